@@ -1,0 +1,57 @@
+//! What a vehicle can do. The pilot plans within these figures and the simulator enforces them.
+
+crate::settings! {
+    /// A quadrotor and its autopilot, as limits and lags. The default is the `q250` preset.
+    pub struct Airframe {
+        /// Radius of the sphere that holds the vehicle.
+        radius: f64 = 0.2, "m", 0.02..=2.0;
+        /// Greatest thrust over mass.
+        max_thrust: f64 = 30.7, "m/s²", 11.0..=100.0;
+        /// Least thrust over mass.
+        min_thrust: f64 = 3.7, "m/s²", 0.0..=8.0;
+        /// Greatest angle from level.
+        max_tilt: f64 = 70.0, "°", 5.0..=85.0;
+        /// Time constant of the attitude loop.
+        attitude_lag: f64 = 0.06, "s", 0.02..=1.0;
+        /// Greatest roll and pitch rate.
+        max_body_rate: f64 = 600.0, "°/s", 30.0..=3000.0;
+        /// Time constant of the rate loop.
+        rate_lag: f64 = 0.01, "s", 0.002..=0.1;
+        /// Time constant of the thrust.
+        motor_lag: f64 = 0.03, "s", 0.002..=0.3;
+        /// Time for a setpoint to reach the autopilot.
+        command_latency: f64 = 0.015, "s", 0.0..=0.5;
+        /// Deceleration by drag for each m/s of airspeed.
+        drag: f64 = 0.2, "1/s", 0.0..=2.0;
+        /// The autopilot's limit on horizontal velocity setpoints.
+        max_speed: f64 = 12.0, "m/s", 0.5..=50.0;
+        /// The autopilot's limit on upward velocity setpoints.
+        max_climb: f64 = 6.0, "m/s", 0.2..=50.0;
+        /// The autopilot's limit on downward velocity setpoints.
+        max_descent: f64 = 6.0, "m/s", 0.2..=50.0;
+    }
+}
+
+impl Airframe {
+    /// The presets' names in files.
+    pub const PRESETS: &'static [&'static str] = &["q250", "px4-default"];
+
+    /// The preset called `name`: `q250`, with the thrust of Lu, Chen and Lu's vehicle, or
+    /// `px4-default`, with PX4's default limits.
+    pub fn preset(name: &str) -> Option<Self> {
+        match name {
+            "q250" => Some(Self::default()),
+            "px4-default" => Some(Self {
+                max_thrust: 19.6,
+                min_thrust: 2.35,
+                max_tilt: 45.0,
+                attitude_lag: 0.15,
+                max_body_rate: 220.0,
+                max_climb: 3.0,
+                max_descent: 1.5,
+                ..Self::default()
+            }),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The pilot's own quick model of how the vehicle answers a thrust command: the thrust turns through
+//! the attitude loop, at a limited rate, and grows through the motors' lag.
+
+use super::Setpoint;
+use crate::airframe::Airframe;
+use crate::math::{GRAVITY, Vec3, lag_share};
+use crate::observation::Odometry;
+use crate::planning::Kinematics;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Response {
+    pub position: Vec3,
+    pub velocity: Vec3,
+    /// The body's z axis, and its rate of change.
+    axis: Vec3,
+    axis_rate: Vec3,
+    thrust: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ResponseModel {
+    airframe: Airframe,
+    pub radius: f64,
+    step: f64,
+    motor_share: f64,
+    rate_share: f64,
+}
+
+impl ResponseModel {
+    pub const STEP: f64 = 0.02;
+
+    pub fn new(airframe: &Airframe) -> Self {
+        Self::with_step(airframe, Self::STEP)
+    }
+
+    fn with_step(airframe: &Airframe, step: f64) -> Self {
+        let motor_share = lag_share(step, airframe.motor_lag);
+        Self {
+            airframe: *airframe,
+            radius: airframe.radius,
+            step,
+            motor_share,
+            rate_share: lag_share(step, airframe.rate_lag),
+        }
+    }
+
+    /// The state `elapsed` seconds after `odometry`, with `sent` still in force.
+    pub fn extrapolate(
+        &self,
+        odometry: &Odometry,
+        sent: Option<&Setpoint>,
+        elapsed: f64,
+    ) -> Response {
+        let axis = odometry.world_from_body * Vec3::z();
+        let thrust = odometry.acceleration - GRAVITY + odometry.velocity * self.airframe.drag;
+        let mut state = Response {
+            position: odometry.position,
+            velocity: odometry.velocity,
+            axis,
+            axis_rate: (odometry.world_from_body * odometry.body_rates).cross(&axis),
+            thrust: thrust.dot(&axis),
+        };
+        let steps = libm::ceil(elapsed / Self::STEP).clamp(1.0, 50.0);
+        let model = Self::with_step(&self.airframe, (elapsed / steps).min(Self::STEP));
+        let wanted = sent.map_or(thrust, |sent| sent.thrust_in_world(odometry.acceleration));
+        (0..steps as u32).for_each(|_| model.advance(&mut state, wanted));
+        state
+    }
+
+    /// Takes one step under `wanted`, a thrust over mass in the world frame.
+    #[inline]
+    pub fn advance(&self, state: &mut Response, wanted: Vec3) {
+        let size = wanted.norm() + 1e-9;
+        let turn = (wanted / size - state.axis) / self.airframe.attitude_lag;
+        let turn = turn.cap_magnitude(self.airframe.max_body_rate.to_radians());
+        let before = self.acceleration(state);
+
+        let gained = (turn - state.axis_rate) * self.rate_share;
+        state.axis_rate += gained;
+        state.axis = (state.axis + turn * self.step - gained * self.airframe.rate_lag).normalize();
+        state.thrust += (size.min(self.airframe.max_thrust) - state.thrust) * self.motor_share;
+        let change = (before + self.acceleration(state)) * (self.step / 2.0);
+        state.position += (state.velocity + change / 2.0) * self.step;
+        state.velocity += change;
+    }
+
+    #[inline]
+    fn acceleration(&self, state: &Response) -> Vec3 {
+        state.axis * state.thrust + GRAVITY - state.velocity * self.airframe.drag
+    }
+
+    pub fn kinematics(&self, state: &Response) -> Kinematics {
+        Kinematics {
+            position: state.position,
+            velocity: state.velocity,
+            acceleration: self.acceleration(state),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! What the pilot did and why, as data and as a sentence.
+
+use core::fmt;
+
+/// What the pilot is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Action {
+    /// Nothing yet: no odometry has arrived.
+    #[default]
+    Waiting,
+    /// Flying to the goal, or holding there, with nothing moving in the way.
+    Cruising,
+    /// Flying the method's own answer to something that moves.
+    Dodging,
+    /// A fallback: the new plan was rejected, and the one before is still safe for now.
+    LastGoodPlan,
+    /// A fallback: holding the command that gets farthest from the threats.
+    Evading,
+    /// A fallback: stopping, or stopped.
+    Braking,
+}
+
+/// Why the pilot planned again.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", serde(tag = "kind", rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Trigger {
+    /// It had no plan.
+    NoPlan,
+    /// The plan stops short of the goal, and more of the way is in sight.
+    Extend,
+    /// Newly seen points lie too near the plan.
+    Obstacle,
+    /// The vehicle is too far from the plan.
+    OffCourse,
+    /// A track is predicted to come too near.
+    #[non_exhaustive]
+    Threat {
+        /// The track's number.
+        track: u32,
+        /// Seconds until it does.
+        after: f64,
+    },
+}
+
+/// Why a plan was not flown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", serde(tag = "kind", rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Rejection {
+    /// The search found no path to optimise.
+    NoPath,
+    /// The optimiser gave no finite trajectory.
+    Diverged,
+    /// It exceeds the speed limit.
+    Speed,
+    /// It needs more acceleration, thrust or tilt than is allowed.
+    Acceleration,
+    /// It changes acceleration faster than the vehicle can.
+    Jerk,
+    /// It leaves the space in which the vehicle may fly.
+    Bounds,
+    /// It passes too near a static obstacle.
+    Clearance,
+    /// It passes inside a track's safety radius.
+    #[non_exhaustive]
+    Threat {
+        /// The track's number.
+        track: u32,
+        /// Seconds until it does.
+        after: f64,
+    },
+}
+
+/// The pilot's latest decision. It prints as a sentence.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Decision {
+    /// What it is doing.
+    pub action: Action,
+    /// What made it plan.
+    pub trigger: Option<Trigger>,
+    /// What was wrong with the plan, if it fell back.
+    pub rejection: Option<Rejection>,
+}
+
+/// Something that the pilot's user should know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Warning {
+    /// The goal is not in free space.
+    #[error("the goal is inside or too near an obstacle, so the vehicle stops beside it")]
+    GoalBlocked,
+    /// An obstacle blocks the way for as far as the sensor sees.
+    #[error("no way to the goal is in sight, so the vehicle looks for one along the obstacle")]
+    NoWayInSight,
+    /// The search cannot reach the goal.
+    #[error("no route to the goal was found, so the vehicle hovers short of it")]
+    NoRoute,
+    /// An observation held NaN or infinity.
+    #[error("an observation held a value that is not a finite number, and that part was ignored")]
+    NotFinite,
+    /// An observation was older than one before it.
+    #[error("an observation was stamped before the previous one, and was ignored")]
+    OutOfOrder,
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoPath => f.write_str("the search found no path"),
+            Self::Diverged => f.write_str("the optimiser diverged"),
+            Self::Speed => f.write_str("the optimised plan broke the speed limit"),
+            Self::Acceleration => f.write_str("the optimised plan broke the acceleration limit"),
+            Self::Jerk => f.write_str("the optimised plan was too abrupt for this vehicle"),
+            Self::Bounds => f.write_str("the optimised plan left the allowed space"),
+            Self::Clearance => f.write_str("the optimised plan passed too near an obstacle"),
+            Self::Threat { track, after } => write!(
+                f,
+                "the optimised plan entered the safety radius of track {track} after {after:.2} s"
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Decision {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.action {
+            Action::Waiting => "Waiting for odometry",
+            Action::Cruising => "On course",
+            Action::Dodging => "Dodging",
+            Action::LastGoodPlan => "Keeping the last good plan",
+            Action::Evading => "Evading",
+            Action::Braking => "Braking",
+        })?;
+        match (self.rejection, self.trigger) {
+            (Some(rejection), _) => write!(f, ": {rejection}."),
+            (_, Some(Trigger::Threat { track, after })) => {
+                write!(f, ": track {track} would have come too near in {after:.2} s.")
+            }
+            (_, Some(Trigger::Obstacle)) => f.write_str(": replanned round an obstacle."),
+            (_, Some(Trigger::OffCourse)) => f.write_str(": replanned from where the vehicle is."),
+            _ if self.action == Action::Dodging => {
+                f.write_str(": the plan keeps clear of every track.")
+            }
+            _ => f.write_str("."),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Convex regions of space.
+
+mod bounds;
+mod polyhedron;
+
+pub(crate) use bounds::Bounds;
+pub(crate) use polyhedron::{Face, outline};

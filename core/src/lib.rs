@@ -1,0 +1,56 @@
+//! Everything in Jink that flies. A [`Pilot`] takes stamped [`Observation`]s and gives
+//! [`Setpoint`]s for a PX4-like autopilot; a [`Snapshot`] shows what it thought.
+//!
+//! The crate has no I/O, clock or threads, and gives the same bits on every platform. Units are SI.
+//! The world frame is x east, y north, z up; the body frame is x forward, y left, z up.
+//!
+//! ```
+//! use jink_core::{Observation, Odometry, Pilot, PilotConfig, Setpoint, Task, Vec3};
+//!
+//! let mut config = PilotConfig::default();
+//! config.task = Task::Goto { goal: Vec3::new(10.0, 0.0, 1.5) };
+//! let mut pilot = Pilot::new(config)?;
+//!
+//! pilot.observe(Observation::Odometry(Odometry::at_rest(0.0, Vec3::new(0.0, 0.0, 1.5))));
+//! let Some(Setpoint::Position { acceleration, .. }) = pilot.step(0.0) else { panic!() };
+//! assert!(acceleration.x > 0.0);
+//! # Ok::<(), jink_core::ConfigError>(())
+//! ```
+
+#![no_std]
+
+extern crate alloc;
+#[cfg(test)]
+extern crate std;
+
+mod airframe;
+mod control;
+mod decision;
+mod geometry;
+mod map;
+mod math;
+mod methods;
+mod observation;
+mod perception;
+mod pilot;
+mod planning;
+mod prediction;
+mod settings;
+mod snapshot;
+#[cfg(test)]
+mod testing;
+mod timing;
+
+pub use airframe::Airframe;
+pub use control::Setpoint;
+pub use decision::{Action, Decision, Rejection, Trigger, Warning};
+pub use map::PointMap;
+pub use math::{GRAVITY, Quat, Vec3};
+pub use methods::{MethodInfo, methods};
+pub use observation::{Detection, Observation, Odometry};
+pub use perception::TrackerSettings;
+pub use pilot::{ConfigError, FlightSettings, Pilot, PilotConfig, Task};
+pub use planning::{Kinematics, Route, RouteError, RoutePlanner, RouteSettings, Trajectory};
+pub use settings::{Setting, SettingError, Settings};
+pub use snapshot::{Drawing, Layer, PredictedPoint, Snapshot, TrackView};
+pub use timing::{Clock, Timings};

@@ -1,0 +1,135 @@
+//! The artificial potential field that paper 1 compares itself with.
+//!
+//! After Falanga, Kleber and Scaramuzza, "Dynamic obstacle avoidance for quadrotors with event cameras".
+//! The goal pulls. Each moving thing pushes, harder the nearer it is, and across its own motion rather
+//! than away from it. The sum is flown as a velocity. Nothing is predicted or checked.
+//!
+//! Their field knows no static obstacles; here the nearest point and the floor push as well.
+
+use super::{Method, MethodInfo, Situation, Status};
+use crate::control::Setpoint;
+use crate::decision::Action;
+use crate::math::{GRAVITY, Vec3, forward_and_left, to_f32};
+use crate::planning::{Envelope, Surroundings};
+use crate::prediction::Forecast;
+use crate::settings::Settings;
+use crate::snapshot::{Drawing, Layer, Snapshot};
+use alloc::{boxed::Box, vec, vec::Vec};
+
+pub(super) const INFO: MethodInfo = MethodInfo {
+    name: "apf",
+    summary: "Reacts to a potential field, with no prediction (Falanga, Kleber and Scaramuzza)",
+    settings: ApfSettings::ALL,
+    build: |config| {
+        let envelope = Envelope::new(&config.airframe, config.flight.max_acceleration);
+        Box::new(Apf { settings: config.tuned(INFO.name), envelope, forces: Vec::new() })
+    },
+};
+
+crate::settings! {
+    struct ApfSettings {
+        /// Distance at which a thrown thing starts to push.
+        range: f64 = 5.0, "m", 0.5..=20.0;
+        /// Distance at which a walker starts to push.
+        walker_range: f64 = 2.0, "m", 0.5..=20.0;
+        /// The push at contact.
+        strength: f64 = 10.0, "m/s", 0.0..=50.0;
+        /// Higher keeps the push near full strength further out.
+        shape: f64 = 0.3, "1/m", 0.01..=10.0;
+        /// A thing that will miss by less than this pushes mostly upward.
+        upward_bias: f64 = 0.5, "m", 0.0..=10.0;
+        /// Acceleration for each m/s of velocity error, times the vehicle's lag.
+        response: f64 = 0.6, "", 0.05..=2.0;
+    }
+}
+
+/// Distance beyond the clearance at which static things start to push, m.
+const STATIC_RANGE: f64 = 1.0;
+
+struct Apf {
+    settings: ApfSettings,
+    envelope: Envelope,
+    /// This cycle's pulls and pushes, as velocities.
+    forces: Vec<Vec3>,
+}
+
+impl Apf {
+    fn push_of(&self, forecast: &Forecast, position: Vec3, velocity: Vec3) -> Option<Vec3> {
+        let ApfSettings { strength, shape, upward_bias, .. } = self.settings;
+        let zone = forecast.zone(0.0);
+        let is_walker = zone.half_height > 0.0;
+        let range = if is_walker { self.settings.walker_range } else { self.settings.range };
+        let away = zone.offset(position);
+        let gap = (away.norm() - forecast.contact_radius).max(0.0);
+        let approach = (forecast.velocity(0.0) - velocity).try_normalize(1e-6)?;
+        if gap >= range || (!is_walker && approach.dot(&away) <= 0.0) {
+            return None;
+        }
+        let size = strength * (1.0 - libm::expm1(shape * gap) / libm::expm1(shape * range));
+        let direction = if is_walker {
+            away + forward_and_left(away).1 * 0.3
+        } else {
+            // Across both the line of sight and the motion, taking the side on which thrust helps.
+            let across = away.cross(&approach);
+            across * 1.0_f64.copysign(across.z) + Vec3::z() * upward_bias
+        };
+        Some(direction.try_normalize(1e-9).unwrap_or(Vec3::z()) * size)
+    }
+}
+
+/// The push of the nearest static point, with a swirl that carries the vehicle round it.
+fn static_push(around: &Surroundings, position: Vec3, pull: Vec3, speed: f64) -> Option<Vec3> {
+    let range = around.clearance + STATIC_RANGE;
+    let distance = around.map.distance(position, range);
+    let slope = Vec3::from_fn(|axis, _| {
+        around.map.distance(position + Vec3::ith(axis, 0.01), range) - distance
+    });
+    let away = slope.try_normalize(1e-9)?;
+    let left = forward_and_left(away).1;
+    let swirl = left * 0.5_f64.copysign(left.dot(&pull)) * (-away.dot(&pull)).max(0.0);
+    let closeness = (range - distance) / STATIC_RANGE;
+    Some((away * 1.5 * speed * closeness + swirl) * closeness)
+}
+
+impl Method for Apf {
+    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+        let (position, velocity) = (now.state.position, now.state.velocity);
+        let (airframe, flight) = (&now.config.airframe, &now.config.flight);
+        let pull = ((now.goal - position) * 1.5).cap_magnitude(flight.cruise_speed);
+
+        self.forces.clear();
+        for forecast in now.around.forecasts {
+            self.forces.extend(self.push_of(forecast, position, velocity));
+        }
+        let dodging = !self.forces.is_empty();
+        let limit =
+            if dodging { flight.dodge_speed.max(flight.cruise_speed) } else { flight.cruise_speed };
+        let mut wanted = (pull + self.forces.iter().sum::<Vec3>()).cap_magnitude(limit);
+        let push =
+            static_push(&now.around, position, wanted, wanted.norm().max(velocity.norm()).max(0.5));
+        wanted = (wanted + push.unwrap_or_default()).cap_magnitude(limit);
+        self.forces.extend(push.into_iter().chain([pull]));
+        let bounds = &now.around.bounds;
+        wanted.z =
+            wanted.z.min(2.0 * (bounds.max.z - position.z)).max(2.0 * (bounds.min.z - position.z));
+
+        status.decision.action = if dodging { Action::Dodging } else { Action::Cruising };
+        let lag = airframe.attitude_lag + airframe.motor_lag;
+        let gain =
+            if dodging { self.settings.response } else { self.settings.response.min(0.25) } / lag;
+        let acceleration =
+            self.envelope.clamp((wanted - velocity) * gain + velocity * airframe.drag);
+        Setpoint::feeding_forward(
+            acceleration - GRAVITY,
+            &now.state,
+            now.state.acceleration,
+            now.yaw,
+        )
+    }
+
+    fn describe(&self, snapshot: &mut Snapshot) {
+        let from = Vec3::from(snapshot.position);
+        let lines = self.forces.iter().map(|force| vec![to_f32(from), to_f32(from + force * 0.4)]);
+        snapshot.workings.push(Drawing { layer: Layer::Forces, lines: lines.collect() });
+    }
+}

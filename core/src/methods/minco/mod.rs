@@ -1,0 +1,218 @@
+//! Flies optimised trajectories, and replans whenever the present one stops being good.
+//!
+//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects for Quadrotors with
+//! Only Low-cost RGBD Camera", section IV. The paper flies whatever the optimiser returns. Here a plan
+//! is flown only once it has passed the check; otherwise the pilot falls back on the last good plan, an
+//! evasion or braking.
+
+mod destination;
+mod replan;
+mod review;
+
+use super::{Method, MethodInfo, Situation, Status};
+use crate::control::{Setpoint, follow};
+use crate::decision::{Action, Decision};
+use crate::math::{Vec3, to_f32};
+use crate::pilot::PilotConfig;
+use crate::planning::{Envelope, Escape, EscapeFan, Limits, Planner, Trajectory};
+use crate::settings::Settings;
+use crate::snapshot::{Drawing, Layer, Snapshot};
+use crate::timing::Stopwatch;
+use alloc::{boxed::Box, vec::Vec};
+use destination::Destination;
+use review::Review;
+
+pub(super) const INFO: MethodInfo = MethodInfo {
+    name: "minco",
+    summary: "Optimises a trajectory past the predicted paths (Lu, Chen and Lu)",
+    settings: MincoSettings::ALL,
+    build: |config| Box::new(MincoMethod::new(config)),
+};
+
+crate::settings! {
+    struct MincoSettings {
+        /// How far ahead a plan reaches. Keep it inside the sensor's range.
+        horizon: f64 = 7.0, "m", 2.0..=50.0;
+        /// Time between plans while nothing calls for one sooner.
+        replan_interval: f64 = 0.25, "s", 0.01..=5.0;
+        /// Greatest width of a polyhedron of the corridor.
+        corridor_size: f64 = 5.0, "m", 0.4..=20.0;
+        /// How many accelerations the search tries along each axis; an even number is rounded up.
+        search_samples: u32 = 3, "", 3..=21;
+        /// Side of a cell of the search.
+        search_cell: f64 = 0.35, "m", 0.1..=2.0;
+        /// The most nodes that one search may expand.
+        search_budget: u32 = 2000, "", 10..=100000;
+        /// The cost of a second, against the integral of squared jerk.
+        time_weight: f64 = 100.0, "m²/s⁶", 1.0..=100000.0;
+        /// The same while dodging, where a higher one keeps the swerve short.
+        dodge_time_weight: f64 = 2000.0, "m²/s⁶", 1.0..=100000.0;
+    }
+}
+
+pub(super) struct MincoMethod {
+    settings: MincoSettings,
+    /// The limits while dodging.
+    limits: Limits,
+    planner: Planner,
+    fan: EscapeFan,
+    destination: Destination,
+    mode: Mode,
+    /// The plan while `Following`; otherwise what the vehicle would do if left to coast.
+    trajectory: Trajectory,
+    /// How many plans in a row were rejected. After each, the next is put off a little longer.
+    failures: u32,
+    retry_at: f64,
+    /// This cycle's best escape, once it has been asked for.
+    escape: Option<Escape>,
+}
+
+#[derive(Clone, Copy)]
+enum Mode {
+    Following(Plan),
+    Escaping,
+    Holding(Vec3),
+}
+
+#[derive(Clone, Copy)]
+struct Plan {
+    start_time: f64,
+    /// The clearance that it was checked to.
+    clearance: f64,
+    ending: Ending,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Ending {
+    Destination,
+    /// Short of it. The plan is extended after it has lasted this many seconds.
+    Horizon {
+        lasts: f64,
+    },
+    /// As near as the search could get. Only a change in what is known can help.
+    DeadEnd {
+        has_news: bool,
+    },
+}
+
+impl MincoMethod {
+    pub fn new(config: &PilotConfig) -> Self {
+        let flight = &config.flight;
+        let envelope = Envelope::new(&config.airframe, flight.max_acceleration);
+        Self {
+            settings: config.tuned(INFO.name),
+            limits: Limits { speed: flight.dodge_speed.max(flight.cruise_speed), envelope },
+            planner: Planner::default(),
+            fan: EscapeFan::default(),
+            destination: Destination::default(),
+            mode: Mode::Escaping,
+            trajectory: Trajectory::default(),
+            failures: 0,
+            retry_at: f64::NEG_INFINITY,
+            escape: None,
+        }
+    }
+
+    /// Replans, unless that has just failed, and falls back if there is still no good plan.
+    fn respond(&mut self, now: &Situation, review: &Review, status: &mut Status) {
+        let mut watch = Stopwatch::start(now.clock);
+        self.escape = None;
+        status.replanned = now.time >= self.retry_at
+            || (review.is_urgent() && matches!(self.mode, Mode::Following(_)));
+        if status.replanned {
+            let rejection = self.replan(now, review, status, &mut watch).err();
+            let is_dodging = review.threat_after.is_some()
+                || (status.decision.action != Action::Cruising && self.is_amid_dodge(now));
+            let action = if is_dodging { Action::Dodging } else { Action::Cruising };
+            status.decision = Decision { action, trigger: Some(review.trigger), rejection };
+            self.failures = if rejection.is_some() { self.failures + 1 } else { 0 };
+            self.retry_at = now.time + (0.02 * f64::from(self.failures)).min(0.5);
+        }
+        if self.failures > 0 {
+            status.decision.action = self.fall_back(now, review);
+        }
+        if status.replanned {
+            watch.lap(|timings| &mut timings.search_ms);
+            status.timings = watch.timings;
+        }
+    }
+
+    fn fall_back(&mut self, now: &Situation, review: &Review) -> Action {
+        if !review.is_urgent() {
+            match self.mode {
+                _ if review.is_flyable => return Action::LastGoodPlan,
+                Mode::Holding(_) => return Action::Braking,
+                _ if now.state.velocity.norm() < 0.2 => {
+                    self.mode = Mode::Holding(now.state.position);
+                    return Action::Braking;
+                }
+                _ => {}
+            }
+        }
+        self.mode = Mode::Escaping;
+        if self.best_escape(now, review).is_braking() { Action::Braking } else { Action::Evading }
+    }
+
+    fn best_escape(&mut self, now: &Situation, review: &Review) -> Escape {
+        *self.escape.get_or_insert_with(|| {
+            self.fan.choose(
+                &now.response,
+                now.model,
+                &self.limits,
+                &now.around,
+                review.threat_after,
+            )
+        })
+    }
+
+    /// Whether some track is near, or on its way to being.
+    fn is_amid_dodge(&self, now: &Situation) -> bool {
+        now.around.forecasts.iter().any(|forecast| {
+            (0..10).any(|step| forecast.zone(0.1 * f64::from(step)).gap(now.state.position) < 1.0)
+        })
+    }
+
+    fn plan_line(&self, time: f64) -> Vec<[f32; 3]> {
+        match (self.mode, &self.escape) {
+            (Mode::Following(plan), _) => {
+                self.trajectory.line_from(time - plan.start_time).map(to_f32).collect()
+            }
+            (Mode::Escaping, Some(escape)) => escape.line(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Method for MincoMethod {
+    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+        if let Some(review) = self.review(now) {
+            self.respond(now, &review, status);
+        } else if status.decision.action != Action::Cruising && !self.is_amid_dodge(now) {
+            status.decision = Decision { action: Action::Cruising, ..Decision::default() };
+        }
+
+        match (self.mode, &self.escape) {
+            (Mode::Following(plan), _) => follow(
+                &self.trajectory,
+                now.time - plan.start_time,
+                &now.state,
+                &now.config.airframe,
+                now.yaw,
+            ),
+            (Mode::Escaping, Some(escape)) => {
+                Setpoint::from_thrust(escape.thrust(now.state.velocity, &self.limits), now.yaw)
+            }
+            (Mode::Escaping, None) => Setpoint::hold(now.state.position, now.yaw),
+            (Mode::Holding(position), _) => Setpoint::hold(position, now.yaw),
+        }
+    }
+
+    fn describe(&self, snapshot: &mut Snapshot) {
+        snapshot.plan = self.plan_line(snapshot.time);
+        // A quiet hover has finished with its workings.
+        if !snapshot.plan.is_empty() || snapshot.decision.action != Action::Cruising {
+            self.planner.draw(&mut snapshot.workings);
+            snapshot.workings.push(Drawing { layer: Layer::Escapes, lines: self.fan.lines() });
+        }
+    }
+}

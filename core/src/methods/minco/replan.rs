@@ -1,0 +1,191 @@
+//! Sets up one run of the planner: where it starts, its limits, and the seed that warms it.
+
+use super::review::Review;
+use super::{Ending, MincoMethod, Mode, Plan};
+use crate::decision::{Action, Rejection, Trigger, Warning};
+use crate::math::Vec3;
+use crate::methods::{Situation, Status};
+use crate::planning::{Objective, Reach, Request, SearchShape};
+use crate::timing::Stopwatch;
+
+/// What a seed begins with, before the search takes over.
+#[derive(Clone, Copy, PartialEq)]
+enum Opening {
+    /// The present plan: a warm start.
+    Plan,
+    /// The best escape. A ball aimed dead centre gives the optimiser no hint of which way to go.
+    Escape,
+    Nothing,
+}
+
+impl MincoMethod {
+    /// Makes a plan, and starts to follow it if it passes the check.
+    pub(super) fn replan(
+        &mut self,
+        now: &Situation,
+        review: &Review,
+        status: &mut Status,
+        watch: &mut Stopwatch,
+    ) -> Result<(), Rejection> {
+        let request = self.request(now, review);
+        let (target, mut warning) =
+            self.destination.choose(now.goal, now.state.position, &now.around);
+        self.fan.forget();
+
+        let openings: &[Opening] = match (review.is_urgent(), self.mode) {
+            (true, Mode::Following(_)) if status.decision.action == Action::Dodging => {
+                &[Opening::Plan, Opening::Escape]
+            }
+            (true, _) => &[Opening::Escape],
+            (false, Mode::Following(Plan { ending: Ending::DeadEnd { .. }, .. })) => {
+                &[Opening::Nothing, Opening::Plan]
+            }
+            (false, Mode::Following(_)) => &[Opening::Plan, Opening::Nothing],
+            (false, _) => &[Opening::Nothing],
+        };
+        let mut verdict = Err(Rejection::NoPath);
+        for (attempt, &opening) in openings.iter().enumerate() {
+            self.open_seed(opening, target, now, &request, review);
+            let (reach, was_dear) = self.search(target, now, &request, review);
+            watch.lap(|timings| &mut timings.search_ms);
+            // The old plan may have led into a corner.
+            if reach == Reach::Enclosed && attempt + 1 < openings.len() && opening == Opening::Plan
+            {
+                continue;
+            }
+            // A way round that leaves the horizon sideways may only be the edge of what can be seen.
+            let is_blind_detour = was_dear && reach != Reach::OutOfBudget;
+            let ending = match (self.planner.seed.cut_at(self.settings.horizon), reach) {
+                (_, Reach::Enclosed | Reach::OutOfBudget) => Ending::DeadEnd { has_news: false },
+                (false, Reach::Goal) => Ending::Destination,
+                _ => Ending::Horizon {
+                    lasts: self.settings.replan_interval * if was_dear { 4.0 } else { 1.0 },
+                },
+            };
+            verdict = self.planner.refine(&request, watch);
+            if verdict.is_err() {
+                continue;
+            }
+
+            core::mem::swap(&mut self.trajectory, self.planner.trajectory());
+            self.mode = Mode::Following(Plan {
+                start_time: now.time,
+                clearance: request.around.clearance,
+                ending,
+            });
+            // Moving things block the way only for a while.
+            let is_still = now.around.forecasts.is_empty();
+            if is_still && matches!(ending, Ending::DeadEnd { .. }) {
+                warning.get_or_insert(Warning::NoRoute);
+            } else if is_still
+                && is_blind_detour
+                && self.trajectory.end().metric_distance(&target)
+                    > now.state.position.metric_distance(&target)
+            {
+                warning.get_or_insert(Warning::NoWayInSight);
+            }
+            self.destination.note_progress(
+                now.state.position,
+                target,
+                is_still && ending != Ending::Destination,
+            );
+            status.warning = warning;
+            break;
+        }
+        verdict
+    }
+
+    fn request<'a>(&self, now: &Situation<'a>, review: &Review) -> Request<'a> {
+        // Starting from the old plan keeps the setpoints smooth and the feedback working, but a dodge
+        // has to start from where the vehicle really is.
+        let mut start = now.state;
+        if let Mode::Following(plan) = self.mode {
+            let reference = self.trajectory.at(now.time - plan.start_time);
+            let tolerance = if review.is_urgent() { 0.03 } else { 0.15 };
+            if review.trigger != Trigger::OffCourse
+                && (reference.position - start.position).norm() < tolerance
+            {
+                start = reference;
+            }
+        }
+        start.acceleration = self.limits.envelope.scaled(0.9).clamp(start.acceleration);
+
+        // After a dodge the vehicle is too fast to keep the cruise limit at once.
+        let cruise_speed = now.config.flight.cruise_speed;
+        let speed = (start.velocity + start.acceleration * 0.1).norm().max(start.velocity.norm());
+        let mut limits = self.limits;
+        let is_calm = review.threat_after.is_none() && speed <= cruise_speed;
+        limits.speed = if is_calm { cruise_speed } else { limits.speed.max(1.03 * speed) };
+
+        let (time_weight, first_piece) = if review.is_urgent() || speed > 1.05 * cruise_speed {
+            (self.settings.dodge_time_weight, 0.08)
+        } else {
+            (self.settings.time_weight, 0.5)
+        };
+        Request {
+            start,
+            around: now.around.admitting(start.position),
+            limits,
+            objective: Objective { time_weight, cruise_speed: Some(cruise_speed) },
+            corridor_reach: self.settings.corridor_size / 2.0,
+            piece_durations: (first_piece, 0.9 * (2.0 / cruise_speed).max(1.0)),
+            rounds: 3,
+        }
+    }
+
+    fn open_seed(
+        &mut self,
+        opening: Opening,
+        target: Vec3,
+        now: &Situation,
+        request: &Request,
+        review: &Review,
+    ) {
+        self.planner.begin(&request.start);
+        match (opening, self.mode) {
+            (Opening::Plan, Mode::Following(plan)) => {
+                let (from, end) = (now.time - plan.start_time, self.trajectory.duration());
+                let until = match review.threat_after {
+                    Some(after) if !review.is_urgent() => from + 0.3 * after,
+                    _ if self.trajectory.end().metric_distance(&target) < 1e-6 => end,
+                    // The rest only brakes for the horizon.
+                    _ => from + 0.6 * (end - from),
+                };
+                let is_free = |point| request.around.is_free(point, 0.0);
+                self.planner.seed.follow(&self.trajectory, from, until.min(end), is_free);
+            }
+            (Opening::Escape, _) => self.best_escape(now, review).add_to(&mut self.planner.seed),
+            _ => {}
+        }
+    }
+
+    /// Searches on from the seed's opening. A search that runs out of budget is tried again with larger
+    /// cells, and one that is hemmed in with smaller cells and sharper turns. Also says if it was dear.
+    fn search(
+        &mut self,
+        target: Vec3,
+        now: &Situation,
+        request: &Request,
+        review: &Review,
+    ) -> (Reach, bool) {
+        let usual = SearchShape {
+            speed: now.config.flight.cruise_speed,
+            cell: self.settings.search_cell,
+            samples: self.settings.search_samples,
+            max_expansions: self.settings.search_budget / if review.is_urgent() { 8 } else { 1 },
+            // Looking past the horizon, into space taken to be free, tells a detour from a dead end.
+            range: 1.5 * self.settings.horizon,
+        };
+        let opening = self.planner.seed.marks.len();
+        let scale = match self.planner.search(target, usual, request) {
+            Reach::OutOfBudget if !review.is_urgent() => 2.5,
+            Reach::Enclosed => 0.45,
+            reach => return (reach, false),
+        };
+        self.planner.seed.marks.truncate(opening);
+        (
+            self.planner.search(target, SearchShape { cell: scale * usual.cell, ..usual }, request),
+            scale > 1.0,
+        )
+    }
+}

@@ -1,0 +1,28 @@
+//! The control: the `minco` planner, blind to everything that moves.
+
+use super::minco::MincoMethod;
+use super::{Method, MethodInfo, Situation, Status};
+use crate::control::Setpoint;
+use crate::snapshot::Snapshot;
+use alloc::boxed::Box;
+
+pub(super) const INFO: MethodInfo = MethodInfo {
+    name: "none",
+    summary: "Avoids static obstacles and ignores everything that moves",
+    settings: &[],
+    build: |config| Box::new(Oblivious(MincoMethod::new(config))),
+};
+
+struct Oblivious(MincoMethod);
+
+impl Method for Oblivious {
+    fn steer(&mut self, situation: &Situation, status: &mut Status) -> Setpoint {
+        let mut situation = *situation;
+        situation.around.forecasts = &[];
+        self.0.steer(&situation, status)
+    }
+
+    fn describe(&self, snapshot: &mut Snapshot) {
+        self.0.describe(snapshot);
+    }
+}

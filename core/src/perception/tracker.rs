@@ -1,0 +1,210 @@
+//! Follows many moving things through unlabelled sightings.
+//!
+//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects", Algorithm 1,
+//! matched by likelihood in 3D. A young track's velocity is so uncertain that its gate is wide, which
+//! lets it catch a ball that moves many diameters between frames.
+
+use super::hungarian::Hungarian;
+use super::kalman::{MotionFilter, Quantity};
+use crate::math::{GRAVITY, Vec3};
+use crate::observation::Detection;
+use alloc::vec::Vec;
+
+crate::settings! {
+    /// How sightings become tracks, and how warily tracks are predicted.
+    pub struct TrackerSettings {
+        /// Things under this height are taken to be thrown; taller ones to walk.
+        thrown_size: f64 = 0.5, "m", 0.0..=3.0;
+        /// How far a thrown thing's acceleration may differ from gravity when first seen (1 σ).
+        thrown_acceleration: f64 = 2.0, "m/s²", 0.1..=50.0;
+        /// Process noise of a thrown thing: the spectral density of its jerk.
+        thrown_jerk: f64 = 4.0, "m²/s⁵", 0.0..=1000.0;
+        /// The share of its downward speed with which a thrown thing is expected to leave the ground.
+        rebound: f64 = 0.75, "", 0.0..=1.0;
+        /// Process noise of a walker: the spectral density of its jerk.
+        walker_jerk: f64 = 2.0, "m²/s⁵", 0.0..=1000.0;
+        /// A sighting farther than this many standard deviations from a track is not that track.
+        gate: f64 = 5.0, "σ", 1.0..=20.0;
+        /// A track that has not been seen for this long is dropped.
+        memory: f64 = 0.11, "s", 0.01..=5.0;
+    }
+}
+
+/// Standard deviations of the velocity of something seen once, m/s.
+const THROWN_SPEED: f64 = 8.0;
+const WALKER_SPEED: f64 = 1.5;
+/// Floors under a sensor's noise, which keep the filter well conditioned.
+const LEAST_POSITION_NOISE: f64 = 0.005;
+const LEAST_VELOCITY_NOISE: f64 = 0.05;
+/// The cost of leaving a track unmatched. Any match inside the gate is cheaper.
+const UNMATCHED: f64 = 1e4;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Track {
+    pub id: u32,
+    /// The belief at `seen_at`.
+    pub filter: MotionFilter,
+    pub seen_at: f64,
+    pub radius: f64,
+    pub height: f64,
+    pub is_thrown: bool,
+    /// False while it has been seen only once, with no measure of velocity.
+    pub has_velocity: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Tracker {
+    settings: TrackerSettings,
+    tracks: Vec<Track>,
+    next_id: u32,
+    detections: Vec<Detection>,
+    costs: Vec<f64>,
+    assignment: Hungarian,
+}
+
+impl Tracker {
+    pub fn new(settings: TrackerSettings) -> Self {
+        Self { settings, ..Self::default() }
+    }
+
+    pub fn tracks(&self) -> &[Track] {
+        &self.tracks
+    }
+
+    /// Takes in everything that was seen at `time`.
+    pub fn update(&mut self, time: f64, detections: &[Detection]) {
+        self.detections.clear();
+        self.detections.extend(detections.iter().filter(|detection| detection.is_finite()));
+        self.tracks.retain(|track| time - track.seen_at <= self.settings.memory);
+        let (tracks, seen) = (self.tracks.len(), self.detections.len());
+
+        self.costs.clear();
+        for track in &self.tracks {
+            let expected = track.filter.predicted(time - track.seen_at);
+            self.costs.extend(self.detections.iter().map(|detection| {
+                let alike = track.is_thrown == self.settings.is_thrown(detection);
+                let cost = mismatch(&expected, detection, self.settings.gate).filter(|_| alike);
+                cost.unwrap_or(2.0 * UNMATCHED)
+            }));
+        }
+        // The spare columns let any track go unmatched.
+        self.assignment.solve(tracks, seen + tracks, |track, column| {
+            if column < seen { self.costs[track * seen + column] } else { UNMATCHED }
+        });
+
+        for (column, detection) in self.detections.iter().enumerate() {
+            if let Some(row) = self.assignment.row_of(column) {
+                self.tracks[row].absorb(time, detection);
+            } else {
+                self.tracks.push(Track::new(self.next_id, time, detection, &self.settings));
+                self.next_id = self.next_id.wrapping_add(1);
+            }
+        }
+    }
+}
+
+impl TrackerSettings {
+    fn is_thrown(&self, detection: &Detection) -> bool {
+        detection.height < self.thrown_size
+    }
+}
+
+impl Track {
+    fn new(id: u32, time: f64, detection: &Detection, settings: &TrackerSettings) -> Self {
+        let is_thrown = settings.is_thrown(detection);
+        let (speed, acceleration, jerk) = if is_thrown {
+            (THROWN_SPEED, (GRAVITY, settings.thrown_acceleration), settings.thrown_jerk)
+        } else {
+            (WALKER_SPEED, (Vec3::zeros(), 0.5), settings.walker_jerk)
+        };
+        let position = (detection.position, position_noise(detection));
+        let velocity =
+            detection.velocity.map_or((Vec3::zeros(), speed), |v| (v, velocity_noise(detection)));
+        Self {
+            id,
+            filter: MotionFilter::new([position, velocity, acceleration], jerk),
+            seen_at: time,
+            radius: detection.radius,
+            height: detection.height,
+            is_thrown,
+            has_velocity: detection.velocity.is_some(),
+        }
+    }
+
+    fn absorb(&mut self, time: f64, detection: &Detection) {
+        self.filter = self.filter.predicted(time - self.seen_at);
+        self.filter.update(Quantity::Position, detection.position, position_noise(detection));
+        if let Some(velocity) = detection.velocity {
+            self.filter.update(Quantity::Velocity, velocity, velocity_noise(detection));
+        }
+        (self.seen_at, self.has_velocity) = (time, true);
+        (self.radius, self.height) = (detection.radius, detection.height);
+    }
+}
+
+fn position_noise(detection: &Detection) -> f64 {
+    detection.noise.max(LEAST_POSITION_NOISE)
+}
+
+/// A sensor that measures velocity is taken to need about a twentieth of a second for it.
+fn velocity_noise(detection: &Detection) -> f64 {
+    (20.0 * detection.noise).max(LEAST_VELOCITY_NOISE)
+}
+
+/// Twice the negative log-likelihood of a sighting, or `None` outside the gate.
+fn mismatch(expected: &MotionFilter, detection: &Detection, gate: f64) -> Option<f64> {
+    let surprise = |of, measured, noise| {
+        let (error, variance) = expected.innovation(of, measured, noise);
+        let squared = error.norm_squared() / variance;
+        (squared <= gate * gate).then(|| squared + 3.0 * libm::log(variance))
+    };
+    let of_position = surprise(Quantity::Position, detection.position, position_noise(detection))?;
+    match detection.velocity {
+        // A bounce fails here, and so starts a new track with the right velocity at once.
+        Some(velocity) => {
+            Some(of_position + surprise(Quantity::Velocity, velocity, velocity_noise(detection))?)
+        }
+        None => Some(of_position),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Dice;
+
+    #[test]
+    fn crossing_balls_keep_their_tracks_through_noise_and_shuffling() {
+        let throws = [
+            (Vec3::new(-3.0, 0.0, 1.0), Vec3::new(9.0, 0.0, 3.0)),
+            (Vec3::new(0.0, -3.0, 1.2), Vec3::new(0.0, 9.0, 3.0)),
+            (Vec3::new(4.0, 0.3, 1.0), Vec3::new(-12.0, 0.0, 3.0)),
+        ];
+        let (mut dice, mut tracker) = (Dice::new(4), Tracker::default());
+        let mut time = 0.0;
+        for frame in 0..20 {
+            time = frame as f64 / 30.0;
+            let mut seen = throws.map(|(start, velocity)| {
+                let truth = start + velocity * time + GRAVITY * time * time / 2.0;
+                Detection { noise: 0.025, ..Detection::sphere(truth + dice.vector(0.04), 0.03) }
+            });
+            seen.rotate_left(frame % 3);
+            tracker.update(time, &seen);
+        }
+        assert_eq!(tracker.tracks().len(), 3);
+        for (number, (track, (_, velocity))) in tracker.tracks().iter().zip(throws).enumerate() {
+            assert_eq!(track.id as usize, number);
+            assert!((track.filter.velocity() - velocity - GRAVITY * time).norm() < 0.5);
+        }
+    }
+
+    #[test]
+    fn a_track_outlives_a_missed_frame_but_not_a_long_absence() {
+        let mut tracker = Tracker::default();
+        tracker.update(0.0, &[Detection::sphere(Vec3::z(), 0.03)]);
+        tracker.update(0.05, &[]);
+        assert_eq!(tracker.tracks().len(), 1);
+        tracker.update(0.2, &[]);
+        assert!(tracker.tracks().is_empty());
+    }
+}

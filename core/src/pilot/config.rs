@@ -1,0 +1,132 @@
+//! What a pilot is set up with.
+
+use crate::airframe::Airframe;
+use crate::math::{Vec3, is_finite};
+use crate::methods::{MethodInfo, methods};
+use crate::perception::TrackerSettings;
+use crate::settings::{Setting, SettingError, Settings};
+use alloc::{string::String, vec::Vec};
+
+crate::settings! {
+    /// The limits and margins that every method flies by.
+    pub struct FlightSettings {
+        /// Speed limit while nothing threatens.
+        cruise_speed: f64 = 2.0, "m/s", 0.1..=30.0;
+        /// Speed limit while dodging, if above the cruise speed.
+        dodge_speed: f64 = 6.0, "m/s", 0.1..=30.0;
+        /// Acceleration limit. The vehicle's thrust and tilt apply as well.
+        max_acceleration: f64 = 29.0, "m/s²", 0.5..=100.0;
+        /// Least gap between the vehicle's body and a static obstacle or the ground.
+        clearance: f64 = 0.3, "m", 0.02..=5.0;
+        /// Gap to keep from a moving thing's predicted place, for errors of control.
+        margin: f64 = 0.25, "m", 0.0..=5.0;
+        /// How many standard deviations of the prediction's error widen that gap.
+        uncertainty_sigmas: f64 = 1.0, "σ", 0.0..=5.0;
+        /// The most that uncertainty widens it by.
+        max_uncertainty: f64 = 0.35, "m", 0.0..=5.0;
+        /// How far the vehicle may climb above the higher of its start and its goal.
+        headroom: f64 = 5.0, "m", 0.1..=1000.0;
+        /// Time from a cycle's start until its setpoint is sent.
+        compute_time: f64 = 0.005, "s", 0.0..=0.5;
+    }
+}
+
+/// What the pilot is to do.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Task {
+    /// Stay where the first odometry puts the vehicle.
+    #[default]
+    Hover,
+    /// Fly to a point and stay there.
+    Goto {
+        /// The point, in the world frame, m.
+        goal: Vec3,
+    },
+}
+
+/// Everything that a [`Pilot`](crate::Pilot) is built from. Start from the default and change fields.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PilotConfig {
+    /// The name of one of the [`methods`].
+    pub method: String,
+    /// What to do.
+    pub task: Task,
+    /// What the vehicle can do.
+    pub airframe: Airframe,
+    /// Limits and margins.
+    pub flight: FlightSettings,
+    /// The tracker's settings.
+    pub tracker: TrackerSettings,
+    /// Methods' own settings that differ from their defaults: method, key and value.
+    tuning: Vec<(&'static str, &'static str, f64)>,
+}
+
+/// Why a pilot cannot be built.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ConfigError {
+    /// No method has this name.
+    #[error("there is no method `{0}`; the methods are {list}", list = method_list())]
+    UnknownMethod(String),
+    /// A setting is unknown or out of range.
+    #[error(transparent)]
+    Setting(#[from] SettingError),
+    /// The goal holds NaN or infinity.
+    #[error("the goal is not a finite point")]
+    GoalNotFinite,
+}
+
+fn method_list() -> String {
+    methods().iter().map(|method| method.name).collect::<Vec<_>>().join(", ")
+}
+
+fn find_method(name: &str) -> Result<&'static MethodInfo, ConfigError> {
+    let found = methods().iter().find(|method| method.name == name);
+    found.ok_or_else(|| ConfigError::UnknownMethod(name.into()))
+}
+
+impl Default for PilotConfig {
+    fn default() -> Self {
+        Self {
+            method: "minco".into(),
+            task: Task::default(),
+            airframe: Airframe::default(),
+            flight: FlightSettings::default(),
+            tracker: TrackerSettings::default(),
+            tuning: Vec::new(),
+        }
+    }
+}
+
+impl PilotConfig {
+    /// Changes one of a method's own settings, which [`MethodInfo::settings`] lists. It has effect
+    /// whenever that method is the chosen one.
+    pub fn tune(&mut self, method: &str, key: &str, value: f64) -> Result<(), ConfigError> {
+        let method = find_method(method)?;
+        let setting = Setting::find(method.settings, key)?;
+        setting.check(value)?;
+        self.tuning.retain(|entry| (entry.0, entry.1) != (method.name, setting.key));
+        self.tuning.push((method.name, setting.key, value));
+        Ok(())
+    }
+
+    pub(crate) fn tuned<S: Settings>(&self, method: &str) -> S {
+        let mut settings = S::default();
+        let own = self.tuning.iter().filter(|entry| entry.0 == method);
+        own.for_each(|&(_, key, value)| settings.store(key, value));
+        settings
+    }
+
+    /// Checks everything, and finds the chosen method.
+    pub(crate) fn validate(&self) -> Result<&'static MethodInfo, ConfigError> {
+        self.airframe.validate()?;
+        self.flight.validate()?;
+        self.tracker.validate()?;
+        if matches!(&self.task, Task::Goto { goal } if !is_finite(goal)) {
+            return Err(ConfigError::GoalNotFinite);
+        }
+        find_method(&self.method)
+    }
+}

@@ -1,0 +1,191 @@
+//! Cuts a seed into legs, and wraps each in a convex polyhedron of free space.
+//!
+//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects", Eq. 11.
+//!
+//! A polyhedron starts as a box round a leg's chord. The point nearest the chord gives a plane that
+//! faces the chord from the clearance away. Every point that this plane keeps at the clearance is
+//! dropped, and the nearest of the rest gives the next plane, until none is left.
+
+use super::limits::Surroundings;
+use super::search::SEARCH_ROOM;
+use super::seed::{Mark, Seed};
+use crate::geometry::{Face, outline};
+use crate::math::{Vec3, forward_and_left, horizontal, nearest_on_segment, sqrt};
+use alloc::vec::Vec;
+use core::ops::Range;
+
+/// How far beyond the clearance a plane stands. The optimiser's penalty may sink in by this much.
+const PLANE_ROOM: f64 = 0.04;
+
+/// A stretch of the seed that becomes one piece of the trajectory.
+#[derive(Clone, Debug)]
+pub(crate) struct Leg {
+    pub end: Mark,
+    /// Its polyhedron, in `Corridor::faces`. Neighbouring legs may share one.
+    pub faces: Range<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CorridorShape {
+    /// How far a polyhedron may reach from its chord, m.
+    pub reach: f64,
+    /// How long the first leg lasts, s. Later ones grow to `longest_leg`.
+    pub first_leg: f64,
+    pub longest_leg: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    point: Vec3,
+    distance_squared: f64,
+    /// Settles ties the same way whatever order the map lists points in.
+    number: u32,
+}
+
+#[derive(Default)]
+pub(crate) struct Corridor {
+    pub legs: Vec<Leg>,
+    pub faces: Vec<Face>,
+    candidates: Vec<Candidate>,
+}
+
+impl Corridor {
+    /// Covers a seed of at least two marks.
+    pub fn build(&mut self, seed: &Seed, shape: CorridorShape, around: &Surroundings) {
+        self.forget();
+        let mut from = 0;
+        while from + 1 < seed.marks.len() {
+            let to = from + leg_length(&seed.marks[from..], shape, around);
+            let marks = &seed.marks[from..=to];
+            let faces = self.reusable(marks, shape).unwrap_or_else(|| {
+                self.add_polyhedron(marks[0].position, seed.marks[to].position, shape.reach, around)
+            });
+            self.legs.push(Leg { end: seed.marks[to], faces });
+            from = to;
+        }
+    }
+
+    pub fn forget(&mut self) {
+        self.legs.clear();
+        self.faces.clear();
+    }
+
+    /// The last polyhedron, if it holds these marks with room to spare.
+    fn reusable(&self, marks: &[Mark], shape: CorridorShape) -> Option<Range<usize>> {
+        let range = self.legs.last()?.faces.clone();
+        let holds =
+            |face: &Face| marks.iter().all(|mark| face.excess(mark.position) < -0.4 * shape.reach);
+        self.faces[range.clone()].iter().all(holds).then_some(range)
+    }
+
+    fn add_polyhedron(
+        &mut self,
+        start: Vec3,
+        end: Vec3,
+        reach: f64,
+        around: &Surroundings,
+    ) -> Range<usize> {
+        let (first, span, centre) = (self.faces.len(), end - start, (start + end) / 2.0);
+        let (forward, left) = forward_and_left(span);
+        let half =
+            Vec3::new(horizontal(span).norm(), 0.0, span.z.abs()).scale(0.5).add_scalar(reach);
+        let axes = [forward, left, Vec3::z()];
+        for (axis, direction) in axes.into_iter().enumerate() {
+            self.faces
+                .extend([direction, -direction].map(|n| Face::through(centre + n * half[axis], n)));
+        }
+        // The sides of the allowed space: its floor and ceiling just move the box's own.
+        for axis in 0..3 {
+            let unit = Vec3::ith(axis, 1.0);
+            let sides = [(unit, around.bounds.max[axis]), (-unit, -around.bounds.min[axis])];
+            for (side, (normal, offset)) in sides.into_iter().enumerate() {
+                let chord = normal.dot(&start).max(normal.dot(&end));
+                let offset = (offset - PLANE_ROOM).max(chord.min(offset));
+                if axis == 2 {
+                    let face = &mut self.faces[first + 4 + side];
+                    face.offset = face.offset.min(offset);
+                } else if offset < normal.dot(&centre) + half.norm() {
+                    self.faces.push(Face { normal, offset });
+                }
+            }
+        }
+
+        let wanted = around.clearance + PLANE_ROOM;
+        let padded = half.add_scalar(wanted);
+        self.candidates.clear();
+        around.map.visit_within(centre, half.norm() + wanted, |number, point| {
+            if (0..3).all(|axis| axes[axis].dot(&(point - centre)).abs() < padded[axis]) {
+                let distance_squared =
+                    (point - nearest_on_segment(start, span, point)).norm_squared();
+                self.candidates.push(Candidate { point, distance_squared, number });
+            }
+        });
+        let rank =
+            |candidate: &&Candidate| (candidate.distance_squared.to_bits(), candidate.number);
+        while let Some(&nearest) = self.candidates.iter().min_by_key(rank) {
+            let towards = nearest.point - nearest_on_segment(start, span, nearest.point);
+            let normal = towards.try_normalize(1e-9).unwrap_or(left);
+            let standoff = wanted.min(sqrt(nearest.distance_squared));
+            let face = Face::through(nearest.point - normal * standoff, normal);
+            // The slack lets one plane stand for a surface whose points are not quite in line.
+            self.candidates.retain(|other| face.excess(other.point) < standoff - PLANE_ROOM / 4.0);
+            self.faces.push(face);
+        }
+        first..self.faces.len()
+    }
+
+    /// The outline of each polyhedron.
+    pub fn outlines(&self) -> impl Iterator<Item = Vec<Vec<[f32; 3]>>> {
+        let shared = self.legs.chunk_by(|a, b| a.faces == b.faces);
+        shared.map(|legs| outline(&self.faces[legs[0].faces.clone()], legs[0].end.position))
+    }
+}
+
+/// How many marks ahead the leg that starts at `marks[0]` ends: as far as its time allows, with a
+/// clear chord.
+fn leg_length(marks: &[Mark], shape: CorridorShape, around: &Surroundings) -> usize {
+    let start = marks[0];
+    let usual = (shape.first_leg + 0.6 * start.time).min(shape.longest_leg);
+    let remaining = marks[marks.len() - 1].time - start.time;
+    // Share out the end of the seed, so that no sliver is left.
+    let wanted = if remaining < 1.2 * usual { remaining } else { usual.min(remaining / 2.0) };
+    let furthest = marks.partition_point(|mark| mark.time - start.time < wanted - 1e-9);
+
+    let at_start = around.map.distance(start.position, around.clearance + 1.0);
+    let needed = (around.clearance + 0.8 * SEARCH_ROOM).min(at_start - 0.005);
+    let is_clear =
+        |&at: &usize| around.map.is_segment_clear(start.position, marks[at].position, needed);
+    (2..=furthest.min(marks.len() - 1)).rev().find(is_clear).unwrap_or(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Bounds;
+    use crate::map::PointMap;
+    use crate::testing::{Dice, brute_force_distance};
+
+    #[test]
+    fn a_polyhedron_holds_its_chord_and_all_of_it_keeps_the_clearance() {
+        let mut dice = Dice::new(9);
+        let mut samples_inside = 0;
+        for _ in 0..40 {
+            let (start, end) = (dice.vector(1.5), dice.vector(1.5));
+            let mut points = dice.cloud(400, 5.0);
+            points.retain(|&p| (p - nearest_on_segment(start, end - start, p)).norm() > 0.55);
+            let (map, bounds) = (PointMap::new(&points), Bounds::between_heights(-1.6, 2.0));
+            let around = Surroundings { map: &map, forecasts: &[], bounds, clearance: 0.5 };
+            let mut corridor = Corridor::default();
+
+            corridor.add_polyhedron(start, end, 2.0, &around);
+
+            let holds = |point| corridor.faces.iter().all(|face| face.excess(point) <= 1e-12);
+            assert!(holds(start) && holds(end));
+            for point in dice.cloud(4000, 3.0).into_iter().filter(|&point| holds(point)) {
+                assert!(brute_force_distance(&points, point) >= 0.5 && bounds.depth(point) >= 0.0);
+                samples_inside += 1;
+            }
+        }
+        assert!(samples_inside > 1000);
+    }
+}

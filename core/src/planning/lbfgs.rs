@@ -1,0 +1,212 @@
+//! Unconstrained minimisation by L-BFGS, with a weak Wolfe line search.
+//!
+//! Nocedal and Wright, "Numerical Optimization", section 7.2. Work is counted in evaluations.
+
+use crate::math::sqrt;
+use alloc::vec::Vec;
+
+pub(crate) trait Problem {
+    /// Returns the cost at `x` and writes its gradient.
+    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64]) -> f64;
+
+    /// Multiplies `vector` by a fixed, symmetric, positive-definite guess at the inverse Hessian.
+    fn precondition(&mut self, vector: &mut [f64]);
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Stop {
+    pub max_evaluations: u32,
+    /// Stop once the cost falls by less than this share over `PATIENCE` iterations.
+    pub tolerance: f64,
+}
+
+const MEMORY: usize = 16;
+const PATIENCE: usize = 4;
+const SUFFICIENT_DECREASE: f64 = 1e-4;
+const CURVATURE: f64 = 0.9;
+const MAX_TRIALS: usize = 24;
+
+#[derive(Default)]
+struct Pair {
+    step: Vec<f64>,
+    gradient_change: Vec<f64>,
+    inverse_curvature: f64,
+    weight: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct Lbfgs {
+    history: [Pair; MEMORY],
+    gradient: Vec<f64>,
+    direction: Vec<f64>,
+    trial: Vec<f64>,
+    trial_gradient: Vec<f64>,
+    evaluations: u32,
+}
+
+impl Lbfgs {
+    /// Moves `x` downhill, and returns the number of iterations.
+    pub fn minimise(&mut self, problem: &mut impl Problem, x: &mut [f64], stop: Stop) -> u32 {
+        for buffer in
+            [&mut self.gradient, &mut self.direction, &mut self.trial, &mut self.trial_gradient]
+        {
+            buffer.resize(x.len(), 0.0);
+        }
+        let mut cost = problem.evaluate(x, &mut self.gradient);
+        let mut recent = [f64::INFINITY; PATIENCE];
+        let (mut iterations, mut pairs, mut scale) = (0, 0, 1.0);
+        self.evaluations = 1;
+
+        while self.evaluations < stop.max_evaluations {
+            self.find_direction(problem, pairs, scale);
+            // With no curvature known yet, a steep penalty would throw a unit step far away.
+            let first_step =
+                if pairs == 0 { (0.3 / length(&self.direction)).min(1.0) } else { 1.0 };
+            let Some(lower) = self.search_line(problem, x, cost, first_step) else { break };
+
+            if let Some(new_scale) = self.remember(problem, x, pairs % MEMORY) {
+                (pairs, scale) = (pairs + 1, new_scale);
+            }
+            x.copy_from_slice(&self.trial);
+            core::mem::swap(&mut self.gradient, &mut self.trial_gradient);
+            cost = lower;
+            let earlier = core::mem::replace(&mut recent[iterations % PATIENCE], cost);
+            iterations += 1;
+            if earlier - cost <= stop.tolerance * cost.abs() {
+                break;
+            }
+        }
+        iterations as u32
+    }
+
+    /// The two-loop recursion.
+    fn find_direction(&mut self, problem: &mut impl Problem, pairs: usize, scale: f64) {
+        let direction = &mut self.direction;
+        direction.iter_mut().zip(&self.gradient).for_each(|(d, g)| *d = -g);
+        let oldest_first = (pairs.saturating_sub(MEMORY)..pairs).map(|at| at % MEMORY);
+        for at in oldest_first.clone().rev() {
+            let pair = &mut self.history[at];
+            pair.weight = pair.inverse_curvature * dot(&pair.step, direction);
+            add_scaled(direction, -pair.weight, &pair.gradient_change);
+        }
+        problem.precondition(direction);
+        direction.iter_mut().for_each(|d| *d *= scale);
+        for pair in oldest_first.map(|at| &self.history[at]) {
+            let correction = pair.inverse_curvature * dot(&pair.gradient_change, direction);
+            add_scaled(direction, pair.weight - correction, &pair.step);
+        }
+    }
+
+    /// Leaves a better point in `trial`, and returns its cost.
+    fn search_line(
+        &mut self,
+        problem: &mut impl Problem,
+        x: &[f64],
+        cost: f64,
+        first: f64,
+    ) -> Option<f64> {
+        let slope = dot(&self.gradient, &self.direction);
+        if slope >= 0.0 || slope.is_nan() {
+            return None;
+        }
+        let (mut step, mut too_short, mut too_long) = (first, 0.0, f64::INFINITY);
+        for _ in 0..MAX_TRIALS {
+            self.trial.copy_from_slice(x);
+            add_scaled(&mut self.trial, step, &self.direction);
+            let reached = problem.evaluate(&self.trial, &mut self.trial_gradient);
+            self.evaluations += 1;
+
+            if reached <= cost + SUFFICIENT_DECREASE * step * slope {
+                if dot(&self.trial_gradient, &self.direction) >= CURVATURE * slope {
+                    return Some(reached);
+                }
+                too_short = step;
+            } else {
+                too_long = step;
+            }
+            step = if too_long.is_infinite() {
+                3.0 * step
+            } else if too_short > 0.0 {
+                (too_short + too_long) / 2.0
+            } else {
+                // The bottom of the parabola through what is known; `max` also replaces NaN.
+                let share = -slope * step / (2.0 * (reached - cost - slope * step));
+                step * share.max(0.15)
+            };
+        }
+        None
+    }
+
+    /// Stores the step to `trial`, and returns the scale that it suggests for the preconditioner.
+    fn remember(&mut self, problem: &mut impl Problem, x: &[f64], slot: usize) -> Option<f64> {
+        let pair = &mut self.history[slot];
+        let difference = |into: &mut Vec<f64>, new: &[f64], old: &[f64]| {
+            into.clear();
+            into.extend(new.iter().zip(old).map(|(new, old)| new - old));
+        };
+        difference(&mut pair.step, &self.trial, x);
+        difference(&mut pair.gradient_change, &self.trial_gradient, &self.gradient);
+        let curvature = dot(&pair.step, &pair.gradient_change);
+        // The Wolfe condition makes it positive, but for rounding. A weight of zero mutes the pair.
+        pair.inverse_curvature = if curvature > 0.0 { 1.0 / curvature } else { 0.0 };
+        self.direction.copy_from_slice(&pair.gradient_change);
+        problem.precondition(&mut self.direction);
+        (curvature > 0.0).then(|| curvature / dot(&pair.gradient_change, &self.direction))
+    }
+}
+
+/// Four running sums, so that the compiler can use vector instructions without reordering.
+#[inline]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a_groups.iter().zip(b_groups) {
+        sums = core::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
+}
+
+fn length(vector: &[f64]) -> f64 {
+    sqrt(dot(vector, vector))
+}
+
+#[inline]
+fn add_scaled(target: &mut [f64], scale: f64, source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(target, source)| *target += scale * source);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Rosenbrock;
+
+    impl Problem for Rosenbrock {
+        fn evaluate(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
+            let pairs = x.chunks(2).zip(gradient.chunks_mut(2));
+            pairs.fold(0.0, |cost, (x, gradient)| {
+                let (valley, off) = (x[1] - x[0] * x[0], 1.0 - x[0]);
+                gradient[0] = -400.0 * valley * x[0] - 2.0 * off;
+                gradient[1] = 200.0 * valley;
+                cost + 100.0 * valley * valley + off * off
+            })
+        }
+
+        fn precondition(&mut self, _: &mut [f64]) {}
+    }
+
+    const STOP: Stop = Stop { max_evaluations: 300, tolerance: 1e-9 };
+
+    #[test]
+    fn it_finds_the_bottom_of_rosenbrocks_valley() {
+        let mut x = [-1.2, 1.0, -1.0, 2.0, 0.3, -0.5];
+        Lbfgs::default().minimise(&mut Rosenbrock, &mut x, STOP);
+        assert!(x.iter().all(|x| (x - 1.0).abs() < 1e-6), "{x:?}");
+    }
+
+    #[test]
+    fn a_start_that_is_not_a_number_ends_at_once() {
+        assert_eq!(Lbfgs::default().minimise(&mut Rosenbrock, &mut [f64::NAN, 0.0], STOP), 0);
+    }
+}

@@ -1,0 +1,329 @@
+//! Kinodynamic A* straight on the point cloud.
+//!
+//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects", section IV-A.
+//!
+//! A node is a position, a velocity and a time; an edge holds one acceleration. One node is expanded
+//! in each cell of space. Edges are checked only when they come off the queue, and most never do. The
+//! paper searches among static points alone; here an edge also pays for entering a track's safety
+//! radius, so that the optimiser starts on a good side of each.
+
+use super::limits::{Envelope, Surroundings};
+use super::seed::{Mark, Seed};
+use super::trajectory::Kinematics;
+use crate::math::{Vec3, forward_and_left, nearest_on_segment, sqrt, square, to_f32};
+use alloc::{collections::BinaryHeap, vec::Vec};
+use core::cmp::Reverse;
+use hashbrown::HashSet;
+use rustc_hash::FxBuildHasher;
+
+/// Above 1, the search is quicker and its path up to that many times slower than the best.
+const GREED: f64 = 1.8;
+/// Room beyond the clearance that edges keep, so that the optimiser has some to work in, m.
+pub(crate) const SEARCH_ROOM: f64 = 0.05;
+/// An edge is this many cells long.
+const EDGE_CELLS: f64 = 2.2;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SearchShape {
+    pub speed: f64,
+    /// The side of a cell, m.
+    pub cell: f64,
+    /// How many accelerations are tried along each axis.
+    pub samples: u32,
+    pub max_expansions: u32,
+    /// The search also ends this far from the seed's start, m.
+    pub range: f64,
+}
+
+/// How far the search got. It always continues the seed as near to the goal as it came.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Goal,
+    /// Out of range, with the way ahead open.
+    Range,
+    /// Every reachable cell was tried.
+    Enclosed,
+    OutOfBudget,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    parent: u32,
+    end: Mark,
+    /// In seconds of flight.
+    cost: f64,
+    /// Set once the edge is known to be clear: the end's distance from the points, as far as it matters.
+    distance: Option<f64>,
+}
+
+#[derive(Default)]
+pub(crate) struct Search {
+    nodes: Vec<Node>,
+    /// The bits of a positive float sort as the float does.
+    open: BinaryHeap<Reverse<(u64, u32)>>,
+    closed: HashSet<[i32; 4], FxBuildHasher>,
+    expanded: Vec<u32>,
+    accelerations: Vec<Vec3>,
+}
+
+/// What stays fixed through one search.
+struct Quest<'a> {
+    around: &'a Surroundings<'a>,
+    shape: SearchShape,
+    goal: Vec3,
+    origin: Vec3,
+    acceleration: f64,
+    /// Until then it matters when a cell is reached.
+    moving_until: f64,
+}
+
+impl Search {
+    /// Continues `seed` from its end towards `goal`.
+    pub fn extend(
+        &mut self,
+        seed: &mut Seed,
+        goal: Vec3,
+        shape: SearchShape,
+        envelope: &Envelope,
+        around: &Surroundings,
+    ) -> Reach {
+        let root = seed.last();
+        // Enough to turn within about an edge, and to stop a dodge.
+        let wanted =
+            square(shape.speed.max(root.velocity.norm())) / (2.0 * EDGE_CELLS * shape.cell);
+        let acceleration = envelope.clamp(Vec3::x() * wanted).x * 0.8;
+        let walkers = around.forecasts.iter().map(|forecast| forecast.until);
+        let moving_until = walkers.fold(0.0, f64::max);
+        let origin = seed.marks[0].position;
+        let quest = Quest { around, shape, goal, origin, acceleration, moving_until };
+
+        self.forget();
+        self.choose_accelerations(&quest, root.position, envelope);
+        let distance = Some(around.map.distance(root.position, around.clearance + 2.0));
+        self.nodes.push(Node { parent: 0, end: root, cost: 0.0, distance });
+        self.open.push(Reverse((0, 0)));
+
+        let (reach, last) = self.run(&quest);
+        self.trace_back(last, seed);
+        if reach == Reach::Goal {
+            quest.finish(seed);
+        }
+        reach
+    }
+
+    pub fn forget(&mut self) {
+        self.nodes.clear();
+        self.open.clear();
+        self.closed.clear();
+        self.expanded.clear();
+    }
+
+    /// A lattice of accelerations, turned so that one of its axes points at the goal.
+    fn choose_accelerations(&mut self, quest: &Quest, from: Vec3, envelope: &Envelope) {
+        let (forward, left) = forward_and_left(quest.goal - from);
+        let samples = quest.shape.samples | 1;
+        let level = |step: u32| f64::from(step % samples) / f64::from(samples / 2) - 1.0;
+        self.accelerations.clear();
+        self.accelerations.extend((0..samples * samples * samples).map(|n| {
+            let up = Vec3::z() * 0.6 * level(n / samples / samples);
+            envelope
+                .clamp((forward * level(n) + left * level(n / samples) + up) * quest.acceleration)
+        }));
+    }
+
+    fn run(&mut self, quest: &Quest) -> (Reach, u32) {
+        let mut nearest = (f64::INFINITY, 0);
+        while let Some(Reverse((_, at))) = self.open.pop() {
+            let node = self.nodes[at as usize];
+            let cell = quest.cell_of(&node.end);
+            if self.closed.contains(&cell) || (node.distance.is_none() && !self.admit(at, quest)) {
+                continue;
+            }
+            self.closed.insert(cell);
+            self.expanded.push(at);
+
+            if quest.can_finish(&node.end) {
+                return (Reach::Goal, at);
+            }
+            if (node.end.position - quest.origin).norm() > quest.shape.range {
+                return (Reach::Range, at);
+            }
+            // Among nodes about as near, the first found is the least roundabout.
+            let remaining = (quest.goal - node.end.position).norm();
+            if remaining < nearest.0 - quest.shape.cell / 2.0 {
+                nearest = (remaining, at);
+            }
+            if self.expanded.len() >= quest.shape.max_expansions as usize {
+                return (Reach::OutOfBudget, nearest.1);
+            }
+            self.expand(at, quest);
+        }
+        (Reach::Enclosed, nearest.1)
+    }
+
+    /// Checks the edge into a node. One that turns out dearer than thought goes back in the queue.
+    fn admit(&mut self, at: u32, quest: &Quest) -> bool {
+        let mut node = self.nodes[at as usize];
+        let parent = self.nodes[node.parent as usize];
+        node.distance = quest.clear_distance(&parent, &node.end);
+        let Some(toll) = node.distance.and_then(|_| quest.toll(&parent.end, &node.end)) else {
+            return false;
+        };
+        node.cost += toll;
+        self.nodes[at as usize] = node;
+        if toll > 0.0 {
+            self.open.push(Reverse((quest.priority(&node), at)));
+        }
+        toll == 0.0
+    }
+
+    fn expand(&mut self, parent: u32, quest: &Quest) {
+        let Node { end: from, cost, .. } = self.nodes[parent as usize];
+        let (speed, length) = (from.velocity.norm(), EDGE_CELLS * quest.shape.cell);
+        let top_speed = quest.shape.speed.max(speed);
+        let reachable = sqrt(speed * speed + 2.0 * quest.acceleration * length).min(top_speed);
+        let duration = 2.0 * length / (speed + reachable);
+        let speed_limit = quest.shape.speed.max(speed - 0.7 * quest.acceleration * duration);
+
+        for acceleration in &self.accelerations {
+            let velocity = (from.velocity + acceleration * duration).cap_magnitude(speed_limit);
+            let position = from.position + (from.velocity + velocity) * (duration / 2.0);
+            let end = Mark { time: from.time + duration, position, velocity };
+            if quest.around.bounds.depth(position) < 0.0
+                || self.closed.contains(&quest.cell_of(&end))
+            {
+                continue;
+            }
+            let change = (velocity - from.velocity) / (quest.acceleration * duration);
+            let effort = 0.3 * (change.norm_squared() + 2.0 * change.z * change.z);
+            let node = Node { parent, end, cost: cost + duration * (1.0 + effort), distance: None };
+            self.open.push(Reverse((quest.priority(&node), self.nodes.len() as u32)));
+            self.nodes.push(node);
+        }
+    }
+
+    fn trace_back(&self, mut at: u32, seed: &mut Seed) {
+        let first_new = seed.marks.len();
+        while at != 0 {
+            let node = &self.nodes[at as usize];
+            let from = &self.nodes[node.parent as usize].end;
+            let (motion, duration) = edge(from, &node.end);
+            for step in (1..=4).rev() {
+                let elapsed = duration * f64::from(step) / 4.0;
+                seed.push(from.time + elapsed, &motion.after(elapsed));
+            }
+            at = node.parent;
+        }
+        seed.marks[first_new..].reverse();
+    }
+
+    /// The expanded edges, and some of those that were offered beside them, for drawing.
+    pub fn lines(&self) -> Vec<Vec<[f32; 3]>> {
+        const MOST: usize = 300;
+        let expanded = self.expanded.iter().step_by(1 + self.expanded.len() / MOST);
+        let spare = MOST.saturating_sub(expanded.len()).max(1);
+        let offered = self.nodes.iter().step_by((1 + self.nodes.len() / spare) | 1);
+        let line = |node: &Node| {
+            let (motion, duration) = edge(&self.nodes[node.parent as usize].end, &node.end);
+            [0.0, 0.5, 1.0].map(|share| to_f32(motion.after(duration * share).position)).to_vec()
+        };
+        let nodes = expanded.map(|&at| &self.nodes[at as usize]).chain(offered);
+        nodes.filter(|node| node.cost > 0.0).map(line).collect()
+    }
+}
+
+/// The motion between two marks at constant acceleration, and its duration.
+fn edge(from: &Mark, to: &Mark) -> (Kinematics, f64) {
+    let duration = to.time - from.time;
+    let acceleration = (to.velocity - from.velocity) / duration;
+    (Kinematics { position: from.position, velocity: from.velocity, acceleration }, duration)
+}
+
+impl Quest<'_> {
+    #[inline]
+    fn cell_of(&self, mark: &Mark) -> [i32; 4] {
+        // The shift keeps the casts, which round towards zero, on one side of it.
+        let scaled = ((mark.position - self.origin) / self.shape.cell).add_scalar(1_000_000.5);
+        let moment = if mark.time < self.moving_until { 1 + (mark.time / 0.4) as i32 } else { 0 };
+        [scaled.x as i32, scaled.y as i32, scaled.z as i32, moment]
+    }
+
+    /// The cost so far plus a greedy guess at the rest: straight there, after turning that way.
+    #[inline]
+    fn priority(&self, node: &Node) -> u64 {
+        let to_goal = self.goal - node.end.position;
+        let (distance, speed) = (to_goal.norm() + 1e-9, self.shape.speed);
+        let turn = (to_goal * (speed / distance) - node.end.velocity).norm_squared();
+        let rest = (distance + turn / (2.0 * self.acceleration)) / speed;
+        (node.cost + GREED * rest).to_bits()
+    }
+
+    /// The distance from the points at the end of an edge, if the edge is clear. One that starts too
+    /// near them is clear as long as it gets hardly any nearer.
+    fn clear_distance(&self, parent: &Node, to: &Mark) -> Option<f64> {
+        let Surroundings { map, bounds, clearance, .. } = self.around;
+        let mut distance = parent.distance?;
+        let needed = (clearance + SEARCH_ROOM).min(distance - 0.01).max(clearance.min(distance));
+        let (motion, duration) = edge(&parent.end, to);
+        let speed = motion.velocity.norm().max(to.velocity.norm()) + 1e-9;
+        let reach = needed + 0.6 * speed * duration;
+        let at_end = Some(map.distance(to.position, reach)).filter(|&at_end| at_end >= needed)?;
+        // The free balls round the two ends usually cover the whole edge.
+        let (mut elapsed, covered_from) = (0.0, duration - (at_end - needed) / speed);
+        loop {
+            elapsed += (distance - needed).max(0.1) / speed;
+            if elapsed >= covered_from {
+                return Some(at_end);
+            }
+            let position = motion.after(elapsed).position;
+            distance = map.distance(position, reach);
+            if distance < needed || bounds.depth(position) < 0.0 {
+                return None;
+            }
+        }
+    }
+
+    /// What an edge pays, in seconds, for coming near the tracks; `None` if it would touch one.
+    fn toll(&self, from: &Mark, to: &Mark) -> Option<f64> {
+        const STEPS: u32 = 4;
+        let (motion, duration) = edge(from, to);
+        let mut toll = 0.0;
+        for forecast in self.around.forecasts.iter().filter(|forecast| from.time < forecast.until) {
+            let zone = forecast.zone(to.time.min(forecast.until));
+            let offset_at = |step: u32| {
+                let elapsed = duration * f64::from(step) / f64::from(STEPS);
+                let shift = zone.centre - forecast.position(from.time + elapsed);
+                zone.offset(motion.after(elapsed).position + shift)
+            };
+            let (mut before, mut least) = (offset_at(0), f64::INFINITY);
+            for offset in (1..=STEPS).map(offset_at) {
+                least =
+                    least.min(nearest_on_segment(before, offset - before, Vec3::zeros()).norm());
+                before = offset;
+            }
+            if least < forecast.contact_radius {
+                return None;
+            }
+            toll += 20.0 * square((zone.radius + 0.1 - least).max(0.0));
+        }
+        Some(toll)
+    }
+
+    /// Whether a straight, clear run leads from `mark` to the goal.
+    fn can_finish(&self, mark: &Mark) -> bool {
+        let Surroundings { map, clearance, .. } = self.around;
+        let near =
+            (self.goal - mark.position).norm() < (1.5 * EDGE_CELLS * self.shape.cell).max(1.0);
+        near && map.is_segment_clear(mark.position, self.goal, *clearance)
+    }
+
+    fn finish(&self, seed: &mut Seed) {
+        let from = seed.last();
+        let span = self.goal - from.position;
+        let duration = span.norm() / self.shape.speed;
+        for share in [0.25, 0.5, 0.75, 1.0].into_iter().filter(|_| duration > 1e-6) {
+            let (time, position) = (from.time + duration * share, from.position + span * share);
+            seed.marks.push(Mark { time, position, velocity: span / duration });
+        }
+    }
+}

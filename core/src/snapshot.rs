@@ -1,0 +1,91 @@
+//! One moment of the pilot's mind, as plain data. Every view is drawn from this.
+
+use crate::{Decision, Timings, Warning};
+use alloc::{string::String, vec::Vec};
+
+/// What the pilot knew, predicted and planned at one cycle. Everything is in the world frame.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The cycle's time, s.
+    pub time: f64,
+    /// The vehicle's position, m.
+    pub position: [f64; 3],
+    /// The vehicle's velocity, m/s.
+    pub velocity: [f64; 3],
+    /// The vehicle's attitude as a quaternion: x, y, z, w.
+    pub world_from_body: [f64; 4],
+    /// Where it is going or holding, m.
+    pub goal: [f64; 3],
+    /// The moving things that it follows.
+    pub tracks: Vec<TrackView>,
+    /// The path that it means to fly from now on, m.
+    pub plan: Vec<[f32; 3]>,
+    /// The method's inner workings.
+    pub workings: Vec<Drawing>,
+    /// What it is doing and why.
+    pub decision: Decision,
+    /// `decision` as a sentence.
+    pub explanation: String,
+    /// The cost of the latest plan.
+    pub timings: Timings,
+    /// What is wrong at present.
+    pub warnings: Vec<Warning>,
+}
+
+/// A moving thing, as the tracker believes it to be.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct TrackView {
+    /// A number that stays with the track.
+    pub id: u32,
+    /// Its centre, m.
+    pub position: [f64; 3],
+    /// Its velocity, m/s.
+    pub velocity: [f64; 3],
+    /// Where it is expected to go. Empty until its velocity is known.
+    pub prediction: Vec<PredictedPoint>,
+}
+
+/// Where a track is expected to be, and how far the vehicle keeps from there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct PredictedPoint {
+    /// Seconds after the snapshot.
+    pub after: f32,
+    /// Its centre, m.
+    pub position: [f32; 3],
+    /// The safety radius, m, which grows with the uncertainty.
+    pub radius: f32,
+}
+
+/// Lines that show one part of a method's work.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Drawing {
+    /// What the lines mean.
+    pub layer: Layer,
+    /// Polylines, m.
+    pub lines: Vec<Vec<[f32; 3]>>,
+}
+
+/// The meaning of a [`Drawing`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Layer {
+    /// Motions that the search tried.
+    Search,
+    /// The path that the optimiser started from.
+    Seed,
+    /// One convex polyhedron of the corridor: a closed line for each face.
+    Corridor,
+    /// Held commands that were tried against a threat.
+    Escapes,
+    /// The pulls and pushes of a potential field, drawn from the vehicle.
+    Forces,
+}
