@@ -1,0 +1,23 @@
+//! Point clouds: PCD and PLY, in every encoding.
+
+mod header;
+mod pcd;
+mod ply;
+mod records;
+
+use crate::Error;
+use crate::text::{utf16, without_mark};
+use jink_core::Vec3;
+
+/// Reads the positions in a PCD or PLY file, told apart by their contents. Points that are not finite,
+/// which organised clouds use for gaps, are left out.
+pub fn read_cloud(bytes: &[u8]) -> Result<Vec<Vec3>, Error> {
+    let decoded = utf16(bytes);
+    let bytes = decoded.as_ref().map_or(without_mark(bytes), |text| text.as_bytes());
+    if bytes.trim_ascii().is_empty() {
+        return Err(Error::new("the file is empty; expected a PCD or PLY point cloud"));
+    }
+    let mut points = if bytes.starts_with(b"ply") { ply::read(bytes) } else { pcd::read(bytes) }?;
+    points.retain(|point| point.iter().all(|part| part.is_finite()));
+    Ok(points)
+}
