@@ -1,0 +1,36 @@
+//! A small, exact world for Jink's pilot to fly in. A [`Scenario`] describes a flight, a [`Simulation`]
+//! flies it, and a [`Report`] scores it. The same scenario gives the same bits on every platform.
+//!
+//! ```
+//! use jink_sim::{NoFiles, Outcome, Scenario, Simulation};
+//!
+//! let text = r#"
+//!     format = 1
+//!     duration = 3.0
+//!     [[ball]]
+//!     at = 1.0
+//!     position = [5.0, 0.0, 1.2]
+//!     aim = "lead"
+//!     speed = 8.0
+//! "#;
+//! let scenario = Scenario::parse(text, &NoFiles)?;
+//! assert_eq!(Simulation::new(&scenario)?.run().outcome, Outcome::Success);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod random;
+mod report;
+mod scenario;
+mod score;
+mod sensor;
+mod simulation;
+mod suites;
+mod vehicle;
+mod world;
+
+pub use report::{Fallbacks, Outcome, PlanTimings, Report};
+pub use scenario::{Files, NoFiles, Scenario, ScenarioError};
+pub use sensor::SensorSettings;
+pub use simulation::{Body, BodyId, Simulation};
+pub use suites::{Cell, Suite, SuiteError, Summary};
+pub use world::{BallKind, Recording, Scenery, Solid};

@@ -1,0 +1,124 @@
+//! How a flight went.
+
+use jink_core::Timings;
+use serde::Serialize;
+use std::fmt;
+
+/// The verdict on a flight. The worst thing that happened decides it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The task was done, and nothing came too near.
+    Success,
+    /// A ball's centre came within 0.4 m of the vehicle's.
+    NearMiss,
+    /// The vehicle touched something, or the ground.
+    Collision,
+    /// The goal was not reached in time.
+    Timeout,
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Success => "success",
+            Self::NearMiss => "near_miss",
+            Self::Collision => "collision",
+            Self::Timeout => "timeout",
+        })
+    }
+}
+
+/// The score of one flight. All but its timings are the same on every machine.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The verdict.
+    pub outcome: Outcome,
+    /// The verdict as a sentence, with its numbers.
+    pub summary: String,
+    /// The least distance from the vehicle's centre to a ball's centre or a walker's axis, m.
+    pub min_distance: Option<f64>,
+    /// The least distance from the vehicle's centre to a static obstacle, m.
+    pub min_clearance: Option<f64>,
+    /// When the goal was reached, or else when the flight ended, s.
+    pub flight_time: f64,
+    /// The integral of the size of the acceleration, m/s.
+    pub effort: f64,
+    /// How many plans the pilot tried to make.
+    pub replans: u32,
+    /// What it did when one was rejected.
+    pub fallbacks: Fallbacks,
+    /// Each thing that the pilot warned of.
+    pub warnings: Vec<String>,
+    /// A hash of every bit of the vehicle's path. Two flights with the same one were identical.
+    pub digest: String,
+    /// What planning cost, if the simulation was lent a clock.
+    pub timings: PlanTimings,
+    /// The cost of each plan.
+    #[serde(skip)]
+    pub(crate) plans: Vec<Plan>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Plan {
+    pub timings: Timings,
+    pub was_against_threat: bool,
+}
+
+/// How many rejected plans led to each fallback.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Fallbacks {
+    /// The plan before was kept.
+    pub last_good_plan: u32,
+    /// A command was held to get away.
+    pub evasion: u32,
+    /// The vehicle braked.
+    pub braking: u32,
+}
+
+/// The cost of planning over many plans, in milliseconds. Each is zero if there were none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PlanTimings {
+    /// The median of a whole replan.
+    pub replan_median_ms: f64,
+    /// Its 99th percentile.
+    pub replan_p99_ms: f64,
+    /// The median of the replans that a threat set off.
+    pub dodge_median_ms: f64,
+    /// The median of the search.
+    pub search_ms: f64,
+    /// The median of the corridor.
+    pub corridor_ms: f64,
+    /// The median of the optimiser.
+    pub optimise_ms: f64,
+    /// The median of the check.
+    pub check_ms: f64,
+}
+
+impl PlanTimings {
+    pub(crate) fn of<'a>(plans: impl Iterator<Item = &'a Plan> + Clone) -> Self {
+        let of = |share, stage: fn(&Timings) -> f64| {
+            quantile(plans.clone().map(|plan| stage(&plan.timings)), share)
+        };
+        let dodges = plans.clone().filter(|plan| plan.was_against_threat);
+        Self {
+            replan_median_ms: of(0.5, Timings::total_ms),
+            replan_p99_ms: of(0.99, Timings::total_ms),
+            dodge_median_ms: quantile(dodges.map(|plan| plan.timings.total_ms()), 0.5),
+            search_ms: of(0.5, |timings| timings.search_ms),
+            corridor_ms: of(0.5, |timings| timings.corridor_ms),
+            optimise_ms: of(0.5, |timings| timings.optimise_ms),
+            check_ms: of(0.5, |timings| timings.check_ms),
+        }
+    }
+}
+
+fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values.get((values.len() as f64 * share) as usize).copied().unwrap_or(0.0)
+}

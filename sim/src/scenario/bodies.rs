@@ -1,0 +1,83 @@
+//! The scenario file: `[[ball]]` and `[[walker]]`.
+
+use super::read::MAX_DURATION;
+use super::section::{ANYWHERE, Result, Section};
+use super::{Files, Scenario};
+use crate::world::{Aim, BallKind, Gait, Launch, Origin, Recording, Throw, Walker};
+use jink_core::Vec3;
+
+const MAX_BALLS: usize = 2000;
+const MAX_WALKERS: usize = 2000;
+
+pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) -> Result<()> {
+    for section in top.sections("ball", MAX_BALLS)? {
+        let throw = throw(&section, files)?;
+        if throw.at >= scenario.duration {
+            let message =
+                format!("this ball is never thrown: the scenario ends at {} s", scenario.duration);
+            scenario.warnings.push(section.error("at", message));
+        }
+        scenario.throws.push(throw);
+    }
+    for section in top.sections("walker", MAX_WALKERS)? {
+        scenario.walkers.push(walker(&section, files)?);
+    }
+    Ok(())
+}
+
+fn start_time(section: &Section) -> Result<f64> {
+    Ok(section.number("at", 0.0..=MAX_DURATION, "s")?.unwrap_or_default())
+}
+
+fn recording(section: &Section, files: &dyn Files) -> Result<Option<Recording>> {
+    let Some(path) = section.string("recording")? else { return Ok(None) };
+    let recording = files.recording(path).and_then(|samples| Recording::new(&samples));
+    recording.map(Some).map_err(|cause| section.error("recording", format!("{path}: {cause}")))
+}
+
+fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
+    section.allow(
+        &["kind", "at", "position", "offset", "velocity", "aim", "target", "speed", "recording"],
+        &[],
+    )?;
+    section.exclude("recording", &["position", "offset", "velocity", "target", "speed"])?;
+    section.exclude("velocity", &["aim", "target", "speed"])?;
+    section.exclude("aim", &["target"])?;
+    section.exclude("position", &["offset"])?;
+
+    let aim = section.choice("aim", &[("lead", Aim::Lead), ("position", Aim::Position)])?;
+    let offset = section.vector("offset", -1e3..=1e3)?.unwrap_or(Vec3::new(5.0, 0.0, -0.25));
+    let from = section.vector("position", ANYWHERE)?.map_or(Origin::Offset(offset), Origin::World);
+    let launch = match (recording(section, files)?, section.vector("velocity", -100.0..=100.0)?) {
+        (Some(recording), _) => Launch::Recorded { recording, aim },
+        (None, Some(velocity)) => Launch::Velocity { from, velocity },
+        (None, None) => {
+            let speed = section.number("speed", 0.5..=100.0, "m/s")?.unwrap_or(6.0);
+            match section.vector("target", ANYWHERE)? {
+                Some(point) => Launch::Towards { from, point, speed },
+                None => Launch::Aimed { from, aim: aim.unwrap_or(Aim::Lead), speed },
+            }
+        }
+    };
+    Ok(Throw {
+        kind: section.choice("kind", BallKind::NAMED)?.unwrap_or_default(),
+        at: start_time(section)?,
+        launch,
+    })
+}
+
+fn walker(section: &Section, files: &dyn Files) -> Result<Walker> {
+    section.allow(&["at", "path", "speed", "repeat", "recording"], &[])?;
+    section.exclude("recording", &["path", "speed", "repeat"])?;
+    let gait = match recording(section, files)? {
+        Some(recording) => Gait::Recorded(recording),
+        None => Gait::Path {
+            points: section
+                .path("path")?
+                .unwrap_or(vec![Vec3::new(5.0, -3.0, 0.0), Vec3::new(5.0, 3.0, 0.0)]),
+            speed: section.number("speed", 0.0..=20.0, "m/s")?.unwrap_or(1.4),
+            repeat: section.boolean("repeat")?.unwrap_or_default(),
+        },
+    };
+    Ok(Walker { at: start_time(section)?, gait })
+}

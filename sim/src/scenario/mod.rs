@@ -1,0 +1,120 @@
+//! The description of one flight, and its file format.
+
+mod bodies;
+mod obstacles;
+mod read;
+mod section;
+
+use crate::sensor::{Sensing, SensorSettings};
+use crate::world::{Forest, Solid, Throw, Walker};
+use jink_core::{PilotConfig, Task, Vec3};
+use std::sync::Arc;
+
+/// A world, a vehicle, a task and a pilot.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scenario {
+    /// Its title.
+    pub name: String,
+    /// A sentence about it.
+    pub description: String,
+    /// Seeds the sensor's noise, and forests that have no seed of their own.
+    pub seed: u64,
+    /// The vehicle, the task, the method and their settings.
+    pub pilot: PilotConfig,
+    pub(crate) duration: f64,
+    pub(crate) start: Vec3,
+    pub(crate) wind: Vec3,
+    pub(crate) sensing: Sensing,
+    pub(crate) sensor: SensorSettings,
+    pub(crate) obstacles: Vec<Obstacle>,
+    pub(crate) throws: Vec<Throw>,
+    pub(crate) walkers: Vec<Walker>,
+    warnings: Vec<ScenarioError>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Obstacle {
+    Solid(Solid),
+    Forest(Forest),
+    Cloud(Arc<[Vec3]>),
+}
+
+/// A fault in a scenario's text. It prints as `line 3, column 1: message`.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, serde::Serialize)]
+#[error("line {line}, column {column}: {message}")]
+#[non_exhaustive]
+pub struct ScenarioError {
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+    /// What is wrong.
+    pub message: String,
+}
+
+/// Supplies the files that a scenario names. An error should give the cause; the caller adds the name.
+pub trait Files {
+    /// The points of a cloud.
+    fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String>;
+
+    /// The times and positions of a recording.
+    fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String>;
+}
+
+/// For scenarios that name no files.
+pub struct NoFiles;
+
+impl Files for NoFiles {
+    fn cloud(&self, _: &str) -> Result<Vec<Vec3>, String> {
+        Err("no files are available here".into())
+    }
+
+    fn recording(&self, _: &str) -> Result<Vec<(f64, Vec3)>, String> {
+        Err("no files are available here".into())
+    }
+}
+
+impl Default for Scenario {
+    /// A hover in an empty world.
+    fn default() -> Self {
+        Self {
+            name: "Untitled".into(),
+            description: String::new(),
+            seed: 0,
+            pilot: PilotConfig::default(),
+            duration: 20.0,
+            start: Vec3::new(0.0, 0.0, 1.5),
+            wind: Vec3::zeros(),
+            sensing: Sensing::default(),
+            sensor: SensorSettings::default(),
+            obstacles: Vec::new(),
+            throws: Vec::new(),
+            walkers: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+}
+
+impl Scenario {
+    /// Reads a scenario from TOML, with the clouds and recordings that it names.
+    pub fn parse(text: &str, files: &dyn Files) -> Result<Self, ScenarioError> {
+        read::scenario(text, files)
+    }
+
+    /// Things in the text that can be flown but are probably not meant.
+    pub fn warnings(&self) -> &[ScenarioError] {
+        &self.warnings
+    }
+
+    /// The longest that the flight lasts, s.
+    pub fn duration(&self) -> f64 {
+        self.duration
+    }
+
+    pub(crate) fn goal(&self) -> Option<Vec3> {
+        match self.pilot.task {
+            Task::Goto { goal } => Some(goal),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The scenario file: `[[obstacle]]`.
+
+use super::section::{ANYWHERE, Result, Section};
+use super::{Files, Obstacle, Scenario};
+use crate::world::{Forest, Solid};
+use jink_core::Vec3;
+
+const MAX_SOLIDS: usize = 100_000;
+
+type Reader = fn(&Section, &dyn Files) -> Result<Obstacle>;
+
+pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) -> Result<()> {
+    let shapes: [(&str, Reader); 4] =
+        [("cylinder", cylinder), ("box", cuboid), ("forest", forest), ("cloud", cloud)];
+    let (radius, mut solids) = (scenario.pilot.airframe.radius, 0.0);
+    for section in top.sections("obstacle", MAX_SOLIDS)? {
+        let implied: Reader = match (section.has("file"), section.has("size")) {
+            (true, _) => cloud,
+            (_, true) => cuboid,
+            _ => cylinder,
+        };
+        let obstacle = section.choice("shape", &shapes)?.unwrap_or(implied)(&section, files)?;
+
+        solids += if let Obstacle::Forest(forest) = &obstacle { forest.tree_count() } else { 1.0 };
+        if solids > MAX_SOLIDS as f64 {
+            return Err(section.error(
+                "density",
+                format!("this makes {solids} obstacles, and the limit is {MAX_SOLIDS}"),
+            ));
+        }
+        if touches(&obstacle, scenario.start, radius) {
+            let [x, y, z]: [f64; 3] = scenario.start.into();
+            let message = format!(
+                "the vehicle starts inside this obstacle, at [{x}, {y}, {z}]; move one of them"
+            );
+            return Err(section.error("", message));
+        }
+        if scenario.goal().is_some_and(|goal| touches(&obstacle, goal, radius)) {
+            scenario.warnings.push(
+                section.error("", "the goal is inside this obstacle, so it cannot be reached"),
+            );
+        }
+        if matches!(&obstacle, Obstacle::Cloud(points) if points.is_empty()) {
+            scenario
+                .warnings
+                .push(section.error("file", "this cloud is empty: it has no finite points"));
+        }
+        scenario.obstacles.push(obstacle);
+    }
+    Ok(())
+}
+
+fn touches(obstacle: &Obstacle, centre: Vec3, radius: f64) -> bool {
+    match obstacle {
+        Obstacle::Solid(solid) => solid.distance(centre) <= radius,
+        Obstacle::Cloud(points) => points.iter().any(|point| (point - centre).norm() <= radius),
+        // A forest leaves clearings for the start and the goal.
+        Obstacle::Forest(_) => false,
+    }
+}
+
+fn trunk(section: &Section) -> Result<(f64, f64)> {
+    let radius = section.number("radius", 0.001..=1000.0, "m")?.unwrap_or(0.3);
+    Ok((radius, section.number("height", 0.001..=1e5, "m")?.unwrap_or(4.0)))
+}
+
+fn cylinder(section: &Section, _: &dyn Files) -> Result<Obstacle> {
+    section.allow(&["shape", "position", "radius", "height"], &[])?;
+    let position = section.numbers("position", ANYWHERE)?.unwrap_or([5.0, 0.0, 0.0]);
+    let (radius, height) = trunk(section)?;
+    Ok(Obstacle::Solid(Solid::Cylinder { position, radius, height }))
+}
+
+fn cuboid(section: &Section, _: &dyn Files) -> Result<Obstacle> {
+    section.allow(&["shape", "position", "size"], &[])?;
+    let size = section.numbers("size", 0.001..=1e6)?.unwrap_or([1.0; 3]);
+    let position = section.numbers("position", ANYWHERE)?.unwrap_or([5.0, 0.0, size[2] / 2.0]);
+    Ok(Obstacle::Solid(Solid::Box { position, size }))
+}
+
+fn forest(section: &Section, _: &dyn Files) -> Result<Obstacle> {
+    section.allow(&["shape", "position", "size", "density", "radius", "height", "seed"], &[])?;
+    let (radius, height) = trunk(section)?;
+    Ok(Obstacle::Forest(Forest {
+        centre: section.vector("position", ANYWHERE)?.unwrap_or_default(),
+        size: section.numbers("size", 0.001..=1e5)?.unwrap_or([40.0; 2]),
+        density: section.number("density", 0.0..=4.0, "trees per m²")?.unwrap_or(1.0 / 16.0),
+        radius,
+        height,
+        seed: section.whole("seed")?,
+    }))
+}
+
+fn cloud(section: &Section, files: &dyn Files) -> Result<Obstacle> {
+    section.allow(&["shape", "file", "position"], &[])?;
+    let path = section
+        .string("file")?
+        .ok_or_else(|| section.error("file", "a cloud needs `file`, a PCD or PLY file"))?;
+    let shift = section.vector("position", ANYWHERE)?.unwrap_or_default();
+    let points =
+        files.cloud(path).map_err(|cause| section.error("file", format!("{path}: {cause}")))?;
+    Ok(Obstacle::Cloud(points.into_iter().map(|point| point + shift).collect()))
+}

@@ -1,0 +1,120 @@
+//! The scenario file: its top level, the vehicle, the task and the pilot.
+
+use super::section::{ANYWHERE, Result, Section, error_at};
+use super::{Files, Scenario, bodies, obstacles};
+use crate::sensor::{Sensing, SensorSettings};
+use jink_core::{Airframe, FlightSettings, PilotConfig, Settings, Task, TrackerSettings, methods};
+use toml::de::DeTable;
+
+const FORMAT: u64 = 1;
+const KEYS: &[&str] = &[
+    "format",
+    "name",
+    "description",
+    "seed",
+    "duration",
+    "wind",
+    "vehicle",
+    "task",
+    "pilot",
+    "sensor",
+    "obstacle",
+    "ball",
+    "walker",
+];
+pub(super) const MAX_DURATION: f64 = 3600.0;
+
+pub(super) fn scenario(text: &str, files: &dyn Files) -> Result<Scenario> {
+    let table = DeTable::parse(text).map_err(|error| {
+        error_at(
+            text,
+            error.span().map_or(0, |span| span.start),
+            format!("this is not valid TOML: {}", error.message()),
+        )
+    })?;
+    let top = Section::top(text, table.get_ref());
+    match top.whole("format")? {
+        Some(FORMAT) => top.allow(KEYS, &[])?,
+        Some(other) => {
+            return Err(top.error(
+                "format",
+                format!("this is format {other}, and this version of Jink reads format {FORMAT}"),
+            ));
+        }
+        None => {
+            return Err(top.error(
+                "format",
+                format!("`format` is missing; begin the file with `format = {FORMAT}`"),
+            ));
+        }
+    }
+
+    let mut scenario = Scenario::default();
+    scenario.name = top.string("name")?.map_or(scenario.name, String::from);
+    scenario.description = top.string("description")?.unwrap_or_default().into();
+    scenario.seed = top.whole("seed")?.unwrap_or_default();
+    scenario.wind = top.vector("wind", -40.0..=40.0)?.unwrap_or_default();
+    let (vehicle, task) = (top.section("vehicle")?, top.section("task")?);
+    read_vehicle(&vehicle, &mut scenario)?;
+    scenario.pilot.task = read_task(&task)?;
+    scenario.sensing = read_pilot(&top.section("pilot")?, &mut scenario.pilot)?;
+    let sensor = top.section("sensor")?;
+    sensor.allow(&[], SensorSettings::ALL)?;
+    sensor.apply(&mut scenario.sensor)?;
+
+    let way = scenario.goal().map_or(0.0, |goal| (goal - scenario.start).norm());
+    let ample =
+        (scenario.duration + 2.0 * way / scenario.pilot.flight.cruise_speed).min(MAX_DURATION);
+    scenario.duration = top.number("duration", 0.001..=MAX_DURATION, "s")?.unwrap_or(ample.round());
+
+    if scenario.start.z <= scenario.pilot.airframe.radius {
+        let message =
+            "the vehicle starts in the ground, which is at z = 0; raise it above its own radius";
+        return Err(vehicle.error("position", message));
+    }
+    obstacles::read(&top, files, &mut scenario)?;
+    bodies::read(&top, files, &mut scenario)?;
+    Ok(scenario)
+}
+
+fn read_vehicle(section: &Section, scenario: &mut Scenario) -> Result<()> {
+    section.allow(&["preset", "position"], Airframe::ALL)?;
+    let presets: Vec<_> =
+        Airframe::PRESETS.iter().map(|&name| (name, Airframe::preset(name))).collect();
+    scenario.pilot.airframe = section.choice("preset", &presets)?.flatten().unwrap_or_default();
+    scenario.start = section.vector("position", ANYWHERE)?.unwrap_or(scenario.start);
+    section.apply(&mut scenario.pilot.airframe)
+}
+
+fn read_task(section: &Section) -> Result<Task> {
+    section.allow(&["kind", "goal"], &[])?;
+    let goal = section.vector("goal", ANYWHERE)?;
+    match (section.choice("kind", &[("hover", false), ("goto", true)])?, goal) {
+        (Some(false), _) | (None, None) => Ok(Task::Hover),
+        (_, goal) => Ok(Task::Goto { goal: goal.unwrap_or([10.0, 0.0, 1.5].into()) }),
+    }
+}
+
+fn read_pilot(section: &Section, config: &mut PilotConfig) -> Result<Sensing> {
+    let names: Vec<_> = methods().iter().map(|method| (method.name, method.name)).collect();
+    let keys: Vec<_> = ["method", "sensing", "tracker"]
+        .into_iter()
+        .chain(names.iter().map(|name| name.0))
+        .collect();
+    section.allow(&keys, FlightSettings::ALL)?;
+    section.apply(&mut config.flight)?;
+    if let Some(method) = section.choice("method", &names)? {
+        config.method = method.into();
+    }
+
+    let tracker = section.section("tracker")?;
+    tracker.allow(&[], TrackerSettings::ALL)?;
+    tracker.apply(&mut config.tracker)?;
+    for method in methods() {
+        let own = section.section(method.name)?;
+        own.allow(&[], method.settings)?;
+        own.each_setting(method.settings, |key, value| config.tune(method.name, key, value))?;
+    }
+    let modes = [("states", Sensing::States), ("positions", Sensing::Positions)];
+    Ok(section.choice("sensing", &modes)?.unwrap_or_default())
+}

@@ -1,0 +1,233 @@
+//! Reads typed values from a TOML table, and words what is wrong with them, at their line and column.
+
+use super::ScenarioError;
+use jink_core::{Setting, Settings, Vec3};
+use std::ops::RangeInclusive;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+pub(super) type Result<T> = std::result::Result<T, ScenarioError>;
+type Value<'a> = Spanned<DeValue<'a>>;
+
+/// Wide enough for map coordinates, m.
+pub(super) const ANYWHERE: RangeInclusive<f64> = -1e8..=1e8;
+
+#[derive(Clone)]
+pub(super) struct Section<'a> {
+    text: &'a str,
+    /// `None` for one that was left out, which reads as empty.
+    table: Option<&'a DeTable<'a>>,
+    /// As written in its header; empty at the top.
+    name: String,
+    start: usize,
+}
+
+pub(super) fn error_at(text: &str, offset: usize, message: impl Into<String>) -> ScenarioError {
+    let before = text.get(..offset).unwrap_or(text);
+    let column = before.chars().rev().take_while(|&letter| letter != '\n').count() + 1;
+    ScenarioError { line: before.matches('\n').count() + 1, column, message: message.into() }
+}
+
+/// The end of a message about an unknown word: the likely one, or else all of them.
+fn suggestion(word: &str, known: &[&str]) -> String {
+    let word = word.to_lowercase();
+    let likeness = |other: &&str| strsim::normalized_damerau_levenshtein(&word, other);
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(best) if likeness(best) >= 0.6 => format!("did you mean `{best}`?"),
+        Some(_) => format!("expected one of: {}", known.join(", ")),
+        None => "it takes none".into(),
+    }
+}
+
+impl<'a> Section<'a> {
+    pub fn top(text: &'a str, table: &'a DeTable<'a>) -> Self {
+        Self { text, table: Some(table), name: String::new(), start: 0 }
+    }
+
+    fn get(&self, key: &str) -> Option<&'a Value<'a>> {
+        self.table?.get(key)
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.get(key).is_some()
+    }
+
+    /// An error at the value of `key`, or at the section if that was left out.
+    pub fn error(&self, key: &str, message: impl Into<String>) -> ScenarioError {
+        error_at(self.text, self.get(key).map_or(self.start, |value| value.span().start), message)
+    }
+
+    fn mismatch(&self, key: &str, value: &Value, wanted: &str) -> ScenarioError {
+        let written =
+            self.text.get(value.span()).and_then(|text| text.lines().next()).unwrap_or_default();
+        let shown: String = written.chars().take(60).collect();
+        error_at(self.text, value.span().start, format!("`{key}` must be {wanted}, not {shown}"))
+    }
+
+    /// Refuses any key that is neither in `keys` nor one of `settings`.
+    pub fn allow(&self, keys: &[&str], settings: &[Setting]) -> Result<()> {
+        let known: Vec<&str> =
+            keys.iter().copied().chain(settings.iter().map(|setting| setting.key)).collect();
+        let unknown = self
+            .table
+            .iter()
+            .flat_map(|table| table.keys())
+            .filter(|key| !known.contains(&&**key.get_ref()));
+        let Some(key) = unknown.min_by_key(|key| key.span().start) else { return Ok(()) };
+        let place =
+            if self.name.is_empty() { String::new() } else { format!(" in [{}]", self.name) };
+        let message = format!(
+            "unknown key `{}`{place}; {}",
+            key.get_ref(),
+            suggestion(key.get_ref(), &known)
+        );
+        Err(error_at(self.text, key.span().start, message))
+    }
+
+    /// Refuses `others` beside `key`.
+    pub fn exclude(&self, key: &str, others: &[&str]) -> Result<()> {
+        match others.iter().find(|other| self.has(key) && self.has(other)) {
+            Some(other) => {
+                Err(self.error(other, format!("`{other}` cannot be used together with `{key}`")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn child(&self, key: &str, value: &'a Value<'a>, header: &str) -> Result<Self> {
+        let table = value.get_ref().as_table().ok_or_else(|| self.mismatch(key, value, header))?;
+        let name = if self.name.is_empty() { key.into() } else { format!("{}.{key}", self.name) };
+        Ok(Self { text: self.text, table: Some(table), name, start: value.span().start })
+    }
+
+    pub fn section(&self, key: &str) -> Result<Self> {
+        match self.get(key) {
+            Some(value) => self.child(key, value, &format!("a table, headed [{key}]")),
+            None => Ok(Self { table: None, ..self.clone() }),
+        }
+    }
+
+    pub fn sections(&self, key: &str, most: usize) -> Result<Vec<Self>> {
+        let Some(value) = self.get(key) else { return Ok(Vec::new()) };
+        let wanted = format!("a list of tables, each headed [[{key}]]");
+        let list = value.get_ref().as_array().ok_or_else(|| self.mismatch(key, value, &wanted))?;
+        if list.len() > most {
+            return Err(self.error(
+                key,
+                format!("there are {} of [[{key}]], and the limit is {most}", list.len()),
+            ));
+        }
+        let named = |section: Self| Self { name: format!("[{key}]"), ..section };
+        list.iter().map(|value| self.child(key, value, &wanted).map(named)).collect()
+    }
+
+    fn typed<T>(
+        &self,
+        key: &str,
+        wanted: &str,
+        read: impl FnOnce(&'a DeValue<'a>) -> Option<T>,
+    ) -> Result<Option<T>> {
+        self.get(key)
+            .map(|value| read(value.get_ref()).ok_or_else(|| self.mismatch(key, value, wanted)))
+            .transpose()
+    }
+
+    pub fn string(&self, key: &str) -> Result<Option<&'a str>> {
+        self.typed(key, "text in quotes", DeValue::as_str)
+    }
+
+    pub fn boolean(&self, key: &str) -> Result<Option<bool>> {
+        self.typed(key, "true or false", DeValue::as_bool)
+    }
+
+    pub fn whole(&self, key: &str) -> Result<Option<u64>> {
+        self.typed(key, "a whole number, 0 or more", |value| {
+            value
+                .as_integer()
+                .and_then(|integer| u64::from_str_radix(integer.as_str(), integer.radix()).ok())
+        })
+    }
+
+    pub fn number(&self, key: &str, range: RangeInclusive<f64>, unit: &str) -> Result<Option<f64>> {
+        let wanted = format!("a number from {} to {} {unit}", range.start(), range.end());
+        self.typed(key, &wanted, |value| as_number(value).filter(|number| range.contains(number)))
+    }
+
+    pub fn numbers<const N: usize>(
+        &self,
+        key: &str,
+        range: RangeInclusive<f64>,
+    ) -> Result<Option<[f64; N]>> {
+        let bounds = if range == ANYWHERE {
+            String::new()
+        } else {
+            format!(" from {} to {}", range.start(), range.end())
+        };
+        let wanted = format!("a list of {N} finite numbers{bounds}");
+        self.typed(key, &wanted, |value| as_numbers(value, &range))
+    }
+
+    pub fn vector(&self, key: &str, range: RangeInclusive<f64>) -> Result<Option<Vec3>> {
+        Ok(self.numbers::<3>(key, range)?.map(Vec3::from))
+    }
+
+    /// A list of at least one point on the ground.
+    pub fn path(&self, key: &str) -> Result<Option<Vec<Vec3>>> {
+        self.typed(key, "a list of [x, y] points", |value| {
+            let point = |point: &Value| {
+                as_numbers(point.get_ref(), &ANYWHERE).map(|[x, y]| Vec3::new(x, y, 0.0))
+            };
+            value.as_array().filter(|points| !points.is_empty())?.iter().map(point).collect()
+        })
+    }
+
+    /// One of the named values.
+    pub fn choice<T: Copy>(&self, key: &str, named: &[(&str, T)]) -> Result<Option<T>> {
+        let Some(word) = self.string(key)? else { return Ok(None) };
+        let found = named.iter().find(|(name, _)| *name == word).map(|(_, value)| *value);
+        let names: Vec<&str> = named.iter().map(|(name, _)| *name).collect();
+        let unknown = || {
+            self.error(
+                key,
+                format!(
+                    "this version of Jink has no {key} \"{word}\"; {}",
+                    suggestion(word, &names)
+                ),
+            )
+        };
+        found.ok_or_else(unknown).map(Some)
+    }
+
+    /// Passes each of `settings` that the section gives, checked, to `store`.
+    pub fn each_setting<E: ToString>(
+        &self,
+        settings: &[Setting],
+        mut store: impl FnMut(&str, f64) -> std::result::Result<(), E>,
+    ) -> Result<()> {
+        for Setting { key, .. } in settings {
+            if let Some(value) = self.typed(key, "a number", as_number)? {
+                store(key, value).map_err(|error| self.error(key, error.to_string()))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn apply<S: Settings>(&self, settings: &mut S) -> Result<()> {
+        self.each_setting(S::ALL, |key, value| settings.set(key, value))
+    }
+}
+
+fn as_number(value: &DeValue) -> Option<f64> {
+    match value {
+        DeValue::Integer(integer) => {
+            i64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|whole| whole as f64)
+        }
+        DeValue::Float(float) => float.as_str().parse().ok(),
+        _ => None,
+    }
+}
+
+fn as_numbers<const N: usize>(value: &DeValue, range: &RangeInclusive<f64>) -> Option<[f64; N]> {
+    let number = |part: &Value| as_number(part.get_ref()).filter(|number| range.contains(number));
+    value.as_array()?.iter().map(number).collect::<Option<Vec<f64>>>()?.try_into().ok()
+}

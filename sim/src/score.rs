@@ -1,0 +1,231 @@
+//! Watches the truth, tick by tick, and judges the flight.
+
+use crate::report::{Fallbacks, Outcome, Plan, PlanTimings, Report};
+use crate::simulation::{Body, BodyId};
+use crate::vehicle::TICK;
+use crate::world::Scenery;
+use jink_core::{Action, Odometry, Pilot, Trigger, Vec3, Warning};
+
+/// A ball nearer than this, centre to centre, fails the flight, as in Lu, Chen and Lu's trials, m.
+const NEAR_MISS: f64 = 0.4;
+/// The goal is reached within this distance, m.
+const GOAL_TOLERANCE: f64 = 0.2;
+
+#[derive(Clone, Copy)]
+struct Approach {
+    body: BodyId,
+    distance: f64,
+    time: f64,
+}
+
+pub(crate) struct Score {
+    radius: f64,
+    goal: Option<Vec3>,
+    state: Odometry,
+    /// What was touched.
+    pub contact: Option<String>,
+    pub arrived_at: Option<f64>,
+    nearest: Option<Approach>,
+    nearest_ball: Option<Approach>,
+    min_clearance: f64,
+    /// How far the vehicle may travel before it could set a new least clearance, m.
+    free_run: f64,
+    effort: f64,
+    digest: u64,
+    plans: Vec<Plan>,
+    fallbacks: Fallbacks,
+    warnings: Vec<Warning>,
+}
+
+impl Score {
+    pub fn new(radius: f64, goal: Option<Vec3>, state: Odometry) -> Self {
+        Self {
+            radius,
+            goal,
+            state,
+            contact: None,
+            arrived_at: None,
+            nearest: None,
+            nearest_ball: None,
+            min_clearance: f64::INFINITY,
+            free_run: 0.0,
+            effort: 0.0,
+            digest: 0xcbf2_9ce4_8422_2325,
+            plans: Vec::new(),
+            fallbacks: Fallbacks::default(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Judges a moving body over the last tick, in which it came from `from`, and the vehicle from its
+    /// last watched state to `state`. Call it before `watch_vehicle`.
+    pub fn watch_body(&mut self, body: &Body, from: Vec3, state: &Odometry) {
+        let (before, after) = (self.state.position - from, state.position - body.position);
+        let half_height =
+            if matches!(body.id, BodyId::Walker(_)) { body.height / 2.0 } else { 0.0 };
+        let span = after - before;
+        let offset =
+            before + span * (-before.dot(&span) / (span.norm_squared() + 1e-18)).clamp(0.0, 1.0);
+        let (aside, above) = (offset.xy().norm(), (offset.z.abs() - half_height).max(0.0));
+        let approach = Approach {
+            body: body.id,
+            distance: (aside * aside + above * above).sqrt(),
+            time: state.time,
+        };
+
+        let keep_nearer = |nearest: &mut Option<Approach>| {
+            *nearest =
+                nearest.filter(|nearest| nearest.distance <= approach.distance).or(Some(approach));
+        };
+        keep_nearer(&mut self.nearest);
+        let gap = if half_height > 0.0 {
+            Vec3::new((aside - body.radius).max(0.0), above, 0.0).norm()
+        } else {
+            keep_nearer(&mut self.nearest_ball);
+            approach.distance - body.radius
+        };
+        if gap <= self.radius {
+            self.contact.get_or_insert_with(|| body.id.to_string());
+        }
+    }
+
+    pub fn watch_vehicle(&mut self, state: &Odometry, scenery: &Scenery) {
+        self.free_run -= (state.position - self.state.position).norm();
+        self.state = *state;
+        if self.free_run <= 0.0 {
+            let distance = scenery.distance(state.position);
+            self.min_clearance = self.min_clearance.min(distance);
+            // A tenth of a millimetre of slack spares a hover from asking in every tick.
+            self.free_run =
+                if distance.is_finite() { distance - self.min_clearance + 1e-4 } else { distance };
+        }
+        if self.min_clearance <= self.radius {
+            self.contact.get_or_insert_with(|| "an obstacle".into());
+        } else if state.position.z <= self.radius {
+            self.contact.get_or_insert_with(|| "the ground".into());
+        }
+        if self.goal.is_some_and(|goal| (goal - state.position).norm() <= GOAL_TOLERANCE) {
+            self.arrived_at.get_or_insert(state.time);
+        }
+        self.effort += state.acceleration.norm() * TICK;
+        for part in &state.position {
+            self.digest =
+                (self.digest ^ part.to_bits()).wrapping_mul(0x100_0000_01b3).rotate_left(29);
+        }
+    }
+
+    /// Notes what the pilot did in the cycle that it has just run.
+    pub fn watch_pilot(&mut self, pilot: &Pilot) {
+        for warning in pilot.warnings() {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+        let Some(timings) = pilot.replanned() else { return };
+        let decision = pilot.decision();
+        self.plans.push(Plan {
+            timings,
+            was_against_threat: matches!(decision.trigger, Some(Trigger::Threat { .. })),
+        });
+        match decision.action {
+            Action::LastGoodPlan => self.fallbacks.last_good_plan += 1,
+            Action::Evading => self.fallbacks.evasion += 1,
+            Action::Braking => self.fallbacks.braking += 1,
+            _ => {}
+        }
+    }
+
+    fn verdict(&self) -> (Outcome, String) {
+        let time = self.state.time;
+        if let Some(touched) = &self.contact {
+            return (
+                Outcome::Collision,
+                format!("The vehicle and {touched} touched at {time:.2} s."),
+            );
+        }
+        if let Some(Approach { body, distance, time }) =
+            self.nearest_ball.filter(|ball| ball.distance < NEAR_MISS)
+        {
+            return (
+                Outcome::NearMiss,
+                format!(
+                    "At {time:.2} s {body} came within {distance:.2} m, inside the limit of {NEAR_MISS} m."
+                ),
+            );
+        }
+        let done = match (self.goal, self.arrived_at) {
+            (None, _) => format!("Hovered for {time:.1} s."),
+            (Some(_), Some(arrival)) => format!("Reached the goal in {arrival:.1} s."),
+            (Some(goal), None) => {
+                let left = (goal - self.state.position).norm();
+                return (
+                    Outcome::Timeout,
+                    format!("Still {left:.1} m from the goal after {time:.1} s."),
+                );
+            }
+        };
+        let nearest = self.nearest.map(|Approach { body, distance, .. }| {
+            format!(" The nearest pass was {body}, at {distance:.2} m.")
+        });
+        (Outcome::Success, done + &nearest.unwrap_or_default())
+    }
+
+    pub fn report(&self) -> Report {
+        let (outcome, summary) = self.verdict();
+        Report {
+            outcome,
+            summary,
+            min_distance: self.nearest.map(|nearest| nearest.distance),
+            min_clearance: Some(self.min_clearance).filter(|clearance| clearance.is_finite()),
+            flight_time: self.arrived_at.unwrap_or(self.state.time),
+            effort: self.effort,
+            replans: self.plans.len() as u32,
+            fallbacks: self.fallbacks,
+            warnings: self.warnings.iter().map(Warning::to_string).collect(),
+            digest: format!("{:016x}", self.digest),
+            timings: PlanTimings::of(self.plans.iter()),
+            plans: self.plans.clone(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn outcome_of(
+        id: BodyId,
+        (radius, height): (f64, f64),
+        from: Vec3,
+        position: Vec3,
+    ) -> (Outcome, f64) {
+        let state = Odometry::at_rest(0.0, Vec3::zeros());
+        let mut score = Score::new(0.2, None, state);
+        score.watch_body(&Body { id, position, radius, height }, from, &state);
+        (score.report().outcome, score.report().min_distance.unwrap())
+    }
+
+    #[test]
+    fn a_ball_is_judged_where_it_passed_between_two_ticks() {
+        let passing = |aside| {
+            outcome_of(
+                BodyId::Ball(0),
+                (0.0335, 0.067),
+                Vec3::new(-1.0, aside, 0.0),
+                Vec3::new(1.0, aside, 0.0),
+            )
+        };
+        assert_eq!(passing(0.23), (Outcome::Collision, 0.23));
+        assert_eq!(passing(0.39), (Outcome::NearMiss, 0.39));
+        assert_eq!(passing(0.41), (Outcome::Success, 0.41));
+    }
+
+    #[test]
+    fn a_walker_is_a_cylinder() {
+        let standing = |at: Vec3| outcome_of(BodyId::Walker(0), (0.25, 1.8), at, at).0;
+        assert_eq!(standing(Vec3::new(0.44, 0.0, -0.8)), Outcome::Collision);
+        assert_eq!(standing(Vec3::new(0.46, 0.0, -0.8)), Outcome::Success);
+        assert_eq!(standing(Vec3::new(0.2, 0.0, -1.09)), Outcome::Collision);
+        assert_eq!(standing(Vec3::new(0.2, 0.0, -1.11)), Outcome::Success);
+    }
+}

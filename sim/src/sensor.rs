@@ -1,0 +1,123 @@
+//! What the pilot is told about the world. This is the only way from the truth to the pilot.
+
+use crate::random::{Random, Stream};
+use crate::vehicle::TICK;
+use crate::world::{Motion, Scenery};
+use jink_core::{Detection, Observation, Pilot, Vec3};
+use std::collections::VecDeque;
+
+jink_core::settings! {
+    /// The simulated sensor.
+    pub struct SensorSettings {
+        /// Time from a sighting of moving things until the pilot has it.
+        delay: f64 = 0.03, "s", 0.0..=5.0;
+        /// Error of a sighting along each axis (1 σ), in `positions` sensing.
+        noise: f64 = 0.025, "m", 0.0..=1.0;
+        /// Sightings each second, in `positions` sensing.
+        rate: f64 = 30.0, "Hz", 10.0..=200.0;
+        /// Static obstacles within this distance arrive as points.
+        range: f64 = 8.0, "m", 1.0..=30.0;
+    }
+}
+
+/// States arrive as often as the pilot runs, Hz.
+const STATES_RATE: f64 = 100.0;
+/// Nothing static changes, so the points are sent again only after the vehicle has moved this far, m.
+const RESCAN_DISTANCE: f64 = 0.5;
+/// How far a recording's own stamps and positions are taken to be off, m.
+const RECORDING_NOISE: f64 = 0.015;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Sensing {
+    /// True positions and velocities.
+    #[default]
+    States,
+    /// Noisy positions, in no fixed order.
+    Positions,
+}
+
+/// A moving thing, as it truly is.
+#[derive(Clone, Copy)]
+pub(crate) struct Target {
+    pub motion: Motion,
+    pub radius: f64,
+    pub height: f64,
+    pub is_recorded: bool,
+}
+
+pub(crate) struct Sensor {
+    sensing: Sensing,
+    settings: SensorSettings,
+    random: Random,
+    next_sighting: f64,
+    in_transit: VecDeque<(f64, Vec<Detection>)>,
+    scanned_from: Option<Vec3>,
+    points: Vec<Vec3>,
+}
+
+impl Sensor {
+    pub fn new(sensing: Sensing, settings: SensorSettings, seed: u64) -> Self {
+        let mut random = Random::new(seed, Stream::Sensor);
+        // A camera's frames are not in step with the pilot's cycles.
+        let next_sighting = if sensing == Sensing::Positions {
+            random.between(0.0, 1.0 / settings.rate)
+        } else {
+            0.0
+        };
+        Self {
+            sensing,
+            settings,
+            random,
+            next_sighting,
+            in_transit: VecDeque::new(),
+            scanned_from: None,
+            points: Vec::new(),
+        }
+    }
+
+    /// Takes a sighting of the moving things, if one is due.
+    pub fn look(&mut self, time: f64, targets: impl Iterator<Item = Target>) {
+        if time + TICK / 2.0 < self.next_sighting {
+            return;
+        }
+        self.next_sighting +=
+            1.0 / if self.sensing == Sensing::States { STATES_RATE } else { self.settings.rate };
+        let mut detections: Vec<_> = targets.map(|target| self.detect(target)).collect();
+        // Their order must not give their identities away.
+        detections.sort_by(|a, b| a.position.x.total_cmp(&b.position.x));
+        self.in_transit.push_back((time, detections));
+    }
+
+    fn detect(&mut self, target: Target) -> Detection {
+        let mut detection = Detection::sphere(target.motion.position, target.radius);
+        detection.height = target.height;
+        match self.sensing {
+            Sensing::States => {
+                detection.velocity = Some(target.motion.velocity);
+                detection.noise = if target.is_recorded { RECORDING_NOISE } else { 0.0 };
+            }
+            Sensing::Positions => {
+                detection.position +=
+                    Vec3::from_fn(|_, _| self.random.normal()) * self.settings.noise;
+                detection.noise = self.settings.noise;
+            }
+        }
+        detection
+    }
+
+    /// Gives the pilot all that has reached it by `time`.
+    pub fn deliver(&mut self, time: f64, position: Vec3, scenery: &Scenery, pilot: &mut Pilot) {
+        while let Some((seen, detections)) = self.in_transit.front() {
+            if seen + self.settings.delay > time + 1e-9 {
+                break;
+            }
+            pilot.observe(Observation::Objects { time: *seen, detections });
+            self.in_transit.pop_front();
+        }
+        if self.scanned_from.is_none_or(|from| (from - position).norm() >= RESCAN_DISTANCE) {
+            self.scanned_from = Some(position);
+            scenery.scan(position, self.settings.range, &mut self.points);
+            pilot.observe(Observation::Obstacles { time, points: &self.points });
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The ball suites. `docs/benchmarks.md` gives their protocols and the reasons for them.
+//!
+//! Tables III to V are those of Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving
+//! Objects for Quadrotors with Only Low-cost RGBD Camera".
+
+use super::Cell;
+use crate::Scenario;
+use crate::random::{Random, Stream};
+use crate::sensor::Sensing;
+use crate::world::{Aim, BallKind, Launch, Origin, Recording, Throw};
+use jink_core::{Task, Vec3};
+
+const TRIALS: u32 = 100;
+const COUNTS: [usize; 3] = [1, 2, 4];
+const SPEEDS: [f64; 3] = [5.0, 9.0, 12.0];
+/// The paper's default acceleration limit, m/s².
+const PAPER_ACCELERATION: f64 = 20.0;
+
+/// Balls thrown together at a vehicle that is cruising.
+#[derive(Clone, Copy)]
+struct Attack {
+    balls: usize,
+    speed: f64,
+    distance: (f64, f64),
+    aim: Aim,
+    delay: Delay,
+}
+
+#[derive(Clone, Copy)]
+enum Delay {
+    Fixed(f64),
+    /// Whatever leaves the pilot a time in this range before the first ball passes the cruising vehicle.
+    /// The paper calls that the action time.
+    Leaving(f64, f64),
+}
+
+/// The attack of Tables III and V.
+const USUAL: Attack = Attack {
+    balls: 4,
+    speed: 6.0,
+    distance: (4.0, 6.0),
+    aim: Aim::Position,
+    delay: Delay::Fixed(0.0),
+};
+
+impl Attack {
+    fn scenario(&self, seed: u64) -> Scenario {
+        let mut random = Random::new(seed, Stream::Attack);
+        let mut scenario = Scenario::default();
+        scenario.start = Vec3::new(-6.0, 0.0, 1.5);
+        scenario.pilot.task = Task::Goto { goal: Vec3::new(10.0, 0.0, 1.5) };
+
+        let (at, mut first_pass) = (random.between(2.5, 4.0), f64::INFINITY);
+        for _ in 0..self.balls {
+            let distance = random.between(self.distance.0, self.distance.1);
+            let (sine, cosine) = libm::sincos(random.between(0.0, std::f64::consts::TAU));
+            let below = random.between(0.0, 0.5);
+            let aside = (distance * distance - below * below).sqrt();
+            let offset = Vec3::new(aside * cosine, aside * sine, -below);
+            let launch =
+                Launch::Aimed { from: Origin::Offset(offset), aim: self.aim, speed: self.speed };
+            scenario.throws.push(Throw { kind: BallKind::Tennis, at, launch });
+            let closing =
+                offset * (self.speed / distance) + Vec3::x() * scenario.pilot.flight.cruise_speed;
+            first_pass = first_pass.min(offset.dot(&closing) / closing.norm_squared());
+        }
+        scenario.sensor.delay = match self.delay {
+            Delay::Fixed(delay) => delay,
+            Delay::Leaving(least, most) => first_pass - random.between(least, most),
+        };
+        scenario
+    }
+
+    fn cell(
+        self,
+        group: &'static str,
+        label: String,
+        paper: &[(&'static str, f64)],
+        adjust: impl Fn(&mut Scenario) + Send + Sync + 'static,
+    ) -> Cell {
+        let draw = move |_, seed| {
+            let mut scenario = self.scenario(seed);
+            adjust(&mut scenario);
+            scenario
+        };
+        Cell { group, label, paper: paper.to_vec(), trials: TRIALS, draw: Box::new(draw) }
+    }
+}
+
+/// Table IV's nine attacks, each with its label.
+fn grid(base: Attack) -> impl Iterator<Item = (Attack, String)> {
+    COUNTS.into_iter().flat_map(move |balls| {
+        let plural = if balls == 1 { "" } else { "s" };
+        SPEEDS.map(|speed| {
+            (Attack { balls, speed, ..base }, format!("{balls} ball{plural} at {speed} m/s"))
+        })
+    })
+}
+
+pub(super) fn paper() -> Vec<Cell> {
+    let limit_to = |acceleration| {
+        move |scenario: &mut Scenario| scenario.pilot.flight.max_acceleration = acceleration
+    };
+    let rates = [1.0, 1.0, 0.94, 1.0, 0.9, 0.88, 0.92, 0.8, 0.72];
+    let mut cells: Vec<Cell> = grid(USUAL)
+        .zip(rates)
+        .map(|((attack, label), rate)| {
+            attack.cell("Table IV", label, &[("minco", rate)], limit_to(PAPER_ACCELERATION))
+        })
+        .collect();
+
+    for (label, least, most, rate) in [
+        ("over 0.25 s", 0.25, 0.4, 0.98),
+        ("0.1-0.25 s", 0.1, 0.25, 0.9),
+        ("under 0.1 s", 0.0, 0.1, 0.84),
+    ] {
+        let attack = Attack { delay: Delay::Leaving(least, most), ..USUAL };
+        cells.push(attack.cell(
+            "Table IV, delays",
+            format!("{label} to act"),
+            &[("minco", rate)],
+            limit_to(PAPER_ACCELERATION),
+        ));
+    }
+
+    for nearest in [1.0, 2.0] {
+        let attack = Attack { distance: (nearest, 6.0), ..USUAL };
+        // The paper threw from 1-6 m, so only those cells carry its figures.
+        let figures = |rates: &[(&'static str, f64)]| {
+            if nearest == 1.0 { rates.to_vec() } else { Vec::new() }
+        };
+        for (change, [corridor, samples, speed, acceleration], rate) in [
+            ("paper's defaults", [5.0, 5.0, 6.0, PAPER_ACCELERATION], 1.0),
+            ("corridor 1.5 m", [1.5, 5.0, 6.0, PAPER_ACCELERATION], 0.7),
+            ("21 search samples", [5.0, 21.0, 6.0, PAPER_ACCELERATION], 0.9),
+            ("speed 2 m/s", [5.0, 5.0, 2.0, PAPER_ACCELERATION], 0.5),
+            ("acceleration 5 m/s²", [5.0, 5.0, 6.0, 5.0], 0.6),
+        ] {
+            let adjust = move |scenario: &mut Scenario| {
+                let pilot = &mut scenario.pilot;
+                (pilot.flight.dodge_speed, pilot.flight.max_acceleration) = (speed, acceleration);
+                for (key, value) in [("corridor_size", corridor), ("search_samples", samples)] {
+                    pilot.tune("minco", key, value).expect("the table's settings are in range");
+                }
+            };
+            cells.push(attack.cell(
+                "Table III",
+                format!("{nearest}-6 m, {change}"),
+                &figures(&[("minco", rate)]),
+                adjust,
+            ));
+        }
+        let label = format!("4 balls at 6 m/s from {nearest}-6 m");
+        cells.push(attack.cell(
+            "Table V",
+            label,
+            &figures(&[("minco", 0.95), ("apf", 0.65)]),
+            limit_to(29.0),
+        ));
+    }
+    cells[12..].sort_by_key(|cell| cell.group);
+    cells
+}
+
+pub(super) fn led() -> Vec<Cell> {
+    let attacks = grid(Attack { aim: Aim::Lead, delay: Delay::Fixed(0.03), ..USUAL });
+    attacks.map(|(attack, label)| attack.cell("Led balls", label, &[], |_| {})).collect()
+}
+
+pub(super) fn real(throws: Vec<(BallKind, Recording)>) -> Vec<Cell> {
+    let (label, trials) = (format!("{} recorded throws", throws.len()), throws.len() as u32);
+    let draw = move |trial: u32, _| {
+        let (kind, recording) = throws[trial as usize % throws.len()].clone();
+        let throw = Throw {
+            kind,
+            at: 0.5,
+            launch: Launch::Recorded { recording, aim: Some(Aim::Position) },
+        };
+        let mut scenario = Scenario::default();
+        (scenario.duration, scenario.sensing) =
+            ((throw.spent_at() + 2.0).min(3600.0), Sensing::Positions);
+        scenario.throws.push(throw);
+        scenario
+    };
+    vec![Cell { group: "Real throws", label, paper: Vec::new(), trials, draw: Box::new(draw) }]
+}

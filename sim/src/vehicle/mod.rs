@@ -1,0 +1,160 @@
+//! A quadrotor as a rigid body, under an autopilot shaped like PX4's.
+//!
+//! The thrust follows its command with the motors' lag. The body rates follow theirs sooner, because
+//! the rate loop overdrives the motors.
+
+mod autopilot;
+
+use autopilot::Autopilot;
+use jink_core::{Airframe, GRAVITY, Odometry, Quat, Setpoint, Vec3};
+use nalgebra::Quaternion;
+use std::collections::VecDeque;
+
+/// The step of all the physics, s.
+pub(crate) const TICK: f64 = 0.001;
+
+pub(crate) struct Vehicle {
+    airframe: Airframe,
+    wind: Vec3,
+    autopilot: Autopilot,
+    pub state: Odometry,
+    /// Over mass, m/s².
+    thrust: f64,
+    /// How much of its error the thrust, and the body rates, make up in a tick.
+    motor_share: f64,
+    rate_share: f64,
+    setpoint: Setpoint,
+    /// Setpoints on their way, each with the time at which it arrives.
+    in_transit: VecDeque<(f64, Setpoint)>,
+}
+
+impl Vehicle {
+    /// A vehicle that has been hovering at `position`, in this wind, for some time.
+    pub fn hovering(airframe: Airframe, position: Vec3, wind: Vec3) -> Self {
+        let trim = -wind * airframe.drag;
+        let mut state = Odometry::at_rest(0.0, position);
+        if let Setpoint::Attitude { world_from_body, .. } =
+            Setpoint::from_thrust(trim - GRAVITY, 0.0)
+        {
+            state.world_from_body = world_from_body;
+        }
+        Self {
+            airframe,
+            wind,
+            autopilot: Autopilot::new(airframe, trim),
+            state,
+            thrust: (trim - GRAVITY).norm().min(airframe.max_thrust),
+            motor_share: 1.0 - libm::exp(-TICK / airframe.motor_lag),
+            rate_share: 1.0 - libm::exp(-TICK / airframe.rate_lag),
+            setpoint: Setpoint::hold(position, 0.0),
+            in_transit: VecDeque::new(),
+        }
+    }
+
+    /// Sends a setpoint `delay` seconds from now. It then takes the command latency to arrive.
+    pub fn send(&mut self, setpoint: Setpoint, delay: f64) {
+        self.in_transit
+            .push_back((self.state.time + delay + self.airframe.command_latency, setpoint));
+    }
+
+    /// Advances one tick, to `time`.
+    pub fn tick(&mut self, time: f64) {
+        while let Some(&(_, setpoint)) =
+            self.in_transit.front().filter(|next| next.0 < self.state.time + TICK / 2.0)
+        {
+            self.setpoint = setpoint;
+            self.in_transit.pop_front();
+        }
+        let (thrust, body_rates) = self.autopilot.control(&self.setpoint, &self.state);
+        let state = &mut self.state;
+
+        let rates_before = state.body_rates;
+        state.body_rates += (body_rates - state.body_rates) * self.rate_share;
+        self.thrust += (thrust - self.thrust) * self.motor_share;
+        let half_turn = (rates_before + state.body_rates) * (TICK / 4.0);
+        let turned = *state.world_from_body * Quaternion::from_parts(1.0, half_turn);
+        state.world_from_body = Quat::new_normalize(turned);
+
+        let drag = (self.wind - state.velocity) * self.airframe.drag;
+        let acceleration = state.world_from_body * Vec3::z() * self.thrust + GRAVITY + drag;
+        let change = (state.acceleration + acceleration) * (TICK / 2.0);
+        state.position += (state.velocity + change / 2.0) * TICK;
+        state.velocity += change;
+        (state.acceleration, state.time) = (acceleration, time);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fly(airframe: Airframe, wind: Vec3, setpoint: Setpoint) -> impl Iterator<Item = Odometry> {
+        let mut vehicle = Vehicle::hovering(airframe, Vec3::zeros(), wind);
+        vehicle.send(setpoint, 0.0);
+        (1..).map(move |tick| {
+            vehicle.tick(f64::from(tick) * TICK);
+            vehicle.state
+        })
+    }
+
+    #[test]
+    fn the_least_time_to_move_40_cm_is_the_designed_one() {
+        for (preset, designed) in [("q250", 0.22), ("px4-default", 0.31)] {
+            let airframe = Airframe::preset(preset).unwrap();
+            let time_at = |tilt: i32| {
+                let (sine, cosine) = libm::sincos(f64::from(tilt).to_radians());
+                let full = Setpoint::from_thrust(Vec3::new(sine, 0.0, cosine) * 100.0, 0.0);
+                fly(airframe, Vec3::zeros(), full)
+                    .find(|state| state.position.norm() >= 0.4)
+                    .unwrap()
+                    .time
+            };
+            let least = (0..90).step_by(5).map(time_at).fold(f64::INFINITY, f64::min);
+            assert!((least / designed - 1.0).abs() < 0.06, "{preset}: {least}");
+        }
+    }
+
+    #[test]
+    fn a_step_in_thrust_climbs_as_the_closed_form_says() {
+        let mut airframe = Airframe::default();
+        airframe.drag = 0.0;
+        let climb = Setpoint::from_thrust(Vec3::z() * 19.81, 0.0);
+        let height = fly(airframe, Vec3::zeros(), climb).nth(514).unwrap().position.z;
+
+        let (t, lag) = (0.515 - airframe.command_latency, airframe.motor_lag);
+        let expected = 10.0 * (t * t / 2.0 - lag * t + lag * lag * (1.0 - libm::exp(-t / lag)));
+        assert!((height - expected).abs() < 1e-4, "{height} {expected}");
+    }
+
+    #[test]
+    fn a_held_tilt_settles_where_drag_balances_it() {
+        let lean = Setpoint::from_thrust(Vec3::new(1.0, 0.0, 9.81), 0.0);
+        let end = fly(Airframe::default(), Vec3::y() * 2.0, lean).nth(60_000).unwrap();
+        assert!((end.velocity - Vec3::new(1.0 / 0.2, 2.0, 0.0)).norm() < 1e-3);
+    }
+
+    #[test]
+    fn it_starts_trimmed_in_a_wind() {
+        let hold = Setpoint::hold(Vec3::zeros(), 0.0);
+        let flight = fly(Airframe::default(), Vec3::new(6.0, -3.0, 0.0), hold);
+        assert!(flight.take(3000).all(|state| state.position.norm() < 1e-3));
+    }
+
+    #[test]
+    fn a_far_position_is_reached_within_the_tilt_and_rate_limits() {
+        let airframe = Airframe::preset("px4-default").unwrap();
+        let target = Vec3::new(30.0, -20.0, 5.0);
+        let flight: Vec<_> =
+            fly(airframe, Vec3::zeros(), Setpoint::hold(target, 2.0)).take(30_000).collect();
+        for state in &flight {
+            assert!(libm::acos((state.world_from_body * Vec3::z()).z.min(1.0)).to_degrees() < 47.0);
+            assert!(state.body_rates.xy().norm().to_degrees() <= 220.001);
+        }
+        let end = flight[flight.len() - 1];
+        let nose = end.world_from_body * Vec3::x();
+        assert!(
+            (end.position - target).norm() < 0.01
+                && (libm::atan2(nose.y, nose.x) - 2.0).abs() < 1e-3
+        );
+    }
+}

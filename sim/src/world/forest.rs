@@ -1,0 +1,41 @@
+//! Trees scattered from a seed.
+
+use super::Solid;
+use crate::random::Random;
+use jink_core::Vec3;
+
+/// No tree's surface comes this near the start or the goal, m.
+const CLEARING: f64 = 1.2;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Forest {
+    pub centre: Vec3,
+    pub size: [f64; 2],
+    /// Trees in each m².
+    pub density: f64,
+    pub radius: f64,
+    pub height: f64,
+    /// Its own seed, or else the scenario's.
+    pub seed: Option<u64>,
+}
+
+impl Forest {
+    pub fn tree_count(&self) -> f64 {
+        (self.size[0] * self.size[1] * self.density).round()
+    }
+
+    /// Places the trees uniformly. One that falls in a clearing is placed again, a few times at most.
+    pub fn plant(&self, mut random: Random, clearings: &[Vec3]) -> impl Iterator<Item = Solid> {
+        let is_clear = |base: &Vec3| {
+            clearings.iter().all(|spot| (spot - base).xy().norm() > CLEARING + self.radius)
+        };
+        (0..self.tree_count() as usize).filter_map(move |_| {
+            let mut places = (0..20).map(|_| {
+                let [east, north] = self.size.map(|side| random.between(-side / 2.0, side / 2.0));
+                self.centre + Vec3::new(east, north, 0.0)
+            });
+            let position = places.find(is_clear)?.into();
+            Some(Solid::Cylinder { position, radius: self.radius, height: self.height })
+        })
+    }
+}

@@ -1,0 +1,27 @@
+//! Everything but the vehicle: what stands still, what is thrown and who walks.
+
+mod ball;
+mod forest;
+mod recording;
+mod scenery;
+mod solid;
+mod throw;
+mod walker;
+
+pub(crate) use ball::Ball;
+pub use ball::BallKind;
+pub(crate) use forest::Forest;
+pub use recording::Recording;
+pub use scenery::Scenery;
+pub use solid::Solid;
+pub(crate) use throw::{Aim, Launch, Origin, Throw};
+pub(crate) use walker::{Gait, WALKER_HEIGHT, WALKER_RADIUS, Walker};
+
+use jink_core::Vec3;
+
+/// Where something is and how it moves, in the world frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Motion {
+    pub position: Vec3,
+    pub velocity: Vec3,
+}

@@ -1,0 +1,87 @@
+//! A measured path, played back.
+
+use super::Motion;
+use jink_core::Vec3;
+use std::sync::Arc;
+
+/// Velocity is fitted over this long on each side, since real stamps jitter, s.
+const FIT_WINDOW: f64 = 0.07;
+/// Faster than any throw: the units must be wrong, m/s.
+const MAX_SPEED: f64 = 150.0;
+
+/// Positions over time, starting at time zero.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Recording(Arc<[(f64, Vec3)]>);
+
+impl Recording {
+    /// Takes at least two finite samples in strict order of time, in seconds and metres, or says what is
+    /// wrong with them.
+    pub fn new(samples: &[(f64, Vec3)]) -> Result<Self, String> {
+        let is_finite = |(time, position): &(f64, Vec3)| (time + position.sum()).is_finite();
+        if samples.len() < 2
+            || !samples.iter().all(is_finite)
+            || !samples.is_sorted_by(|a, b| a.0 < b.0)
+        {
+            return Err("a recording needs at least two finite rows, in order of time".into());
+        }
+        let recording =
+            Self(samples.iter().map(|&(time, position)| (time - samples[0].0, position)).collect());
+        let length: f64 = samples.windows(2).map(|pair| (pair[1].1 - pair[0].1).norm()).sum();
+        let speed = length / recording.duration();
+        if speed > MAX_SPEED {
+            return Err(format!(
+                "it moves at {speed:.0} m/s on average; positions must be in metres and times in seconds"
+            ));
+        }
+        Ok(recording)
+    }
+
+    pub(crate) fn duration(&self) -> f64 {
+        self.0[self.0.len() - 1].0
+    }
+
+    /// The pair of samples that `time` lies between.
+    fn interval(&self, time: f64) -> usize {
+        self.0.partition_point(|sample| sample.0 <= time).clamp(1, self.0.len() - 1) - 1
+    }
+
+    pub(crate) fn position(&self, time: f64) -> Vec3 {
+        let at = self.interval(time);
+        let ((start, from), (end, to)) = (self.0[at], self.0[at + 1]);
+        from.lerp(&to, ((time - start) / (end - start)).clamp(0.0, 1.0))
+    }
+
+    /// The position, and the least-squares velocity for something with about this `acceleration`.
+    pub(crate) fn motion(&self, time: f64, acceleration: Vec3) -> Motion {
+        let near = &self.0[self.interval(time - FIT_WINDOW)..=self.interval(time + FIT_WINDOW) + 1];
+        let mean = near.iter().map(|sample| sample.0).sum::<f64>() / near.len() as f64;
+        let (mut moment, mut spread) = (Vec3::zeros(), 0.0);
+        for &(at, position) in near {
+            moment += (position - near[0].1 - acceleration * ((at - time) * (at - time) / 2.0))
+                * (at - mean);
+            spread += (at - mean) * (at - mean);
+        }
+        Motion { position: self.position(time), velocity: moment / spread }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use jink_core::GRAVITY;
+
+    #[test]
+    fn the_velocity_of_a_parabola_is_exact_at_its_very_end() {
+        let launch = Vec3::new(4.0, 1.0, 3.0);
+        let sample = |t: f64| (1.7e9 + t, launch * t + GRAVITY * t * t / 2.0);
+        let recording = Recording::new(&[0.0, 0.25, 0.375, 0.4375, 0.5].map(sample)).unwrap();
+        assert!((recording.motion(0.5, GRAVITY).velocity - (launch + GRAVITY * 0.5)).norm() < 1e-9);
+    }
+
+    #[test]
+    fn millimetres_are_refused() {
+        let refusal =
+            Recording::new(&[(0.0, Vec3::zeros()), (0.5, Vec3::x() * 3000.0)]).unwrap_err();
+        assert!(refusal.contains("6000 m/s") && refusal.contains("metres"));
+    }
+}

@@ -1,0 +1,73 @@
+//! All that stands still: solids, point clouds, and the ground at z = 0.
+
+use super::Solid;
+use super::solid::POINT_SPACING;
+use crate::random::{Random, Stream};
+use crate::scenario::{Obstacle, Scenario};
+use jink_core::{PointMap, Vec3};
+use std::collections::HashSet;
+
+/// The static world of a scenario, with its forests planted.
+pub struct Scenery {
+    solids: Vec<Solid>,
+    /// Every point of every cloud, for contact.
+    cloud: PointMap,
+    /// The same, thinned to the spacing of the solids' points, for the sensor.
+    thinned: Vec<Vec3>,
+}
+
+impl Scenery {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        let (mut solids, mut points) = (Vec::new(), Vec::new());
+        let clearings = [scenario.start, scenario.goal().unwrap_or(scenario.start)];
+        for (place, obstacle) in scenario.obstacles.iter().enumerate() {
+            match obstacle {
+                Obstacle::Solid(solid) => solids.push(*solid),
+                Obstacle::Cloud(cloud) => points.extend_from_slice(cloud),
+                Obstacle::Forest(forest) => {
+                    let random =
+                        Random::new(forest.seed.unwrap_or(scenario.seed), Stream::Forest(place));
+                    solids.extend(forest.plant(random, &clearings));
+                }
+            }
+        }
+        let cloud = PointMap::new(&points);
+        let mut taken = HashSet::new();
+        points.retain(|point| {
+            taken.insert(point.map(|part| (part / (POINT_SPACING / 1.5)).floor() as i64))
+        });
+        Self { solids, cloud, thinned: points }
+    }
+
+    /// The cylinders and boxes.
+    pub fn solids(&self) -> &[Solid] {
+        &self.solids
+    }
+
+    /// The clouds' points, thinned to one in each 0.1 m cube.
+    pub fn points(&self) -> &[Vec3] {
+        &self.thinned
+    }
+
+    pub(crate) fn nearest_solid(&self, point: Vec3) -> Option<(f64, &Solid)> {
+        self.solids
+            .iter()
+            .map(|solid| (solid.distance(point), solid))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// The distance to the nearest obstacle, leaving out the ground; infinite if there is none.
+    pub(crate) fn distance(&self, point: Vec3) -> f64 {
+        let solid = self.nearest_solid(point).map_or(f64::INFINITY, |nearest| nearest.0);
+        solid.min(self.cloud.distance(point, f64::INFINITY))
+    }
+
+    /// Replaces `points` by those of every obstacle within `range` of `from`.
+    pub(crate) fn scan(&self, from: Vec3, range: f64, points: &mut Vec<Vec3>) {
+        points.clear();
+        self.solids.iter().for_each(|solid| solid.scan(from, range, points));
+        points.extend(
+            self.thinned.iter().filter(|&point| (point - from).norm_squared() <= range * range),
+        );
+    }
+}

@@ -1,0 +1,148 @@
+//! Cylinders and boxes: how far away they are, and points on their surfaces.
+
+use jink_core::Vec3;
+use std::f64::consts::TAU;
+
+/// The greatest distance between neighbouring points on a surface, m.
+pub(crate) const POINT_SPACING: f64 = 0.15;
+
+/// A static obstacle with a shape.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(tag = "shape", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Solid {
+    /// An upright cylinder.
+    #[non_exhaustive]
+    Cylinder {
+        /// The centre of its base, m.
+        position: [f64; 3],
+        /// m.
+        radius: f64,
+        /// m.
+        height: f64,
+    },
+    /// A box along the world's axes.
+    #[non_exhaustive]
+    Box {
+        /// Its centre, m.
+        position: [f64; 3],
+        /// Its sides, m.
+        size: [f64; 3],
+    },
+}
+
+impl Solid {
+    /// The distance from its surface; negative inside.
+    pub(crate) fn distance(&self, point: Vec3) -> f64 {
+        let beyond = match *self {
+            Self::Cylinder { position, radius, height } => {
+                let offset = point - Vec3::from(position);
+                let (outward, upward) =
+                    (offset.xy().norm() - radius, (offset.z - height / 2.0).abs() - height / 2.0);
+                Vec3::new(outward, upward, f64::NEG_INFINITY)
+            }
+            Self::Box { position, size } => {
+                (point - Vec3::from(position)).abs() - Vec3::from(size) / 2.0
+            }
+        };
+        beyond.sup(&Vec3::zeros()).norm() + beyond.max().min(0.0)
+    }
+
+    /// The way out from `point`.
+    pub(crate) fn normal(&self, point: Vec3) -> Vec3 {
+        let slope = |axis, _| {
+            self.distance(point + Vec3::ith(axis, 1e-5))
+                - self.distance(point - Vec3::ith(axis, 1e-5))
+        };
+        Vec3::from_fn(slope).try_normalize(1e-12).unwrap_or(Vec3::z())
+    }
+
+    /// Adds the points of its surface that are within `range` of `from` and above the ground. They lie
+    /// on a fixed lattice, of which only the part in range is visited, however large the solid.
+    pub(crate) fn scan(&self, from: Vec3, range: f64, points: &mut Vec<Vec3>) {
+        if self.distance(from) > range {
+            return;
+        }
+        let mut offer = |point: Vec3| {
+            if point.z >= 0.0 && (point - from).norm_squared() <= range * range {
+                points.push(point);
+            }
+        };
+        let near = |axis: usize, low: f64, length: f64| lattice(low, length, from[axis], range);
+        match *self {
+            Self::Cylinder { position: [x, y, base], radius, height } => {
+                let count = (TAU * radius / POINT_SPACING).ceil().max(3.0);
+                for step in 0..count as u32 {
+                    let (sine, cosine) = libm::sincos(TAU * f64::from(step) / count);
+                    near(2, base, height)
+                        .for_each(|z| offer(Vec3::new(x + radius * cosine, y + radius * sine, z)));
+                }
+                for east in near(0, x - radius, 2.0 * radius) {
+                    let inside =
+                        |north: &f64| Vec3::new(east - x, north - y, 0.0).norm() < radius - 0.02;
+                    for north in near(1, y - radius, 2.0 * radius).filter(inside) {
+                        [base, base + height]
+                            .into_iter()
+                            .filter(|&z| z > 0.0)
+                            .for_each(|z| offer(Vec3::new(east, north, z)));
+                    }
+                }
+            }
+            Self::Box { position, size } => {
+                let low = Vec3::from(position) - Vec3::from(size) / 2.0;
+                for (across, first, second) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
+                    for side in [low[across], low[across] + size[across]] {
+                        for a in near(first, low[first], size[first]) {
+                            for b in near(second, low[second], size[second]) {
+                                offer(
+                                    Vec3::ith(across, side)
+                                        + Vec3::ith(first, a)
+                                        + Vec3::ith(second, b),
+                                );
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Of the evenly spaced values from `low` to `low + length`, those within `range` of `near`.
+fn lattice(low: f64, length: f64, near: f64, range: f64) -> impl Iterator<Item = f64> {
+    let intervals = (length / POINT_SPACING).ceil().max(1.0);
+    let step = length / intervals;
+    let first = ((near - range - low) / step).ceil().max(0.0) as i64;
+    let last = ((near + range - low) / step).floor().min(intervals) as i64;
+    (first..=last).map(move |index| low + step * index as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{Random, Stream};
+
+    #[test]
+    fn the_points_lie_on_the_surface_and_leave_no_gap() {
+        let mut random = Random::new(1, Stream::Attack);
+        for solid in [
+            Solid::Cylinder { position: [1.0, 0.0, 0.5], radius: 0.8, height: 2.0 },
+            Solid::Box { position: [0.0, 1.0, 2.0], size: [0.1, 5000.0, 3.0] },
+        ] {
+            let mut points = Vec::new();
+            solid.scan(Vec3::z(), 8.0, &mut points);
+            assert!(
+                points.len() < 10_000
+                    && points.iter().all(|&point| solid.distance(point).abs() < 1e-9)
+            );
+
+            for _ in 0..200 {
+                let probe = Vec3::from_fn(|_, _| random.between(-2.0, 2.0)) + Vec3::z() * 2.0;
+                let nearest =
+                    points.iter().map(|point| (point - probe).norm()).fold(f64::INFINITY, f64::min);
+                let exact = solid.distance(probe).abs();
+                assert!(nearest >= exact - 1e-9 && nearest <= exact + 0.75 * POINT_SPACING);
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Keeps `docs/settings.md` the same as the declarations in the code.
+
+use jink_core::{Airframe, FlightSettings, Setting, Settings, TrackerSettings, methods};
+use jink_sim::SensorSettings;
+use std::fmt::Write;
+
+const INTRODUCTION: &str = "\
+# Settings
+
+Every tunable number, by the table of a [scenario](scenarios.md) that it goes in. This page is written from the
+declarations in the code: run `JINK_BLESS=1 cargo test --test reference` after changing one.
+";
+
+fn table(page: &mut String, name: &str, settings: &[Setting]) -> std::fmt::Result {
+    let px4 = Airframe::preset("px4-default").filter(|_| name == "vehicle");
+    let (defaults, rule) =
+        if px4.is_some() { ("`q250` | `px4-default`", "---|") } else { ("Default", "") };
+    writeln!(
+        page,
+        "\n## `[{name}]`\n\n| Key | {defaults} | Unit | Range | Meaning |\n|---|---|---|---|---|{rule}"
+    )?;
+    for Setting { key, unit, default, min, max, doc, .. } in settings {
+        let other = px4
+            .and_then(|preset| preset.get(key))
+            .map(|value| format!(" | {value}"))
+            .unwrap_or_default();
+        writeln!(page, "| `{key}` | {default}{other} | {unit} | {min} to {max} | {doc} |")?;
+    }
+    Ok(())
+}
+
+#[test]
+fn the_settings_page_is_current() {
+    let mut page = String::from(INTRODUCTION);
+    for (name, settings) in [
+        ("vehicle", Airframe::ALL),
+        ("sensor", SensorSettings::ALL),
+        ("pilot", FlightSettings::ALL),
+        ("pilot.tracker", TrackerSettings::ALL),
+    ] {
+        table(&mut page, name, settings).unwrap();
+    }
+    for method in methods().iter().filter(|method| !method.settings.is_empty()) {
+        table(&mut page, &format!("pilot.{}", method.name), method.settings).unwrap();
+    }
+
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/settings.md");
+    if std::env::var_os("JINK_BLESS").is_some() {
+        std::fs::write(path, &page).unwrap();
+    }
+    assert_eq!(std::fs::read_to_string(path).unwrap().replace("\r\n", "\n"), page);
+}
