@@ -1,0 +1,95 @@
+//! `jink run`.
+
+use crate::files::{Trace, read_scenario};
+use crate::output::{json_line, milliseconds, optional};
+use anyhow::Result;
+use jink_sim::{Report, Simulation};
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A scenario file
+    scenario: PathBuf,
+    /// Fly this method in place of the file's
+    #[arg(long, value_name = "M", value_parser = super::method_names())]
+    method: Option<String>,
+    /// Use this seed in place of the file's
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Write where every body was, at 200 Hz
+    #[arg(long, value_name = "F.csv")]
+    trace: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(serde::Serialize)]
+struct Flight<'a> {
+    name: &'a str,
+    method: &'a str,
+    seed: u64,
+    #[serde(flatten)]
+    report: Report,
+    wall_ms: f64,
+    real_time_factor: f64,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let mut scenario = read_scenario(&args.scenario)?;
+    scenario.seed = args.seed.unwrap_or(scenario.seed);
+    scenario.pilot.method = args.method.clone().unwrap_or(scenario.pilot.method);
+    let mut trace = Trace::create(args.trace.as_deref(), &[&args.scenario])?;
+
+    let began = milliseconds();
+    let mut simulation = Simulation::new(&scenario)?.with_clock(milliseconds);
+    loop {
+        simulation
+            .bodies()
+            .try_for_each(|body| trace.row(simulation.time(), body.id, body.position))?;
+        if simulation.is_over() {
+            break;
+        }
+        simulation.step();
+    }
+    trace.finish()?;
+    let wall_ms = milliseconds() - began;
+
+    let flight = Flight {
+        name: &scenario.name,
+        method: &scenario.pilot.method,
+        seed: scenario.seed,
+        report: simulation.report(),
+        wall_ms,
+        real_time_factor: simulation.time() * 1e3 / wall_ms,
+    };
+    flight.report.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    let out = &mut io::stdout().lock();
+    Ok(if args.json { json_line(out, &flight) } else { print(out, &flight) }?)
+}
+
+fn print(out: &mut impl Write, flight: &Flight) -> io::Result<()> {
+    let Flight { name, method, seed, report, real_time_factor, .. } = flight;
+    let metres = |value: Option<f64>| optional(value, 2) + if value.is_some() { " m" } else { "" };
+    writeln!(out, "{name} ({method}, seed {seed})")?;
+    writeln!(out, "outcome        {}. {}", report.outcome, report.summary)?;
+    writeln!(out, "min distance   {}", metres(report.min_distance))?;
+    writeln!(out, "min clearance  {}", metres(report.min_clearance))?;
+    writeln!(out, "flight time    {:.2} s", report.flight_time)?;
+    writeln!(out, "effort         {:.1} m/s", report.effort)?;
+    if report.replans > 0 {
+        let (timings, fallbacks) = (report.timings, report.fallbacks);
+        writeln!(
+            out,
+            "replans        {}: median {:.2} ms, 99th percentile {:.2} ms",
+            report.replans, timings.replan_median_ms, timings.replan_p99_ms
+        )?;
+        writeln!(
+            out,
+            "fallbacks      last good plan {}, evasion {}, braking {}",
+            fallbacks.last_good_plan, fallbacks.evasion, fallbacks.braking
+        )?;
+    }
+    writeln!(out, "speed          {real_time_factor:.0} times real time")
+}

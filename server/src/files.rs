@@ -1,0 +1,87 @@
+//! Files on disk, with their names in every error.
+
+use anyhow::{Context, Result, bail};
+use jink_core::Vec3;
+use jink_formats::TraceWriter;
+use jink_sim::{Files, Scenario};
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::BufWriter;
+use std::path::{Path, PathBuf};
+
+/// Reads a whole file and parses it.
+pub fn read<T>(
+    path: &Path,
+    parse: impl FnOnce(&[u8]) -> Result<T, jink_formats::Error>,
+) -> Result<T> {
+    read_unnamed(path, parse).with_context(|| path.display().to_string())
+}
+
+fn read_unnamed<T>(
+    path: &Path,
+    parse: impl FnOnce(&[u8]) -> Result<T, jink_formats::Error>,
+) -> Result<T> {
+    Ok(parse(&fs::read(path)?)?)
+}
+
+/// Reads a scenario, and prints its warnings.
+pub fn read_scenario(path: &Path) -> Result<Scenario> {
+    let text = read(path, |bytes| jink_formats::read_text(bytes).map(String::from))?;
+    let folder = Folder(path.parent().unwrap_or(Path::new("")));
+    let scenario = Scenario::parse(&text, &folder).with_context(|| path.display().to_string())?;
+    scenario
+        .warnings()
+        .iter()
+        .for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
+    Ok(scenario)
+}
+
+/// Finds a scenario's files beside it.
+struct Folder<'a>(&'a Path);
+
+impl Files for Folder<'_> {
+    fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String> {
+        read_unnamed(&self.0.join(path), jink_formats::read_cloud)
+            .map_err(|error| error.to_string())
+    }
+
+    fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {
+        read_unnamed(&self.0.join(path), jink_formats::read_recording)
+            .map_err(|error| error.to_string())
+    }
+}
+
+/// A trace that goes to a file if one was asked for, and otherwise nowhere.
+pub struct Trace(Option<(PathBuf, TraceWriter<BufWriter<File>>)>);
+
+impl Trace {
+    /// Refuses to write over one of the command's own `inputs`.
+    pub fn create(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
+        let Some(path) = path else { return Ok(Self(None)) };
+        if path.canonicalize().is_ok_and(|target| {
+            inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target))
+        }) {
+            bail!("{}: this is an input, and the trace would overwrite it", path.display());
+        }
+        let writer = File::create(path).and_then(|file| TraceWriter::new(BufWriter::new(file)));
+        Ok(Self(Some((path.into(), writer.with_context(|| cannot_write(path))?))))
+    }
+
+    pub fn is_wanted(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub fn row(&mut self, time: f64, body: impl Display, position: Vec3) -> Result<()> {
+        let Some((path, writer)) = &mut self.0 else { return Ok(()) };
+        writer.row(time, body, position).with_context(|| cannot_write(path))
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Some((path, writer)) = self.0 else { return Ok(()) };
+        writer.finish().with_context(|| cannot_write(&path))
+    }
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("{}: cannot write the trace", path.display())
+}

@@ -1,0 +1,57 @@
+//! The `jink` command.
+
+mod commands;
+mod files;
+mod output;
+mod page;
+
+use clap::{Parser, Subcommand};
+use commands::{bench, plan, run, serve};
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+/// A quadrotor that dodges: fly it in the browser or headless.
+///
+/// With no command, serves the playground.
+#[derive(Parser)]
+#[command(name = "jink", version, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve the playground on 127.0.0.1
+    Serve(serve::Args),
+    /// Fly a scenario headless
+    Run(run::Args),
+    /// Fly many seeded trials on all cores
+    Bench(bench::Args),
+    /// Plan from rest to rest through a point cloud
+    Plan(plan::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command.unwrap_or(Command::Serve(serve::Args::default())) {
+        Command::Serve(args) => serve::run(&args),
+        Command::Run(args) => run::run(&args),
+        Command::Bench(args) => bench::run(&args),
+        Command::Plan(args) => plan::run(&args),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever was reading, such as `head`, has seen enough.
+        Err(error)
+            if error
+                .downcast_ref::<std::io::Error>()
+                .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(2)
+        }
+    }
+}

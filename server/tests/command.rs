@@ -1,0 +1,173 @@
+//! The command line, as a user meets it.
+
+mod common;
+
+use common::{derivative, jink, json, read_trace};
+use serde_json::Value;
+use std::path::Path;
+use tempfile::TempDir;
+
+const CLOUD: &str = "FIELDS x y z\nPOINTS 3\nDATA ascii\n-9 -9 0\n0 0 1.5\n9 9 3\n";
+const QUERIES: &str =
+    "start_x,start_y,start_z,goal_x,goal_y,goal_z\n-5,0,1.5,5,0,1.5\n-5,0,1.5,0,0,1.6\n";
+
+fn examples() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../examples"))
+}
+
+fn folder_with(files: &[(&str, &str)]) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
+
+#[test]
+fn every_example_flies_as_its_description_says() {
+    let names = examples()
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let scenarios: Vec<String> = names.filter(|name| name.ends_with(".toml")).collect();
+    assert!(scenarios.len() >= 7);
+    for name in scenarios {
+        let flight = &json(examples(), &["run", &name])[0];
+        assert_eq!(flight["outcome"] == "success", name != "px4-default.toml", "{name}: {flight}");
+        assert_eq!(flight["warnings"], Value::Array(Vec::new()), "{name}");
+        assert_ne!(
+            json(examples(), &["run", &name, "--method", "none"])[0]["outcome"],
+            "success",
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn the_report_agrees_with_the_trace() {
+    let folder = folder_with(&[]);
+    let scenario = examples().join("recorded-throw.toml");
+    let flight = &json(
+        folder.path(),
+        &["run", scenario.to_str().unwrap(), "--seed", "3", "--trace", "t.csv"],
+    )[0];
+    let trace = read_trace(&folder.path().join("t.csv"));
+    let (vehicle, ball) = (&trace["vehicle"], &trace["ball0"]);
+
+    assert_eq!((flight["seed"].as_u64(), vehicle.len(), ball[0].0), (Some(3), 1601, 1.0));
+    let nearest = ball
+        .iter()
+        .zip(&vehicle[200..])
+        .map(|(a, b)| (a.1 - b.1).norm())
+        .fold(f64::INFINITY, f64::min);
+    assert!((0.0..1e-3).contains(&(nearest + 1e-7 - flight["min_distance"].as_f64().unwrap())));
+    let effort: f64 = derivative(&derivative(vehicle)).iter().map(|row| row.1.norm() * 0.005).sum();
+    assert!((effort / flight["effort"].as_f64().unwrap() - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn plan_answers_each_query_and_traces_those_it_solves() {
+    let folder = folder_with(&[("c.pcd", CLOUD), ("q.csv", QUERIES)]);
+    let answers = json(
+        folder.path(),
+        &["plan", "c.pcd", "--queries", "q.csv", "--max-speed", "3", "--trace", "t.csv"],
+    );
+
+    assert!(
+        answers[0]["ok"] == true && answers[0]["optimise_ms"].is_f64() && answers[1]["ok"] == false
+    );
+    assert_eq!(
+        answers[1]["error"],
+        "the goal is 0.10 m from an obstacle, inside the clearance of 0.5 m"
+    );
+    let trace = read_trace(&folder.path().join("t.csv"));
+    let fastest = derivative(&trace["query0"]).iter().map(|row| row.1.norm()).fold(0.0, f64::max);
+    assert!(trace.len() == 1 && (2.9..=3.0).contains(&fastest));
+}
+
+#[test]
+fn shards_add_up_to_the_whole() {
+    let failures = |shard: &str| {
+        let rows = json(
+            examples(),
+            &[
+                "bench",
+                "balls-paper",
+                "--cell",
+                "4 balls at 12",
+                "--method",
+                "none",
+                "--trials",
+                "9",
+                "--shard",
+                shard,
+            ],
+        );
+        assert_eq!(rows.len(), 1);
+        rows[0]["failed_seeds"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|seed| seed.as_u64().unwrap())
+            .collect::<Vec<_>>()
+    };
+    let mut merged = [failures("1/2"), failures("2/2")].concat();
+    merged.sort_unstable();
+    assert!(merged.len() > 3 && merged == failures("1/1"));
+}
+
+#[test]
+fn a_folder_of_throws_is_flown_beside_the_control() {
+    let rows = json(
+        examples(),
+        &["bench", "balls-real", "--throws", ".", "--method", "minco", "--trials", "4"],
+    );
+    let results: Vec<_> = rows
+        .iter()
+        .map(|row| (row["method"].as_str().unwrap(), row["successes"].as_u64().unwrap()))
+        .collect();
+    assert_eq!(results, [("minco", 4), ("none", 0)]);
+}
+
+#[test]
+fn bad_input_exits_with_2_and_names_the_file_the_place_and_the_cause() {
+    let folder = folder_with(&[
+        ("c.pcd", CLOUD),
+        ("q.csv", QUERIES),
+        ("empty.pcd", "FIELDS x y z\nPOINTS 0\nDATA ascii\n"),
+        ("typo.toml", "format = 1\nduraton = 3"),
+        ("throw.toml", "format = 1\n[[ball]]\nrecording = 'bad.csv'"),
+        ("bad.csv", "t,x,y,z\n0,1,1,1\n1,x,1,1"),
+    ]);
+    for (line, message) in [
+        (
+            "run typo.toml",
+            "typo.toml: line 2, column 1: unknown key `duraton`; did you mean `duration`?",
+        ),
+        (
+            "run throw.toml",
+            "throw.toml: line 3, column 13: bad.csv: line 3: `x` is `x`, not a number",
+        ),
+        ("run absent.toml", "absent.toml: "),
+        ("run typo.toml --method magic", "possible values: minco, apf, none"),
+        ("plan empty.pcd --queries q.csv", "empty.pcd: the cloud has no points"),
+        (
+            "plan c.pcd --queries q.csv --max-speed NaN",
+            "`--max-speed` must be a number from 0.1 to 50 m/s, not NaN",
+        ),
+        (
+            "plan c.pcd --queries q.csv --trace q.csv",
+            "q.csv: this is an input, and the trace would overwrite it",
+        ),
+        ("bench balls-real", "--throws"),
+        ("bench balls-real --throws .", "bad.csv: line 3"),
+        ("bench balls-led --shard 3/2", "expected I/N"),
+    ] {
+        let output = jink(folder.path(), &line.split(' ').collect::<Vec<_>>());
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(2)
+                && output.stdout.is_empty()
+                && complaint.contains(message),
+            "{line}: {complaint}"
+        );
+    }
+}
