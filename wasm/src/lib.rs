@@ -1,0 +1,27 @@
+//! What the page calls. The worker flies a [`Flight`]; the page's own thread draws a [`Scene`] and edits
+//! the scenario's text. The shapes of the values that cross are in `web/src/flight/types.ts`.
+
+mod edit;
+mod flight;
+mod scene;
+
+pub use flight::Flight;
+pub use scene::Scene;
+
+use wasm_bindgen::prelude::*;
+
+fn to_js(value: &impl serde::Serialize) -> Result<JsValue, JsError> {
+    Ok(value.serialize(&serde_wasm_bindgen::Serializer::json_compatible())?)
+}
+
+/// Every method, with its summary and its settings.
+#[wasm_bindgen]
+pub fn methods() -> Result<JsValue, JsError> {
+    to_js(&jink_core::methods())
+}
+
+/// Decodes a text file as the command line would.
+#[wasm_bindgen(js_name = readText)]
+pub fn read_text(bytes: &[u8]) -> Result<String, JsError> {
+    Ok(jink_formats::read_text(bytes)?.into_owned())
+}

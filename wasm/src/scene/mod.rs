@@ -1,0 +1,160 @@
+//! The 3D view. The page says where the camera and the bodies are and which lines to draw; this turns
+//! that into a handful of instanced draw calls.
+
+mod ground;
+mod lines;
+mod meshes;
+mod models;
+mod view;
+
+use ground::Ground;
+use lines::{LineBatch, Lines};
+use meshes::{Batch, Meshes, Pass};
+use models::{Body, Obstacle};
+use serde::Deserialize;
+use three_d::{ClearState, Context, Quat, RenderTarget, Vec3, vec3};
+use view::{Colour, Palette, View};
+use wasm_bindgen::prelude::*;
+use web_sys::WebGl2RenderingContext;
+
+/// A 3D view on a canvas.
+#[wasm_bindgen]
+pub struct Scene {
+    context: Context,
+    ground: Ground,
+    meshes: Meshes,
+    lines: Lines,
+    obstacles: Vec<Obstacle>,
+    cloud: LineBatch,
+    /// The lines that have been added for the next frame.
+    strokes: Vec<(Vec<f32>, Colour, f32)>,
+    stroke_batch: LineBatch,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Frame {
+    width: u32,
+    height: u32,
+    pixel_ratio: f32,
+    eye: [f32; 3],
+    focus: [f32; 3],
+    /// Vertical, in radians.
+    field_of_view: f32,
+    palette: Palette,
+    time: f32,
+    bodies: Vec<Body>,
+    /// The vehicle's, as x, y, z and w.
+    attitude: [f32; 4],
+}
+
+#[wasm_bindgen]
+impl Scene {
+    /// Compiles the shaders.
+    #[wasm_bindgen(constructor)]
+    pub fn new(gl: WebGl2RenderingContext) -> Result<Scene, JsError> {
+        let context = context_of(gl)?;
+        Ok(Self {
+            ground: Ground::new(&context)?,
+            meshes: Meshes::new(&context)?,
+            lines: Lines::new(&context)?,
+            obstacles: Vec::new(),
+            cloud: LineBatch::new(&context),
+            strokes: Vec::new(),
+            stroke_batch: LineBatch::new(&context),
+            context,
+        })
+    }
+
+    /// Replaces the static obstacles: the world's `solids`, and its `points` as x, y and z in turn.
+    #[wasm_bindgen(js_name = setWorld)]
+    pub fn set_world(&mut self, solids: JsValue, points: &[f32]) -> Result<(), JsError> {
+        self.obstacles = serde_wasm_bindgen::from_value(solids)?;
+        self.cloud.fill(points.as_chunks().0.iter().map(|&point| [point; 2]));
+        Ok(())
+    }
+
+    /// Adds line segments to the next frame: six numbers each, an RGBA colour and a width in CSS pixels.
+    #[wasm_bindgen(js_name = addLines)]
+    pub fn add_lines(
+        &mut self,
+        segments: Vec<f32>,
+        colour: &[f32],
+        width: f32,
+    ) -> Result<(), JsError> {
+        self.strokes.push((segments, colour.try_into()?, width));
+        Ok(())
+    }
+
+    /// Draws a frame.
+    pub fn draw(&mut self, frame: JsValue) -> Result<(), JsError> {
+        let frame: Frame = serde_wasm_bindgen::from_value(frame)?;
+        let view = View::new(&frame);
+        let palette = &frame.palette;
+
+        let (mut solid, mut in_the_way, mut bodies) =
+            (Batch::default(), Batch::default(), Batch::default());
+
+        for obstacle in
+            self.obstacles.iter().filter(|obstacle| obstacle.distance(view.eye) < view.fog_end)
+        {
+            let batch = if obstacle.hides(view.eye, frame.focus.into()) {
+                &mut in_the_way
+            } else {
+                &mut solid
+            };
+            obstacle.add_to(batch, palette);
+        }
+        let [x, y, z, w] = frame.attitude;
+        frame
+            .bodies
+            .iter()
+            .for_each(|body| body.add_to(&mut bodies, Quat::new(w, x, y, z), frame.time, &view));
+
+        let [red, green, blue, _] = palette.sky;
+        let screen = RenderTarget::screen(&self.context, frame.width, frame.height);
+        screen.clear(ClearState::color_and_depth(red, green, blue, 1.0, 1.0)).write(|| {
+            self.ground.draw(&view);
+            // A body's shadow is straight below it, to show its height.
+            let (slanted, upright): (Vec3, Vec3) = (vec3(0.28, 0.22, 0.0), vec3(0.0, 0.0, 0.0));
+            self.meshes.draw(
+                &solid,
+                Pass::Shadow { slant: slanted, colour: palette.shadow },
+                &view,
+            );
+            self.meshes.draw(
+                &in_the_way,
+                Pass::Shadow { slant: slanted, colour: palette.shadow },
+                &view,
+            );
+            self.meshes.draw(
+                &bodies,
+                Pass::Shadow { slant: upright, colour: palette.body_shadow },
+                &view,
+            );
+            self.meshes.draw(&solid, Pass::Solid, &view);
+            self.meshes.draw(&bodies, Pass::Solid, &view);
+            self.lines.draw_points(&self.cloud, palette.obstacle, &view);
+            for (segments, colour, width) in self.strokes.drain(..) {
+                self.stroke_batch.fill(segments.as_chunks::<3>().0.as_chunks().0.iter().copied());
+                self.lines.draw(&self.stroke_batch, colour, width, &view);
+            }
+            self.meshes.draw(&in_the_way, Pass::Ghost, &view);
+            Ok::<(), std::convert::Infallible>(())
+        })?;
+        Ok(())
+    }
+}
+
+#[cfg(target_arch = "wasm32")]
+#[allow(clippy::arc_with_non_send_sync, reason = "three-d asks for an Arc")]
+fn context_of(gl: WebGl2RenderingContext) -> Result<Context, JsError> {
+    let gl = three_d::context::Context::from_webgl2_context(gl);
+    Ok(Context::from_gl_context(std::sync::Arc::new(gl))?)
+}
+
+/// The crate builds natively too, so that it can be linted and tested with the rest.
+#[cfg(not(target_arch = "wasm32"))]
+fn context_of(_: WebGl2RenderingContext) -> Result<Context, JsError> {
+    Err(JsError::new("WebGL exists only in a browser"))
+}

@@ -1,0 +1,156 @@
+//! What each kind of thing looks like.
+
+use super::meshes::{Batch, Shape};
+use super::view::{Palette, View};
+use serde::Deserialize;
+use three_d::{InnerSpace, Mat4, Quat, Vec3, VectorSpace, radians, vec3};
+
+/// A ball is never drawn with a smaller radius than this, in CSS pixels.
+const LEAST_BALL: f32 = 6.0;
+
+fn placed(centre: Vec3, half_size: Vec3) -> Mat4 {
+    Mat4::from_translation(centre)
+        * Mat4::from_nonuniform_scale(half_size.x, half_size.y, half_size.z)
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "shape", rename_all = "snake_case")]
+pub(super) enum Obstacle {
+    Cylinder { position: [f32; 3], radius: f32, height: f32 },
+    Box { position: [f32; 3], size: [f32; 3] },
+}
+
+impl Obstacle {
+    /// Its shape, centre and half size.
+    fn extent(&self) -> (Shape, Vec3, Vec3) {
+        match *self {
+            Self::Cylinder { position, radius, height } => (
+                Shape::Cylinder,
+                Vec3::from(position) + vec3(0.0, 0.0, height / 2.0),
+                vec3(radius, radius, height / 2.0),
+            ),
+            Self::Box { position, size } => (Shape::Cube, position.into(), Vec3::from(size) / 2.0),
+        }
+    }
+
+    /// From the box round it.
+    pub fn distance(&self, point: Vec3) -> f32 {
+        let (_, centre, half) = self.extent();
+        ((point - centre).map(f32::abs) - half).map(|beyond| beyond.max(0.0)).magnitude()
+    }
+
+    /// Whether it stands between the eye and the action round `focus`, or nearly so.
+    pub fn hides(&self, eye: Vec3, focus: Vec3) -> bool {
+        let (_, centre, half) = self.extent();
+        let (nearest, sight) = (
+            eye.zip(centre - half, f32::max).zip(centre + half, f32::min),
+            (focus - eye).truncate(),
+        );
+        let is_nearer = (nearest - eye).truncate().dot(sight) < sight.magnitude2();
+        let is_near = |share: f32| {
+            self.distance(eye.lerp(focus, share)) < 0.5 + 3.5 * (4.0 * (1.0 - share)).min(1.0)
+        };
+        is_nearer && (0..20_u8).any(|step| is_near(f32::from(step) / 20.0))
+    }
+
+    pub fn add_to(&self, batch: &mut Batch, palette: &Palette) {
+        let (shape, centre, half) = self.extent();
+        batch.add(shape, placed(centre, half), palette.obstacle);
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Kind {
+    Vehicle,
+    Ball,
+    Walker,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Body {
+    kind: Kind,
+    position: [f32; 3],
+    radius: f32,
+    height: f32,
+}
+
+impl Body {
+    pub fn add_to(&self, batch: &mut Batch, attitude: Quat, time: f32, view: &View) {
+        let (centre, palette) = (Vec3::from(self.position), &view.palette);
+        match self.kind {
+            Kind::Vehicle => {
+                let world_from_body = Mat4::from_translation(centre)
+                    * Mat4::from(attitude)
+                    * Mat4::from_scale(self.radius);
+                quadrotor(batch, world_from_body, time, palette);
+            }
+            Kind::Ball => {
+                let radius = self
+                    .radius
+                    .max(LEAST_BALL * view.pixel_angle * (centre - view.eye).magnitude());
+                batch.add(
+                    Shape::Sphere,
+                    placed(centre, vec3(radius, radius, radius)),
+                    palette.ball,
+                );
+            }
+            Kind::Walker => {
+                let world_from_body =
+                    placed(centre, vec3(self.radius, self.radius, self.height / 2.0));
+                for (shape, up, width, half_height) in [
+                    (Shape::Cylinder, -0.55, 0.62, 0.45),
+                    (Shape::Sphere, -0.08, 0.9, 0.2),
+                    (Shape::Cylinder, 0.21, 0.9, 0.3),
+                    (Shape::Sphere, 0.51, 0.9, 0.17),
+                    (Shape::Sphere, 0.85, 0.52, 0.15),
+                ] {
+                    batch.add(
+                        shape,
+                        world_from_body
+                            * placed(vec3(0.0, 0.0, up), vec3(width, width, half_height)),
+                        palette.walker,
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// In units of the vehicle's radius.
+fn quadrotor(batch: &mut Batch, world_from_body: Mat4, time: f32, palette: &Palette) {
+    batch.add(
+        Shape::Sphere,
+        world_from_body * placed(vec3(0.0, 0.0, 0.0), vec3(0.48, 0.28, 0.19)),
+        palette.vehicle,
+    );
+    batch.add(
+        Shape::Cube,
+        world_from_body * placed(vec3(0.44, 0.0, 0.0), vec3(0.06, 0.22, 0.06)),
+        palette.ink,
+    );
+    let blur = std::array::from_fn(|at| 0.55 * palette.vehicle[at] + 0.45 * palette.sky[at]);
+    for (arm, spin) in [(0.25, 1.0), (0.75, -1.0), (1.25, 1.0), (1.75, -1.0)] {
+        let world_from_arm =
+            world_from_body * Mat4::from_angle_z(radians(arm * std::f32::consts::PI));
+        let world_from_motor = world_from_arm * Mat4::from_translation(vec3(0.78, 0.0, 0.0));
+        let blade = Mat4::from_angle_z(radians(spin * 47.0 * time))
+            * placed(vec3(0.0, 0.0, 0.18), vec3(0.42, 0.06, 0.012));
+        batch.add(
+            Shape::Cube,
+            world_from_arm * placed(vec3(0.4, 0.0, 0.0), vec3(0.4, 0.05, 0.035)),
+            palette.ink,
+        );
+        batch.add(
+            Shape::Cylinder,
+            world_from_motor * placed(vec3(0.0, 0.0, 0.04), vec3(0.1, 0.1, 0.12)),
+            palette.ink,
+        );
+        batch.add(
+            Shape::Cylinder,
+            world_from_motor * placed(vec3(0.0, 0.0, 0.15), vec3(0.42, 0.42, 0.01)),
+            blur,
+        );
+        batch.add(Shape::Cube, world_from_motor * blade, palette.vehicle);
+    }
+}

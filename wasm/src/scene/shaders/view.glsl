@@ -1,0 +1,8 @@
+uniform mat4 clipFromWorld;
+uniform vec3 eye;
+uniform float fogEnd;
+uniform vec4 sky;
+
+vec3 hazed(vec3 paint, vec3 point) {
+    return mix(paint, sky.rgb, smoothstep(0.3 * fogEnd, fogEnd, distance(point, eye)));
+}

@@ -1,0 +1,117 @@
+import type { Action, Body, Drawing, Frame, Quat, Report, Snapshot, Vec3, World } from "./types";
+import { add, clamp, mix, scale } from "./vectors";
+
+/** All that is needed to draw one instant. */
+export interface Moment {
+  time: number;
+  world: World;
+  bodies: Frame["bodies"];
+  attitude: Quat;
+  snapshot: Snapshot;
+  workings: Drawing[];
+  /** Where each body has just been. */
+  trails: { kind: Body["kind"]; points: Vec3[] }[];
+  /** The vehicle's path, smoothed: a camera that follows this lets a dodge show. */
+  focus: Vec3;
+}
+
+/** A stretch of time in which the pilot did one thing. */
+export interface Spell {
+  action: Action;
+  from: number;
+  to: number;
+}
+
+const TRAIL_SECONDS = { vehicle: 4, ball: 0.35, walker: 0 };
+
+/** The frames of one flight, as far as they have arrived. The views know flights only through this. */
+export class FlightRecord {
+  readonly frames: Frame[] = [];
+  readonly spells: Spell[] = [];
+  /** When each ball appeared, by its name. */
+  readonly throws = new Map<string, number>();
+  report: Report | null = null;
+
+  constructor(readonly world: World) {}
+
+  get end(): number {
+    return this.frames.at(-1)?.time ?? 0;
+  }
+
+  add(frames: Frame[]): void {
+    for (const frame of frames) {
+      const last = this.frames.at(-1);
+      if (last && frame.time <= last.time) continue;
+      this.frames.push({ ...frame, workings: frame.workings ?? last?.workings ?? [] });
+
+      const { action } = frame.snapshot.decision;
+      const spell = this.spells.at(-1);
+      if (spell?.action === action) spell.to = frame.time;
+      else this.spells.push({ action, from: spell?.to ?? 0, to: frame.time });
+      for (const { kind, name } of frame.bodies) {
+        if (kind === "ball" && !this.throws.has(name)) this.throws.set(name, frame.time);
+      }
+    }
+  }
+
+  /** The last frame at or before `time`, or the first. */
+  private indexAt(time: number): number {
+    let [low, high] = [0, this.frames.length - 1];
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      if ((this.frames[middle]?.time ?? Infinity) <= time) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+
+  at(time: number): Moment | null {
+    const index = this.indexAt(time);
+    const frame = this.frames[index];
+    if (!frame) return null;
+    const next = this.frames[index + 1] ?? frame;
+    const share = next === frame ? 0 : clamp((time - frame.time) / (next.time - frame.time), 0, 1);
+    const bodies = frame.bodies.map((body) => {
+      const later = find(next, body) ?? body.position;
+      return { ...body, position: mix(body.position, later, share) };
+    }) as Frame["bodies"];
+
+    return {
+      time,
+      world: this.world,
+      bodies,
+      attitude: between(frame.snapshot.world_from_body, next.snapshot.world_from_body, share),
+      snapshot: frame.snapshot,
+      workings: frame.workings ?? [],
+      trails: bodies.map((body) => {
+        const recent = this.frames.slice(this.indexAt(time - TRAIL_SECONDS[body.kind]), index + 1);
+        const points = recent
+          .map((past) => find(past, body))
+          .filter((point) => point !== undefined);
+        return { kind: body.kind, points: [...points, body.position] };
+      }),
+      focus: this.focusAt(time),
+    };
+  }
+
+  /** Only the past counts, so that a new throw does not jolt the camera. */
+  private focusAt(time: number): Vec3 {
+    const SPAN = 1.2;
+    let [sum, total]: [Vec3, number] = [[0, 0, 0], 0];
+    for (const frame of this.frames.slice(this.indexAt(time - SPAN), this.indexAt(time) + 1)) {
+      const weight = Math.sin(Math.PI * clamp((time - frame.time) / SPAN, 0, 1)) ** 2 + 1e-9;
+      sum = add(sum, scale(frame.bodies[0].position, weight));
+      total += weight;
+    }
+    return scale(sum, 1 / total);
+  }
+}
+
+function find(frame: Frame, body: Body): Vec3 | undefined {
+  return frame.bodies.find(({ name }) => name === body.name)?.position;
+}
+
+function between(from: Quat, to: Quat, share: number): Quat {
+  const parts = from.map((part, at) => part + ((to[at] ?? part) - part) * share);
+  return parts.map((part) => part / Math.hypot(...parts)) as Quat;
+}

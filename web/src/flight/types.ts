@@ -1,0 +1,91 @@
+/** The shapes of what the wasm module gives. Units are SI; x is east, y north and z up. */
+
+export type Vec3 = [number, number, number];
+/** x, y, z, w. */
+export type Quat = [number, number, number, number];
+
+/** A scenario: its TOML, and the clouds and recordings that it names. */
+export interface Source {
+  fileName: string;
+  text: string;
+  files: ReadonlyMap<string, Uint8Array>;
+}
+
+export type Solid =
+  | { shape: "cylinder"; position: Vec3; radius: number; height: number }
+  | { shape: "box"; position: Vec3; size: Vec3 };
+
+export interface World {
+  name: string;
+  description: string;
+  method: string;
+  duration: number;
+  solids: Solid[];
+  /** x, y and z of each point of the clouds. */
+  points: Float32Array;
+  warnings: string[];
+}
+
+export interface Body {
+  name: string;
+  kind: "vehicle" | "ball" | "walker";
+  position: Vec3;
+  radius: number;
+  height: number;
+}
+
+export interface Track {
+  id: number;
+  position: Vec3;
+  prediction: { after: number; position: Vec3; radius: number }[];
+}
+
+export type Action = "waiting" | "cruising" | "dodging" | "last_good_plan" | "evading" | "braking";
+
+export interface Snapshot {
+  velocity: Vec3;
+  world_from_body: Quat;
+  goal: Vec3;
+  tracks: Track[];
+  plan: Vec3[];
+  decision: { action: Action };
+  explanation: string;
+  timings: { search_ms: number; corridor_ms: number; optimise_ms: number; check_ms: number };
+}
+
+export interface Drawing {
+  layer: "search" | "seed" | "corridor" | "escapes" | "forces";
+  /** Six numbers for each segment. */
+  segments: Float32Array;
+}
+
+export interface Frame {
+  time: number;
+  /** The vehicle comes first. */
+  bodies: [Body, ...Body[]];
+  snapshot: Snapshot;
+  /** Null when they are the same as in the frame before. */
+  workings: Drawing[] | null;
+}
+
+export interface Report {
+  outcome: "success" | "near_miss" | "collision" | "timeout";
+  summary: string;
+  warnings: string[];
+  digest: string;
+}
+
+export interface Method {
+  name: string;
+  summary: string;
+}
+
+/** What the page tells the worker. Frames up to `after` are flown but not sent. */
+export type Order = { module: WebAssembly.Module } | { id: number; source: Source; after: number };
+
+/** What the worker answers: an error, or the world, then frames, then the report. */
+export type News = { error: string } | { world: World } | { frames: Frame[] } | { report: Report };
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,104 @@
+import type { JSX } from "preact";
+import { useMemo, useRef } from "preact/hooks";
+import { methods } from "../../pkg/jink_wasm.js";
+import type { Method, Source } from "../flight/types";
+import { EXAMPLES } from "../state/examples";
+import type { Playground } from "../state/playground";
+import { Choice } from "./Choice";
+import { Icon } from "./Icon";
+
+export type Layout = "3d" | "2d" | "both";
+
+const LAYOUTS = [
+  { value: "3d", text: "3D" },
+  { value: "2d", text: "2D" },
+  { value: "both", text: "Both" },
+] as const;
+
+interface Props {
+  playground: Playground;
+  layout: Layout;
+  onLayout: (layout: Layout) => void;
+  onTheme: () => void;
+}
+
+export function Header({ playground, layout, onLayout, onTheme }: Props): JSX.Element {
+  const { source, record } = playground;
+  const picker = useRef<HTMLInputElement>(null);
+  const options = useMemo(
+    () =>
+      (methods() as Method[]).map(({ name, summary }) => ({
+        value: name,
+        text: name,
+        help: summary,
+      })),
+    [],
+  );
+  const shown = EXAMPLES.findIndex(
+    ({ fileName, title }) => fileName === source?.fileName && title === record?.world.name,
+  );
+
+  return (
+    <header>
+      <h1>Jink</h1>
+      <select
+        aria-label="Scenario"
+        value={shown}
+        onChange={({ currentTarget }) => {
+          const example = EXAMPLES[Number(currentTarget.value)];
+          if (example) playground.open(example);
+        }}
+      >
+        {shown < 0 && <option value={-1}>{record?.world.name}</option>}
+        {EXAMPLES.map(({ title }, index) => (
+          <option key={title} value={index}>
+            {title}
+          </option>
+        ))}
+      </select>
+      <div class="field">
+        <span class="caption">Method</span>
+        <Choice
+          label="Method"
+          value={record?.world.method ?? ""}
+          options={options}
+          onChange={(name) => playground.setMethod(name)}
+        />
+      </div>
+      <div class="field files">
+        <button
+          title="A scenario (.toml), a recorded throw (.csv) or a point cloud (.pcd, .ply). You can also drop them on the page."
+          onClick={() => picker.current?.click()}
+        >
+          Open…
+        </button>
+        <input
+          ref={picker}
+          type="file"
+          hidden
+          multiple
+          onChange={({ currentTarget }) => {
+            void playground.openFiles([...(currentTarget.files ?? [])]);
+            currentTarget.value = "";
+          }}
+        />
+        <button
+          title="Save the scenario with your throws, for `jink run`"
+          onClick={() => source && save(source)}
+        >
+          Save
+        </button>
+      </div>
+      <Choice label="View" value={layout} options={LAYOUTS} onChange={onLayout} />
+      <button class="square" aria-label="Switch between light and dark" onClick={onTheme}>
+        <Icon name="theme" />
+      </button>
+    </header>
+  );
+}
+
+function save({ fileName, text }: Source): void {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/toml" }));
+  Object.assign(document.createElement("a"), { href, download: fileName }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 10_000);
+}

@@ -1,0 +1,35 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { LayerName } from "../views/strokes";
+import { LAYERS } from "../views/strokes";
+
+interface Props {
+  layers: ReadonlySet<LayerName>;
+  onChange: (layers: ReadonlySet<LayerName>) => void;
+  startsOpen: boolean;
+}
+
+/** Names each layer, and turns it on and off. */
+export function Legend({ layers, onChange, startsOpen }: Props): JSX.Element {
+  const [isOpen, setOpen] = useState(startsOpen);
+  const toggle = (name: LayerName) =>
+    onChange(
+      new Set(layers.has(name) ? [...layers].filter((other) => other !== name) : [...layers, name]),
+    );
+  return (
+    <details
+      class="legend card"
+      open={isOpen}
+      onToggle={({ currentTarget }) => setOpen(currentTarget.open)}
+    >
+      <summary>Layers</summary>
+      {LAYERS.map(({ name, label, colour, help }) => (
+        <label key={name} title={help}>
+          <input type="checkbox" checked={layers.has(name)} onChange={() => toggle(name)} />
+          <i class={`swatch ${name}`} style={{ color: `var(--${colour})` }} />
+          {label}
+        </label>
+      ))}
+    </details>
+  );
+}

@@ -1,0 +1,41 @@
+import type { JSX } from "preact";
+import type { Moment } from "../flight/record";
+import { distance } from "../flight/vectors";
+
+/** What the pilot is doing at the playhead, and why. */
+export function Status({ moment, warnings }: { moment: Moment; warnings: string[] }): JSX.Element {
+  const { snapshot, bodies, world } = moment;
+  const [vehicle, ...others] = bodies;
+  const balls = others.filter(({ kind }) => kind === "ball");
+  const nearest = Math.min(...balls.map(({ position }) => distance(position, vehicle.position)));
+  const { search_ms, corridor_ms, optimise_ms, check_ms } = snapshot.timings;
+  const planning = search_ms + corridor_ms + optimise_ms + check_ms;
+  const figures = {
+    Speed: `${Math.hypot(...snapshot.velocity).toFixed(1)} m/s`,
+    Height: `${vehicle.position[2].toFixed(1)} m`,
+    "Nearest ball": balls.length > 0 ? `${nearest.toFixed(2)} m` : "–",
+    "Last plan": planning > 0 ? `${planning.toFixed(1)} ms` : "–",
+  };
+
+  return (
+    <section class="status card" aria-label="The pilot">
+      {world.description && <p class="description">{world.description}</p>}
+      <dl>
+        {Object.entries(figures).map(([name, value]) => (
+          <div key={name}>
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+      </dl>
+      <p class="explanation">
+        <i class={`spell ${snapshot.decision.action}`} /> {snapshot.explanation}
+      </p>
+      {warnings.slice(0, 4).map((warning) => (
+        <p key={warning} class="warning">
+          Warning: {warning}.
+        </p>
+      ))}
+    </section>
+  );
+}

@@ -1,0 +1,50 @@
+/** Shapes as polylines, and polylines as flat arrays of segments, six numbers each. */
+
+import type { Vec3 } from "../flight/types";
+import { add, mix } from "../flight/vectors";
+
+export function toSegments(lines: Vec3[][]): Float32Array {
+  const segments = new Float32Array(
+    6 * lines.reduce((count, line) => count + Math.max(line.length - 1, 0), 0),
+  );
+  let at = 0;
+  for (const line of lines) {
+    for (const [index, end] of line.slice(1).entries()) {
+      segments.set(line[index] ?? end, at);
+      segments.set(end, at + 3);
+      at += 6;
+    }
+  }
+  return segments;
+}
+
+export function ring(centre: Vec3, radius: number, sides = 32): Vec3[] {
+  return Array.from({ length: sides + 1 }, (_, side) => {
+    const angle = (2 * Math.PI * side) / sides;
+    return add(centre, [radius * Math.cos(angle), radius * Math.sin(angle), 0]);
+  });
+}
+
+export function dashes(line: Vec3[]): Vec3[][] {
+  return line.slice(1).map((end, index) => [line[index] ?? end, mix(line[index] ?? end, end, 0.6)]);
+}
+
+export function pointIn(values: Float32Array, at: number): Vec3 {
+  return [values[at] ?? 0, values[at + 1] ?? 0, values[at + 2] ?? 0];
+}
+
+export function* segmentsOf(segments: Float32Array): Generator<[Vec3, Vec3]> {
+  for (let at = 0; at < segments.length; at += 6)
+    yield [pointIn(segments, at), pointIn(segments, at + 3)];
+}
+
+/** The outline of a convex body at one height. Its corners are where the body's edges cross that. */
+export function slice(edges: Float32Array, height: number): Vec3[] {
+  const corners = [...segmentsOf(edges)]
+    .filter(([from, to]) => from[2] < height !== to[2] < height)
+    .map(([from, to]) => mix(from, to, (height - from[2]) / (to[2] - from[2])));
+  const [x, y] = corners.reduce(add, [0, 0, 0]).map((sum) => sum / corners.length) as Vec3;
+  const bearing = (corner: Vec3) => Math.atan2(corner[1] - y, corner[0] - x);
+  corners.sort((a, b) => bearing(a) - bearing(b));
+  return [...corners, ...corners.slice(0, 1)];
+}

@@ -1,0 +1,9 @@
+import { defineConfig } from "vite";
+
+export default defineConfig({
+  // Relative links let the built page be served from any path.
+  base: "./",
+  build: { target: "es2022" },
+  server: { fs: { allow: [".", "../examples"] } },
+  worker: { format: "es" },
+});
