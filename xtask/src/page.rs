@@ -1,0 +1,79 @@
+//! Builds the page: Rust to WebAssembly, its bindings, then Vite.
+
+use crate::shell::{Run, root};
+use crate::toolchain::Cross;
+use anyhow::{Context, Result, ensure};
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::time::SystemTime;
+
+/// What Vite needs.
+const LEAST_NODE: [u32; 2] = [20, 19];
+
+pub fn build() -> Result<()> {
+    let web = root().join("web");
+    require_node()?;
+    if is_stale(&web.join("node_modules/.package-lock.json"), &[&web.join("package-lock.json")]) {
+        npm(&["ci", "--no-audit", "--no-fund"])?.run()?;
+    }
+
+    let cross = Cross::find("wasm32-unknown-unknown")?;
+    cross
+        .cargo("build", "std,panic_abort")
+        .args(["--profile", "wasm", "--package", "jink-wasm"])
+        .run()?;
+    let module = cross.artefact("wasm", "jink_wasm.wasm");
+    if is_stale(&web.join("pkg/jink_wasm_bg.wasm"), &[&module]) {
+        let mut bindgen = wasm_bindgen_cli_support::Bindgen::new();
+        bindgen
+            .input_path(&module)
+            .web(true)?
+            .typescript(true)
+            .remove_name_section(true)
+            .generate(web.join("pkg"))?;
+    }
+
+    // Building the page again would make cargo embed it again, so it is left alone if it is current.
+    let sources =
+        ["src", "pkg", "index.html", "vite.config.ts", "package-lock.json", "../examples"]
+            .map(|name| web.join(name));
+    if is_stale(&web.join("dist/index.html"), &sources.each_ref().map(|path| path.as_path())) {
+        npm(&["run", "build"])?.run()?;
+    }
+    Ok(())
+}
+
+pub fn npm(arguments: &[&str]) -> Result<Command> {
+    let mut command =
+        Command::new(which::which("npm").context("npm is missing; it comes with Node.js")?);
+    command.args(arguments).current_dir(root().join("web"));
+    Ok(command)
+}
+
+fn require_node() -> Result<()> {
+    let advice = format!(
+        "the page needs Node.js {}.{} or later, from nodejs.org",
+        LEAST_NODE[0], LEAST_NODE[1]
+    );
+    let version = Command::new("node").arg("--version").read().with_context(|| advice.clone())?;
+    let numbers: Vec<u32> =
+        version.trim_start_matches('v').split('.').map_while(|part| part.parse().ok()).collect();
+    ensure!(numbers[..] >= LEAST_NODE[..], "{advice}; this is {version}");
+    Ok(())
+}
+
+/// Whether `product` is missing, or older than anything in `sources`.
+fn is_stale(product: &Path, sources: &[&Path]) -> bool {
+    last_change(product)
+        .is_none_or(|built| sources.iter().any(|source| last_change(source) > Some(built)))
+}
+
+fn last_change(path: &Path) -> Option<SystemTime> {
+    let inside = fs::read_dir(path)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(|entry| last_change(&entry.path()));
+    inside.chain(fs::metadata(path).and_then(|metadata| metadata.modified()).ok()).max()
+}
