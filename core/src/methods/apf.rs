@@ -10,7 +10,7 @@ use super::{Method, MethodInfo, Situation, Status};
 use crate::control::Setpoint;
 use crate::decision::Action;
 use crate::math::{GRAVITY, Vec3, forward_and_left, to_f32};
-use crate::planning::{Envelope, Surroundings};
+use crate::planning::{Envelope, Kinematics, Surroundings};
 use crate::prediction::Forecast;
 use crate::settings::Settings;
 use crate::snapshot::{Drawing, Layer, Snapshot};
@@ -37,14 +37,14 @@ crate::settings! {
         /// Higher keeps the push near full strength further out.
         shape: f64 = 0.3, "1/m", 0.01..=10.0;
         /// A thing that will miss by less than this pushes mostly upward.
-        upward_bias: f64 = 0.5, "m", 0.0..=10.0;
+        upward_bias: f64 = 3.0, "m", 0.0..=10.0;
         /// Acceleration for each m/s of velocity error, times the vehicle's lag.
         response: f64 = 0.6, "", 0.05..=2.0;
     }
 }
 
 /// Distance beyond the clearance at which static things start to push, m.
-const STATIC_RANGE: f64 = 1.0;
+const STATIC_RANGE: f64 = 2.5;
 
 struct Apf {
     settings: ApfSettings,
@@ -54,7 +54,8 @@ struct Apf {
 }
 
 impl Apf {
-    fn push_of(&self, forecast: &Forecast, position: Vec3, velocity: Vec3) -> Option<Vec3> {
+    fn push_of(&self, forecast: &Forecast, now: &Situation) -> Option<Vec3> {
+        let Kinematics { position, velocity, .. } = now.state;
         let ApfSettings { strength, shape, upward_bias, .. } = self.settings;
         let zone = forecast.zone(0.0);
         let is_walker = zone.half_height > 0.0;
@@ -71,24 +72,28 @@ impl Apf {
         } else {
             // Across both the line of sight and the motion, taking the side on which thrust helps.
             let across = away.cross(&approach);
-            across * 1.0_f64.copysign(across.z) + Vec3::z() * upward_bias
+            let upward = across * 1.0_f64.copysign(across.z) + Vec3::z() * upward_bias;
+            // Under the ceiling there is only sideways.
+            let left = forward_and_left(approach).1;
+            let room = ((now.around.bounds.max.z - position.z - 1.0) / 1.5).clamp(0.0, 1.0);
+            (left * 1.0_f64.copysign(left.dot(&away))).lerp(&upward, room)
         };
         Some(direction.try_normalize(1e-9).unwrap_or(Vec3::z()) * size)
     }
 }
 
-/// The push of the nearest static point, with a swirl that carries the vehicle round it.
-fn static_push(around: &Surroundings, position: Vec3, pull: Vec3, speed: f64) -> Option<Vec3> {
-    let range = around.clearance + STATIC_RANGE;
-    let distance = around.map.distance(position, range);
+/// The push of the nearest static point. It takes away as much of the `wanted` approach as could not be
+/// stopped in time, and turns some of that sideways, which carries the vehicle round.
+fn static_push(around: &Surroundings, state: &Kinematics, wanted: Vec3) -> Option<Vec3> {
+    let (range, soon) = (around.clearance + STATIC_RANGE, state.position + state.velocity * 0.15);
+    let distance = around.map.distance(soon, range);
     let slope = Vec3::from_fn(|axis, _| {
-        around.map.distance(position + Vec3::ith(axis, 0.01), range) - distance
+        around.map.distance(soon + Vec3::ith(axis, 0.01), range) - distance
     });
     let away = slope.try_normalize(1e-9)?;
+    let excess = -away.dot(&wanted) - 2.5 * (distance - around.clearance - 0.1);
     let left = forward_and_left(away).1;
-    let swirl = left * 0.5_f64.copysign(left.dot(&pull)) * (-away.dot(&pull)).max(0.0);
-    let closeness = (range - distance) / STATIC_RANGE;
-    Some((away * 1.5 * speed * closeness + swirl) * closeness)
+    (excess > 0.0).then(|| (away + left * 0.5_f64.copysign(left.dot(&wanted))) * excess)
 }
 
 impl Method for Apf {
@@ -99,14 +104,13 @@ impl Method for Apf {
 
         self.forces.clear();
         for forecast in now.around.forecasts {
-            self.forces.extend(self.push_of(forecast, position, velocity));
+            self.forces.extend(self.push_of(forecast, now));
         }
         let dodging = !self.forces.is_empty();
         let limit =
             if dodging { flight.dodge_speed.max(flight.cruise_speed) } else { flight.cruise_speed };
         let mut wanted = (pull + self.forces.iter().sum::<Vec3>()).cap_magnitude(limit);
-        let push =
-            static_push(&now.around, position, wanted, wanted.norm().max(velocity.norm()).max(0.5));
+        let push = static_push(&now.around, &now.state, wanted);
         wanted = (wanted + push.unwrap_or_default()).cap_magnitude(limit);
         self.forces.extend(push.into_iter().chain([pull]));
         let bounds = &now.around.bounds;
@@ -115,8 +119,11 @@ impl Method for Apf {
 
         status.decision.action = if dodging { Action::Dodging } else { Action::Cruising };
         let lag = airframe.attitude_lag + airframe.motor_lag;
-        let gain =
-            if dodging { self.settings.response } else { self.settings.response.min(0.25) } / lag;
+        let gain = if dodging || push.is_some() {
+            self.settings.response
+        } else {
+            self.settings.response.min(0.25)
+        } / lag;
         let acceleration =
             self.envelope.clamp((wanted - velocity) * gain + velocity * airframe.drag);
         Setpoint::feeding_forward(

@@ -154,8 +154,14 @@ impl RoutePlanner {
         let mut failure = RouteError::NoWay;
         for (speed, cell, max_expansions) in SEARCHES {
             let speed = speed.min(0.9 * max_speed);
-            let shape =
-                SearchShape { speed, cell, samples: 3, max_expansions, range: f64::INFINITY };
+            let shape = SearchShape {
+                speed,
+                cell,
+                samples: 3,
+                max_expansions,
+                range: f64::INFINITY,
+                height_weight: 1.0,
+            };
             self.planner.begin(&request.start);
             let reach = self.planner.search(goal, shape, &request);
             watch.lap(|timings| &mut timings.search_ms);

@@ -20,6 +20,8 @@ use rustc_hash::FxBuildHasher;
 const GREED: f64 = 1.8;
 /// Room beyond the clearance that edges keep, so that the optimiser has some to work in, m.
 pub(crate) const SEARCH_ROOM: f64 = 0.05;
+/// A fine lattice makes thousands of nodes in each expansion, so nodes are limited too.
+const MAX_NODES: usize = 1_000_000;
 /// An edge is this many cells long.
 const EDGE_CELLS: f64 = 2.2;
 
@@ -33,6 +35,8 @@ pub(crate) struct SearchShape {
     pub max_expansions: u32,
     /// The search also ends this far from the seed's start, m.
     pub range: f64,
+    /// Above 1, the path heads for the goal's height sooner than a straight line would.
+    pub height_weight: f64,
 }
 
 /// How far the search got. It always continues the seed as near to the goal as it came.
@@ -92,8 +96,8 @@ impl Search {
         let wanted =
             square(shape.speed.max(root.velocity.norm())) / (2.0 * EDGE_CELLS * shape.cell);
         let acceleration = envelope.clamp(Vec3::x() * wanted).x * 0.8;
-        let walkers = around.forecasts.iter().map(|forecast| forecast.until);
-        let moving_until = walkers.fold(0.0, f64::max);
+        let moving_until =
+            around.forecasts.iter().map(|forecast| forecast.until).fold(0.0, f64::max);
         let origin = seed.marks[0].position;
         let quest = Quest { around, shape, goal, origin, acceleration, moving_until };
 
@@ -153,7 +157,8 @@ impl Search {
             if remaining < nearest.0 - quest.shape.cell / 2.0 {
                 nearest = (remaining, at);
             }
-            if self.expanded.len() >= quest.shape.max_expansions as usize {
+            let budget = quest.shape.max_expansions as usize;
+            if self.expanded.len() >= budget || self.nodes.len() > MAX_NODES.min(100 * budget) {
                 return (Reach::OutOfBudget, nearest.1);
             }
             self.expand(at, quest);
@@ -251,7 +256,10 @@ impl Quest<'_> {
     /// The cost so far plus a greedy guess at the rest: straight there, after turning that way.
     #[inline]
     fn priority(&self, node: &Node) -> u64 {
-        let to_goal = self.goal - node.end.position;
+        let mut to_goal = self.goal - node.end.position;
+        // Small differences are left alone, and large ones capped so that an obstacle can be climbed.
+        let off_height = to_goal.z.clamp(-2.4, 2.4) - to_goal.z.clamp(-0.4, 0.4);
+        to_goal.z += (self.shape.height_weight - 1.0) * off_height;
         let (distance, speed) = (to_goal.norm() + 1e-9, self.shape.speed);
         let turn = (to_goal * (speed / distance) - node.end.velocity).norm_squared();
         let rest = (distance + turn / (2.0 * self.acceleration)) / speed;

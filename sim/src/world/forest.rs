@@ -4,8 +4,8 @@ use super::Solid;
 use crate::random::Random;
 use jink_core::Vec3;
 
-/// No tree's surface comes this near the start or the goal, m.
-const CLEARING: f64 = 1.2;
+/// No tree's surface comes this near the vehicle's body at the start or the goal, m.
+const CLEARING: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Forest {
@@ -25,10 +25,15 @@ impl Forest {
     }
 
     /// Places the trees uniformly. One that falls in a clearing is placed again, a few times at most.
-    pub fn plant(&self, mut random: Random, clearings: &[Vec3]) -> impl Iterator<Item = Solid> {
-        let is_clear = |base: &Vec3| {
-            clearings.iter().all(|spot| (spot - base).xy().norm() > CLEARING + self.radius)
-        };
+    pub fn plant(
+        &self,
+        mut random: Random,
+        clearings: &[Vec3],
+        vehicle_radius: f64,
+    ) -> impl Iterator<Item = Solid> {
+        let room = vehicle_radius + CLEARING + self.radius;
+        let is_clear =
+            move |base: &Vec3| clearings.iter().all(|spot| (spot - base).xy().norm() > room);
         (0..self.tree_count() as usize).filter_map(move |_| {
             let mut places = (0..20).map(|_| {
                 let [east, north] = self.size.map(|side| random.between(-side / 2.0, side / 2.0));

@@ -27,7 +27,7 @@ impl Scenery {
                 Obstacle::Forest(forest) => {
                     let random =
                         Random::new(forest.seed.unwrap_or(scenario.seed), Stream::Forest(place));
-                    solids.extend(forest.plant(random, &clearings));
+                    solids.extend(forest.plant(random, &clearings, scenario.pilot.airframe.radius));
                 }
             }
         }

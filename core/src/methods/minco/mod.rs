@@ -63,6 +63,8 @@ pub(super) struct MincoMethod {
     /// How many plans in a row were rejected. After each, the next is put off a little longer.
     failures: u32,
     retry_at: f64,
+    /// When the last threat will have gone by.
+    dodging_until: f64,
     /// This cycle's best escape, once it has been asked for.
     escape: Option<Escape>,
 }
@@ -109,6 +111,7 @@ impl MincoMethod {
             trajectory: Trajectory::default(),
             failures: 0,
             retry_at: f64::NEG_INFINITY,
+            dodging_until: f64::NEG_INFINITY,
             escape: None,
         }
     }
@@ -117,13 +120,15 @@ impl MincoMethod {
     fn respond(&mut self, now: &Situation, review: &Review, status: &mut Status) {
         let mut watch = Stopwatch::start(now.clock);
         self.escape = None;
+        if let Some(after) = review.threat_after {
+            self.dodging_until = self.dodging_until.max(now.time + after + 0.3);
+        }
         status.replanned = now.time >= self.retry_at
             || (review.is_urgent() && matches!(self.mode, Mode::Following(_)));
         if status.replanned {
             let rejection = self.replan(now, review, status, &mut watch).err();
-            let is_dodging = review.threat_after.is_some()
-                || (status.decision.action != Action::Cruising && self.is_amid_dodge(now));
-            let action = if is_dodging { Action::Dodging } else { Action::Cruising };
+            let action =
+                if now.time < self.dodging_until { Action::Dodging } else { Action::Cruising };
             status.decision = Decision { action, trigger: Some(review.trigger), rejection };
             self.failures = if rejection.is_some() { self.failures + 1 } else { 0 };
             self.retry_at = now.time + (0.02 * f64::from(self.failures)).min(0.5);
@@ -165,13 +170,6 @@ impl MincoMethod {
         })
     }
 
-    /// Whether some track is near, or on its way to being.
-    fn is_amid_dodge(&self, now: &Situation) -> bool {
-        now.around.forecasts.iter().any(|forecast| {
-            (0..10).any(|step| forecast.zone(0.1 * f64::from(step)).gap(now.state.position) < 1.0)
-        })
-    }
-
     fn plan_line(&self, time: f64) -> Vec<[f32; 3]> {
         match (self.mode, &self.escape) {
             (Mode::Following(plan), _) => {
@@ -187,7 +185,7 @@ impl Method for MincoMethod {
     fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
         if let Some(review) = self.review(now) {
             self.respond(now, &review, status);
-        } else if status.decision.action != Action::Cruising && !self.is_amid_dodge(now) {
+        } else if status.decision.action != Action::Cruising && now.time >= self.dodging_until {
             status.decision = Decision { action: Action::Cruising, ..Decision::default() };
         }
 

@@ -18,6 +18,14 @@ enum Opening {
     Nothing,
 }
 
+#[derive(Clone, Copy)]
+struct Found {
+    /// `Range` if the seed stops at the horizon.
+    reach: Reach,
+    /// Whether the first search used up its budget, so that it should not be repeated soon.
+    was_dear: bool,
+}
+
 impl MincoMethod {
     /// Makes a plan, and starts to follow it if it passes the check.
     pub(super) fn replan(
@@ -28,8 +36,7 @@ impl MincoMethod {
         watch: &mut Stopwatch,
     ) -> Result<(), Rejection> {
         let request = self.request(now, review);
-        let (target, mut warning) =
-            self.destination.choose(now.goal, now.state.position, &now.around);
+        let (target, warning) = self.destination.choose(now.goal, now.state.position, &now.around);
         self.fan.forget();
 
         let openings: &[Opening] = match (review.is_urgent(), self.mode) {
@@ -37,62 +44,68 @@ impl MincoMethod {
                 &[Opening::Plan, Opening::Escape]
             }
             (true, _) => &[Opening::Escape],
-            (false, Mode::Following(Plan { ending: Ending::DeadEnd { .. }, .. })) => {
-                &[Opening::Nothing, Opening::Plan]
-            }
+            (false, _) if self.is_in_dead_end() => &[Opening::Nothing, Opening::Plan],
             (false, Mode::Following(_)) => &[Opening::Plan, Opening::Nothing],
             (false, _) => &[Opening::Nothing],
         };
-        let mut verdict = Err(Rejection::NoPath);
-        for (attempt, &opening) in openings.iter().enumerate() {
+        let mut rejection = Rejection::NoPath;
+        for &opening in openings {
             self.open_seed(opening, target, now, &request, review);
-            let (reach, was_dear) = self.search(target, now, &request, review);
+            let found = self.search(target, now, &request, review);
             watch.lap(|timings| &mut timings.search_ms);
             // The old plan may have led into a corner.
-            if reach == Reach::Enclosed && attempt + 1 < openings.len() && opening == Opening::Plan
-            {
+            if found.reach == Reach::Enclosed && opening == Opening::Plan {
                 continue;
             }
-            // A way round that leaves the horizon sideways may only be the edge of what can be seen.
-            let is_blind_detour = was_dear && reach != Reach::OutOfBudget;
-            let ending = match (self.planner.seed.cut_at(self.settings.horizon), reach) {
-                (_, Reach::Enclosed | Reach::OutOfBudget) => Ending::DeadEnd { has_news: false },
-                (false, Reach::Goal) => Ending::Destination,
-                _ => Ending::Horizon {
-                    lasts: self.settings.replan_interval * if was_dear { 4.0 } else { 1.0 },
-                },
-            };
-            verdict = self.planner.refine(&request, watch);
-            if verdict.is_err() {
-                continue;
+            match self.planner.refine(&request, watch) {
+                Ok(()) => {
+                    let trouble = self.adopt(now, target, request.around.clearance, found);
+                    status.warning = warning.or(trouble);
+                    return Ok(());
+                }
+                Err(fault) => rejection = fault,
             }
-
-            core::mem::swap(&mut self.trajectory, self.planner.trajectory());
-            self.mode = Mode::Following(Plan {
-                start_time: now.time,
-                clearance: request.around.clearance,
-                ending,
-            });
-            // Moving things block the way only for a while.
-            let is_still = now.around.forecasts.is_empty();
-            if is_still && matches!(ending, Ending::DeadEnd { .. }) {
-                warning.get_or_insert(Warning::NoRoute);
-            } else if is_still
-                && is_blind_detour
-                && self.trajectory.end().metric_distance(&target)
-                    > now.state.position.metric_distance(&target)
-            {
-                warning.get_or_insert(Warning::NoWayInSight);
-            }
-            self.destination.note_progress(
-                now.state.position,
-                target,
-                is_still && ending != Ending::Destination,
-            );
-            status.warning = warning;
-            break;
         }
-        verdict
+        Err(rejection)
+    }
+
+    fn is_in_dead_end(&self) -> bool {
+        matches!(self.mode, Mode::Following(Plan { ending: Ending::DeadEnd { .. }, .. }))
+    }
+
+    /// Starts to follow the planner's trajectory, and says if that is not getting to `target`.
+    fn adopt(
+        &mut self,
+        now: &Situation,
+        target: Vec3,
+        clearance: f64,
+        found: Found,
+    ) -> Option<Warning> {
+        // A dead end met at speed may be only a tight corner, so it gets a second look.
+        let is_certain = now.state.velocity.norm() < 0.3 || self.is_in_dead_end();
+        let interval = self.settings.replan_interval;
+        let ending = match found.reach {
+            Reach::Goal => Ending::Destination,
+            Reach::Range => {
+                Ending::Horizon { lasts: if found.was_dear { 4.0 * interval } else { interval } }
+            }
+            Reach::Enclosed | Reach::OutOfBudget => Ending::DeadEnd { has_news: !is_certain },
+        };
+        core::mem::swap(&mut self.trajectory, self.planner.trajectory());
+        self.mode = Mode::Following(Plan { start_time: now.time, clearance, ending });
+
+        // Moving things block the way only for a while.
+        let is_seeking = now.around.forecasts.is_empty() && ending != Ending::Destination;
+        self.destination.note_progress(now.state.position, target, is_seeking);
+        let remaining = |point: Vec3| (target - point).norm();
+        let leads_away = remaining(self.trajectory.end()) > remaining(now.state.position);
+        match ending {
+            Ending::DeadEnd { .. } if is_seeking && is_certain => Some(Warning::NoRoute),
+            Ending::Horizon { .. } if is_seeking && found.was_dear && leads_away => {
+                Some(Warning::NoWayInSight)
+            }
+            _ => None,
+        }
     }
 
     fn request<'a>(&self, now: &Situation<'a>, review: &Review) -> Request<'a> {
@@ -160,14 +173,14 @@ impl MincoMethod {
     }
 
     /// Searches on from the seed's opening. A search that runs out of budget is tried again with larger
-    /// cells, and one that is hemmed in with smaller cells and sharper turns. Also says if it was dear.
+    /// cells, and one that is hemmed in with smaller cells and sharper turns.
     fn search(
         &mut self,
         target: Vec3,
         now: &Situation,
         request: &Request,
         review: &Review,
-    ) -> (Reach, bool) {
+    ) -> Found {
         let usual = SearchShape {
             speed: now.config.flight.cruise_speed,
             cell: self.settings.search_cell,
@@ -175,17 +188,20 @@ impl MincoMethod {
             max_expansions: self.settings.search_budget / if review.is_urgent() { 8 } else { 1 },
             // Looking past the horizon, into space taken to be free, tells a detour from a dead end.
             range: 1.5 * self.settings.horizon,
+            // Otherwise each dodge upward would leave the vehicle higher.
+            height_weight: (now.state.position.metric_distance(&target) / 4.0).clamp(1.0, 5.0),
         };
         let opening = self.planner.seed.marks.len();
-        let scale = match self.planner.search(target, usual, request) {
-            Reach::OutOfBudget if !review.is_urgent() => 2.5,
-            Reach::Enclosed => 0.45,
-            reach => return (reach, false),
-        };
-        self.planner.seed.marks.truncate(opening);
-        (
-            self.planner.search(target, SearchShape { cell: scale * usual.cell, ..usual }, request),
-            scale > 1.0,
-        )
+        let mut reach = self.planner.search(target, usual, request);
+        let was_dear = reach == Reach::OutOfBudget && !review.is_urgent();
+        if was_dear || reach == Reach::Enclosed {
+            self.planner.seed.marks.truncate(opening);
+            let cell = usual.cell * if was_dear { 2.5 } else { 0.45 };
+            reach = self.planner.search(target, SearchShape { cell, ..usual }, request);
+        }
+        if self.planner.seed.cut_at(self.settings.horizon) && reach == Reach::Goal {
+            reach = Reach::Range;
+        }
+        Found { reach, was_dear }
     }
 }
