@@ -45,7 +45,10 @@ pub(crate) fn read_columns<const N: usize>(
             body[..reader.position().byte() as usize].trim_end_matches('\n').len().max(counted);
         line += body[counted..end].matches('\n').count();
         counted = end;
-        if record.iter().all(str::is_empty) || record[0].starts_with('#') {
+        // A spreadsheet's `#N/A` is not a comment.
+        let is_comment =
+            |first: &str| first.starts_with("# ") || (first.starts_with('#') && record.len() == 1);
+        if record.iter().all(str::is_empty) || is_comment(&record[0]) {
             continue;
         }
         if record.iter().skip(layout.width).any(|cell| !cell.is_empty()) {

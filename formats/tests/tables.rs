@@ -42,6 +42,7 @@ fn a_bad_recording_is_refused_with_its_line_and_cause() {
         ("t,x,y,z\n", "there are no rows below the header"),
         ("a,b\n1,2\n", "line 1: expected the columns `t,x,y,z`, found `a,b`"),
         ("t,x,y,z\n0,1,2,3\n\n\n1,1,two,3\n", "line 5: `y` is `two`, not a number"),
+        ("t,x,y,z\n# a, note\n#N/A,1,2,3\n", "line 3: `t` is `#N/A`, not a number"),
         ("t,x,y,z\n0,1,2\n", "line 2: `z` is missing"),
         ("t,x,y,z\n0,5,1,2,3\n", "line 2: there are 5 values, but 4 columns"),
         ("t,x,y,z\n1,1,2,3\n0.5,1,2,3", "line 3: time runs backwards, from 1 to 0.5"),
