@@ -133,13 +133,14 @@ impl Scene {
                 &view,
             );
             self.meshes.draw(&solid, Pass::Solid, &view);
-            self.meshes.draw(&bodies, Pass::Solid, &view);
             self.lines.draw_points(&self.cloud, palette.obstacle, &view);
             for (segments, colour, width) in self.strokes.drain(..) {
                 self.stroke_batch.fill(segments.as_chunks::<3>().0.as_chunks().0.iter().copied());
                 self.lines.draw(&self.stroke_batch, colour, width, &view);
             }
             self.meshes.draw(&in_the_way, Pass::Ghost, &view);
+            // Last, so that no line hides one.
+            self.meshes.draw(&bodies, Pass::Solid, &view);
             Ok::<(), std::convert::Infallible>(())
         })?;
         Ok(())

@@ -43,10 +43,10 @@ impl Obstacle {
     pub fn hides(&self, eye: Vec3, focus: Vec3) -> bool {
         let (_, centre, half) = self.extent();
         let (nearest, sight) = (
-            eye.zip(centre - half, f32::max).zip(centre + half, f32::min),
+            focus.zip(centre - half, f32::max).zip(centre + half, f32::min),
             (focus - eye).truncate(),
         );
-        let is_nearer = (nearest - eye).truncate().dot(sight) < sight.magnitude2();
+        let is_nearer = (nearest - focus).truncate().dot(sight) < 0.0;
         let is_near = |share: f32| {
             self.distance(eye.lerp(focus, share)) < 0.5 + 3.5 * (4.0 * (1.0 - share)).min(1.0)
         };

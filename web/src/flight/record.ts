@@ -1,5 +1,5 @@
 import type { Action, Body, Drawing, Frame, Quat, Report, Snapshot, Vec3, World } from "./types";
-import { add, clamp, mix, scale } from "./vectors";
+import { add, clamp, mix, scale, subtract } from "./vectors";
 
 /** All that is needed to draw one instant. */
 export interface Moment {
@@ -11,7 +11,7 @@ export interface Moment {
   workings: Drawing[];
   /** Where each body has just been. */
   trails: { kind: Body["kind"]; points: Vec3[] }[];
-  /** The vehicle's path, smoothed: a camera that follows this lets a dodge show. */
+  /** Where to look: a little ahead on the vehicle's smoothed path, so that a dodge shows. */
   focus: Vec3;
 }
 
@@ -22,6 +22,8 @@ export interface Spell {
   to: number;
 }
 
+/** In metres. */
+const LOOK_AHEAD = 2.8;
 const TRAIL_SECONDS = { vehicle: 4, ball: 0.35, walker: 0 };
 
 /** The frames of one flight, as far as they have arrived. The views know flights only through this. */
@@ -90,12 +92,12 @@ export class FlightRecord {
           .filter((point) => point !== undefined);
         return { kind: body.kind, points: [...points, body.position] };
       }),
-      focus: this.focusAt(time),
+      focus: this.focusAt(time, frame.snapshot.goal),
     };
   }
 
   /** Only the past counts, so that a new throw does not jolt the camera. */
-  private focusAt(time: number): Vec3 {
+  private focusAt(time: number, goal: Vec3): Vec3 {
     const SPAN = 1.2;
     let [sum, total]: [Vec3, number] = [[0, 0, 0], 0];
     for (const frame of this.frames.slice(this.indexAt(time - SPAN), this.indexAt(time) + 1)) {
@@ -103,7 +105,10 @@ export class FlightRecord {
       sum = add(sum, scale(frame.bodies[0].position, weight));
       total += weight;
     }
-    return scale(sum, 1 / total);
+    const smoothed = scale(sum, 1 / total);
+    const [east, north] = subtract(goal, smoothed);
+    const ahead = LOOK_AHEAD / Math.max(Math.hypot(east, north), 2 * LOOK_AHEAD);
+    return add(smoothed, [east * ahead, north * ahead, 0]);
   }
 }
 

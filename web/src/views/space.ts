@@ -11,8 +11,6 @@ import { fitCanvas } from "./view";
 const FIELD_OF_VIEW = 0.72;
 /** A pixel near or above the horizon is taken to be this much farther than the focus, in metres. */
 const FURTHEST_PICK = 10;
-/** The camera looks this far ahead of the smoothed path, to where the balls come from, in metres. */
-const LOOK_AHEAD = 2.4;
 
 /** The 3D view: an orbiting camera here, and the drawing in wasm. */
 export class SpaceView implements View {
@@ -34,9 +32,7 @@ export class SpaceView implements View {
   draw(moment: Moment, strokes: Stroke[], palette: Palette): void {
     if (this.world !== moment.world) this.scene.setWorld(moment.world.solids, moment.world.points);
     this.world = moment.world;
-    const [east, north] = subtract(moment.snapshot.goal, moment.focus);
-    const ahead = LOOK_AHEAD / Math.max(Math.hypot(east, north), 2 * LOOK_AHEAD);
-    this.focus = add(moment.focus, [east * ahead, north * ahead, -0.2]);
+    this.focus = moment.focus;
 
     for (const { segments, colour, opacity, width } of strokes) {
       this.scene.addLines(segments, Float32Array.from(palette[colour].with(3, opacity)), width);

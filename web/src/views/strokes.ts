@@ -153,6 +153,7 @@ export function strokesOf(
 }
 
 /** A diamond, with a tick that shows it from the side too. */
-function marker({ position }: Track): Vec3[][] {
-  return [ring(position, 0.2, 4), [add(position, [0, 0, -0.2]), add(position, [0, 0, 0.2])]];
+function marker({ position, prediction }: Track): Vec3[][] {
+  const size = Math.max((prediction[0]?.radius ?? 0) - 0.3, 0.2);
+  return [ring(position, size, 4), [add(position, [0, 0, -0.2]), add(position, [0, 0, 0.2])]];
 }

@@ -1,6 +1,6 @@
 import type { Moment } from "../flight/record";
 import type { Body, Quat, Vec3, World } from "../flight/types";
-import { add, clamp, mix } from "../flight/vectors";
+import { add, clamp } from "../flight/vectors";
 import { pointIn, segmentsOf } from "./lines";
 import type { Palette } from "./palette";
 import { toCss } from "./palette";
@@ -31,7 +31,7 @@ export class TopView implements View {
   draw(moment: Moment, strokes: Stroke[], palette: Palette): void {
     const { pen, canvas } = this;
     const ratio = fitCanvas(canvas);
-    this.focus = mix(moment.focus, moment.bodies[0].position, 0.7);
+    this.focus = moment.focus;
     this.centre = [canvas.clientWidth / 2, canvas.clientHeight / 2];
     this.scale = (2 * Math.min(...this.centre)) / this.span;
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);
