@@ -225,8 +225,8 @@ impl Pilot {
         });
         TrackView {
             id: track.id,
-            position: belief.position().into(),
-            velocity: belief.velocity().into(),
+            position: forecast.map_or(belief.position(), |forecast| forecast.position(0.0)).into(),
+            velocity: forecast.map_or(belief.velocity(), |forecast| forecast.velocity(0.0)).into(),
             prediction: points.collect(),
         }
     }
