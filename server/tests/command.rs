@@ -84,6 +84,13 @@ fn plan_answers_each_query_and_traces_those_it_solves() {
 }
 
 #[test]
+fn the_example_routes_are_solved() {
+    let answers =
+        json(examples(), &["plan", "planning/poles.pcd", "--queries", "planning/queries.csv"]);
+    assert!(answers.len() == 3 && answers.iter().all(|answer| answer["ok"] == true));
+}
+
+#[test]
 fn shards_add_up_to_the_whole() {
     let failures = |shard: &str| {
         let rows = json(
@@ -118,7 +125,7 @@ fn shards_add_up_to_the_whole() {
 fn a_folder_of_throws_is_flown_beside_the_control() {
     let rows = json(
         examples(),
-        &["bench", "balls-real", "--throws", ".", "--method", "minco", "--trials", "4"],
+        &["bench", "balls-real", "--throws", "throws", "--method", "minco", "--trials", "4"],
     );
     let results: Vec<_> = rows
         .iter()

@@ -157,7 +157,7 @@ for (const [pane, from] of [
 test("a recorded throw dropped on the page is flown at the vehicle", async (t) => {
   const page = await open(t);
   await reflown(page, () => drop(page, HOVER));
-  const throwFile = { "my throw.CSV": readFileSync(join(EXAMPLES, "lob.csv"), "utf8") };
+  const throwFile = { "my throw.CSV": readFileSync(join(EXAMPLES, "throws/lob.csv"), "utf8") };
   assert.match((await reflown(page, () => drop(page, throwFile))).text, /^success .* ball0/);
   assert.equal((await reflown(page, () => page.getByLabel("none").click())).outcome, "collision");
 });
