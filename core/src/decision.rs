@@ -103,6 +103,9 @@ pub enum Warning {
     /// The search cannot reach the goal.
     #[error("no route to the goal was found, so the vehicle hovers short of it")]
     NoRoute,
+    /// Someone stays on the goal, or in the only way to it.
+    #[error("someone is standing on the goal or in the way, so the vehicle waits")]
+    Waiting,
     /// An observation held NaN or infinity.
     #[error("an observation held a value that is not a finite number, and that part was ignored")]
     NotFinite,

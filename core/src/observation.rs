@@ -15,7 +15,8 @@ pub enum Observation<'a> {
         /// What was seen.
         detections: &'a [Detection],
     },
-    /// Points on the static obstacles nearby, in the world frame. They replace the earlier ones.
+    /// Points on the static obstacles nearby, in the world frame. Within 5 m they replace the earlier
+    /// ones; farther out, the pilot keeps a coarse memory of those.
     Obstacles {
         /// When they were seen.
         time: f64,

@@ -65,7 +65,9 @@ impl Forecast {
             contact_radius,
             certain_radius: contact_radius + config.flight.margin,
             sigmas: config.flight.uncertainty_sigmas,
-            max_uncertainty: config.flight.max_uncertainty,
+            // Someone who is standing will not get far.
+            max_uncertainty: config.flight.max_uncertainty
+                * if track.is_thrown { 1.0 } else { (0.4 + 0.6 * seen.velocity.norm()).min(1.0) },
             belief: filter.predicted(age),
             until: if track.is_thrown { THROWN_HORIZON } else { WALKER_HORIZON },
         })
@@ -84,6 +86,11 @@ impl Forecast {
     #[inline]
     pub fn velocity(&self, after: f64) -> Vec3 {
         self.state(after).velocity
+    }
+
+    /// Whether it is someone who is standing, or nearly.
+    pub fn is_standing(&self) -> bool {
+        self.half_height > 0.0 && self.velocity(0.0).norm() < 0.35
     }
 
     /// The space to keep out of at `after`.

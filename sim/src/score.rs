@@ -181,7 +181,13 @@ impl Score {
             effort: self.effort,
             replans: self.plans.len() as u32,
             fallbacks: self.fallbacks,
-            warnings: self.warnings.iter().map(Warning::to_string).collect(),
+            // Getting there shows that a failed search was not the last word.
+            warnings: self
+                .warnings
+                .iter()
+                .filter(|&&warning| warning != Warning::NoRoute || self.arrived_at.is_none())
+                .map(Warning::to_string)
+                .collect(),
             digest: format!("{:016x}", self.digest),
             timings: PlanTimings::of(self.plans.iter()),
             plans: self.plans.clone(),

@@ -113,7 +113,7 @@ fn a_goal_inside_a_tree_ends_in_a_hover_beside_it() {
 #[test]
 fn a_wall_with_no_way_round_ends_in_a_hover_before_it() {
     let (report, end, speed) =
-        fly("duration = 60\n[task]\ngoal = [12, 0, 1.5]\n[[obstacle]]\nsize = [0.3, 1000, 100]");
+        fly("duration = 90\n[task]\ngoal = [12, 0, 1.5]\n[[obstacle]]\nsize = [0.3, 1000, 100]");
     assert_eq!(report.outcome, Outcome::Timeout);
     assert!(
         report.warnings.iter().any(|warning| warning.starts_with("no route to the goal")),
@@ -131,6 +131,36 @@ fn a_wide_wall_with_a_way_round_is_rounded() {
         fly("[task]\ngoal = [9, 0, 1.5]\n[[obstacle]]\nsize = [0.3, 13, 20]").0.outcome,
         Outcome::Success
     );
+}
+
+#[test]
+fn a_wall_longer_than_the_sensors_range_is_followed_to_its_end() {
+    let text = "duration = 60\n[task]\ngoal = [12, 0, 1.5]\n[[obstacle]]\nsize = [0.3, 30, 20]";
+    assert_eq!(fly(text).0.outcome, Outcome::Success);
+}
+
+#[test]
+fn someone_standing_on_the_goal_is_waited_for_with_a_warning() {
+    let (report, end, _) = fly("[task]\ngoal = [8, 0, 1.5]\n[[walker]]\npath = [[8, 0]]");
+    assert!(
+        report.outcome == Outcome::Timeout && report.warnings[0].starts_with("someone is standing")
+    );
+    assert!((6.0..7.2).contains(&end.x));
+}
+
+#[test]
+fn a_high_cruise_speed_is_reached_and_kept_safe_among_trees() {
+    let fast = "[task]\ngoal = [40, 0, 1.5]\n[pilot]\ncruise_speed = 8\n";
+    assert!(fly(fast).0.flight_time < 40.0 / 8.0 + 1.5);
+    for seed in 0..10 {
+        let (report, ..) = fly(&format!(
+            "seed = {seed}\n{fast}[[obstacle]]\nshape = 'forest'\nposition = [20, 0, 0]\nheight = 9"
+        ));
+        assert!(
+            report.outcome == Outcome::Success && report.min_clearance > Some(0.4),
+            "{report:?}"
+        );
+    }
 }
 
 #[test]

@@ -157,6 +157,12 @@ fn a_fault_is_named_with_its_place() {
 }
 
 #[test]
+fn a_cloud_far_from_the_flight_is_a_warning() {
+    let text = "format = 1\n[[obstacle]]\nfile = 'post.pcd'\nposition = [0, 0, 49]";
+    assert!(Scenario::parse(text, &MadeUp).unwrap().warnings()[0].message.contains("[0, 0, 49]"));
+}
+
+#[test]
 fn what_is_probably_not_meant_is_a_warning() {
     let text = "format = 1\n[task]\ngoal = [5, 0, 1]\n[[obstacle]]\n[[obstacle]]\nfile = 'empty.pcd'\n[[ball]]\nat = 99";
     let warnings: Vec<_> = Scenario::parse(text, &MadeUp)

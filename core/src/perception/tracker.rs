@@ -36,7 +36,7 @@ const WALKER_SPEED: f64 = 1.5;
 /// Floors under a sensor's noise, which keep the filter well conditioned.
 const LEAST_POSITION_NOISE: f64 = 0.005;
 const LEAST_VELOCITY_NOISE: f64 = 0.05;
-/// The cost of leaving a track unmatched. Any match inside the gate is cheaper.
+/// The cost of leaving a sighting unmatched. Any match inside the gate is cheaper.
 const UNMATCHED: f64 = 1e4;
 
 #[derive(Clone, Copy, Debug)]
@@ -87,14 +87,16 @@ impl Tracker {
                 cost.unwrap_or(2.0 * UNMATCHED)
             }));
         }
-        // The spare columns let any track go unmatched.
-        self.assignment.solve(tracks, seen + tracks, |track, column| {
-            if column < seen { self.costs[track * seen + column] } else { UNMATCHED }
+        // The spare columns let any sighting go unmatched, and start a track.
+        self.assignment.solve(seen, tracks + seen, |row, track| {
+            if track < tracks { self.costs[track * seen + row] } else { UNMATCHED }
         });
 
-        for (column, detection) in self.detections.iter().enumerate() {
-            if let Some(row) = self.assignment.row_of(column) {
-                self.tracks[row].absorb(time, detection);
+        for column in 0..tracks + seen {
+            let Some(row) = self.assignment.row_of(column) else { continue };
+            let detection = &self.detections[row];
+            if column < tracks {
+                self.tracks[column].absorb(time, detection);
             } else {
                 self.tracks.push(Track::new(self.next_id, time, detection, &self.settings));
                 self.next_id = self.next_id.wrapping_add(1);

@@ -8,7 +8,7 @@ use crate::Decision;
 use crate::control::{ResponseModel, Setpoint};
 use crate::decision::Warning;
 use crate::geometry::Bounds;
-use crate::map::PointMap;
+use crate::map::{PointMap, PointMemory};
 use crate::math::{Vec3, horizontal, to_f32};
 use crate::methods::{Method, Situation, Status};
 use crate::observation::{Observation, Odometry};
@@ -36,6 +36,7 @@ pub struct Pilot {
     tracker: Tracker,
     objects_seen_at: f64,
     map: PointMap,
+    memory: PointMemory,
     map_is_new: bool,
     forecasts: Vec<Forecast>,
 
@@ -59,6 +60,7 @@ impl Pilot {
             tracker: Tracker::new(config.tracker),
             objects_seen_at: f64::NEG_INFINITY,
             map: PointMap::default(),
+            memory: PointMemory::default(),
             map_is_new: false,
             forecasts: Vec::new(),
             time: 0.0,
@@ -110,10 +112,9 @@ impl Pilot {
             }
             // Clouds mark missing returns with NaN as a matter of course, so those pass in silence.
             Observation::Obstacles { points, .. } => {
-                if points != self.map.points() {
-                    self.map.replace(points);
-                    self.map_is_new = true;
-                }
+                let position = self.odometry.map_or(self.home, |odometry| odometry.position);
+                self.map.replace(points, self.memory.update(points, position));
+                self.map_is_new = true;
                 Ok(())
             }
         }

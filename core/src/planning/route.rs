@@ -159,7 +159,8 @@ impl RoutePlanner {
                 cell,
                 samples: 3,
                 max_expansions,
-                range: f64::INFINITY,
+                greed: 1.8,
+                near_enough: 0.0,
                 height_weight: 1.0,
             };
             self.planner.begin(&request.start);

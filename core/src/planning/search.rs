@@ -16,8 +16,6 @@ use core::cmp::Reverse;
 use hashbrown::HashSet;
 use rustc_hash::FxBuildHasher;
 
-/// Above 1, the search is quicker and its path up to that many times slower than the best.
-const GREED: f64 = 1.8;
 /// Room beyond the clearance that edges keep, so that the optimiser has some to work in, m.
 pub(crate) const SEARCH_ROOM: f64 = 0.05;
 /// A fine lattice makes thousands of nodes in each expansion, so nodes are limited too.
@@ -33,8 +31,10 @@ pub(crate) struct SearchShape {
     /// How many accelerations are tried along each axis.
     pub samples: u32,
     pub max_expansions: u32,
-    /// The search also ends this far from the seed's start, m.
-    pub range: f64,
+    /// Above 1, the search is quicker and its path up to that many times slower than the best.
+    pub greed: f64,
+    /// The search also ends once it is this near the goal, m.
+    pub near_enough: f64,
     /// Above 1, the path heads for the goal's height sooner than a straight line would.
     pub height_weight: f64,
 }
@@ -43,8 +43,8 @@ pub(crate) struct SearchShape {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reach {
     Goal,
-    /// Out of range, with the way ahead open.
-    Range,
+    /// Near enough, with the way ahead open.
+    Partway,
     /// Every reachable cell was tried.
     Enclosed,
     OutOfBudget,
@@ -149,11 +149,11 @@ impl Search {
             if quest.can_finish(&node.end) {
                 return (Reach::Goal, at);
             }
-            if (node.end.position - quest.origin).norm() > quest.shape.range {
-                return (Reach::Range, at);
+            let remaining = (quest.goal - node.end.position).norm();
+            if remaining < quest.shape.near_enough {
+                return (Reach::Partway, at);
             }
             // Among nodes about as near, the first found is the least roundabout.
-            let remaining = (quest.goal - node.end.position).norm();
             if remaining < nearest.0 - quest.shape.cell / 2.0 {
                 nearest = (remaining, at);
             }
@@ -263,7 +263,7 @@ impl Quest<'_> {
         let (distance, speed) = (to_goal.norm() + 1e-9, self.shape.speed);
         let turn = (to_goal * (speed / distance) - node.end.velocity).norm_squared();
         let rest = (distance + turn / (2.0 * self.acceleration)) / speed;
-        (node.cost + GREED * rest).to_bits()
+        (node.cost + self.shape.greed * rest).to_bits()
     }
 
     /// The distance from the points at the end of an edge, if the edge is clear. One that starts too

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 /// Position and its first two derivatives, in the world frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Kinematics {
     /// m.
     pub position: Vec3,

@@ -5,13 +5,16 @@ use crate::math::{Vec3, forward_and_left};
 use crate::planning::Surroundings;
 
 /// Flying this far without getting any nearer the goal means that there is no route, m.
-const PATIENCE: f64 = 25.0;
+const PATIENCE: f64 = 50.0;
 
 #[derive(Default)]
 pub(super) struct Destination {
     detour: Option<Detour>,
+    /// Where to go back to, once it has given up.
+    refuge: Option<Vec3>,
     /// A free point beside a blocked goal, kept so that the vehicle does not dither between several.
     beside: Option<Vec3>,
+    is_giving_way: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -30,33 +33,65 @@ impl Destination {
         from: Vec3,
         around: &Surroundings,
     ) -> (Vec3, Option<Warning>) {
-        let (wanted, warning) = match self.detour {
-            Some(detour) if detour.length > PATIENCE => (detour.began_at, Some(Warning::NoRoute)),
-            _ => (goal, None),
-        };
-        if around.is_free(wanted, 0.01) {
+        let (wanted, warning) =
+            (self.refuge.unwrap_or(goal), self.refuge.map(|_| Warning::NoRoute));
+        self.is_giving_way = is_occupied(wanted, 0.0, around);
+        if !self.is_giving_way && around.is_free(wanted, 0.01) {
             return (wanted, warning);
         }
-        self.beside = self
-            .beside
-            .filter(|&point| (point - wanted).norm() < 2.0 && around.is_free(point, 0.01));
-        self.beside = self.beside.or_else(|| free_point_near(wanted, from, around));
-        (self.beside.unwrap_or(wanted), warning.or(Some(Warning::GoalBlocked)))
+        let still_serves = |&point: &Vec3| {
+            (point - wanted).norm() < 2.0
+                && around.is_free(point, 0.01)
+                && !is_occupied(point, 0.05, around)
+        };
+        self.beside =
+            self.beside.filter(still_serves).or_else(|| free_point_near(wanted, from, around));
+        let blocked = (!self.is_giving_way).then_some(Warning::GoalBlocked);
+        (self.beside.unwrap_or(wanted), warning.or(blocked))
     }
 
-    /// Notes where the vehicle has got to. Only the way flown while `is_seeking` counts against it.
-    pub fn note_progress(&mut self, position: Vec3, target: Vec3, is_seeking: bool) {
+    /// Whether the last choice was made to keep away from someone standing at the goal.
+    pub fn is_giving_way(&self) -> bool {
+        self.is_giving_way
+    }
+
+    /// The nearest to `target` that the vehicle has been on this detour. Only nearer than that is progress.
+    pub fn least_distance(&self, position: Vec3, target: Vec3) -> f64 {
+        let began_at = self
+            .detour
+            .filter(|_| self.refuge.is_none())
+            .map_or(position, |detour| detour.began_at);
+        (target - began_at).norm().min((target - position).norm())
+    }
+
+    /// Notes where the vehicle has got to. Only the way flown while `is_seeking` counts against it, and it
+    /// gives up only on a plan that `leads_away`.
+    pub fn note_progress(
+        &mut self,
+        position: Vec3,
+        target: Vec3,
+        is_seeking: bool,
+        leads_away: bool,
+    ) {
         let is_nearer =
             |detour: &Detour| (target - position).norm() < (target - detour.began_at).norm() - 0.5;
         match &mut self.detour {
-            Some(detour) if detour.length > PATIENCE => {}
             Some(detour) if is_seeking && !is_nearer(detour) => {
                 detour.length +=
                     (position - core::mem::replace(&mut detour.last_at, position)).norm();
+                if leads_away && detour.length > PATIENCE {
+                    self.refuge.get_or_insert(detour.began_at);
+                }
             }
             _ => self.detour = Some(Detour { began_at: position, last_at: position, length: 0.0 }),
         }
     }
+}
+
+/// Whether someone is standing too near `point`, counting `room` to spare.
+fn is_occupied(point: Vec3, room: f64, around: &Surroundings) -> bool {
+    let mut standing = around.forecasts.iter().filter(|forecast| forecast.is_standing());
+    standing.any(|forecast| forecast.zone(forecast.until).gap(point) < room)
 }
 
 /// The free point nearest to `goal`, looked for first on the side of `from`.
@@ -65,6 +100,6 @@ fn free_point_near(goal: Vec3, from: Vec3, around: &Surroundings) -> Option<Vec3
     let level = [near, near + left, near - left, left, -left, left - near, -left - near, -near];
     let ways = level.map(|way| way.normalize()).into_iter().chain([Vec3::z(), -Vec3::z()]);
     let mut candidates =
-        (1..=30).flat_map(|ring| ways.clone().map(move |way| goal + way * 0.05 * f64::from(ring)));
-    candidates.find(|&point| around.is_free(point, 0.06))
+        (1..=36).flat_map(|ring| ways.clone().map(move |way| goal + way * 0.05 * f64::from(ring)));
+    candidates.find(|&point| around.is_free(point, 0.06) && !is_occupied(point, 0.4, around))
 }

@@ -11,7 +11,7 @@ mod review;
 
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::{Setpoint, follow};
-use crate::decision::{Action, Decision};
+use crate::decision::{Action, Decision, Warning};
 use crate::math::{Vec3, to_f32};
 use crate::pilot::PilotConfig;
 use crate::planning::{Envelope, Escape, EscapeFan, Limits, Planner, Trajectory};
@@ -31,7 +31,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
 
 crate::settings! {
     struct MincoSettings {
-        /// How far ahead a plan reaches. Keep it inside the sensor's range.
+        /// How far ahead a plan reaches. Keep it inside the sensor's range. Stopping within it caps the speed.
         horizon: f64 = 7.0, "m", 2.0..=50.0;
         /// Time between plans while nothing calls for one sooner.
         replan_interval: f64 = 0.25, "s", 0.01..=5.0;
@@ -43,7 +43,7 @@ crate::settings! {
         search_cell: f64 = 0.35, "m", 0.1..=2.0;
         /// The most nodes that one search may expand.
         search_budget: u32 = 2000, "", 10..=100000;
-        /// The cost of a second, against the integral of squared jerk.
+        /// The cost of a second against squared jerk. Above a cruise speed of 2 m/s it grows with its cube.
         time_weight: f64 = 100.0, "m²/s⁶", 1.0..=100000.0;
         /// The same while dodging, where a higher one keeps the swerve short.
         dodge_time_weight: f64 = 2000.0, "m²/s⁶", 1.0..=100000.0;
@@ -65,6 +65,7 @@ pub(super) struct MincoMethod {
     retry_at: f64,
     /// When the last threat will have gone by.
     dodging_until: f64,
+    held_since: Option<f64>,
     /// This cycle's best escape, once it has been asked for.
     escape: Option<Escape>,
 }
@@ -112,6 +113,7 @@ impl MincoMethod {
             failures: 0,
             retry_at: f64::NEG_INFINITY,
             dodging_until: f64::NEG_INFINITY,
+            held_since: None,
             escape: None,
         }
     }
@@ -170,6 +172,18 @@ impl MincoMethod {
         })
     }
 
+    /// Warns once something that moves has held the vehicle still, short of its goal, for a while.
+    fn watch_for_waiting(&mut self, now: &Situation, status: &mut Status) {
+        let is_held = !now.around.forecasts.is_empty()
+            && now.state.velocity.norm() < 0.2 * now.config.flight.cruise_speed
+            && (now.goal - now.state.position).norm() > 0.5;
+        if !is_held {
+            self.held_since = None;
+        } else if now.time - *self.held_since.get_or_insert(now.time) > 3.0 {
+            status.warning.get_or_insert(Warning::Waiting);
+        }
+    }
+
     fn plan_line(&self, time: f64) -> Vec<[f32; 3]> {
         match (self.mode, &self.escape) {
             (Mode::Following(plan), _) => {
@@ -188,6 +202,8 @@ impl Method for MincoMethod {
         } else if status.decision.action != Action::Cruising && now.time >= self.dodging_until {
             status.decision = Decision { action: Action::Cruising, ..Decision::default() };
         }
+
+        self.watch_for_waiting(now, status);
 
         match (self.mode, &self.escape) {
             (Mode::Following(plan), _) => follow(

@@ -20,7 +20,7 @@ enum Opening {
 
 #[derive(Clone, Copy)]
 struct Found {
-    /// `Range` if the seed stops at the horizon.
+    /// `Partway` if the seed stops at the horizon.
     reach: Reach,
     /// Whether the first search used up its budget, so that it should not be repeated soon.
     was_dear: bool,
@@ -85,8 +85,10 @@ impl MincoMethod {
         let is_certain = now.state.velocity.norm() < 0.3 || self.is_in_dead_end();
         let interval = self.settings.replan_interval;
         let ending = match found.reach {
+            // Someone who stands on the goal may leave.
+            Reach::Goal if self.destination.is_giving_way() => Ending::Horizon { lasts: 1.0 },
             Reach::Goal => Ending::Destination,
-            Reach::Range => {
+            Reach::Partway => {
                 Ending::Horizon { lasts: if found.was_dear { 4.0 * interval } else { interval } }
             }
             Reach::Enclosed | Reach::OutOfBudget => Ending::DeadEnd { has_news: !is_certain },
@@ -96,9 +98,9 @@ impl MincoMethod {
 
         // Moving things block the way only for a while.
         let is_seeking = now.around.forecasts.is_empty() && ending != Ending::Destination;
-        self.destination.note_progress(now.state.position, target, is_seeking);
-        let remaining = |point: Vec3| (target - point).norm();
-        let leads_away = remaining(self.trajectory.end()) > remaining(now.state.position);
+        let leads_away =
+            (target - self.trajectory.end()).norm() > (target - now.state.position).norm() - 1.0;
+        self.destination.note_progress(now.state.position, target, is_seeking, leads_away);
         match ending {
             Ending::DeadEnd { .. } if is_seeking && is_certain => Some(Warning::NoRoute),
             Ending::Horizon { .. } if is_seeking && found.was_dear && leads_away => {
@@ -106,6 +108,12 @@ impl MincoMethod {
             }
             _ => None,
         }
+    }
+
+    /// The cruise speed, lowered after each rejection. The same attempt would only fail the same way.
+    fn intended_speed(&self, now: &Situation, review: &Review) -> f64 {
+        let failures = if review.is_urgent() { 0 } else { self.failures % 8 };
+        now.config.flight.cruise_speed / (1.0 + 0.3 * f64::from(failures))
     }
 
     fn request<'a>(&self, now: &Situation<'a>, review: &Review) -> Request<'a> {
@@ -130,18 +138,22 @@ impl MincoMethod {
         let is_calm = review.threat_after.is_none() && speed <= cruise_speed;
         limits.speed = if is_calm { cruise_speed } else { limits.speed.max(1.03 * speed) };
 
+        // Every plan stops within the horizon, and from a higher speed that takes a rougher one.
+        let intended = self.intended_speed(now, review);
+        let pace = (intended / 2.0).max(1.0);
+        let usual_weight = self.settings.time_weight * pace * pace * pace;
         let (time_weight, first_piece) = if review.is_urgent() || speed > 1.05 * cruise_speed {
-            (self.settings.dodge_time_weight, 0.08)
+            (self.settings.dodge_time_weight.max(usual_weight), 0.08)
         } else {
-            (self.settings.time_weight, 0.5)
+            (usual_weight, 0.5)
         };
         Request {
             start,
             around: now.around.admitting(start.position),
             limits,
-            objective: Objective { time_weight, cruise_speed: Some(cruise_speed) },
+            objective: Objective { time_weight, cruise_speed: Some(intended) },
             corridor_reach: self.settings.corridor_size / 2.0,
-            piece_durations: (first_piece, 0.9 * (2.0 / cruise_speed).max(1.0)),
+            piece_durations: (first_piece, (1.8 / intended).max(0.5)),
             rounds: 3,
         }
     }
@@ -182,12 +194,14 @@ impl MincoMethod {
         review: &Review,
     ) -> Found {
         let usual = SearchShape {
-            speed: now.config.flight.cruise_speed,
+            speed: self.intended_speed(now, review),
             cell: self.settings.search_cell,
             samples: self.settings.search_samples,
             max_expansions: self.settings.search_budget / if review.is_urgent() { 8 } else { 1 },
             // Looking past the horizon, into space taken to be free, tells a detour from a dead end.
-            range: 1.5 * self.settings.horizon,
+            near_enough: self.destination.least_distance(now.state.position, target)
+                - 1.4 * self.settings.horizon,
+            greed: 1.8,
             // Otherwise each dodge upward would leave the vehicle higher.
             height_weight: (now.state.position.metric_distance(&target) / 4.0).clamp(1.0, 5.0),
         };
@@ -196,11 +210,18 @@ impl MincoMethod {
         let was_dear = reach == Reach::OutOfBudget && !review.is_urgent();
         if was_dear || reach == Reach::Enclosed {
             self.planner.seed.marks.truncate(opening);
-            let cell = usual.cell * if was_dear { 2.5 } else { 0.45 };
-            reach = self.planner.search(target, SearchShape { cell, ..usual }, request);
+            // Greed would make it turn back whenever the other end of a wall is nearer the goal.
+            let wide = SearchShape {
+                cell: 3.0 * usual.cell,
+                greed: 1.1,
+                max_expansions: 3 * usual.max_expansions,
+                ..usual
+            };
+            let sharp = SearchShape { cell: 0.45 * usual.cell, ..usual };
+            reach = self.planner.search(target, if was_dear { wide } else { sharp }, request);
         }
         if self.planner.seed.cut_at(self.settings.horizon) && reach == Reach::Goal {
-            reach = Reach::Range;
+            reach = Reach::Partway;
         }
         Found { reach, was_dear }
     }
