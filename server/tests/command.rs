@@ -125,7 +125,7 @@ fn shards_add_up_to_the_whole() {
 fn a_folder_of_throws_is_flown_beside_the_control() {
     let rows = json(
         examples(),
-        &["bench", "balls-real", "--throws", "throws", "--method", "minco", "--trials", "4"],
+        &["bench", "balls-real", "--throws", ".", "--method", "minco", "--trials", "4"],
     );
     let results: Vec<_> = rows
         .iter()

@@ -201,10 +201,14 @@ fn print(out: &mut impl Write, rows: &[Row], starts_group: bool) -> io::Result<(
         let percent = |share: f64| format!("{:.0}%", 100.0 * share);
         writeln!(
             out,
-            "{:<30}  {method:<6}  {:>6}  {:>6.1}%  {:>12}  {:>5}  {:>9}  {:>6}  {:>10}  {:>9}",
+            "{:<30}  {method:<6}  {:>6}  {:>7}  {:>12}  {:>5}  {:>9}  {:>6}  {:>10}  {:>9}",
             if index == 0 { cell } else { "" },
             summary.trials,
-            100.0 * summary.success_rate,
+            if summary.trials == 0 {
+                "-".into()
+            } else {
+                format!("{:.1}%", 100.0 * summary.success_rate)
+            },
             format!("{:.1}-{:.1}%", 100.0 * summary.interval[0], 100.0 * summary.interval[1]),
             paper.map_or("-".into(), percent),
             optional(summary.min_distance, 2),

@@ -40,10 +40,12 @@ pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) ->
                 section.error("", "the goal is inside this obstacle, so it cannot be reached"),
             );
         }
-        if matches!(&obstacle, Obstacle::Cloud(points) if points.is_empty()) {
-            scenario
-                .warnings
-                .push(section.error("file", "this cloud is empty: it has no finite points"));
+        if let Obstacle::Cloud(points) = &obstacle {
+            let doubt = doubt_about_cloud(
+                points,
+                [scenario.start, scenario.goal().unwrap_or(scenario.start)],
+            );
+            scenario.warnings.extend(doubt.map(|doubt| section.error("file", doubt)));
         }
         scenario.obstacles.push(obstacle);
     }
@@ -57,6 +59,16 @@ fn touches(obstacle: &Obstacle, centre: Vec3, radius: f64) -> bool {
         // A forest leaves clearings for the start and the goal.
         Obstacle::Forest(_) => false,
     }
+}
+
+/// Clouds are often saved in a frame of their own, far from where the vehicle flies.
+fn doubt_about_cloud(points: &[Vec3], ends: [Vec3; 2]) -> Option<String> {
+    let distance = |point: &&Vec3| (*point - ends[0]).norm().min((*point - ends[1]).norm());
+    let Some(nearest) = points.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
+        return Some("this cloud is empty: it has no finite points".into());
+    };
+    let [x, y, z]: [f64; 3] = (*nearest).into();
+    (distance(&nearest) > 20.0 + (ends[1] - ends[0]).norm() / 2.0).then(|| format!("this cloud is far from the flight: its nearest point is at [{x:.0}, {y:.0}, {z:.0}]; the obstacle's `position` moves it"))
 }
 
 fn trunk(section: &Section) -> Result<(f64, f64)> {
