@@ -105,6 +105,16 @@ test("it pauses, scrubs and plays in slow motion", async (t) => {
   assert.ok((await clock(page)) - 1.5 < (0.15 * (performance.now() - began)) / 1000);
 });
 
+test("the keys work after a click on a control", async (t) => {
+  const page = await open(t);
+  await page.getByLabel("Time").fill("1");
+  await page.getByLabel("0.25×").click();
+  await page.waitForFunction(() => document.activeElement === document.body);
+  await page.keyboard.press("ArrowRight");
+  await page.getByText("1.02 s").waitFor();
+  assert.ok(await page.getByLabel("0.25×").isChecked());
+});
+
 test("each layer shows in both views", async (t) => {
   const page = await open(t);
   await page.getByLabel("Time").fill("1.35");
@@ -157,7 +167,7 @@ for (const [pane, from] of [
 test("a recorded throw dropped on the page is flown at the vehicle", async (t) => {
   const page = await open(t);
   await reflown(page, () => drop(page, HOVER));
-  const throwFile = { "my throw.CSV": readFileSync(join(EXAMPLES, "throws/lob.csv"), "utf8") };
+  const throwFile = { "my throw.CSV": readFileSync(join(EXAMPLES, "lob.csv"), "utf8") };
   assert.match((await reflown(page, () => drop(page, throwFile))).text, /^success .* ball0/);
   assert.equal((await reflown(page, () => page.getByLabel("none").click())).outcome, "collision");
 });

@@ -2,7 +2,7 @@
 
 import type { Source } from "../flight/types";
 
-const contents = import.meta.glob<string>("../../../examples/{*.toml,throws/*.csv}", {
+const contents = import.meta.glob<string>("../../../examples/*.{toml,csv}", {
   query: "?raw",
   import: "default",
   eager: true,

@@ -124,7 +124,7 @@ export class Playground {
     const { record, player } = this;
     if (!record) return;
     // Nothing can be thrown after a crash, so that goes back to before it.
-    const hasCrashed = record.report?.outcome === "collision" && player.time >= record.end;
+    const hasCrashed = record.report?.outcome === "collision" && player.time >= record.end - 0.3;
     const now = hasCrashed ? Math.max(record.end - 2, 0) : player.time;
     const duration = Math.ceil(now + lasting + AFTER_THROW);
     const edit = (source: Source) => {

@@ -97,8 +97,14 @@ export function Header({ playground, layout, onLayout, onTheme }: Props): JSX.El
   );
 }
 
-function save({ fileName, text }: Source): void {
-  const href = URL.createObjectURL(new Blob([text], { type: "application/toml" }));
-  Object.assign(document.createElement("a"), { href, download: fileName }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 10_000);
+/** Downloads the scenario, and each recording and cloud that it names. */
+function save({ fileName, text, files }: Source): void {
+  const named = [...files].filter(([name]) => name !== fileName && text.includes(name));
+  for (const [download, contents] of [[fileName, text] as const, ...named]) {
+    const href = URL.createObjectURL(
+      new Blob([contents as BlobPart], { type: "application/octet-stream" }),
+    );
+    Object.assign(document.createElement("a"), { href, download }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 10_000);
+  }
 }

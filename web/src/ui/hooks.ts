@@ -39,6 +39,13 @@ function useWindowEvent<Name extends keyof WindowEventMap>(
 }
 
 export function useShortcuts(playground: Playground, throwOne: () => void): void {
+  // A control that kept the focus after a click would take Space and the arrows for itself.
+  useWindowEvent("click", ({ detail }) => {
+    if (detail > 0)
+      setTimeout(() =>
+        document.querySelector<HTMLElement>(":is(button, input, summary):focus")?.blur(),
+      );
+  });
   useWindowEvent("keydown", (event) => {
     const { player, record } = playground;
     const isIn = (selector: string) =>
