@@ -1,4 +1,4 @@
-//! The artificial potential field that paper 1 compares itself with.
+//! The artificial potential field that Lu, Chen and Lu compare their planner with.
 //!
 //! After Falanga, Kleber and Scaramuzza, "Dynamic obstacle avoidance for quadrotors with event cameras".
 //! The goal pulls. Each moving thing pushes, harder the nearer it is, and across its own motion rather

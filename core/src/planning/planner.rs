@@ -1,4 +1,4 @@
-//! The whole of paper 1's pipeline: search, corridor, optimise, check.
+//! The whole of Lu, Chen and Lu's pipeline: search, corridor, optimise, check.
 
 use super::check::check;
 use super::corridor::{Corridor, CorridorShape};
