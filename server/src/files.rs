@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail};
 use jink_core::Vec3;
 use jink_formats::TraceWriter;
 use jink_sim::{Files, Scenario};
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::BufWriter;
@@ -24,30 +25,47 @@ fn read_unnamed<T>(
     Ok(parse(&fs::read(path)?)?)
 }
 
-/// Reads a scenario, and prints its warnings.
-pub fn read_scenario(path: &Path) -> Result<Scenario> {
+/// Reads a scenario, and prints its warnings. Also returns every file that it was read from.
+pub fn read_scenario(path: &Path) -> Result<(Scenario, Vec<PathBuf>)> {
     let text = read(path, |bytes| jink_formats::read_text(bytes).map(String::from))?;
-    let folder = Folder(path.parent().unwrap_or(Path::new("")));
+    let folder = Folder {
+        path: path.parent().unwrap_or(Path::new("")),
+        read: RefCell::new(vec![path.into()]),
+    };
     let scenario = Scenario::parse(&text, &folder).with_context(|| path.display().to_string())?;
     scenario
         .warnings()
         .iter()
         .for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
-    Ok(scenario)
+    Ok((scenario, folder.read.into_inner()))
 }
 
 /// Finds a scenario's files beside it.
-struct Folder<'a>(&'a Path);
+struct Folder<'a> {
+    path: &'a Path,
+    read: RefCell<Vec<PathBuf>>,
+}
+
+impl Folder<'_> {
+    fn read<T>(
+        &self,
+        name: &str,
+        parse: fn(&[u8]) -> Result<T, jink_formats::Error>,
+    ) -> Result<T, String> {
+        let path = self.path.join(name);
+        let contents = read_unnamed(&path, parse).map_err(|error| error.to_string());
+        self.read.borrow_mut().push(path);
+        contents
+    }
+}
 
 impl Files for Folder<'_> {
     fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String> {
-        read_unnamed(&self.0.join(path), jink_formats::read_cloud)
-            .map_err(|error| error.to_string())
+        self.read(path, jink_formats::read_cloud)
     }
 
     fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {
-        read_unnamed(&self.0.join(path), jink_formats::read_recording)
-            .map_err(|error| error.to_string())
+        self.read(path, jink_formats::read_recording)
     }
 }
 
@@ -56,10 +74,12 @@ pub struct Trace(Option<(PathBuf, TraceWriter<BufWriter<File>>)>);
 
 impl Trace {
     /// Refuses to write over one of the command's own `inputs`.
-    pub fn create(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
+    pub fn create(path: Option<&Path>, inputs: &[impl AsRef<Path>]) -> Result<Self> {
         let Some(path) = path else { return Ok(Self(None)) };
         if path.canonicalize().is_ok_and(|target| {
-            inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target))
+            inputs
+                .iter()
+                .any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == target))
         }) {
             bail!("{}: this is an input, and the trace would overwrite it", path.display());
         }

@@ -91,6 +91,20 @@ fn the_example_routes_are_solved() {
 }
 
 #[test]
+fn a_trace_never_replaces_a_recording_that_the_scenario_names() {
+    let recording = "t,x,y,z\n0,4,0,1\n0.5,2,0,2\n";
+    let folder = folder_with(&[
+        ("s.toml", "format = 1\n[[ball]]\nrecording = 'r.csv'"),
+        ("r.csv", recording),
+    ]);
+    assert_eq!(
+        jink(folder.path(), &["run", "s.toml", "--trace", "./r.csv"]).status.code(),
+        Some(2)
+    );
+    assert_eq!(std::fs::read_to_string(folder.path().join("r.csv")).unwrap(), recording);
+}
+
+#[test]
 fn shards_add_up_to_the_whole() {
     let failures = |shard: &str| {
         let rows = json(

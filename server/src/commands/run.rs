@@ -37,10 +37,10 @@ struct Flight<'a> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut scenario = read_scenario(&args.scenario)?;
+    let (mut scenario, inputs) = read_scenario(&args.scenario)?;
     scenario.seed = args.seed.unwrap_or(scenario.seed);
     scenario.pilot.method = args.method.clone().unwrap_or(scenario.pilot.method);
-    let mut trace = Trace::create(args.trace.as_deref(), &[&args.scenario])?;
+    let mut trace = Trace::create(args.trace.as_deref(), &inputs)?;
 
     let began = milliseconds();
     let mut simulation = Simulation::new(&scenario)?.with_clock(milliseconds);
