@@ -15,7 +15,9 @@ const FARTHEST: f64 = 40.0;
 
 #[derive(Default)]
 pub(crate) struct PointMemory {
-    points: Vec<Vec3>,
+    out_of_sight: Vec<Vec3>,
+    /// One of the latest points from each of `cells`.
+    in_sight: Vec<Vec3>,
     cells: HashSet<[i64; 3], FxBuildHasher>,
 }
 
@@ -24,21 +26,16 @@ impl PointMemory {
     pub fn update(&mut self, latest: &[Vec3], position: Vec3) -> &[Vec3] {
         let cell_of =
             |point: &Vec3| <[f64; 3]>::from(point / CELL).map(|part| libm::floor(part) as i64);
-        let earlier = self.points.len();
+        self.out_of_sight.append(&mut self.in_sight);
         self.cells.clear();
-        self.points.extend(
+        self.in_sight.extend(
             latest.iter().filter(|point| is_finite(point) && self.cells.insert(cell_of(point))),
         );
-
-        let fresh = self.points.len() - earlier;
-        let mut unvisited = earlier;
-        self.points.retain(|point| {
-            let Some(left) = unvisited.checked_sub(1) else { return true };
-            unvisited = left;
+        self.out_of_sight.retain(|point| {
             (NEAREST..FARTHEST).contains(&(point - position).norm())
                 && !self.cells.contains(&cell_of(point))
         });
-        &self.points[..self.points.len() - fresh]
+        &self.out_of_sight
     }
 }
 

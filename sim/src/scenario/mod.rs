@@ -111,6 +111,11 @@ impl Scenario {
         self.duration
     }
 
+    /// Where the flight starts and where it should end, which for a hover are the same.
+    pub(crate) fn ends(&self) -> [Vec3; 2] {
+        [self.start, self.goal().unwrap_or(self.start)]
+    }
+
     pub(crate) fn goal(&self) -> Option<Vec3> {
         match self.pilot.task {
             Task::Goto { goal } => Some(goal),

@@ -41,10 +41,7 @@ pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) ->
             );
         }
         if let Obstacle::Cloud(points) = &obstacle {
-            let doubt = doubt_about_cloud(
-                points,
-                [scenario.start, scenario.goal().unwrap_or(scenario.start)],
-            );
+            let doubt = doubt_about_cloud(points, scenario.ends());
             scenario.warnings.extend(doubt.map(|doubt| section.error("file", doubt)));
         }
         scenario.obstacles.push(obstacle);
@@ -68,7 +65,13 @@ fn doubt_about_cloud(points: &[Vec3], ends: [Vec3; 2]) -> Option<String> {
         return Some("this cloud is empty: it has no finite points".into());
     };
     let [x, y, z]: [f64; 3] = (*nearest).into();
-    (distance(&nearest) > 20.0 + (ends[1] - ends[0]).norm() / 2.0).then(|| format!("this cloud is far from the flight: its nearest point is at [{x:.0}, {y:.0}, {z:.0}]; the obstacle's `position` moves it"))
+    let is_far = distance(&nearest) > 20.0 + (ends[1] - ends[0]).norm() / 2.0;
+    is_far.then(|| {
+        format!(
+            "this cloud is far from the flight: its nearest point is at [{x:.0}, {y:.0}, {z:.0}]; \
+             the obstacle's `position` moves it"
+        )
+    })
 }
 
 fn trunk(section: &Section) -> Result<(f64, f64)> {

@@ -12,14 +12,14 @@ pub struct Scenery {
     solids: Vec<Solid>,
     /// Every point of every cloud, for contact.
     cloud: PointMap,
-    /// The same, thinned to the spacing of the solids' points, for the sensor.
+    /// The same, thinned for the sensor.
     thinned: Vec<Vec3>,
 }
 
 impl Scenery {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let (mut solids, mut points) = (Vec::new(), Vec::new());
-        let clearings = [scenario.start, scenario.goal().unwrap_or(scenario.start)];
+        let clearings = scenario.ends();
         for (place, obstacle) in scenario.obstacles.iter().enumerate() {
             match obstacle {
                 Obstacle::Solid(solid) => solids.push(*solid),

@@ -12,7 +12,7 @@ use lines::{LineBatch, Lines};
 use meshes::{Batch, Meshes, Pass};
 use models::{Body, Obstacle};
 use serde::Deserialize;
-use three_d::{ClearState, Context, Quat, RenderTarget, Vec3, vec3};
+use three_d::{ClearState, Context, Quat, RenderTarget, vec3};
 use view::{Colour, Palette, View};
 use wasm_bindgen::prelude::*;
 use web_sys::WebGl2RenderingContext;
@@ -115,23 +115,12 @@ impl Scene {
         let screen = RenderTarget::screen(&self.context, frame.width, frame.height);
         screen.clear(ClearState::color_and_depth(red, green, blue, 1.0, 1.0)).write(|| {
             self.ground.draw(&view);
+            let slanted = Pass::Shadow { slant: vec3(0.28, 0.22, 0.0), colour: palette.shadow };
             // A body's shadow is straight below it, to show its height.
-            let (slanted, upright): (Vec3, Vec3) = (vec3(0.28, 0.22, 0.0), vec3(0.0, 0.0, 0.0));
-            self.meshes.draw(
-                &solid,
-                Pass::Shadow { slant: slanted, colour: palette.shadow },
-                &view,
-            );
-            self.meshes.draw(
-                &in_the_way,
-                Pass::Shadow { slant: slanted, colour: palette.shadow },
-                &view,
-            );
-            self.meshes.draw(
-                &bodies,
-                Pass::Shadow { slant: upright, colour: palette.body_shadow },
-                &view,
-            );
+            let upright = Pass::Shadow { slant: vec3(0.0, 0.0, 0.0), colour: palette.body_shadow };
+            self.meshes.draw(&solid, slanted, &view);
+            self.meshes.draw(&in_the_way, slanted, &view);
+            self.meshes.draw(&bodies, upright, &view);
             self.meshes.draw(&solid, Pass::Solid, &view);
             self.lines.draw_points(&self.cloud, palette.obstacle, &view);
             for (segments, colour, width) in self.strokes.drain(..) {

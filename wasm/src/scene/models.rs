@@ -119,38 +119,20 @@ impl Body {
 
 /// In units of the vehicle's radius.
 fn quadrotor(batch: &mut Batch, world_from_body: Mat4, time: f32, palette: &Palette) {
-    batch.add(
-        Shape::Sphere,
-        world_from_body * placed(vec3(0.0, 0.0, 0.0), vec3(0.48, 0.28, 0.19)),
-        palette.vehicle,
-    );
-    batch.add(
-        Shape::Cube,
-        world_from_body * placed(vec3(0.44, 0.0, 0.0), vec3(0.06, 0.22, 0.06)),
-        palette.ink,
-    );
+    let mut part = |frame: Mat4, shape, centre: [f32; 3], half_size: [f32; 3], colour| {
+        batch.add(shape, frame * placed(centre.into(), half_size.into()), colour);
+    };
+    part(world_from_body, Shape::Sphere, [0.0; 3], [0.48, 0.28, 0.19], palette.vehicle);
+    part(world_from_body, Shape::Cube, [0.44, 0.0, 0.0], [0.06, 0.22, 0.06], palette.ink);
     let blur = std::array::from_fn(|at| 0.55 * palette.vehicle[at] + 0.45 * palette.sky[at]);
     for (arm, spin) in [(0.25, 1.0), (0.75, -1.0), (1.25, 1.0), (1.75, -1.0)] {
         let world_from_arm =
             world_from_body * Mat4::from_angle_z(radians(arm * std::f32::consts::PI));
         let world_from_motor = world_from_arm * Mat4::from_translation(vec3(0.78, 0.0, 0.0));
-        let blade = Mat4::from_angle_z(radians(spin * 47.0 * time))
-            * placed(vec3(0.0, 0.0, 0.18), vec3(0.42, 0.06, 0.012));
-        batch.add(
-            Shape::Cube,
-            world_from_arm * placed(vec3(0.4, 0.0, 0.0), vec3(0.4, 0.05, 0.035)),
-            palette.ink,
-        );
-        batch.add(
-            Shape::Cylinder,
-            world_from_motor * placed(vec3(0.0, 0.0, 0.04), vec3(0.1, 0.1, 0.12)),
-            palette.ink,
-        );
-        batch.add(
-            Shape::Cylinder,
-            world_from_motor * placed(vec3(0.0, 0.0, 0.15), vec3(0.42, 0.42, 0.01)),
-            blur,
-        );
-        batch.add(Shape::Cube, world_from_motor * blade, palette.vehicle);
+        let world_from_blade = world_from_motor * Mat4::from_angle_z(radians(spin * 47.0 * time));
+        part(world_from_arm, Shape::Cube, [0.4, 0.0, 0.0], [0.4, 0.05, 0.035], palette.ink);
+        part(world_from_motor, Shape::Cylinder, [0.0, 0.0, 0.04], [0.1, 0.1, 0.12], palette.ink);
+        part(world_from_motor, Shape::Cylinder, [0.0, 0.0, 0.15], [0.42, 0.42, 0.01], blur);
+        part(world_from_blade, Shape::Cube, [0.0, 0.0, 0.18], [0.42, 0.06, 0.012], palette.vehicle);
     }
 }

@@ -9,7 +9,7 @@ export class Player {
   time = 0;
   speed = 1;
   isPlaying = true;
-  /** Stops time without pausing, while the user aims or scrubs. */
+  /** Stops time without pausing, while the user aims. */
   isHeld = false;
   private rested = 0;
 
