@@ -7,7 +7,7 @@ use core::fmt;
 #[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Action {
-    /// Nothing yet: no odometry has arrived.
+    /// Nothing yet: no odometry has arrived, or the camera has not yet looked towards the goal.
     #[default]
     Waiting,
     /// Flying to the goal, or holding there, with nothing moving in the way.
@@ -112,6 +112,30 @@ pub enum Warning {
     /// An observation was older than one before it.
     #[error("an observation was stamped before the previous one, and was ignored")]
     OutOfOrder,
+    /// A frame's images do not have the size that its intrinsics give.
+    #[error("a frame's images were not of the camera's size, and it was ignored")]
+    WrongSize,
+    /// A frame's intrinsics, mounting, depth scale or depth noise make no sense.
+    #[error("a frame's intrinsics, mounting or depth scale made no sense, and it was ignored")]
+    BadCalibration,
+    /// There is no odometry near a frame's stamp.
+    #[error("there was no odometry within 0.25 s of a frame's stamp, and it was ignored")]
+    NoPose,
+    /// Neither of a frame's images shows anything.
+    #[error("a frame was blank, with all its depths zero and one colour: is the camera covered?")]
+    BlankFrame,
+    /// A colour image is all of one colour.
+    #[error("a colour image was blank, so no ball could be seen in it")]
+    BlankColour,
+    /// A depth image holds no reading, though it should show the ground.
+    #[error("a depth image was all zero, so no obstacle could be seen in it")]
+    NoDepth,
+    /// The `yolo` detector was chosen, and no network was lent.
+    #[error("the `yolo` detector has no network, so balls are found by their colour")]
+    NoNetwork,
+    /// The detector returned an error.
+    #[error("the detector failed on a frame, so no ball was seen in it")]
+    DetectorFailed,
 }
 
 impl fmt::Display for Rejection {
@@ -135,7 +159,7 @@ impl fmt::Display for Rejection {
 impl fmt::Display for Decision {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self.action {
-            Action::Waiting => "Waiting for odometry",
+            Action::Waiting => "Waiting to see where it is and the way ahead",
             Action::Cruising => "On course",
             Action::Dodging => "Dodging",
             Action::LastGoodPlan => "Keeping the last good plan",

@@ -24,6 +24,8 @@ extern crate alloc;
 extern crate std;
 
 mod airframe;
+mod ballistics;
+mod camera;
 mod control;
 mod decision;
 mod geometry;
@@ -40,12 +42,15 @@ mod snapshot;
 #[cfg(test)]
 mod testing;
 mod timing;
+mod vision;
 
 pub use airframe::Airframe;
+pub use ballistics::{BallFlight, BallModel, Predictor};
+pub use camera::{Frame, Image, Intrinsics, camera_mounting};
 pub use control::Setpoint;
 pub use decision::{Action, Decision, Rejection, Trigger, Warning};
 pub use map::PointMap;
-pub use math::{GRAVITY, Quat, Vec3};
+pub use math::{GRAVITY, Pose, Quat, Vec3};
 pub use methods::{MethodInfo, methods};
 pub use observation::{Detection, Observation, Odometry};
 pub use perception::TrackerSettings;
@@ -54,3 +59,7 @@ pub use planning::{Kinematics, Route, RouteError, RoutePlanner, RouteSettings, T
 pub use settings::{Setting, SettingError, Settings};
 pub use snapshot::{Drawing, Layer, PredictedPoint, Snapshot, TrackView};
 pub use timing::{Clock, Timings};
+pub use vision::{
+    BallSettings, Class, CloudSettings, ClusterView, ColourDetector, Detector, DetectorKind,
+    ImageBox, MovingThing, Sight, Vision, VisionTimings,
+};

@@ -6,6 +6,9 @@ pub type Vec3 = nalgebra::Vector3<f64>;
 /// A rotation.
 pub type Quat = nalgebra::UnitQuaternion<f64>;
 
+/// A rotation and then a shift.
+pub type Pose = nalgebra::Isometry3<f64>;
+
 /// The acceleration of free fall in the world frame, m/s².
 pub const GRAVITY: Vec3 = Vec3::new(0.0, 0.0, -G);
 
@@ -42,6 +45,13 @@ pub(crate) fn forward_and_left(vector: Vec3) -> (Vec3, Vec3) {
 pub(crate) fn nearest_on_segment(start: Vec3, span: Vec3, point: Vec3) -> Vec3 {
     let share = (point - start).dot(&span) / (span.norm_squared() + 1e-18);
     start + span * share.clamp(0.0, 1.0)
+}
+
+/// The rotation about `turn` by its length, in radians.
+pub(crate) fn rotation_by(turn: Vec3) -> Quat {
+    let (sine, cosine) = libm::sincos(turn.norm() / 2.0);
+    let axis = turn.try_normalize(1e-12).unwrap_or_default();
+    Quat::new_unchecked(nalgebra::Quaternion::from_parts(cosine, axis * sine))
 }
 
 /// The share of a step that a first-order lag covers in `elapsed` seconds.

@@ -1,5 +1,6 @@
 //! All that a pilot is ever told. Times are seconds on any one clock.
 
+use crate::camera::Frame;
 use crate::math::{Quat, Vec3, is_finite};
 
 /// One input to the pilot.
@@ -23,6 +24,9 @@ pub enum Observation<'a> {
         /// What was seen.
         points: &'a [Vec3],
     },
+    /// A camera's images. The pilot finds the moving things and the obstacles in them by itself, so
+    /// a pilot that gets these needs neither of the two above.
+    Frame(Frame<'a>),
 }
 
 /// The vehicle's estimate of its own state.

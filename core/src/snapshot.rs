@@ -1,6 +1,6 @@
 //! One moment of the pilot's mind, as plain data. Every view is drawn from this.
 
-use crate::{Decision, Timings, Warning};
+use crate::{Decision, Sight, Timings, Warning};
 use alloc::{string::String, vec::Vec};
 
 /// What the pilot knew, predicted and planned at one cycle. Everything is in the world frame.
@@ -20,6 +20,8 @@ pub struct Snapshot {
     pub goal: [f64; 3],
     /// The moving things that it follows.
     pub tracks: Vec<TrackView>,
+    /// What it made of the latest frame, if it has a camera.
+    pub sight: Option<Sight>,
     /// The path that it means to fly from now on, m.
     pub plan: Vec<[f32; 3]>,
     /// The method's inner workings.

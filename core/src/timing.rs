@@ -31,19 +31,19 @@ impl Timings {
 }
 
 /// Splits a stretch of work into stages, leaving no time between them uncounted.
-pub(crate) struct Stopwatch {
+pub(crate) struct Stopwatch<T = Timings> {
     clock: Clock,
     last: f64,
-    pub timings: Timings,
+    pub timings: T,
 }
 
-impl Stopwatch {
+impl<T: Default> Stopwatch<T> {
     pub fn start(clock: Clock) -> Self {
-        Self { clock, last: clock(), timings: Timings::default() }
+        Self { clock, last: clock(), timings: T::default() }
     }
 
     /// Charges the time since the last lap to `stage`.
-    pub fn lap(&mut self, stage: fn(&mut Timings) -> &mut f64) {
+    pub fn lap(&mut self, stage: fn(&mut T) -> &mut f64) {
         let now = (self.clock)();
         *stage(&mut self.timings) += now - self.last;
         self.last = now;

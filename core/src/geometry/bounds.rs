@@ -21,6 +21,7 @@ impl Bounds {
     }
 
     /// The smallest box that also holds `point` with `room` to spare.
+    #[inline]
     pub fn including(&self, point: Vec3, room: f64) -> Self {
         Self {
             min: self.min.inf(&point.add_scalar(-room)),

@@ -38,7 +38,7 @@ impl PointMap {
     /// Indexes `points`, leaving out those that are not finite.
     pub fn new(points: &[Vec3]) -> Self {
         let mut map = Self::default();
-        map.replace(points, &[]);
+        map.replace(points.iter().copied());
         map
     }
 
@@ -55,9 +55,9 @@ impl PointMap {
         sqrt(self.index.distance_squared(&self.points, from, reach))
     }
 
-    pub(crate) fn replace(&mut self, points: &[Vec3], more: &[Vec3]) {
+    pub(crate) fn replace(&mut self, points: impl Iterator<Item = Vec3>) {
         self.points.clear();
-        self.points.extend(points.iter().chain(more).copied().filter(is_finite));
+        self.points.extend(points.filter(is_finite));
         self.index.rebuild(&self.points);
     }
 

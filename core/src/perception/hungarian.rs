@@ -20,7 +20,7 @@ pub(crate) struct Hungarian {
 
 impl Hungarian {
     /// Gives each row a column of its own, at the least total of the finite `cost(row, column)`.
-    pub fn solve(&mut self, rows: usize, columns: usize, cost: impl Fn(usize, usize) -> f64) {
+    fn solve(&mut self, rows: usize, columns: usize, cost: impl Fn(usize, usize) -> f64) {
         debug_assert!(rows <= columns);
         self.row_potentials.clear();
         self.row_potentials.resize(rows, 0.0);
@@ -29,7 +29,26 @@ impl Hungarian {
         (0..rows).for_each(|row| self.add_row(row, &cost));
     }
 
-    pub fn row_of(&self, column: usize) -> Option<usize> {
+    /// Matches sightings to tracks. Gives each sighting with its track, or with `None` if every track
+    /// left to it has no `cost(sighting, track)` or a higher one than `unmatched`.
+    pub fn pair(
+        &mut self,
+        sightings: usize,
+        tracks: usize,
+        unmatched: f64,
+        cost: &dyn Fn(usize, usize) -> Option<f64>,
+    ) -> impl Iterator<Item = (usize, Option<usize>)> + use<'_> {
+        // The spare columns let any sighting go unmatched.
+        self.solve(sightings, tracks + sightings, |row, column| match column < tracks {
+            true => cost(row, column).filter(|cost| cost.is_finite()).unwrap_or(2.0 * unmatched),
+            false => unmatched,
+        });
+        (0..tracks + sightings).filter_map(move |column| {
+            Some((self.row_of(column)?, (column < tracks).then_some(column)))
+        })
+    }
+
+    fn row_of(&self, column: usize) -> Option<usize> {
         self.columns[column].row
     }
 

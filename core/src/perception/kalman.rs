@@ -23,6 +23,22 @@ pub(crate) enum Quantity {
     Velocity = 1,
 }
 
+/// How position, velocity and acceleration along one axis carry on for `t` seconds.
+pub(super) fn transition(t: f64) -> Matrix3<f64> {
+    Matrix3::new(1.0, t, t * t / 2.0, 0.0, 1.0, t, 0.0, 0.0, 1.0)
+}
+
+/// The covariance that white jerk of unit density adds to them meanwhile.
+#[rustfmt::skip]
+pub(super) fn jerk_noise(t: f64) -> Matrix3<f64> {
+    let t2 = t * t;
+    Matrix3::new(
+        t2 * t2 / 20.0, t2 * t / 8.0, t2 / 6.0,
+        t2 * t / 8.0,   t2 / 3.0,     t / 2.0,
+        t2 / 6.0,       t / 2.0,      1.0,
+    ) * t.abs()
+}
+
 impl MotionFilter {
     /// Starts from a position, velocity and acceleration, each with its standard deviation.
     pub fn new(prior: [(Vec3, f64); 3], jerk_density: f64) -> Self {
@@ -31,6 +47,25 @@ impl MotionFilter {
             covariance: Matrix3::from_diagonal(&prior.map(|(_, sigma)| sigma * sigma).into()),
             jerk_density,
         }
+    }
+
+    pub(super) fn from_parts(
+        mean: Matrix3<f64>,
+        covariance: Matrix3<f64>,
+        jerk_density: f64,
+    ) -> Self {
+        Self { mean, covariance, jerk_density }
+    }
+
+    /// The same belief, but expecting no acceleration.
+    pub fn coasting(mut self) -> Self {
+        self.mean.column_mut(2).fill(0.0);
+        self
+    }
+
+    /// Puts it at this height, neither rising nor falling.
+    pub fn set_level(&mut self, height: f64) {
+        self.mean.set_row(2, &[height, 0.0, 0.0].into());
     }
 
     pub fn position(&self) -> Vec3 {
@@ -47,14 +82,7 @@ impl MotionFilter {
 
     /// The belief `elapsed` seconds later.
     pub fn predicted(&self, elapsed: f64) -> Self {
-        let (t, t2) = (elapsed, elapsed * elapsed);
-        let transition = Matrix3::new(1.0, t, t2 / 2.0, 0.0, 1.0, t, 0.0, 0.0, 1.0);
-        #[rustfmt::skip]
-        let noise = Matrix3::new(
-            t2 * t2 / 20.0, t2 * t / 8.0, t2 / 6.0,
-            t2 * t / 8.0,   t2 / 3.0,     t / 2.0,
-            t2 / 6.0,       t / 2.0,      1.0,
-        ) * (t.abs() * self.jerk_density);
+        let (transition, noise) = (transition(elapsed), jerk_noise(elapsed) * self.jerk_density);
         Self {
             mean: self.mean * transition.transpose(),
             covariance: transition * self.covariance * transition.transpose() + noise,
@@ -84,6 +112,15 @@ impl MotionFilter {
         let (innovation, variance) = self.innovation(of, measured, sigma);
         let gain = self.covariance.column(of as usize) / variance;
         self.mean += innovation * gain.transpose();
+        self.covariance -= gain * gain.transpose() * variance;
+    }
+
+    /// Takes in a measure of what the velocity was `age` seconds ago.
+    pub fn update_past_velocity(&mut self, measured: Vec3, age: f64, sigma: f64) {
+        let row = Vec3::new(0.0, 1.0, -age);
+        let variance = row.dot(&(self.covariance * row)) + sigma * sigma;
+        let gain = self.covariance * row / variance;
+        self.mean += (measured - self.mean * row) * gain.transpose();
         self.covariance -= gain * gain.transpose() * variance;
     }
 }

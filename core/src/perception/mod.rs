@@ -2,8 +2,11 @@
 
 mod hungarian;
 mod kalman;
+mod spatial;
 mod tracker;
 
-pub(crate) use kalman::MotionFilter;
+pub(crate) use hungarian::Hungarian;
+pub(crate) use kalman::{MotionFilter, Quantity};
+pub(crate) use spatial::{SpatialFilter, correct};
 pub use tracker::TrackerSettings;
 pub(crate) use tracker::{Track, Tracker};

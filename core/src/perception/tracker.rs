@@ -58,7 +58,7 @@ pub(crate) struct Tracker {
     tracks: Vec<Track>,
     next_id: u32,
     detections: Vec<Detection>,
-    costs: Vec<f64>,
+    costs: Vec<Option<f64>>,
     assignment: Hungarian,
 }
 
@@ -83,20 +83,14 @@ impl Tracker {
             let expected = track.filter.predicted(time - track.seen_at);
             self.costs.extend(self.detections.iter().map(|detection| {
                 let alike = track.is_thrown == self.settings.is_thrown(detection);
-                let cost = mismatch(&expected, detection, self.settings.gate).filter(|_| alike);
-                cost.unwrap_or(2.0 * UNMATCHED)
+                mismatch(&expected, detection, self.settings.gate).filter(|_| alike)
             }));
         }
-        // The spare columns let any sighting go unmatched, and start a track.
-        self.assignment.solve(seen, tracks + seen, |row, track| {
-            if track < tracks { self.costs[track * seen + row] } else { UNMATCHED }
-        });
-
-        for column in 0..tracks + seen {
-            let Some(row) = self.assignment.row_of(column) else { continue };
+        let costs = |row, track| self.costs[track * seen + row];
+        for (row, track) in self.assignment.pair(seen, tracks, UNMATCHED, &costs) {
             let detection = &self.detections[row];
-            if column < tracks {
-                self.tracks[column].absorb(time, detection);
+            if let Some(track) = track {
+                self.tracks[track].absorb(time, detection);
             } else {
                 self.tracks.push(Track::new(self.next_id, time, detection, &self.settings));
                 self.next_id = self.next_id.wrapping_add(1);

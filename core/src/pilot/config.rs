@@ -5,6 +5,7 @@ use crate::math::{Vec3, is_finite};
 use crate::methods::{MethodInfo, methods};
 use crate::perception::TrackerSettings;
 use crate::settings::{Setting, SettingError, Settings};
+use crate::vision::{BallSettings, CloudSettings, DetectorKind};
 use alloc::{string::String, vec::Vec};
 
 crate::settings! {
@@ -59,6 +60,15 @@ pub struct PilotConfig {
     pub flight: FlightSettings,
     /// The tracker's settings.
     pub tracker: TrackerSettings,
+    /// Whether obstacles are known only from a camera's frames. The pilot then turns to face its goal
+    /// before it sets off, and looks where it is going.
+    pub has_camera: bool,
+    /// What finds balls in those frames.
+    pub detector: DetectorKind,
+    /// How balls are found and followed in them.
+    pub balls: BallSettings,
+    /// How their depth images become moving things and a map.
+    pub cloud: CloudSettings,
     /// Methods' own settings that differ from their defaults: method, key and value.
     tuning: Vec<(&'static str, &'static str, f64)>,
 }
@@ -95,6 +105,10 @@ impl Default for PilotConfig {
             airframe: Airframe::default(),
             flight: FlightSettings::default(),
             tracker: TrackerSettings::default(),
+            has_camera: false,
+            detector: DetectorKind::default(),
+            balls: BallSettings::default(),
+            cloud: CloudSettings::default(),
             tuning: Vec::new(),
         }
     }
@@ -124,6 +138,8 @@ impl PilotConfig {
         self.airframe.validate()?;
         self.flight.validate()?;
         self.tracker.validate()?;
+        self.balls.validate()?;
+        self.cloud.validate()?;
         if matches!(&self.task, Task::Goto { goal } if !is_finite(goal)) {
             return Err(ConfigError::GoalNotFinite);
         }

@@ -1,15 +1,16 @@
 //! Joins perception, prediction and a method into one thing that flies.
 
 mod config;
+mod heading;
 
 pub use config::{ConfigError, FlightSettings, PilotConfig, Task};
 
 use crate::Decision;
 use crate::control::{ResponseModel, Setpoint};
-use crate::decision::Warning;
+use crate::decision::{Action, Warning};
 use crate::geometry::Bounds;
 use crate::map::{PointMap, PointMemory};
-use crate::math::{Vec3, horizontal, to_f32};
+use crate::math::{Vec3, to_f32};
 use crate::methods::{Method, Situation, Status};
 use crate::observation::{Observation, Odometry};
 use crate::perception::{Track, Tracker};
@@ -17,10 +18,14 @@ use crate::planning::Surroundings;
 use crate::prediction::Forecast;
 use crate::snapshot::{PredictedPoint, Snapshot, TrackView};
 use crate::timing::{Clock, STOPPED, Timings};
+use crate::vision::{Detector, OdometryLog, Vision};
 use alloc::{boxed::Box, string::ToString, vec::Vec};
+use heading::Heading;
 
 /// A warning about an observation stands for this long, s.
 const WARNING_LIFE: f64 = 1.0;
+/// Indexing the camera's map costs more than a frame does, so the planner gets it this often, s.
+const MAP_INTERVAL: f64 = 0.09;
 
 /// Flies a task from observations alone. Feed it with [`observe`](Self::observe), and call
 /// [`step`](Self::step) at 50 Hz or more.
@@ -35,13 +40,17 @@ pub struct Pilot {
     home: Vec3,
     tracker: Tracker,
     objects_seen_at: f64,
+    odometry_log: OdometryLog,
+    vision: Vision,
+    /// The stamp of the frame after which `map` was last taken from `vision`.
+    mapped_at: f64,
     map: PointMap,
     memory: PointMemory,
     map_is_new: bool,
     forecasts: Vec<Forecast>,
 
     time: f64,
-    yaw: f64,
+    heading: Heading,
     sent: Option<Setpoint>,
     status: Status,
     /// The latest complaint about an observation, and when it was made.
@@ -59,12 +68,15 @@ impl Pilot {
             home: Vec3::zeros(),
             tracker: Tracker::new(config.tracker),
             objects_seen_at: f64::NEG_INFINITY,
+            odometry_log: OdometryLog::default(),
+            vision: Vision::new(&config)?,
+            mapped_at: f64::NEG_INFINITY,
             map: PointMap::default(),
             memory: PointMemory::default(),
             map_is_new: false,
             forecasts: Vec::new(),
             time: 0.0,
-            yaw: 0.0,
+            heading: Heading::default(),
             sent: None,
             status: Status::default(),
             complaint: None,
@@ -74,7 +86,12 @@ impl Pilot {
 
     /// Lends a clock, so that plans report their timings.
     pub fn with_clock(self, clock: Clock) -> Self {
-        Self { clock, ..self }
+        Self { clock, vision: self.vision.with_clock(clock), ..self }
+    }
+
+    /// Lends the network for [`DetectorKind::Yolo`](crate::DetectorKind::Yolo).
+    pub fn with_detector(self, detector: Box<dyn Detector>) -> Self {
+        Self { vision: self.vision.with_detector(detector), ..self }
     }
 
     /// Takes in one observation. One that makes no sense is ignored, with a warning.
@@ -93,10 +110,10 @@ impl Pilot {
                     self.odometry.is_none_or(|last| last.time <= odometry.time),
                     Warning::OutOfOrder,
                 )?;
+                self.odometry_log.push(odometry);
                 if self.odometry.replace(odometry).is_none() {
-                    let nose = odometry.world_from_body * Vec3::x();
-                    (self.home, self.yaw, self.time) =
-                        (odometry.position, libm::atan2(nose.y, nose.x), odometry.time);
+                    (self.home, self.time) = (odometry.position, odometry.time);
+                    self.heading = Heading::new(&odometry, self.config.has_camera);
                 }
                 Ok(())
             }
@@ -113,9 +130,20 @@ impl Pilot {
             // Clouds mark missing returns with NaN as a matter of course, so those pass in silence.
             Observation::Obstacles { points, .. } => {
                 let position = self.odometry.map_or(self.home, |odometry| odometry.position);
-                self.map.replace(points, self.memory.update(points, position));
+                self.map
+                    .replace(points.iter().chain(self.memory.update(points, position)).copied());
                 self.map_is_new = true;
                 Ok(())
+            }
+            Observation::Frame(frame) => {
+                let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
+                let seen = self.vision.see(&frame, vehicle);
+                let time = self.vision.sight().time;
+                if self.vision.has_seen() && (time - self.mapped_at).abs() >= MAP_INTERVAL {
+                    self.map.replace(self.vision.map());
+                    (self.mapped_at, self.map_is_new) = (time, true);
+                }
+                seen
             }
         }
     }
@@ -130,13 +158,24 @@ impl Pilot {
         let effective = time + flight.compute_time + airframe.command_latency;
 
         let memory = self.config.tracker.memory + 1.0;
-        let fresh = self.tracker.tracks().iter().filter(|track| time - track.seen_at < memory);
+        let tracks = self.tracker.tracks().iter().chain(self.vision.tracks());
+        let fresh = tracks.filter(|track| time - track.seen_at < memory);
         self.forecasts.clear();
         self.forecasts
             .extend(fresh.filter_map(|track| Forecast::new(track, effective, &self.config)));
 
         let goal = self.goal();
-        self.yaw = turned_towards(self.yaw, goal - odometry.position, elapsed);
+        let is_threatened = self.status.decision.action != Action::Cruising;
+        self.heading.turn(&odometry, goal, is_threatened, elapsed);
+        self.status.replanned = false;
+        // A camera sees only what is ahead, so it must look before the vehicle moves.
+        if self.forecasts.is_empty()
+            && self.heading.is_still_looking(self.vision.has_seen(), elapsed)
+        {
+            self.sent = Some(Setpoint::hold(self.home, self.heading.yaw));
+            return self.sent;
+        }
+        self.heading.set_off();
         let clearance = airframe.radius + flight.clearance;
         // Someone who starts low, or asks for a low goal, means it.
         let lowest = (self.home.z.min(goal.z) - 0.1).max(airframe.radius + 0.02);
@@ -155,13 +194,12 @@ impl Pilot {
             state: self.model.kinematics(&response),
             model: &self.model,
             goal,
-            yaw: self.yaw,
+            yaw: self.heading.yaw,
             around: Surroundings { map: &self.map, forecasts: &self.forecasts, bounds, clearance },
             map_is_new: core::mem::take(&mut self.map_is_new),
             config: &self.config,
             clock: self.clock,
         };
-        self.status.replanned = false;
         self.sent = Some(self.method.steer(&situation, &mut self.status));
         self.sent
     }
@@ -183,6 +221,11 @@ impl Pilot {
         self.status.replanned.then_some(self.status.timings)
     }
 
+    /// The points that it keeps clear of.
+    pub fn map(&self) -> &PointMap {
+        &self.map
+    }
+
     /// What is wrong at present.
     pub fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
         let recent = self.complaint.filter(|(_, made)| self.time - made < WARNING_LIFE);
@@ -192,13 +235,15 @@ impl Pilot {
     /// Describes the last cycle. This allocates and takes time, and flying does not depend on it.
     pub fn snapshot(&self) -> Snapshot {
         let odometry = self.odometry.unwrap_or(Odometry::at_rest(self.time, self.home));
+        let tracks = self.tracker.tracks().iter().chain(self.vision.tracks());
         let mut snapshot = Snapshot {
             time: self.time,
             position: odometry.position.into(),
             velocity: odometry.velocity.into(),
             world_from_body: odometry.world_from_body.coords.into(),
             goal: self.goal().into(),
-            tracks: self.tracker.tracks().iter().map(|track| self.view_of(track)).collect(),
+            tracks: tracks.map(|track| self.view_of(track)).collect(),
+            sight: self.vision.has_seen().then(|| self.vision.sight().clone()),
             decision: self.status.decision,
             explanation: self.status.decision.to_string(),
             timings: self.status.timings,
@@ -231,15 +276,4 @@ impl Pilot {
             prediction: points.collect(),
         }
     }
-}
-
-/// The heading after turning for `elapsed` seconds towards a goal that is not just overhead.
-fn turned_towards(yaw: f64, to_goal: Vec3, elapsed: f64) -> f64 {
-    const YAW_RATE: f64 = 1.5;
-    const TURN: f64 = core::f64::consts::TAU;
-    if horizontal(to_goal).norm() < 3.0 {
-        return yaw;
-    }
-    let error = libm::remainder(libm::atan2(to_goal.y, to_goal.x) - yaw, TURN);
-    libm::remainder(yaw + error.clamp(-YAW_RATE * elapsed, YAW_RATE * elapsed), TURN)
 }

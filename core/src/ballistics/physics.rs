@@ -1,0 +1,241 @@
+//! An extended Kalman filter for a ball that feels gravity, drag and the Magnus force, and bounces.
+//!
+//! Gravity is known, so the samples go to finding what is not: the drag and the spin. Spin bends the
+//! path and changes a bounce, and a bounce changes the spin, so the filter carries on through one.
+
+use super::baselines::{GATE, STRUCK};
+use super::noise::Noise;
+use super::regression::latest;
+use super::{BallModel, Sample, steps};
+use crate::math::{GRAVITY, Vec3, horizontal, square};
+use crate::perception::correct;
+use nalgebra::{Matrix3, SMatrix, SVector};
+
+/// Position, velocity, spin (rad/s), any other acceleration (wind, or a tilted frame), and the
+/// logarithm of the drag over the model's.
+pub(super) type State = SVector<f64, 13>;
+type Covariance = SMatrix<f64, 13, 13>;
+const HEIGHT: usize = 2;
+const VELOCITY: usize = 3;
+const SPIN: usize = 6;
+const OTHER: usize = 9;
+const DRAG: usize = 12;
+
+const STEP: f64 = 0.005;
+/// The lift coefficient over the speed of the ball's surface as a share of its own.
+const LIFT: f64 = 0.6;
+/// Standard deviations at the start: of the other acceleration (m/s²), and of the drag as a share.
+const OTHER_PRIOR: f64 = 0.15;
+const DRAG_PRIOR: f64 = 0.3;
+/// The spectral density of accelerations that the model lacks, m²/s³.
+const DISTURBANCE: f64 = 0.002;
+/// How far a bounce is from the model's, as a share of its speed and of its spin.
+const BOUNCE_ERROR: f64 = 0.04;
+/// A ball that leaves the floor slower than this rolls, m/s.
+const ROLLING: f64 = 0.1;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct World {
+    ball: BallModel,
+    /// The height of the ball's centre when it touches the floor.
+    contact: f64,
+}
+
+fn part(state: &State, first: usize) -> Vec3 {
+    state.fixed_rows::<3>(first).into()
+}
+
+fn add(state: &mut State, first: usize, change: Vec3) {
+    let sum = part(state, first) + change;
+    state.fixed_rows_mut::<3>(first).copy_from(&sum);
+}
+
+impl World {
+    pub fn fly(&self, state: State, duration: f64) -> State {
+        steps(duration, STEP).fold(state, |state, step| {
+            let next = self.glide(state, step);
+            if next[HEIGHT] >= self.contact || next[VELOCITY + 2] >= 0.0 || step < 0.0 {
+                return next;
+            }
+            let share =
+                ((state[HEIGHT] - self.contact) / (state[HEIGHT] - next[HEIGHT])).clamp(0.0, 1.0);
+            let mut after =
+                self.glide(self.bounce(self.glide(state, share * step)), (1.0 - share) * step);
+            if after[VELOCITY + 2] < ROLLING {
+                (after[HEIGHT], after[VELOCITY + 2]) = (self.contact, 0.0);
+            }
+            after
+        })
+    }
+
+    /// One step through the air, by the midpoint rule.
+    fn glide(&self, mut state: State, step: f64) -> State {
+        let air = self.ball.air_per_mass();
+        let drag = air * self.ball.drag * libm::exp(state[DRAG].clamp(-5.0, 3.0));
+        let (spin, steady) =
+            (part(&state, SPIN) * (air * LIFT * self.ball.radius), GRAVITY + part(&state, OTHER));
+        let acceleration = |velocity: Vec3| {
+            steady + spin.cross(&velocity)
+                - velocity * (drag * velocity.norm()).min(1.0 / step.abs())
+        };
+        let velocity = part(&state, VELOCITY);
+        let halfway = velocity + acceleration(velocity) * (step / 2.0);
+        add(&mut state, 0, halfway * step);
+        add(&mut state, VELOCITY, acceleration(halfway) * step);
+        state
+    }
+
+    /// Friction slows the slip of the point of contact, until the ball rolls or has left the floor.
+    fn bounce(&self, mut state: State) -> State {
+        /// The share of the slip that a hollow sphere's velocity takes up in coming to roll.
+        const GRIP: f64 = 0.4;
+        let BallModel { radius, restitution, friction, .. } = self.ball;
+        let velocity = part(&state, VELOCITY);
+        let slip = horizontal(velocity) - part(&state, SPIN).cross(&Vec3::z()) * radius;
+        let push = (1.0 + restitution) * (-velocity.z).max(0.0);
+        let rub = slip * (friction * push / (slip.norm() + 1e-9)).min(GRIP);
+        add(&mut state, VELOCITY, Vec3::z() * push - rub);
+        add(&mut state, SPIN, Vec3::z().cross(&rub) * (1.5 / radius));
+        state
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Filter {
+    mean: State,
+    covariance: Covariance,
+}
+
+impl Filter {
+    fn new(position: Vec3, velocity: Vec3, noise: &Matrix3<f64>, ball: &BallModel) -> Self {
+        let mut mean = State::zeros();
+        add(&mut mean, 0, position);
+        add(&mut mean, VELOCITY, velocity);
+        let deviation = |at: usize, _| [0.0, 10.0, ball.spin, OTHER_PRIOR, DRAG_PRIOR][at / 3];
+        let mut covariance = Covariance::from_diagonal(&State::from_fn(deviation).map(square));
+        covariance.fixed_view_mut::<3, 3>(0, 0).copy_from(noise);
+        Self { mean, covariance }
+    }
+
+    fn predicted(&self, elapsed: f64, world: &World) -> Self {
+        const NUDGE: f64 = 1e-6;
+        let mean = world.fly(self.mean, elapsed);
+        let mut slopes = Covariance::zeros();
+        for (at, mut column) in slopes.column_iter_mut().enumerate() {
+            let nudged = world.fly(self.mean + State::ith(at, NUDGE), elapsed);
+            // A nudge that moves a bounce out of the step has no slope to give.
+            let slope = (nudged - mean) / NUDGE;
+            column.copy_from(&if slope.amax() < 1e5 { slope } else { State::ith(at, 1.0) });
+        }
+        let mut covariance = slopes * self.covariance * slopes.transpose();
+        let (before, after) = (part(&self.mean, VELOCITY), part(&mean, VELOCITY));
+        let has_bounced = before.z < 0.0
+            && after.z > before.z + 0.3
+            && mean[HEIGHT] < world.contact + after.norm() * elapsed;
+        let shock = if has_bounced { square(BOUNCE_ERROR * before.norm()) } else { 0.0 };
+        for axis in 0..3 {
+            covariance[(VELOCITY + axis, VELOCITY + axis)] += DISTURBANCE * elapsed + shock;
+            covariance[(SPIN + axis, SPIN + axis)] +=
+                square(world.ball.spin) * 0.05 * elapsed + shock / square(world.ball.radius);
+        }
+        if has_bounced {
+            covariance[(HEIGHT, HEIGHT)] += square(0.01);
+        }
+        Self { mean, covariance }
+    }
+}
+
+/// The state at the last sample.
+pub(super) fn fit(samples: &[Sample], ball: &BallModel, floor: Option<f64>) -> (State, World) {
+    let noise = Noise::of(samples);
+    let has_been_below = |floor: f64| {
+        let is_below = |sample: &Sample| sample.1.z < floor - 0.03;
+        samples.windows(STRUCK.min(samples.len())).any(|run| run.iter().all(is_below))
+    };
+    let floor = floor.filter(|&floor| !has_been_below(floor)).unwrap_or(f64::NEG_INFINITY);
+    let world = World { ball: *ball, contact: floor + ball.radius };
+    let start = |at: usize| {
+        let velocity =
+            latest(&samples[at.min(samples.len() - 2)..samples.len().min(at + 3)]).velocity;
+        Filter::new(samples[at].1, velocity, &noise.covariance(velocity), ball)
+    };
+
+    let (mut filter, mut taken, mut next) = (start(0), 0, 1);
+    while let Some(&(time, position)) = samples.get(next) {
+        let mut expected = filter.predicted(time - samples[taken].0, &world);
+        let mut error = noise.covariance(part(&expected.mean, VELOCITY));
+        if position.z.min(expected.mean[HEIGHT]) < world.contact + 0.015 {
+            // It is not known which side of the bounce this sample is on.
+            error += Matrix3::identity() * square(0.02);
+        }
+        if correct(&mut expected.mean, &mut expected.covariance, position, &error).squared_distance
+            <= GATE * GATE
+        {
+            (filter, taken) = (expected, next);
+        } else if next - taken >= STRUCK {
+            taken += 1;
+            (filter, next) = (start(taken), taken);
+        }
+        next += 1;
+    }
+    (world.fly(filter.mean, samples[next - 1].0 - samples[taken].0), world)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Dice;
+    use alloc::vec::Vec;
+
+    const WORLD: World = World { ball: BallModel::TABLE_TENNIS, contact: 0.02 };
+
+    fn served(spin: Vec3, drag: f64) -> State {
+        let mut state = State::ith(DRAG, libm::log(drag));
+        add(&mut state, 0, Vec3::z() * 0.5);
+        add(&mut state, VELOCITY, Vec3::new(7.0, 0.0, 1.5));
+        add(&mut state, SPIN, spin);
+        state
+    }
+
+    #[test]
+    fn a_bounce_keeps_the_angular_momentum_about_the_contact_and_makes_no_energy() {
+        let (mut dice, radius) = (Dice::new(9), WORLD.ball.radius);
+        let momentum = |state: &State| {
+            (Vec3::z() * radius).cross(&part(state, VELOCITY))
+                + part(state, SPIN) * (radius * radius / 1.5)
+        };
+        let energy = |state: &State| {
+            part(state, VELOCITY).norm_squared()
+                + part(state, SPIN).norm_squared() * radius * radius / 1.5
+        };
+        for _ in 0..100 {
+            let mut before = served(dice.vector(400.0), 1.0);
+            before[VELOCITY + 2] = dice.between(-8.0, -0.5);
+            let after = WORLD.bounce(before);
+            assert!(
+                (momentum(&after) - momentum(&before)).norm() < 1e-12
+                    && energy(&after) < energy(&before)
+            );
+        }
+    }
+
+    #[test]
+    fn spin_and_drag_are_found_from_noisy_samples_with_a_stray_among_them() {
+        let (truth, mut dice) = (served(Vec3::new(0.0, 200.0, 100.0), 1.3), Dice::new(10));
+        let seen = |frame| {
+            let time = f64::from(frame) / 150.0;
+            (time, part(&WORLD.fly(truth, time), 0) + dice.vector(0.002))
+        };
+        let mut samples: Vec<Sample> = (0..=45).map(seen).collect();
+        samples[30].1.z -= 1.0;
+        let (state, world) = fit(&samples, &WORLD.ball, Some(0.0));
+        assert!(
+            (part(&state, SPIN) - part(&truth, SPIN)).yz().norm() < 25.0
+                && (state[DRAG] - truth[DRAG]).abs() < 0.06
+        );
+        let (predicted, actual) = (world.fly(state, 0.3), WORLD.fly(truth, 0.6));
+        assert!(
+            actual[VELOCITY + 2] > 0.0 && (part(&predicted, 0) - part(&actual, 0)).norm() < 0.05
+        );
+    }
+}

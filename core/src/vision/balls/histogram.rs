@@ -1,0 +1,49 @@
+//! The colours inside a box, and how alike two boxes' are.
+
+use crate::math::sqrt;
+use crate::vision::colour::hsv;
+
+const BINS: usize = 12;
+
+/// The shares of a box's pixels by hue, by saturation and by value. They sum to 1 over all three.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Histogram([[f32; BINS]; 3]);
+
+impl Histogram {
+    pub fn of(pixels: impl Iterator<Item = [u8; 3]>) -> Self {
+        let (mut bins, mut total) = ([[0.0; BINS]; 3], f32::MIN_POSITIVE);
+        for [hue, saturation, value] in pixels.map(hsv) {
+            for (bins, share) in bins.iter_mut().zip([hue / 360.0, saturation, value]) {
+                // Each is shared between two bins, since a far ball has only a dozen pixels.
+                let place = share * (BINS - 1) as f32;
+                let lower = (place as usize).min(BINS - 2);
+                bins[lower] += 1.0 - (place - lower as f32);
+                bins[lower + 1] += place - lower as f32;
+                total += 1.0;
+            }
+        }
+        Self(bins.map(|bins| bins.map(|count| count / total)))
+    }
+
+    /// One minus the Hellinger distance: 1 for the same colours, and 0 for none in common.
+    pub fn similarity(&self, other: &Self) -> f64 {
+        let pairs = self.0.as_flattened().iter().zip(other.0.as_flattened());
+        let bhattacharyya: f64 = pairs.map(|(a, b)| sqrt(f64::from(a * b))).sum();
+        1.0 - sqrt((1.0 - bhattacharyya).max(0.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn similarity_runs_from_nothing_shared_to_all() {
+        let of = |pixels: &[[u8; 3]]| Histogram::of(pixels.iter().copied());
+        let (yellow, dull_blue) = ([220, 240, 20], [60, 60, 80]);
+        assert!(of(&[yellow]).similarity(&of(&[yellow; 3])) > 0.999);
+        assert_eq!(of(&[yellow]).similarity(&of(&[dull_blue])), 0.0);
+        let half = of(&[yellow]).similarity(&of(&[yellow, dull_blue]));
+        assert!((half - (1.0 - sqrt(1.0 - sqrt(0.5)))).abs() < 1e-6);
+    }
+}

@@ -1,0 +1,241 @@
+//! From an RGB-D camera's frames to balls, other moving things, and a map of what stands still.
+//!
+//! ```text
+//! colour -> detector -> boxes -> depth of each -> 3D-SORT               -> balls
+//! depth  -> filters  -> DBSCAN -> matched clusters -> moving or static? -> moving things, map
+//! ```
+
+mod balls;
+mod cloud;
+mod colour;
+mod detector;
+mod ego_motion;
+mod settings;
+mod sight;
+mod view;
+
+pub use colour::ColourDetector;
+pub use detector::{Class, Detector, ImageBox};
+pub(crate) use ego_motion::OdometryLog;
+pub use settings::{BallSettings, CloudSettings, DetectorKind};
+pub use sight::{ClusterView, MovingThing, Sight, VisionTimings};
+
+use crate::camera::{Frame, Image};
+use crate::decision::Warning;
+use crate::math::{Pose, Vec3, is_finite};
+use crate::observation::Odometry;
+use crate::perception::Track;
+use crate::pilot::{ConfigError, PilotConfig};
+use crate::timing::{Clock, STOPPED, Stopwatch};
+use alloc::{boxed::Box, vec::Vec};
+use balls::Sort;
+use cloud::CloudPipeline;
+use view::View;
+
+/// After this many frames that are in order among themselves but older than the last good one, the
+/// clock is taken to have been set back.
+const FRAMES_TO_TRUST: u32 = 4;
+
+/// The pilot's eyes. It can also be used alone, as on a recording.
+///
+/// The world's z must point up, with the ground at zero.
+pub struct Vision {
+    kind: DetectorKind,
+    network: Option<Box<dyn Detector>>,
+    colour: ColourDetector,
+    balls: Sort,
+    cloud: CloudPipeline,
+    clock: Clock,
+    ids: Ids,
+    last_time: f64,
+    /// The stamp of the last frame that was out of order, and how many in a row have been.
+    stragglers: (f64, u32),
+    sight: Sight,
+    tracks: Vec<Track>,
+}
+
+/// Numbers for tracks, of both kinds.
+#[derive(Default)]
+struct Ids(u32);
+
+impl Ids {
+    fn take(&mut self) -> u32 {
+        let id = self.0;
+        self.0 = id.wrapping_add(1);
+        id
+    }
+}
+
+impl Vision {
+    /// Uses the detector and the settings for balls and clouds in `config`, after checking them.
+    pub fn new(config: &PilotConfig) -> Result<Self, ConfigError> {
+        config.validate()?;
+        Ok(Self {
+            kind: config.detector,
+            network: None,
+            colour: ColourDetector::new(config.balls),
+            balls: Sort::new(config.balls, config.tracker),
+            cloud: CloudPipeline::new(config.cloud),
+            clock: STOPPED,
+            ids: Ids::default(),
+            last_time: f64::NEG_INFINITY,
+            stragglers: (f64::NEG_INFINITY, 0),
+            sight: Sight::default(),
+            tracks: Vec::new(),
+        })
+    }
+
+    /// Lends the network for [`DetectorKind::Yolo`].
+    pub fn with_detector(self, detector: Box<dyn Detector>) -> Self {
+        Self { network: Some(detector), ..self }
+    }
+
+    /// Lends a clock, so that each [`Sight`] has timings.
+    pub fn with_clock(self, clock: Clock) -> Self {
+        Self { clock, ..self }
+    }
+
+    /// Takes in a frame. `vehicle` is the odometry nearest to it in time.
+    ///
+    /// A warning says what was wrong with the frame. Whatever could be used of it has been.
+    pub fn see(&mut self, frame: &Frame, vehicle: &Odometry) -> Result<(), Warning> {
+        check(frame, vehicle)?;
+        self.check_order(frame.time)?;
+        let mut watch = Stopwatch::<VisionTimings>::start(self.clock);
+        let world_from_camera =
+            ego_motion::world_from_body_at(vehicle, frame.time) * frame.body_from_camera;
+
+        let view = View::new(frame, &world_from_camera, self.cloud.spare_image());
+        let turn_rate = vehicle.body_rates.norm();
+
+        let image = frame.image().filter(|image| !image.is_blank());
+        let is_blank = image.is_none() && !frame.colour.is_empty();
+        let detected = self.detect(image);
+        watch.lap(|timings| &mut timings.detect_ms);
+        let by_colour = self.kind == DetectorKind::Colour || self.network.is_none();
+        let seen = image.map(|image| balls::Seen { image, boxes: &self.sight.boxes, by_colour });
+        self.balls.update(seen, &view, turn_rate, &mut self.ids);
+        watch.lap(|timings| &mut timings.track_ms);
+
+        // High in an open sky there is nothing to measure, and that is no fault.
+        let is_blind = frame.depth.iter().all(|&depth| depth == 0)
+            && (image.is_none() || view.faces_ground(self.cloud.settings.range));
+        self.sight.was_turning = turn_rate > self.cloud.settings.max_turn_rate.to_radians();
+        self.sight.clusters.clear();
+        if is_blind || self.sight.was_turning {
+            self.cloud.skip(view);
+        } else {
+            self.cloud.update(view, image, &mut self.ids, &mut self.sight.clusters, &mut watch);
+        }
+        self.gather(frame, &world_from_camera);
+        self.sight.timings = watch.timings;
+        match (is_blank, is_blind) {
+            (true, true) => Err(Warning::BlankFrame),
+            (true, false) => Err(Warning::BlankColour),
+            (false, true) => Err(Warning::NoDepth),
+            (false, false) => detected,
+        }
+    }
+
+    /// What was made of the last frame that could be used.
+    pub fn sight(&self) -> &Sight {
+        &self.sight
+    }
+
+    /// The points of the local map: the static things nearby, leaving out the ground.
+    pub fn map(&self) -> impl Iterator<Item = Vec3> {
+        self.cloud.map.points()
+    }
+
+    pub(crate) fn tracks(&self) -> &[Track] {
+        &self.tracks
+    }
+
+    pub(crate) fn has_seen(&self) -> bool {
+        self.sight.frames > 0
+    }
+
+    fn check_order(&mut self, time: f64) -> Result<(), Warning> {
+        if time <= self.last_time {
+            let (before, count) = self.stragglers;
+            self.stragglers = (time, if time > before { count + 1 } else { 1 });
+            if self.stragglers.1 < FRAMES_TO_TRUST {
+                return Err(Warning::OutOfOrder);
+            }
+            self.balls.forget();
+            self.cloud.set_back(self.last_time - time);
+        }
+        (self.last_time, self.stragglers.1) = (time, 0);
+        Ok(())
+    }
+
+    fn detect(&mut self, image: Option<Image>) -> Result<(), Warning> {
+        let boxes = &mut self.sight.boxes;
+        boxes.clear();
+        self.sight.detector_error = None;
+        let Some(image) = image.filter(|_| self.kind != DetectorKind::Cloud) else { return Ok(()) };
+        let network = self.network.as_deref_mut().filter(|_| self.kind == DetectorKind::Yolo);
+        let is_missing = network.is_none() && self.kind == DetectorKind::Yolo;
+        self.sight.detector_error = network.unwrap_or(&mut self.colour).detect(image, boxes).err();
+        boxes.retain(|found| {
+            f64::from(found.score) >= self.balls.settings.min_score
+                && (found.x + found.y + found.area()).is_finite()
+                && found.width.min(found.height) > 0.0
+        });
+        match self.sight.detector_error {
+            Some(_) => Err(Warning::DetectorFailed),
+            None if is_missing => Err(Warning::NoNetwork),
+            None => Ok(()),
+        }
+    }
+
+    fn gather(&mut self, &Frame { time, intrinsics, .. }: &Frame, world_from_camera: &Pose) {
+        self.tracks.clear();
+        self.tracks.extend(self.balls.moving());
+        let balls = self.tracks.len();
+        self.tracks.extend(self.cloud.moving());
+        (self.sight.time, self.sight.frames) = (time, self.sight.frames + 1);
+        self.sight.moving.clear();
+        self.sight.moving.extend(self.tracks.iter().enumerate().map(|(place, track)| {
+            let now = track.filter.predicted(time - track.seen_at);
+            let in_camera = world_from_camera.inverse_transform_point(&now.position().into());
+            let pixel =
+                intrinsics.project(in_camera.coords).map(|pixel| pixel.map(|at| at as f32 + 0.5));
+            let is_inside = |&[x, y]: &[f32; 2]| {
+                x.min(y) >= 0.0 && x < intrinsics.width as f32 && y < intrinsics.height as f32
+            };
+            MovingThing {
+                id: track.id,
+                pixel: pixel.filter(is_inside),
+                is_ball: place < balls,
+                position: now.position().into(),
+                velocity: now.velocity().into(),
+                radius: track.radius,
+                height: track.height,
+            }
+        }));
+    }
+}
+
+fn check(frame: &Frame, vehicle: &Odometry) -> Result<(), Warning> {
+    let pixels = frame.intrinsics.width.checked_mul(frame.intrinsics.height);
+    let mounting = &frame.body_from_camera;
+    if pixels != Some(frame.depth.len())
+        || frame.depth.is_empty()
+        || !(frame.colour.is_empty() || frame.image().is_some())
+    {
+        Err(Warning::WrongSize)
+    } else if !(frame.time.is_finite() && vehicle.is_finite()) {
+        Err(Warning::NotFinite)
+    } else if !(frame.intrinsics.is_usable()
+        && (1e-9..=1.0).contains(&frame.depth_scale)
+        && (0.0..=100.0).contains(&frame.depth_noise)
+        && is_finite(&(mounting * Vec3::x() + mounting.translation.vector)))
+    {
+        Err(Warning::BadCalibration)
+    } else if (frame.time - vehicle.time).abs() > ego_motion::LONGEST_GAP {
+        Err(Warning::NoPose)
+    } else {
+        Ok(())
+    }
+}
