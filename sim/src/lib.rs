@@ -18,6 +18,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod camera;
+mod dataset;
 mod random;
 mod report;
 mod scenario;
@@ -28,9 +30,11 @@ mod suites;
 mod vehicle;
 mod world;
 
+pub use camera::{Camera, CameraSettings, Shot};
+pub use dataset::Picture;
 pub use report::{Fallbacks, Outcome, PlanTimings, Report};
 pub use scenario::{Files, NoFiles, Scenario, ScenarioError};
 pub use sensor::SensorSettings;
 pub use simulation::{Body, BodyId, Simulation};
-pub use suites::{Cell, Suite, SuiteError, Summary};
+pub use suites::{Cell, Figure, Moment, PerceptionCell, Suite, SuiteError, Summary, Thing};
 pub use world::{BallKind, Recording, Scenery, Solid};

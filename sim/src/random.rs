@@ -10,6 +10,14 @@ pub(crate) enum Stream {
     Attack,
     /// The forest with this place among a scenario's obstacles.
     Forest(usize),
+    /// The light, the textures and the camera's patterns of noise.
+    Look,
+    /// The noise of the camera's frame with this number.
+    Frame(u32),
+    /// The colours of the ball or walker with this number.
+    Subject(usize),
+    /// The litter on this square of ground.
+    Plot([i64; 2]),
 }
 
 pub(crate) struct Random(Xoshiro256PlusPlus);
@@ -20,12 +28,31 @@ impl Random {
             Stream::Sensor => 0,
             Stream::Attack => 1,
             Stream::Forest(place) => 256 + place as u64,
+            Stream::Look => 2,
+            Stream::Frame(number) => (1 << 62) + u64::from(number),
+            Stream::Subject(number) => (2 << 62) + number as u64,
+            Stream::Plot([east, north]) => {
+                (3 << 62) + ((east as u64 & 0xff_ffff) << 24) + (north as u64 & 0xff_ffff)
+            }
         };
         Self(Xoshiro256PlusPlus::seed_from_u64(seed ^ number.rotate_right(24)))
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
         low + (high - low) * self.0.random::<f64>()
+    }
+
+    pub fn within(&mut self, low: f32, high: f32) -> f32 {
+        self.between(low.into(), high.into()) as f32
+    }
+
+    /// A whole number under `count`.
+    pub fn below(&mut self, count: usize) -> usize {
+        self.between(0.0, count as f64) as usize
+    }
+
+    pub fn chance(&mut self, probability: f64) -> bool {
+        self.between(0.0, 1.0) < probability
     }
 
     /// A standard normal value, by Box and Muller's method through `libm`.

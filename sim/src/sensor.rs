@@ -1,9 +1,11 @@
 //! What the pilot is told about the world. This is the only way from the truth to the pilot.
 
+use crate::Scenario;
+use crate::camera::{Feed, Guise, Subject};
 use crate::random::{Random, Stream};
 use crate::vehicle::TICK;
 use crate::world::{Motion, Scenery};
-use jink_core::{Detection, Observation, Pilot, Vec3};
+use jink_core::{Detection, Observation, Odometry, Pilot, Vec3};
 use std::collections::VecDeque;
 
 jink_core::settings! {
@@ -34,6 +36,14 @@ pub(crate) enum Sensing {
     States,
     /// Noisy positions, in no fixed order.
     Positions,
+    /// Pixels alone.
+    Camera,
+}
+
+impl Sensing {
+    /// In the order above.
+    pub const NAMED: &[(&str, Self)] =
+        &[("states", Self::States), ("positions", Self::Positions), ("camera", Self::Camera)];
 }
 
 /// A moving thing, as it truly is.
@@ -43,9 +53,55 @@ pub(crate) struct Target {
     pub radius: f64,
     pub height: f64,
     pub is_recorded: bool,
+    /// What it looks like, and its place among its kind.
+    pub guise: (Guise, usize),
 }
 
-pub(crate) struct Sensor {
+impl Target {
+    fn subject(&self) -> Subject {
+        Subject::new(self.guise.1, self.guise.0, self.motion)
+    }
+}
+
+/// Whichever of the two the scenario has.
+pub(crate) enum Sensor {
+    Sightings(Box<Sightings>),
+    Camera(Box<Feed>),
+}
+
+impl Sensor {
+    pub fn new(scenario: &Scenario, scenery: &Scenery) -> Self {
+        match scenario.sensing {
+            Sensing::Camera => Self::Camera(Box::new(Feed::new(scenario, scenery))),
+            sensing => {
+                Self::Sightings(Box::new(Sightings::new(sensing, scenario.sensor, scenario.seed)))
+            }
+        }
+    }
+
+    /// Takes a sighting or an exposure, if one is due.
+    pub fn look(&mut self, vehicle: &Odometry, targets: impl Iterator<Item = Target>) {
+        match self {
+            Self::Sightings(sightings) => sightings.look(vehicle.time, targets),
+            Self::Camera(feed) => feed.look(vehicle, targets.map(|target| target.subject())),
+        }
+    }
+
+    /// Gives the pilot all that has reached it by the vehicle's time.
+    pub fn deliver(&mut self, vehicle: &Odometry, scenery: &Scenery, pilot: &mut Pilot) {
+        match self {
+            Self::Sightings(sightings) => {
+                sightings.deliver(vehicle.time, vehicle.position, scenery, pilot)
+            }
+            Self::Camera(feed) => {
+                feed.deliver(vehicle.time, |frame| pilot.observe(Observation::Frame(frame)))
+            }
+        }
+    }
+}
+
+/// `states` and `positions` sensing.
+pub(crate) struct Sightings {
     sensing: Sensing,
     settings: SensorSettings,
     random: Random,
@@ -55,8 +111,8 @@ pub(crate) struct Sensor {
     points: Vec<Vec3>,
 }
 
-impl Sensor {
-    pub fn new(sensing: Sensing, settings: SensorSettings, seed: u64) -> Self {
+impl Sightings {
+    fn new(sensing: Sensing, settings: SensorSettings, seed: u64) -> Self {
         let mut random = Random::new(seed, Stream::Sensor);
         // A camera's frames are not in step with the pilot's cycles.
         let next_sighting = if sensing == Sensing::Positions {
@@ -75,8 +131,7 @@ impl Sensor {
         }
     }
 
-    /// Takes a sighting of the moving things, if one is due.
-    pub fn look(&mut self, time: f64, targets: impl Iterator<Item = Target>) {
+    fn look(&mut self, time: f64, targets: impl Iterator<Item = Target>) {
         if time + TICK / 2.0 < self.next_sighting {
             return;
         }
@@ -96,7 +151,7 @@ impl Sensor {
                 detection.velocity = Some(target.motion.velocity);
                 detection.noise = if target.is_recorded { RECORDING_NOISE } else { 0.0 };
             }
-            Sensing::Positions => {
+            Sensing::Positions | Sensing::Camera => {
                 detection.position +=
                     Vec3::from_fn(|_, _| self.random.normal()) * self.settings.noise;
                 detection.noise = self.settings.noise;
@@ -105,8 +160,7 @@ impl Sensor {
         detection
     }
 
-    /// Gives the pilot all that has reached it by `time`.
-    pub fn deliver(&mut self, time: f64, position: Vec3, scenery: &Scenery, pilot: &mut Pilot) {
+    fn deliver(&mut self, time: f64, position: Vec3, scenery: &Scenery, pilot: &mut Pilot) {
         while let Some((seen, detections)) = self.in_transit.front() {
             if seen + self.settings.delay > time + 1e-9 {
                 break;

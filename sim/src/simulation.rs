@@ -1,12 +1,13 @@
 //! Flies a scenario: the world and the vehicle at 1 kHz, the pilot at 100 Hz.
 
+use crate::camera::{Guise, Shot};
 use crate::report::Report;
 use crate::scenario::Scenario;
 use crate::score::Score;
 use crate::sensor::{Sensor, Target};
 use crate::vehicle::{TICK, Vehicle};
 use crate::world::{Ball, Gait, Motion, Scenery, Throw, WALKER_HEIGHT, WALKER_RADIUS};
-use jink_core::{Clock, ConfigError, Observation, Pilot, Snapshot, Vec3};
+use jink_core::{Clock, ConfigError, Detector, Observation, Pilot, Snapshot, Vec3};
 use std::fmt;
 
 const TICKS_PER_STEP: u32 = 5;
@@ -81,10 +82,11 @@ impl Simulation {
         let in_time = |&number: &usize| scenario.throws[number].at < scenario.duration;
         let mut waiting: Vec<usize> = (0..scenario.throws.len()).rev().filter(in_time).collect();
         waiting.sort_by(|&a, &b| scenario.throws[b].at.total_cmp(&scenario.throws[a].at));
+        let scenery = Scenery::new(scenario);
         let mut simulation = Self {
             scenario: scenario.clone(),
-            scenery: Scenery::new(scenario),
-            sensor: Sensor::new(scenario.sensing, scenario.sensor, scenario.seed),
+            sensor: Sensor::new(scenario, &scenery),
+            scenery,
             score: Score::new(airframe.radius, scenario.goal(), vehicle.state),
             vehicle,
             pilot,
@@ -104,6 +106,11 @@ impl Simulation {
     /// Lends the pilot a clock, so that the report has timings.
     pub fn with_clock(self, clock: Clock) -> Self {
         Self { pilot: self.pilot.with_clock(clock), ..self }
+    }
+
+    /// Lends the pilot a network, for a scenario that [needs one](Scenario::needs_network).
+    pub fn with_detector(self, detector: Box<dyn Detector>) -> Self {
+        Self { pilot: self.pilot.with_detector(detector), ..self }
     }
 
     /// The time now, s.
@@ -152,6 +159,19 @@ impl Simulation {
         self.pilot.snapshot()
     }
 
+    /// The exposure whose frame the pilot got last. A [`Camera`](crate::Camera) can render it again.
+    pub fn shot(&self) -> Option<&Shot> {
+        match &self.sensor {
+            Sensor::Camera(feed) => feed.delivered.as_ref(),
+            Sensor::Sightings(_) => None,
+        }
+    }
+
+    /// The static points that the pilot knows of.
+    pub fn known_points(&self) -> &[Vec3] {
+        self.pilot.map().points()
+    }
+
     /// The static world.
     pub fn scenery(&self) -> &Scenery {
         &self.scenery
@@ -167,7 +187,7 @@ impl Simulation {
     fn run_pilot(&mut self) {
         let (time, state) = (self.time(), self.vehicle.state);
         self.pilot.observe(Observation::Odometry(state));
-        self.sensor.deliver(time, state.position, &self.scenery, &mut self.pilot);
+        self.sensor.deliver(&state, &self.scenery, &mut self.pilot);
         if let Some(setpoint) = self.pilot.step(time) {
             self.vehicle.send(setpoint, self.scenario.pilot.flight.compute_time);
         }
@@ -183,7 +203,8 @@ impl Simulation {
             self.waiting.pop_if(|&mut next| throws[next].at < time + TICK / 2.0)
         {
             let vehicle = Motion { position: state.position, velocity: state.velocity };
-            self.balls.push((number, throws[number].release(time, vehicle, wind)));
+            let nose = state.world_from_body * Vec3::x();
+            self.balls.push((number, throws[number].release(time, vehicle, nose, wind)));
         }
 
         let balls = self.balls.iter().map(|(number, ball)| {
@@ -195,6 +216,7 @@ impl Simulation {
                     radius,
                     height: 2.0 * radius,
                     is_recorded: ball.is_recorded(),
+                    guise: (ball.kind.into(), *number),
                 },
             )
         });
@@ -203,7 +225,13 @@ impl Simulation {
                 (walker.motion(time)?, matches!(walker.gait, Gait::Recorded(_)));
             Some((
                 BodyId::Walker(number),
-                Target { motion, radius: WALKER_RADIUS, height: WALKER_HEIGHT, is_recorded },
+                Target {
+                    motion,
+                    radius: WALKER_RADIUS,
+                    height: WALKER_HEIGHT,
+                    is_recorded,
+                    guise: (Guise::Person, number),
+                },
             ))
         });
         let earlier = self.targets.len();
@@ -222,6 +250,6 @@ impl Simulation {
         self.targets.drain(..earlier);
 
         self.score.watch_vehicle(&state, &self.scenery);
-        self.sensor.look(time, self.targets.iter().map(|(_, target)| *target));
+        self.sensor.look(&state, self.targets.iter().map(|(_, target)| *target));
     }
 }

@@ -1,7 +1,10 @@
 //! Keeps `docs/settings.md` the same as the declarations in the code.
 
-use jink_core::{Airframe, FlightSettings, Setting, Settings, TrackerSettings, methods};
-use jink_sim::SensorSettings;
+use jink_core::{
+    Airframe, BallSettings, CloudSettings, FlightSettings, Setting, Settings, TrackerSettings,
+    methods,
+};
+use jink_sim::{CameraSettings, SensorSettings};
 use std::fmt::Write;
 
 const INTRODUCTION: &str = "\
@@ -12,16 +15,22 @@ declarations in the code: run `JINK_BLESS=1 cargo test --test reference` after c
 ";
 
 fn table(page: &mut String, name: &str, settings: &[Setting]) -> std::fmt::Result {
-    let px4 = Airframe::preset("px4-default").filter(|_| name == "vehicle");
-    let (defaults, rule) =
-        if px4.is_some() { ("`q250` | `px4-default`", "---|") } else { ("Default", "") };
+    let (px4, d455) =
+        (Airframe::preset("px4-default").unwrap(), CameraSettings::preset("d455").unwrap());
+    let (defaults, rule) = match name {
+        "vehicle" => ("`q250` | `px4-default`", "---|"),
+        "camera" => ("`d435` | `d455`", "---|"),
+        _ => ("Default", ""),
+    };
     writeln!(
         page,
         "\n## `[{name}]`\n\n| Key | {defaults} | Unit | Range | Meaning |\n|---|---|---|---|---|{rule}"
     )?;
     for Setting { key, unit, default, min, max, doc, .. } in settings {
         let other = px4
-            .and_then(|preset| preset.get(key))
+            .get(key)
+            .or(d455.get(key))
+            .filter(|_| !rule.is_empty())
             .map(|value| format!(" | {value}"))
             .unwrap_or_default();
         writeln!(page, "| `{key}` | {default}{other} | {unit} | {min} to {max} | {doc} |")?;
@@ -35,8 +44,11 @@ fn the_settings_page_is_current() {
     for (name, settings) in [
         ("vehicle", Airframe::ALL),
         ("sensor", SensorSettings::ALL),
+        ("camera", CameraSettings::ALL),
         ("pilot", FlightSettings::ALL),
         ("pilot.tracker", TrackerSettings::ALL),
+        ("pilot.balls", BallSettings::ALL),
+        ("pilot.cloud", CloudSettings::ALL),
     ] {
         table(&mut page, name, settings).unwrap();
     }

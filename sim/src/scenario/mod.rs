@@ -1,13 +1,15 @@
 //! The description of one flight, and its file format.
 
 mod bodies;
+mod camera;
 mod obstacles;
 mod read;
 mod section;
 
+use crate::camera::CameraSettings;
 use crate::sensor::{Sensing, SensorSettings};
 use crate::world::{Forest, Solid, Throw, Walker};
-use jink_core::{PilotConfig, Task, Vec3};
+use jink_core::{DetectorKind, PilotConfig, Task, Vec3};
 use std::sync::Arc;
 
 /// A world, a vehicle, a task and a pilot.
@@ -17,15 +19,19 @@ pub struct Scenario {
     pub name: String,
     /// A sentence about it.
     pub description: String,
-    /// Seeds the sensor's noise, and forests that have no seed of their own.
+    /// Seeds the sensor's noise, how the world looks to a camera, and forests that have no seed of their own.
     pub seed: u64,
     /// The vehicle, the task, the method and their settings.
     pub pilot: PilotConfig,
+    pub(crate) camera: CameraSettings,
     pub(crate) duration: f64,
     pub(crate) start: Vec3,
     pub(crate) wind: Vec3,
     pub(crate) sensing: Sensing,
     pub(crate) sensor: SensorSettings,
+
+    /// The name and the bytes of the detector's model, if it is not the one that Jink ships.
+    model: Option<(String, Arc<[u8]>)>,
     pub(crate) obstacles: Vec<Obstacle>,
     pub(crate) throws: Vec<Throw>,
     pub(crate) walkers: Vec<Walker>,
@@ -59,6 +65,11 @@ pub trait Files {
 
     /// The times and positions of a recording.
     fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String>;
+
+    /// The bytes of a detector's model.
+    fn model(&self, _path: &str) -> Result<Vec<u8>, String> {
+        Err("no models are available here".into())
+    }
 }
 
 /// For scenarios that name no files.
@@ -87,6 +98,8 @@ impl Default for Scenario {
             wind: Vec3::zeros(),
             sensing: Sensing::default(),
             sensor: SensorSettings::default(),
+            camera: CameraSettings::default(),
+            model: None,
             obstacles: Vec::new(),
             throws: Vec::new(),
             walkers: Vec::new(),
@@ -109,6 +122,35 @@ impl Scenario {
     /// The longest that the flight lasts, s.
     pub fn duration(&self) -> f64 {
         self.duration
+    }
+
+    /// Its sensing, as in files: `states`, `positions` or `camera`.
+    pub fn sensing_name(&self) -> &'static str {
+        Sensing::NAMED[self.sensing as usize].0
+    }
+
+    /// The camera that it has if its sensing is `camera`.
+    pub fn camera(&self) -> &CameraSettings {
+        &self.camera
+    }
+
+    /// Whether its pilot sees through a camera.
+    pub fn has_camera(&self) -> bool {
+        self.sensing == Sensing::Camera
+    }
+
+    /// Whether its [`Simulation`](crate::Simulation) should be lent a network.
+    pub fn needs_network(&self) -> bool {
+        self.has_camera() && self.pilot.detector == DetectorKind::Yolo
+    }
+
+    /// The name and the bytes of that network's file, unless it is the one that Jink ships.
+    pub fn model(&self) -> Option<(&str, &[u8])> {
+        self.model.as_ref().map(|(name, bytes)| (&name[..], &bytes[..]))
+    }
+
+    pub(crate) fn set_sensing(&mut self, sensing: Sensing) {
+        (self.sensing, self.pilot.has_camera) = (sensing, sensing == Sensing::Camera);
     }
 
     /// Where the flight starts and where it should end, which for a hover are the same.

@@ -1,7 +1,7 @@
 //! The scenario file: its top level, the vehicle, the task and the pilot.
 
 use super::section::{ANYWHERE, Result, Section, error_at};
-use super::{Files, Scenario, bodies, obstacles};
+use super::{Files, Scenario, bodies, camera, obstacles};
 use crate::sensor::{Sensing, SensorSettings};
 use jink_core::{Airframe, FlightSettings, PilotConfig, Settings, Task, TrackerSettings, methods};
 use toml::de::DeTable;
@@ -18,6 +18,7 @@ const KEYS: &[&str] = &[
     "task",
     "pilot",
     "sensor",
+    "camera",
     "obstacle",
     "ball",
     "walker",
@@ -57,7 +58,8 @@ pub(super) fn scenario(text: &str, files: &dyn Files) -> Result<Scenario> {
     let (vehicle, task) = (top.section("vehicle")?, top.section("task")?);
     read_vehicle(&vehicle, &mut scenario)?;
     scenario.pilot.task = read_task(&task)?;
-    scenario.sensing = read_pilot(&top.section("pilot")?, &mut scenario.pilot)?;
+    let sensing = read_pilot(&top.section("pilot")?, &mut scenario.pilot)?;
+    scenario.set_sensing(sensing);
     let sensor = top.section("sensor")?;
     sensor.allow(&[], SensorSettings::ALL)?;
     sensor.apply(&mut scenario.sensor)?;
@@ -74,6 +76,7 @@ pub(super) fn scenario(text: &str, files: &dyn Files) -> Result<Scenario> {
     }
     obstacles::read(&top, files, &mut scenario)?;
     bodies::read(&top, files, &mut scenario)?;
+    camera::read(&top, files, &mut scenario)?;
     Ok(scenario)
 }
 
@@ -99,6 +102,7 @@ fn read_pilot(section: &Section, config: &mut PilotConfig) -> Result<Sensing> {
     let names: Vec<_> = methods().iter().map(|method| (method.name, method.name)).collect();
     let keys: Vec<_> = ["method", "sensing", "tracker"]
         .into_iter()
+        .chain(camera::PILOT_KEYS)
         .chain(names.iter().map(|name| name.0))
         .collect();
     section.allow(&keys, FlightSettings::ALL)?;
@@ -115,6 +119,5 @@ fn read_pilot(section: &Section, config: &mut PilotConfig) -> Result<Sensing> {
         own.allow(&[], method.settings)?;
         own.each_setting(method.settings, |key, value| config.tune(method.name, key, value))?;
     }
-    let modes = [("states", Sensing::States), ("positions", Sensing::Positions)];
-    Ok(section.choice("sensing", &modes)?.unwrap_or_default())
+    Ok(section.choice("sensing", Sensing::NAMED)?.unwrap_or_default())
 }

@@ -6,9 +6,11 @@
 use super::Cell;
 use crate::Scenario;
 use crate::random::{Random, Stream};
+use crate::scenario::Obstacle;
 use crate::sensor::Sensing;
-use crate::world::{Aim, BallKind, Launch, Origin, Recording, Throw};
+use crate::world::{Aim, BallKind, Forest, Launch, Origin, Recording, Throw};
 use jink_core::{Task, Vec3};
+use std::f64::consts::TAU;
 
 const TRIALS: u32 = 100;
 const COUNTS: [usize; 3] = [1, 2, 4];
@@ -22,6 +24,8 @@ struct Attack {
     balls: usize,
     speed: f64,
     distance: (f64, f64),
+    /// How far to either side of the nose they may come from, °. With `None`, from any bearing.
+    off_nose: Option<f64>,
     aim: Aim,
     delay: Delay,
 }
@@ -39,11 +43,21 @@ const USUAL: Attack = Attack {
     balls: 4,
     speed: 6.0,
     distance: (4.0, 6.0),
+    off_nose: None,
     aim: Aim::Position,
     delay: Delay::Fixed(0.0),
 };
 
 impl Attack {
+    fn label(&self) -> String {
+        format!(
+            "{} ball{} at {} m/s",
+            self.balls,
+            if self.balls == 1 { "" } else { "s" },
+            self.speed
+        )
+    }
+
     fn scenario(&self, seed: u64) -> Scenario {
         let mut random = Random::new(seed, Stream::Attack);
         let mut scenario = Scenario::default();
@@ -53,12 +67,18 @@ impl Attack {
         let (at, mut first_pass) = (random.between(2.5, 4.0), f64::INFINITY);
         for _ in 0..self.balls {
             let distance = random.between(self.distance.0, self.distance.1);
-            let (sine, cosine) = libm::sincos(random.between(0.0, std::f64::consts::TAU));
+            let (first, last) =
+                self.off_nose.map_or((0.0, TAU), |most| (-most.to_radians(), most.to_radians()));
+            let (sine, cosine) = libm::sincos(random.between(first, last));
             let below = random.between(0.0, 0.5);
             let aside = (distance * distance - below * below).sqrt();
             let offset = Vec3::new(aside * cosine, aside * sine, -below);
-            let launch =
-                Launch::Aimed { from: Origin::Offset(offset), aim: self.aim, speed: self.speed };
+            let from = if self.off_nose.is_some() {
+                Origin::Ahead(offset)
+            } else {
+                Origin::Offset(offset)
+            };
+            let launch = Launch::Aimed { from, aim: self.aim, speed: self.speed };
             scenario.throws.push(Throw { kind: BallKind::Tennis, at, launch });
             let closing =
                 offset * (self.speed / distance) + Vec3::x() * scenario.pilot.flight.cruise_speed;
@@ -90,10 +110,7 @@ impl Attack {
 /// Table IV's nine attacks, each with its label.
 fn grid(base: Attack) -> impl Iterator<Item = (Attack, String)> {
     COUNTS.into_iter().flat_map(move |balls| {
-        let plural = if balls == 1 { "" } else { "s" };
-        SPEEDS.map(|speed| {
-            (Attack { balls, speed, ..base }, format!("{balls} ball{plural} at {speed} m/s"))
-        })
+        SPEEDS.map(|speed| Attack { balls, speed, ..base }).map(|attack| (attack, attack.label()))
     })
 }
 
@@ -165,6 +182,42 @@ pub(super) fn paper() -> Vec<Cell> {
 pub(super) fn led() -> Vec<Cell> {
     let attacks = grid(Attack { aim: Aim::Lead, delay: Delay::Fixed(0.03), ..USUAL });
     attacks.map(|(attack, label)| attack.cell("Led balls", label, &[], |_| {})).collect()
+}
+
+pub(super) fn camera() -> Vec<Cell> {
+    let forest = Forest {
+        centre: Vec3::x() * 2.0,
+        size: [40.0; 2],
+        density: 1.0 / 16.0,
+        radius: 0.3,
+        height: 4.0,
+        seed: None,
+    };
+    let mut cells = Vec::new();
+    for (group, place, forest) in
+        [("In the open", "open", None), ("In a forest", "forest", Some(forest))]
+    {
+        for (balls, speed) in [(1, 6.0), (1, 9.0), (2, 6.0), (2, 9.0)] {
+            let attack = Attack {
+                balls,
+                speed,
+                distance: (5.0, 5.0),
+                off_nose: Some(20.0),
+                aim: Aim::Lead,
+                ..USUAL
+            };
+            cells.push(attack.cell(
+                group,
+                format!("{}, {place}", attack.label()),
+                &[],
+                move |scenario| {
+                    scenario.set_sensing(Sensing::Camera);
+                    scenario.obstacles.extend(forest.map(Obstacle::Forest));
+                },
+            ));
+        }
+    }
+    cells
 }
 
 pub(super) fn real(throws: Vec<(BallKind, Recording)>) -> Vec<Cell> {

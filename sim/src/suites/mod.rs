@@ -1,8 +1,10 @@
 //! Benchmarks: families of seeded scenarios, and the statistics of flying them.
 
 mod balls;
+mod perception;
 mod summary;
 
+pub use perception::{Figure, Moment, PerceptionCell, Thing};
 pub use summary::Summary;
 
 use crate::{BallKind, Recording, Scenario};
@@ -39,13 +41,15 @@ pub enum SuiteError {
 
 impl Suite {
     /// The name of every suite.
-    pub const NAMES: &'static [&'static str] = &["balls-paper", "balls-led", "balls-real"];
+    pub const NAMES: &'static [&'static str] =
+        &["balls-paper", "balls-led", "balls-real", "balls-camera"];
 
     /// The suite called `name`. `throws` is for `balls-real`, and must be empty for the others.
     pub fn named(name: &str, throws: Vec<(BallKind, Recording)>) -> Result<Self, SuiteError> {
         let cells = match (name, throws.is_empty()) {
             ("balls-paper", true) => balls::paper(),
             ("balls-led", true) => balls::led(),
+            ("balls-camera", true) => balls::camera(),
             ("balls-real", false) => balls::real(throws),
             ("balls-real", true) => return Err(SuiteError::NeedsThrows),
             _ if Self::NAMES.contains(&name) => return Err(SuiteError::TakesNoThrows),

@@ -44,6 +44,8 @@ pub(crate) enum Origin {
     World(Vec3),
     /// From wherever the vehicle is at the time of the throw.
     Offset(Vec3),
+    /// The same, turned with the vehicle's heading.
+    Ahead(Vec3),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,11 +57,18 @@ pub(crate) enum Aim {
 }
 
 impl Throw {
-    /// The ball as it leaves at `time`, with the vehicle at `target`.
-    pub fn release(&self, time: f64, target: Motion, wind: Vec3) -> Ball {
+    /// The ball as it leaves at `time`, with the vehicle at `target` and facing along `nose`.
+    pub fn release(&self, time: f64, target: Motion, nose: Vec3, wind: Vec3) -> Ball {
         let place = |origin| match origin {
             Origin::World(position) => position,
             Origin::Offset(offset) => target.position + offset,
+            Origin::Ahead(offset) => {
+                let ahead = nose.xy().push(0.0).try_normalize(1e-9).unwrap_or(Vec3::x());
+                target.position
+                    + ahead * offset.x
+                    + Vec3::z().cross(&ahead) * offset.y
+                    + Vec3::z() * offset.z
+            }
         };
         let drift = |aim| if aim == Aim::Lead { target.velocity } else { Vec3::zeros() };
         let aimed = |position: Vec3, point: Vec3, drift: Vec3, speed: f64| {
@@ -140,7 +149,8 @@ mod tests {
             [(BallKind::Tennis, 5.0), (BallKind::Tennis, 12.0), (BallKind::TableTennis, 9.0)]
         {
             let launch = Launch::Aimed { from: Origin::World(from), aim: Aim::Lead, speed };
-            let mut motion = Throw { kind, at: 0.0, launch }.release(0.0, target, wind).motion;
+            let mut motion =
+                Throw { kind, at: 0.0, launch }.release(0.0, target, Vec3::x(), wind).motion;
             let mut nearest = (f64::INFINITY, 0.0);
             for step in 1..20_000 {
                 let time = f64::from(step) * 1e-4;

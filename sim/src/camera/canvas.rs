@@ -1,0 +1,168 @@
+//! The true colour and depth of each pixel, before any fault of the sensor.
+
+use super::look::{GROUND_PERIOD, Look};
+use super::shape::Shape;
+use super::texture::{SIDE, Triple, to_bytes, whole};
+use jink_core::{Intrinsics, Pose, Vec3};
+use nalgebra::Matrix3;
+use std::ops::Range;
+
+/// The ground ends here, and nothing farther is drawn, m.
+pub(super) const HORIZON: f32 = 60.0;
+/// Nothing nearer is drawn, m.
+const NEAREST: f32 = 0.02;
+/// In `Canvas::owners`, for the ground and the sky.
+const NO_PROP: u32 = u32::MAX;
+
+/// A shape with a colour.
+#[derive(Clone, Copy)]
+pub(super) struct Prop {
+    pub shape: Shape,
+    pub colour: Triple,
+    /// How much its brightness varies, as a share.
+    pub roughness: f32,
+}
+
+/// The camera's place and its rays.
+#[derive(Clone, Copy)]
+pub(super) struct View {
+    pub intrinsics: Intrinsics,
+    pub position: Vec3,
+    pub camera_from_world: Matrix3<f32>,
+    /// The ray of the top left pixel, and what each column and each row adds to it.
+    rays: [Triple; 3],
+}
+
+impl View {
+    pub fn new(intrinsics: Intrinsics, world_from_camera: &Pose) -> Self {
+        let rotation = world_from_camera.rotation.to_rotation_matrix();
+        let [fx, fy] = intrinsics.focal;
+        let rays = [intrinsics.ray(0.0, 0.0), Vec3::x() / fx, Vec3::y() / fy];
+        Self {
+            intrinsics,
+            position: world_from_camera.translation.vector,
+            camera_from_world: rotation.matrix().transpose().cast(),
+            rays: rays.map(|ray| (rotation * ray).cast()),
+        }
+    }
+
+    /// A point of the world, from the camera. Single precision is enough only after this.
+    pub fn local(&self, point_in_world: Vec3) -> Triple {
+        (point_in_world - self.position).cast()
+    }
+
+    /// The ray through a pixel, scaled to a depth of 1 m.
+    #[inline]
+    pub fn ray(&self, column: usize, row: usize) -> Triple {
+        self.rays[0] + self.rays[2] * row as f32 + self.rays[1] * column as i32 as f32
+    }
+
+    /// The columns and rows in which a box could be seen.
+    pub fn window(&self, [low, high]: [Triple; 2]) -> [Range<usize>; 2] {
+        let corner = |at: usize| {
+            let side = |axis: usize, _| if at >> axis & 1 == 0 { low[axis] } else { high[axis] };
+            self.camera_from_world * Triple::from_fn(side)
+        };
+        let corners: [Triple; 8] = std::array::from_fn(corner);
+        let (mut least, mut most) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
+        let mut include = |point: Triple| {
+            for (axis, pixel) in
+                self.intrinsics.project(point.cast()).into_iter().flatten().enumerate()
+            {
+                (least[axis], most[axis]) = (least[axis].min(pixel), most[axis].max(pixel));
+            }
+        };
+        for (at, &corner) in corners.iter().enumerate().filter(|(_, corner)| corner.z >= NEAREST) {
+            include(corner);
+            // An edge that passes behind the camera counts up to where it does so.
+            for behind in
+                [1, 2, 4].map(|bit| corners[at ^ bit]).iter().filter(|end| end.z < NEAREST)
+            {
+                include(corner.lerp(behind, (corner.z - NEAREST) / (corner.z - behind.z)));
+            }
+        }
+        let size = [self.intrinsics.width, self.intrinsics.height];
+        [0, 1].map(|axis| least[axis] as usize..((most[axis] + 2.0) as usize).min(size[axis]))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Canvas {
+    pub colour: Vec<[u8; 3]>,
+    /// Infinite for the sky, m.
+    pub depth: Vec<f32>,
+    /// Which prop each pixel shows. Only what is left in front is shaded.
+    owners: Vec<u32>,
+}
+
+impl Canvas {
+    /// Draws the ground, the sky and `props`.
+    pub fn draw(&mut self, view: &View, look: &Look, props: &[Prop]) {
+        let Intrinsics { width, height, .. } = view.intrinsics;
+        self.colour.resize(width * height, [0; 3]);
+        self.depth.resize(width * height, 0.0);
+        self.owners.clear();
+        self.owners.resize(width * height, NO_PROP);
+
+        let altitude = view.position.z.max(1e-3) as f32;
+        for (row, depths) in self.depth.chunks_mut(width).enumerate() {
+            for (column, depth) in depths.iter_mut().enumerate() {
+                let fall = -view.ray(column, row).z;
+                *depth = if fall * HORIZON > altitude { altitude / fall } else { f32::INFINITY };
+            }
+        }
+        for (number, prop) in props.iter().enumerate() {
+            self.cover(view, &prop.shape, number as u32);
+        }
+        self.shade(view, look, props);
+    }
+
+    fn cover(&mut self, view: &View, shape: &Shape, number: u32) {
+        let [columns, rows] = view.window(shape.bounds());
+        for row in rows.filter(|_| !columns.is_empty()) {
+            let span = shape.span(view.ray(0, row), view.rays[1]).unwrap_or([0.0, f32::INFINITY]);
+            for column in
+                columns.start.max(span[0] as usize)..columns.end.min((span[1] + 2.0) as usize)
+            {
+                let (at, depth) =
+                    (row * view.intrinsics.width + column, shape.hit(view.ray(column, row)));
+                if depth < self.depth[at] {
+                    (self.depth[at], self.owners[at]) = (depth, number);
+                }
+            }
+        }
+    }
+
+    fn shade(&mut self, view: &View, look: &Look, props: &[Prop]) {
+        const TEXELS_PER_METRE: f32 = SIDE as f32 / GROUND_PERIOD as f32;
+        let width = view.intrinsics.width;
+        let origin = view.position.map(|part| part.rem_euclid(GROUND_PERIOD) as f32);
+        // Beyond this a pixel covers several texels, and their grain would flicker.
+        let blurs_at = (view.intrinsics.focal[0] * view.position.z / 8.0).sqrt() as f32;
+        let rows = self
+            .colour
+            .chunks_mut(width)
+            .zip(self.depth.chunks(width))
+            .zip(self.owners.chunks(width));
+        for (row, ((colours, depths), owners)) in rows.enumerate() {
+            for (column, ((colour, &depth), &owner)) in
+                colours.iter_mut().zip(depths).zip(owners).enumerate()
+            {
+                let ray = view.ray(column, row);
+                *colour = if let Some(prop) = props.get(owner as usize) {
+                    let (normal, [across, up]) = prop.shape.surface(ray * depth);
+                    let grain = look.grain.at(whole(across * 90.0), whole(up * 90.0));
+                    to_bytes(
+                        prop.colour.component_mul(&look.light(normal))
+                            * (1.0 + prop.roughness * grain),
+                    )
+                } else if depth < f32::INFINITY {
+                    let place = (origin + ray * depth) * TEXELS_PER_METRE;
+                    look.ground(place.x, place.y, depth > blurs_at)
+                } else {
+                    look.distance(ray)
+                };
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! The colour sensor: blur from the camera's own motion, a soft lens, and noise.
+
+use super::canvas::{Canvas, View};
+use super::texture::Triple;
+use crate::random::Random;
+
+const MOST_TAPS: usize = 8;
+/// The noise table's length beyond one row.
+const NOISE_SLACK: usize = 1 << 14;
+
+pub(super) struct ColourSensor {
+    noise: Vec<i8>,
+    smeared: Vec<[u8; 3]>,
+    pub image: Vec<u8>,
+}
+
+/// How far the camera moves (m) and turns (rad) during an exposure, in its own frame.
+#[derive(Clone, Copy)]
+pub(super) struct Shake {
+    pub shift: Triple,
+    pub turn: Triple,
+}
+
+impl ColourSensor {
+    pub fn new(width: usize, deviation: f32, random: &mut Random) -> Self {
+        let sample = |_| libm::round(random.normal() * f64::from(deviation)) as i8;
+        let noise = (0..3 * width + NOISE_SLACK).map(sample).collect();
+        Self { noise, smeared: Vec::new(), image: Vec::new() }
+    }
+
+    pub fn expose(&mut self, canvas: &Canvas, view: &View, shake: Shake, random: &mut Random) {
+        let is_smeared = self.smear(canvas, view, shake);
+        let source = if is_smeared { &self.smeared } else { &canvas.colour }.as_flattened();
+        let (length, last) = (3 * view.intrinsics.width, view.intrinsics.height - 1);
+        self.image.resize(source.len(), 0);
+        for (row, out) in self.image.chunks_mut(length).enumerate() {
+            let [above, level, below] = [row.saturating_sub(1), row, last.min(row + 1)]
+                .map(|row| &source[row * length..][..length]);
+            out.copy_from_slice(level);
+            let inner = length - 6;
+            let noise = &self.noise[random.below(NOISE_SLACK)..][..inner];
+            let [left, middle, right, above, below] =
+                [level, &level[3..], &level[6..], &above[3..], &below[3..]]
+                    .map(|bytes| &bytes[..inner]);
+            for (at, byte) in out[3..][..inner].iter_mut().enumerate() {
+                let around = [left[at], right[at], above[at], below[at]].map(i16::from);
+                let soft = (4 * i16::from(middle[at]) + around.iter().sum::<i16>() + 4) >> 3;
+                *byte = (soft + i16::from(noise[at])).clamp(0, 255) as u8;
+            }
+        }
+    }
+
+    /// Averages each pixel along its optical flow. False, with nothing done, if that is under a pixel.
+    fn smear(&mut self, canvas: &Canvas, view: &View, Shake { shift, turn }: Shake) -> bool {
+        /// The flow is taken to be the same for this many pixels in a row.
+        const RUN: usize = 8;
+        let camera = &view.intrinsics;
+        let focal = camera.focal[0] as f32;
+        if focal * (turn.norm() + shift.norm() / 4.0) < 1.0 {
+            return false;
+        }
+        self.smeared.clone_from(&canvas.colour);
+        for (row, out) in self.smeared.chunks_mut(camera.width).enumerate() {
+            for (first, out) in (0..).step_by(RUN).zip(out.chunks_mut(RUN)) {
+                let middle = first + out.len() / 2;
+                let ray: Triple = camera.ray(middle as f64, row as f64).cast();
+                let moved = turn.cross(&ray) + shift / canvas.depth[row * camera.width + middle];
+                let flow = (moved.xy() - ray.xy() * moved.z) * focal;
+                let taps = (flow.norm() as usize + 1).min(MOST_TAPS);
+                if taps == 1 {
+                    continue;
+                }
+                let mut sums = [0u16; 3 * RUN];
+                for tap in 0..taps {
+                    let offset = flow * ((tap as f32 + 0.5) / taps as f32 - 0.5);
+                    let x =
+                        ((first as f32 + offset.x + 0.5) as usize).min(camera.width - out.len());
+                    let y = ((row as f32 + offset.y + 0.5) as usize).min(camera.height - 1);
+                    let bytes = canvas.colour[y * camera.width + x..][..out.len()].as_flattened();
+                    sums.iter_mut().zip(bytes).for_each(|(sum, &byte)| *sum += u16::from(byte));
+                }
+                let share = 65_536 / taps as u32 + 1;
+                for (byte, sum) in out.as_flattened_mut().iter_mut().zip(sums) {
+                    *byte = ((u32::from(sum) * share) >> 16) as u8;
+                }
+            }
+        }
+        true
+    }
+}

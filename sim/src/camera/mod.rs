@@ -1,0 +1,162 @@
+//! A simulated RealSense: rays cast on the CPU, then the faults of the two sensors.
+//!
+//! It uses nothing but IEEE arithmetic and `libm`, so a frame is the same on every platform.
+
+mod ball;
+mod canvas;
+mod colour;
+mod depth;
+mod dressing;
+mod feed;
+mod look;
+mod person;
+mod settings;
+mod shape;
+mod shot;
+mod texture;
+
+pub(crate) use feed::Feed;
+pub use settings::CameraSettings;
+pub use shot::Shot;
+pub(crate) use shot::{Guise, Subject};
+
+use crate::Scenario;
+use crate::random::{Random, Stream};
+use crate::world::{BallKind, Scenery, WALKER_HEIGHT};
+use ball::DrawnBall;
+use canvas::{Canvas, Prop, View};
+use colour::{ColourSensor, Shake};
+use depth::DepthSensor;
+use dressing::Dressing;
+use jink_core::{Class, Frame, ImageBox, Vec3};
+use look::{BALL_COLOUR, Look};
+use texture::{Triple, random_colour};
+
+/// Renders the frames of one scenario.
+pub struct Camera {
+    settings: CameraSettings,
+    seed: u64,
+    look: Look,
+    dressing: Dressing,
+    canvas: Canvas,
+    colour: ColourSensor,
+    depth: DepthSensor,
+    props: Vec<Prop>,
+    balls: Vec<DrawnBall>,
+    labels: Vec<ImageBox>,
+}
+
+impl Camera {
+    /// The camera of `scenario`, in its world.
+    pub fn new(scenario: &Scenario) -> Self {
+        Self::among(&Scenery::new(scenario), scenario)
+    }
+
+    pub(crate) fn among(scenery: &Scenery, scenario: &Scenario) -> Self {
+        let (settings, seed) = (scenario.camera, scenario.seed);
+        let random = &mut Random::new(seed, Stream::Look);
+        let look = Look::new(random);
+        Self {
+            settings,
+            seed,
+            colour: ColourSensor::new(settings.size()[0], look.sensor_noise, random),
+            depth: DepthSensor::new(random),
+            dressing: Dressing::new(scenery, seed, settings.distractors, random),
+            look,
+            canvas: Canvas::default(),
+            props: Vec::new(),
+            balls: Vec::new(),
+            labels: Vec::new(),
+        }
+    }
+
+    /// The images of `shot`. The same shot always gives the same ones.
+    pub fn render(&mut self, shot: &Shot) -> Frame<'_> {
+        let (intrinsics, body_from_camera) =
+            (self.settings.intrinsics(), self.settings.body_from_camera());
+        let view = View::new(intrinsics, &(shot.world_from_body() * body_from_camera));
+        self.props.clear();
+        self.balls.clear();
+        self.dressing.add(&view, &mut self.props, &mut self.balls);
+        shot.subjects.iter().for_each(|subject| self.add(subject, shot, &view));
+        self.canvas.draw(&view, &self.look, &self.props);
+        self.draw_balls(&view);
+
+        let exposure = self.settings.exposure;
+        let turn = body_from_camera.rotation.inverse() * Vec3::from(shot.body_rates) * exposure;
+        let shift = view.camera_from_world * (Vec3::from(shot.velocity) * exposure).cast();
+        let random = &mut Random::new(self.seed, Stream::Frame(shot.number));
+        self.colour.expose(&self.canvas, &view, Shake { shift, turn: turn.cast() }, random);
+        self.depth.expose(&self.canvas.depth, &self.settings, random);
+
+        let mut frame = Frame::new(shot.time, intrinsics, &self.depth.image, &self.colour.image);
+        frame.body_from_camera = body_from_camera;
+        frame.depth_noise = self.settings.disparity_noise / self.settings.disparity_scale();
+        frame
+    }
+
+    /// Where the tennis balls truly are in the last frame. A score is the share that is not hidden.
+    pub(crate) fn labels(&self) -> &[ImageBox] {
+        &self.labels
+    }
+
+    fn add(&mut self, subject: &Subject, shot: &Shot, view: &View) {
+        let random = &mut Random::new(self.seed, Stream::Subject(subject.number));
+        let (centre, velocity) =
+            (view.local(subject.position.into()), Vec3::from(subject.velocity));
+        let sweep = ((velocity - Vec3::from(shot.velocity)) * self.settings.exposure).cast();
+        let (radius, palette, seam) = match subject.guise {
+            Guise::Tennis => {
+                (BallKind::Tennis.radius(), BALL_COLOUR, Some(spun(shot.time, random)))
+            }
+            Guise::Plain(radius) => (radius, [[22.0, 34.0], [0.75, 0.95], [0.9, 1.0]], None),
+            Guise::Person => {
+                let feet = centre - Triple::z() * (WALKER_HEIGHT / 2.0) as f32;
+                let may_distract = self.settings.distractors > 0.0;
+                return person::add(
+                    &mut self.props,
+                    feet,
+                    velocity.cast(),
+                    shot.time,
+                    may_distract,
+                    random,
+                );
+            }
+        };
+        let colour = random_colour(random, palette);
+        self.balls.push(DrawnBall { centre, sweep, radius: radius as f32, colour, seam });
+    }
+
+    fn draw_balls(&mut self, view: &View) {
+        self.labels.clear();
+        self.balls.sort_by(|a, b| b.centre.norm_squared().total_cmp(&a.centre.norm_squared()));
+        for ball in &self.balls {
+            let shown = ball.draw(&mut self.canvas, view, &self.look);
+            let centre: Vec3 = (view.camera_from_world * ball.centre).cast();
+            let is_tennis = ball.radius == BallKind::Tennis.radius() as f32;
+            if let Some(pixel) =
+                view.intrinsics.project(centre).filter(|_| is_tennis && shown > 0.0)
+            {
+                // Off the axis, a sphere is seen as an ellipse.
+                let width = 2.0 * f64::from(ball.radius) * view.intrinsics.focal[0] / centre.z;
+                let size = [centre.x, centre.y]
+                    .map(|aside| (width * libm::hypot(1.0, aside / centre.z)) as f32);
+                self.labels.push(ImageBox::around(
+                    Class::Ball,
+                    shown,
+                    pixel.map(|at| at as f32 + 0.5),
+                    size,
+                ));
+            }
+        }
+    }
+}
+
+/// Three axes that tumble as time goes by.
+fn spun(time: f64, random: &mut Random) -> [Triple; 3] {
+    let pole = Vec3::from_fn(|_, _| random.normal()).normalize();
+    let (sine, cosine) = libm::sincos(random.between(2.0, 20.0) * time);
+    let first = pole.cross(&Vec3::from_fn(|_, _| random.normal())).normalize();
+    let turned = first * cosine + pole.cross(&first) * sine;
+    [pole, turned, pole.cross(&turned)].map(|axis| axis.cast())
+}

@@ -1,0 +1,79 @@
+//! All that one frame depends on, beside the static world. It is small, so a viewer can keep every
+//! one of a flight and render again the frame that it wants to show.
+
+use crate::world::{BallKind, Motion};
+use jink_core::{Odometry, Pose, Quat, Vec3};
+use nalgebra::Quaternion;
+use serde::{Deserialize, Serialize};
+
+/// The moment of one exposure. Its serialised form is for passing between threads, not for keeping.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shot {
+    /// Which frame of the flight it is. It seeds the noise.
+    pub(super) number: u32,
+    pub(super) time: f64,
+    position: [f64; 3],
+    world_from_body: [f64; 4],
+    pub(super) velocity: [f64; 3],
+    pub(super) body_rates: [f64; 3],
+    pub(super) subjects: Vec<Subject>,
+}
+
+/// Something that moves, where it truly is.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Subject {
+    /// Its place among its kind. It seeds its colours.
+    pub number: usize,
+    pub guise: Guise,
+    /// Its centre.
+    pub position: [f64; 3],
+    pub velocity: [f64; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Guise {
+    Tennis,
+    /// An orange ball of this radius, m.
+    Plain(f64),
+    Person,
+}
+
+impl From<BallKind> for Guise {
+    fn from(kind: BallKind) -> Self {
+        match kind {
+            BallKind::Tennis => Self::Tennis,
+            BallKind::TableTennis => Self::Plain(kind.radius()),
+        }
+    }
+}
+
+impl Subject {
+    pub fn new(number: usize, guise: Guise, motion: Motion) -> Self {
+        Self { number, guise, position: motion.position.into(), velocity: motion.velocity.into() }
+    }
+}
+
+impl Shot {
+    pub(crate) fn new(number: u32, vehicle: &Odometry, subjects: Vec<Subject>) -> Self {
+        Self {
+            number,
+            time: vehicle.time,
+            position: vehicle.position.into(),
+            world_from_body: vehicle.world_from_body.coords.into(),
+            velocity: vehicle.velocity.into(),
+            body_rates: vehicle.body_rates.into(),
+            subjects,
+        }
+    }
+
+    /// The middle of the exposure, s.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// Where the vehicle was.
+    pub fn world_from_body(&self) -> Pose {
+        let rotation = Quat::new_unchecked(Quaternion::from(self.world_from_body));
+        Pose::from_parts(Vec3::from(self.position).into(), rotation)
+    }
+}
