@@ -4,13 +4,15 @@
 
 mod cloud;
 mod error;
+mod rgbd;
 mod table;
 mod text;
 mod timed_points;
 mod trace;
 
-pub use cloud::read_cloud;
+pub use cloud::{OrganisedCloud, read_cloud, read_organised_cloud};
 pub use error::Error;
+pub use rgbd::{read_frame_list, read_intrinsics, read_pose_matrix, read_poses};
 pub use table::read_queries;
 pub use text::read_text;
 pub use timed_points::read_recording;

@@ -1,6 +1,6 @@
 //! Files on disk, with their names in every error.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, ensure};
 use jink_core::Vec3;
 use jink_formats::TraceWriter;
 use jink_sim::{Files, Scenario};
@@ -23,6 +23,61 @@ fn read_unnamed<T>(
     parse: impl FnOnce(&[u8]) -> Result<T, jink_formats::Error>,
 ) -> Result<T> {
     Ok(parse(&fs::read(path)?)?)
+}
+
+/// The files in a folder that have one of `extensions`, in order; or `path` alone, if it is no folder.
+pub fn list(path: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.into()]);
+    }
+    let entries =
+        path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> = entries.with_context(|| path.display().to_string())?;
+    paths.retain(|path| {
+        let is_hidden =
+            path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        !is_hidden
+            && path
+                .extension()
+                .is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)))
+    });
+    paths.sort();
+    ensure!(
+        !paths.is_empty(),
+        "{}: there are no .{} files in this folder",
+        path.display(),
+        extensions.join(" or .")
+    );
+    Ok(paths)
+}
+
+pub fn create(path: &Path) -> Result<File> {
+    File::create(path).with_context(|| path.display().to_string())
+}
+
+/// Makes `folder` with these inside it. It refuses one that holds anything, which could be lost.
+pub fn create_empty_folder(folder: &Path, inside: &[&str]) -> Result<()> {
+    let is_bare = |path: PathBuf| path.read_dir().is_ok_and(|mut entries| entries.next().is_none());
+    let is_empty =
+        folder.read_dir().into_iter().flatten().flatten().all(|entry| is_bare(entry.path()));
+    ensure!(is_empty, "{}: this folder already holds files; name a new one", folder.display());
+    inside
+        .iter()
+        .try_for_each(|name| fs::create_dir_all(folder.join(name)))
+        .with_context(|| folder.display().to_string())
+}
+
+/// Fails if `path`, to which `what` is to be written, is one of the command's own `inputs`.
+pub fn refuse_to_overwrite(path: &Path, inputs: &[impl AsRef<Path>], what: &str) -> Result<()> {
+    let is_input = |target| {
+        inputs.iter().any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == target))
+    };
+    ensure!(
+        !path.canonicalize().is_ok_and(is_input),
+        "{}: this is an input, and the {what} would overwrite it",
+        path.display()
+    );
+    Ok(())
 }
 
 /// Reads a scenario, and prints its warnings. Also returns every file that it was read from.
@@ -67,6 +122,10 @@ impl Files for Folder<'_> {
     fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {
         self.read(path, jink_formats::read_recording)
     }
+
+    fn model(&self, path: &str) -> Result<Vec<u8>, String> {
+        self.read(path, |bytes| Ok(bytes.to_vec()))
+    }
 }
 
 /// A trace that goes to a file if one was asked for, and otherwise nowhere.
@@ -76,13 +135,7 @@ impl Trace {
     /// Refuses to write over one of the command's own `inputs`.
     pub fn create(path: Option<&Path>, inputs: &[impl AsRef<Path>]) -> Result<Self> {
         let Some(path) = path else { return Ok(Self(None)) };
-        if path.canonicalize().is_ok_and(|target| {
-            inputs
-                .iter()
-                .any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == target))
-        }) {
-            bail!("{}: this is an input, and the trace would overwrite it", path.display());
-        }
+        refuse_to_overwrite(path, inputs, "trace")?;
         let writer = File::create(path).and_then(|file| TraceWriter::new(BufWriter::new(file)));
         Ok(Self(Some((path.into(), writer.with_context(|| cannot_write(path))?))))
     }

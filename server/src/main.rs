@@ -2,11 +2,15 @@
 
 mod commands;
 mod files;
+mod frames;
+mod images;
+mod network;
 mod output;
 mod page;
+mod parallel;
 
 use clap::{Parser, Subcommand};
-use commands::{bench, plan, run, serve};
+use commands::{bench, dataset, detect, plan, predict, run, serve, track};
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
@@ -30,6 +34,14 @@ enum Command {
     Bench(bench::Args),
     /// Plan from rest to rest through a point cloud
     Plan(plan::Args),
+    /// Say where a recorded ball will be
+    Predict(predict::Args),
+    /// Find balls or people in images
+    Detect(detect::Args),
+    /// Track what moves in an RGB-D recording
+    Track(track::Args),
+    /// Render labelled images to train a detector on
+    Dataset(dataset::Args),
 }
 
 fn main() -> ExitCode {
@@ -38,6 +50,10 @@ fn main() -> ExitCode {
         Command::Run(args) => run::run(&args),
         Command::Bench(args) => bench::run(&args),
         Command::Plan(args) => plan::run(&args),
+        Command::Predict(args) => predict::run(&args),
+        Command::Detect(args) => detect::run(&args),
+        Command::Track(args) => track::run(&args),
+        Command::Dataset(args) => dataset::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

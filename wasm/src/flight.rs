@@ -1,9 +1,11 @@
 //! A simulation, flown frame by frame.
 
+use crate::attachments::Attachments;
 use crate::to_js;
-use jink_core::{Drawing, Layer, Snapshot, Vec3};
-use jink_sim::{BodyId, Files, Scenario, Simulation, Solid};
-use js_sys::{Float32Array, Map, Uint8Array};
+use jink_core::{DetectorKind, Drawing, Layer, Snapshot, Vec3};
+use jink_inference::{Options, Yolo};
+use jink_sim::{BodyId, Scenario, Shot, Simulation, Solid};
+use js_sys::{Float32Array, Map};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
@@ -13,6 +15,10 @@ extern "C" {
     fn performance_now() -> f64;
 }
 
+/// How often a frame carries the pilot's map (s), and how far the field of view is drawn (m).
+const MAP_INTERVAL: f64 = 0.2;
+const VIEW_LENGTH: f64 = 1.5;
+
 /// One flight of a scenario.
 #[wasm_bindgen]
 pub struct Flight {
@@ -20,6 +26,7 @@ pub struct Flight {
     simulation: Simulation,
     /// Those of the last frame. They change only with a new plan, so most frames leave them out.
     workings: Option<Vec<Drawing>>,
+    map_sent_at: f64,
 }
 
 #[derive(Serialize)]
@@ -27,19 +34,35 @@ struct World<'a> {
     name: &'a str,
     description: &'a str,
     method: &'a str,
+    sensing: &'a str,
+    camera: Option<Camera>,
     duration: f64,
     solids: &'a [Solid],
-    #[serde(with = "serde_wasm_bindgen::preserve")]
-    points: Float32Array,
+    points: Points,
     warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
-struct Frame {
+struct Camera {
+    width: usize,
+    height: usize,
+    detector: Option<&'static str>,
+    /// In the body frame.
+    lens: [f64; 3],
+    corners: [[f64; 3]; 4],
+}
+
+#[derive(Serialize)]
+struct Points(#[serde(with = "serde_wasm_bindgen::preserve")] Float32Array);
+
+#[derive(Serialize)]
+struct Frame<'a> {
     time: f64,
     bodies: Vec<Body>,
     snapshot: Snapshot,
     workings: Option<Vec<Segments>>,
+    shot: Option<&'a Shot>,
+    map: Option<Points>,
 }
 
 #[derive(Serialize)]
@@ -65,21 +88,26 @@ impl Flight {
     #[wasm_bindgen(constructor)]
     pub fn new(text: &str, files: Map) -> Result<Flight, JsError> {
         let scenario = Scenario::parse(text, &Attachments(files))?;
-        let simulation = Simulation::new(&scenario)?.with_clock(performance_now);
-        Ok(Self { scenario, simulation, workings: None })
+        let mut simulation = Simulation::new(&scenario)?.with_clock(performance_now);
+        if scenario.needs_network() {
+            simulation = simulation.with_detector(Box::new(network(&scenario)?));
+        }
+        Ok(Self { scenario, simulation, workings: None, map_sent_at: f64::NEG_INFINITY })
     }
 
     /// What does not change during the flight.
     pub fn world(&self) -> Result<JsValue, JsError> {
         let (scenario, scenery) = (&self.scenario, self.simulation.scenery());
-        let points: Vec<f32> = scenery.points().iter().flatten().map(|&part| part as f32).collect();
+
         to_js(&World {
             name: &scenario.name,
             description: &scenario.description,
             method: &scenario.pilot.method,
+            sensing: scenario.sensing_name(),
+            camera: scenario.has_camera().then(|| Camera::of(scenario)),
             duration: scenario.duration(),
             solids: scenery.solids(),
-            points: points[..].into(),
+            points: scenery.points().into(),
             warnings: scenario.warnings().iter().map(ToString::to_string).collect(),
         })
     }
@@ -105,8 +133,15 @@ impl Flight {
         let mut snapshot = self.simulation.snapshot();
         let workings = Some(std::mem::take(&mut snapshot.workings));
         let changed = workings.as_ref().filter(|_| workings != self.workings);
+        let time = self.simulation.time();
+        let sends_map = self.scenario.has_camera() && time - self.map_sent_at >= MAP_INTERVAL;
+        if sends_map {
+            self.map_sent_at = time;
+        }
         let frame = Frame {
-            time: self.simulation.time(),
+            time,
+            shot: self.simulation.shot(),
+            map: sends_map.then(|| self.simulation.known_points().into()),
             bodies: self.simulation.bodies().map(Body::from).collect(),
             snapshot,
             workings: changed.map(|drawings| drawings.iter().map(Segments::from).collect()),
@@ -118,6 +153,43 @@ impl Flight {
     /// The score so far.
     pub fn report(&self) -> Result<JsValue, JsError> {
         to_js(&self.simulation.report())
+    }
+}
+
+fn network(scenario: &Scenario) -> Result<Yolo, JsError> {
+    let mut options = Options::default();
+    options.min_score = Some(scenario.pilot.balls.min_score as f32);
+    match scenario.model() {
+        Some((name, bytes)) => {
+            Yolo::load(bytes, &options).map_err(|error| JsError::new(&format!("{name}: {error}")))
+        }
+        None => Ok(Yolo::tennis(&options)?),
+    }
+}
+
+impl Camera {
+    fn of(scenario: &Scenario) -> Self {
+        let (intrinsics, mounting) =
+            (scenario.camera().intrinsics(), scenario.camera().body_from_camera());
+        let [right, bottom] = [intrinsics.width, intrinsics.height].map(|side| side as f64);
+        let lens = mounting.translation.vector;
+        let corner = |[column, row]: [f64; 2]| {
+            (lens + mounting * intrinsics.ray(column, row) * VIEW_LENGTH).into()
+        };
+        let detector = DetectorKind::NAMED.iter().find(|named| named.1 == scenario.pilot.detector);
+        Self {
+            width: intrinsics.width,
+            height: intrinsics.height,
+            detector: detector.map(|named| named.0),
+            lens: lens.into(),
+            corners: [[0.0, 0.0], [right, 0.0], [right, bottom], [0.0, bottom]].map(corner),
+        }
+    }
+}
+
+impl From<&[Vec3]> for Points {
+    fn from(points: &[Vec3]) -> Self {
+        Self(points.iter().flatten().map(|&part| part as f32).collect::<Vec<_>>()[..].into())
     }
 }
 
@@ -145,28 +217,5 @@ impl From<&Drawing> for Segments {
             layer: drawing.layer,
             segments: ends.flatten().copied().collect::<Vec<f32>>()[..].into(),
         }
-    }
-}
-
-struct Attachments(Map);
-
-impl Attachments {
-    /// A browser does not say which folder a file came from, so they are known by name alone.
-    fn bytes(&self, path: &str) -> Result<Vec<u8>, String> {
-        let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
-        let found = self.0.get(&name.into()).dyn_into::<Uint8Array>();
-        found.map(|bytes| bytes.to_vec()).map_err(|_| {
-            "the page does not have this file; drop it together with the scenario".into()
-        })
-    }
-}
-
-impl Files for Attachments {
-    fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String> {
-        jink_formats::read_cloud(&self.bytes(path)?).map_err(|error| error.to_string())
-    }
-
-    fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {
-        jink_formats::read_recording(&self.bytes(path)?).map_err(|error| error.to_string())
     }
 }

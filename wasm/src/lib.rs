@@ -1,12 +1,15 @@
 //! What the page calls. The worker flies a [`Flight`]; the page's own thread draws a [`Scene`] and edits
 //! the scenario's text. The shapes of the values that cross are in `web/src/flight/types.ts`.
 
+mod attachments;
 mod edit;
 mod flight;
 mod scene;
+mod viewfinder;
 
 pub use flight::Flight;
 pub use scene::Scene;
+pub use viewfinder::Viewfinder;
 
 use wasm_bindgen::prelude::*;
 

@@ -1,10 +1,12 @@
 //! `cargo xtask`: sets up, builds, runs and tests Jink. Each task installs what it needs first.
 
 mod page;
+mod python;
 mod shell;
 mod toolchain;
 
 use anyhow::{Result, bail};
+use python::Python;
 use shell::{Run, cargo};
 use std::path::Path;
 use std::process::{Command, ExitCode};
@@ -15,8 +17,10 @@ Usage: cargo xtask <TASK>
 
   run [ARGS]     Build everything and open the playground; ARGS go to `jink serve`
   build          Build the page into web/dist and the command into target/release
-  test           Lint, build for bare metal, and run the Rust and browser tests
-  real-data DIR  Check against the real throws, clouds and queries in DIR";
+  test           Lint, build for bare metal, and run the Rust, Python and browser tests
+  train ARGS     Train or fine-tune a model; `train --help` says how
+  test-training  Install PyTorch, and test the training
+  real-data DIR  Check against the real throws, photos, frames, models and clouds in DIR";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -24,6 +28,8 @@ fn main() -> ExitCode {
         ["run", ref rest @ ..] => run(rest),
         ["build"] => build(),
         ["test"] => test(),
+        ["train", ref rest @ ..] => train(rest),
+        ["test-training"] => test_training(),
         ["real-data", folder] => real_data(Path::new(folder)),
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
@@ -43,6 +49,10 @@ fn main() -> ExitCode {
 
 fn build() -> Result<()> {
     page::build()?;
+    build_command()
+}
+
+fn build_command() -> Result<()> {
     cargo(&["build", "--release", "--package", "jink"]).run()
 }
 
@@ -58,9 +68,27 @@ fn run(arguments: &[&str]) -> Result<()> {
 fn test() -> Result<()> {
     let browser = toolchain::chromium()?;
     toolchain::linters()?;
-    build()?;
+    let python = Python::with(&["checks"])?;
+    let bare_metal = Cross::find("thumbv7em-none-eabihf")?;
+    // Much of the build is one compiler at work on one large crate, which leaves a core for this.
+    std::thread::scope(|scope| {
+        let checked = scope.spawn(|| check_without_std(&bare_metal));
+        build()?;
+        checked.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })?;
     cargo(&["fmt", "--all", "--check"]).run()?;
     cargo(&["clippy", "--workspace", "--all-targets", "--", "--deny", "warnings"]).run()?;
+    page::npm(&["run", "lint"])?.run()?;
+    python.module("ruff").arg("check").run()?;
+    python.module("ruff").args(["format", "--check"]).run()?;
+    python.module("mypy").run()?;
+
+    cargo(&["test", "--workspace", "--exclude", "xtask"]).run()?;
+    pytest(&python, &["checks", "train/tests/test_data.py"])?;
+    page::npm(&["test"])?.env("JINK", jink()).env("JINK_CHROMIUM", browser).run()
+}
+
+fn check_without_std(bare_metal: &Cross) -> Result<()> {
     cargo(&[
         "clippy",
         "--package",
@@ -71,22 +99,50 @@ fn test() -> Result<()> {
         "warnings",
     ])
     .run()?;
-    page::npm(&["run", "lint"])?.run()?;
-
-    let bare_metal = Cross::find("thumbv7em-none-eabihf")?;
     bare_metal
         .cargo("build", "core,alloc")
         .args(["--package", "jink-core", "--no-default-features"])
-        .run()?;
-    cargo(&["test", "--workspace", "--exclude", "xtask"]).run()?;
-    page::npm(&["test"])?.env("JINK", jink()).env("JINK_CHROMIUM", browser).run()
+        .run()
+}
+
+fn pytest(python: &Python, paths: &[&str]) -> Result<()> {
+    python
+        .module("pytest")
+        .args(paths)
+        .env("JINK", jink())
+        .env("JINK_ORT", python.onnx_runtime()?)
+        .run()
+}
+
+fn train(arguments: &[&str]) -> Result<()> {
+    let python = Python::with(&["train"])?;
+    build_command()?;
+    // The paths in the arguments are from wherever the user is.
+    python.module("jink_train").current_dir(".").arg("--jink").arg(jink()).args(arguments).run()
+}
+
+fn test_training() -> Result<()> {
+    let python = Python::with(&["checks", "train"])?;
+    build_command()?;
+    python.module("mypy").run()?;
+    pytest(&python, &["train/tests/test_training.py"])
 }
 
 fn real_data(folder: &Path) -> Result<()> {
     let Ok(folder) = folder.canonicalize() else {
         bail!("{}: there is no such folder", folder.display())
     };
-    let test =
-        ["test", "--workspace", "--exclude", "xtask", "--test", "real_data", "--", "--ignored"];
-    cargo(&test).env("JINK_DATA", folder).run()
+    let test = [
+        "test",
+        "--workspace",
+        "--exclude",
+        "xtask",
+        "--test",
+        "real_data",
+        "--",
+        "--ignored",
+        "--nocapture",
+    ];
+    let library = Python::with(&["checks"])?.onnx_runtime()?;
+    cargo(&test).env("JINK_DATA", folder).env("JINK_ORT", library).run()
 }

@@ -22,6 +22,8 @@ pub fn build() -> Result<()> {
     cross
         .cargo("build", "std,panic_abort")
         .args(["--profile", "wasm", "--package", "jink-wasm"])
+        // The network is several times slower without vector instructions.
+        .args(["--config", "target.wasm32-unknown-unknown.rustflags=['-Ctarget-feature=+simd128']"])
         .run()?;
     let module = cross.artefact("wasm", "jink_wasm.wasm");
     if is_stale(&web.join("pkg/jink_wasm_bg.wasm"), &[&module]) {

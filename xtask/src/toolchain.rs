@@ -107,7 +107,7 @@ fn is_installed(packages: &[&str]) -> bool {
     states.is_some_and(|states| states.lines().all(|state| state == "installed"))
 }
 
-fn apt_install(packages: &[&str]) -> Result<()> {
+pub fn apt_install(packages: &[&str]) -> Result<()> {
     which::which("apt-get").context("this is not a Debian system")?;
     let apt = || {
         let is_root = Command::new("id").arg("-u").read().is_some_and(|user| user == "0");

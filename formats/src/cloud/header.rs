@@ -3,6 +3,7 @@
 use crate::error::{Error, quoted};
 use std::borrow::Cow;
 
+#[derive(Clone)]
 pub(super) struct Lines<'a> {
     /// What has not been read yet.
     pub rest: &'a [u8],

@@ -1,9 +1,12 @@
 //! Point clouds: PCD and PLY, in every encoding.
 
 mod header;
+mod organised;
 mod pcd;
 mod ply;
 mod records;
+
+pub use organised::{OrganisedCloud, read_organised_cloud};
 
 use crate::Error;
 use crate::text::{utf16, without_mark};
@@ -12,12 +15,20 @@ use jink_core::Vec3;
 /// Reads the positions in a PCD or PLY file, told apart by their contents. Points that are not finite,
 /// which organised clouds use for gaps, are left out.
 pub fn read_cloud(bytes: &[u8]) -> Result<Vec<Vec3>, Error> {
+    let mut points = with_text(bytes, |bytes| match bytes.starts_with(b"ply") {
+        true => ply::read(bytes),
+        false => Ok(pcd::read(bytes, false)?.points),
+    })?;
+    points.retain(|point| point.iter().all(|part| part.is_finite()));
+    Ok(points)
+}
+
+/// Passes on a file's bytes, as UTF-8 if an editor has saved them otherwise.
+fn with_text<T>(bytes: &[u8], read: impl FnOnce(&[u8]) -> Result<T, Error>) -> Result<T, Error> {
     let decoded = utf16(bytes);
     let bytes = decoded.as_ref().map_or(without_mark(bytes), |text| text.as_bytes());
     if bytes.trim_ascii().is_empty() {
         return Err(Error::new("the file is empty; expected a PCD or PLY point cloud"));
     }
-    let mut points = if bytes.starts_with(b"ply") { ply::read(bytes) } else { pcd::read(bytes) }?;
-    points.retain(|point| point.iter().all(|part| part.is_finite()));
-    Ok(points)
+    read(bytes)
 }

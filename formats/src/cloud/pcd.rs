@@ -1,14 +1,21 @@
 //! The Point Cloud Library's format: `ascii`, `binary` and `binary_compressed`.
 
 use super::header::Lines;
-use super::records::{Field, Kind, Packing, read_ascii, read_binary, record_size};
+use super::records::{Field, Kind, Packing, find_axes, read_ascii, read_binary, record_size};
 use crate::error::{Error, quoted};
 use jink_core::Vec3;
 
 /// LZF turns 3 bytes into at most 264.
 const MAX_LZF_RATIO: usize = 88;
 
-pub(super) fn read(bytes: &[u8]) -> Result<Vec<Vec3>, Error> {
+pub(super) struct Cloud {
+    pub points: Vec<Vec3>,
+    /// Empty unless they were asked for, and the file has them.
+    pub colours: Vec<[u8; 3]>,
+    pub height: usize,
+}
+
+pub(super) fn read(bytes: &[u8], wants_colours: bool) -> Result<Cloud, Error> {
     let mut lines = Lines::new(bytes);
     let mut fields: Vec<Field> = Vec::new();
     let (mut width, mut height, mut points) = (None, 1, None);
@@ -53,18 +60,44 @@ pub(super) fn read(bytes: &[u8]) -> Result<Vec<Vec3>, Error> {
         )));
     }
 
-    match encoding.as_str() {
-        "ascii" => read_ascii(&mut lines, &fields, points),
-        "binary" => read_binary(lines.rest, &fields, points, Packing::LittleEndian),
-        "binary_compressed" => {
-            let body = decompress(lines.rest, record_size(&fields).saturating_mul(points))?;
-            read_binary(&body, &fields, points, Packing::ByField)
+    let is_colour = |field: &Field| {
+        field.name.to_lowercase().starts_with("rgb") && field.size == 4 && field.count > 0
+    };
+    let colour = fields.iter().position(is_colour).filter(|_| wants_colours);
+    // Whatever type the header gives it, it is four bytes: blue, green, red and alpha.
+    colour.into_iter().for_each(|at| fields[at].kind = Kind::Unsigned);
+
+    let unpacked = match encoding.as_str() {
+        "ascii" | "binary" => Vec::new(),
+        "binary_compressed" => decompress(lines.rest, record_size(&fields).saturating_mul(points))?,
+        _ => {
+            let cause = format!(
+                "the encoding {} is not ascii, binary or binary_compressed",
+                quoted(&encoding)
+            );
+            return Err(lines.error(cause));
         }
-        _ => Err(lines.error(format!(
-            "the encoding {} is not ascii, binary or binary_compressed",
-            quoted(&encoding)
-        ))),
-    }
+    };
+    let read = |axes| match encoding.as_str() {
+        "ascii" => read_ascii(&mut lines.clone(), &fields, axes, points),
+        "binary" => read_binary(lines.rest, &fields, axes, points, Packing::LittleEndian),
+        _ => read_binary(&unpacked, &fields, axes, points, Packing::ByField),
+    };
+    let points = read(find_axes(&fields)?)?;
+    let packed = colour.map(|at| read([at; 3])).transpose()?.unwrap_or_default();
+    Ok(Cloud {
+        points,
+        colours: packed.iter().map(|packed| unpack_colour(packed.x)).collect(),
+        height,
+    })
+}
+
+/// As text, older writers give the float that has those bytes, and newer ones the whole number.
+fn unpack_colour(value: f64) -> [u8; 3] {
+    let is_whole = value.fract() == 0.0 && (0.0..=f64::from(u32::MAX)).contains(&value);
+    let [blue, green, red, _] =
+        if is_whole { value as u32 } else { (value as f32).to_bits() }.to_le_bytes();
+    [red, green, blue]
 }
 
 /// Applies a line that has one value for each field.

@@ -1,7 +1,9 @@
 //! The Stanford polygon format, in ASCII and in both byte orders. Only its vertices are read.
 
 use super::header::Lines;
-use super::records::{Field, Kind, Packing, cut_short, read_ascii, read_binary, record_size};
+use super::records::{
+    Field, Kind, Packing, cut_short, find_axes, read_ascii, read_binary, record_size,
+};
 use crate::error::{Error, quoted};
 use jink_core::Vec3;
 
@@ -31,12 +33,17 @@ pub(super) fn read(bytes: &[u8]) -> Result<Vec<Vec3>, Error> {
         for _ in earlier.iter().flat_map(|element| 0..element.count) {
             lines.next().ok_or_else(|| cut_short(0, vertices.count))?;
         }
-        return read_ascii(&mut lines, &vertices.fields, vertices.count);
+        return read_ascii(
+            &mut lines,
+            &vertices.fields,
+            find_axes(&vertices.fields)?,
+            vertices.count,
+        );
     };
     let sizes =
         earlier.iter().map(|element| record_size(&element.fields).saturating_mul(element.count));
     let body = lines.rest.get(sizes.fold(0, usize::saturating_add)..).unwrap_or_default();
-    read_binary(body, &vertices.fields, vertices.count, packing)
+    read_binary(body, &vertices.fields, find_axes(&vertices.fields)?, vertices.count, packing)
 }
 
 /// The byte order, or `None` for ASCII, and the elements.

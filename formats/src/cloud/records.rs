@@ -1,4 +1,4 @@
-//! The body of a cloud: records of typed fields, of which x, y and z are wanted.
+//! The body of a cloud: records of typed fields, of which three are wanted at a time.
 
 use super::header::Lines;
 use crate::error::{Error, quoted};
@@ -54,7 +54,7 @@ pub(super) fn record_size(fields: &[Field]) -> usize {
         .fold(0, |total, field| field.size.saturating_mul(field.count).saturating_add(total))
 }
 
-fn find_axes(fields: &[Field]) -> Result<[usize; 3], Error> {
+pub(super) fn find_axes(fields: &[Field]) -> Result<[usize; 3], Error> {
     let find = |axis: &str| {
         let found = fields
             .iter()
@@ -73,10 +73,11 @@ pub(super) fn cut_short(found: usize, promised: usize) -> Error {
 pub(super) fn read_binary(
     body: &[u8],
     fields: &[Field],
+    axes: [usize; 3],
     points: usize,
     packing: Packing,
 ) -> Result<Vec<Vec3>, Error> {
-    let (axes, record) = (find_axes(fields)?, record_size(fields));
+    let record = record_size(fields);
     if body.len() / record < points {
         return Err(cut_short(body.len() / record, points));
     }
@@ -96,12 +97,13 @@ pub(super) fn read_binary(
 pub(super) fn read_ascii(
     lines: &mut Lines,
     fields: &[Field],
+    axes: [usize; 3],
     points: usize,
 ) -> Result<Vec<Vec3>, Error> {
     let before = |axis: usize| {
         fields[..axis].iter().fold(0, |total, field| field.count.saturating_add(total))
     };
-    let columns = find_axes(fields)?.map(before);
+    let columns = axes.map(before);
     let mut cloud = Vec::new();
     while cloud.len() < points {
         let line = lines.next().ok_or_else(|| cut_short(cloud.len(), points))?;

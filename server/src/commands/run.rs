@@ -1,9 +1,11 @@
 //! `jink run`.
 
 use crate::files::{Trace, read_scenario};
+use crate::frames::FrameWriter;
+use crate::network::NetworkArgs;
 use crate::output::{json_line, milliseconds, optional};
-use anyhow::Result;
-use jink_sim::{Report, Simulation};
+use anyhow::{Result, ensure};
+use jink_sim::Report;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -20,6 +22,11 @@ pub struct Args {
     /// Write where every body was, at 200 Hz
     #[arg(long, value_name = "F.csv")]
     trace: Option<PathBuf>,
+    /// Write the camera's frames to this new folder, as a TUM-style recording
+    #[arg(long, value_name = "FOLDER")]
+    frames: Option<PathBuf>,
+    #[command(flatten)]
+    network: NetworkArgs,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -40,20 +47,30 @@ pub fn run(args: &Args) -> Result<()> {
     let (mut scenario, inputs) = read_scenario(&args.scenario)?;
     scenario.seed = args.seed.unwrap_or(scenario.seed);
     scenario.pilot.method = args.method.clone().unwrap_or(scenario.pilot.method);
+    ensure!(
+        args.frames.is_none() || scenario.has_camera(),
+        "{}: --frames needs `sensing = \"camera\"` in [pilot]",
+        args.scenario.display()
+    );
+    args.network.warn_if_unused(scenario.needs_network());
+    let began = milliseconds();
+    let mut simulation = args.network.simulation(&scenario)?;
+    let mut frames =
+        args.frames.as_deref().map(|folder| FrameWriter::create(folder, &scenario)).transpose()?;
     let mut trace = Trace::create(args.trace.as_deref(), &inputs)?;
 
-    let began = milliseconds();
-    let mut simulation = Simulation::new(&scenario)?.with_clock(milliseconds);
     loop {
         simulation
             .bodies()
             .try_for_each(|body| trace.row(simulation.time(), body.id, body.position))?;
+        frames.iter_mut().zip(simulation.shot()).try_for_each(|(frames, shot)| frames.add(shot))?;
         if simulation.is_over() {
             break;
         }
         simulation.step();
     }
     trace.finish()?;
+    frames.into_iter().try_for_each(FrameWriter::finish)?;
     let wall_ms = milliseconds() - began;
 
     let flight = Flight {
@@ -91,5 +108,9 @@ fn print(out: &mut impl Write, flight: &Flight) -> io::Result<()> {
             fallbacks.last_good_plan, fallbacks.evasion, fallbacks.braking
         )?;
     }
-    writeln!(out, "speed          {real_time_factor:.0} times real time")
+    writeln!(
+        out,
+        "speed          {real_time_factor:.*} times real time",
+        usize::from(*real_time_factor < 10.0)
+    )
 }

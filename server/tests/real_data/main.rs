@@ -1,6 +1,8 @@
 //! Checks against real data, which is not part of the repository: `cargo xtask real-data DIR`.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod perception;
 
 use common::{derivative, json, read_trace};
 use jink_core::Vec3;

@@ -1,0 +1,52 @@
+//! `jink dataset`.
+
+use crate::files::create_empty_folder;
+use anyhow::{Context, Result};
+use indicatif::ProgressBar;
+use jink_sim::Picture;
+use rayon::prelude::*;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// What to render
+    #[arg(value_parser = ["tennis"])]
+    kind: String,
+    /// Where to write `images` and `labels`, in YOLO's format. It must be new or empty
+    folder: PathBuf,
+    /// How many images
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    count: u32,
+    /// The number of the first image
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u32,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    create_empty_folder(&args.folder, &["images", "labels"])?;
+    let progress = ProgressBar::new(args.count.into());
+    (0..args.count).into_par_iter().try_for_each(|index| {
+        progress.inc(1);
+        write(&args.folder, u64::from(args.seed) + u64::from(index))
+    })?;
+    progress.finish_and_clear();
+    eprintln!("wrote {} images to {}", args.count, args.folder.display());
+    Ok(())
+}
+
+fn write(folder: &Path, number: u64) -> Result<()> {
+    let picture = Picture::of_tennis_balls(number);
+    let [width, height] = picture.size.map(|side| side as f32);
+    let path = folder.join(format!("images/{number:06}.png"));
+    image::save_buffer(&path, &picture.rgb, width as u32, height as u32, image::ColorType::Rgb8)
+        .with_context(|| path.display().to_string())?;
+
+    let lines = picture.balls.iter().map(|ball| {
+        let [x, y] = ball.centre();
+        let shares = [x / width, y / height, ball.width / width, ball.height / height];
+        format!("0 {}\n", shares.map(|share| format!("{share:.6}")).join(" "))
+    });
+    let path = folder.join(format!("labels/{number:06}.txt"));
+    fs::write(&path, lines.collect::<String>()).with_context(|| path.display().to_string())
+}

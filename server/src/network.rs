@@ -1,0 +1,75 @@
+//! Loads the detector's network, for every command that runs one.
+
+use crate::commands::named;
+use crate::output::milliseconds;
+use anyhow::{Context, Result};
+use jink_inference::{Error, Options, Runtime, Yolo};
+use jink_sim::{Scenario, Simulation};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct NetworkArgs {
+    /// A YOLO model to use in place of Jink's own tennis-ball detector
+    #[arg(long, value_name = "F.onnx")]
+    model: Option<PathBuf>,
+    /// What runs it [default: ort if its library is found or ORT_DYLIB_PATH names it, otherwise rust]
+    #[arg(long, value_name = "R", value_parser = named(Runtime::NAMED))]
+    runtime: Option<Runtime>,
+}
+
+impl NetworkArgs {
+    pub fn load(&self, min_score: Option<f32>, threads: usize) -> Result<Yolo> {
+        self.load_or(None, min_score, threads)
+    }
+
+    pub fn for_pilot_of(&self, scenario: &Scenario) -> Result<Box<Yolo>> {
+        Ok(Box::new(self.load_or(
+            scenario.model(),
+            Some(scenario.pilot.balls.min_score as f32),
+            1,
+        )?))
+    }
+
+    /// A simulation of `scenario`, with a clock and any network that it needs.
+    pub fn simulation(&self, scenario: &Scenario) -> Result<Simulation> {
+        let simulation = Simulation::new(scenario)?.with_clock(milliseconds);
+        Ok(if scenario.needs_network() {
+            simulation.with_detector(self.for_pilot_of(scenario)?)
+        } else {
+            simulation
+        })
+    }
+
+    /// Warns of a `--model` that is not going to be run.
+    pub fn warn_if_unused(&self, is_used: bool) {
+        if let Some(path) = self.model.as_ref().filter(|_| !is_used) {
+            eprintln!(
+                "warning: {} is not used: that needs a camera and the `yolo` detector",
+                path.display()
+            );
+        }
+    }
+
+    fn load_or(
+        &self,
+        other: Option<(&str, &[u8])>,
+        min_score: Option<f32>,
+        threads: usize,
+    ) -> Result<Yolo> {
+        let mut options = Options::default();
+        (options.runtime, options.min_score, options.threads) = (self.runtime, min_score, threads);
+        let (name, loaded) = match (&self.model, other) {
+            (Some(path), _) => {
+                let name = path.display().to_string();
+                let bytes = std::fs::read(path).context(name.clone())?;
+                (name, Yolo::load(&bytes, &options))
+            }
+            (None, Some((name, bytes))) => (name.into(), Yolo::load(bytes, &options)),
+            (None, None) => return Ok(Yolo::tennis(&options)?),
+        };
+        match loaded {
+            Err(error @ Error::Unavailable(_)) => Err(error.into()),
+            loaded => loaded.context(name),
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The detectors, the tracker and the predictors, on real photos, frames and throws.
+
+use crate::common::json;
+use crate::data;
+use jink_core::{Class, ImageBox};
+use serde_json::Value;
+use std::process::Command;
+
+/// A line for each of the first `count` photos. `JINK_ORT` names ONNX Runtime's library.
+fn detect(arguments: &[&str], count: usize) -> Vec<Value> {
+    let mut photos: Vec<_> = data()
+        .join("photos/tennis/images")
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    photos.sort();
+    let output = Command::new(env!("CARGO_BIN_EXE_jink"))
+        .current_dir(data())
+        .env("ORT_DYLIB_PATH", std::env::var_os("JINK_ORT").unwrap())
+        .args(["detect", "--json"])
+        .args(arguments)
+        .args(photos.iter().take(count))
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::Deserializer::from_slice(&output.stdout).into_iter().map(Result::unwrap).collect()
+}
+
+fn boxes(line: &Value) -> Vec<ImageBox> {
+    let read = |found: &Value| {
+        let [score, x, y, width, height] =
+            ["score", "x", "y", "width", "height"].map(|key| found[key].as_f64().unwrap() as f32);
+        let class = if found["class"] == "ball" { Class::Ball } else { Class::Person };
+        ImageBox::around(class, score, [x + width / 2.0, y + height / 2.0], [width, height])
+    };
+    line["boxes"].as_array().unwrap().iter().map(read).collect()
+}
+
+/// Recall and precision on all the photos, at an IoU of 0.5.
+fn score(arguments: &[&str]) -> (f64, f64) {
+    let (mut labelled, mut found, mut right) = (0.0, 0.0, 0.0);
+    for line in detect(arguments, usize::MAX) {
+        let label =
+            line["file"].as_str().unwrap().replace("images", "labels").replace(".jpg", ".txt");
+        let [width, height] = ["width", "height"].map(|key| line[key].as_f64().unwrap() as f32);
+        let mut balls = boxes(&line);
+        balls.retain(|ball| ball.class == Class::Ball);
+        found += balls.len() as f64;
+        for row in
+            std::fs::read_to_string(label).unwrap().lines().filter(|row| !row.trim().is_empty())
+        {
+            let shares: Vec<f32> =
+                row.split_whitespace().map(|word| word.parse().unwrap()).collect();
+            let truth = ImageBox::around(
+                Class::Ball,
+                1.0,
+                [shares[1] * width, shares[2] * height],
+                [shares[3] * width, shares[4] * height],
+            );
+            labelled += 1.0;
+            if let Some(at) = balls.iter().position(|ball| ball.iou(&truth) >= 0.5) {
+                balls.remove(at);
+                right += 1.0;
+            }
+        }
+    }
+    println!("{arguments:?}: recall {:.3}, precision {:.3}", right / labelled, right / found);
+    (right / labelled, right / found)
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn the_shipped_detector_finds_real_tennis_balls() {
+    let (recall, precision) = score(&["--runtime", "rust"]);
+    assert!(recall >= 0.85 && precision >= 0.9);
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn each_family_reaches_its_known_recall_and_both_runtimes_agree_on_it() {
+    // Each recall is from a decoder that was written apart from this one, at a threshold as high or higher.
+    for (model, known, tolerance) in [
+        ("yolo-fastestv2", 0.10, 0.001),
+        ("FastestDet", 0.18, 0.001),
+        ("yolox_nano", 0.46, 0.001),
+        ("yolov8n_int8", 0.37, 0.1),
+    ] {
+        let model = format!("--model=models/{model}.onnx");
+        let (recall, _) = score(&[&model, "--runtime", "ort"]);
+        assert!(recall > known - 0.05, "{model}: {recall}");
+
+        let run = |runtime, least| detect(&[&model, "--runtime", runtime, "--min-score", least], 6);
+        for (first, second) in [("rust", "ort"), ("ort", "rust")] {
+            let (sure, all) = (run(first, "0.15"), run(second, "0.03"));
+            assert!(sure.iter().any(|line| !boxes(line).is_empty()), "{model}");
+            for (sure, all) in sure.iter().map(boxes).zip(all.iter().map(boxes)) {
+                for found in sure {
+                    let agrees = |other: &ImageBox| {
+                        other.class == found.class
+                            && (other.score - found.score).abs() < tolerance
+                            && other.iou(&found) > 1.0 - 2.0 * tolerance
+                    };
+                    assert!(all.iter().any(agrees), "{model}: {found:?} is not in {all:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn nothing_moves_in_the_kitchen() {
+    for detector in ["yolo", "colour"] {
+        let lines = json(
+            &data(),
+            &["track", "rgbd/static-kitchen", "--no-picture", "--detector", detector],
+        );
+        assert_eq!(lines.len(), 20);
+        for line in lines {
+            assert!(
+                line["tracks"][0].is_null()
+                    && line["warnings"][0].is_null()
+                    && line["clusters"][0].is_object(),
+                "{line}"
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn each_of_the_five_people_is_a_cluster() {
+    let line = &json(&data(), &["track", "clouds/five_people.pcd", "--no-picture"])[0];
+    // The column of each one's back in the colour image, model-labelled.
+    for back in [90.0, 195.0, 345.0, 420.0, 540.0] {
+        let is_person = |cluster: &&Value| {
+            let side = |at: usize| cluster["window"][at].as_f64().unwrap();
+            let extent = |axis: usize| {
+                cluster["max"][axis].as_f64().unwrap() - cluster["min"][axis].as_f64().unwrap()
+            };
+            (side(0)..side(2)).contains(&back) && extent(0) < 0.8 && (1.3..2.0).contains(&extent(1))
+        };
+        assert_eq!(
+            line["clusters"].as_array().unwrap().iter().filter(is_person).count(),
+            1,
+            "{back}: {line}"
+        );
+    }
+    assert!(
+        json(&data(), &["track", "clouds/capture0001.pcd", "--no-picture"])[0]["clusters"][0]
+            .is_object()
+    );
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn the_physics_predictor_is_the_best_on_every_set_of_throws() {
+    for (set, ball) in
+        [("vicon", "tennis"), ("jugglebot", "tennis"), ("table-tennis", "table-tennis")]
+    {
+        let rows = json(
+            &data(),
+            &["bench", "prediction", "--throws", &format!("throws/{set}"), "--ball", ball],
+        );
+        for table in rows[..8].chunks(4) {
+            let (ours, others) = table.split_last().unwrap();
+            assert!(
+                ours["predictor"] == "physics"
+                    && others.iter().all(|other| ours["mean"].as_f64() < other["mean"].as_f64()),
+                "{table:?}"
+            );
+        }
+    }
+}

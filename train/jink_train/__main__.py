@@ -1,0 +1,95 @@
+"""Trains the tennis-ball detector, or fine-tunes it. `cargo xtask train` sets up and runs this."""
+
+import argparse
+import hashlib
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import torch
+
+from .export import export
+from .labelled import InputError, Labelled, read_folder
+from .network import Network
+from .training import Schedule, train
+
+SHIPPED_WEIGHTS = Path(__file__).parent.parent / "weights" / "tennis.pt"
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) == 0:
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1 up, not `{text}`")
+    return int(text)
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="cargo xtask train",
+        description="Trains the tennis-ball detector on generated images. With --data, fine-tunes "
+        "the shipped one on yours. Run the same command again to resume.",
+    )
+    add = parser.add_argument
+    add("model", choices=["tennis"], help="what to train")
+    add("--data", type=Path, metavar="DIR", help="your images and labels, in YOLO's format")
+    add("--class", type=int, default=0, dest="ball_class", metavar="N", help="the ball's (0)")
+    add("--out", type=Path, default=Path("runs/tennis"), metavar="DIR", help="(runs/tennis)")
+    add("--steps", type=_count, metavar="N", help="batches of 64 (48000, or 2000 with --data)")
+    add("--rendered", type=_count, metavar="N", help="simulator images (8000, or 1000 with --data)")
+    add("--seed", type=_count, default=1, metavar="N", help="(1)")
+    add("--jink", default="jink", help=argparse.SUPPRESS)
+    return parser.parse_args()
+
+
+def _rendered(jink: str, count: int, out: Path) -> list[Labelled]:
+    folder, partial = out / f"rendered-{count}", out / "rendered.partial"
+    if not folder.is_dir():
+        shutil.rmtree(partial, ignore_errors=True)
+        subprocess.run([jink, "dataset", "tennis", partial, "--count", str(count)], check=True)
+        partial.rename(folder)
+    return read_folder(folder)
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    torch.manual_seed(arguments.seed)
+    network, own, out = Network(), [], arguments.out
+    if arguments.data:
+        own = read_folder(arguments.data, arguments.ball_class)
+        network.load_state_dict(torch.load(SHIPPED_WEIGHTS))
+        schedules = [Schedule(arguments.steps or 2000, 1e-3, arguments.seed, mosaic=4)]
+    else:
+        # A cell sees further than a crop is wide, so crops alone leave the network relying on the
+        # padding round them. It ends with two rounds on mosaics, which are the size of real frames.
+        eighth = (arguments.steps or 48_000) // 8
+        schedules = [
+            Schedule(5 * eighth, 4e-3, arguments.seed, mosaic=1),
+            Schedule(eighth, 1.5e-3, arguments.seed + 1, mosaic=4),
+            Schedule(2 * eighth, 2e-3, arguments.seed + 2, mosaic=4),
+        ]
+    out.mkdir(parents=True, exist_ok=True)
+    rendered = _rendered(arguments.jink, arguments.rendered or (1000 if own else 8000), out)
+
+    # A run resumes only from a checkpoint of the same schedules and the same labels.
+    run = hashlib.sha256(b"".join(picture.balls.tobytes() for picture in own + rendered))
+    for schedule in schedules:
+        run.update(repr(schedule).encode())
+        train(network, schedule, rendered, own, out / f"checkpoint-{run.hexdigest()[:8]}.pt")
+    torch.save(network.state_dict(), out / "tennis.pt")
+    export(network, out / "tennis.onnx")
+    print(out / "tennis.onnx")
+
+
+def main() -> int:
+    try:
+        _run(_arguments())
+    except (InputError, OSError, subprocess.CalledProcessError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("stopped; run the same command again to resume", file=sys.stderr)
+        return 130
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
