@@ -7,6 +7,7 @@ import { Playground } from "./state/playground";
 import { App } from "./ui/App";
 import "./ui/theme.css";
 import "./ui/layout.css";
+import "./ui/camera.css";
 
 async function start(root: HTMLElement): Promise<void> {
   const response = await fetch(moduleUrl);

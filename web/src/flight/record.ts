@@ -1,4 +1,15 @@
-import type { Action, Body, Drawing, Frame, Quat, Report, Snapshot, Vec3, World } from "./types";
+import type {
+  Action,
+  Body,
+  Drawing,
+  Frame,
+  Quat,
+  Report,
+  Shot,
+  Snapshot,
+  Vec3,
+  World,
+} from "./types";
 import { add, clamp, mix, scale, subtract } from "./vectors";
 
 /** All that is needed to draw one instant. */
@@ -9,6 +20,8 @@ export interface Moment {
   attitude: Quat;
   snapshot: Snapshot;
   workings: Drawing[];
+  shot: Shot | null;
+  map: Float32Array | null;
   /** Where each body has just been. */
   trails: { kind: Body["kind"]; points: Vec3[] }[];
   /** Where to look: a little ahead on the vehicle's smoothed path, so that a dodge shows. */
@@ -44,7 +57,11 @@ export class FlightRecord {
     for (const frame of frames) {
       const last = this.frames.at(-1);
       if (last && frame.time <= last.time) continue;
-      this.frames.push({ ...frame, workings: frame.workings ?? last?.workings ?? [] });
+      this.frames.push({
+        ...frame,
+        workings: frame.workings ?? last?.workings ?? [],
+        map: frame.map ?? last?.map ?? null,
+      });
 
       const { action } = frame.snapshot.decision;
       const spell = this.spells.at(-1);
@@ -85,6 +102,8 @@ export class FlightRecord {
       attitude: between(frame.snapshot.world_from_body, next.snapshot.world_from_body, share),
       snapshot: frame.snapshot,
       workings: frame.workings ?? [],
+      shot: frame.shot,
+      map: frame.map,
       trails: bodies.map((body) => {
         const recent = this.frames.slice(this.indexAt(time - TRAIL_SECONDS[body.kind]), index + 1);
         const points = recent

@@ -19,11 +19,46 @@ export interface World {
   name: string;
   description: string;
   method: string;
+  sensing: string;
+  camera: CameraInfo | null;
   duration: number;
   solids: Solid[];
   /** x, y and z of each point of the clouds. */
   points: Float32Array;
   warnings: string[];
+}
+
+export interface CameraInfo {
+  width: number;
+  height: number;
+  detector: string;
+  /** The tip and the base of the field of view, in the body's frame. */
+  lens: Vec3;
+  corners: Vec3[];
+}
+
+/** One exposure, which a `Viewfinder` turns into `Images`. The rest of it is the simulator's own. */
+export interface Shot {
+  time: number;
+}
+
+export interface Images {
+  width: number;
+  height: number;
+  /** Red, green and blue. */
+  colour: Uint8Array;
+  depth: Uint16Array;
+  depth_scale: number;
+}
+
+/** What the pilot made of a frame. Boxes and windows are in pixels. */
+export interface Sight {
+  time: number;
+  boxes: { class: string; score: number; x: number; y: number; width: number; height: number }[];
+  clusters: { track: number; is_moving: boolean; window: [number, number, number, number] }[];
+  moving: { id: number; is_ball: boolean; pixel: [number, number] | null }[];
+  was_turning: boolean;
+  timings: Record<"detect_ms" | "filter_ms" | "cluster_ms" | "track_ms" | "map_ms", number>;
 }
 
 export interface Body {
@@ -47,6 +82,7 @@ export interface Snapshot {
   world_from_body: Quat;
   goal: Vec3;
   tracks: Track[];
+  sight: Sight | null;
   plan: Vec3[];
   decision: { action: Action };
   explanation: string;
@@ -66,6 +102,9 @@ export interface Frame {
   snapshot: Snapshot;
   /** Null when they are the same as in the frame before. */
   workings: Drawing[] | null;
+  shot: Shot | null;
+  /** The points that a pilot with a camera has mapped. Null when the frame before's will do. */
+  map: Float32Array | null;
 }
 
 export interface Report {

@@ -61,8 +61,9 @@ export class Playground {
     if (earlier) this.fly(earlier, this.history.slice(0, -1), {});
   }
 
-  setMethod(method: string): void {
-    this.edit((source) => withKeys(source, "pilot", { method }), { playFrom: 0 });
+  /** Changes keys of the scenario's `[pilot]`. */
+  setPilot(entries: Entries): void {
+    this.edit((source) => withKeys(source, "pilot", entries), { playFrom: 0 });
   }
 
   throwBall({ from, target, speed }: Throw): void {
@@ -70,7 +71,7 @@ export class Playground {
     this.throwNow((source, at) => withItem(source, "ball", { at, position: from, ...aim, speed }));
   }
 
-  /** Opens a scenario with the files beside it, or adds throws and clouds to the present one. */
+  /** Opens a scenario with the files beside it, or adds throws, clouds and a model to the present one. */
   async openFiles(chosen: File[]): Promise<void> {
     const files: [string, Uint8Array][] = [];
     let name = "";
@@ -97,21 +98,24 @@ export class Playground {
     const named = (pattern: RegExp) =>
       files.map(([name]) => name).filter((name) => pattern.test(name));
     const [clouds, throws] = [named(/\.(pcd|ply)$/i), named(/\.(csv|tsv|txt)$/i)];
-    const stranger = named(/^/).find((name) => !clouds.includes(name) && !throws.includes(name));
+    const [model] = named(/\.onnx$/i);
+    const stranger = named(/^/).find((name) => ![...clouds, ...throws, model].includes(name));
     if (stranger !== undefined) {
-      this.error = `${stranger}: the page opens scenarios (.toml), throws (.csv) and point clouds (.pcd, .ply)`;
+      this.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply) and YOLO models (.onnx)`;
       return;
     }
     const addAll = (source: Source, at: number) => {
       let next = withFiles(source, files);
+      if (model) next = withKeys(next, "pilot", { sensing: "camera", detector: "yolo", model });
       for (const file of clouds) next = withItem(next, "obstacle", { shape: "cloud", file });
       for (const [place, recording] of throws.entries()) {
         next = withItem(next, "ball", { at: at + 0.3 + 2 * place, recording, aim: "lead" });
       }
       return next;
     };
-    // A cloud is there from the start, and a file may replace one of the same name.
-    const changesPast = clouds.length > 0 || files.some(([name]) => this.source?.files.has(name));
+    // A cloud or a model is there from the start, and a file may replace one of the same name.
+    const changesPast =
+      throws.length < files.length || files.some(([name]) => this.source?.files.has(name));
     if (files.length > 0) this.throwNow(addAll, 2 * throws.length, changesPast);
   }
 

@@ -6,6 +6,7 @@ import { SpaceView } from "../views/space";
 import type { LayerName } from "../views/strokes";
 import { LAYERS, strokesOf } from "../views/strokes";
 import { TopView } from "../views/top";
+import { CameraStrip } from "./CameraStrip";
 import type { Layout } from "./Header";
 import { Header } from "./Header";
 import { useDrop, usePlayback, useShortcuts, useTheme } from "./hooks";
@@ -21,7 +22,8 @@ const createTop = (canvas: HTMLCanvasElement) => new TopView(canvas);
 const isWide = () => matchMedia("(min-width: 900px)").matches;
 
 export function App({ playground }: { playground: Playground }): JSX.Element {
-  const { player, record, error } = playground;
+  const { player, record, source, error } = playground;
+  const camera = record?.world.camera ?? null;
   const [layout, setLayout] = useState<Layout>(() => (isWide() ? "both" : "3d"));
   const [layers, setLayers] = useState<ReadonlySet<LayerName>>(
     new Set(LAYERS.map(({ name }) => name)),
@@ -68,7 +70,12 @@ export function App({ playground }: { playground: Playground }): JSX.Element {
           <Pane key="2d" name="top" label="2D view" create={createTop} {...pane} />
         )}
         {moment && <Status moment={moment} warnings={warnings} />}
-        <Legend layers={layers} onChange={setLayers} startsOpen={isWide()} />
+        <Legend
+          layers={layers}
+          onChange={setLayers}
+          startsOpen={isWide()}
+          hasCamera={camera !== null}
+        />
         <Tools playground={playground} tool={tool} aim={aim} onTool={setTool} onThrow={throwOne} />
         {error !== null && (
           <div class="error card" role="alert">
@@ -76,8 +83,16 @@ export function App({ playground }: { playground: Playground }): JSX.Element {
             <button onClick={() => (playground.error = null)}>Close</button>
           </div>
         )}
-        {isDropping && <p class="drop">Drop a recorded throw, a scenario or a point cloud</p>}
+        {isDropping && (
+          <p class="drop">Drop a recorded throw, a scenario, a point cloud or a YOLO model</p>
+        )}
       </main>
+      {source && camera && moment && (
+        <CameraStrip
+          {...{ source, camera, moment, palette }}
+          onDetector={(detector) => playground.setPilot({ detector })}
+        />
+      )}
       <Transport player={player} record={record} />
     </>
   );

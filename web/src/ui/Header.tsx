@@ -15,6 +15,16 @@ const LAYOUTS = [
   { value: "both", text: "Both" },
 ] as const;
 
+const SENSING = [
+  { value: "states", text: "states", help: "True positions and velocities, all round" },
+  { value: "positions", text: "positions", help: "Noisy positions, all round" },
+  {
+    value: "camera",
+    text: "camera",
+    help: "Only the colour and depth images of one forward camera",
+  },
+];
+
 interface Props {
   playground: Playground;
   layout: Layout;
@@ -62,12 +72,22 @@ export function Header({ playground, layout, onLayout, onTheme }: Props): JSX.El
           label="Method"
           value={record?.world.method ?? ""}
           options={options}
-          onChange={(name) => playground.setMethod(name)}
+          onChange={(method) => playground.setPilot({ method })}
+        />{" "}
+      </div>
+      <div class="field sensing">
+        {" "}
+        <span class="caption">Sensing</span>
+        <Choice
+          label="Sensing"
+          value={record?.world.sensing ?? ""}
+          options={SENSING}
+          onChange={(sensing) => playground.setPilot({ sensing })}
         />
       </div>
       <div class="field files">
         <button
-          title="A scenario (.toml), a recorded throw (.csv) or a point cloud (.pcd, .ply). You can also drop them on the page."
+          title="A scenario (.toml), a recorded throw (.csv), a point cloud (.pcd, .ply) or a YOLO model (.onnx). You can also drop them on the page."
           onClick={() => picker.current?.click()}
         >
           Open…
@@ -97,7 +117,7 @@ export function Header({ playground, layout, onLayout, onTheme }: Props): JSX.El
   );
 }
 
-/** Downloads the scenario, and each recording and cloud that it names. */
+/** Downloads the scenario, and each recording, cloud and model that it names. */
 function save({ fileName, text, files }: Source): void {
   const named = [...files].filter(([name]) => name !== fileName && text.includes(name));
   for (const [download, contents] of [[fileName, text] as const, ...named]) {

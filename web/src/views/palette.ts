@@ -15,6 +15,7 @@ const NAMES = [
   "search",
   "corridor",
   "escapes",
+  "map",
 ] as const;
 
 export type ColourName = (typeof NAMES)[number];

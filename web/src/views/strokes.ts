@@ -6,6 +6,7 @@ import { add } from "../flight/vectors";
 import type { Throw } from "../state/playground";
 import { dashes, ring, slice, toSegments } from "./lines";
 import type { ColourName } from "./palette";
+import { fieldOfView, specks } from "./sensing";
 
 export const LAYERS = [
   {
@@ -44,9 +45,19 @@ export const LAYERS = [
     colour: "escapes",
     help: "The held commands that were tried against a threat; for apf, the pulls and pushes",
   },
+  { name: "view", label: "Field of view", colour: "ink", help: "What the camera can see" },
+  {
+    name: "map",
+    label: "Map",
+    colour: "map",
+    help: "The static points that the pilot has seen and remembers",
+  },
 ] as const satisfies { name: string; label: string; colour: ColourName; help: string }[];
 
 export type LayerName = (typeof LAYERS)[number]["name"];
+
+/** These have nothing in them unless the pilot has a camera. */
+export const CAMERA_LAYERS: readonly LayerName[] = ["view", "map"];
 
 export interface Stroke {
   /** Six numbers for each segment. */
@@ -87,6 +98,9 @@ export function strokesOf(
   const onGround = ([x, y]: Vec3): Vec3 => [x, y, 0];
   const stalk = (point: Vec3) => [point, onGround(point)];
 
+  if (moment.map && layers.has("map"))
+    strokes.push({ segments: specks(moment.map), colour: "map", opacity: 0.55, width: 2 });
+  if (layers.has("view")) draw(fieldOfView(moment), "ink", 0.35, 1);
   for (const { layer, segments } of moment.workings) {
     const style = WORKINGS[layer];
     if (!layers.has(style.layer)) continue;

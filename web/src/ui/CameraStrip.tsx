@@ -1,0 +1,115 @@
+import type { ComponentChildren, JSX } from "preact";
+import { useEffect, useMemo, useRef } from "preact/hooks";
+import { Viewfinder } from "../../pkg/jink_wasm.js";
+import type { Moment } from "../flight/record";
+import type { CameraInfo, Images, Sight, Source } from "../flight/types";
+import type { ImageKind } from "../views/images";
+import { DEEPEST, paintImage } from "../views/images";
+import type { Palette } from "../views/palette";
+import { Choice } from "./Choice";
+
+const DETECTORS = [
+  { value: "yolo", text: "YOLO", help: "A small network finds the balls" },
+  { value: "colour", text: "Colour", help: "Round patches of a ball's colour are balls" },
+  { value: "cloud", text: "Cloud", help: "Depth alone: it finds people and trees, but no ball" },
+];
+
+interface Props {
+  source: Source;
+  camera: CameraInfo;
+  moment: Moment;
+  palette: Palette;
+  onDetector: (detector: string) => void;
+}
+
+/** The last frame that the pilot got, and what it made of it. */
+export function CameraStrip({ source, camera, moment, palette, onDetector }: Props): JSX.Element {
+  const viewfinder = useMemo(
+    () => new Viewfinder(source.text, source.files as Map<string, Uint8Array>),
+    [source],
+  );
+  useEffect(() => () => viewfinder.free(), [viewfinder]);
+  const { shot, snapshot } = moment;
+  const images = useMemo(
+    () => (shot ? (viewfinder.render(shot) as Images) : null),
+    [viewfinder, shot?.time],
+  );
+  const picture = { images, sight: snapshot.sight, palette, camera };
+
+  return (
+    <section class="camera" aria-label="The camera">
+      <Picture kind="colour" {...picture}>
+        Colour<span>; white is the detector's, and orange is moving</span>
+      </Picture>
+      <Picture kind="depth" {...picture}>
+        Depth: 0 <i class="ramp" /> {DEEPEST} m<span>; black has no reading</span>
+      </Picture>
+      <div class="findings">
+        <div class="field">
+          <span class="caption">Detector</span>
+          <Choice
+            label="Detector"
+            value={camera.detector}
+            options={DETECTORS}
+            onChange={onDetector}
+          />
+        </div>
+        {snapshot.sight ? (
+          <Findings sight={snapshot.sight} time={moment.time} />
+        ) : (
+          <p>No frame has arrived yet.</p>
+        )}
+      </div>
+    </section>
+  );
+}
+
+interface PictureProps {
+  kind: ImageKind;
+  camera: CameraInfo;
+  images: Images | null;
+  sight: Sight | null;
+  palette: Palette;
+  children: ComponentChildren;
+}
+
+function Picture({ kind, camera, images, sight, palette, children }: PictureProps): JSX.Element {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  useEffect(() => {
+    const element = canvas.current;
+    if (!element) return;
+    if (images && sight) paintImage(element, kind, images, sight, palette);
+    else element.getContext("2d")?.reset();
+  }, [images, palette]);
+  return (
+    <figure class={kind} style={{ "--shape": camera.width / camera.height }}>
+      <canvas ref={canvas} role="img" aria-label={`The ${kind} image`} />
+      <figcaption>{children}</figcaption>
+    </figure>
+  );
+}
+
+function Findings({ sight, time }: { sight: Sight; time: number }): JSX.Element {
+  const count = (number: number, noun: string) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+  const balls = sight.boxes.filter((found) => found.class === "ball").length;
+  const flying = sight.moving.filter(({ is_ball }) => is_ball).length;
+  const { detect_ms, ...others } = sight.timings;
+  const rest = Object.values(others).reduce((sum, milliseconds) => sum + milliseconds);
+  const clusters = `${count(sight.clusters.length, "cluster")}, ${sight.moving.length - flying} moving`;
+  return (
+    <dl>
+      <dt>In colour</dt>
+      <dd>
+        {count(balls, "ball")} found, {flying} tracked as moving
+      </dd>
+      <dt>In depth</dt>
+      <dd>{sight.was_turning ? "Skipped: turning too fast" : clusters}</dd>
+      <dt>Age</dt>
+      <dd>{(1000 * (time - sight.time)).toFixed(0)} ms</dd>
+      <dt>Took</dt>
+      <dd>
+        {detect_ms.toFixed(1)} ms to detect, {rest.toFixed(1)} ms for the rest
+      </dd>
+    </dl>
+  );
+}

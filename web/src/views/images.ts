@@ -1,0 +1,79 @@
+/** Paints a camera's two images, with what the pilot found in them. */
+
+import type { Images, Sight } from "../flight/types";
+import type { Palette } from "./palette";
+import { toCss } from "./palette";
+
+export type ImageKind = "colour" | "depth";
+
+/** Depths from zero to this span the shades, in metres. */
+export const DEEPEST = 10;
+const NEAR = [240, 238, 220] as const;
+const FAR = [30, 48, 100] as const;
+/** A far ball is three pixels wide, so its box is at least this, in CSS pixels. */
+const LEAST_BOX = 11;
+const STATIC = "#7fd0ff";
+
+export function paintImage(
+  canvas: HTMLCanvasElement,
+  kind: ImageKind,
+  images: Images,
+  sight: Sight,
+  palette: Palette,
+): void {
+  const context = canvas.getContext("2d");
+  if (!context) return;
+  const scale = Math.max(canvas.clientWidth, 1) / images.width;
+  canvas.width = images.width * scale * devicePixelRatio;
+  canvas.height = images.height * scale * devicePixelRatio;
+  const source = new OffscreenCanvas(images.width, images.height);
+  source.getContext("2d")?.putImageData(pixelsOf(kind, images), 0, 0);
+  context.drawImage(source, 0, 0, canvas.width, canvas.height);
+
+  context.scale(devicePixelRatio, devicePixelRatio);
+  context.font = "600 11px system-ui, sans-serif";
+  const mark = (window: readonly number[], colour: string, label: string, least: number) => {
+    const [left = 0, top = 0, right = 0, bottom = 0] = window.map((side) => side * scale);
+    const width = Math.max(right - left + 4, least);
+    const height = Math.max(bottom - top + 4, least);
+    const [x, y] = [(left + right - width) / 2, (top + bottom - height) / 2];
+    const [textX, textY] = [Math.max(x, 2), Math.max(y - 4, 12)];
+    // The dark edge keeps it readable on any background.
+    Object.assign(context, { strokeStyle: "rgb(0 0 0 / 0.65)", lineWidth: 3 });
+    context.strokeRect(x, y, width, height);
+    context.strokeText(label, textX, textY);
+    Object.assign(context, { strokeStyle: colour, fillStyle: "#fff", lineWidth: 1.5 });
+    context.strokeRect(x, y, width, height);
+    context.fillText(label, textX, textY);
+  };
+  const moving = toCss(palette.track);
+  // Litter gives many weak boxes, so each is as strong as its score, and only a track has a label.
+  for (const { x, y, width, height, score } of sight.boxes) {
+    context.globalAlpha = score;
+    mark([x, y, x + width, y + height], "#fff", "", LEAST_BOX);
+  }
+  context.globalAlpha = 1;
+  for (const { window, is_moving, track } of sight.clusters) {
+    if (is_moving) mark(window, moving, `track ${track}`, LEAST_BOX);
+    else if (kind === "depth") mark(window, STATIC, "", LEAST_BOX);
+  }
+  for (const { id, is_ball, pixel } of sight.moving) {
+    if (is_ball && pixel) mark([...pixel, ...pixel], moving, `track ${id}`, 2 * LEAST_BOX);
+  }
+}
+
+function pixelsOf(kind: ImageKind, images: Images): ImageData {
+  const image = new ImageData(images.width, images.height);
+  const { colour, depth, depth_scale } = images;
+  const out = image.data.fill(255);
+  for (let at = 0; at < depth.length; at++) {
+    const metres = (depth[at] ?? 0) * depth_scale;
+    const nearness = Math.max(1 - metres / DEEPEST, 0);
+    for (let channel = 0; channel < 3; channel++) {
+      const [near, far] = [NEAR[channel] ?? 0, FAR[channel] ?? 0];
+      if (kind === "colour") out[4 * at + channel] = colour[3 * at + channel] ?? 0;
+      else out[4 * at + channel] = metres > 0 ? far + (near - far) * nearness : 0;
+    }
+  }
+  return image;
+}

@@ -1,0 +1,28 @@
+/** Lines that show what a camera can see, and what the pilot has mapped with it. */
+
+import type { Moment } from "../flight/record";
+import type { Vec3 } from "../flight/types";
+import { add, rotate } from "../flight/vectors";
+
+/** The edges of the field of view, from the lens outwards, and the frame at their ends. */
+export function fieldOfView({ world, bodies, attitude }: Moment): Vec3[][] {
+  if (!world.camera) return [];
+  const place = (point: Vec3) => add(bodies[0].position, rotate(attitude, point));
+  const [lens, corners] = [place(world.camera.lens), world.camera.corners.map(place)];
+  return [...corners.map((corner) => [lens, corner]), [...corners, ...corners.slice(0, 1)]];
+}
+
+const dashesOf = new WeakMap<Float32Array, Float32Array>();
+
+/** A short dash at each point, slanted so that it shows from any side. */
+export function specks(points: Float32Array): Float32Array {
+  let segments = dashesOf.get(points);
+  if (!segments) {
+    segments = Float32Array.from({ length: 2 * points.length }, (_, at) => {
+      const part = at % 6;
+      return (points[(at - part) / 2 + (part % 3)] ?? 0) + (part < 3 ? -0.012 : 0.012);
+    });
+    dashesOf.set(points, segments);
+  }
+  return segments;
+}
