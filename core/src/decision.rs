@@ -20,6 +20,12 @@ pub enum Action {
     Evading,
     /// A fallback: stopping, or stopped.
     Braking,
+    /// Looking out for a ball to catch, or at one whose path is not yet clear.
+    Watching,
+    /// Flying to meet a ball.
+    Catching,
+    /// Letting a ball go, since it cannot be caught safely.
+    Declining,
 }
 
 /// Why the pilot planned again.
@@ -42,6 +48,14 @@ pub enum Trigger {
         /// The track's number.
         track: u32,
         /// Seconds until it does.
+        after: f64,
+    },
+    /// There is a ball to catch.
+    #[non_exhaustive]
+    Ball {
+        /// Its track's number.
+        track: u32,
+        /// Seconds until the vehicle should meet it.
         after: f64,
     },
 }
@@ -74,6 +88,22 @@ pub enum Rejection {
         /// Seconds until it does.
         after: f64,
     },
+    /// Every velocity that can be reached would hit something, so the farther things were left out.
+    BoxedIn,
+    /// No sampled motion keeps clear.
+    NoSafeMotion,
+    /// The vehicle cannot get to any point of the ball's path in time.
+    #[non_exhaustive]
+    OutOfReach {
+        /// How far the net would be from the ball at best, m.
+        by: f64,
+    },
+    /// The ball could be reached only too near the ground or the ceiling.
+    NoHeadroom,
+    /// The ball could be reached only too near an obstacle.
+    Obstructed,
+    /// The ball could be reached only too near a person.
+    Bystander,
 }
 
 /// The pilot's latest decision. It prints as a sentence.
@@ -106,6 +136,12 @@ pub enum Warning {
     /// Someone stays on the goal, or in the only way to it.
     #[error("someone is standing on the goal or in the way, so the vehicle waits")]
     Waiting,
+    /// A method that plans only a short way ahead has been stuck for a while.
+    #[error("the vehicle is getting no nearer its goal: this method looks only a few metres ahead")]
+    NoProgress,
+    /// A ball that was being chased can no longer be seen.
+    #[error("the ball went out of sight, so the vehicle gave up the chase")]
+    LostBall,
     /// An observation held NaN or infinity.
     #[error("an observation held a value that is not a finite number, and that part was ignored")]
     NotFinite,
@@ -152,6 +188,16 @@ impl fmt::Display for Rejection {
                 f,
                 "the optimised plan entered the safety radius of track {track} after {after:.2} s"
             ),
+            Self::BoxedIn => {
+                f.write_str("no velocity clears everything, so the farthest things were left out")
+            }
+            Self::NoSafeMotion => f.write_str("no sampled motion keeps clear of everything"),
+            Self::OutOfReach { by } => write!(f, "it is out of reach by {by:.1} m"),
+            Self::NoHeadroom => {
+                f.write_str("it can be reached only too near the ground or the ceiling")
+            }
+            Self::Obstructed => f.write_str("it can be reached only too near an obstacle"),
+            Self::Bystander => f.write_str("it can be reached only too near a person"),
         }
     }
 }
@@ -165,11 +211,17 @@ impl fmt::Display for Decision {
             Action::LastGoodPlan => "Keeping the last good plan",
             Action::Evading => "Evading",
             Action::Braking => "Braking",
+            Action::Watching => "Watching for a ball",
+            Action::Catching => "Catching",
+            Action::Declining => "Declining the ball",
         })?;
         match (self.rejection, self.trigger) {
             (Some(rejection), _) => write!(f, ": {rejection}."),
             (_, Some(Trigger::Threat { track, after })) => {
                 write!(f, ": track {track} would have come too near in {after:.2} s.")
+            }
+            (_, Some(Trigger::Ball { track, after })) => {
+                write!(f, ": it should meet track {track} in {after:.2} s.")
             }
             (_, Some(Trigger::Obstacle)) => f.write_str(": replanned round an obstacle."),
             (_, Some(Trigger::OffCourse)) => f.write_str(": replanned from where the vehicle is."),

@@ -40,6 +40,22 @@ pub(crate) fn forward_and_left(vector: Vec3) -> (Vec3, Vec3) {
     (forward, Vec3::new(-forward.y, forward.x, 0.0))
 }
 
+/// The angle of a direction, anticlockwise from +x.
+pub(crate) fn bearing(direction: Vec3) -> f64 {
+    libm::atan2(direction.y, direction.x)
+}
+
+/// The level unit vector with this bearing.
+pub(crate) fn heading_vector(bearing: f64) -> Vec3 {
+    let (sine, cosine) = libm::sincos(bearing);
+    Vec3::new(cosine, sine, 0.0)
+}
+
+/// The same angle, from -π to π.
+pub(crate) fn wrapped(angle: f64) -> f64 {
+    libm::remainder(angle, core::f64::consts::TAU)
+}
+
 /// The point of the segment from `start` to `start + span` that is nearest to `point`.
 #[inline]
 pub(crate) fn nearest_on_segment(start: Vec3, span: Vec3, point: Vec3) -> Vec3 {

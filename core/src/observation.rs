@@ -1,7 +1,7 @@
 //! All that a pilot is ever told. Times are seconds on any one clock.
 
 use crate::camera::Frame;
-use crate::math::{Quat, Vec3, is_finite};
+use crate::math::{Quat, Vec3, bearing, is_finite};
 
 /// One input to the pilot.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,14 @@ pub enum Observation<'a> {
     /// A camera's images. The pilot finds the moving things and the obstacles in them by itself, so
     /// a pilot that gets these needs neither of the two above.
     Frame(Frame<'a>),
+    /// A reading of the servo that turns the camera about the body's z axis. A frame's mounting is
+    /// that at angle zero.
+    HeadAngle {
+        /// When it held.
+        time: f64,
+        /// To the left of the nose, rad. It does not wrap.
+        angle: f64,
+    },
 }
 
 /// The vehicle's estimate of its own state.
@@ -58,6 +66,11 @@ impl Odometry {
             world_from_body: Quat::identity(),
             body_rates: Vec3::zeros(),
         }
+    }
+
+    /// The bearing of the nose, rad.
+    pub(crate) fn heading(&self) -> f64 {
+        bearing(self.world_from_body * Vec3::x())
     }
 
     pub(crate) fn is_finite(&self) -> bool {

@@ -88,6 +88,15 @@ impl Forecast {
         self.state(after).velocity
     }
 
+    pub fn is_thrown(&self) -> bool {
+        self.half_height == 0.0
+    }
+
+    /// The variance of where it is now, along each axis, m².
+    pub fn variance(&self) -> f64 {
+        self.belief.position_variance_after(0.0)
+    }
+
     /// Whether it is someone who is standing, or nearly.
     pub fn is_standing(&self) -> bool {
         self.half_height > 0.0 && self.velocity(0.0).norm() < 0.35

@@ -16,6 +16,8 @@ pub struct Snapshot {
     pub velocity: [f64; 3],
     /// The vehicle's attitude as a quaternion: x, y, z, w.
     pub world_from_body: [f64; 4],
+    /// How far the head has turned the camera to the left of the nose, rad.
+    pub head: f64,
     /// Where it is going or holding, m.
     pub goal: [f64; 3],
     /// The moving things that it follows.
@@ -90,4 +92,22 @@ pub enum Layer {
     Escapes,
     /// The pulls and pushes of a potential field, drawn from the vehicle.
     Forces,
+    /// For each obstacle in the way, the pyramid of relative velocities that would hit it.
+    Pyramids,
+    /// Proposed velocities that passed the check, each drawn from the vehicle to where it leads in a second.
+    Candidates,
+    /// Directions that the search for a waypoint tried, and last the one that it took.
+    Waypoints,
+    /// Sampled motions that passed the check.
+    Primitives,
+    /// Proposed velocities and sampled motions that failed it.
+    Blocked,
+    /// Where the distance field falls to the clearance, at the vehicle's height.
+    Field,
+    /// A ring round the vehicle, with spokes as long as their directions are fresh.
+    Freshness,
+    /// Where the ball that is to be caught is expected to go.
+    BallPath,
+    /// The stretches of that path which the vehicle can reach in time.
+    Reachable,
 }

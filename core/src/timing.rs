@@ -11,11 +11,11 @@ pub(crate) const STOPPED: Clock = || 0.0;
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Timings {
-    /// Finding a first path: the escapes and the A* search.
+    /// Finding a first path: the escapes and the A* search, a waypoint, a sample or a point to catch at.
     pub search_ms: f64,
-    /// Building the corridor.
+    /// Building the corridor, or the distance field.
     pub corridor_ms: f64,
-    /// Optimising the trajectory.
+    /// Optimising the trajectory, or the velocity.
     pub optimise_ms: f64,
     /// Checking the result.
     pub check_ms: f64,

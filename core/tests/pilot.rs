@@ -10,6 +10,9 @@ const HOME: Vec3 = Vec3::new(0.0, 0.0, 1.5);
 fn hovering(method: &str) -> Pilot {
     let mut config = PilotConfig::default();
     config.method = method.into();
+    if config.validate().is_err() {
+        config.task = Task::Catch;
+    }
     let mut pilot = Pilot::new(config).unwrap();
     pilot.observe(Observation::Odometry(Odometry::at_rest(0.0, HOME)));
     pilot.step(0.0).unwrap();

@@ -10,9 +10,12 @@
 //! ```
 
 mod baselines;
+mod live;
 mod noise;
 mod physics;
 mod regression;
+
+pub(crate) use live::LiveFilter;
 
 use crate::math::{Vec3, is_finite};
 use crate::planning::Kinematics;
@@ -144,11 +147,28 @@ impl Predictor {
 impl BallFlight {
     /// Where the ball is at `time`, on the samples' clock.
     pub fn position_at(&self, time: f64) -> Vec3 {
+        self.advanced_to(time).state().position
+    }
+
+    /// The same flight, carried on to `time`.
+    pub(crate) fn advanced_to(&self, time: f64) -> Self {
         let ahead = time - self.time;
+        let law = match self.law {
+            Law::Parabola(state) => Law::Parabola(state.after(ahead)),
+            Law::Reynolds(state, ball) => Law::Reynolds(regression::fly(state, &ball, ahead), ball),
+            Law::Physics(state, world) => Law::Physics(world.fly(state, ahead), world),
+        };
+        Self { time, law }
+    }
+
+    /// Its position and velocity at its own time.
+    pub(crate) fn state(&self) -> Kinematics {
         match &self.law {
-            Law::Parabola(state) => state.after(ahead).position,
-            Law::Reynolds(state, ball) => regression::fly(*state, ball, ahead),
-            Law::Physics(state, world) => world.fly(*state, ahead).fixed_rows::<3>(0).into(),
+            Law::Parabola(state) | Law::Reynolds(state, _) => *state,
+            Law::Physics(state, _) => Kinematics {
+                velocity: physics::part(state, physics::VELOCITY),
+                ..Kinematics::at_rest(physics::part(state, 0))
+            },
         }
     }
 }

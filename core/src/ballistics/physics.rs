@@ -16,7 +16,7 @@ use nalgebra::{Matrix3, SMatrix, SVector};
 pub(super) type State = SVector<f64, 13>;
 type Covariance = SMatrix<f64, 13, 13>;
 const HEIGHT: usize = 2;
-const VELOCITY: usize = 3;
+pub(super) const VELOCITY: usize = 3;
 const SPIN: usize = 6;
 const OTHER: usize = 9;
 const DRAG: usize = 12;
@@ -41,7 +41,7 @@ pub(super) struct World {
     contact: f64,
 }
 
-fn part(state: &State, first: usize) -> Vec3 {
+pub(super) fn part(state: &State, first: usize) -> Vec3 {
     state.fixed_rows::<3>(first).into()
 }
 
@@ -51,6 +51,10 @@ fn add(state: &mut State, first: usize, change: Vec3) {
 }
 
 impl World {
+    pub fn new(ball: &BallModel, floor: f64) -> Self {
+        Self { ball: *ball, contact: floor + ball.radius }
+    }
+
     pub fn fly(&self, state: State, duration: f64) -> State {
         steps(duration, STEP).fold(state, |state, step| {
             let next = self.glide(state, step);
@@ -101,13 +105,13 @@ impl World {
 }
 
 #[derive(Clone, Copy)]
-struct Filter {
-    mean: State,
-    covariance: Covariance,
+pub(super) struct Filter {
+    pub mean: State,
+    pub covariance: Covariance,
 }
 
 impl Filter {
-    fn new(position: Vec3, velocity: Vec3, noise: &Matrix3<f64>, ball: &BallModel) -> Self {
+    pub fn new(position: Vec3, velocity: Vec3, noise: &Matrix3<f64>, ball: &BallModel) -> Self {
         let mut mean = State::zeros();
         add(&mut mean, 0, position);
         add(&mut mean, VELOCITY, velocity);
@@ -117,7 +121,7 @@ impl Filter {
         Self { mean, covariance }
     }
 
-    fn predicted(&self, elapsed: f64, world: &World) -> Self {
+    pub fn predicted(&self, elapsed: f64, world: &World) -> Self {
         const NUDGE: f64 = 1e-6;
         let mean = world.fly(self.mean, elapsed);
         let mut slopes = Covariance::zeros();
@@ -153,7 +157,7 @@ pub(super) fn fit(samples: &[Sample], ball: &BallModel, floor: Option<f64>) -> (
         samples.windows(STRUCK.min(samples.len())).any(|run| run.iter().all(is_below))
     };
     let floor = floor.filter(|&floor| !has_been_below(floor)).unwrap_or(f64::NEG_INFINITY);
-    let world = World { ball: *ball, contact: floor + ball.radius };
+    let world = World::new(ball, floor);
     let start = |at: usize| {
         let velocity =
             latest(&samples[at.min(samples.len() - 2)..samples.len().min(at + 3)]).velocity;

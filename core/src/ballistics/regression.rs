@@ -26,15 +26,15 @@ pub(super) fn latest(samples: &[Sample]) -> Kinematics {
     Kinematics { position, velocity: moment / spread, acceleration: Vec3::zeros() }
 }
 
-/// The position `duration` seconds on (Eq. 3 and 4).
-pub(super) fn fly(mut state: Kinematics, ball: &BallModel, duration: f64) -> Vec3 {
+/// The state `duration` seconds on (Eq. 3 and 4).
+pub(super) fn fly(mut state: Kinematics, ball: &BallModel, duration: f64) -> Kinematics {
     for step in steps(duration, STEP) {
         let speed = state.velocity.norm().max(1e-6);
         let drag = ball.air_per_mass() * drag_coefficient(speed * 2.0 * ball.radius / VISCOSITY);
         state.acceleration = GRAVITY - state.velocity * (drag * speed);
         state = state.after(step);
     }
-    state.position
+    state
 }
 
 /// Morrison's correlation for a smooth sphere (Eq. 2).

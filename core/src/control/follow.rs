@@ -7,24 +7,24 @@
 use super::Setpoint;
 use crate::airframe::Airframe;
 use crate::math::{GRAVITY, Vec3};
-use crate::planning::{Kinematics, Trajectory};
+use crate::planning::Kinematics;
 
-/// The setpoint for the trajectory's `time`, at which the vehicle is expected to be at `expected`.
+/// The setpoint for a `plan`, which gives its state any number of seconds from now. The vehicle is
+/// expected to be at `expected`.
 pub(crate) fn follow(
-    trajectory: &Trajectory,
-    time: f64,
+    plan: impl Fn(f64) -> Kinematics,
     expected: &Kinematics,
     airframe: &Airframe,
     yaw: f64,
 ) -> Setpoint {
     let thrust_after = |lag: f64| {
-        let state = trajectory.at(time + lag);
+        let state = plan(lag);
         state.acceleration - GRAVITY + state.velocity * airframe.drag
     };
     let direction = thrust_after(airframe.attitude_lag).try_normalize(1e-6).unwrap_or(Vec3::z());
     let thrust = direction * thrust_after(airframe.motor_lag).norm();
 
-    let reference = trajectory.at(time);
+    let reference = plan(0.0);
     let bandwidth = 0.3 / (airframe.attitude_lag + airframe.motor_lag + airframe.command_latency);
     let feedback = (reference.position - expected.position) * (bandwidth * bandwidth)
         + (reference.velocity - expected.velocity) * (1.4 * bandwidth);

@@ -29,6 +29,12 @@ impl Bounds {
         }
     }
 
+    /// The point of the box that is nearest to `point`.
+    #[inline]
+    pub fn nearest(&self, point: Vec3) -> Vec3 {
+        point.sup(&self.min).inf(&self.max)
+    }
+
     /// How far `point` is inside the nearest side; negative outside.
     #[inline]
     pub fn depth(&self, point: Vec3) -> f64 {

@@ -1,12 +1,14 @@
-//! The static world as bare points, with exact distance queries and no voxels.
+//! The static world as bare points, with exact distance queries; and a grid of them, for `asaa`.
 
 #[cfg(any(test, not(feature = "std")))]
 mod grid;
 #[cfg(feature = "std")]
 mod kd_tree;
 mod memory;
+mod ring;
 
 pub(crate) use memory::PointMemory;
+pub(crate) use ring::RingMap;
 
 use crate::math::{Vec3, is_finite, sqrt};
 use alloc::vec::Vec;

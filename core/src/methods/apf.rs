@@ -10,6 +10,7 @@ use super::{Method, MethodInfo, Situation, Status};
 use crate::control::Setpoint;
 use crate::decision::Action;
 use crate::math::{GRAVITY, Vec3, forward_and_left, to_f32};
+use crate::pilot::Gaze;
 use crate::planning::{Envelope, Kinematics, Surroundings};
 use crate::prediction::Forecast;
 use crate::settings::Settings;
@@ -19,6 +20,8 @@ use alloc::{boxed::Box, vec, vec::Vec};
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "apf",
     summary: "Reacts to a potential field, with no prediction (Falanga, Kleber and Scaramuzza)",
+    tasks: super::AVOIDING,
+    gaze: Gaze::Forward,
     settings: ApfSettings::ALL,
     build: |config| {
         let envelope = Envelope::new(&config.airframe, config.flight.max_acceleration);

@@ -1,20 +1,40 @@
 //! The ways of flying that a pilot can use. A new one is a module here and a line in `METHODS`.
 
 mod apf;
+mod asaa;
+mod catching;
+mod destination;
+mod local;
 mod minco;
 mod none;
+mod pyramids;
+
+pub use catching::CatchSettings;
 
 use crate::control::{Response, ResponseModel, Setpoint};
 use crate::decision::{Decision, Warning};
 use crate::math::Vec3;
-use crate::pilot::PilotConfig;
+use crate::perception::BallSighting;
+use crate::pilot::{Freshness, Gaze, PilotConfig};
 use crate::planning::{Kinematics, Surroundings};
 use crate::settings::Setting;
 use crate::snapshot::Snapshot;
 use crate::timing::{Clock, Timings};
 use alloc::boxed::Box;
 
-static METHODS: &[MethodInfo] = &[minco::INFO, apf::INFO, none::INFO];
+static METHODS: &[MethodInfo] = &[
+    minco::INFO,
+    pyramids::INFO,
+    asaa::INFO,
+    apf::INFO,
+    catching::SHORTEST,
+    catching::FASTEST,
+    catching::CHASE,
+    none::INFO,
+];
+
+/// The tasks of a method that goes somewhere and keeps out of the way.
+const AVOIDING: &[&str] = &["hover", "goto"];
 
 /// Every method that [`PilotConfig::method`] can name.
 pub fn methods() -> &'static [MethodInfo] {
@@ -30,6 +50,10 @@ pub struct MethodInfo {
     pub name: &'static str,
     /// What it does, in one line.
     pub summary: &'static str,
+    /// The kinds of task that it can fly, as [`Task::name`](crate::Task::name) gives them.
+    pub tasks: &'static [&'static str],
+    /// How it turns the camera, unless [`PilotConfig::gaze`] says otherwise.
+    pub gaze: Gaze,
     /// Its own settings, for [`PilotConfig::tune`].
     pub settings: &'static [Setting],
     #[cfg_attr(feature = "serde", serde(skip))]
@@ -57,6 +81,10 @@ pub(crate) struct Situation<'a> {
     pub yaw: f64,
     pub around: Surroundings<'a>,
     pub map_is_new: bool,
+    /// Those since the last cycle.
+    pub sightings: &'a [BallSighting],
+    /// If there is a camera that turns to what has not been seen.
+    pub freshness: Option<&'a Freshness>,
     pub config: &'a PilotConfig,
     pub clock: Clock,
 }
@@ -68,4 +96,8 @@ pub(crate) struct Status {
     /// Of the latest plan, and whether that was made in this cycle.
     pub timings: Timings,
     pub replanned: bool,
+    /// What the camera should be turned to, if anything.
+    pub target: Option<Kinematics>,
+    /// The velocity that it is making for, if it plans in those. The camera can turn there sooner.
+    pub intent: Option<Vec3>,
 }

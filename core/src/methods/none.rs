@@ -3,12 +3,15 @@
 use super::minco::MincoMethod;
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::Setpoint;
+use crate::pilot::Gaze;
 use crate::snapshot::Snapshot;
 use alloc::boxed::Box;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "none",
     summary: "Avoids static obstacles and ignores everything that moves",
+    tasks: &["hover", "goto", "catch"],
+    gaze: Gaze::Forward,
     settings: &[],
     build: |config| Box::new(Oblivious(MincoMethod::new(config))),
 };

@@ -63,6 +63,12 @@ impl MotionFilter {
         self
     }
 
+    /// Moves it, and leaves it as uncertain as it was.
+    pub fn set_course(&mut self, position: Vec3, velocity: Vec3) {
+        self.mean.set_column(0, &position);
+        self.mean.set_column(1, &velocity);
+    }
+
     /// Puts it at this height, neither rising nor falling.
     pub fn set_level(&mut self, height: f64) {
         self.mean.set_row(2, &[height, 0.0, 0.0].into());

@@ -6,9 +6,10 @@
 
 use super::hungarian::Hungarian;
 use super::kalman::{MotionFilter, Quantity};
-use crate::math::{GRAVITY, Vec3};
+use crate::math::{GRAVITY, Vec3, square};
 use crate::observation::Detection;
 use alloc::vec::Vec;
+use nalgebra::Matrix3;
 
 crate::settings! {
     /// How sightings become tracks, and how warily tracks are predicted.
@@ -52,12 +53,28 @@ pub(crate) struct Track {
     pub has_velocity: bool,
 }
 
+/// One measurement of a ball, as it came, with the track that it was matched to. Catching needs a
+/// finer prediction than a track's, and makes that from these.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BallSighting {
+    pub track: u32,
+    pub time: f64,
+    pub position: Vec3,
+    pub covariance: Matrix3<f64>,
+    /// With its standard deviation, if it was measured.
+    pub velocity: Option<(Vec3, f64)>,
+    pub radius: f64,
+    /// Whether the track is known to be a ball in the air, and not a mark of the same colour.
+    pub is_confirmed: bool,
+}
+
 #[derive(Default)]
 pub(crate) struct Tracker {
     settings: TrackerSettings,
     tracks: Vec<Track>,
     next_id: u32,
     detections: Vec<Detection>,
+    ball_sightings: Vec<BallSighting>,
     costs: Vec<Option<f64>>,
     assignment: Hungarian,
 }
@@ -71,9 +88,15 @@ impl Tracker {
         &self.tracks
     }
 
+    /// Those of the last update.
+    pub fn ball_sightings(&self) -> &[BallSighting] {
+        &self.ball_sightings
+    }
+
     /// Takes in everything that was seen at `time`.
     pub fn update(&mut self, time: f64, detections: &[Detection]) {
         self.detections.clear();
+        self.ball_sightings.clear();
         self.detections.extend(detections.iter().filter(|detection| detection.is_finite()));
         self.tracks.retain(|track| time - track.seen_at <= self.settings.memory);
         let (tracks, seen) = (self.tracks.len(), self.detections.len());
@@ -89,6 +112,19 @@ impl Tracker {
         let costs = |row, track| self.costs[track * seen + row];
         for (row, track) in self.assignment.pair(seen, tracks, UNMATCHED, &costs) {
             let detection = &self.detections[row];
+            if self.settings.is_thrown(detection) {
+                self.ball_sightings.push(BallSighting {
+                    track: track.map_or(self.next_id, |track| self.tracks[track].id),
+                    time,
+                    position: detection.position,
+                    covariance: Matrix3::identity() * square(position_noise(detection)),
+                    velocity: detection
+                        .velocity
+                        .map(|velocity| (velocity, velocity_noise(detection))),
+                    radius: detection.radius,
+                    is_confirmed: true,
+                });
+            }
             if let Some(track) = track {
                 self.tracks[track].absorb(time, detection);
             } else {

@@ -1,8 +1,10 @@
 //! What a pilot is set up with.
 
+use super::gaze::{Gaze, HeadSettings};
 use crate::airframe::Airframe;
+use crate::ballistics::Predictor;
 use crate::math::{Vec3, is_finite};
-use crate::methods::{MethodInfo, methods};
+use crate::methods::{CatchSettings, MethodInfo, methods};
 use crate::perception::TrackerSettings;
 use crate::settings::{Setting, SettingError, Settings};
 use crate::vision::{BallSettings, CloudSettings, DetectorKind};
@@ -27,6 +29,8 @@ crate::settings! {
         max_uncertainty: f64 = 0.35, "m", 0.0..=5.0;
         /// How far the vehicle may climb above the higher of its start and its goal.
         headroom: f64 = 5.0, "m", 0.1..=1000.0;
+        /// Height of a level ceiling, which it keeps the clearance from. Zero is none.
+        ceiling: f64 = 0.0, "m", 0.0..=1000.0;
         /// Time from a cycle's start until its setpoint is sent.
         compute_time: f64 = 0.005, "s", 0.0..=0.5;
     }
@@ -44,6 +48,25 @@ pub enum Task {
         /// The point, in the world frame, m.
         goal: Vec3,
     },
+    /// Wait where the first odometry puts the vehicle, catch any ball that can be caught, and return.
+    Catch,
+}
+
+impl Task {
+    /// Its kind, as in files: `hover`, `goto` or `catch`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Hover => "hover",
+            Self::Goto { .. } => "goto",
+            Self::Catch => "catch",
+        }
+    }
+
+    /// The methods that can fly it. The first is the usual choice.
+    pub fn methods(&self) -> impl Iterator<Item = &'static MethodInfo> + use<> {
+        let name = self.name();
+        methods().iter().filter(move |method| method.tasks.contains(&name))
+    }
 }
 
 /// Everything that a [`Pilot`](crate::Pilot) is built from. Start from the default and change fields.
@@ -69,6 +92,14 @@ pub struct PilotConfig {
     pub balls: BallSettings,
     /// How their depth images become moving things and a map.
     pub cloud: CloudSettings,
+    /// How the camera is turned. `None` leaves that to the method; see [`MethodInfo::gaze`].
+    pub gaze: Option<Gaze>,
+    /// The head, and how its direction is chosen.
+    pub head: HeadSettings,
+    /// How balls are caught.
+    pub catch: CatchSettings,
+    /// What predicts a ball that is to be caught.
+    pub predictor: Predictor,
     /// Methods' own settings that differ from their defaults: method, key and value.
     tuning: Vec<(&'static str, &'static str, f64)>,
 }
@@ -78,8 +109,21 @@ pub struct PilotConfig {
 #[non_exhaustive]
 pub enum ConfigError {
     /// No method has this name.
-    #[error("there is no method `{0}`; the methods are {list}", list = method_list())]
+    #[error("there is no method `{0}`; the methods are {list}", list = list(methods().iter()))]
     UnknownMethod(String),
+    /// The method cannot fly this kind of task.
+    #[error(
+        "the method `{method}` does not fit a `{}` task; those that do are {}",
+        task.name(),
+        list(task.methods())
+    )]
+    #[non_exhaustive]
+    UnfitMethod {
+        /// Its name.
+        method: &'static str,
+        /// What it was given.
+        task: Task,
+    },
     /// A setting is unknown or out of range.
     #[error(transparent)]
     Setting(#[from] SettingError),
@@ -88,8 +132,8 @@ pub enum ConfigError {
     GoalNotFinite,
 }
 
-fn method_list() -> String {
-    methods().iter().map(|method| method.name).collect::<Vec<_>>().join(", ")
+fn list(methods: impl Iterator<Item = &'static MethodInfo>) -> String {
+    methods.map(|method| method.name).collect::<Vec<_>>().join(", ")
 }
 
 fn find_method(name: &str) -> Result<&'static MethodInfo, ConfigError> {
@@ -109,6 +153,10 @@ impl Default for PilotConfig {
             detector: DetectorKind::default(),
             balls: BallSettings::default(),
             cloud: CloudSettings::default(),
+            gaze: None,
+            head: HeadSettings::default(),
+            catch: CatchSettings::default(),
+            predictor: Predictor::default(),
             tuning: Vec::new(),
         }
     }
@@ -133,16 +181,22 @@ impl PilotConfig {
         settings
     }
 
-    /// Checks everything, and finds the chosen method.
-    pub(crate) fn validate(&self) -> Result<&'static MethodInfo, ConfigError> {
+    /// Checks every setting and that the method fits the task, and finds that method.
+    pub fn validate(&self) -> Result<&'static MethodInfo, ConfigError> {
         self.airframe.validate()?;
         self.flight.validate()?;
         self.tracker.validate()?;
         self.balls.validate()?;
         self.cloud.validate()?;
+        self.head.validate()?;
+        self.catch.validate()?;
         if matches!(&self.task, Task::Goto { goal } if !is_finite(goal)) {
             return Err(ConfigError::GoalNotFinite);
         }
-        find_method(&self.method)
+        let method = find_method(&self.method)?;
+        if !method.tasks.contains(&self.task.name()) {
+            return Err(ConfigError::UnfitMethod { method: method.name, task: self.task });
+        }
+        Ok(method)
     }
 }

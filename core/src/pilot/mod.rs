@@ -1,31 +1,35 @@
 //! Joins perception, prediction and a method into one thing that flies.
 
 mod config;
-mod heading;
+mod describe;
+mod gaze;
 
 pub use config::{ConfigError, FlightSettings, PilotConfig, Task};
+pub(crate) use gaze::Freshness;
+pub use gaze::{Gaze, HeadSettings};
 
 use crate::Decision;
 use crate::control::{ResponseModel, Setpoint};
 use crate::decision::{Action, Warning};
 use crate::geometry::Bounds;
 use crate::map::{PointMap, PointMemory};
-use crate::math::{Vec3, to_f32};
+use crate::math::{Vec3, is_finite};
 use crate::methods::{Method, Situation, Status};
 use crate::observation::{Observation, Odometry};
-use crate::perception::{Track, Tracker};
+use crate::perception::{BallSighting, Tracker};
 use crate::planning::Surroundings;
 use crate::prediction::Forecast;
-use crate::snapshot::{PredictedPoint, Snapshot, TrackView};
 use crate::timing::{Clock, STOPPED, Timings};
 use crate::vision::{Detector, OdometryLog, Vision};
-use alloc::{boxed::Box, string::ToString, vec::Vec};
-use heading::Heading;
+use alloc::{boxed::Box, vec::Vec};
+use gaze::{Eyes, Neck, Outlook};
 
 /// A warning about an observation stands for this long, s.
 const WARNING_LIFE: f64 = 1.0;
 /// Indexing the camera's map costs more than a frame does, so the planner gets it this often, s.
 const MAP_INTERVAL: f64 = 0.09;
+/// No more sightings of balls than this wait for the next cycle.
+const MOST_SIGHTINGS: usize = 256;
 
 /// Flies a task from observations alone. Feed it with [`observe`](Self::observe), and call
 /// [`step`](Self::step) at 50 Hz or more.
@@ -49,8 +53,14 @@ pub struct Pilot {
     map_is_new: bool,
     forecasts: Vec<Forecast>,
 
+    /// Those since the last cycle.
+    sightings: Vec<BallSighting>,
+
     time: f64,
-    heading: Heading,
+    eyes: Eyes,
+    neck: Neck,
+    /// Where to stay until the camera has seen the way to the goal.
+    waiting_at: Vec3,
     sent: Option<Setpoint>,
     status: Status,
     /// The latest complaint about an observation, and when it was made.
@@ -60,8 +70,9 @@ pub struct Pilot {
 impl Pilot {
     /// Builds a pilot, after checking every setting.
     pub fn new(config: PilotConfig) -> Result<Self, ConfigError> {
+        let method = config.validate()?;
         Ok(Self {
-            method: (config.validate()?.build)(&config),
+            method: (method.build)(&config),
             model: ResponseModel::new(&config.airframe),
             clock: STOPPED,
             odometry: None,
@@ -76,7 +87,10 @@ impl Pilot {
             map_is_new: false,
             forecasts: Vec::new(),
             time: 0.0,
-            heading: Heading::default(),
+            sightings: Vec::new(),
+            eyes: Eyes::new(config.gaze.unwrap_or(method.gaze), config.head, config.has_camera),
+            neck: Neck::default(),
+            waiting_at: Vec3::zeros(),
             sent: None,
             status: Status::default(),
             complaint: None,
@@ -94,11 +108,28 @@ impl Pilot {
         Self { vision: self.vision.with_detector(detector), ..self }
     }
 
+    /// Sends it to a new goal, as a [`Task::Goto`]. If that is refused, the task stays as it was.
+    pub fn set_goal(&mut self, goal: Vec3) -> Result<(), ConfigError> {
+        let task = Task::Goto { goal };
+        if !is_finite(&goal) || self.config.task == Task::Catch {
+            let mut changed = self.config.clone();
+            changed.task = task;
+            changed.validate()?;
+        }
+        if core::mem::replace(&mut self.config.task, task) != task {
+            self.waiting_at =
+                self.odometry.map_or(self.home, |now| now.position + now.velocity * 0.4);
+            self.eyes.look_first();
+        }
+        Ok(())
+    }
+
     /// Takes in one observation. One that makes no sense is ignored, with a warning.
     pub fn observe(&mut self, observation: Observation<'_>) {
         if let Err(warning) = self.take_in(observation) {
             self.complaint = Some((warning, self.time));
         }
+        self.sightings.drain(..self.sightings.len().saturating_sub(MOST_SIGHTINGS));
     }
 
     fn take_in(&mut self, observation: Observation<'_>) -> Result<(), Warning> {
@@ -113,7 +144,8 @@ impl Pilot {
                 self.odometry_log.push(odometry);
                 if self.odometry.replace(odometry).is_none() {
                     (self.home, self.time) = (odometry.position, odometry.time);
-                    self.heading = Heading::new(&odometry, self.config.has_camera);
+                    self.waiting_at = self.home;
+                    self.eyes.open(&odometry);
                 }
                 Ok(())
             }
@@ -122,6 +154,7 @@ impl Pilot {
                 require(self.objects_seen_at <= time, Warning::OutOfOrder)?;
                 self.objects_seen_at = time;
                 self.tracker.update(time, detections);
+                self.sightings.extend(self.tracker.ball_sightings());
                 require(
                     detections.iter().all(|detection| detection.is_finite()),
                     Warning::NotFinite,
@@ -137,7 +170,13 @@ impl Pilot {
             }
             Observation::Frame(frame) => {
                 let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
-                let seen = self.vision.see(&frame, vehicle);
+                let frames = self.vision.sight().frames;
+                let seen =
+                    self.vision.see_from(&frame, vehicle, &self.neck.head_of(vehicle, frame.time));
+                if self.vision.sight().frames > frames {
+                    self.sightings.extend(self.vision.ball_sightings());
+                    self.eyes.calibrate(&frame);
+                }
                 let time = self.vision.sight().time;
                 if self.vision.has_seen() && (time - self.mapped_at).abs() >= MAP_INTERVAL {
                     self.map.replace(self.vision.map());
@@ -145,6 +184,7 @@ impl Pilot {
                 }
                 seen
             }
+            Observation::HeadAngle { time, angle } => self.neck.push(time, angle),
         }
     }
 
@@ -157,58 +197,96 @@ impl Pilot {
         // Everything is planned for the moment at which this cycle's setpoint will take effect.
         let effective = time + flight.compute_time + airframe.command_latency;
 
-        let memory = self.config.tracker.memory + 1.0;
-        let tracks = self.tracker.tracks().iter().chain(self.vision.tracks());
-        let fresh = tracks.filter(|track| time - track.seen_at < memory);
-        self.forecasts.clear();
-        self.forecasts
-            .extend(fresh.filter_map(|track| Forecast::new(track, effective, &self.config)));
-
-        let goal = self.goal();
-        let is_threatened = self.status.decision.action != Action::Cruising;
-        self.heading.turn(&odometry, goal, is_threatened, elapsed);
+        self.predict(time, effective);
+        let outlook = Outlook {
+            state: &odometry,
+            head: self.neck.latest(),
+            goal: self.goal(),
+            forecasts: &self.forecasts,
+            target: self.status.target,
+            intent: self.status.intent,
+            is_dodging: !matches!(self.status.decision.action, Action::Cruising | Action::Waiting),
+        };
+        self.eyes.turn(&outlook, elapsed);
         self.status.replanned = false;
         // A camera sees only what is ahead, so it must look before the vehicle moves.
-        if self.forecasts.is_empty()
-            && self.heading.is_still_looking(self.vision.has_seen(), elapsed)
-        {
-            self.sent = Some(Setpoint::hold(self.home, self.heading.yaw));
+        let is_looking = self.eyes.is_still_looking(self.vision.has_seen(), elapsed);
+        let has_set_off = self.status.decision.action != Action::Waiting;
+        if is_looking && !has_set_off && self.forecasts.is_empty() && self.sightings.is_empty() {
+            self.sent = Some(Setpoint::hold(self.home, self.eyes.yaw));
             return self.sent;
         }
-        self.heading.set_off();
-        let clearance = airframe.radius + flight.clearance;
-        // Someone who starts low, or asks for a low goal, means it.
-        let lowest = (self.home.z.min(goal.z) - 0.1).max(airframe.radius + 0.02);
-        let bounds = Bounds::between_heights(
-            clearance.min(lowest),
-            self.home.z.max(goal.z).max(clearance) + flight.headroom,
-        );
+        let clearance = self.config.airframe.radius + self.config.flight.clearance;
         let response = self.model.extrapolate(
             &odometry,
             self.sent.as_ref(),
             (effective - odometry.time).max(0.0),
         );
+        let map_is_new = core::mem::take(&mut self.map_is_new);
         let situation = Situation {
             time: effective,
             response,
             state: self.model.kinematics(&response),
             model: &self.model,
-            goal,
-            yaw: self.heading.yaw,
-            around: Surroundings { map: &self.map, forecasts: &self.forecasts, bounds, clearance },
-            map_is_new: core::mem::take(&mut self.map_is_new),
+            goal: if is_looking { self.waiting_at } else { self.goal() },
+            yaw: self.eyes.yaw,
+            around: Surroundings {
+                map: &self.map,
+                forecasts: &self.forecasts,
+                bounds: self.bounds(clearance),
+                clearance,
+            },
+            sightings: &self.sightings,
+            freshness: self.eyes.freshness(),
+            map_is_new,
             config: &self.config,
             clock: self.clock,
         };
         self.sent = Some(self.method.steer(&situation, &mut self.status));
+        self.sightings.clear();
         self.sent
+    }
+
+    /// Forecasts, from `effective` on, every track that is still fresh at `time`.
+    fn predict(&mut self, time: f64, effective: f64) {
+        let memory = self.config.tracker.memory + 1.0;
+        let sensed = self.tracker.tracks().iter().filter(|track| time - track.seen_at < memory);
+        let recall = memory.max(self.config.cloud.out_of_view + 0.3);
+        let seen =
+            self.vision.tracks().iter().filter(|track| {
+                time - track.seen_at < if track.is_thrown { memory } else { recall }
+            });
+        self.forecasts.clear();
+        self.forecasts.extend(
+            sensed.chain(seen).filter_map(|track| Forecast::new(track, effective, &self.config)),
+        );
+    }
+
+    /// The heights between which it may fly.
+    fn bounds(&self, clearance: f64) -> Bounds {
+        let (radius, flight) = (self.config.airframe.radius, &self.config.flight);
+        // Someone who starts low or high, or asks for such a goal, means it.
+        let (low, high) = (self.home.z.min(self.goal().z), self.home.z.max(self.goal().z));
+        let floor = clearance.min((low - 0.1).max(radius + 0.02));
+        let mut ceiling = high.max(clearance) + flight.headroom;
+        if flight.ceiling > 0.0 {
+            let highest = (high + 0.1).min(flight.ceiling - radius - 0.02);
+            ceiling = ceiling.min(highest.max(flight.ceiling - clearance)).max(floor + 0.05);
+        }
+        Bounds::between_heights(floor, ceiling)
     }
 
     fn goal(&self) -> Vec3 {
         match self.config.task {
-            Task::Hover => self.home,
+            Task::Hover | Task::Catch => self.home,
             Task::Goto { goal } => goal,
         }
+    }
+
+    /// The angle that the head's servo should turn to, in radians to the left of the nose. It is zero
+    /// unless the gaze is [`Gaze::Head`]. Report where the servo is as an [`Observation::HeadAngle`].
+    pub fn head(&self) -> f64 {
+        self.eyes.head()
     }
 
     /// What the pilot is doing, and why.
@@ -230,50 +308,5 @@ impl Pilot {
     pub fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
         let recent = self.complaint.filter(|(_, made)| self.time - made < WARNING_LIFE);
         self.status.warning.into_iter().chain(recent.map(|(warning, _)| warning))
-    }
-
-    /// Describes the last cycle. This allocates and takes time, and flying does not depend on it.
-    pub fn snapshot(&self) -> Snapshot {
-        let odometry = self.odometry.unwrap_or(Odometry::at_rest(self.time, self.home));
-        let tracks = self.tracker.tracks().iter().chain(self.vision.tracks());
-        let mut snapshot = Snapshot {
-            time: self.time,
-            position: odometry.position.into(),
-            velocity: odometry.velocity.into(),
-            world_from_body: odometry.world_from_body.coords.into(),
-            goal: self.goal().into(),
-            tracks: tracks.map(|track| self.view_of(track)).collect(),
-            sight: self.vision.has_seen().then(|| self.vision.sight().clone()),
-            decision: self.status.decision,
-            explanation: self.status.decision.to_string(),
-            timings: self.status.timings,
-            warnings: self.warnings().collect(),
-            ..Snapshot::default()
-        };
-        self.method.describe(&mut snapshot);
-        snapshot
-    }
-
-    fn view_of(&self, track: &Track) -> TrackView {
-        const POINTS: u32 = 24;
-        let belief = track.filter.predicted(self.time - track.seen_at);
-        let forecast = Forecast::new(track, self.time, &self.config);
-        let points = forecast.iter().flat_map(|forecast| {
-            (0..=POINTS).map(move |step| {
-                let after = forecast.until * f64::from(step) / f64::from(POINTS);
-                let zone = forecast.zone(after);
-                PredictedPoint {
-                    after: after as f32,
-                    position: to_f32(zone.centre),
-                    radius: zone.radius as f32,
-                }
-            })
-        });
-        TrackView {
-            id: track.id,
-            position: forecast.map_or(belief.position(), |forecast| forecast.position(0.0)).into(),
-            velocity: forecast.map_or(belief.velocity(), |forecast| forecast.velocity(0.0)).into(),
-            prediction: points.collect(),
-        }
     }
 }

@@ -69,9 +69,10 @@ impl Escape {
     }
 }
 
-/// Each axis is limited apart, so that a weak descent does not weaken the rest.
+/// The acceleration that stops the vehicle. Each axis is limited apart, so that a weak descent does not
+/// weaken the rest.
 #[inline]
-fn brake(velocity: Vec3, envelope: &Envelope) -> Vec3 {
+pub(crate) fn brake(velocity: Vec3, envelope: &Envelope) -> Vec3 {
     let mut wanted = velocity * -BRAKING_GAIN;
     wanted.z = wanted.z.max(envelope.min_lift + GRAVITY.z + 0.01);
     let sideways = (wanted.z - GRAVITY.z) * envelope.tilt_tangent * 0.99;

@@ -20,7 +20,7 @@ mod seed;
 mod trajectory;
 
 pub(crate) use check::{first_threat, keeps_clearance};
-pub(crate) use escape::{Escape, EscapeFan};
+pub(crate) use escape::{Escape, EscapeFan, brake};
 pub(crate) use limits::{Envelope, Limits, Surroundings};
 pub(crate) use penalties::Objective;
 pub(crate) use planner::{Planner, Request};

@@ -81,11 +81,11 @@ impl Planner {
             watch.lap(|timings| &mut timings.check_ms);
 
             *match verdict {
-                Ok(()) | Err(Rejection::Diverged | Rejection::NoPath) => break,
                 Err(Rejection::Speed) => &mut weights.speed,
                 Err(Rejection::Acceleration | Rejection::Jerk) => &mut weights.acceleration,
                 Err(Rejection::Bounds | Rejection::Clearance) => &mut weights.corridor,
                 Err(Rejection::Threat { .. }) => &mut weights.moving,
+                _ => break,
             } *= 10.0;
         }
         verdict

@@ -30,6 +30,17 @@ impl Kinematics {
             acceleration: self.acceleration,
         }
     }
+
+    /// The state after `elapsed` seconds at this `jerk`.
+    #[inline]
+    pub(crate) fn jerked(&self, jerk: Vec3, elapsed: f64) -> Self {
+        let (steady, change) = (self.after(elapsed), jerk * elapsed);
+        Self {
+            position: steady.position + change * (elapsed * elapsed / 6.0),
+            velocity: steady.velocity + change * (elapsed / 2.0),
+            acceleration: steady.acceleration + change,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -10,6 +10,7 @@ mod cloud;
 mod colour;
 mod detector;
 mod ego_motion;
+mod histogram;
 mod settings;
 mod sight;
 mod view;
@@ -24,7 +25,7 @@ use crate::camera::{Frame, Image};
 use crate::decision::Warning;
 use crate::math::{Pose, Vec3, is_finite};
 use crate::observation::Odometry;
-use crate::perception::Track;
+use crate::perception::{BallSighting, Track};
 use crate::pilot::{ConfigError, PilotConfig};
 use crate::timing::{Clock, STOPPED, Stopwatch};
 use alloc::{boxed::Box, vec::Vec};
@@ -99,14 +100,24 @@ impl Vision {
     ///
     /// A warning says what was wrong with the frame. Whatever could be used of it has been.
     pub fn see(&mut self, frame: &Frame, vehicle: &Odometry) -> Result<(), Warning> {
-        check(frame, vehicle)?;
+        self.see_from(frame, vehicle, vehicle)
+    }
+
+    /// The same for a camera on a `head`. Its servo has a limit of its own and is read exactly, so its
+    /// turning is no reason to drop a frame.
+    pub(crate) fn see_from(
+        &mut self,
+        frame: &Frame,
+        vehicle: &Odometry,
+        head: &Odometry,
+    ) -> Result<(), Warning> {
+        check(frame, head)?;
         self.check_order(frame.time)?;
         let mut watch = Stopwatch::<VisionTimings>::start(self.clock);
         let world_from_camera =
-            ego_motion::world_from_body_at(vehicle, frame.time) * frame.body_from_camera;
+            ego_motion::world_from_body_at(head, frame.time) * frame.body_from_camera;
 
         let view = View::new(frame, &world_from_camera, self.cloud.spare_image());
-        let turn_rate = vehicle.body_rates.norm();
 
         let image = frame.image().filter(|image| !image.is_blank());
         let is_blank = image.is_none() && !frame.colour.is_empty();
@@ -114,13 +125,14 @@ impl Vision {
         watch.lap(|timings| &mut timings.detect_ms);
         let by_colour = self.kind == DetectorKind::Colour || self.network.is_none();
         let seen = image.map(|image| balls::Seen { image, boxes: &self.sight.boxes, by_colour });
-        self.balls.update(seen, &view, turn_rate, &mut self.ids);
+        self.balls.update(seen, &view, head.body_rates.norm(), &mut self.ids);
         watch.lap(|timings| &mut timings.track_ms);
 
         // High in an open sky there is nothing to measure, and that is no fault.
         let is_blind = frame.depth.iter().all(|&depth| depth == 0)
             && (image.is_none() || view.faces_ground(self.cloud.settings.range));
-        self.sight.was_turning = turn_rate > self.cloud.settings.max_turn_rate.to_radians();
+        self.sight.was_turning =
+            vehicle.body_rates.norm() > self.cloud.settings.max_turn_rate.to_radians();
         self.sight.clusters.clear();
         if is_blind || self.sight.was_turning {
             self.cloud.skip(view);
@@ -149,6 +161,11 @@ impl Vision {
 
     pub(crate) fn tracks(&self) -> &[Track] {
         &self.tracks
+    }
+
+    /// Those of the last frame.
+    pub(crate) fn ball_sightings(&self) -> &[BallSighting] {
+        &self.balls.matched
     }
 
     pub(crate) fn has_seen(&self) -> bool {

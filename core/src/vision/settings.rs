@@ -78,8 +78,10 @@ crate::settings! {
         moving_speed: f64 = 0.3, "m/s", 0.05..=5.0;
         /// How long a moving thing must be slower than that to become static.
         settle_time: f64 = 0.8, "s", 0.0..=10.0;
-        /// A track that has not been seen for this long is dropped.
+        /// A track that has been in view and not been seen for this long is dropped.
         memory: f64 = 0.7, "s", 0.0..=1.0;
+        /// A moving thing that is out of view is predicted, and known again by its shape and colours, for this long or for 4 m.
+        out_of_view: f64 = 8.0, "s", 0.0..=30.0;
         /// Frames are dropped while the vehicle turns faster than this.
         max_turn_rate: f64 = 86.0, "°/s", 1.0..=3000.0;
         /// The map keeps one point in each cube of this side.

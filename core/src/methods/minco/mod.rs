@@ -5,26 +5,27 @@
 //! is flown only once it has passed the check; otherwise the pilot falls back on the last good plan, an
 //! evasion or braking.
 
-mod destination;
 mod replan;
 mod review;
 
+use super::destination::Destination;
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::{Setpoint, follow};
 use crate::decision::{Action, Decision, Warning};
 use crate::math::{Vec3, to_f32};
-use crate::pilot::PilotConfig;
+use crate::pilot::{Gaze, PilotConfig};
 use crate::planning::{Envelope, Escape, EscapeFan, Limits, Planner, Trajectory};
 use crate::settings::Settings;
 use crate::snapshot::{Drawing, Layer, Snapshot};
 use crate::timing::Stopwatch;
 use alloc::{boxed::Box, vec::Vec};
-use destination::Destination;
 use review::Review;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "minco",
     summary: "Optimises a trajectory past the predicted paths (Lu, Chen and Lu)",
+    tasks: super::AVOIDING,
+    gaze: Gaze::Forward,
     settings: MincoSettings::ALL,
     build: |config| Box::new(MincoMethod::new(config)),
 };
@@ -83,6 +84,7 @@ struct Plan {
     /// The clearance that it was checked to.
     clearance: f64,
     ending: Ending,
+    is_for_old_goal: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -116,6 +118,12 @@ impl MincoMethod {
             held_since: None,
             escape: None,
         }
+    }
+
+    /// Forgets its plan, for when something else has been flying the vehicle.
+    pub fn start_afresh(&mut self) {
+        (self.mode, self.escape, self.failures, self.retry_at) =
+            (Mode::Escaping, None, 0, f64::NEG_INFINITY);
     }
 
     /// Replans, unless that has just failed, and falls back if there is still no good plan.
@@ -197,6 +205,13 @@ impl MincoMethod {
 
 impl Method for MincoMethod {
     fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+        if self.destination.note_goal(now.goal) {
+            (self.failures, self.retry_at) = (0, f64::NEG_INFINITY);
+            if let Mode::Following(plan) = &mut self.mode {
+                plan.ending = Ending::Horizon { lasts: 0.0 };
+                plan.is_for_old_goal = true;
+            }
+        }
         if let Some(review) = self.review(now) {
             self.respond(now, &review, status);
         } else if status.decision.action != Action::Cruising && now.time >= self.dodging_until {
@@ -207,8 +222,7 @@ impl Method for MincoMethod {
 
         match (self.mode, &self.escape) {
             (Mode::Following(plan), _) => follow(
-                &self.trajectory,
-                now.time - plan.start_time,
+                |after| self.trajectory.at(now.time - plan.start_time + after),
                 &now.state,
                 &now.config.airframe,
                 now.yaw,

@@ -45,7 +45,9 @@ impl MincoMethod {
             }
             (true, _) => &[Opening::Escape],
             (false, _) if self.is_in_dead_end() => &[Opening::Nothing, Opening::Plan],
-            (false, Mode::Following(_)) => &[Opening::Plan, Opening::Nothing],
+            (false, Mode::Following(plan)) if !plan.is_for_old_goal => {
+                &[Opening::Plan, Opening::Nothing]
+            }
             (false, _) => &[Opening::Nothing],
         };
         let mut rejection = Rejection::NoPath;
@@ -94,7 +96,12 @@ impl MincoMethod {
             Reach::Enclosed | Reach::OutOfBudget => Ending::DeadEnd { has_news: !is_certain },
         };
         core::mem::swap(&mut self.trajectory, self.planner.trajectory());
-        self.mode = Mode::Following(Plan { start_time: now.time, clearance, ending });
+        self.mode = Mode::Following(Plan {
+            start_time: now.time,
+            clearance,
+            ending,
+            is_for_old_goal: false,
+        });
 
         // Moving things block the way only for a while.
         let is_seeking = now.around.forecasts.is_empty() && ending != Ending::Destination;

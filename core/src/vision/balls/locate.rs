@@ -3,10 +3,10 @@
 //! A far ball is a few pixels across, and all of them are at an edge: some have no depth, some have
 //! the background's and some lie in between. So the ball is the nearest group of depths that agree.
 
-use super::histogram::Histogram;
 use super::{BallSettings, Seen};
 use crate::math::{Vec3, sqrt, square};
 use crate::vision::ImageBox;
+use crate::vision::histogram::Histogram;
 use crate::vision::view::View;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;

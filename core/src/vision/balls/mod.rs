@@ -5,17 +5,16 @@
 //! frames, so a young track overlaps nothing. Here a match must also be inside the track's gate in 3D,
 //! which is wide while its velocity is unknown, and the nearer match is preferred.
 
-mod histogram;
 mod locate;
 mod motion;
 mod scale;
 
+use super::histogram::Histogram;
 use super::view::View;
 use super::{BallSettings, Class, Ids, ImageBox};
 use crate::camera::Image;
-use crate::perception::{Hungarian, Track, TrackerSettings};
+use crate::perception::{BallSighting, Hungarian, Track, TrackerSettings};
 use alloc::vec::Vec;
-use histogram::Histogram;
 use locate::{Locator, Sighting};
 use motion::{Manner, Motion};
 use scale::ScaleFilter;
@@ -59,6 +58,8 @@ pub(super) struct Sort {
     tracks: Vec<BallTrack>,
     locator: Locator,
     sightings: Vec<Sighting>,
+    /// The same, once each has a track.
+    pub matched: Vec<BallSighting>,
     costs: Vec<Option<f64>>,
     assignment: Hungarian,
 }
@@ -72,10 +73,10 @@ impl Sort {
         self.tracks.clear();
     }
 
-    /// The balls that are known to move. Two sightings in the air are enough to show that.
+    /// The balls that are known to move.
     pub fn moving(&self) -> impl Iterator<Item = Track> {
         let is_moving =
-            |track: &&BallTrack| track.in_air > 1.5 && track.motion.manner() != Manner::Still;
+            |track: &&BallTrack| track.is_in_air() && track.motion.manner() != Manner::Still;
         self.tracks.iter().filter(is_moving).map(|track| Track {
             id: track.id,
             filter: track.motion.belief(),
@@ -90,6 +91,7 @@ impl Sort {
     /// Takes in one frame, in which nothing was `seen` if it had no usable colour.
     pub fn update(&mut self, seen: Option<Seen>, view: &View, turn_rate: f64, ids: &mut Ids) {
         let settings = self.settings;
+        self.matched.clear();
         self.tracks.retain(|track| {
             // A few sightings say too little to be worth keeping for long.
             view.time - track.seen_at
@@ -134,6 +136,16 @@ impl Sort {
                     &self.tracker,
                 )),
             }
+            let track = &self.tracks[track.unwrap_or(self.tracks.len() - 1)];
+            self.matched.push(BallSighting {
+                track: track.id,
+                time: view.time,
+                position: sighting.position,
+                covariance: sighting.covariance,
+                velocity: None,
+                radius: settings.diameter / 2.0,
+                is_confirmed: track.is_in_air(),
+            });
         }
 
         self.tracks.retain_mut(|track| {
@@ -163,6 +175,11 @@ impl BallTrack {
             in_air: f64::from(u8::from(first.is_airborne)),
             misses: 0,
         }
+    }
+
+    /// Two sightings in the air are enough to show it.
+    fn is_in_air(&self) -> bool {
+        self.in_air > 1.5
     }
 
     fn predicted(&self, time: f64) -> Self {

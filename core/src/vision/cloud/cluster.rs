@@ -1,5 +1,6 @@
 //! What is measured of one cluster: where it is, its feature vector, and its track point.
 
+use super::appearance::Appearance;
 use super::voxels::Voxel;
 use crate::geometry::Bounds;
 use crate::math::{Vec3, forward_and_left, sqrt, square};
@@ -25,10 +26,13 @@ pub(super) struct Cluster {
     pub height: f64,
     pub bounds: Bounds,
     pub features: Features,
+    pub appearance: Appearance,
     /// Its left, top, right and bottom in the image.
     pub window: [f64; 4],
     /// Whether a side of the image, or the limit of range, hides some of it.
     pub is_cut: bool,
+    /// The way in which the hidden part lies, if just one side of the image hides it.
+    pub hidden_towards: Option<Vec3>,
     /// Whether it is upright and reaches the ground, or may do so out of sight.
     pub is_standing: bool,
 }
@@ -103,6 +107,12 @@ impl Cluster {
         }
         let volume = (bounds.max - bounds.min).add_scalar(voxel_side).product();
         let count = voxels.len() as f64;
+        let cuts = [
+            window[0] < border,
+            window[2] > camera.width as f64 - border,
+            outliers > 0.03 * pixels,
+        ];
+        let rightwards = left * 1.0_f64.copysign(left.dot(&view.world_from_camera.column(0)));
         Self {
             mean,
             centre,
@@ -119,10 +129,14 @@ impl Cluster {
                 colour.z,
                 colour_variance.sum(),
             ],
+            appearance: Appearance::of(voxels, radius, is_standing),
             window,
-            is_cut: window[0] < border
-                || window[2] > camera.width as f64 - border
-                || outliers > 0.03 * pixels,
+            is_cut: cuts.contains(&true),
+            hidden_towards: match cuts {
+                [true, false, false] => Some(-rightwards),
+                [false, true, false] => Some(rightwards),
+                _ => None,
+            },
         }
     }
 }

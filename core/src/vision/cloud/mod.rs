@@ -3,13 +3,18 @@
 //! Chen and Lu, "Real-time Identification and Simultaneous Avoidance of Static and Dynamic Obstacles
 //! on Point Cloud for UAVs Navigation", section 3.
 
+mod appearance;
 mod cluster;
 mod density;
+mod drift;
 mod evidence;
 mod heads;
 mod local_map;
 mod movers;
+mod past;
+mod shift;
 mod split;
+mod track;
 mod voxels;
 
 use super::view::View;
@@ -18,20 +23,20 @@ use crate::camera::Image;
 use crate::math::square;
 use crate::perception::Track;
 use crate::timing::Stopwatch;
-use alloc::{collections::VecDeque, vec::Vec};
+use alloc::vec::Vec;
 use cluster::Cluster;
 use core::ops::Range;
 use density::{Density, NOISE};
 use heads::Heads;
 use local_map::LocalMap;
 use movers::Movers;
+use past::Past;
 use split::{Claim, Splitter};
 use voxels::{Voxel, Voxeliser};
 
 /// Frames farther apart than this are not overlaid, s.
 const NEIGHBOURING: f64 = 0.07;
-/// Bounds on the frames that are kept, and on the clusters of one that are followed.
-const MOST_SCANS: usize = 32;
+/// No more of a frame's clusters than this are followed.
 const MOST_CLUSTERS: usize = 128;
 /// A point in no cluster is mapped if it has this share of the pixels that would fill its voxel. That
 /// keeps a thin pole, which the outlier filter drops, and not the strays at an edge.
@@ -79,9 +84,7 @@ pub(super) struct CloudPipeline {
     claims: Vec<Claim>,
     /// For each label: where its voxels go, and later its place among the scan's parts.
     places: Vec<usize>,
-    scans: VecDeque<Scan>,
-    /// The storage of the last scan that was dropped.
-    spare: (Vec<u16>, Vec<Voxel>, Vec<Part>),
+    past: Past,
 }
 
 impl CloudPipeline {
@@ -94,19 +97,19 @@ impl CloudPipeline {
     }
 
     pub fn spare_image(&mut self) -> Vec<u16> {
-        core::mem::take(&mut self.spare.0)
+        core::mem::take(&mut self.past.spare.0)
     }
 
     /// Lets time pass, for a frame that cannot be used.
     pub fn skip(&mut self, view: View) {
-        self.movers.expire(view.time, &self.settings);
-        self.spare.0 = view.depth;
+        self.movers.expire(view.time, None, &self.settings);
+        self.past.spare.0 = view.depth;
     }
 
     /// Starts tracking afresh after the clock has been set back, and keeps the map.
     pub fn set_back(&mut self, seconds: f64) {
         self.movers.tracks.clear();
-        self.scans.clear();
+        self.past.forget();
         self.before.1.clear();
         self.map.set_back(seconds);
     }
@@ -130,7 +133,7 @@ impl CloudPipeline {
         self.stake_claims(time, &view);
         let count = self.splitter.split(&self.overlaid, &mut self.labels, count, &self.claims);
         let mut scan = self.scan(time, view, count);
-        self.movers.update(&mut scan, &self.scans, &settings, ids);
+        self.movers.update(&mut scan, &self.past, &settings, ids);
         clusters.extend(scan.parts.iter().map(Part::view));
         watch.lap(|timings| &mut timings.track_ms);
 
@@ -166,7 +169,7 @@ impl CloudPipeline {
     /// Sorts the voxels by their `count` labels, and measures the clusters.
     fn scan(&mut self, time: f64, view: View, count: usize) -> Scan {
         let (mut voxels, mut parts) =
-            (core::mem::take(&mut self.spare.1), core::mem::take(&mut self.spare.2));
+            (core::mem::take(&mut self.past.spare.1), core::mem::take(&mut self.past.spare.2));
         let labelled =
             || self.overlaid.iter().zip(&self.labels).filter(|(_, label)| **label != NOISE);
         self.places.clear();
@@ -230,19 +233,7 @@ impl CloudPipeline {
     fn keep(&mut self, scan: Scan) {
         self.before.0 = scan.view.time;
         core::mem::swap(&mut self.before.1, &mut self.latest);
-        // At a high frame rate only some are kept, so that those reach back over the whole gap.
-        let spacing = self.settings.frame_gap / MOST_SCANS as f64;
-        if self.scans.back().is_some_and(|last| scan.time - last.time < spacing) {
-            self.spare = (scan.view.depth, scan.voxels, scan.parts);
-            return;
-        }
-        // The oldest is needed only until the next is old enough to measure against.
-        let is_old_enough = |old: &Scan| scan.time - old.time >= self.settings.frame_gap;
-        while self.scans.get(1).is_some_and(is_old_enough) {
-            let Some(old) = self.scans.pop_front() else { break };
-            self.spare = (old.view.depth, old.voxels, old.parts);
-        }
-        self.scans.push_back(scan);
+        self.past.keep(scan, self.settings.frame_gap);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Gives each moving thing its own points, when it has come close to a tree or to someone else.
 
 use super::density::NOISE;
-use super::movers::ClusterTrack;
+use super::track::ClusterTrack;
 use super::voxels::Voxel;
 use crate::math::{Vec3, forward_and_left, square};
 use crate::vision::view::View;

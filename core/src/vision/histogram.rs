@@ -1,11 +1,11 @@
-//! The colours inside a box, and how alike two boxes' are.
+//! The colours of a box or a cluster, and how alike two such sets are.
 
 use crate::math::sqrt;
 use crate::vision::colour::hsv;
 
 const BINS: usize = 12;
 
-/// The shares of a box's pixels by hue, by saturation and by value. They sum to 1 over all three.
+/// The shares of its pixels by hue, by saturation and by value. They sum to 1 over all three.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Histogram([[f32; BINS]; 3]);
 

@@ -9,6 +9,7 @@ const PATIENCE: f64 = 50.0;
 
 #[derive(Default)]
 pub(super) struct Destination {
+    goal: Option<Vec3>,
     detour: Option<Detour>,
     /// Where to go back to, once it has given up.
     refuge: Option<Vec3>,
@@ -26,6 +27,15 @@ struct Detour {
 }
 
 impl Destination {
+    /// Whether `goal` is another than the last. If so, all that was learnt about that one is forgotten.
+    pub fn note_goal(&mut self, goal: Vec3) -> bool {
+        let is_new = self.goal.replace(goal).is_some_and(|last| last != goal);
+        if is_new {
+            *self = Self { goal: Some(goal), ..Self::default() };
+        }
+        is_new
+    }
+
     /// The point to plan to, and why if that is not `goal`.
     pub fn choose(
         &mut self,

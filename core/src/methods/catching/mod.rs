@@ -1,0 +1,279 @@
+//! Three ways to catch a ball: fly at it, or to the nearest or the earliest point of its predicted path
+//! that can be reached in time.
+//!
+//! Tan, Dasgupta, Agrawal and Srigrarom, "Trajectory Prediction & Path Planning for an Object
+//! Intercepting UAV with a Mounted Depth Camera", section III-A.3. Between balls, `minco` takes the
+//! vehicle back to where it began.
+
+mod intercept;
+mod pursuit;
+mod quarry;
+mod reach;
+mod rehearsal;
+
+use super::minco::MincoMethod;
+use super::{Method, MethodInfo, Situation, Status};
+use crate::control::Setpoint;
+use crate::decision::{Action, Decision, Rejection, Trigger, Warning};
+use crate::math::{GRAVITY, Vec3, heading_vector, nearest_on_segment, to_f32};
+use crate::pilot::{Gaze, PilotConfig};
+use crate::planning::{Envelope, Kinematics, brake};
+use crate::prediction::Forecast;
+use crate::snapshot::{Drawing, Layer, Snapshot};
+use crate::timing::Stopwatch;
+use alloc::{boxed::Box, vec::Vec};
+use intercept::{Interceptor, Preference};
+use quarry::{Quarries, Quarry};
+use reach::Reach;
+
+pub(super) const SHORTEST: MethodInfo = MethodInfo {
+    name: "shortest",
+    summary: "Meets the ball at the nearest point of its path that can be reached (Tan et al.)",
+    tasks: &["catch"],
+    gaze: Gaze::Forward,
+    settings: &[],
+    build: |config| Box::new(Catcher::new(config, Some(Preference::Nearest))),
+};
+
+pub(super) const FASTEST: MethodInfo = MethodInfo {
+    name: "fastest",
+    summary: "Meets the ball at the earliest point of its path that can be reached (Tan et al.)",
+    build: |config| Box::new(Catcher::new(config, Some(Preference::Earliest))),
+    ..SHORTEST
+};
+
+pub(super) const CHASE: MethodInfo = MethodInfo {
+    name: "chase",
+    summary: "Flies at where the ball is now, like a cat after a mouse (Tan et al.)",
+    build: |config| Box::new(Catcher::new(config, None)),
+    ..SHORTEST
+};
+
+crate::settings! {
+    /// How `chase`, `shortest` and `fastest` catch.
+    pub struct CatchSettings {
+        /// How near the vehicle's centre a ball must come to be in the net.
+        net: f64 = 0.3, "m", 0.05..=2.0;
+        /// 1 keeps `shortest` and `fastest` to the upright plane in which the vehicle starts; 0 does not.
+        plane: u32 = 0, "", 0..=1;
+        /// The most that the vehicle tilts while it needs to keep the ball in view.
+        view_tilt: f64 = 14.0, "°", 1.0..=80.0;
+        /// How fast a ball is expected to spin (1 σ). One that is hit with a bat may need 150.
+        spin: f64 = 15.0, "rad/s", 0.0..=1000.0;
+        /// How long a ball in flight is predicted after it was last seen.
+        memory: f64 = 1.2, "s", 0.1..=3.0;
+    }
+}
+
+/// A ball that is carried could go anywhere, so it is given up this long after it was last seen, s.
+const CARRIED_MEMORY: f64 = 0.4;
+/// A flight whose velocity is more uncertain than this is only watched, m/s.
+const VAGUE: f64 = 1.5;
+/// Under this speed the vehicle has stopped, m/s.
+const STOPPED: f64 = 0.3;
+
+/// What is to be done about one ball.
+#[derive(Clone, Copy)]
+struct Attempt {
+    track: u32,
+    ball: Kinematics,
+    is_carried: bool,
+    /// The acceleration to ask for and the seconds until they meet; or the reason not to, if that is sure.
+    plan: Result<(Vec3, f64), Option<Rejection>>,
+}
+
+struct Catcher {
+    /// `None` to fly at the ball itself.
+    preference: Option<Preference>,
+    reach: Reach,
+    quarries: Quarries,
+    /// The workings for the ball that was chosen, and for the one being weighed.
+    interceptors: [Interceptor; 2],
+    /// The track that was chosen last.
+    last: Option<u32>,
+    /// Whether it has gone after a carried ball, and not yet met it.
+    is_chasing: bool,
+    /// Whether the vehicle has yet to stop after a catch.
+    is_committed: bool,
+    idle: MincoMethod,
+    people: Vec<Forecast>,
+    /// The way that the nose pointed at first.
+    facing: Option<Vec3>,
+    net: f64,
+}
+
+impl Catcher {
+    fn new(config: &PilotConfig, preference: Option<Preference>) -> Self {
+        let (airframe, flight) = (&config.airframe, &config.flight);
+        let envelope = Envelope::new(airframe, flight.max_acceleration);
+        Self {
+            preference,
+            reach: Reach::new(airframe, envelope, flight.dodge_speed.max(flight.cruise_speed)),
+            quarries: Quarries::default(),
+            interceptors: Default::default(),
+            last: None,
+            is_chasing: false,
+            is_committed: false,
+            idle: MincoMethod::new(config),
+            people: Vec::new(),
+            facing: None,
+            net: config.catch.net,
+        }
+    }
+
+    /// The ball that can be met soonest; failing that, the nearest.
+    fn choose(&mut self, now: &Situation) -> Option<Attempt> {
+        let facing = *self.facing.get_or_insert_with(|| heading_vector(now.yaw));
+        let in_plane = |preference| {
+            if now.config.catch.plane == 1 {
+                Preference::InPlane(now.goal, facing)
+            } else {
+                preference
+            }
+        };
+        let preference = self.preference.map(in_plane);
+        let rank = |attempt: &Attempt| match attempt.plan {
+            // One that is carried will still be there.
+            Ok((_, after)) if attempt.is_carried => 10.0 + after,
+            Err(None) => 5.0,
+            Ok((_, after)) if self.last == Some(attempt.track) => after - 0.3,
+            Ok((_, after)) => after,
+            Err(_) => 1e3 + (attempt.ball.position - now.state.position).norm(),
+        };
+        let [kept, trial] = &mut self.interceptors;
+        let mut best: Option<Attempt> = None;
+        kept.forget();
+        for quarry in self.quarries.open() {
+            trial.forget();
+            let Some(attempt) = weigh(quarry, now, &self.reach, preference, trial) else {
+                continue;
+            };
+            let closing = (attempt.ball.velocity - now.state.velocity) * -0.02;
+            let offset = nearest_on_segment(attempt.ball.position, closing, now.state.position)
+                - now.state.position;
+            if offset.norm() < if attempt.is_carried { 0.5 } else { 0.8 } * self.net {
+                quarry.met_at = Some(now.time);
+            } else if best.is_none_or(|best| rank(&attempt) < rank(&best)) {
+                best = Some(attempt);
+                core::mem::swap(kept, trial);
+            }
+        }
+        best
+    }
+
+    /// Stops, and then goes back to wait, keeping out of people's way.
+    fn stand_by(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+        if self.is_committed && now.state.velocity.norm() > STOPPED {
+            status.decision = Decision { action: Action::Braking, ..Decision::default() };
+            return self.accelerate(brake(now.state.velocity, &self.reach.envelope), now);
+        }
+        if core::mem::take(&mut self.is_committed) {
+            self.idle.start_afresh();
+        }
+        let mut situation = *now;
+        situation.around.forecasts = &self.people;
+        let setpoint = self.idle.steer(&situation, status);
+        if status.decision.action == Action::Cruising {
+            status.decision = Decision { action: Action::Watching, ..Decision::default() };
+        }
+        setpoint
+    }
+
+    fn accelerate(&self, acceleration: Vec3, now: &Situation) -> Setpoint {
+        Setpoint::from_thrust(
+            acceleration - GRAVITY + now.state.velocity * now.config.airframe.drag,
+            now.yaw,
+        )
+    }
+}
+
+/// `None` for a ball that has gone: out of sight for too long, or down on the ground.
+fn weigh(
+    quarry: &Quarry,
+    now: &Situation,
+    reach: &Reach,
+    preference: Option<Preference>,
+    interceptor: &mut Interceptor,
+) -> Option<Attempt> {
+    let (track, unseen_for) = (quarry.track, now.time - quarry.seen_at);
+    if let Some(ball) = quarry.carried(now.time) {
+        let plan = pursuit::pursue(now, reach, &ball, preference.is_some(), &mut interceptor.way)
+            .map_err(Some);
+        let is_there = unseen_for < CARRIED_MEMORY && ball.position.z > 0.1;
+        return is_there.then_some(Attempt { track, ball, is_carried: true, plan });
+    }
+    let flight = quarry.flight(now.config.predictor)?;
+    let ball = flight.advanced_to(now.time).state();
+    // A bounce is too uncertain to be flown blind.
+    let has_landed = ball.position.z < 0.0 || ball.velocity.z > flight.state().velocity.z.max(0.0);
+    if has_landed && unseen_for > CARRIED_MEMORY / 2.0 {
+        return None;
+    }
+    let meeting =
+        interceptor.choose(now, reach, &flight, preference.unwrap_or(Preference::Nearest));
+    let plan = match (meeting, preference) {
+        _ if quarry.velocity_error() > VAGUE => Err(None),
+        (Err(reason), _) => Err(Some(reason)),
+        (Ok(meeting), Some(_)) => Ok((meeting.command(reach, &now.state, 0.0), meeting.after)),
+        (Ok(_), None) => {
+            pursuit::pursue(now, reach, &ball, false, &mut interceptor.way).map_err(Some)
+        }
+    };
+    Some(Attempt { track, ball, is_carried: false, plan })
+}
+
+impl Method for Catcher {
+    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+        let mut watch: Stopwatch = Stopwatch::start(now.clock);
+        self.quarries.update(now.sightings, now.time - now.config.catch.memory, &now.config.catch);
+        self.people.clear();
+        self.people.extend(now.around.forecasts.iter().filter(|forecast| !forecast.is_thrown()));
+        let attempt = self.choose(now);
+        self.last = attempt.map(|attempt| attempt.track);
+        status.target = attempt.map(|attempt| attempt.ball);
+        watch.lap(|timings| &mut timings.search_ms);
+
+        if let Some(Attempt { track, ball, is_carried, plan: Ok((acceleration, after)) }) = attempt
+        {
+            self.is_chasing = (self.is_chasing || is_carried)
+                && (ball.position - now.state.position).norm() > self.net;
+            let trigger = Some(Trigger::Ball { track, after });
+            status.decision = Decision { action: Action::Catching, trigger, rejection: None };
+            (status.timings, status.replanned, status.warning, self.is_committed) =
+                (watch.timings, true, None, true);
+            return self.accelerate(acceleration, now);
+        }
+        let setpoint = self.stand_by(now, status);
+        match attempt {
+            Some(Attempt { plan: Err(rejection @ Some(_)), .. }) => {
+                status.decision = Decision { action: Action::Declining, trigger: None, rejection }
+            }
+            None if core::mem::take(&mut self.is_chasing) => {
+                status.warning = Some(Warning::LostBall)
+            }
+            _ => {}
+        }
+        setpoint
+    }
+
+    fn describe(&self, snapshot: &mut Snapshot) {
+        let interceptor = &self.interceptors[0];
+        if snapshot.decision.action == Action::Catching {
+            snapshot.plan = interceptor.way.iter().map(|&point| to_f32(point)).collect();
+        } else if !self.is_committed {
+            self.idle.describe(snapshot);
+            snapshot.workings.clear();
+        }
+        // A ball is not kept clear of, so its safety radius would mislead.
+        let is_person = |id: u32| self.people.iter().any(|person| person.id == id);
+        snapshot
+            .tracks
+            .iter_mut()
+            .filter(|track| !is_person(track.id))
+            .for_each(|track| track.prediction.clear());
+        snapshot.workings.extend([
+            Drawing { layer: Layer::BallPath, lines: interceptor.path() },
+            Drawing { layer: Layer::Reachable, lines: interceptor.reachable(self.net) },
+        ]);
+    }
+}

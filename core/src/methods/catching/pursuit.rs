@@ -1,0 +1,45 @@
+//! Flies straight at a point, gently enough to keep it in view: the paper's cat and mouse.
+
+use super::reach::Reach;
+use super::rehearsal::rehearse;
+use crate::decision::Rejection;
+use crate::math::{G, Vec3, horizontal};
+use crate::methods::Situation;
+use crate::planning::Kinematics;
+use alloc::vec::Vec;
+
+/// Acceleration for each m/s of velocity error, 1/s.
+const GAIN: f64 = 3.0;
+/// The vehicle must be able to go on for this long and still stop, s.
+const COMMITMENT: f64 = 0.3;
+/// It flies at least this many times as fast as the ball.
+const OVERTAKING: f64 = 1.6;
+
+/// The acceleration towards `ball`, and the seconds until it is reached; or why it must not be flown.
+/// With `leads` it heads for where a ball that kept its velocity would be met.
+pub(super) fn pursue(
+    now: &Situation,
+    reach: &Reach,
+    ball: &Kinematics,
+    leads: bool,
+    way: &mut Vec<Vec3>,
+) -> Result<(Vec3, f64), Rejection> {
+    let (flight, around) = (&now.config.flight, &now.around);
+    let speed =
+        (OVERTAKING * ball.velocity.norm()).min(flight.dodge_speed).max(flight.cruise_speed);
+    let after = (ball.position - now.state.position).norm() / speed;
+    let aim = ball.position + ball.velocity * if leads { after } else { 0.0 };
+    let allowed = around.bounds.nearest(aim);
+    if (allowed - aim).norm() > now.config.catch.net && ball.velocity.z.abs() < 0.5 {
+        return Err(Rejection::NoHeadroom);
+    }
+    let sideways = G * libm::tan(now.config.catch.view_tilt.to_radians());
+    let command = |state: &Kinematics, _| {
+        let wanted = (allowed - state.position).try_normalize(1e-6).unwrap_or_default() * speed;
+        let change = (wanted - state.velocity) * GAIN;
+        reach.envelope.clamp(horizontal(change).cap_magnitude(sideways) + Vec3::z() * change.z)
+    };
+    rehearse(now, reach, COMMITMENT.min(after), command, way)?;
+    way.push(allowed);
+    Ok((command(&now.state, 0.0), after))
+}

@@ -1,0 +1,168 @@
+//! The balls that might be caught, and where each is going.
+//!
+//! A ball is either in flight or carried along. There is a filter for each case, and the one that has
+//! lately explained the sightings better speaks for it.
+
+use super::CatchSettings;
+use crate::ballistics::{BallFlight, BallModel, LiveFilter, Predictor};
+use crate::math::Vec3;
+use crate::perception::{BallSighting, Fit, SpatialFilter};
+use crate::planning::Kinematics;
+use alloc::vec::Vec;
+
+/// The most balls that are followed, and the most sightings that are kept of each.
+const MOST_BALLS: usize = 24;
+const MOST_SAMPLES: usize = 60;
+/// A sighting farther than this from a filter is passed over, in standard deviations. The second in a row
+/// means that the ball has been thrown, struck or stopped, and the filter starts again.
+const GATE: f64 = 5.0;
+/// The share of the evidence so far that is kept at each sighting, and the most that one can add.
+const RECALL: f64 = 0.85;
+const WEIGHTIEST: f64 = 12.0;
+/// A ball is taken to be carried once the evidence for that, as twice a log-likelihood, is above this.
+const CONVINCING: f64 = 10.0;
+/// Spectral density of a carried ball's jerk, m²/s⁵.
+const CARRIED_JERK: f64 = 5.0;
+
+pub(super) struct Quarry {
+    pub track: u32,
+    pub seen_at: f64,
+    /// In how many sightings it was known to be a ball in the air.
+    confirmations: usize,
+    model: BallModel,
+    flying: LiveFilter,
+    /// With the time of its belief.
+    carried: (SpatialFilter, f64),
+    /// For each of the two, whether it passed over the last sighting.
+    has_strayed: [bool; 2],
+    /// The evidence that it is carried.
+    evidence: f64,
+    samples: Vec<(f64, Vec3)>,
+    /// When it should have been in the net. It counts again only if it is seen after that.
+    pub met_at: Option<f64>,
+}
+
+fn carried_from(first: &BallSighting) -> (SpatialFilter, f64) {
+    let velocity = first.velocity.unwrap_or((Vec3::zeros(), 10.0));
+    (
+        SpatialFilter::new(
+            first.position,
+            first.covariance,
+            velocity,
+            (Vec3::zeros(), 1.0),
+            CARRIED_JERK,
+        ),
+        first.time,
+    )
+}
+
+impl Quarry {
+    fn new(first: &BallSighting, settings: &CatchSettings) -> Self {
+        let is_small =
+            first.radius < (BallModel::TENNIS.radius + BallModel::TABLE_TENNIS.radius) / 2.0;
+        let model = BallModel {
+            spin: settings.spin,
+            ..if is_small { BallModel::TABLE_TENNIS } else { BallModel::TENNIS }
+        };
+        Self {
+            track: first.track,
+            seen_at: first.time,
+            confirmations: first.is_confirmed.into(),
+            model,
+            flying: LiveFilter::new(first, &model),
+            carried: carried_from(first),
+            has_strayed: [false; 2],
+            evidence: 0.0,
+            samples: alloc::vec![(first.time, first.position)],
+            met_at: None,
+        }
+    }
+
+    fn absorb(&mut self, sighting: &BallSighting) {
+        let (flying, as_flying) = self.flying.with(sighting);
+        let mut carried = self.carried.0.predicted(sighting.time - self.carried.1);
+        let as_carried = carried.update(sighting.position, &sighting.covariance);
+        let strays = [as_flying, as_carried].map(|fit: Fit| fit.squared_distance > GATE * GATE);
+        self.evidence = RECALL * self.evidence
+            + (as_flying.misfit() - as_carried.misfit()).clamp(-WEIGHTIEST, WEIGHTIEST);
+        match (strays[0], self.has_strayed[0]) {
+            (false, _) => self.flying = flying,
+            (true, true) => self.flying = LiveFilter::new(sighting, &self.model),
+            (true, false) => {}
+        }
+        match (strays[1], self.has_strayed[1]) {
+            (false, _) => self.carried = (carried, sighting.time),
+            (true, true) => self.carried = carried_from(sighting),
+            (true, false) => {}
+        }
+        self.has_strayed = [0, 1].map(|filter| strays[filter] && !self.has_strayed[filter]);
+
+        self.samples.drain(..usize::from(self.samples.len() == MOST_SAMPLES));
+        self.samples.push((sighting.time, sighting.position));
+        self.seen_at = sighting.time;
+        self.confirmations += usize::from(sighting.is_confirmed);
+        self.met_at = self.met_at.filter(|met_at| sighting.time < met_at + 0.15);
+    }
+
+    /// Its motion at `time`, if it is carried or hangs still.
+    pub fn carried(&self, time: f64) -> Option<Kinematics> {
+        let belief = self.carried.0.isotropic().coasting().predicted(time - self.carried.1);
+        // A mark at the edge of a trunk has air round it now and then; a ball has it nearly always.
+        let is_ball = self.confirmations >= 5.max(self.samples.len() * 2 / 3);
+        (is_ball && self.evidence > CONVINCING).then(|| Kinematics {
+            velocity: belief.velocity(),
+            ..Kinematics::at_rest(belief.position())
+        })
+    }
+
+    /// Its flight, if it is not carried and enough has been seen of it.
+    pub fn flight(&self, predictor: Predictor) -> Option<BallFlight> {
+        let is_known = self.evidence < CONVINCING / 4.0 && self.samples.len() >= 3;
+        match predictor {
+            _ if !is_known => None,
+            Predictor::Physics => Some(self.flying.flight()),
+            other => other.fit(&self.samples, &self.model, Some(0.0)),
+        }
+    }
+
+    /// How far off the velocity of that flight may be (1 σ), m/s.
+    pub fn velocity_error(&self) -> f64 {
+        self.flying.velocity_error()
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Quarries(Vec<Quarry>);
+
+impl Quarries {
+    /// Takes in `sightings`, and forgets the balls that were last seen before `oldest`.
+    pub fn update(&mut self, sightings: &[BallSighting], oldest: f64, settings: &CatchSettings) {
+        for sighting in sightings {
+            match self.0.iter_mut().find(|quarry| quarry.track == sighting.track) {
+                Some(quarry) if sighting.time > quarry.seen_at => quarry.absorb(sighting),
+                Some(_) => {}
+                None => self.0.push(Quarry::new(sighting, settings)),
+            }
+        }
+        // Marks on the ground come and go in numbers, and must not crowd out a ball.
+        let newest = self.0.iter().map(|quarry| quarry.seen_at).fold(oldest, f64::max);
+        self.0.retain(|quarry| {
+            quarry.seen_at
+                >= if quarry.confirmations > 0 { oldest } else { oldest.max(newest - 0.2) }
+        });
+        if self.0.len() > MOST_BALLS {
+            self.0.sort_by(|a, b| {
+                b.confirmations
+                    .min(1)
+                    .cmp(&a.confirmations.min(1))
+                    .then(b.seen_at.total_cmp(&a.seen_at))
+            });
+            self.0.truncate(MOST_BALLS);
+        }
+    }
+
+    /// Those that are known to be balls, and have not been met.
+    pub fn open(&mut self) -> impl Iterator<Item = &mut Quarry> {
+        self.0.iter_mut().filter(|quarry| quarry.confirmations > 0 && quarry.met_at.is_none())
+    }
+}

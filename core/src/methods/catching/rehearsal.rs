@@ -1,0 +1,71 @@
+//! Flies a catch through the vehicle's lags before it is flown for real, and on until the vehicle has
+//! stopped. Any catch that would end near the ground, an obstacle or a person is turned down.
+
+use super::reach::Reach;
+use crate::control::ResponseModel;
+use crate::decision::Rejection;
+use crate::math::{GRAVITY, Vec3};
+use crate::methods::Situation;
+use crate::planning::{Kinematics, brake};
+use alloc::vec::Vec;
+
+const STEP: f64 = ResponseModel::STEP;
+/// Braking is followed for no more steps than this.
+const MOST_BRAKING: usize = 100;
+/// A catch may use this share of the clearance.
+const LEEWAY: f64 = 0.35;
+
+/// Flies `command`, which is given the state and the time, for `duration`, and then brakes. `path` is
+/// left with the positions up to the braking.
+pub(super) fn rehearse(
+    now: &Situation,
+    reach: &Reach,
+    duration: f64,
+    command: impl Fn(&Kinematics, f64) -> Vec3,
+    path: &mut Vec<Vec3>,
+) -> Result<(), Rejection> {
+    let (start, leeway) = (now.state.position, LEEWAY * now.config.flight.clearance);
+    let around = &now.around;
+    // A vehicle that is too near something already may still move away from it.
+    let least_depth = (around.bounds.depth(start) - 0.01).min(-leeway);
+    let least_distance =
+        (around.map.distance(start, around.clearance) - 0.01).min(around.clearance - leeway);
+
+    let (mut state, steps) = (now.response, libm::ceil(duration / STEP) as usize);
+    let mut known_clear = (start, 0.0);
+    path.clear();
+    path.push(start);
+    for step in 0..steps + MOST_BRAKING {
+        let after = step as f64 * STEP;
+        let acceleration = if step < steps {
+            command(&now.model.kinematics(&state), after)
+        } else {
+            brake(state.velocity, &reach.envelope)
+        };
+        let thrust = acceleration - GRAVITY + state.velocity * now.config.airframe.drag;
+        now.model.advance(&mut state, thrust);
+        let position = state.position;
+        if step < steps {
+            path.push(position);
+        }
+
+        if around.bounds.depth(position) < least_depth {
+            return Err(Rejection::NoHeadroom);
+        }
+        if (position - known_clear.0).norm() >= known_clear.1 {
+            known_clear =
+                (position, around.map.distance(position, around.clearance + 1.0) - least_distance);
+            if known_clear.1 < 0.0 {
+                return Err(Rejection::Obstructed);
+            }
+        }
+        let mut people = around.forecasts.iter().filter(|forecast| !forecast.is_thrown());
+        if people.any(|person| person.zone((after + STEP).min(person.until)).gap(position) < 0.0) {
+            return Err(Rejection::Bystander);
+        }
+        if step >= steps && state.velocity.norm() < 0.2 {
+            break;
+        }
+    }
+    Ok(())
+}

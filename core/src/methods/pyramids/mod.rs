@@ -1,0 +1,287 @@
+//! Flies the velocity nearest to the wanted one that is in no obstacle's forbidden pyramid.
+//!
+//! Chen and Lu, "Real-time Identification and Simultaneous Avoidance of Static and Dynamic Obstacles
+//! on Point Cloud for UAVs Navigation", section 4.
+//!
+//! ```text
+//! waypoint -> wanted velocity -> obstacles -> a pyramid for each -> velocity -> primitive
+//!                                    ^--------- the time that it takes to reach ---'
+//! ```
+
+mod obstacles;
+mod primitive;
+mod pyramid;
+mod velocity;
+mod waypoint;
+
+use super::local::{Course, approach_speed, leashed};
+use super::{Method, MethodInfo, Situation, Status};
+use crate::control::{Setpoint, follow};
+use crate::decision::{Action, Decision, Rejection, Trigger};
+use crate::math::{Vec3, to_f32};
+use crate::pilot::{Gaze, PilotConfig};
+use crate::planning::{Envelope, Kinematics};
+use crate::settings::Settings;
+use crate::snapshot::{Drawing, Layer, Snapshot};
+use crate::timing::Stopwatch;
+use alloc::{boxed::Box, vec, vec::Vec};
+use obstacles::{Obstacle, Obstacles};
+use primitive::{Primitive, Vigour};
+use pyramid::Pyramid;
+use velocity::{Candidate, VelocityPlanner, Wish};
+use waypoint::AngularSearch;
+
+pub(super) const INFO: MethodInfo = MethodInfo {
+    name: "pyramids",
+    summary: "Picks the nearest velocity outside every forbidden pyramid (Chen and Lu)",
+    tasks: super::AVOIDING,
+    gaze: Gaze::Forward,
+    settings: PyramidSettings::ALL,
+    build: |config| Box::new(Pyramids::new(config)),
+};
+
+crate::settings! {
+    struct PyramidSettings {
+        /// Speed limit among people, if above the cruise speed. Against balls the dodge speed applies.
+        speed: f64 = 3.0, "m/s", 0.1..=30.0;
+        /// Acceleration limit, unless it is too gentle to keep clear.
+        acceleration: f64 = 6.0, "m/s²", 0.5..=100.0;
+        /// Jerk limit, likewise.
+        jerk: f64 = 12.0, "m/s³", 1.0..=1000.0;
+        /// The cost of each second that a primitive lasts.
+        time_weight: f64 = 10.0, "1/s", 0.0..=1000.0;
+        /// The cost of each metre between its end and the line to the waypoint.
+        line_weight: f64 = 6.0, "1/m", 0.0..=1000.0;
+        /// The lag is iterated until it moves the vehicle by less than this.
+        tolerance: f64 = 0.05, "m", 0.005..=0.2;
+        /// A moving thing that would be met later than this is ignored.
+        horizon: f64 = 2.5, "s", 0.2..=2.5;
+        /// The same for a static one.
+        static_horizon: f64 = 0.8, "s", 0.2..=5.0;
+        /// Length of the segments that the search for a waypoint tests.
+        segment: f64 = 3.0, "m", 1.0..=10.0;
+        /// The angle between them.
+        angle_step: f64 = 11.0, "°", 2.0..=45.0;
+    }
+}
+
+/// Time between searches for a waypoint, s.
+const SEARCH_INTERVAL: f64 = 0.1;
+/// The most times that the lag is worked out again.
+const ITERATIONS: u32 = 4;
+/// The floor and the ceiling are not approached faster than would reach them in this time, s.
+const LEVELLING: f64 = 0.6;
+
+struct Pyramids {
+    settings: PyramidSettings,
+    /// The paper's limits, and all that the vehicle has.
+    gentle: Vigour,
+    utmost: Vigour,
+    course: Course,
+    search: AngularSearch,
+    search_at: f64,
+    obstacles: Obstacles,
+    planner: VelocityPlanner,
+    /// The latest one, and when it starts.
+    primitive: Option<(Primitive, f64)>,
+    wanted: Vec3,
+}
+
+impl Pyramids {
+    fn new(config: &PilotConfig) -> Self {
+        let (settings, airframe): (PyramidSettings, _) =
+            (config.tuned(INFO.name), &config.airframe);
+        let envelope = Envelope::new(airframe, config.flight.max_acceleration);
+        let lag = airframe.attitude_lag + airframe.motor_lag;
+        Self {
+            settings,
+            gentle: Vigour {
+                envelope: Envelope {
+                    acceleration: settings.acceleration.min(envelope.acceleration),
+                    ..envelope
+                },
+                jerk: settings.jerk,
+                shortest: (2.5 * lag).max(0.3),
+            },
+            utmost: Vigour { envelope, jerk: envelope.jerk.min(), shortest: 1.6 * lag },
+            course: Course::default(),
+            search: AngularSearch::default(),
+            search_at: f64::NEG_INFINITY,
+            obstacles: Obstacles::default(),
+            planner: VelocityPlanner::default(),
+            primitive: None,
+            wanted: Vec3::zeros(),
+        }
+    }
+
+    fn wish(&mut self, now: &Situation, start: &Kinematics, status: &mut Status) -> Wish {
+        let (flight, position) = (&now.config.flight, start.position);
+        let target = self.course.target(now, status);
+        if now.time >= self.search_at {
+            self.search_at = now.time + SEARCH_INTERVAL;
+            self.search.search(position, target, &now.around, &self.settings);
+        }
+        let way = self.search.waypoint(target) - position;
+        let speed =
+            approach_speed(way.norm(), flight.cruise_speed, self.gentle.envelope.acceleration);
+        let mut wanted = way.try_normalize(1e-9).unwrap_or_default() * speed;
+        if way == target - position {
+            // Otherwise each dodge upward would leave the vehicle higher.
+            wanted = (wanted + Vec3::z() * (0.5 * way.z).clamp(-0.5, 0.5)).cap_magnitude(speed);
+        }
+
+        let bounds = &now.around.bounds;
+        let [least, most] =
+            [bounds.min.z, bounds.max.z].map(|height| (height - position.z) / LEVELLING);
+        wanted.z = wanted.z.clamp(least, most);
+        let has_balls = now.around.forecasts.iter().any(|forecast| forecast.is_thrown());
+        let limit = if has_balls {
+            flight.dodge_speed
+        } else {
+            self.settings.speed.min(flight.dodge_speed)
+        };
+        Wish {
+            wanted,
+            present: start.velocity,
+            max_speed: limit.max(flight.cruise_speed),
+            climb: least..=most,
+        }
+    }
+
+    /// Chooses a velocity, and a primitive to it. While that is flown everything moves on, which moves
+    /// the pyramids, which may call for another velocity.
+    fn iterate(
+        &mut self,
+        start: &Kinematics,
+        wish: &Wish,
+        vigour: Vigour,
+        status: &mut Status,
+    ) -> (Candidate, Primitive) {
+        let (mut lag, mut left) = (vigour.shortest / 2.0, ITERATIONS);
+        loop {
+            let later = self
+                .obstacles
+                .near
+                .iter()
+                .map(|obstacle| obstacle.after(lag, start.position, start.velocity));
+            self.planner.pyramids.clear();
+            self.planner
+                .pyramids
+                .extend(later.map(|obstacle| Pyramid::new(&obstacle, start.position)));
+            let chosen = self.planner.choose(wish);
+            let primitive = Primitive::towards(
+                start,
+                chosen.velocity,
+                self.search.line,
+                &vigour,
+                &self.settings,
+            );
+
+            // A change of velocity that is spread over the primitive ends up where a sudden one, halfway
+            // through it, would.
+            let further = primitive.duration / 2.0 - lag;
+            status.timings.iterations += 1;
+            left -= 1;
+            if left == 0
+                || further * (chosen.velocity - start.velocity).norm() < self.settings.tolerance
+            {
+                return (chosen, primitive);
+            }
+            lag += further;
+        }
+    }
+
+    /// The obstacle that `velocity` would reach first, if it is forbidden, and the seconds until then.
+    fn first_met(&self, position: Vec3, velocity: Vec3) -> Option<(Obstacle, f64)> {
+        let pairs = self.obstacles.near.iter().zip(&self.planner.pyramids);
+        let met = pairs.filter(|(_, pyramid)| pyramid.forbids(velocity));
+        met.map(|(obstacle, _)| {
+            (*obstacle, obstacle.time_to_reach(position, velocity).min(obstacle.horizon))
+        })
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+}
+
+impl Method for Pyramids {
+    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+        let mut watch: Stopwatch = Stopwatch::start(now.clock);
+        let planned = self.primitive.map(|(primitive, since)| primitive.at(now.time - since));
+        let start = leashed(planned, &now.state);
+        let wish = self.wish(now, &start, status);
+        self.wanted = wish.wanted;
+        self.obstacles.gather(now, start.position, wish.max_speed, &self.settings);
+        watch.lap(|timings| &mut timings.search_ms);
+
+        status.timings.iterations = 0;
+        let (mut chosen, mut primitive) = self.iterate(&start, &wish, self.gentle, status);
+        let is_urgent =
+            self.first_met(start.position, start.velocity).is_some_and(|(obstacle, after)| {
+                after < 1.5 * primitive.duration
+                    || obstacle.track.is_some_and(|(_, is_thrown)| is_thrown)
+            });
+        // What was begun with vigour needs as much to be undone, before the floor or the ceiling.
+        let is_strained = start.acceleration.norm() > 1.02 * self.gentle.envelope.acceleration
+            || start.velocity.norm() > 1.1 * wish.max_speed
+            || !wish.climb.contains(&(0.7 * start.velocity.z));
+        if is_urgent || is_strained || chosen.clears < self.planner.pyramids.len() {
+            (chosen, primitive) = self.iterate(&start, &wish, self.utmost, status);
+        }
+        self.primitive = Some((primitive, now.time));
+
+        let trigger = self.first_met(start.position, wish.wanted).map(|(obstacle, after)| {
+            match obstacle.track {
+                Some((track, _)) => Trigger::Threat { track, after },
+                None => Trigger::Obstacle,
+            }
+        });
+        let rejection = (chosen.clears < self.planner.pyramids.len()).then_some(Rejection::BoxedIn);
+        let action = match trigger {
+            _ if rejection.is_some() => Action::Evading,
+            Some(Trigger::Threat { .. }) => Action::Dodging,
+            _ => Action::Cruising,
+        };
+        watch.lap(|timings| &mut timings.optimise_ms);
+        watch.timings.iterations = status.timings.iterations;
+        (status.decision, status.timings, status.replanned) =
+            (Decision { action, trigger, rejection }, watch.timings, true);
+        follow(|after| primitive.at(after), &now.state, &now.config.airframe, now.yaw)
+    }
+
+    fn describe(&self, snapshot: &mut Snapshot) {
+        /// More than this many hide one another.
+        const MOST_DRAWN: usize = 4;
+        let Some((primitive, _)) = self.primitive else { return };
+        let state = |step: u32| primitive.at(f64::from(step) * 0.1);
+        let (start, end) = (state(0), state(12));
+        if (end.position - start.position).norm() > 0.05 {
+            snapshot.plan = (0..=12).map(|step| to_f32(state(step).position)).collect();
+        }
+        let in_the_way = self
+            .planner
+            .pyramids
+            .iter()
+            .filter(|pyramid| pyramid.forbids(self.wanted) || pyramid.forbids(start.velocity));
+        let pyramids =
+            in_the_way.take(MOST_DRAWN).flat_map(|pyramid| pyramid.lines(start.position));
+        let ray = |candidate: &Candidate| {
+            vec![to_f32(start.position), to_f32(start.position + candidate.velocity)]
+        };
+        let (safe, blocked): (Vec<_>, _) = self
+            .planner
+            .candidates
+            .iter()
+            .partition(|candidate| candidate.clears == self.planner.pyramids.len());
+        snapshot.workings.extend([
+            Drawing { layer: Layer::Waypoints, lines: self.search.lines() },
+            Drawing { layer: Layer::Pyramids, lines: pyramids.collect() },
+            Drawing {
+                layer: Layer::Blocked,
+                lines: blocked.into_iter().take(24).map(ray).collect(),
+            },
+            Drawing {
+                layer: Layer::Candidates,
+                lines: safe.into_iter().take(24).map(ray).collect(),
+            },
+        ]);
+    }
+}

@@ -1,0 +1,133 @@
+//! Everything nearby as boxes with velocities, the nearest first.
+
+use super::PyramidSettings;
+use crate::geometry::Bounds;
+use crate::math::Vec3;
+use crate::methods::Situation;
+use crate::prediction::Forecast;
+use alloc::{collections::BTreeMap, vec::Vec};
+
+/// Static points are boxed by cubes of this side, m. A whole cluster's box would close every doorway.
+const TILE: f64 = 0.6;
+/// They are boxed again once the vehicle has moved this far, m.
+const RETILE_DISTANCE: f64 = 0.5;
+/// Only this many obstacles count.
+const MOST: usize = 48;
+
+#[derive(Clone, Copy)]
+pub(super) struct Obstacle {
+    pub bounds: Bounds,
+    /// How far the vehicle's centre keeps from `bounds`, m.
+    pub inflation: f64,
+    pub velocity: Vec3,
+    /// Meeting it later than this does not matter yet, s.
+    pub horizon: f64,
+    /// Its track's number and whether it is thrown, if it moves.
+    pub track: Option<(u32, bool)>,
+}
+
+impl Obstacle {
+    fn gap(&self, position: Vec3) -> f64 {
+        (self.bounds.nearest(position) - position).norm() - self.inflation
+    }
+
+    /// About how long a vehicle at `position` would take to reach it at `velocity`, s.
+    pub fn time_to_reach(&self, position: Vec3, velocity: Vec3) -> f64 {
+        let offset = self.bounds.nearest(position) - position;
+        let closing = (velocity - self.velocity).dot(&offset) / offset.norm().max(1e-9);
+        if closing > 1e-6 { self.gap(position).max(0.0) / closing } else { f64::INFINITY }
+    }
+
+    /// As it will be, for a vehicle that stays at `position`, once both have gone on for `lag` seconds.
+    /// It is not carried past the vehicle.
+    pub fn after(&self, lag: f64, position: Vec3, velocity: Vec3) -> Self {
+        let drift = self.velocity - velocity;
+        let passing =
+            (position - self.bounds.nearest(position)).dot(&drift) / (drift.norm_squared() + 1e-9);
+        let shift = drift * lag.min(0.7 * passing.max(0.0));
+        Self {
+            bounds: Bounds { min: self.bounds.min + shift, max: self.bounds.max + shift },
+            ..*self
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Obstacles {
+    pub near: Vec<Obstacle>,
+    tiles: BTreeMap<[i64; 3], Bounds>,
+    tiled_from: Option<Vec3>,
+}
+
+impl Obstacles {
+    /// Gathers all that a vehicle at `position` could meet at up to `speed`.
+    pub fn gather(
+        &mut self,
+        now: &Situation,
+        position: Vec3,
+        speed: f64,
+        settings: &PyramidSettings,
+    ) {
+        let (inflation, horizon) =
+            (now.around.clearance - settings.tolerance, settings.static_horizon);
+        if now.map_is_new
+            || self.tiled_from.is_none_or(|from| (from - position).norm() > RETILE_DISTANCE)
+        {
+            self.tiled_from = Some(position);
+            self.tiles.clear();
+            now.around.map.visit_within(
+                position,
+                inflation + speed * horizon + RETILE_DISTANCE,
+                |_, point| {
+                    let key = <[f64; 3]>::from(point / TILE).map(|part| libm::floor(part) as i64);
+                    let tile = self.tiles.entry(key).or_insert(Bounds { min: point, max: point });
+                    *tile = tile.including(point, 0.0);
+                },
+            );
+        }
+        let fixed = self.tiles.values().map(|&bounds| Obstacle {
+            bounds,
+            inflation,
+            velocity: Vec3::zeros(),
+            horizon,
+            track: None,
+        });
+        let moving = now.around.forecasts.iter().map(|forecast| moving(forecast, now, settings));
+        let is_in_reach = |obstacle: &Obstacle| {
+            obstacle.gap(position) < (speed + obstacle.velocity.norm()) * obstacle.horizon
+        };
+        self.near.clear();
+        self.near.extend(fixed.chain(moving).filter(is_in_reach));
+        // Otherwise the tiles of a wall would crowd out a ball that is about to arrive.
+        let remoteness =
+            |obstacle: &Obstacle| obstacle.gap(position) / (speed + obstacle.velocity.norm());
+        self.near.sort_by(|a, b| remoteness(a).total_cmp(&remoteness(b)));
+        self.near.truncate(MOST);
+    }
+}
+
+/// A pyramid needs a constant velocity, and a ball falls. So its path is replaced by the tangent at the
+/// point where it passes the vehicle.
+fn moving(forecast: &Forecast, now: &Situation, settings: &PyramidSettings) -> Obstacle {
+    const STEP: f64 = 0.04;
+    let mut touching = 0.0;
+    if forecast.is_thrown() {
+        let apart = |after: f64| {
+            (forecast.position(after) - now.state.position - now.state.velocity * after).norm()
+        };
+        let times = (0..=(forecast.until / STEP) as u32).map(|step| f64::from(step) * STEP);
+        touching = times
+            .map(|after| (apart(after), after))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(0.0, |least| least.1);
+    }
+    let (zone, velocity) = (forecast.zone(touching), forecast.velocity(touching));
+    let (centre, half) = (zone.centre - velocity * touching, Vec3::z() * zone.half_height);
+    Obstacle {
+        bounds: Bounds { min: centre - half, max: centre + half },
+        inflation: zone.radius + settings.tolerance,
+        velocity,
+        horizon: settings.horizon.min(forecast.until),
+        track: Some((forecast.id, forecast.is_thrown())),
+    }
+}

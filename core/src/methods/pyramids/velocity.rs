@@ -1,0 +1,147 @@
+//! Chooses the velocity that is outside every pyramid and nearest to the one that is wanted.
+//!
+//! Each pyramid that forbids it proposes the foot of the perpendicular on each of its sides. In a crowd
+//! those nearly always lie in some other pyramid, so, unlike in the paper, one that does is slid along
+//! its own side to each side of that other.
+
+use super::pyramid::{Face, Pyramid};
+use crate::math::Vec3;
+use alloc::vec::Vec;
+use core::ops::RangeInclusive;
+
+/// How far outside a face a candidate is put, m/s.
+const CLEAR: f64 = 0.02;
+/// The weight of a change from the present velocity, against that of a departure from the wanted one.
+const STEADINESS: f64 = 0.6;
+/// Only this many pyramids make proposals for each velocity.
+const MOST_PROPOSERS: usize = 6;
+
+/// What is asked of a velocity.
+pub(super) struct Wish {
+    pub wanted: Vec3,
+    pub present: Vec3,
+    pub max_speed: f64,
+    /// The vertical speeds that keep the vehicle between its floor and its ceiling.
+    pub climb: RangeInclusive<f64>,
+}
+
+impl Wish {
+    fn is_reachable(&self, velocity: Vec3) -> bool {
+        velocity.norm() <= self.max_speed && self.climb.contains(&velocity.z)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    pub velocity: Vec3,
+    /// How many pyramids, from the nearest on, allow it.
+    pub clears: usize,
+    cost: f64,
+}
+
+#[derive(Default)]
+pub(super) struct VelocityPlanner {
+    /// The nearest obstacle's first.
+    pub pyramids: Vec<Pyramid>,
+    /// Those that are reachable.
+    pub candidates: Vec<Candidate>,
+}
+
+impl VelocityPlanner {
+    /// If nothing clears all the pyramids, the farthest are dropped until something does.
+    pub fn choose(&mut self, wish: &Wish) -> Candidate {
+        self.candidates.clear();
+        let direct = self.judge(wish.wanted, wish);
+        if direct.clears == self.pyramids.len() {
+            return direct;
+        }
+        for from in [wish.wanted, wish.present] {
+            let mut proposers = 0;
+            for number in 0..self.pyramids.len() {
+                if proposers < MOST_PROPOSERS && self.pyramids[number].forbids(from) {
+                    proposers += 1;
+                    let faces = self.pyramids[number].faces;
+                    faces.iter().for_each(|face| self.propose(face, from, wish));
+                }
+            }
+        }
+        let others =
+            [wish.present, Vec3::zeros()].into_iter().filter(|&other| wish.is_reachable(other));
+        let all =
+            others.map(|other| self.judge(other, wish)).chain(self.candidates.iter().copied());
+        all.fold(direct, |best, other| {
+            let is_better = other.clears > best.clears
+                || (other.clears == best.clears && other.cost < best.cost);
+            if is_better { other } else { best }
+        })
+    }
+
+    /// Adds the foot of the perpendicular from `from` to `face`, or failing that its neighbours there.
+    fn propose(&mut self, face: &Face, from: Vec3, wish: &Wish) {
+        let foot = from + face.normal * (CLEAR - face.room(from));
+        let Some(blocker) = self.add(foot, wish).and_then(|added| self.pyramids.get(added.clears))
+        else {
+            return;
+        };
+        for other in blocker.faces {
+            let along = other.normal - face.normal * face.normal.dot(&other.normal);
+            if along.norm_squared() > 1e-3 {
+                self.add(foot + along * ((CLEAR - other.room(foot)) / along.norm_squared()), wish);
+            }
+        }
+    }
+
+    fn add(&mut self, velocity: Vec3, wish: &Wish) -> Option<Candidate> {
+        let candidate = wish.is_reachable(velocity).then(|| self.judge(velocity, wish));
+        self.candidates.extend(candidate);
+        candidate
+    }
+
+    fn judge(&self, velocity: Vec3, wish: &Wish) -> Candidate {
+        let clears = self.pyramids.iter().take_while(|pyramid| !pyramid.forbids(velocity)).count();
+        let cost = (velocity - wish.wanted).norm() + STEADINESS * (velocity - wish.present).norm();
+        Candidate { velocity, clears, cost }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Bounds;
+    use crate::methods::pyramids::obstacles::Obstacle;
+
+    fn choice(walkers: &[([f64; 2], [f64; 2])], max_speed: f64) -> Candidate {
+        let pyramid = |&([x, y], [east, north]): &([f64; 2], [f64; 2])| {
+            let bounds = Bounds { min: Vec3::new(x, y, -2.0), max: Vec3::new(x, y, 2.0) };
+            let velocity = Vec3::new(east, north, 0.0);
+            Pyramid::new(
+                &Obstacle { bounds, inflation: 0.6, velocity, horizon: 100.0, track: None },
+                Vec3::zeros(),
+            )
+        };
+        let mut planner = VelocityPlanner {
+            pyramids: walkers.iter().map(pyramid).collect(),
+            candidates: Vec::new(),
+        };
+        planner.choose(&Wish {
+            wanted: Vec3::x(),
+            present: Vec3::x(),
+            max_speed,
+            climb: -0.1..=0.1,
+        })
+    }
+
+    #[test]
+    fn someone_a_little_to_the_left_is_passed_on_the_right_along_the_tangent() {
+        let velocity = choice(&[([3.0, 0.1], [0.0, 0.0])], 3.0).velocity;
+        let miss = Vec3::new(3.0, 0.1, 0.0).cross(&velocity.normalize()).norm();
+        assert!(velocity.y < 0.0 && (0.6..0.7).contains(&miss), "{velocity} {miss}");
+    }
+
+    #[test]
+    fn when_boxed_in_the_farther_obstacle_is_dropped() {
+        let walkers = [([1.5, 0.0], [0.0, 0.0]), ([-4.0, 0.0], [20.0, 0.0])];
+        assert_eq!(choice(&walkers, 6.0).clears, 2);
+        assert_eq!(choice(&walkers, 1.0).clears, 1);
+    }
+}

@@ -1,0 +1,58 @@
+//! Writes down what the pilot thought in its last cycle.
+
+use super::Pilot;
+use crate::math::to_f32;
+use crate::observation::Odometry;
+use crate::perception::Track;
+use crate::prediction::Forecast;
+use crate::snapshot::{PredictedPoint, Snapshot, TrackView};
+use alloc::string::ToString;
+
+impl Pilot {
+    /// Describes the last cycle. This allocates and takes time, and flying does not depend on it.
+    pub fn snapshot(&self) -> Snapshot {
+        let odometry = self.odometry.unwrap_or(Odometry::at_rest(self.time, self.home));
+        let tracks = self.tracker.tracks().iter().chain(self.vision.tracks());
+        let mut snapshot = Snapshot {
+            time: self.time,
+            position: odometry.position.into(),
+            velocity: odometry.velocity.into(),
+            world_from_body: odometry.world_from_body.coords.into(),
+            head: self.neck.latest(),
+            goal: self.goal().into(),
+            tracks: tracks.map(|track| self.view_of(track)).collect(),
+            sight: self.vision.has_seen().then(|| self.vision.sight().clone()),
+            decision: self.status.decision,
+            explanation: self.status.decision.to_string(),
+            timings: self.status.timings,
+            warnings: self.warnings().collect(),
+            ..Snapshot::default()
+        };
+        self.method.describe(&mut snapshot);
+        self.eyes.describe(&mut snapshot);
+        snapshot
+    }
+
+    fn view_of(&self, track: &Track) -> TrackView {
+        const POINTS: u32 = 24;
+        let belief = track.filter.predicted(self.time - track.seen_at);
+        let forecast = Forecast::new(track, self.time, &self.config);
+        let points = forecast.iter().flat_map(|forecast| {
+            (0..=POINTS).map(move |step| {
+                let after = forecast.until * f64::from(step) / f64::from(POINTS);
+                let zone = forecast.zone(after);
+                PredictedPoint {
+                    after: after as f32,
+                    position: to_f32(zone.centre),
+                    radius: zone.radius as f32,
+                }
+            })
+        });
+        TrackView {
+            id: track.id,
+            position: forecast.map_or(belief.position(), |forecast| forecast.position(0.0)).into(),
+            velocity: forecast.map_or(belief.velocity(), |forecast| forecast.velocity(0.0)).into(),
+            prediction: points.collect(),
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! The frames that the latest one is compared with.
+
+use super::voxels::Voxel;
+use super::{Part, Scan};
+use crate::vision::view::View;
+use alloc::{collections::VecDeque, vec::Vec};
+
+const MOST_SCANS: usize = 32;
+/// Older depth images are kept this far apart, for this long: about one sweep of a turning head, s.
+const VIEW_SPACING: f64 = 0.2;
+const VIEW_MEMORY: f64 = 5.0;
+
+#[derive(Default)]
+pub(super) struct Past {
+    /// They reach back over the gap across which velocity is measured.
+    pub scans: VecDeque<Scan>,
+    /// From before those.
+    pub views: VecDeque<View>,
+    /// The storage of what was last dropped.
+    pub spare: (Vec<u16>, Vec<Voxel>, Vec<Part>),
+}
+
+impl Past {
+    pub fn forget(&mut self) {
+        self.scans.clear();
+        self.views.clear();
+    }
+
+    pub fn keep(&mut self, scan: Scan, gap: f64) {
+        // At a high frame rate only some are kept, so that those reach back over the whole gap.
+        if self.scans.back().is_some_and(|last| scan.time - last.time < gap / MOST_SCANS as f64) {
+            self.spare = (scan.view.depth, scan.voxels, scan.parts);
+            return;
+        }
+        // The oldest is needed only until the next is old enough to measure against.
+        while self.scans.get(1).is_some_and(|next| scan.time - next.time >= gap) {
+            let Some(old) = self.scans.pop_front() else { break };
+            (self.spare.1, self.spare.2) = (old.voxels, old.parts);
+            if self.views.back().is_none_or(|last| old.view.time - last.time >= VIEW_SPACING) {
+                self.views.push_back(old.view);
+            } else {
+                self.spare.0 = old.view.depth;
+            }
+        }
+        while let Some(old) = self.views.pop_front_if(|old| scan.time - old.time > VIEW_MEMORY) {
+            self.spare.0 = old.depth;
+        }
+        self.scans.push_back(scan);
+    }
+}
