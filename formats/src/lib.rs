@@ -3,6 +3,7 @@
 //! An [`Error`] names the place and the cause; the caller knows the file's name and adds it.
 
 mod cloud;
+mod crowd;
 mod error;
 mod rgbd;
 mod table;
@@ -11,6 +12,7 @@ mod timed_points;
 mod trace;
 
 pub use cloud::{OrganisedCloud, read_cloud, read_organised_cloud};
+pub use crowd::read_crowd;
 pub use error::Error;
 pub use rgbd::{read_frame_list, read_intrinsics, read_pose_matrix, read_poses};
 pub use table::read_queries;

@@ -3,7 +3,6 @@
 mod common;
 
 use common::{derivative, jink, json, read_trace};
-use serde_json::Value;
 use std::path::Path;
 use tempfile::TempDir;
 
@@ -31,8 +30,10 @@ fn every_example_flies_as_its_description_says() {
     assert!(scenarios.len() >= 7);
     for name in scenarios {
         let flight = &json(examples(), &["run", &name])[0];
-        assert_eq!(flight["outcome"] == "success", name != "px4-default.toml", "{name}: {flight}");
-        assert_eq!(flight["warnings"], Value::Array(Vec::new()), "{name}");
+        let shows_a_failure = ["px4-default.toml", "catch-b.toml"].contains(&&*name);
+        assert_eq!(flight["outcome"] != "success", shows_a_failure, "{name}: {flight}");
+        let warnings = flight["warnings"].as_array().unwrap();
+        assert_eq!(warnings.len(), usize::from(name == "catch-b.toml"), "{name}: {flight}");
         assert_ne!(
             json(examples(), &["run", &name, "--method", "none"])[0]["outcome"],
             "success",
@@ -154,6 +155,8 @@ fn bad_input_exits_with_2_and_names_the_file_the_place_and_the_cause() {
         ("c.pcd", CLOUD),
         ("q.csv", QUERIES),
         ("empty.pcd", "FIELDS x y z\nPOINTS 0\nDATA ascii\n"),
+        ("unfit.toml", "format = 1\npilot.method = 'chase'"),
+        ("catch.toml", "format = 1\ntask.kind = 'catch'\n[[ball]]"),
         ("typo.toml", "format = 1\nduraton = 3"),
         ("throw.toml", "format = 1\n[[ball]]\nrecording = 'bad.csv'"),
         ("bad.csv", "t,x,y,z\n0,1,1,1\n1,x,1,1"),
@@ -168,7 +171,17 @@ fn bad_input_exits_with_2_and_names_the_file_the_place_and_the_cause() {
             "throw.toml: line 3, column 13: bad.csv: line 3: `x` is `x`, not a number",
         ),
         ("run absent.toml", "absent.toml: "),
-        ("run typo.toml --method magic", "possible values: minco, apf, none"),
+        ("run typo.toml --method magic", "possible values: minco, pyramids, asaa, apf"),
+        (
+            "run unfit.toml",
+            "unfit.toml: line 2, column 16: the method `chase` does not fit a `hover` task; those that do are minco, pyramids, asaa, apf, none",
+        ),
+        (
+            "run catch.toml --method apf",
+            "catch.toml: the method `apf` does not fit a `catch` task; those that do are shortest, fastest, chase, none",
+        ),
+        ("bench crowd --method fastest", "does not fit a `goto` task; those that do are minco"),
+        ("bench crowd --crowds bad.csv", "bad.csv: line 3: `x` is not a finite number"),
         ("plan empty.pcd --queries q.csv", "empty.pcd: the cloud has no points"),
         (
             "plan c.pcd --queries q.csv --max-speed NaN",

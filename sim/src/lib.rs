@@ -36,5 +36,7 @@ pub use report::{Fallbacks, Outcome, PlanTimings, Report};
 pub use scenario::{Files, NoFiles, Scenario, ScenarioError};
 pub use sensor::SensorSettings;
 pub use simulation::{Body, BodyId, Simulation};
-pub use suites::{Cell, Figure, Moment, PerceptionCell, Suite, SuiteError, Summary, Thing};
+pub use suites::{
+    Catches, Cell, Crowd, Figure, Moment, PerceptionCell, Suite, SuiteError, Summary, Thing,
+};
 pub use world::{BallKind, Recording, Scenery, Solid};

@@ -17,6 +17,8 @@ pub enum Outcome {
     Collision,
     /// The goal was not reached in time.
     Timeout,
+    /// A ball that was to be caught never came within 0.3 m.
+    Missed,
 }
 
 impl fmt::Display for Outcome {
@@ -26,6 +28,7 @@ impl fmt::Display for Outcome {
             Self::NearMiss => "near_miss",
             Self::Collision => "collision",
             Self::Timeout => "timeout",
+            Self::Missed => "missed",
         })
     }
 }
@@ -42,8 +45,16 @@ pub struct Report {
     pub min_distance: Option<f64>,
     /// The least distance from the vehicle's centre to a static obstacle, m.
     pub min_clearance: Option<f64>,
-    /// When the goal was reached, or else when the flight ended, s.
+    /// When the last goal was reached or the last ball caught, or else when the flight ended, s.
     pub flight_time: f64,
+    /// How many goals were reached.
+    pub goals_reached: usize,
+    /// How many the pilot was given. It gets each when it has reached the one before.
+    pub goals_given: usize,
+    /// How many balls were caught, if that was the task.
+    pub balls_caught: Option<usize>,
+    /// Why the pilot let a ball go, if it did.
+    pub declined: Option<String>,
     /// The integral of the size of the acceleration, m/s.
     pub effort: f64,
     /// How many plans the pilot tried to make.

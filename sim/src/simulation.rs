@@ -5,13 +5,16 @@ use crate::report::Report;
 use crate::scenario::Scenario;
 use crate::score::Score;
 use crate::sensor::{Sensor, Target};
-use crate::vehicle::{TICK, Vehicle};
+use crate::vehicle::{Servo, TICK, Vehicle};
 use crate::world::{Ball, Gait, Motion, Scenery, Throw, WALKER_HEIGHT, WALKER_RADIUS};
-use jink_core::{Clock, ConfigError, Detector, Observation, Pilot, Snapshot, Vec3};
+use jink_core::{Clock, ConfigError, Detector, Gaze, Observation, Pilot, Snapshot, Vec3};
 use std::fmt;
 
 const TICKS_PER_STEP: u32 = 5;
 const TICKS_PER_CYCLE: u32 = 10;
+const TICKS_PER_READING: u32 = 20;
+/// A catch is watched for this long after its last ball, to see that the vehicle stops safely, s.
+const AFTERMATH: f64 = 1.5;
 
 /// Which body. It prints as its name in traces: `vehicle`, `ball0`, `walker0` and so on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,11 +50,19 @@ pub struct Body {
     pub radius: f64,
     /// m.
     pub height: f64,
+    /// Whether it is a walker that looks like a pillar.
+    pub is_pillar: bool,
 }
 
 impl Body {
     fn of(id: BodyId, target: &Target) -> Self {
-        Self { id, position: target.motion.position, radius: target.radius, height: target.height }
+        Self {
+            id,
+            position: target.motion.position,
+            radius: target.radius,
+            height: target.height,
+            is_pillar: target.guise.0 == Guise::Pillar,
+        }
     }
 }
 
@@ -60,6 +71,8 @@ pub struct Simulation {
     scenario: Scenario,
     scenery: Scenery,
     vehicle: Vehicle,
+    /// If the camera is on a head.
+    servo: Option<Servo>,
     sensor: Sensor,
     pilot: Pilot,
     score: Score,
@@ -71,6 +84,8 @@ pub struct Simulation {
     targets: Vec<(BodyId, Target)>,
     /// Reaching the goal does not end the flight before this, so that every ball gets its chance.
     earliest_end: f64,
+    /// When there was last a ball, or one to come.
+    last_ball_at: f64,
 }
 
 impl Simulation {
@@ -87,7 +102,8 @@ impl Simulation {
             scenario: scenario.clone(),
             sensor: Sensor::new(scenario, &scenery),
             scenery,
-            score: Score::new(airframe.radius, scenario.goal(), vehicle.state),
+            score: Score::new(scenario, vehicle.state),
+            servo: (scenario.gaze() == Gaze::Head).then(|| Servo::new(scenario.pilot.head)),
             vehicle,
             pilot,
             tick: 0,
@@ -95,6 +111,7 @@ impl Simulation {
                 .iter()
                 .map(|&number| Throw::spent_at(&scenario.throws[number]))
                 .fold(0.0, f64::max),
+            last_ball_at: 0.0,
             waiting,
             balls: Vec::new(),
             targets: Vec::new(),
@@ -118,12 +135,15 @@ impl Simulation {
         f64::from(self.tick) / 1000.0
     }
 
-    /// Whether the flight has ended: on contact, at the goal, or at the scenario's duration.
+    /// Whether the flight has ended: on contact, at the last goal, soon after the last ball of a
+    /// catch, or at the scenario's duration.
     pub fn is_over(&self) -> bool {
         let time = self.time();
         self.score.contact.is_some()
             || time >= self.scenario.duration
             || (self.score.arrived_at.is_some() && time >= self.earliest_end)
+            || (self.score.net.as_ref().is_some_and(|net| net.has_balls())
+                && time >= self.last_ball_at + AFTERMATH)
     }
 
     /// Advances by 5 ms, or to the end of the flight if that comes first.
@@ -137,6 +157,7 @@ impl Simulation {
             }
             self.tick += 1;
             self.vehicle.tick(self.time());
+            self.servo.iter_mut().for_each(Servo::tick);
             self.move_others();
         }
     }
@@ -180,24 +201,45 @@ impl Simulation {
     /// The vehicle, then every ball and walker that is there now.
     pub fn bodies(&self) -> impl Iterator<Item = Body> {
         let (position, radius) = (self.vehicle.state.position, self.scenario.pilot.airframe.radius);
-        let vehicle = Body { id: BodyId::Vehicle, position, radius, height: 2.0 * radius };
+        let vehicle =
+            Body { id: BodyId::Vehicle, position, radius, height: 2.0 * radius, is_pillar: false };
         [vehicle].into_iter().chain(self.targets.iter().map(|(id, target)| Body::of(*id, target)))
     }
 
     fn run_pilot(&mut self) {
         let (time, state) = (self.time(), self.vehicle.state);
         self.pilot.observe(Observation::Odometry(state));
+        if let Some(servo) =
+            self.servo.as_ref().filter(|_| self.tick.is_multiple_of(TICKS_PER_READING))
+        {
+            self.pilot.observe(Observation::HeadAngle { time, angle: servo.reading() });
+        }
+        if let Some(goal) = self.score.goal() {
+            self.pilot
+                .set_goal(goal)
+                .expect("a scenario's goals are finite, and its method fits them");
+        }
         self.sensor.deliver(&state, &self.scenery, &mut self.pilot);
         if let Some(setpoint) = self.pilot.step(time) {
             self.vehicle.send(setpoint, self.scenario.pilot.flight.compute_time);
         }
+        self.servo.iter_mut().for_each(|servo| servo.command = self.pilot.head());
         self.score.watch_pilot(&self.pilot);
     }
 
     /// Brings the balls and walkers up to the vehicle's time, then scores and senses them.
     fn move_others(&mut self) {
         let (time, state, wind) = (self.time(), self.vehicle.state, self.scenario.wind);
-        self.balls.retain_mut(|(_, ball)| ball.tick(time, wind, &self.scenery));
+        // A caught ball stays until the end of the step, so that a trace shows it in the net.
+        let net = self.score.net.as_ref().filter(|_| self.tick % TICKS_PER_STEP == 1);
+        self.balls.retain_mut(|(number, ball)| {
+            ball.tick(time, wind, &self.scenery)
+                && !(ball.has_bounced && self.scenario.ends_at_bounce)
+                && !net.is_some_and(|net| net.holds(*number))
+        });
+        if !(self.balls.is_empty() && self.waiting.is_empty()) {
+            self.last_ball_at = time;
+        }
         let throws = &self.scenario.throws;
         while let Some(number) =
             self.waiting.pop_if(|&mut next| throws[next].at < time + TICK / 2.0)
@@ -230,7 +272,7 @@ impl Simulation {
                     radius: WALKER_RADIUS,
                     height: WALKER_HEIGHT,
                     is_recorded,
-                    guise: (Guise::Person, number),
+                    guise: (if walker.is_pillar { Guise::Pillar } else { Guise::Person }, number),
                 },
             ))
         });
@@ -250,6 +292,7 @@ impl Simulation {
         self.targets.drain(..earlier);
 
         self.score.watch_vehicle(&state, &self.scenery);
-        self.sensor.look(&state, self.targets.iter().map(|(_, target)| *target));
+        let head = self.servo.as_ref().map_or(state, |servo| servo.head_of(state));
+        self.sensor.look(&head, self.targets.iter().map(|(_, target)| *target));
     }
 }

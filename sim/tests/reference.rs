@@ -1,8 +1,8 @@
 //! Keeps `docs/settings.md` the same as the declarations in the code.
 
 use jink_core::{
-    Airframe, BallSettings, CloudSettings, FlightSettings, Setting, Settings, TrackerSettings,
-    methods,
+    Airframe, BallSettings, CatchSettings, CloudSettings, FlightSettings, HeadSettings, Setting,
+    Settings, TrackerSettings, methods,
 };
 use jink_sim::{CameraSettings, SensorSettings};
 use std::fmt::Write;
@@ -49,6 +49,8 @@ fn the_settings_page_is_current() {
         ("pilot.tracker", TrackerSettings::ALL),
         ("pilot.balls", BallSettings::ALL),
         ("pilot.cloud", CloudSettings::ALL),
+        ("pilot.head", HeadSettings::ALL),
+        ("pilot.catch", CatchSettings::ALL),
     ] {
         table(&mut page, name, settings).unwrap();
     }

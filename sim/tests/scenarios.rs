@@ -54,6 +54,23 @@ fn a_stored_file_of_format_1_opens_whole_and_flies() {
 }
 
 #[test]
+fn stored_files_with_goals_and_catches_open_whole_and_fly() {
+    let goals = Scenario::parse(include_str!("stored/format-1-goals.toml"), &NoFiles).unwrap();
+    assert_eq!(
+        (goals.pilot.head.range, goals.pilot.flight.ceiling, goals.pilot.cloud.out_of_view),
+        (170.0, 3.0, 3.0)
+    );
+    assert_eq!(Simulation::new(&goals).unwrap().run().goals_reached, 2);
+
+    let catch = Scenario::parse(include_str!("stored/format-1-catch.toml"), &NoFiles).unwrap();
+    assert_eq!(
+        (catch.pilot.catch.net, catch.pilot.predictor),
+        (0.25, jink_core::Predictor::Regression)
+    );
+    assert_eq!(Simulation::new(&catch).unwrap().run().balls_caught, Some(2));
+}
+
+#[test]
 fn every_key_but_the_format_can_be_left_out() {
     let text =
         "format = 1\n[vehicle]\n[task]\nkind = 'goto'\n[pilot]\n[[obstacle]]\n[[ball]]\n[[walker]]";

@@ -4,7 +4,8 @@ use crate::files::{Trace, read_scenario};
 use crate::frames::FrameWriter;
 use crate::network::NetworkArgs;
 use crate::output::{json_line, milliseconds, optional};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
+use jink_core::Gaze;
 use jink_sim::Report;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -16,6 +17,9 @@ pub struct Args {
     /// Fly this method in place of the file's
     #[arg(long, value_name = "M", value_parser = super::method_names())]
     method: Option<String>,
+    /// Turn the camera this way, in place of the file's or the method's
+    #[arg(long, value_name = "G", value_parser = super::named(Gaze::NAMED))]
+    gaze: Option<Gaze>,
     /// Use this seed in place of the file's
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -47,6 +51,8 @@ pub fn run(args: &Args) -> Result<()> {
     let (mut scenario, inputs) = read_scenario(&args.scenario)?;
     scenario.seed = args.seed.unwrap_or(scenario.seed);
     scenario.pilot.method = args.method.clone().unwrap_or(scenario.pilot.method);
+    scenario.pilot.gaze = args.gaze.or(scenario.pilot.gaze);
+    scenario.pilot.validate().with_context(|| args.scenario.display().to_string())?;
     ensure!(
         args.frames.is_none() || scenario.has_camera(),
         "{}: --frames needs `sensing = \"camera\"` in [pilot]",

@@ -40,6 +40,28 @@ fn every_other_recording_can_be_flown() {
 
 #[test]
 #[ignore = "needs the real data"]
+fn the_eth_crowd_is_crossed_by_those_that_heed_it() {
+    let bench = "bench crowd --crowds crowds --method pyramids,minco --cell";
+    let rows =
+        json(&data(), &bench.split(' ').chain(["eth_obsmat, positions"]).collect::<Vec<_>>());
+    assert_eq!(rows.len(), 3);
+    for row in rows {
+        let crossed = row["goals_reached"].as_f64().unwrap() / row["goals_given"].as_f64().unwrap();
+        assert!(if row["method"] == "none" { crossed < 0.3 } else { crossed >= 0.9 }, "{row}");
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn real_lobs_are_caught_without_a_crash() {
+    let bench = "bench catch --throws throws/vicon --method shortest --cell";
+    let rows = json(&data(), &bench.split(' ').chain(["recorded, positions"]).collect::<Vec<_>>());
+    let [caught, by_luck] = [0, 1].map(|row| rows[row]["successes"].as_u64().unwrap());
+    assert!(caught > 2 * by_luck && rows[0]["collisions"] == 0, "{}", rows[0]);
+}
+
+#[test]
+#[ignore = "needs the real data"]
 fn all_30_routes_keep_their_limits_by_brute_force() {
     let scratch = tempfile::TempDir::new().unwrap();
     let trace = scratch.path().join("routes.csv");

@@ -22,14 +22,15 @@ pub(crate) use shot::{Guise, Subject};
 
 use crate::Scenario;
 use crate::random::{Random, Stream};
-use crate::world::{BallKind, Scenery, WALKER_HEIGHT};
+use crate::world::{BallKind, Scenery, WALKER_HEIGHT, WALKER_RADIUS};
 use ball::DrawnBall;
 use canvas::{Canvas, Prop, View};
 use colour::{ColourSensor, Shake};
 use depth::DepthSensor;
 use dressing::Dressing;
 use jink_core::{Class, Frame, ImageBox, Vec3};
-use look::{BALL_COLOUR, Look};
+use look::{ANY_COLOUR, BALL_COLOUR, Look};
+use shape::Shape;
 use texture::{Triple, random_colour};
 
 /// Renders the frames of one scenario.
@@ -110,6 +111,16 @@ impl Camera {
                 (BallKind::Tennis.radius(), BALL_COLOUR, Some(spun(shot.time, random)))
             }
             Guise::Plain(radius) => (radius, [[22.0, 34.0], [0.75, 0.95], [0.9, 1.0]], None),
+            Guise::Pillar => {
+                let (radius, height) = (WALKER_RADIUS as f32, WALKER_HEIGHT as f32);
+                let shape =
+                    Shape::Upright { base: centre - Triple::z() * (height / 2.0), radius, height };
+                return self.props.push(Prop {
+                    shape,
+                    colour: random_colour(random, ANY_COLOUR),
+                    roughness: 0.05,
+                });
+            }
             Guise::Person => {
                 let feet = centre - Triple::z() * (WALKER_HEIGHT / 2.0) as f32;
                 let may_distract = self.settings.distractors > 0.0;

@@ -36,6 +36,7 @@ pub(crate) enum Guise {
     /// An orange ball of this radius, m.
     Plain(f64),
     Person,
+    Pillar,
 }
 
 impl From<BallKind> for Guise {
@@ -71,7 +72,7 @@ impl Shot {
         self.time
     }
 
-    /// Where the vehicle was.
+    /// Where the vehicle was, turned by its head if it has one.
     pub fn world_from_body(&self) -> Pose {
         let rotation = Quat::new_unchecked(Quaternion::from(self.world_from_body));
         Pose::from_parts(Vec3::from(self.position).into(), rotation)

@@ -37,10 +37,22 @@ fn recording(section: &Section, files: &dyn Files) -> Result<Option<Recording>> 
 
 fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
     section.allow(
-        &["kind", "at", "position", "offset", "velocity", "aim", "target", "speed", "recording"],
+        &[
+            "kind",
+            "at",
+            "position",
+            "offset",
+            "velocity",
+            "aim",
+            "target",
+            "speed",
+            "recording",
+            "path",
+        ],
         &[],
     )?;
     section.exclude("recording", &["position", "offset", "velocity", "target", "speed"])?;
+    section.exclude("path", &["position", "offset", "velocity", "aim", "target", "recording"])?;
     section.exclude("velocity", &["aim", "target", "speed"])?;
     section.exclude("aim", &["target"])?;
     section.exclude("position", &["offset"])?;
@@ -51,6 +63,10 @@ fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
     let launch = match (recording(section, files)?, section.vector("velocity", -100.0..=100.0)?) {
         (Some(recording), _) => Launch::Recorded { recording, aim },
         (None, Some(velocity)) => Launch::Velocity { from, velocity },
+        (None, None) if section.has("path") => Launch::Carried {
+            points: section.points::<3>("path")?.unwrap_or_default(),
+            speed: section.number("speed", 0.0..=20.0, "m/s")?.unwrap_or(1.0),
+        },
         (None, None) => {
             let speed = section.number("speed", 0.5..=100.0, "m/s")?.unwrap_or(6.0);
             match section.vector("target", ANYWHERE)? {
@@ -67,17 +83,19 @@ fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
 }
 
 fn walker(section: &Section, files: &dyn Files) -> Result<Walker> {
-    section.allow(&["at", "path", "speed", "repeat", "recording"], &[])?;
+    section.allow(&["kind", "at", "path", "speed", "repeat", "recording"], &[])?;
     section.exclude("recording", &["path", "speed", "repeat"])?;
     let gait = match recording(section, files)? {
         Some(recording) => Gait::Recorded(recording),
         None => Gait::Path {
             points: section
-                .path("path")?
+                .points::<2>("path")?
                 .unwrap_or(vec![Vec3::new(5.0, -3.0, 0.0), Vec3::new(5.0, 3.0, 0.0)]),
             speed: section.number("speed", 0.0..=20.0, "m/s")?.unwrap_or(1.4),
             repeat: section.boolean("repeat")?.unwrap_or_default(),
         },
     };
-    Ok(Walker { at: start_time(section)?, gait })
+    let is_pillar =
+        section.choice("kind", &[("person", false), ("pillar", true)])?.unwrap_or_default();
+    Ok(Walker { at: start_time(section)?, gait, is_pillar })
 }

@@ -4,7 +4,7 @@ use super::section::{Result, Section};
 use super::{Files, Scenario};
 use crate::camera::CameraSettings;
 use crate::world::BallKind;
-use jink_core::{BallSettings, CloudSettings, DetectorKind, Settings};
+use jink_core::{BallSettings, DetectorKind, Settings, Task};
 
 /// Those that it reads from `[pilot]`.
 pub(super) const PILOT_KEYS: [&str; 4] = ["detector", "model", "balls", "cloud"];
@@ -19,12 +19,15 @@ pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) ->
     camera.apply(&mut scenario.camera)?;
 
     let pilot = top.section("pilot")?;
-    let (balls, cloud) = (pilot.section("balls")?, pilot.section("cloud")?);
-    balls.allow(&[], BallSettings::ALL)?;
-    balls.apply(&mut scenario.pilot.balls)?;
-    cloud.allow(&[], CloudSettings::ALL)?;
-    cloud.apply(&mut scenario.pilot.cloud)?;
-    scenario.pilot.detector = pilot.choice("detector", DetectorKind::NAMED)?.unwrap_or_default();
+    let is_all_table_tennis =
+        scenario.throws.iter().all(|throw| throw.kind == BallKind::TableTennis);
+    if scenario.pilot.task == Task::Catch && !scenario.throws.is_empty() && is_all_table_tennis {
+        scenario.look_for(BallKind::TableTennis);
+    }
+    pilot.section("balls")?.fill(&mut scenario.pilot.balls)?;
+    pilot.section("cloud")?.fill(&mut scenario.pilot.cloud)?;
+    let usual = if pilot.has("model") { DetectorKind::Yolo } else { scenario.pilot.detector };
+    scenario.pilot.detector = pilot.choice("detector", DetectorKind::NAMED)?.unwrap_or(usual);
     if let Some(path) = pilot.string("model")? {
         let bytes =
             files.model(path).map_err(|cause| pilot.error("model", format!("{path}: {cause}")))?;

@@ -8,8 +8,8 @@ mod section;
 
 use crate::camera::CameraSettings;
 use crate::sensor::{Sensing, SensorSettings};
-use crate::world::{Forest, Solid, Throw, Walker};
-use jink_core::{DetectorKind, PilotConfig, Task, Vec3};
+use crate::world::{BallKind, Forest, Solid, Throw, Walker};
+use jink_core::{DetectorKind, Gaze, PilotConfig, Task, Vec3};
 use std::sync::Arc;
 
 /// A world, a vehicle, a task and a pilot.
@@ -26,6 +26,10 @@ pub struct Scenario {
     pub(crate) camera: CameraSettings,
     pub(crate) duration: f64,
     pub(crate) start: Vec3,
+    /// Those after the task's own. Each is given to the pilot when the one before has been reached.
+    pub(crate) later_goals: Vec<Vec3>,
+    /// Whether a ball is taken away when it first lands.
+    pub(crate) ends_at_bounce: bool,
     pub(crate) wind: Vec3,
     pub(crate) sensing: Sensing,
     pub(crate) sensor: SensorSettings,
@@ -95,6 +99,8 @@ impl Default for Scenario {
             pilot: PilotConfig::default(),
             duration: 20.0,
             start: Vec3::new(0.0, 0.0, 1.5),
+            later_goals: Vec::new(),
+            ends_at_bounce: false,
             wind: Vec3::zeros(),
             sensing: Sensing::default(),
             sensor: SensorSettings::default(),
@@ -149,19 +155,44 @@ impl Scenario {
         self.model.as_ref().map(|(name, bytes)| (&name[..], &bytes[..]))
     }
 
+    /// How its camera is turned: as the scenario says, or else as the method does.
+    pub fn gaze(&self) -> Gaze {
+        let method = jink_core::methods().iter().find(|method| method.name == self.pilot.method);
+        self.pilot.gaze.or(method.map(|method| method.gaze)).unwrap_or_default()
+    }
+
+    /// Tells the pilot what `kind` of ball to look for. The shipped network knows only tennis balls.
+    pub(crate) fn look_for(&mut self, kind: BallKind) {
+        if kind == BallKind::TableTennis {
+            let balls = &mut self.pilot.balls;
+            (self.pilot.detector, balls.hue, balls.diameter) =
+                (DetectorKind::Colour, 28.0, 2.0 * kind.radius());
+        }
+    }
+
     pub(crate) fn set_sensing(&mut self, sensing: Sensing) {
         (self.sensing, self.pilot.has_camera) = (sensing, sensing == Sensing::Camera);
     }
 
-    /// Where the flight starts and where it should end, which for a hover are the same.
+    /// Where the flight starts and where it should go first, which for a hover are the same.
     pub(crate) fn ends(&self) -> [Vec3; 2] {
         [self.start, self.goal().unwrap_or(self.start)]
     }
 
+    /// The first, if there is one.
     pub(crate) fn goal(&self) -> Option<Vec3> {
         match self.pilot.task {
             Task::Goto { goal } => Some(goal),
             _ => None,
         }
+    }
+
+    pub(crate) fn goals(&self) -> impl Iterator<Item = Vec3> {
+        self.goal().into_iter().chain(self.later_goals.iter().copied())
+    }
+
+    /// Sets a task of flying to each of `goals` in turn. There must be at least one.
+    pub(crate) fn set_goals(&mut self, goals: &[Vec3]) {
+        (self.pilot.task, self.later_goals) = (Task::Goto { goal: goals[0] }, goals[1..].to_vec());
     }
 }

@@ -35,7 +35,7 @@ pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) ->
             );
             return Err(section.error("", message));
         }
-        if scenario.goal().is_some_and(|goal| touches(&obstacle, goal, radius)) {
+        if scenario.goals().any(|goal| touches(&obstacle, goal, radius)) {
             scenario.warnings.push(
                 section.error("", "the goal is inside this obstacle, so it cannot be reached"),
             );

@@ -2,8 +2,9 @@
 
 use super::section::{ANYWHERE, Result, Section, error_at};
 use super::{Files, Scenario, bodies, camera, obstacles};
-use crate::sensor::{Sensing, SensorSettings};
-use jink_core::{Airframe, FlightSettings, PilotConfig, Settings, Task, TrackerSettings, methods};
+use crate::sensor::Sensing;
+use jink_core::Settings;
+use jink_core::{Airframe, FlightSettings, Gaze, PilotConfig, Predictor, Task, methods};
 use toml::de::DeTable;
 
 const FORMAT: u64 = 1;
@@ -57,14 +58,13 @@ pub(super) fn scenario(text: &str, files: &dyn Files) -> Result<Scenario> {
     scenario.wind = top.vector("wind", -40.0..=40.0)?.unwrap_or_default();
     let (vehicle, task) = (top.section("vehicle")?, top.section("task")?);
     read_vehicle(&vehicle, &mut scenario)?;
-    scenario.pilot.task = read_task(&task)?;
+    read_task(&task, &mut scenario)?;
     let sensing = read_pilot(&top.section("pilot")?, &mut scenario.pilot)?;
     scenario.set_sensing(sensing);
-    let sensor = top.section("sensor")?;
-    sensor.allow(&[], SensorSettings::ALL)?;
-    sensor.apply(&mut scenario.sensor)?;
+    top.section("sensor")?.fill(&mut scenario.sensor)?;
 
-    let way = scenario.goal().map_or(0.0, |goal| (goal - scenario.start).norm());
+    let legs = [scenario.start].into_iter().chain(scenario.goals()).zip(scenario.goals());
+    let way: f64 = legs.map(|(from, to)| (to - from).norm()).sum();
     let ample =
         (scenario.duration + 2.0 * way / scenario.pilot.flight.cruise_speed).min(MAX_DURATION);
     scenario.duration = top.number("duration", 0.001..=MAX_DURATION, "s")?.unwrap_or(ample.round());
@@ -74,9 +74,18 @@ pub(super) fn scenario(text: &str, files: &dyn Files) -> Result<Scenario> {
             "the vehicle starts in the ground, which is at z = 0; raise it above its own radius";
         return Err(vehicle.error("position", message));
     }
+    let ceiling = scenario.pilot.flight.ceiling;
+    if ceiling > 0.0 && scenario.start.z + scenario.pilot.airframe.radius >= ceiling {
+        let message =
+            format!("the vehicle starts at z = {}, in or above this ceiling", scenario.start.z);
+        return Err(top.section("pilot")?.error("ceiling", message));
+    }
     obstacles::read(&top, files, &mut scenario)?;
     bodies::read(&top, files, &mut scenario)?;
     camera::read(&top, files, &mut scenario)?;
+    if scenario.pilot.task == Task::Catch && scenario.throws.is_empty() {
+        scenario.warnings.push(task.error("kind", "there is no [[ball]] to catch"));
+    }
     Ok(scenario)
 }
 
@@ -89,31 +98,38 @@ fn read_vehicle(section: &Section, scenario: &mut Scenario) -> Result<()> {
     section.apply(&mut scenario.pilot.airframe)
 }
 
-fn read_task(section: &Section) -> Result<Task> {
-    section.allow(&["kind", "goal"], &[])?;
-    let goal = section.vector("goal", ANYWHERE)?;
-    match (section.choice("kind", &[("hover", false), ("goto", true)])?, goal) {
-        (Some(false), _) | (None, None) => Ok(Task::Hover),
-        (_, goal) => Ok(Task::Goto { goal: goal.unwrap_or([10.0, 0.0, 1.5].into()) }),
+fn read_task(section: &Section, scenario: &mut Scenario) -> Result<()> {
+    section.allow(&["kind", "goal", "goals"], &[])?;
+    section.exclude("goal", &["goals"])?;
+    let goals =
+        section.vector("goal", ANYWHERE)?.map(|goal| vec![goal]).or(section.points::<3>("goals")?);
+    let kinds = [("hover", Some(Task::Hover)), ("goto", None), ("catch", Some(Task::Catch))];
+    match (section.choice("kind", &kinds)?, goals) {
+        (Some(Some(task)), _) => scenario.pilot.task = task,
+        (None, None) => {}
+        (_, goals) => scenario.set_goals(&goals.unwrap_or(vec![[10.0, 0.0, 1.5].into()])),
     }
+    Ok(())
 }
 
 fn read_pilot(section: &Section, config: &mut PilotConfig) -> Result<Sensing> {
     let names: Vec<_> = methods().iter().map(|method| (method.name, method.name)).collect();
-    let keys: Vec<_> = ["method", "sensing", "tracker"]
+    let keys: Vec<_> = ["method", "sensing", "gaze", "predictor", "tracker", "head", "catch"]
         .into_iter()
         .chain(camera::PILOT_KEYS)
         .chain(names.iter().map(|name| name.0))
         .collect();
     section.allow(&keys, FlightSettings::ALL)?;
     section.apply(&mut config.flight)?;
-    if let Some(method) = section.choice("method", &names)? {
-        config.method = method.into();
-    }
+    let usual = config.task.methods().next().map(|method| method.name);
+    config.method = section.choice("method", &names)?.or(usual).unwrap_or_default().into();
+    config.validate().map_err(|error| section.error("method", error.to_string()))?;
+    config.gaze = section.choice("gaze", Gaze::NAMED)?;
+    config.predictor = section.choice("predictor", Predictor::NAMED)?.unwrap_or_default();
 
-    let tracker = section.section("tracker")?;
-    tracker.allow(&[], TrackerSettings::ALL)?;
-    tracker.apply(&mut config.tracker)?;
+    section.section("tracker")?.fill(&mut config.tracker)?;
+    section.section("head")?.fill(&mut config.head)?;
+    section.section("catch")?.fill(&mut config.catch)?;
     for method in methods() {
         let own = section.section(method.name)?;
         own.allow(&[], method.settings)?;

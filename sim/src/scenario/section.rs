@@ -171,11 +171,13 @@ impl<'a> Section<'a> {
         Ok(self.numbers::<3>(key, range)?.map(Vec3::from))
     }
 
-    /// A list of at least one point on the ground.
-    pub fn path(&self, key: &str) -> Result<Option<Vec<Vec3>>> {
-        self.typed(key, "a list of [x, y] points", |value| {
+    /// A list of at least one point: on the ground if `N` is 2, and anywhere if it is 3.
+    pub fn points<const N: usize>(&self, key: &str) -> Result<Option<Vec<Vec3>>> {
+        let wanted = format!("a list of [{}] points", ["x", "y", "z"][..N].join(", "));
+        self.typed(key, &wanted, |value| {
             let point = |point: &Value| {
-                as_numbers(point.get_ref(), &ANYWHERE).map(|[x, y]| Vec3::new(x, y, 0.0))
+                let parts = as_numbers::<N>(point.get_ref(), &ANYWHERE)?;
+                Some(Vec3::from_fn(|axis, _| parts.get(axis).copied().unwrap_or_default()))
             };
             value.as_array().filter(|points| !points.is_empty())?.iter().map(point).collect()
         })
@@ -210,6 +212,12 @@ impl<'a> Section<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Reads a section that holds these settings and nothing else.
+    pub fn fill<S: Settings>(&self, settings: &mut S) -> Result<()> {
+        self.allow(&[], S::ALL)?;
+        self.apply(settings)
     }
 
     pub fn apply<S: Settings>(&self, settings: &mut S) -> Result<()> {

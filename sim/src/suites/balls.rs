@@ -103,7 +103,7 @@ impl Attack {
             adjust(&mut scenario);
             scenario
         };
-        Cell { group, label, paper: paper.to_vec(), trials: TRIALS, draw: Box::new(draw) }
+        Cell { paper: paper.to_vec(), ..Cell::new(group, label, TRIALS, draw) }
     }
 }
 
@@ -171,11 +171,16 @@ pub(super) fn paper() -> Vec<Cell> {
         cells.push(attack.cell(
             "Table V",
             label,
-            &figures(&[("minco", 0.95), ("apf", 0.65)]),
+            &figures(&[("minco", 0.95), ("pyramids", 0.75), ("apf", 0.65)]),
             limit_to(29.0),
         ));
     }
     cells[12..].sort_by_key(|cell| cell.group);
+    // Table III changes settings that only `minco` has.
+    cells
+        .iter_mut()
+        .filter(|cell| cell.group == "Table III")
+        .for_each(|cell| cell.methods = &["minco"]);
     cells
 }
 
@@ -235,5 +240,5 @@ pub(super) fn real(throws: Vec<(BallKind, Recording)>) -> Vec<Cell> {
         scenario.throws.push(throw);
         scenario
     };
-    vec![Cell { group: "Real throws", label, paper: Vec::new(), trials, draw: Box::new(draw) }]
+    vec![Cell::new("Real throws", label, trials, draw)]
 }

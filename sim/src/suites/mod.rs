@@ -1,13 +1,18 @@
 //! Benchmarks: families of seeded scenarios, and the statistics of flying them.
 
+mod active;
 mod balls;
+mod catching;
+mod crowd;
 mod perception;
 mod summary;
 
+pub use crowd::Crowd;
 pub use perception::{Figure, Moment, PerceptionCell, Thing};
-pub use summary::Summary;
+pub use summary::{Catches, Summary};
 
 use crate::{BallKind, Recording, Scenario};
+use jink_core::{Task, Vec3};
 
 /// A named table of cells.
 pub struct Suite {
@@ -21,6 +26,8 @@ pub struct Cell {
     /// Success rates that the paper reports for methods here, from 0 to 1.
     paper: Vec<(&'static str, f64)>,
     trials: u32,
+    /// The methods that it is about. With none, all that fit its task.
+    methods: &'static [&'static str],
     draw: Box<dyn Fn(u32, u64) -> Scenario + Send + Sync>,
 }
 
@@ -35,27 +42,41 @@ pub enum SuiteError {
     #[error("this suite needs recorded throws")]
     NeedsThrows,
     /// The suite makes its own throws, and was given some.
-    #[error("only `balls-real` takes recorded throws")]
+    #[error("only `balls-real` and `catch` take recorded throws")]
     TakesNoThrows,
 }
 
 impl Suite {
     /// The name of every suite.
     pub const NAMES: &'static [&'static str] =
-        &["balls-paper", "balls-led", "balls-real", "balls-camera"];
+        &["balls-paper", "balls-led", "balls-real", "balls-camera", "crowd", "active", "catch"];
 
-    /// The suite called `name`. `throws` is for `balls-real`, and must be empty for the others.
+    /// The suite called `name`. `balls-real` needs `throws`, `catch` adds cells for any, and the others
+    /// take none.
     pub fn named(name: &str, throws: Vec<(BallKind, Recording)>) -> Result<Self, SuiteError> {
         let cells = match (name, throws.is_empty()) {
             ("balls-paper", true) => balls::paper(),
             ("balls-led", true) => balls::led(),
             ("balls-camera", true) => balls::camera(),
+            ("crowd", true) => crowd::generated(),
+            ("active", true) => active::cells(),
+            ("catch", _) => catching::cells(throws),
             ("balls-real", false) => balls::real(throws),
             ("balls-real", true) => return Err(SuiteError::NeedsThrows),
             _ if Self::NAMES.contains(&name) => return Err(SuiteError::TakesNoThrows),
             _ => return Err(SuiteError::Unknown(name.into())),
         };
         Ok(Self { cells })
+    }
+
+    /// The suite `crowd`, with further cells for each of these recordings.
+    pub fn of_crowds(crowds: Vec<Crowd>) -> Self {
+        Self {
+            cells: crowd::generated()
+                .into_iter()
+                .chain(crowds.into_iter().flat_map(crowd::recorded))
+                .collect(),
+        }
     }
 
     /// Its cells, in the order of its table.
@@ -65,6 +86,38 @@ impl Suite {
 }
 
 impl Cell {
+    /// `draw` makes a trial from its number and its seed.
+    fn new(
+        group: &'static str,
+        label: impl Into<String>,
+        trials: u32,
+        draw: impl Fn(u32, u64) -> Scenario + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            group,
+            label: label.into(),
+            paper: Vec::new(),
+            trials,
+            methods: &[],
+            draw: Box::new(draw),
+        }
+    }
+
+    /// The methods that are flown in it unless others are asked for. `none` is always among them.
+    pub fn methods(&self) -> Vec<&'static str> {
+        let fitting = self.task().methods().map(|method| method.name);
+        fitting
+            .filter(|name| {
+                self.methods.is_empty() || self.methods.contains(name) || *name == "none"
+            })
+            .collect()
+    }
+
+    /// The task of its first trial. The others' are of the same kind.
+    pub fn task(&self) -> Task {
+        (self.draw)(0, 0).pilot.task
+    }
+
     /// The part of the table that it belongs to.
     pub fn group(&self) -> &str {
         self.group
@@ -93,4 +146,10 @@ impl Cell {
             (self.label.clone(), seed, method.into());
         scenario
     }
+}
+
+/// The level unit vector that is `degrees` anticlockwise from +x.
+fn towards(degrees: f64) -> Vec3 {
+    let (sine, cosine) = libm::sincos(degrees.to_radians());
+    Vec3::new(cosine, sine, 0.0)
 }

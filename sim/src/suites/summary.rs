@@ -1,6 +1,7 @@
 //! The statistics of many flights.
 
 use crate::report::{Outcome, PlanTimings, Report};
+use jink_core::Warning;
 
 /// How one method did over the trials of one cell.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -16,6 +17,15 @@ pub struct Summary {
     pub collisions: usize,
     /// How many ended in `timeout`.
     pub timeouts: usize,
+    /// How many ended in `missed`.
+    pub misses: usize,
+    /// How many goals were reached, over all the trials.
+    pub goals_reached: usize,
+    /// How many were given.
+    pub goals_given: usize,
+    /// More about the catches, if they were that.
+    #[serde(flatten)]
+    pub catches: Option<Catches>,
     /// Successes over trials, from 0 to 1.
     pub success_rate: f64,
     /// The 95% Wilson interval of that rate.
@@ -33,6 +43,40 @@ pub struct Summary {
     pub timings: PlanTimings,
 }
 
+/// How near a cell's catches came, and why some did not.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Catches {
+    /// In how many trials the ball came within 0.5 m, with no collision. Tan et al. count that as a catch.
+    pub within_50_cm: usize,
+    /// The same for 0.7 m, which they count too.
+    pub within_70_cm: usize,
+    /// In how many the pilot declined it.
+    pub declined: usize,
+    /// In how many it lost sight of a ball that it was chasing.
+    pub lost_sight: usize,
+}
+
+impl Catches {
+    fn of(reports: &[Report]) -> Option<Self> {
+        let count =
+            |holds: &dyn Fn(&Report) -> bool| reports.iter().filter(|report| holds(report)).count();
+        let within = |reach: f64| {
+            count(&|report| {
+                report.outcome != Outcome::Collision
+                    && report.min_distance.is_some_and(|nearest| nearest <= reach)
+            })
+        };
+        let lost = Warning::LostBall.to_string();
+        reports.first()?.balls_caught.map(|_| Self {
+            within_50_cm: within(0.5),
+            within_70_cm: within(0.7),
+            declined: count(&|report| report.declined.is_some()),
+            lost_sight: count(&|report| report.warnings.contains(&lost)),
+        })
+    }
+}
+
 impl Summary {
     /// Sums up `reports`.
     pub fn of(reports: &[Report]) -> Self {
@@ -44,6 +88,10 @@ impl Summary {
             near_misses: with(Outcome::NearMiss).count(),
             collisions: with(Outcome::Collision).count(),
             timeouts: with(Outcome::Timeout).count(),
+            misses: with(Outcome::Missed).count(),
+            goals_reached: reports.iter().map(|report| report.goals_reached).sum(),
+            goals_given: reports.iter().map(|report| report.goals_given).sum(),
+            catches: Catches::of(reports),
             success_rate: successes as f64 / trials.max(1) as f64,
             interval: wilson(successes as f64, trials as f64),
             min_distance: mean(reports.iter().filter_map(|report| report.min_distance)),

@@ -4,6 +4,9 @@
 //! the rate loop overdrives the motors.
 
 mod autopilot;
+mod servo;
+
+pub(crate) use servo::Servo;
 
 use autopilot::Autopilot;
 use jink_core::{Airframe, GRAVITY, Odometry, Quat, Setpoint, Vec3};

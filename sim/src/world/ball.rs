@@ -1,5 +1,6 @@
 //! A ball in flight: gravity, quadratic drag, and bounces off the ground and off solids.
 
+use super::walker::along;
 use super::{Motion, Recording, Scenery};
 use crate::vehicle::TICK;
 use jink_core::{GRAVITY, Vec3};
@@ -61,13 +62,23 @@ pub(crate) struct Ball {
     pub motion: Motion,
     /// While it follows a recording: that, when it began, and how far it has been moved.
     playing: Option<(Recording, f64, Vec3)>,
+    /// If it is carried: along what, how fast, and since when.
+    carried: Option<(Vec<Vec3>, f64, f64)>,
+    pub has_bounced: bool,
     /// How far it may travel before it could touch a solid, m.
     free_run: f64,
 }
 
 impl Ball {
     pub fn thrown(kind: BallKind, motion: Motion) -> Self {
-        Self { kind, motion, playing: None, free_run: 0.0 }
+        Self { kind, motion, playing: None, carried: None, has_bounced: false, free_run: 0.0 }
+    }
+
+    pub fn carried(kind: BallKind, points: &[Vec3], speed: f64, began: f64) -> Self {
+        Self {
+            carried: Some((points.to_vec(), speed, began)),
+            ..Self::thrown(kind, along(points, speed, false, 0.0))
+        }
     }
 
     pub fn recorded(kind: BallKind, recording: &Recording, began: f64, shift: Vec3) -> Self {
@@ -82,6 +93,10 @@ impl Ball {
 
     /// Advances one tick, to `time`. False once the ball has come to rest.
     pub fn tick(&mut self, time: f64, wind: Vec3, scenery: &Scenery) -> bool {
+        if let Some((points, speed, began)) = &self.carried {
+            self.motion = along(points, *speed, false, time - began);
+            return true;
+        }
         if let Some((recording, began, shift)) = &self.playing {
             if time - began <= recording.duration() {
                 self.motion = recording.motion(time - began, GRAVITY);
@@ -114,6 +129,7 @@ impl Ball {
         if approach <= 0.0 {
             return true;
         }
+        self.has_bounced = true;
         let rebound = approach * self.kind.figures()[3];
         self.motion.velocity =
             (self.motion.velocity + normal * approach) * SLIDE + normal * rebound;

@@ -14,7 +14,7 @@ pub(crate) use forest::Forest;
 pub use recording::Recording;
 pub use scenery::Scenery;
 pub use solid::Solid;
-pub(crate) use throw::{Aim, Launch, Origin, Throw};
+pub(crate) use throw::{Aim, Launch, Origin, RECORDING_HIT, Throw};
 pub(crate) use walker::{Gait, WALKER_HEIGHT, WALKER_RADIUS, Walker};
 
 use jink_core::Vec3;

@@ -40,6 +40,11 @@ impl Recording {
         self.0[self.0.len() - 1].0
     }
 
+    /// The same motion, with each position changed by `place`.
+    pub(crate) fn moved(&self, place: impl Fn(Vec3) -> Vec3) -> Self {
+        Self(self.0.iter().map(|&(time, position)| (time, place(position))).collect())
+    }
+
     /// The pair of samples that `time` lies between.
     fn interval(&self, time: f64) -> usize {
         self.0.partition_point(|sample| sample.0 <= time).clamp(1, self.0.len() - 1) - 1

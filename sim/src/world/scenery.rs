@@ -19,7 +19,8 @@ pub struct Scenery {
 impl Scenery {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let (mut solids, mut points) = (Vec::new(), Vec::new());
-        let clearings = scenario.ends();
+        let clearings: Vec<Vec3> =
+            scenario.ends().into_iter().chain(scenario.later_goals.iter().copied()).collect();
         for (place, obstacle) in scenario.obstacles.iter().enumerate() {
             match obstacle {
                 Obstacle::Solid(solid) => solids.push(*solid),

@@ -1,10 +1,10 @@
-//! How a ball is launched: with a given velocity, aimed at the vehicle, or along a recording.
+//! How a ball is launched: with a given velocity, aimed at the vehicle, along a recording, or carried.
 
 use super::{Ball, BallKind, Motion, Recording};
 use jink_core::{GRAVITY, Vec3};
 
 /// An aimed recording meets the vehicle this far through its duration.
-const RECORDING_HIT: f64 = 0.9;
+pub(crate) const RECORDING_HIT: f64 = 0.9;
 /// An aimed ball flies for no longer than this, however slow or far, s.
 const MAX_FLIGHT: f64 = 6.0;
 
@@ -36,6 +36,11 @@ pub(crate) enum Launch {
     Recorded {
         recording: Recording,
         aim: Option<Aim>,
+    },
+    /// Along at least one point, at the last of which it stays.
+    Carried {
+        points: Vec<Vec3>,
+        speed: f64,
     },
 }
 
@@ -93,6 +98,7 @@ impl Throw {
                     aim.map(|aim| target.position + drift(aim) * hit - recording.position(hit));
                 Ball::recorded(self.kind, recording, time, shift.unwrap_or_default())
             }
+            Launch::Carried { ref points, speed } => Ball::carried(self.kind, points, speed, time),
         }
     }
 

@@ -11,6 +11,8 @@ pub(crate) struct Walker {
     /// When they appear, s.
     pub at: f64,
     pub gait: Gait,
+    /// Whether it is a pillar on wheels, of a person's size. Only a camera can tell.
+    pub is_pillar: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,7 +41,7 @@ impl Walker {
     }
 }
 
-fn along(points: &[Vec3], mut speed: f64, repeat: bool, elapsed: f64) -> Motion {
+pub(super) fn along(points: &[Vec3], mut speed: f64, repeat: bool, elapsed: f64) -> Motion {
     let legs = || points.windows(2).map(|pair| (pair[0], pair[1] - pair[0]));
     let mut distance = speed * elapsed;
     if repeat {
@@ -71,7 +73,9 @@ mod tests {
         let points = vec![Vec3::zeros(), Vec3::x() * 4.0, Vec3::new(4.0, 2.0, 0.0)];
         let at = |time, repeat| {
             let gait = Gait::Path { points: points.clone(), speed: 2.0, repeat };
-            Walker { at: 1.0, gait }.motion(time).map(|motion| (motion.position, motion.velocity))
+            Walker { at: 1.0, gait, is_pillar: false }
+                .motion(time)
+                .map(|motion| (motion.position, motion.velocity))
         };
         assert_eq!(at(0.5, false), None);
         assert_eq!(at(3.5, false), Some((Vec3::new(4.0, 1.0, 0.9), Vec3::y() * 2.0)));

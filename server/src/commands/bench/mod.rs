@@ -4,6 +4,7 @@ mod flights;
 mod perception;
 mod prediction;
 mod progress;
+mod table;
 
 use crate::network::NetworkArgs;
 use anyhow::{Result, ensure};
@@ -17,10 +18,10 @@ pub struct Args {
     /// The suite
     #[arg(value_parser = PossibleValuesParser::new([Suite::NAMES, &["perception", "prediction"]].concat()))]
     suite: String,
-    /// Fly only this method, beside `none`. May be repeated [default: all]
+    /// Fly only this method, beside `none`. May be repeated [default: those that each cell is about]
     #[arg(long, value_name = "M", value_delimiter = ',', value_parser = super::method_names())]
     method: Vec<String>,
-    /// Trials in each cell [default: 100; 20 for tracking; one for each recorded throw]
+    /// Trials in each cell [default: 20 to 100; one for each recorded throw]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     trials: Option<u32>,
     /// The seed of the first trial. Tune below 1000, and report from 1000 up
@@ -32,13 +33,16 @@ pub struct Args {
     /// Fly only the cells whose group or name holds this text
     #[arg(long, value_name = "TEXT")]
     cell: Option<String>,
-    /// For balls-real and prediction: a folder of t,x,y,z files, or one such file
+    /// For balls-real, catch and prediction: a folder of t,x,y,z files, or one such file
     #[arg(long, value_name = "FOLDER")]
     throws: Option<PathBuf>,
-    /// For balls-real and prediction: what was thrown
+    /// For balls-real, catch and prediction: what was thrown
     #[arg(long, value_name = "KIND", default_value = "tennis", requires = "throws")]
     #[arg(value_parser = super::named(BallKind::NAMED))]
     ball: BallKind,
+    /// For crowd: also cross the people in an ETH or UCY file, or in a folder of them
+    #[arg(long, visible_alias = "crowd", value_name = "PATH")]
+    crowds: Option<PathBuf>,
     /// For perception: write the truth and the tracks of every frame
     #[arg(long, value_name = "F.csv")]
     tracks: Option<PathBuf>,
@@ -64,9 +68,10 @@ pub fn run(args: &Args) -> Result<()> {
         "only `perception` writes --tracks"
     );
     ensure!(
-        args.throws.is_none() || ["balls-real", "prediction"].contains(&&*args.suite),
-        "only `balls-real` and `prediction` take recorded throws"
+        args.throws.is_none() || ["balls-real", "catch", "prediction"].contains(&&*args.suite),
+        "only `balls-real`, `catch` and `prediction` take recorded throws"
     );
+    ensure!(args.crowds.is_none() || args.suite == "crowd", "only `crowd` takes recorded crowds");
     match &*args.suite {
         "perception" => perception::run(args),
         "prediction" => prediction::run(args),

@@ -1,21 +1,13 @@
 //! Whole flights: the pilot against the simulator.
 
+mod catching;
+mod common;
+mod gaze;
+mod local;
+
+use common::{fly, start};
 use jink_core::Vec3;
-use jink_sim::{NoFiles, Outcome, Report, Scenario, Simulation, Suite, Summary};
-
-fn start(text: &str) -> Simulation {
-    Simulation::new(&Scenario::parse(&format!("format = 1\n{text}"), &NoFiles).unwrap()).unwrap()
-}
-
-/// The report, and where and how fast the vehicle ended.
-fn fly(text: &str) -> (Report, Vec3, f64) {
-    let mut simulation = start(text);
-    while !simulation.is_over() {
-        simulation.step();
-    }
-    let end = simulation.snapshot();
-    (simulation.report(), end.position.into(), Vec3::from(end.velocity).norm())
-}
+use jink_sim::{Outcome, Simulation, Suite, Summary};
 
 fn summaries(
     suite: &str,

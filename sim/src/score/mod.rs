@@ -1,10 +1,14 @@
 //! Watches the truth, tick by tick, and judges the flight.
 
+mod net;
+
+use crate::Scenario;
 use crate::report::{Fallbacks, Outcome, Plan, PlanTimings, Report};
 use crate::simulation::{Body, BodyId};
 use crate::vehicle::TICK;
 use crate::world::Scenery;
-use jink_core::{Action, Odometry, Pilot, Trigger, Vec3, Warning};
+use jink_core::{Action, Odometry, Pilot, Task, Trigger, Vec3, Warning};
+use net::Net;
 
 /// A ball nearer than this, centre to centre, fails the flight, as in Lu, Chen and Lu's trials, m.
 const NEAR_MISS: f64 = 0.4;
@@ -20,10 +24,16 @@ struct Approach {
 
 pub(crate) struct Score {
     radius: f64,
-    goal: Option<Vec3>,
+    /// Zero if there is none.
+    ceiling: f64,
+    goals: Vec<Vec3>,
+    reached: usize,
+    /// If the task is a catch.
+    pub net: Option<Net>,
     state: Odometry,
     /// What was touched.
     pub contact: Option<String>,
+    /// When the last goal was reached.
     pub arrived_at: Option<f64>,
     nearest: Option<Approach>,
     nearest_ball: Option<Approach>,
@@ -38,10 +48,14 @@ pub(crate) struct Score {
 }
 
 impl Score {
-    pub fn new(radius: f64, goal: Option<Vec3>, state: Odometry) -> Self {
+    pub fn new(scenario: &Scenario, state: Odometry) -> Self {
+        let thrown = scenario.throws.iter().filter(|throw| throw.at < scenario.duration).count();
         Self {
-            radius,
-            goal,
+            radius: scenario.pilot.airframe.radius,
+            ceiling: scenario.pilot.flight.ceiling,
+            goals: scenario.goals().collect(),
+            reached: 0,
+            net: (scenario.pilot.task == Task::Catch).then(|| Net::new(thrown)),
             state,
             contact: None,
             arrived_at: None,
@@ -55,6 +69,11 @@ impl Score {
             fallbacks: Fallbacks::default(),
             warnings: Vec::new(),
         }
+    }
+
+    /// The goal that is to be reached next.
+    pub fn goal(&self) -> Option<Vec3> {
+        self.goals.get(self.reached).copied()
     }
 
     /// Judges a moving body over the last tick, in which it came from `from`, and the vehicle from its
@@ -84,7 +103,9 @@ impl Score {
             keep_nearer(&mut self.nearest_ball);
             approach.distance - body.radius
         };
-        if gap <= self.radius {
+        if let (Some(net), BodyId::Ball(number)) = (&mut self.net, body.id) {
+            net.watch_ball(number, approach.distance, approach.time);
+        } else if gap <= self.radius {
             self.contact.get_or_insert_with(|| body.id.to_string());
         }
     }
@@ -103,9 +124,12 @@ impl Score {
             self.contact.get_or_insert_with(|| "an obstacle".into());
         } else if state.position.z <= self.radius {
             self.contact.get_or_insert_with(|| "the ground".into());
+        } else if self.ceiling > 0.0 && state.position.z + self.radius >= self.ceiling {
+            self.contact.get_or_insert_with(|| "the ceiling".into());
         }
-        if self.goal.is_some_and(|goal| (goal - state.position).norm() <= GOAL_TOLERANCE) {
-            self.arrived_at.get_or_insert(state.time);
+        if self.goal().is_some_and(|goal| (goal - state.position).norm() <= GOAL_TOLERANCE) {
+            self.reached += 1;
+            self.arrived_at = self.goal().is_none().then_some(state.time);
         }
         self.effort += state.acceleration.norm() * TICK;
         for part in &state.position {
@@ -121,8 +145,9 @@ impl Score {
                 self.warnings.push(warning);
             }
         }
-        let Some(timings) = pilot.replanned() else { return };
         let decision = pilot.decision();
+        self.net.iter_mut().for_each(|net| net.watch_pilot(&decision));
+        let Some(timings) = pilot.replanned() else { return };
         self.plans.push(Plan {
             timings,
             was_against_threat: matches!(decision.trigger, Some(Trigger::Threat { .. })),
@@ -143,6 +168,10 @@ impl Score {
                 format!("The vehicle and {touched} touched at {time:.2} s."),
             );
         }
+        if let Some(net) = &self.net {
+            let outcome = if net.done_at().is_some() { Outcome::Success } else { Outcome::Missed };
+            return (outcome, net.summary(self.nearest_ball.map(|ball| ball.distance)));
+        }
         if let Some(Approach { body, distance, time }) =
             self.nearest_ball.filter(|ball| ball.distance < NEAR_MISS)
         {
@@ -153,14 +182,23 @@ impl Score {
                 ),
             );
         }
-        let done = match (self.goal, self.arrived_at) {
-            (None, _) => format!("Hovered for {time:.1} s."),
-            (Some(_), Some(arrival)) => format!("Reached the goal in {arrival:.1} s."),
-            (Some(goal), None) => {
+        let several = self.goals.len() > 1;
+        let done = match (self.goal(), self.arrived_at) {
+            (None, None) => format!("Hovered for {time:.1} s."),
+            (None, Some(arrival)) if several => {
+                format!("Reached all {} goals in {arrival:.1} s.", self.reached)
+            }
+            (None, Some(arrival)) => format!("Reached the goal in {arrival:.1} s."),
+            (Some(goal), _) => {
                 let left = (goal - self.state.position).norm();
+                let which = if several {
+                    format!("goal {} of {}", self.reached + 1, self.goals.len())
+                } else {
+                    "the goal".into()
+                };
                 return (
                     Outcome::Timeout,
-                    format!("Still {left:.1} m from the goal after {time:.1} s."),
+                    format!("Still {left:.1} m from {which} after {time:.1} s."),
                 );
             }
         };
@@ -177,15 +215,26 @@ impl Score {
             summary,
             min_distance: self.nearest.map(|nearest| nearest.distance),
             min_clearance: Some(self.min_clearance).filter(|clearance| clearance.is_finite()),
-            flight_time: self.arrived_at.unwrap_or(self.state.time),
+            flight_time: self
+                .arrived_at
+                .or(self.net.as_ref().and_then(Net::done_at))
+                .unwrap_or(self.state.time),
+            goals_reached: self.reached,
+            goals_given: self.goals.len().min(self.reached + 1),
+            balls_caught: self.net.as_ref().map(Net::count),
+            declined: self.net.as_ref().and_then(Net::declined).map(|reason| reason.to_string()),
             effort: self.effort,
             replans: self.plans.len() as u32,
             fallbacks: self.fallbacks,
-            // Getting there shows that a failed search was not the last word.
+            // Doing the task shows that a setback was not the last word.
             warnings: self
                 .warnings
                 .iter()
-                .filter(|&&warning| warning != Warning::NoRoute || self.arrived_at.is_none())
+                .filter(|warning| match warning {
+                    Warning::NoRoute | Warning::NoProgress => self.arrived_at.is_none(),
+                    Warning::LostBall => outcome != Outcome::Success,
+                    _ => true,
+                })
                 .map(Warning::to_string)
                 .collect(),
             digest: format!("{:016x}", self.digest),
@@ -206,8 +255,8 @@ mod tests {
         position: Vec3,
     ) -> (Outcome, f64) {
         let state = Odometry::at_rest(0.0, Vec3::zeros());
-        let mut score = Score::new(0.2, None, state);
-        score.watch_body(&Body { id, position, radius, height }, from, &state);
+        let mut score = Score::new(&Scenario::default(), state);
+        score.watch_body(&Body { id, position, radius, height, is_pillar: false }, from, &state);
         (score.report().outcome, score.report().min_distance.unwrap())
     }
 

@@ -1,0 +1,87 @@
+//! The table of a suite of flights. Its columns depend on the task.
+
+use crate::output::optional;
+use jink_sim::Summary;
+use std::io::{self, Write};
+
+#[derive(serde::Serialize)]
+pub struct Row<'a> {
+    pub suite: &'a str,
+    pub group: &'a str,
+    pub cell: &'a str,
+    pub method: &'a str,
+    #[serde(flatten)]
+    pub summary: Summary,
+    pub paper: Option<f64>,
+    pub failed_seeds: Vec<u64>,
+}
+
+impl Row<'_> {
+    /// Each heading, with this row's entry under it.
+    fn columns(&self) -> Vec<(&'static str, String)> {
+        let summary = &self.summary;
+        let share = |count: usize, of: usize| {
+            optional((of > 0).then(|| 100.0 * count as f64 / of as f64), 1)
+                + if of > 0 { "%" } else { "" }
+        };
+        let [low, high] = summary.interval.map(|end| 100.0 * end);
+        let mut columns = vec![
+            ("trials", summary.trials.to_string()),
+            ("success", share(summary.successes, summary.trials)),
+            ("95% interval", format!("{low:.1}-{high:.1}%")),
+        ];
+        match self.suite {
+            "catch" => {
+                let counts = summary.catches.map_or([0; 4], |all| {
+                    [all.within_50_cm, all.within_70_cm, all.declined, all.lost_sight]
+                });
+                columns.extend([
+                    ("in 0.5 m", share(counts[0], summary.trials)),
+                    ("in 0.7 m", share(counts[1], summary.trials)),
+                    ("declined", counts[2].to_string()),
+                    ("lost sight", counts[3].to_string()),
+                    ("collisions", summary.collisions.to_string()),
+                ]);
+            }
+            "crowd" | "active" => columns.extend([
+                (
+                    if self.suite == "crowd" { "crossings" } else { "goals met" },
+                    share(summary.goals_reached, summary.goals_given),
+                ),
+                ("collisions", summary.collisions.to_string()),
+            ]),
+            _ => columns.push((
+                "paper",
+                self.paper.map_or("-".into(), |rate| format!("{:.0}%", 100.0 * rate)),
+            )),
+        }
+        columns.extend([
+            ("nearest m", optional(summary.min_distance, 2)),
+            ("time s", optional(summary.flight_time, 1)),
+            ("effort m/s", optional(summary.effort, 1)),
+            (
+                "replan ms",
+                optional(Some(summary.timings.replan_median_ms).filter(|&ms| ms > 0.0), 3),
+            ),
+        ]);
+        columns
+    }
+}
+
+/// Prints the rows of one cell.
+pub fn print(out: &mut impl Write, rows: &[Row], starts_group: bool) -> io::Result<()> {
+    for (index, row) in rows.iter().enumerate() {
+        let columns = row.columns();
+        if starts_group && index == 0 {
+            write!(out, "\n{:<30}  method  ", row.group)?;
+            columns.iter().try_for_each(|(heading, _)| write!(out, "  {heading}"))?;
+            writeln!(out)?;
+        }
+        write!(out, "{:<30}  {:<8}", if index == 0 { row.cell } else { "" }, row.method)?;
+        columns
+            .iter()
+            .try_for_each(|(heading, entry)| write!(out, "  {entry:>0$}", heading.len()))?;
+        writeln!(out)?;
+    }
+    Ok(())
+}
