@@ -2,7 +2,7 @@
 
 use crate::attachments::Attachments;
 use crate::to_js;
-use jink_core::{DetectorKind, Drawing, Layer, Snapshot, Vec3};
+use jink_core::{DetectorKind, Drawing, Gaze, Layer, Snapshot, Vec3};
 use jink_inference::{Options, Yolo};
 use jink_sim::{BodyId, Scenario, Shot, Simulation, Solid};
 use js_sys::{Float32Array, Map};
@@ -34,6 +34,9 @@ struct World<'a> {
     name: &'a str,
     description: &'a str,
     method: &'a str,
+    task: &'a str,
+    gaze: Gaze,
+    ball: &'a str,
     sensing: &'a str,
     camera: Option<Camera>,
     duration: f64,
@@ -103,6 +106,9 @@ impl Flight {
             name: &scenario.name,
             description: &scenario.description,
             method: &scenario.pilot.method,
+            task: scenario.pilot.task.name(),
+            gaze: scenario.gaze(),
+            ball: if scenario.pilot.balls.diameter < 0.05 { "table-tennis" } else { "tennis" },
             sensing: scenario.sensing_name(),
             camera: scenario.has_camera().then(|| Camera::of(scenario)),
             duration: scenario.duration(),
@@ -197,6 +203,7 @@ impl From<jink_sim::Body> for Body {
     fn from(body: jink_sim::Body) -> Self {
         let kind = match body.id {
             BodyId::Vehicle => "vehicle",
+            BodyId::Walker(_) if body.is_pillar => "pillar",
             BodyId::Walker(_) => "walker",
             _ => "ball",
         };

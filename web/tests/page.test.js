@@ -72,6 +72,20 @@ async function drop(page, files) {
   await page.dispatchEvent("main", "drop", { dataTransfer });
 }
 
+/** Turns the layers off one by one. Each must change both views. */
+async function expectEachToShow(page, layers) {
+  // The cards would otherwise be part of the pictures.
+  const bare = (pane) =>
+    page.locator(`.${pane} canvas`).screenshot({ style: ".card { opacity: 0 }" });
+  let before = [await bare("space"), await bare("top")];
+  for (const layer of layers) {
+    await page.getByLabel(layer, { exact: true }).uncheck();
+    const after = [await bare("space"), await bare("top")];
+    assert.ok(!after[0].equals(before[0]) && !after[1].equals(before[1]), layer);
+    before = after;
+  }
+}
+
 const HOVER = { "still.toml": "format = 1\nduration = 5\n" };
 
 test("every example gives the same bits in Chromium as natively", async (t) => {
@@ -122,17 +136,31 @@ test("each layer shows in both views", async (t) => {
   const page = await open(t);
   await page.getByLabel("Time").fill("1.35");
   await page.getByText("Dodging").waitFor();
-  // The cards would otherwise be part of the pictures.
-  const bare = (pane) =>
-    page.locator(`.${pane} canvas`).screenshot({ style: ".card { opacity: 0 }" });
-  let before = [await bare("space"), await bare("top")];
-  for (const layer of ["Trajectory", "Tracks", "Predictions", "Search", "Corridor", "Escapes"]) {
-    await page.getByLabel(layer, { exact: true }).uncheck();
-    const after = [await bare("space"), await bare("top")];
-    assert.ok(!after[0].equals(before[0]) && !after[1].equals(before[1]), layer);
-    before = after;
-  }
+  await expectEachToShow(page, [
+    "Trajectory",
+    "Tracks",
+    "Predictions",
+    "Search",
+    "Corridor",
+    "Escapes",
+  ]);
 });
+
+for (const [example, time, layers] of [
+  ["Forbidden pyramids", "1.6", ["Pyramids", "Safe choices"]],
+  ["A turning head", "2.5", ["Freshness", "Safe choices", "Clearance"]],
+  ["Catch D: the shortest path", "1", ["Reachable", "Ball's path"]],
+]) {
+  test(`the workings of "${example}" show in both views`, async (t) => {
+    const page = await open(t);
+    await reflown(page, () => page.getByLabel("Scenario").selectOption({ label: example }));
+    await page.getByLabel("Time").fill(time);
+    await expectEachToShow(page, layers);
+    const isCatch = example.startsWith("Catch");
+    assert.equal(await page.getByLabel("fastest").count(), Number(isCatch));
+    assert.equal(await page.getByLabel("minco").count(), Number(!isCatch));
+  });
+}
 
 test("picking the method that ignores balls gets it hit, and undo takes that back", async (t) => {
   const page = await open(t);

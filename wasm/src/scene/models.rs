@@ -65,6 +65,7 @@ enum Kind {
     Vehicle,
     Ball,
     Walker,
+    Pillar,
 }
 
 #[derive(Deserialize)]
@@ -94,6 +95,10 @@ impl Body {
                     placed(centre, vec3(radius, radius, radius)),
                     palette.ball,
                 );
+            }
+            Kind::Pillar => {
+                let half_size = vec3(self.radius, self.radius, self.height / 2.0);
+                batch.add(Shape::Cylinder, placed(centre, half_size), palette.walker);
             }
             Kind::Walker => {
                 let world_from_body =

@@ -37,7 +37,7 @@ export interface Spell {
 
 /** In metres. */
 const LOOK_AHEAD = 2.8;
-const TRAIL_SECONDS = { vehicle: 4, ball: 0.35, walker: 0 };
+const TRAIL_SECONDS = { vehicle: 4, ball: 0.35, walker: 0, pillar: 0 };
 
 /** The frames of one flight, as far as they have arrived. The views know flights only through this. */
 export class FlightRecord {
@@ -45,6 +45,8 @@ export class FlightRecord {
   readonly spells: Spell[] = [];
   /** When each ball appeared, by its name. */
   readonly throws = new Map<string, number>();
+  /** The kinds of drawing that its pilot has made. */
+  readonly drawn = new Set<Drawing["layer"]>();
   report: Report | null = null;
 
   constructor(readonly world: World) {}
@@ -63,6 +65,7 @@ export class FlightRecord {
         map: frame.map ?? last?.map ?? null,
       });
 
+      for (const { layer } of frame.workings ?? []) this.drawn.add(layer);
       const { action } = frame.snapshot.decision;
       const spell = this.spells.at(-1);
       if (spell?.action === action) spell.to = frame.time;
@@ -125,6 +128,8 @@ export class FlightRecord {
       total += weight;
     }
     const smoothed = scale(sum, 1 / total);
+    // A catcher stays where it is, and its balls come from ahead.
+    if (this.world.task === "catch") return add(smoothed, [LOOK_AHEAD / 2, 0, 0]);
     const [east, north] = subtract(goal, smoothed);
     const ahead = LOOK_AHEAD / Math.max(Math.hypot(east, north), 2 * LOOK_AHEAD);
     return add(smoothed, [east * ahead, north * ahead, 0]);

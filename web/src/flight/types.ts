@@ -19,6 +19,10 @@ export interface World {
   name: string;
   description: string;
   method: string;
+  task: string;
+  gaze: string;
+  /** The kind of ball that the pilot is looking for. */
+  ball: string;
   sensing: string;
   camera: CameraInfo | null;
   duration: number;
@@ -63,7 +67,7 @@ export interface Sight {
 
 export interface Body {
   name: string;
-  kind: "vehicle" | "ball" | "walker";
+  kind: "vehicle" | "ball" | "walker" | "pillar";
   position: Vec3;
   radius: number;
   height: number;
@@ -75,11 +79,22 @@ export interface Track {
   prediction: { after: number; position: Vec3; radius: number }[];
 }
 
-export type Action = "waiting" | "cruising" | "dodging" | "last_good_plan" | "evading" | "braking";
+export type Action =
+  | "waiting"
+  | "cruising"
+  | "dodging"
+  | "last_good_plan"
+  | "evading"
+  | "braking"
+  | "watching"
+  | "catching"
+  | "declining";
 
 export interface Snapshot {
   velocity: Vec3;
   world_from_body: Quat;
+  /** How far the head has turned the camera to the left, in radians. */
+  head: number;
   goal: Vec3;
   tracks: Track[];
   sight: Sight | null;
@@ -90,7 +105,21 @@ export interface Snapshot {
 }
 
 export interface Drawing {
-  layer: "search" | "seed" | "corridor" | "escapes" | "forces";
+  layer:
+    | "search"
+    | "seed"
+    | "corridor"
+    | "escapes"
+    | "forces"
+    | "pyramids"
+    | "candidates"
+    | "waypoints"
+    | "primitives"
+    | "blocked"
+    | "field"
+    | "freshness"
+    | "ball_path"
+    | "reachable";
   /** Six numbers for each segment. */
   segments: Float32Array;
 }
@@ -108,7 +137,7 @@ export interface Frame {
 }
 
 export interface Report {
-  outcome: "success" | "near_miss" | "collision" | "timeout";
+  outcome: "success" | "near_miss" | "collision" | "timeout" | "missed";
   summary: string;
   warnings: string[];
   digest: string;
@@ -117,6 +146,7 @@ export interface Report {
 export interface Method {
   name: string;
   summary: string;
+  tasks: string[];
 }
 
 /** What the page tells the worker. Frames up to `after` are flown but not sent. */

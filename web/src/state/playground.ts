@@ -68,7 +68,10 @@ export class Playground {
 
   throwBall({ from, target, speed }: Throw): void {
     const aim: Entries = target === "vehicle" ? { aim: "lead" } : { target };
-    this.throwNow((source, at) => withItem(source, "ball", { at, position: from, ...aim, speed }));
+    const kind = this.record?.world.ball ?? "tennis";
+    this.throwNow((source, at) =>
+      withItem(source, "ball", { kind, at, position: from, ...aim, speed }),
+    );
   }
 
   /** Opens a scenario with the files beside it, or adds throws, clouds and a model to the present one. */

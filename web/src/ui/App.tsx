@@ -2,9 +2,10 @@ import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type { Playground, Throw } from "../state/playground";
 import { throwFromAhead } from "../views/aiming";
+import type { LayerName } from "../views/layers";
+import { LAYERS, layersOf } from "../views/layers";
 import { SpaceView } from "../views/space";
-import type { LayerName } from "../views/strokes";
-import { LAYERS, strokesOf } from "../views/strokes";
+import { strokesOf } from "../views/strokes";
 import { TopView } from "../views/top";
 import { CameraStrip } from "./CameraStrip";
 import type { Layout } from "./Header";
@@ -74,7 +75,7 @@ export function App({ playground }: { playground: Playground }): JSX.Element {
           layers={layers}
           onChange={setLayers}
           startsOpen={isWide()}
-          hasCamera={camera !== null}
+          present={record ? layersOf(record) : new Set()}
         />
         <Tools playground={playground} tool={tool} aim={aim} onTool={setTool} onThrow={throwOne} />
         {error !== null && (
@@ -90,7 +91,7 @@ export function App({ playground }: { playground: Playground }): JSX.Element {
       {source && camera && moment && (
         <CameraStrip
           {...{ source, camera, moment, palette }}
-          onDetector={(detector) => playground.setPilot({ detector })}
+          onPilot={(entries) => playground.setPilot(entries)}
         />
       )}
       <Transport player={player} record={record} />

@@ -3,6 +3,7 @@ import { useEffect, useMemo, useRef } from "preact/hooks";
 import { Viewfinder } from "../../pkg/jink_wasm.js";
 import type { Moment } from "../flight/record";
 import type { CameraInfo, Images, Sight, Source } from "../flight/types";
+import type { Entries } from "../state/edits";
 import type { ImageKind } from "../views/images";
 import { DEEPEST, paintImage } from "../views/images";
 import type { Palette } from "../views/palette";
@@ -14,16 +15,27 @@ const DETECTORS = [
   { value: "cloud", text: "Cloud", help: "Depth alone: it finds people and trees, but no ball" },
 ];
 
+const GAZES = [
+  { value: "fixed", text: "Fixed", help: "The camera never turns" },
+  {
+    value: "forward",
+    text: "Forward",
+    help: "The nose points the way that it is going, or at the ball to be caught",
+  },
+  { value: "body", text: "Body", help: "The whole vehicle yaws to what most needs to be seen" },
+  { value: "head", text: "Head", help: "A servo turns the camera to what most needs to be seen" },
+];
+
 interface Props {
   source: Source;
   camera: CameraInfo;
   moment: Moment;
   palette: Palette;
-  onDetector: (detector: string) => void;
+  onPilot: (entries: Entries) => void;
 }
 
 /** The last frame that the pilot got, and what it made of it. */
-export function CameraStrip({ source, camera, moment, palette, onDetector }: Props): JSX.Element {
+export function CameraStrip({ source, camera, moment, palette, onPilot }: Props): JSX.Element {
   const viewfinder = useMemo(
     () => new Viewfinder(source.text, source.files as Map<string, Uint8Array>),
     [source],
@@ -51,7 +63,16 @@ export function CameraStrip({ source, camera, moment, palette, onDetector }: Pro
             label="Detector"
             value={camera.detector}
             options={DETECTORS}
-            onChange={onDetector}
+            onChange={(detector) => onPilot({ detector })}
+          />
+        </div>
+        <div class="field">
+          <span class="caption">Gaze</span>
+          <Choice
+            label="Gaze"
+            value={moment.world.gaze}
+            options={GAZES}
+            onChange={(gaze) => onPilot({ gaze })}
           />
         </div>
         {snapshot.sight ? (

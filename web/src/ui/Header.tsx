@@ -21,7 +21,7 @@ const SENSING = [
   {
     value: "camera",
     text: "camera",
-    help: "Only the colour and depth images of one forward camera",
+    help: "Only the colour and depth images of one camera",
   },
 ];
 
@@ -35,15 +35,10 @@ interface Props {
 export function Header({ playground, layout, onLayout, onTheme }: Props): JSX.Element {
   const { source, record } = playground;
   const picker = useRef<HTMLInputElement>(null);
-  const options = useMemo(
-    () =>
-      (methods() as Method[]).map(({ name, summary }) => ({
-        value: name,
-        text: name,
-        help: summary,
-      })),
-    [],
-  );
+  const all = useMemo(() => methods() as Method[], []);
+  const options = all
+    .filter(({ tasks }) => tasks.includes(record?.world.task ?? "goto"))
+    .map(({ name, summary }) => ({ value: name, text: name, help: summary }));
   const shown = EXAMPLES.findIndex(
     ({ fileName, title }) => fileName === source?.fileName && title === record?.world.name,
   );

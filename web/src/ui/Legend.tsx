@@ -1,19 +1,20 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { LayerName } from "../views/strokes";
-import { CAMERA_LAYERS, LAYERS } from "../views/strokes";
+import type { LayerName } from "../views/layers";
+import { LAYERS } from "../views/layers";
 
 interface Props {
   layers: ReadonlySet<LayerName>;
   onChange: (layers: ReadonlySet<LayerName>) => void;
   startsOpen: boolean;
-  hasCamera: boolean;
+  /** Those that this flight has. */
+  present: ReadonlySet<LayerName>;
 }
 
 /** Names each layer, and turns it on and off. */
-export function Legend({ layers, onChange, startsOpen, hasCamera }: Props): JSX.Element {
+export function Legend({ layers, onChange, startsOpen, present }: Props): JSX.Element {
   const [isOpen, setOpen] = useState(startsOpen);
-  const shown = LAYERS.filter(({ name }) => hasCamera || !CAMERA_LAYERS.includes(name));
+  const shown = LAYERS.filter(({ name }) => present.has(name));
   const toggle = (name: LayerName) =>
     onChange(
       new Set(layers.has(name) ? [...layers].filter((other) => other !== name) : [...layers, name]),

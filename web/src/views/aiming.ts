@@ -28,9 +28,17 @@ export function throwOfDrag(view: View, moment: Moment, from: Pixel, to: Pixel):
     : throwAt(hand, point, point);
 }
 
-/** From five metres off, on a bearing that changes with the time. */
+/** From five metres off, on a bearing that changes with the time. A catcher gets a lob that passes beside it. */
 export function throwFromAhead(moment: Moment): Throw {
-  const [vehicle, bearing] = [moment.bodies[0].position, 1.2 * Math.sin(7 * moment.time)];
+  const [vehicle, swing] = [moment.bodies[0].position, Math.sin(7 * moment.time)];
+  if (moment.world.task === "catch") {
+    const [from, target] = [
+      add(vehicle, [4.5, swing, -0.3]),
+      add(vehicle, [0, Math.cos(5 * moment.time), 0.2]),
+    ];
+    return { from, target, speed: 4.5 };
+  }
+  const bearing = 1.2 * swing;
   return throwAt(
     add(vehicle, [5 * Math.cos(bearing), 5 * Math.sin(bearing), -0.2]),
     vehicle,

@@ -1,13 +1,14 @@
 /** Lines that show what a camera can see, and what the pilot has mapped with it. */
 
 import type { Moment } from "../flight/record";
-import type { Vec3 } from "../flight/types";
+import type { Quat, Vec3 } from "../flight/types";
 import { add, rotate } from "../flight/vectors";
 
 /** The edges of the field of view, from the lens outwards, and the frame at their ends. */
-export function fieldOfView({ world, bodies, attitude }: Moment): Vec3[][] {
+export function fieldOfView({ world, bodies, attitude, snapshot }: Moment): Vec3[][] {
   if (!world.camera) return [];
-  const place = (point: Vec3) => add(bodies[0].position, rotate(attitude, point));
+  const head: Quat = [0, 0, Math.sin(snapshot.head / 2), Math.cos(snapshot.head / 2)];
+  const place = (point: Vec3) => add(bodies[0].position, rotate(attitude, rotate(head, point)));
   const [lens, corners] = [place(world.camera.lens), world.camera.corners.map(place)];
   return [...corners.map((corner) => [lens, corner]), [...corners, ...corners.slice(0, 1)]];
 }

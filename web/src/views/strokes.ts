@@ -1,63 +1,14 @@
 /** Turns a moment into lines. Both views draw this one list, so they always show the same things. */
 
 import type { Moment } from "../flight/record";
-import type { Drawing, Track, Vec3 } from "../flight/types";
+import type { Track, Vec3 } from "../flight/types";
 import { add } from "../flight/vectors";
 import type { Throw } from "../state/playground";
+import type { LayerName } from "./layers";
+import { WORKINGS } from "./layers";
 import { dashes, ring, slice, toSegments } from "./lines";
 import type { ColourName } from "./palette";
 import { fieldOfView, specks } from "./sensing";
-
-export const LAYERS = [
-  {
-    name: "plan",
-    label: "Trajectory",
-    colour: "vehicle",
-    help: "The path that the pilot means to fly",
-  },
-  {
-    name: "tracks",
-    label: "Tracks",
-    colour: "track",
-    help: "Where the pilot believes each moving thing is",
-  },
-  {
-    name: "predictions",
-    label: "Predictions",
-    colour: "track",
-    help: "Where it expects them to go. The rings are the safety radius, which grows with uncertainty",
-  },
-  {
-    name: "search",
-    label: "Search",
-    colour: "search",
-    help: "The motions that A* tried, and the path that it chose",
-  },
-  {
-    name: "corridor",
-    label: "Corridor",
-    colour: "corridor",
-    help: "Convex free space, which the trajectory stays inside",
-  },
-  {
-    name: "escapes",
-    label: "Escapes",
-    colour: "escapes",
-    help: "The held commands that were tried against a threat; for apf, the pulls and pushes",
-  },
-  { name: "view", label: "Field of view", colour: "ink", help: "What the camera can see" },
-  {
-    name: "map",
-    label: "Map",
-    colour: "map",
-    help: "The static points that the pilot has seen and remembers",
-  },
-] as const satisfies { name: string; label: string; colour: ColourName; help: string }[];
-
-export type LayerName = (typeof LAYERS)[number]["name"];
-
-/** These have nothing in them unless the pilot has a camera. */
-export const CAMERA_LAYERS: readonly LayerName[] = ["view", "map"];
 
 export interface Stroke {
   /** Six numbers for each segment. */
@@ -71,14 +22,6 @@ export interface Stroke {
   /** It only shows height, so a view from above leaves it out. */
   isDepthCue?: boolean;
 }
-
-const WORKINGS: Record<Drawing["layer"], Omit<Stroke, "segments"> & { layer: LayerName }> = {
-  search: { layer: "search", colour: "search", opacity: 0.4, width: 1 },
-  seed: { layer: "search", colour: "search", opacity: 0.9, width: 1.5 },
-  corridor: { layer: "corridor", colour: "corridor", opacity: 0.55, width: 1.25, isArea: true },
-  escapes: { layer: "escapes", colour: "escapes", opacity: 0.55, width: 1 },
-  forces: { layer: "escapes", colour: "escapes", opacity: 1, width: 2.5 },
-};
 
 /** What to draw, in order from back to front. */
 export function strokesOf(
@@ -111,20 +54,26 @@ export function strokesOf(
     } else {
       strokes.push({ ...style, segments });
     }
+    if (layer === "ball_path")
+      strokes.push({ ...style, segments: flattened(segments), opacity: 0.25, isDepthCue: true });
   }
   draw([ring(snapshot.goal, 0.2), ring(snapshot.goal, 0.4)], "ink", 0.7, 1.5);
   draw(
     [
       snapshot.goal,
-      ...bodies.filter(({ kind }) => kind !== "walker").map(({ position }) => position),
+      ...bodies
+        .filter(({ kind }) => kind === "vehicle" || kind === "ball")
+        .map(({ position }) => position),
     ].map(stalk),
     "ink",
     0.25,
     1,
     true,
   );
-  for (const { kind, points } of moment.trails)
-    draw([points], kind, kind === "ball" ? 0.8 : 0.4, kind === "ball" ? 3 : 2);
+  for (const { kind, points } of moment.trails) {
+    if (kind === "ball") draw([points], kind, 0.8, 3);
+    else if (kind === "vehicle") draw([points], kind, 0.4, 2);
+  }
 
   if (layers.has("predictions")) {
     const aboveGround = snapshot.tracks.map(({ prediction }) =>
@@ -164,6 +113,11 @@ export function strokesOf(
     draw([stalk(aim.from), stalk(target)], "ball", 0.6, 1.5, true);
   }
   return strokes;
+}
+
+/** The shadow of some segments on the ground. */
+function flattened(segments: Float32Array): Float32Array {
+  return segments.map((part, at) => (at % 3 === 2 ? 0 : part));
 }
 
 /** A diamond, with a tick that shows it from the side too. */

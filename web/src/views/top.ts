@@ -121,7 +121,7 @@ export class TopView implements View {
     const centre = this.pixelOf(position);
     const size = Math.max(radius * this.scale, kind === "vehicle" ? 9 : 5);
     if (kind !== "vehicle") {
-      this.disc(centre, size, toCss(palette[kind]));
+      this.disc(centre, size, toCss(kind === "ball" ? palette.ball : palette.walker));
       this.outline(toCss(palette.ink, 0.6), 1);
       return;
     }

@@ -1,0 +1,121 @@
+/** The layers that can be shown, and how each of a method's drawings looks. */
+
+import type { FlightRecord } from "../flight/record";
+import type { Drawing } from "../flight/types";
+import type { ColourName } from "./palette";
+import type { Stroke } from "./strokes";
+
+export const LAYERS = [
+  {
+    name: "plan",
+    label: "Trajectory",
+    colour: "vehicle",
+    help: "The path that the pilot means to fly",
+  },
+  {
+    name: "tracks",
+    label: "Tracks",
+    colour: "track",
+    help: "Where the pilot believes each moving thing is",
+  },
+  {
+    name: "predictions",
+    label: "Predictions",
+    colour: "track",
+    help: "Where it expects them to go. The rings are the safety radius, which grows with uncertainty",
+  },
+  {
+    name: "search",
+    label: "Search",
+    colour: "search",
+    help: "The motions that A* tried, and the path that it chose",
+  },
+  {
+    name: "corridor",
+    label: "Corridor",
+    colour: "corridor",
+    help: "Convex free space, which the trajectory stays inside",
+  },
+  {
+    name: "escapes",
+    label: "Escapes",
+    colour: "escapes",
+    help: "The held commands that were tried against a threat; for apf, the pulls and pushes",
+  },
+  {
+    name: "pyramids",
+    label: "Pyramids",
+    colour: "escapes",
+    help: "For each obstacle in the way, the directions of relative velocity that would hit it",
+  },
+  {
+    name: "waypoints",
+    label: "Waypoint search",
+    colour: "map",
+    help: "The segments that were tried, fanning out until one was free",
+  },
+  {
+    name: "open",
+    label: "Safe choices",
+    colour: "corridor",
+    help: "The velocities or motions that passed the check",
+  },
+  { name: "blocked", label: "Blocked choices", colour: "search", help: "Those that failed it" },
+  {
+    name: "field",
+    label: "Clearance",
+    colour: "escapes",
+    help: "Where the distance to the map falls to the clearance, at the vehicle's height",
+  },
+  {
+    name: "freshness",
+    label: "Freshness",
+    colour: "vehicle",
+    help: "How lately the camera has seen each direction: the longer the spoke, the fresher",
+  },
+  {
+    name: "ball",
+    label: "Ball's path",
+    colour: "track",
+    help: "Where the pilot expects the ball to go",
+  },
+  {
+    name: "reachable",
+    label: "Reachable",
+    colour: "corridor",
+    help: "The stretches of that path which the vehicle can get to in time",
+  },
+  { name: "view", label: "Field of view", colour: "ink", help: "What the camera can see" },
+  {
+    name: "map",
+    label: "Map",
+    colour: "map",
+    help: "The static points that the pilot has seen and remembers",
+  },
+] as const satisfies { name: string; label: string; colour: ColourName; help: string }[];
+
+export type LayerName = (typeof LAYERS)[number]["name"];
+
+export const WORKINGS: Record<Drawing["layer"], Omit<Stroke, "segments"> & { layer: LayerName }> = {
+  search: { layer: "search", colour: "search", opacity: 0.4, width: 1 },
+  seed: { layer: "search", colour: "search", opacity: 0.9, width: 1.5 },
+  corridor: { layer: "corridor", colour: "corridor", opacity: 0.55, width: 1.25, isArea: true },
+  escapes: { layer: "escapes", colour: "escapes", opacity: 0.55, width: 1 },
+  forces: { layer: "escapes", colour: "escapes", opacity: 1, width: 2.5 },
+  pyramids: { layer: "pyramids", colour: "escapes", opacity: 0.8, width: 1.25 },
+  waypoints: { layer: "waypoints", colour: "map", opacity: 0.5, width: 1 },
+  candidates: { layer: "open", colour: "corridor", opacity: 0.9, width: 2 },
+  primitives: { layer: "open", colour: "corridor", opacity: 0.6, width: 1.25 },
+  blocked: { layer: "blocked", colour: "search", opacity: 0.5, width: 1 },
+  field: { layer: "field", colour: "escapes", opacity: 0.8, width: 1.5 },
+  freshness: { layer: "freshness", colour: "vehicle", opacity: 0.55, width: 1.5 },
+  ball_path: { layer: "ball", colour: "track", opacity: 0.9, width: 2 },
+  reachable: { layer: "reachable", colour: "corridor", opacity: 1, width: 7 },
+};
+
+/** The layers that have something in them at some point of a flight. */
+export function layersOf({ world, drawn }: FlightRecord): Set<LayerName> {
+  const ofCamera: LayerName[] = world.camera ? ["view", "map"] : [];
+  const ofMethod = [...drawn].map((drawing) => WORKINGS[drawing].layer);
+  return new Set<LayerName>(["plan", "tracks", "predictions", ...ofMethod, ...ofCamera]);
+}
