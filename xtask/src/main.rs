@@ -56,13 +56,14 @@ fn build_command() -> Result<()> {
     cargo(&["build", "--release", "--package", "jink"]).run()
 }
 
-fn jink() -> std::path::PathBuf {
-    shell::target_folder().join("release").join(format!("jink{}", std::env::consts::EXE_SUFFIX))
+/// The command, as the profile whose folder this is builds it.
+fn jink(folder: &str) -> std::path::PathBuf {
+    shell::target_folder().join(folder).join(format!("jink{}", std::env::consts::EXE_SUFFIX))
 }
 
 fn run(arguments: &[&str]) -> Result<()> {
     build()?;
-    Command::new(jink()).args(["serve", "--open"]).args(arguments).run()
+    Command::new(jink("release")).args(["serve", "--open"]).args(arguments).run()
 }
 
 fn test() -> Result<()> {
@@ -70,25 +71,21 @@ fn test() -> Result<()> {
     toolchain::linters()?;
     let python = Python::with(&["checks"])?;
     let bare_metal = Cross::find("thumbv7em-none-eabihf")?;
-    // Much of the build is one compiler at work on one large crate, which leaves a core for this.
+    // Much of each build is one compiler at work on one large crate, so the two go side by side. The
+    // Rust tests' own build of the command serves the other tests too, which saves a third.
+    const TESTS: [&str; 4] = ["test", "--workspace", "--exclude", "xtask"];
     std::thread::scope(|scope| {
-        let checked = scope.spawn(|| check_without_std(&bare_metal));
-        build()?;
-        checked.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let native = scope.spawn(|| cargo(&TESTS).arg("--no-run").run());
+        page::build_module()?;
+        bare_metal
+            .cargo("build", "core,alloc")
+            .args(["--package", "jink-core", "--no-default-features"])
+            .run()?;
+        native.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
+    page::bundle()?;
     cargo(&["fmt", "--all", "--check"]).run()?;
     cargo(&["clippy", "--workspace", "--all-targets", "--", "--deny", "warnings"]).run()?;
-    page::npm(&["run", "lint"])?.run()?;
-    python.module("ruff").arg("check").run()?;
-    python.module("ruff").args(["format", "--check"]).run()?;
-    python.module("mypy").run()?;
-
-    cargo(&["test", "--workspace", "--exclude", "xtask"]).run()?;
-    pytest(&python, &["checks", "train/tests/test_data.py"])?;
-    page::npm(&["test"])?.env("JINK", jink()).env("JINK_CHROMIUM", browser).run()
-}
-
-fn check_without_std(bare_metal: &Cross) -> Result<()> {
     cargo(&[
         "clippy",
         "--package",
@@ -99,17 +96,21 @@ fn check_without_std(bare_metal: &Cross) -> Result<()> {
         "warnings",
     ])
     .run()?;
-    bare_metal
-        .cargo("build", "core,alloc")
-        .args(["--package", "jink-core", "--no-default-features"])
-        .run()
+    page::npm(&["run", "lint"])?.run()?;
+    python.module("ruff").arg("check").run()?;
+    python.module("ruff").args(["format", "--check"]).run()?;
+    python.module("mypy").run()?;
+
+    cargo(&TESTS).run()?;
+    pytest(&python, "debug", &["checks", "train/tests/test_data.py"])?;
+    page::npm(&["test"])?.env("JINK", jink("debug")).env("JINK_CHROMIUM", browser).run()
 }
 
-fn pytest(python: &Python, paths: &[&str]) -> Result<()> {
+fn pytest(python: &Python, build: &str, paths: &[&str]) -> Result<()> {
     python
         .module("pytest")
         .args(paths)
-        .env("JINK", jink())
+        .env("JINK", jink(build))
         .env("JINK_ORT", python.onnx_runtime()?)
         .run()
 }
@@ -118,14 +119,20 @@ fn train(arguments: &[&str]) -> Result<()> {
     let python = Python::with(&["train"])?;
     build_command()?;
     // The paths in the arguments are from wherever the user is.
-    python.module("jink_train").current_dir(".").arg("--jink").arg(jink()).args(arguments).run()
+    python
+        .module("jink_train")
+        .current_dir(".")
+        .arg("--jink")
+        .arg(jink("release"))
+        .args(arguments)
+        .run()
 }
 
 fn test_training() -> Result<()> {
     let python = Python::with(&["checks", "train"])?;
     build_command()?;
     python.module("mypy").run()?;
-    pytest(&python, &["train/tests/test_training.py"])
+    pytest(&python, "release", &["train/tests/test_training.py"])
 }
 
 fn real_data(folder: &Path) -> Result<()> {

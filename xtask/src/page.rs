@@ -12,6 +12,12 @@ use std::time::SystemTime;
 const LEAST_NODE: [u32; 2] = [20, 19];
 
 pub fn build() -> Result<()> {
+    build_module()?;
+    bundle()
+}
+
+/// All but the last step, which writes the files that the command embeds.
+pub fn build_module() -> Result<()> {
     let web = root().join("web");
     require_node()?;
     if is_stale(&web.join("node_modules/.package-lock.json"), &[&web.join("package-lock.json")]) {
@@ -36,6 +42,11 @@ pub fn build() -> Result<()> {
             .generate(web.join("pkg"))?;
     }
 
+    Ok(())
+}
+
+pub fn bundle() -> Result<()> {
+    let web = root().join("web");
     // Building the page again would make cargo embed it again, so it is left alone if it is current.
     let sources =
         ["src", "pkg", "index.html", "vite.config.ts", "package-lock.json", "../examples"]
