@@ -186,7 +186,7 @@ impl Score {
         let done = match (self.goal(), self.arrived_at) {
             (None, None) => format!("Hovered for {time:.1} s."),
             (None, Some(arrival)) if several => {
-                format!("Reached all {} goals in {arrival:.1} s.", self.reached)
+                format!("Reached {} goals in {arrival:.1} s.", self.reached)
             }
             (None, Some(arrival)) => format!("Reached the goal in {arrival:.1} s."),
             (Some(goal), _) => {

@@ -14,7 +14,8 @@ export function Status({ moment, warnings }: { moment: Moment; warnings: string[
     Speed: `${Math.hypot(...snapshot.velocity).toFixed(1)} m/s`,
     Height: `${vehicle.position[2].toFixed(1)} m`,
     "Nearest ball": balls.length > 0 ? `${nearest.toFixed(2)} m` : "–",
-    "Last plan": planning > 0 ? `${planning.toFixed(planning < 1 ? 2 : 1)} ms` : "–",
+    "Last plan":
+      planning >= 0.05 ? `${planning.toFixed(1)} ms` : snapshot.plan.length > 0 ? "< 0.1 ms" : "–",
   };
 
   return (

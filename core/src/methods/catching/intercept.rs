@@ -31,7 +31,9 @@ pub(super) enum Preference {
 
 #[derive(Clone, Copy)]
 pub(super) struct Meeting {
-    pub point: Vec3,
+    ball: Vec3,
+    /// Where the vehicle would be.
+    point: Vec3,
     /// Seconds until the ball is there.
     pub after: f64,
     /// How far short the vehicle would fall: with its usual share, and with all that it has, m.
@@ -152,7 +154,7 @@ impl Interceptor {
             } else {
                 is_obstructed().then_some(Rejection::Obstructed)
             };
-            self.meetings.push(Meeting { point, after, short, fault });
+            self.meetings.push(Meeting { ball: ball.position, point, after, short, fault });
         }
         if let (Preference::InPlane(origin, normal), Some(Some(number))) =
             (preference, self.crossing(preference))
@@ -183,6 +185,6 @@ impl Interceptor {
 
     fn stretches(&self, holds: impl Fn(&Meeting) -> bool) -> Vec<Vec<[f32; 3]>> {
         let runs = self.meetings.split(|meeting| !holds(meeting)).filter(|run| run.len() > 1);
-        runs.map(|run| run.iter().map(|meeting| to_f32(meeting.point)).collect()).collect()
+        runs.map(|run| run.iter().map(|meeting| to_f32(meeting.ball)).collect()).collect()
     }
 }

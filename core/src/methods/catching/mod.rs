@@ -148,8 +148,10 @@ impl Catcher {
             let Some(attempt) = weigh(quarry, now, &self.reach, preference, trial) else {
                 continue;
             };
-            let closing = (attempt.ball.velocity - now.state.velocity) * -0.02;
-            let offset = nearest_on_segment(attempt.ball.position, closing, now.state.position)
+            // It may have gone in since it was last seen.
+            let lately = (now.state.velocity - attempt.ball.velocity)
+                * (now.time - quarry.seen_at).min(0.12);
+            let offset = nearest_on_segment(attempt.ball.position, lately, now.state.position)
                 - now.state.position;
             if offset.norm() < if attempt.is_carried { 0.5 } else { 0.8 } * self.net {
                 quarry.met_at = Some(now.time);
