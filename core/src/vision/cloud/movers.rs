@@ -8,7 +8,7 @@ use super::split::Claim;
 use super::track::{ClusterTrack, LARGEST};
 use crate::math::{Vec3, horizontal, sqrt, square};
 use crate::perception::{Hungarian, Track};
-use crate::vision::view::View;
+use crate::vision::view::{Spot, View};
 use crate::vision::{CloudSettings, Ids};
 use alloc::vec::Vec;
 
@@ -50,7 +50,12 @@ impl Movers {
             track.is_whole = false;
             let is_in_view = |view: &View| {
                 let point = track.position_at(time).xy().push(view.position.z);
-                view.spot(point, 0.05).is_some()
+                // Something as near or nearer may be hiding it, or be the thing itself in another's cluster.
+                let is_open = |spot: Spot| {
+                    view.reading(spot.column, spot.row).is_none_or(|depth| depth > spot.depth + 0.3)
+                };
+                (point - view.position).norm() < settings.range
+                    && view.spot(point, 0.05).is_some_and(is_open)
             };
             if !view.is_some_and(is_in_view) {
                 track.excused_at = time;
