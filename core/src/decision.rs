@@ -98,8 +98,10 @@ pub enum Rejection {
         /// How far the net would be from the ball at best, m.
         by: f64,
     },
-    /// The ball could be reached only too near the ground or the ceiling.
-    NoHeadroom,
+    /// The ball could be reached only too near the ground.
+    TooLow,
+    /// The ball could be reached only above the headroom, or too near the ceiling.
+    TooHigh,
     /// The ball could be reached only too near an obstacle.
     Obstructed,
     /// The ball could be reached only too near a person.
@@ -192,10 +194,9 @@ impl fmt::Display for Rejection {
                 f.write_str("no velocity clears everything, so the farthest things were left out")
             }
             Self::NoSafeMotion => f.write_str("no sampled motion keeps clear of everything"),
-            Self::OutOfReach { by } => write!(f, "it is out of reach by {by:.1} m"),
-            Self::NoHeadroom => {
-                f.write_str("it can be reached only too near the ground or the ceiling")
-            }
+            Self::OutOfReach { by } => write!(f, "it is out of reach by {by:.2} m"),
+            Self::TooLow => f.write_str("it can be reached only too near the ground"),
+            Self::TooHigh => f.write_str("it can be reached only higher than the vehicle may fly"),
             Self::Obstructed => f.write_str("it can be reached only too near an obstacle"),
             Self::Bystander => f.write_str("it can be reached only too near a person"),
         }

@@ -26,7 +26,7 @@ pub fn read_crowd(bytes: &[u8]) -> Result<Vec<Vec<(f64, Vec3)>>, Error> {
             continue;
         }
         let number = |cell: &&str| {
-            let value = cell.parse().ok().filter(|value: &f64| value.abs() < 1e15);
+            let value = cell.parse().ok().filter(|value: &f64| value.is_finite());
             value.ok_or_else(|| {
                 Error::on_line(line, format!("{} is not a finite number", quoted(cell)))
             })
@@ -45,7 +45,7 @@ pub fn read_crowd(bytes: &[u8]) -> Result<Vec<Vec<(f64, Vec3)>>, Error> {
                 format!("there are {} values, unlike in the rows before", values.len()),
             ));
         }
-        if frame.fract() != 0.0 || id.fract() != 0.0 {
+        if [frame, id].iter().any(|value| value.fract() != 0.0 || value.abs() >= 1e18) {
             return Err(Error::on_line(
                 line,
                 "the first two values, the frame and the person, must be whole numbers",

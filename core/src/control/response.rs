@@ -1,9 +1,9 @@
 //! The pilot's own quick model of how the vehicle answers a thrust command: the thrust turns through
-//! the attitude loop, at a limited rate, and grows through the motors' lag.
+//! the attitude loop, at a limited rate, and grows through the motors' lag. The wind pushes it.
 
 use super::Setpoint;
 use crate::airframe::Airframe;
-use crate::math::{GRAVITY, Vec3, lag_share};
+use crate::math::{G, GRAVITY, Vec3, horizontal, lag_share};
 use crate::observation::Odometry;
 use crate::planning::Kinematics;
 
@@ -24,6 +24,8 @@ pub(crate) struct ResponseModel {
     step: f64,
     motor_share: f64,
     rate_share: f64,
+    /// The acceleration that the wind gives it, m/s².
+    push: Vec3,
 }
 
 impl ResponseModel {
@@ -41,7 +43,28 @@ impl ResponseModel {
             step,
             motor_share,
             rate_share: lag_share(step, airframe.rate_lag),
+            push: Vec3::zeros(),
         }
+    }
+
+    /// Learns the wind from `odometry`, `elapsed` seconds after the last. Thrust is along the body's
+    /// axis, so any acceleration across that is the wind's.
+    pub fn feel_wind(&mut self, odometry: &Odometry, elapsed: f64) {
+        /// How long that takes (s), and the least that is not rounding (m/s²).
+        const LAG: f64 = 1.0;
+        const LEAST: f64 = 1e-6;
+        let axis = odometry.world_from_body * Vec3::z();
+        let thrust = self.thrust_for(odometry.acceleration, odometry.velocity);
+        let across = horizontal(thrust - axis * thrust.dot(&axis));
+        if across.norm() > LEAST {
+            self.push = (self.push + across * lag_share(elapsed, LAG)).cap_magnitude(G);
+        }
+    }
+
+    /// The thrust that gives `acceleration` at `velocity`.
+    #[inline]
+    pub fn thrust_for(&self, acceleration: Vec3, velocity: Vec3) -> Vec3 {
+        acceleration - GRAVITY + velocity * self.airframe.drag - self.push
     }
 
     /// The state `elapsed` seconds after `odometry`, with `sent` still in force.
@@ -52,7 +75,7 @@ impl ResponseModel {
         elapsed: f64,
     ) -> Response {
         let axis = odometry.world_from_body * Vec3::z();
-        let thrust = odometry.acceleration - GRAVITY + odometry.velocity * self.airframe.drag;
+        let thrust = self.thrust_for(odometry.acceleration, odometry.velocity);
         let mut state = Response {
             position: odometry.position,
             velocity: odometry.velocity,
@@ -61,8 +84,16 @@ impl ResponseModel {
             thrust: thrust.dot(&axis),
         };
         let steps = libm::ceil(elapsed / Self::STEP).clamp(1.0, 50.0);
-        let model = Self::with_step(&self.airframe, (elapsed / steps).min(Self::STEP));
-        let wanted = sent.map_or(thrust, |sent| sent.thrust_in_world(odometry.acceleration));
+        let model = Self {
+            push: self.push,
+            ..Self::with_step(&self.airframe, (elapsed / steps).min(Self::STEP))
+        };
+        let wanted = sent.map_or(thrust, |sent| {
+            // The position loop's integrator has learnt the wind too.
+            let trim =
+                if matches!(sent, Setpoint::Position { .. }) { self.push } else { Vec3::zeros() };
+            sent.thrust_in_world(odometry.acceleration) - trim
+        });
         (0..steps as u32).for_each(|_| model.advance(&mut state, wanted));
         state
     }
@@ -86,7 +117,7 @@ impl ResponseModel {
 
     #[inline]
     fn acceleration(&self, state: &Response) -> Vec3 {
-        state.axis * state.thrust + GRAVITY - state.velocity * self.airframe.drag
+        state.axis * state.thrust + GRAVITY - state.velocity * self.airframe.drag + self.push
     }
 
     pub fn kinematics(&self, state: &Response) -> Kinematics {

@@ -50,6 +50,11 @@ impl RingMap {
         self.cell * CUT as f64
     }
 
+    /// How far from its centre it holds everything, m.
+    pub fn reach(&self) -> f64 {
+        self.cell * (SIDE as i64 / 2 - SLACK - 1) as f64
+    }
+
     fn cell_of(&self, point: Vec3) -> [i64; 3] {
         <[f64; 3]>::from(point / self.cell).map(|part| libm::floor(part.clamp(-1e15, 1e15)) as i64)
     }

@@ -7,7 +7,7 @@ use crate::math::{Vec3, sqrt};
 use crate::planning::Kinematics;
 
 /// Getting no nearer the goal for this long is worth a warning, s.
-const PATIENCE: f64 = 15.0;
+const PATIENCE: f64 = 10.0;
 /// How far a plan may run ahead of the vehicle, in m and m/s.
 const LEASH: (f64, f64) = (0.08, 0.3);
 

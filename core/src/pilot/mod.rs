@@ -142,6 +142,10 @@ impl Pilot {
                     Warning::OutOfOrder,
                 )?;
                 self.odometry_log.push(odometry);
+                self.model.feel_wind(
+                    &odometry,
+                    self.odometry.map_or(f64::INFINITY, |last| odometry.time - last.time),
+                );
                 if self.odometry.replace(odometry).is_none() {
                     (self.home, self.time) = (odometry.position, odometry.time);
                     self.waiting_at = self.home;
@@ -179,7 +183,13 @@ impl Pilot {
                 }
                 let time = self.vision.sight().time;
                 if self.vision.has_seen() && (time - self.mapped_at).abs() >= MAP_INTERVAL {
-                    self.map.replace(self.vision.map());
+                    // A ball that hangs still is mapped like anything else, and is no obstacle to its own catch.
+                    let is_catching = self.config.task == Task::Catch;
+                    self.map.replace(
+                        self.vision
+                            .map()
+                            .filter(|&point| !(is_catching && self.vision.is_on_ball(point))),
+                    );
                     (self.mapped_at, self.map_is_new) = (time, true);
                 }
                 seen

@@ -168,6 +168,10 @@ impl Vision {
         &self.balls.matched
     }
 
+    pub(crate) fn is_on_ball(&self, point: Vec3) -> bool {
+        self.balls.is_on_ball(point)
+    }
+
     pub(crate) fn has_seen(&self) -> bool {
         self.sight.frames > 0
     }

@@ -2,6 +2,7 @@
 
 use super::section::{ANYWHERE, Result, Section, error_at};
 use super::{Files, Scenario, bodies, camera, obstacles};
+use crate::score::NET;
 use crate::sensor::Sensing;
 use jink_core::Settings;
 use jink_core::{Airframe, FlightSettings, Gaze, PilotConfig, Predictor, Task, methods};
@@ -86,6 +87,12 @@ pub(super) fn scenario(text: &str, files: &dyn Files) -> Result<Scenario> {
     if scenario.pilot.task == Task::Catch && scenario.throws.is_empty() {
         scenario.warnings.push(task.error("kind", "there is no [[ball]] to catch"));
     }
+    if scenario.pilot.catch.net > NET {
+        let message = format!(
+            "the pilot will count on this net, but only a ball within {NET} m is scored as caught"
+        );
+        scenario.warnings.push(top.section("pilot")?.section("catch")?.error("net", message));
+    }
     Ok(scenario)
 }
 
@@ -105,7 +112,12 @@ fn read_task(section: &Section, scenario: &mut Scenario) -> Result<()> {
         section.vector("goal", ANYWHERE)?.map(|goal| vec![goal]).or(section.points::<3>("goals")?);
     let kinds = [("hover", Some(Task::Hover)), ("goto", None), ("catch", Some(Task::Catch))];
     match (section.choice("kind", &kinds)?, goals) {
-        (Some(Some(task)), _) => scenario.pilot.task = task,
+        (Some(Some(task)), goals) => {
+            scenario.pilot.task = task;
+            let message =
+                format!("a `{}` task has no goal, so the one given is ignored", task.name());
+            scenario.warnings.extend(goals.map(|_| section.error("kind", message)));
+        }
         (None, None) => {}
         (_, goals) => scenario.set_goals(&goals.unwrap_or(vec![[10.0, 0.0, 1.5].into()])),
     }

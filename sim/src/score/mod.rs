@@ -8,6 +8,7 @@ use crate::simulation::{Body, BodyId};
 use crate::vehicle::TICK;
 use crate::world::Scenery;
 use jink_core::{Action, Odometry, Pilot, Task, Trigger, Vec3, Warning};
+pub(crate) use net::NET;
 use net::Net;
 
 /// A ball nearer than this, centre to centre, fails the flight, as in Lu, Chen and Lu's trials, m.
@@ -231,8 +232,8 @@ impl Score {
                 .warnings
                 .iter()
                 .filter(|warning| match warning {
-                    Warning::NoRoute | Warning::NoProgress => self.arrived_at.is_none(),
-                    Warning::LostBall => outcome != Outcome::Success,
+                    Warning::NoRoute => self.arrived_at.is_none(),
+                    Warning::NoProgress | Warning::LostBall => outcome != Outcome::Success,
                     _ => true,
                 })
                 .map(Warning::to_string)

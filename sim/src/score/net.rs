@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::mem::discriminant;
 
 /// A ball is caught when its centre is this near the vehicle's, m.
-pub(super) const NET: f64 = 0.3;
+pub(crate) const NET: f64 = 0.3;
 /// A caught ball is taken away at its nearest, or once it is this near, m.
 const BOTTOM: f64 = 0.15;
 
@@ -80,7 +80,12 @@ impl Net {
     /// The pilot's chief reason, if a ball was left and it spent longer declining than trying.
     pub(super) fn declined(&self) -> Option<Rejection> {
         let cycles: u32 = self.refusals.iter().map(|refusal| refusal.1).sum();
-        let chief = self.refusals.iter().max_by_key(|refusal| refusal.1)?;
+        // What stood in the way says more than how far off the ball then bounced.
+        let is_hindrance = |&(reason, cycles): &(Rejection, u32)| {
+            matches!(reason, Rejection::Obstructed | Rejection::Bystander) && cycles >= 5
+        };
+        let chief =
+            self.refusals.iter().max_by_key(|refusal| (is_hindrance(refusal), refusal.1))?;
         (self.done_at().is_none() && (cycles > self.attempts || self.count() > 0))
             .then_some(chief.0)
     }

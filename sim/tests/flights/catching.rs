@@ -128,6 +128,26 @@ fn no_catch_among_trees_touches_one_or_the_ground() {
 }
 
 #[test]
+fn a_still_ball_is_reached_round_a_tree_or_a_person_and_from_afar_by_camera() {
+    let ball = "duration = 8\nball = [{ kind = 'table-tennis', path = [[4.5, 0, 1.5]] }]";
+    for (sensing, between) in [
+        ("positions", "obstacle = [{ position = [2, 0, 0] }]"),
+        ("positions", "walker = [{ path = [[2, 0]] }]"),
+        ("camera", ""),
+    ] {
+        let (report, ..) = catch("chase", sensing, &format!("{ball}\n{between}"));
+        assert_eq!(report.outcome, Outcome::Success, "{between}: {report:?}");
+    }
+}
+
+#[test]
+fn in_a_strong_wind_it_stops_after_a_catch_and_comes_back() {
+    let world = "wind = [0, 8, 0]\nduration = 7\nball = [{ position = [4, 0, 1.5], target = [0, 1, 1.5], speed = 4 }, { at = 6.9 }]";
+    let (report, end, _) = catch("shortest", "states", world);
+    assert!(report.balls_caught == Some(1) && end.xy().norm() < 0.3, "{end} {report:?}");
+}
+
+#[test]
 fn it_goes_back_for_the_next_ball() {
     let ball = |at: f64, aside: f64| {
         format!(

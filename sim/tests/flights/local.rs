@@ -90,6 +90,20 @@ fn each_says_so_when_it_is_walled_in_and_touches_nothing() {
 }
 
 #[test]
+fn a_slow_vehicle_that_is_told_to_race_still_stops_for_a_wall() {
+    for method in METHODS {
+        let (report, ..) = fly(&format!(
+            "duration = 8\nvehicle.preset = 'px4-default'\ntask.goal = [40, 0, 1.5]\npilot = {{ method = '{method}', cruise_speed = 9 }}\n\
+             obstacle = [{{ position = [20, 0, 5], size = [0.3, 60, 10] }}]"
+        ));
+        assert!(
+            report.outcome == Outcome::Timeout && report.min_clearance < Some(3.0),
+            "{method}: {report:?}"
+        );
+    }
+}
+
+#[test]
 fn every_method_that_goes_somewhere_takes_goals_in_turn() {
     for method in ["minco", "pyramids", "asaa", "apf", "none"] {
         let (report, end, _) = fly(&format!(

@@ -14,7 +14,7 @@ use super::local::{Course, approach_speed, leashed};
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::{Setpoint, follow};
 use crate::decision::{Action, Decision, Rejection, Trigger};
-use crate::math::{G, Vec3, to_f32};
+use crate::math::{G, Vec3, sqrt, square, to_f32};
 use crate::pilot::{Gaze, PilotConfig};
 use crate::planning::{Envelope, Kinematics};
 use crate::settings::Settings;
@@ -46,11 +46,11 @@ crate::settings! {
         angle_step: f64 = 10.0, "°", 2.0..=45.0;
         /// Acceleration limit along each axis, unless it is too gentle to keep clear.
         acceleration: f64 = 3.0, "m/s²", 0.5..=20.0;
-        /// Jerk limit, likewise. Above about 8 a turning head tilts too fast for its depth images.
+        /// Jerk limit, likewise. Above about 14 the vehicle tilts too fast for its depth images.
         jerk: f64 = 6.0, "m/s³", 1.0..=200.0;
         /// The cost of a detour into a direction that a turning camera has not seen lately, as an angle from the goal.
         blind_cost: f64 = 60.0, "°", 0.0..=360.0;
-        /// Side of a cell of the map, which is 64 cells across.
+        /// Side of a cell of the map, which is 64 cells across. Stopping inside it caps the speed.
         cell: f64 = 0.12, "m", 0.05..=1.0;
         /// The least Mahalanobis distance from a moving thing.
         least_distance: f64 = 1.2, "σ", 0.5..=5.0;
@@ -76,6 +76,8 @@ struct Asaa {
     envelope: Envelope,
     gentle: Vigour,
     utmost: Vigour,
+    /// The cruise speed, or the most from which it can stop inside its map, m/s.
+    speed: f64,
     course: Course,
     checker: Checker,
     map_is_new: bool,
@@ -96,9 +98,14 @@ impl Asaa {
         let acceleration = [down, up].map(|vertical| Vec3::new(sideways, sideways, vertical));
         let jerk = acceleration[1] / (1.5 * (airframe.attitude_lag + airframe.motor_lag));
         let clearance = airframe.radius + config.flight.clearance;
+        let checker = Checker::new(&settings, clearance, airframe.radius);
+        let delay = sideways / jerk.x + 1.0 / settings.rate + airframe.attitude_lag;
+        let room = (checker.field.reach() - clearance).max(0.1);
+        let stoppable = sqrt(square(sideways * delay) + 2.0 * sideways * room) - sideways * delay;
         Self {
             settings,
             envelope,
+            speed: config.flight.cruise_speed.min(stoppable),
             gentle: Vigour {
                 acceleration: acceleration
                     .map(|limits| limits.inf(&Vec3::repeat(settings.acceleration))),
@@ -106,7 +113,7 @@ impl Asaa {
             },
             utmost: Vigour { acceleration, jerk },
             course: Course::default(),
-            checker: Checker::new(&settings, clearance, airframe.radius),
+            checker,
             map_is_new: true,
             samples: Samples::default(),
             tried: Vec::new(),
@@ -116,7 +123,7 @@ impl Asaa {
 
     fn plan(&mut self, now: &Situation, start: &Kinematics, target: Vec3) -> (Motion, Decision) {
         let (flight, way) = (&now.config.flight, target - start.position);
-        let speed = approach_speed(way.norm(), flight.cruise_speed, self.settings.acceleration);
+        let speed = approach_speed(way.norm(), self.speed, self.settings.acceleration);
         let wanted = way.try_normalize(1e-9).unwrap_or_default() * speed;
         // A primitive that was begun with vigour needs as much to be undone.
         let is_strained = start.acceleration.amax() > 1.05 * self.settings.acceleration;

@@ -1,7 +1,7 @@
 //! Chooses where on a ball's path to meet it.
 
 use super::reach::Reach;
-use super::rehearsal::rehearse;
+use super::rehearsal::{out_of_bounds, rehearse};
 use crate::ballistics::BallFlight;
 use crate::decision::Rejection;
 use crate::math::{Vec3, to_f32};
@@ -90,7 +90,7 @@ impl Interceptor {
             .clone()
             .map(|(_, meeting)| meeting.short[1] - net)
             .fold(f64::INFINITY, f64::min);
-        let mut reason = Rejection::OutOfReach { by: by.clamp(0.1, 99.0) };
+        let mut reason = Rejection::OutOfReach { by: by.clamp(0.01, 99.0) };
 
         self.order.clear();
         for (number, meeting) in allowed.filter(|(_, meeting)| meeting.short[1] < net) {
@@ -99,7 +99,9 @@ impl Interceptor {
                 _ => (meeting.point - now.state.position).norm(),
             };
             match meeting.fault {
-                Some(fault) => reason = fault,
+                // Every path ends on the ground, so it is the first fault that tells.
+                Some(fault) if matches!(reason, Rejection::OutOfReach { .. }) => reason = fault,
+                Some(_) => {}
                 None if meeting.is_reachable(net) => self.order.push((liking, number)),
                 // Worth a try only when nothing is sure.
                 None => self.order.push((1e3 + meeting.short[0] + meeting.short[1], number)),
@@ -139,8 +141,8 @@ impl Interceptor {
             was_falling = ball.velocity.z < 0.0;
             // The net's edge reaches a little past where the vehicle may go.
             let mut point = around.bounds.nearest(ball.position);
-            let is_too_low = (point - ball.position).norm() > 0.5 * now.config.catch.net;
-            if is_too_low {
+            let is_outside = (point - ball.position).norm() > 0.5 * now.config.catch.net;
+            if is_outside {
                 point = ball.position;
             }
             let effect = reach.effect(&now.state, after);
@@ -149,8 +151,8 @@ impl Interceptor {
                 short[1] < now.config.catch.net
                     && around.map.distance(point, around.clearance) < 0.8 * around.clearance
             };
-            let fault = if is_too_low {
-                Some(Rejection::NoHeadroom)
+            let fault = if is_outside {
+                Some(out_of_bounds(point, now))
             } else {
                 is_obstructed().then_some(Rejection::Obstructed)
             };
@@ -172,7 +174,9 @@ impl Interceptor {
     /// If the vehicle is kept to a plane: the first point past that, if there is one.
     fn crossing(&self, preference: Preference) -> Option<Option<usize>> {
         let Preference::InPlane(origin, normal) = preference else { return None };
-        Some(self.meetings.iter().position(|meeting| (meeting.point - origin).dot(&normal) <= 1e-6))
+        let side = |meeting: &Meeting| (meeting.point - origin).dot(&normal);
+        let first = self.meetings.first().map_or(0.0, side);
+        Some(self.meetings.iter().position(|meeting| side(meeting) * first.signum() <= 1e-6))
     }
 
     pub fn path(&self) -> Vec<Vec<[f32; 3]>> {

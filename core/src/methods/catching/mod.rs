@@ -5,6 +5,7 @@
 //! Intercepting UAV with a Mounted Depth Camera", section III-A.3. Between balls, `minco` takes the
 //! vehicle back to where it began.
 
+mod attempt;
 mod intercept;
 mod pursuit;
 mod quarry;
@@ -14,16 +15,17 @@ mod rehearsal;
 use super::minco::MincoMethod;
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::Setpoint;
-use crate::decision::{Action, Decision, Rejection, Trigger, Warning};
-use crate::math::{GRAVITY, Vec3, heading_vector, nearest_on_segment, to_f32};
+use crate::decision::{Action, Decision, Trigger, Warning};
+use crate::math::{Vec3, heading_vector, nearest_on_segment, to_f32};
 use crate::pilot::{Gaze, PilotConfig};
-use crate::planning::{Envelope, Kinematics, brake};
+use crate::planning::{Envelope, brake};
 use crate::prediction::Forecast;
 use crate::snapshot::{Drawing, Layer, Snapshot};
 use crate::timing::Stopwatch;
 use alloc::{boxed::Box, vec::Vec};
+use attempt::{Attempt, weigh};
 use intercept::{Interceptor, Preference};
-use quarry::{Quarries, Quarry};
+use quarry::Quarries;
 use reach::Reach;
 
 pub(super) const SHORTEST: MethodInfo = MethodInfo {
@@ -54,7 +56,7 @@ crate::settings! {
     pub struct CatchSettings {
         /// How near the vehicle's centre a ball must come to be in the net.
         net: f64 = 0.3, "m", 0.05..=2.0;
-        /// 1 keeps `shortest` and `fastest` to the upright plane in which the vehicle starts; 0 does not.
+        /// 1 has `shortest` and `fastest` meet a thrown ball in the upright plane where the vehicle starts; 0 anywhere.
         plane: u32 = 0, "", 0..=1;
         /// The most that the vehicle tilts while it needs to keep the ball in view.
         view_tilt: f64 = 14.0, "°", 1.0..=80.0;
@@ -65,22 +67,8 @@ crate::settings! {
     }
 }
 
-/// A ball that is carried could go anywhere, so it is given up this long after it was last seen, s.
-const CARRIED_MEMORY: f64 = 0.4;
-/// A flight whose velocity is more uncertain than this is only watched, m/s.
-const VAGUE: f64 = 1.5;
 /// Under this speed the vehicle has stopped, m/s.
 const STOPPED: f64 = 0.3;
-
-/// What is to be done about one ball.
-#[derive(Clone, Copy)]
-struct Attempt {
-    track: u32,
-    ball: Kinematics,
-    is_carried: bool,
-    /// The acceleration to ask for and the seconds until they meet; or the reason not to, if that is sure.
-    plan: Result<(Vec3, f64), Option<Rejection>>,
-}
 
 struct Catcher {
     /// `None` to fly at the ball itself.
@@ -96,6 +84,8 @@ struct Catcher {
     /// Whether the vehicle has yet to stop after a catch.
     is_committed: bool,
     idle: MincoMethod,
+    /// Where it was last sent round something to a carried ball.
+    detour: Option<Vec3>,
     people: Vec<Forecast>,
     /// The way that the nose pointed at first.
     facing: Option<Vec3>,
@@ -115,6 +105,7 @@ impl Catcher {
             is_chasing: false,
             is_committed: false,
             idle: MincoMethod::new(config),
+            detour: None,
             people: Vec::new(),
             facing: None,
             net: config.catch.net,
@@ -163,65 +154,27 @@ impl Catcher {
         best
     }
 
-    /// Stops, and then goes back to wait, keeping out of people's way.
-    fn stand_by(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+    /// Stops, and then has `minco` fly to `goal`, keeping out of people's way.
+    fn go_to(&mut self, goal: Vec3, now: &Situation, status: &mut Status) -> Setpoint {
         if self.is_committed && now.state.velocity.norm() > STOPPED {
             status.decision = Decision { action: Action::Braking, ..Decision::default() };
-            return self.accelerate(brake(now.state.velocity, &self.reach.envelope), now);
+            return Self::accelerate(brake(now.state.velocity, &self.reach.envelope), now);
         }
         if core::mem::take(&mut self.is_committed) {
             self.idle.start_afresh();
         }
-        let mut situation = *now;
+        let mut situation = Situation { goal, ..*now };
         situation.around.forecasts = &self.people;
         let setpoint = self.idle.steer(&situation, status);
-        if status.decision.action == Action::Cruising {
+        if matches!(status.decision.action, Action::Cruising | Action::Catching) {
             status.decision = Decision { action: Action::Watching, ..Decision::default() };
         }
         setpoint
     }
 
-    fn accelerate(&self, acceleration: Vec3, now: &Situation) -> Setpoint {
-        Setpoint::from_thrust(
-            acceleration - GRAVITY + now.state.velocity * now.config.airframe.drag,
-            now.yaw,
-        )
+    fn accelerate(acceleration: Vec3, now: &Situation) -> Setpoint {
+        Setpoint::from_thrust(now.model.thrust_for(acceleration, now.state.velocity), now.yaw)
     }
-}
-
-/// `None` for a ball that has gone: out of sight for too long, or down on the ground.
-fn weigh(
-    quarry: &Quarry,
-    now: &Situation,
-    reach: &Reach,
-    preference: Option<Preference>,
-    interceptor: &mut Interceptor,
-) -> Option<Attempt> {
-    let (track, unseen_for) = (quarry.track, now.time - quarry.seen_at);
-    if let Some(ball) = quarry.carried(now.time) {
-        let plan = pursuit::pursue(now, reach, &ball, preference.is_some(), &mut interceptor.way)
-            .map_err(Some);
-        let is_there = unseen_for < CARRIED_MEMORY && ball.position.z > 0.1;
-        return is_there.then_some(Attempt { track, ball, is_carried: true, plan });
-    }
-    let flight = quarry.flight(now.config.predictor)?;
-    let ball = flight.advanced_to(now.time).state();
-    // A bounce is too uncertain to be flown blind.
-    let has_landed = ball.position.z < 0.0 || ball.velocity.z > flight.state().velocity.z.max(0.0);
-    if has_landed && unseen_for > CARRIED_MEMORY / 2.0 {
-        return None;
-    }
-    let meeting =
-        interceptor.choose(now, reach, &flight, preference.unwrap_or(Preference::Nearest));
-    let plan = match (meeting, preference) {
-        _ if quarry.velocity_error() > VAGUE => Err(None),
-        (Err(reason), _) => Err(Some(reason)),
-        (Ok(meeting), Some(_)) => Ok((meeting.command(reach, &now.state, 0.0), meeting.after)),
-        (Ok(_), None) => {
-            pursuit::pursue(now, reach, &ball, false, &mut interceptor.way).map_err(Some)
-        }
-    };
-    Some(Attempt { track, ball, is_carried: false, plan })
 }
 
 impl Method for Catcher {
@@ -235,6 +188,25 @@ impl Method for Catcher {
         status.target = attempt.map(|attempt| attempt.ball);
         watch.lap(|timings| &mut timings.search_ms);
 
+        let hidden = attempt.filter(|attempt| {
+            attempt.is_carried && pursuit::is_behind_something(attempt.ball.position, now)
+        });
+        if let Some(Attempt { ball, .. }) = hidden {
+            let goal = self
+                .detour
+                .filter(|goal| (goal - ball.position).norm() < self.net)
+                .unwrap_or(ball.position);
+            self.detour = Some(goal);
+            let setpoint = self.go_to(goal, now, status);
+            if status.decision.action == Action::Watching {
+                status.decision = Decision {
+                    action: Action::Catching,
+                    trigger: Some(Trigger::Obstacle),
+                    rejection: None,
+                };
+            }
+            return setpoint;
+        }
         if let Some(Attempt { track, ball, is_carried, plan: Ok((acceleration, after)) }) = attempt
         {
             self.is_chasing = (self.is_chasing || is_carried)
@@ -243,9 +215,9 @@ impl Method for Catcher {
             status.decision = Decision { action: Action::Catching, trigger, rejection: None };
             (status.timings, status.replanned, status.warning, self.is_committed) =
                 (watch.timings, true, None, true);
-            return self.accelerate(acceleration, now);
+            return Self::accelerate(acceleration, now);
         }
-        let setpoint = self.stand_by(now, status);
+        let setpoint = self.go_to(now.goal, now, status);
         match attempt {
             Some(Attempt { plan: Err(rejection @ Some(_)), .. }) => {
                 status.decision = Decision { action: Action::Declining, trigger: None, rejection }
@@ -260,7 +232,7 @@ impl Method for Catcher {
 
     fn describe(&self, snapshot: &mut Snapshot) {
         let interceptor = &self.interceptors[0];
-        if snapshot.decision.action == Action::Catching {
+        if matches!(snapshot.decision.trigger, Some(Trigger::Ball { .. })) {
             snapshot.plan = interceptor.way.iter().map(|&point| to_f32(point)).collect();
         } else if !self.is_committed {
             self.idle.describe(snapshot);

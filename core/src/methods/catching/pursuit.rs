@@ -1,9 +1,9 @@
 //! Flies straight at a point, gently enough to keep it in view: the paper's cat and mouse.
 
 use super::reach::Reach;
-use super::rehearsal::rehearse;
+use super::rehearsal::{out_of_bounds, rehearse};
 use crate::decision::Rejection;
-use crate::math::{G, Vec3, horizontal};
+use crate::math::{G, Vec3, horizontal, nearest_on_segment};
 use crate::methods::Situation;
 use crate::planning::Kinematics;
 use alloc::vec::Vec;
@@ -31,7 +31,7 @@ pub(super) fn pursue(
     let aim = ball.position + ball.velocity * if leads { after } else { 0.0 };
     let allowed = around.bounds.nearest(aim);
     if (allowed - aim).norm() > now.config.catch.net && ball.velocity.z.abs() < 0.5 {
-        return Err(Rejection::NoHeadroom);
+        return Err(out_of_bounds(aim, now));
     }
     let sideways = G * libm::tan(now.config.catch.view_tilt.to_radians());
     let command = |state: &Kinematics, _| {
@@ -42,4 +42,19 @@ pub(super) fn pursue(
     rehearse(now, reach, COMMITMENT.min(after), command, way)?;
     way.push(allowed);
     Ok((command(&now.state, 0.0), after))
+}
+
+/// Whether a carried ball at `point` is in the open, with something between it and the vehicle.
+pub(super) fn is_behind_something(point: Vec3, now: &Situation) -> bool {
+    let (from, around) = (now.state.position, &now.around);
+    let mut people = around
+        .forecasts
+        .iter()
+        .filter(|forecast| !forecast.is_thrown())
+        .map(|person| person.zone(0.0));
+    let is_open = around.is_free(point, 0.0) && people.clone().all(|zone| zone.gap(point) > 0.0);
+    is_open
+        && (!around.map.is_segment_clear(from, point, 0.9 * around.clearance)
+            || people
+                .any(|zone| zone.gap(nearest_on_segment(from, point - from, zone.centre)) < 0.1))
 }

@@ -5,6 +5,7 @@
 
 use super::CatchSettings;
 use crate::ballistics::{BallFlight, BallModel, LiveFilter, Predictor};
+use crate::decision::Rejection;
 use crate::math::Vec3;
 use crate::perception::{BallSighting, Fit, SpatialFilter};
 use crate::planning::Kinematics;
@@ -16,6 +17,8 @@ const MOST_SAMPLES: usize = 60;
 /// A sighting farther than this from a filter is passed over, in standard deviations. The second in a row
 /// means that the ball has been thrown, struck or stopped, and the filter starts again.
 const GATE: f64 = 5.0;
+/// One that is farther off than this is of something else, which the track has taken up, m.
+const FARTHEST_JUMP: f64 = 2.0;
 /// The share of the evidence so far that is kept at each sighting, and the most that one can add.
 const RECALL: f64 = 0.85;
 const WEIGHTIEST: f64 = 12.0;
@@ -40,6 +43,8 @@ pub(super) struct Quarry {
     samples: Vec<(f64, Vec3)>,
     /// When it should have been in the net. It counts again only if it is seen after that.
     pub met_at: Option<f64>,
+    /// What first kept the vehicle from it, other than distance.
+    pub hindrance: Option<Rejection>,
 }
 
 fn carried_from(first: &BallSighting) -> (SpatialFilter, f64) {
@@ -75,10 +80,15 @@ impl Quarry {
             evidence: 0.0,
             samples: alloc::vec![(first.time, first.position)],
             met_at: None,
+            hindrance: None,
         }
     }
 
     fn absorb(&mut self, sighting: &BallSighting) {
+        let expected = [self.flying.flight().position_at(sighting.time), self.carried.0.position()];
+        if expected.iter().all(|expected| (expected - sighting.position).norm() > FARTHEST_JUMP) {
+            return;
+        }
         let (flying, as_flying) = self.flying.with(sighting);
         let mut carried = self.carried.0.predicted(sighting.time - self.carried.1);
         let as_carried = carried.update(sighting.position, &sighting.covariance);
@@ -102,6 +112,11 @@ impl Quarry {
         self.seen_at = sighting.time;
         self.confirmations += usize::from(sighting.is_confirmed);
         self.met_at = self.met_at.filter(|met_at| sighting.time < met_at + 0.15);
+    }
+
+    /// The highest that it has lately been seen, m.
+    pub fn highest(&self) -> f64 {
+        self.samples.iter().map(|sample| sample.1.z).fold(f64::NEG_INFINITY, f64::max)
     }
 
     /// Its motion at `time`, if it is carried or hangs still.

@@ -4,7 +4,7 @@
 use super::reach::Reach;
 use crate::control::ResponseModel;
 use crate::decision::Rejection;
-use crate::math::{GRAVITY, Vec3};
+use crate::math::Vec3;
 use crate::methods::Situation;
 use crate::planning::{Kinematics, brake};
 use alloc::vec::Vec;
@@ -14,6 +14,11 @@ const STEP: f64 = ResponseModel::STEP;
 const MOST_BRAKING: usize = 100;
 /// A catch may use this share of the clearance.
 const LEEWAY: f64 = 0.35;
+
+/// Why the vehicle may not be at `point`, which is outside its bounds.
+pub(super) fn out_of_bounds(point: Vec3, now: &Situation) -> Rejection {
+    if point.z < now.around.bounds.min.z { Rejection::TooLow } else { Rejection::TooHigh }
+}
 
 /// Flies `command`, which is given the state and the time, for `duration`, and then brakes. `path` is
 /// left with the positions up to the braking.
@@ -42,7 +47,7 @@ pub(super) fn rehearse(
         } else {
             brake(state.velocity, &reach.envelope)
         };
-        let thrust = acceleration - GRAVITY + state.velocity * now.config.airframe.drag;
+        let thrust = now.model.thrust_for(acceleration, state.velocity);
         now.model.advance(&mut state, thrust);
         let position = state.position;
         if step < steps {
@@ -50,7 +55,7 @@ pub(super) fn rehearse(
         }
 
         if around.bounds.depth(position) < least_depth {
-            return Err(Rejection::NoHeadroom);
+            return Err(out_of_bounds(position, now));
         }
         if (position - known_clear.0).norm() >= known_clear.1 {
             known_clear =

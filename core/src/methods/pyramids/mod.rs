@@ -56,7 +56,7 @@ crate::settings! {
         tolerance: f64 = 0.05, "m", 0.005..=0.2;
         /// A moving thing that would be met later than this is ignored.
         horizon: f64 = 2.5, "s", 0.2..=2.5;
-        /// The same for a static one.
+        /// The same for a static one. It is lengthened to the time that it takes to stop.
         static_horizon: f64 = 0.8, "s", 0.2..=5.0;
         /// Length of the segments that the search for a waypoint tests.
         segment: f64 = 3.0, "m", 1.0..=10.0;
@@ -89,10 +89,13 @@ struct Pyramids {
 
 impl Pyramids {
     fn new(config: &PilotConfig) -> Self {
-        let (settings, airframe): (PyramidSettings, _) =
+        let (mut settings, airframe): (PyramidSettings, _) =
             (config.tuned(INFO.name), &config.airframe);
         let envelope = Envelope::new(airframe, config.flight.max_acceleration);
         let lag = airframe.attitude_lag + airframe.motor_lag;
+        let braking = envelope.clamp(Vec3::x() * envelope.acceleration).norm();
+        settings.static_horizon =
+            settings.static_horizon.max(config.flight.cruise_speed / braking + 3.0 * lag);
         Self {
             settings,
             gentle: Vigour {
@@ -128,6 +131,13 @@ impl Pyramids {
         if way == target - position {
             // Otherwise each dodge upward would leave the vehicle higher.
             wanted = (wanted + Vec3::z() * (0.5 * way.z).clamp(-0.5, 0.5)).cap_magnitude(speed);
+        } else {
+            // Along a wall at full speed, it would overshoot the doorway.
+            wanted *= 0.4
+                + 0.6
+                    * (way.dot(&(target - position))
+                        / (way.norm() * (target - position).norm() + 1e-9))
+                        .max(0.0);
         }
 
         let bounds = &now.around.bounds;

@@ -2,7 +2,7 @@
 
 use super::PyramidSettings;
 use crate::geometry::Bounds;
-use crate::math::Vec3;
+use crate::math::{Vec3, nearest_on_segment};
 use crate::methods::Situation;
 use crate::prediction::Forecast;
 use alloc::{collections::BTreeMap, vec::Vec};
@@ -11,8 +11,9 @@ use alloc::{collections::BTreeMap, vec::Vec};
 const TILE: f64 = 0.6;
 /// They are boxed again once the vehicle has moved this far, m.
 const RETILE_DISTANCE: f64 = 0.5;
-/// Only this many obstacles count.
-const MOST: usize = 48;
+/// Only this many obstacles count, of which this many may be static.
+const MOST: usize = 80;
+const MOST_STATIC: usize = 48;
 
 #[derive(Clone, Copy)]
 pub(super) struct Obstacle {
@@ -96,12 +97,21 @@ impl Obstacles {
         let is_in_reach = |obstacle: &Obstacle| {
             obstacle.gap(position) < (speed + obstacle.velocity.norm()) * obstacle.horizon
         };
+        // At speed, the trees to each side would crowd out the one that is dead ahead.
+        let aside = |obstacle: &Obstacle| {
+            let abreast =
+                nearest_on_segment(position, now.state.velocity * horizon, obstacle.bounds.min);
+            obstacle.gap(abreast) + 0.15 * obstacle.gap(position)
+        };
         self.near.clear();
-        self.near.extend(fixed.chain(moving).filter(is_in_reach));
-        // Otherwise the tiles of a wall would crowd out a ball that is about to arrive.
+        self.near.extend(fixed.filter(is_in_reach));
+        self.near.sort_by_cached_key(|obstacle| (1e6 * aside(obstacle)) as i64);
+        self.near.truncate(MOST_STATIC);
+        self.near.extend(moving.filter(is_in_reach));
+        // A ball that is about to arrive comes before a wall that is nearer.
         let remoteness =
             |obstacle: &Obstacle| obstacle.gap(position) / (speed + obstacle.velocity.norm());
-        self.near.sort_by(|a, b| remoteness(a).total_cmp(&remoteness(b)));
+        self.near.sort_by_cached_key(|obstacle| (1e6 * remoteness(obstacle)) as i64);
         self.near.truncate(MOST);
     }
 }

@@ -13,13 +13,15 @@ use super::histogram::Histogram;
 use super::view::View;
 use super::{BallSettings, Class, Ids, ImageBox};
 use crate::camera::Image;
+use crate::math::Vec3;
 use crate::perception::{BallSighting, Hungarian, Track, TrackerSettings};
 use alloc::vec::Vec;
 use locate::{Locator, Sighting};
 use motion::{Manner, Motion};
 use scale::ScaleFilter;
 
-/// Only this many of a frame's boxes are used, the largest first. That bounds the time to match them.
+/// Only this many of a frame's boxes are used, the airborne and the largest first. That bounds the
+/// time to match them.
 const MOST_SIGHTINGS: usize = 32;
 /// What a similarity of 1 is worth against the misfit in 3D, which is twice a log-likelihood.
 const SIMILARITY_WEIGHT: f64 = 10.0;
@@ -88,6 +90,15 @@ impl Sort {
         })
     }
 
+    /// Whether `point` could have been measured on a ball that is in the air.
+    pub fn is_on_ball(&self, point: Vec3) -> bool {
+        /// Depth noise scatters its points this far, m.
+        const SCATTER: f64 = 0.3;
+        self.tracks
+            .iter()
+            .any(|track| track.is_in_air() && (track.motion.position() - point).norm() < SCATTER)
+    }
+
     /// Takes in one frame, in which nothing was `seen` if it had no usable colour.
     pub fn update(&mut self, seen: Option<Seen>, view: &View, turn_rate: f64, ids: &mut Ids) {
         let settings = self.settings;
@@ -105,6 +116,9 @@ impl Sort {
                 self.locator.locate(found, &seen, view, turn_rate, &settings)
             }));
         self.sightings.sort_by(|a, b| b.image_box.area().total_cmp(&a.image_box.area()));
+        if self.sightings.len() > MOST_SIGHTINGS {
+            self.sightings.sort_by_key(|sighting| !sighting.is_airborne);
+        }
         self.sightings.truncate(MOST_SIGHTINGS);
 
         self.costs.clear();
