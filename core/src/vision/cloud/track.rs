@@ -17,6 +17,8 @@ const FRAMES_TO_MOVE: u32 = 3;
 pub(super) const LARGEST: f64 = 1.2;
 /// One that has not been seen for this long is predicted by its steady course, s.
 const LOST: f64 = 0.1;
+/// Its velocity must have been within this of that course's, m/s.
+const STEADY: f64 = 0.4;
 
 #[derive(Clone, Copy)]
 pub(super) struct ClusterTrack {
@@ -24,6 +26,8 @@ pub(super) struct ClusterTrack {
     /// The belief at `seen_at`.
     pub filter: MotionFilter,
     drift: Drift,
+    /// Whether the two agreed when it was last seen whole. If not, it was turning or slowing.
+    is_steady: bool,
     pub seen_at: f64,
     /// When it was last seen, or last had no chance to be.
     pub excused_at: f64,
@@ -48,6 +52,7 @@ impl ClusterTrack {
             id,
             filter: MotionFilter::new(prior, JERK),
             drift: Drift::default(),
+            is_steady: false,
             seen_at: time,
             excused_at: time,
             features: cluster.features,
@@ -77,6 +82,9 @@ impl ClusterTrack {
             self.drift = Drift::default();
         }
         self.drift.add(time, centre);
+        self.is_steady = self.drift.at(time).is_some_and(|(_, velocity)| {
+            horizontal(velocity - self.filter.velocity()).norm() < STEADY
+        });
     }
 
     /// `cluster`, made up to the width that the thing is known to have, if at least half of that shows.
@@ -104,7 +112,8 @@ impl ClusterTrack {
     /// What is believed at `seen_at`: its steady course, if it is keeping to that.
     pub fn belief(&self) -> MotionFilter {
         let mut belief = self.filter.coasting();
-        if let Some((position, velocity)) = self.drift.at(self.seen_at).filter(|_| self.is_standing)
+        if let Some((position, velocity)) =
+            self.drift.at(self.seen_at).filter(|_| self.is_standing && self.is_steady)
         {
             belief.set_course(position.xy().push(belief.position().z), horizontal(velocity));
         }
@@ -177,12 +186,12 @@ impl ClusterTrack {
 
         let has_moved = shift.is_some_and(|shift| shift.is_real);
         self.signs = if has_moved { self.signs + 1 } else { 0 };
-        // It takes proof to be called moving, and then only speed to stay so.
+        // It takes proof to be called moving, and then only a steady course to stay so.
         let keeps_going = shift.is_some_and(|shift| {
             shift.velocity.norm().min(self.filter.velocity().norm()) > settings.moving_speed
                 && (shift.velocity - self.filter.velocity()).norm() < settings.moving_speed
         });
-        if has_moved || (self.is_moving && keeps_going) {
+        if has_moved || (self.is_moving && self.is_steady && self.is_whole && keeps_going) {
             self.moved_at = time;
         } else if shift.is_none() && cluster.radius < LARGEST {
             // Time in which it could not be measured is no sign that it has stopped.
