@@ -1,8 +1,8 @@
 //! The pilot through its public interface, with no simulator.
 
 use jink_core::{
-    Action, Detection, Observation, Odometry, Pilot, PilotConfig, Rejection, Setpoint, Task,
-    Trigger, Vec3, Warning, methods,
+    Action, ConfigError, Detection, Observation, Odometry, Pilot, PilotConfig, Rejection, Setpoint,
+    Task, Trigger, Vec3, Warning, methods,
 };
 
 const HOME: Vec3 = Vec3::new(0.0, 0.0, 1.5);
@@ -38,6 +38,17 @@ fn a_ball_in_good_time_is_dodged_on_an_optimised_plan() {
     assert!(
         snapshot.plan.iter().any(|&point| (Vec3::from(point.map(f64::from)) - HOME).norm() > 0.5)
     );
+}
+
+#[test]
+fn a_new_goal_is_refused_if_it_is_no_point_or_the_method_only_catches() {
+    assert_eq!(hovering("asaa").set_goal(Vec3::repeat(f64::NAN)), Err(ConfigError::GoalNotFinite));
+    let mut catcher = hovering("fastest");
+    assert!(matches!(
+        catcher.set_goal(Vec3::x()),
+        Err(ConfigError::UnfitMethod { method: "fastest", .. })
+    ));
+    assert_eq!(Vec3::from(catcher.snapshot().goal), HOME);
 }
 
 #[test]

@@ -22,8 +22,8 @@ impl Pilot {
             goal: self.goal().into(),
             tracks: tracks.map(|track| self.view_of(track)).collect(),
             sight: self.vision.has_seen().then(|| self.vision.sight().clone()),
-            decision: self.status.decision,
-            explanation: self.status.decision.to_string(),
+            decision: self.decision(),
+            explanation: self.decision().to_string(),
             timings: self.status.timings,
             warnings: self.warnings().collect(),
             ..Snapshot::default()

@@ -301,7 +301,8 @@ impl Pilot {
 
     /// What the pilot is doing, and why.
     pub fn decision(&self) -> Decision {
-        self.status.decision
+        let is_held = self.eyes.is_looking() && self.status.decision.action == Action::Cruising;
+        if is_held { Decision::default() } else { self.status.decision }
     }
 
     /// What the last cycle's plan cost, if it made one.

@@ -22,6 +22,13 @@ fn a_tree_behind_the_vehicle_is_hit_only_with_a_camera_that_cannot_turn() {
 }
 
 #[test]
+fn the_body_helps_a_head_that_cannot_turn_to_the_goal() {
+    let (report, ..) =
+        fly(&format!("task.goal = [-3, 0, 1.5]\n{CAMERA}\nmethod = 'asaa'\nhead.range = 60"));
+    assert_eq!(report.outcome, Outcome::Success, "{report:?}");
+}
+
+#[test]
 fn a_hovering_head_looks_all_round_and_maps_what_it_sees_where_it_is() {
     let trees = [Vec3::new(0.0, 3.0, 0.0), Vec3::new(0.0, -3.0, 0.0), Vec3::new(-3.0, 0.0, 0.0)];
     let obstacles = trees

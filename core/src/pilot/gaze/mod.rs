@@ -162,7 +162,14 @@ impl Eyes {
             let target = outlook.target.map(|target| bearing(target.position - state.position));
             self.chosen = self.choose(outlook, nose, target.or(unseen));
         }
+        // The body helps a head that cannot turn as far as the goal.
+        let is_out_of_range = to_goal.norm() >= 0.3
+            && wrapped(bearing(to_goal) - self.yaw - self.mounting).abs()
+                > self.settings.range.to_radians();
         let (wanted, rate) = match (self.gaze, outlook.target) {
+            (Gaze::Head, _) if is_out_of_range => {
+                (bearing(to_goal) - self.mounting, self.settings.rate.to_radians() / 2.0)
+            }
             (Gaze::Fixed | Gaze::Head, _) => return,
             (_, Some(target)) => {
                 heading::onto(&target, state, self.mounting).unwrap_or((self.yaw, 0.0))
@@ -219,6 +226,10 @@ impl Eyes {
         if has_frames && self.is_facing_goal {
             self.look_left -= elapsed;
         }
+        self.is_looking()
+    }
+
+    pub fn is_looking(&self) -> bool {
         self.look_left > 0.0
     }
 
