@@ -75,7 +75,7 @@ fn test() -> Result<()> {
     // Rust tests' own build of the command serves the other tests too, which saves a third.
     const TESTS: [&str; 4] = ["test", "--workspace", "--exclude", "xtask"];
     std::thread::scope(|scope| {
-        let native = scope.spawn(|| cargo(&TESTS).arg("--no-run").run());
+        let native = scope.spawn(|| cargo(&TESTS).arg("--no-run").run().and_then(|()| lint_rust()));
         page::build_module()?;
         bare_metal
             .cargo("build", "core,alloc")
@@ -84,18 +84,6 @@ fn test() -> Result<()> {
         native.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     page::bundle()?;
-    cargo(&["fmt", "--all", "--check"]).run()?;
-    cargo(&["clippy", "--workspace", "--all-targets", "--", "--deny", "warnings"]).run()?;
-    cargo(&[
-        "clippy",
-        "--package",
-        "jink-core",
-        "--no-default-features",
-        "--",
-        "--deny",
-        "warnings",
-    ])
-    .run()?;
     page::npm(&["run", "lint"])?.run()?;
     python.module("ruff").arg("check").run()?;
     python.module("ruff").args(["format", "--check"]).run()?;
@@ -104,6 +92,14 @@ fn test() -> Result<()> {
     cargo(&TESTS).run()?;
     pytest(&python, "debug", &["checks", "train/tests/test_data.py"])?;
     page::npm(&["test"])?.env("JINK", jink("debug")).env("JINK_CHROMIUM", browser).run()
+}
+
+fn lint_rust() -> Result<()> {
+    cargo(&["fmt", "--all", "--check"]).run()?;
+    let clippy =
+        |what: &[&str]| cargo(&["clippy"]).args(what).args(["--", "--deny", "warnings"]).run();
+    clippy(&["--workspace", "--all-targets"])?;
+    clippy(&["--package", "jink-core", "--no-default-features"])
 }
 
 fn pytest(python: &Python, build: &str, paths: &[&str]) -> Result<()> {

@@ -44,6 +44,22 @@ impl View {
         }
     }
 
+    /// The same view with only every few columns and rows, if that leaves at least `width` columns.
+    pub fn thinned(self, width: usize) -> Self {
+        let (camera, stride) = (self.intrinsics, self.intrinsics.width / width);
+        if stride < 2 {
+            return self;
+        }
+        let rows = self.depth.chunks(camera.width).step_by(stride);
+        let shrink = |pixels: f64| pixels / stride as f64;
+        let size = [camera.width, camera.height].map(|pixels| pixels.div_ceil(stride));
+        Self {
+            intrinsics: Intrinsics::new(size, camera.focal.map(shrink), camera.centre.map(shrink)),
+            depth: rows.flat_map(|row| row.iter().step_by(stride).copied()).collect(),
+            ..self
+        }
+    }
+
     /// Standard deviation of a reading of `depth`, m.
     #[inline]
     pub fn noise_at(&self, depth: f64) -> f64 {
@@ -101,5 +117,23 @@ impl View {
         corners
             .iter()
             .any(|&[column, row]| self.in_world(self.intrinsics.ray(column, row) * range).z < 0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_thinned_view_reads_the_same_depth_along_the_same_ray() {
+        let (camera, depth): (_, Vec<u16>) =
+            (Intrinsics::from_field_of_view([100, 50], 70.0), (1..=5000).collect());
+        let view =
+            || View::new(&Frame::new(0.0, camera, &depth, &[]), &Pose::identity(), Vec::new());
+        let read = |view: View| {
+            let spot = view.spot(camera.ray(63.0, 12.0), 0.0).unwrap();
+            (view.reading(spot.column, spot.row), view.depth.len())
+        };
+        assert_eq!(read(view().thinned(30)), (read(view()).0, 34 * 17));
     }
 }

@@ -9,6 +9,8 @@ const MOST_SCANS: usize = 32;
 /// Older depth images are kept this far apart, for this long: about one sweep of a turning head, s.
 const VIEW_SPACING: f64 = 0.2;
 const VIEW_MEMORY: f64 = 5.0;
+/// They need be no wider than this, in pixels.
+const VIEW_WIDTH: usize = 400;
 
 #[derive(Default)]
 pub(super) struct Past {
@@ -37,7 +39,7 @@ impl Past {
             let Some(old) = self.scans.pop_front() else { break };
             (self.spare.1, self.spare.2) = (old.voxels, old.parts);
             if self.views.back().is_none_or(|last| old.view.time - last.time >= VIEW_SPACING) {
-                self.views.push_back(old.view);
+                self.views.push_back(old.view.thinned(VIEW_WIDTH));
             } else {
                 self.spare.0 = old.view.depth;
             }
