@@ -1,5 +1,8 @@
 //! What a vehicle can do. The pilot plans within these figures and the simulator enforces them.
 
+use crate::control::ResponseModel;
+use crate::{Odometry, Vec3};
+
 crate::settings! {
     /// A quadrotor and its autopilot, as limits and lags. The default is the `q250` preset.
     pub struct Airframe {
@@ -33,6 +36,28 @@ crate::settings! {
 }
 
 impl Airframe {
+    /// The least time in which it moves `distance` metres from a hover, command latency included, s.
+    /// It is infinite if that takes over 10 s.
+    pub fn time_to_move(&self, distance: f64) -> f64 {
+        let (model, hover) = (ResponseModel::new(self), Odometry::at_rest(0.0, Vec3::zeros()));
+        let time_at = |tilt: f64| {
+            let (sine, cosine) = libm::sincos(tilt.to_radians());
+            let (mut state, mut before) = (model.extrapolate(&hover, None, 0.0), 0.0);
+            for step in 0..500 {
+                model.advance(&mut state, Vec3::new(sine, 0.0, cosine) * self.max_thrust);
+                let after = state.position.norm();
+                if after >= distance {
+                    return (f64::from(step) + (distance - before) / (after - before))
+                        * ResponseModel::STEP;
+                }
+                before = after;
+            }
+            f64::INFINITY
+        };
+        let times = (0..=16).map(|step| time_at(self.max_tilt * f64::from(step) / 16.0));
+        self.command_latency + times.fold(f64::INFINITY, f64::min)
+    }
+
     /// The presets' names in files.
     pub const PRESETS: &'static [&'static str] = &["q250", "px4-default"];
 

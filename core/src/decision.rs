@@ -104,6 +104,8 @@ pub enum Rejection {
     TooHigh,
     /// The ball could be reached only too near an obstacle.
     Obstructed,
+    /// The ball could be reached only outside the geofence.
+    Fenced,
     /// The ball could be reached only too near a person.
     Bystander,
 }
@@ -198,6 +200,7 @@ impl fmt::Display for Rejection {
             Self::TooLow => f.write_str("it can be reached only too near the ground"),
             Self::TooHigh => f.write_str("it can be reached only higher than the vehicle may fly"),
             Self::Obstructed => f.write_str("it can be reached only too near an obstacle"),
+            Self::Fenced => f.write_str("it can be reached only outside the geofence"),
             Self::Bystander => f.write_str("it can be reached only too near a person"),
         }
     }

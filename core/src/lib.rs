@@ -28,6 +28,9 @@ mod ballistics;
 mod camera;
 mod control;
 mod decision;
+#[cfg(feature = "toml")]
+#[doc(hidden)]
+pub mod file;
 mod geometry;
 mod map;
 mod math;
@@ -37,6 +40,8 @@ mod perception;
 mod pilot;
 mod planning;
 mod prediction;
+mod safety;
+mod scratch;
 mod settings;
 mod snapshot;
 #[cfg(test)]
@@ -56,6 +61,10 @@ pub use observation::{Detection, Observation, Odometry};
 pub use perception::TrackerSettings;
 pub use pilot::{ConfigError, FlightSettings, Gaze, HeadSettings, Pilot, PilotConfig, Task};
 pub use planning::{Kinematics, Route, RouteError, RoutePlanner, RouteSettings, Trajectory};
+pub use safety::{
+    Authority, Command, Geofence, Heartbeat, Mode, Orders, Phase, Reason, Request, SafetySettings,
+    Supervisor, Vitals,
+};
 pub use settings::{Setting, SettingError, Settings};
 pub use snapshot::{Drawing, Layer, PredictedPoint, Snapshot, TrackView};
 pub use timing::{Clock, Timings};

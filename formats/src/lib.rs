@@ -5,6 +5,9 @@
 mod cloud;
 mod crowd;
 mod error;
+#[cfg(feature = "flight")]
+#[doc(hidden)]
+pub mod flight;
 mod rgbd;
 mod table;
 mod text;

@@ -10,7 +10,7 @@ mod page;
 mod parallel;
 
 use clap::{Parser, Subcommand};
-use commands::{bench, dataset, detect, plan, predict, run, serve, track};
+use commands::{bench, dataset, detect, plan, predict, run, serve, sitl, track};
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
@@ -32,6 +32,8 @@ enum Command {
     Run(run::Args),
     /// Fly many seeded trials on all cores
     Bench(bench::Args),
+    /// Run the simulator in real time, as a PX4-like autopilot and a camera
+    Sitl(sitl::Args),
     /// Plan from rest to rest through a point cloud
     Plan(plan::Args),
     /// Say where a recorded ball will be
@@ -49,6 +51,7 @@ fn main() -> ExitCode {
         Command::Serve(args) => serve::run(&args),
         Command::Run(args) => run::run(&args),
         Command::Bench(args) => bench::run(&args),
+        Command::Sitl(args) => sitl::run(&args),
         Command::Plan(args) => plan::run(&args),
         Command::Predict(args) => predict::run(&args),
         Command::Detect(args) => detect::run(&args),

@@ -26,7 +26,9 @@ mod scenario;
 mod score;
 mod sensor;
 mod simulation;
+mod stage;
 mod suites;
+mod testbed;
 mod vehicle;
 mod world;
 
@@ -35,8 +37,10 @@ pub use dataset::Picture;
 pub use report::{Fallbacks, Outcome, PlanTimings, Report};
 pub use scenario::{Files, NoFiles, Scenario, ScenarioError};
 pub use sensor::SensorSettings;
-pub use simulation::{Body, BodyId, Simulation};
+pub use simulation::Simulation;
+pub use stage::{Body, BodyId};
 pub use suites::{
     Catches, Cell, Crowd, Figure, Moment, PerceptionCell, Suite, SuiteError, Summary, Thing,
 };
+pub use testbed::Testbed;
 pub use world::{BallKind, Recording, Scenery, Solid};

@@ -58,7 +58,7 @@ pub(crate) struct Target {
 }
 
 impl Target {
-    fn subject(&self) -> Subject {
+    pub fn subject(&self) -> Subject {
         Subject::new(self.guise.1, self.guise.0, self.motion)
     }
 }

@@ -2,6 +2,7 @@
 
 mod page;
 mod python;
+mod realsense;
 mod shell;
 mod toolchain;
 
@@ -16,11 +17,14 @@ const USAGE: &str = "\
 Usage: cargo xtask <TASK>
 
   run [ARGS]     Build everything and open the playground; ARGS go to `jink serve`
-  build          Build the page into web/dist and the command into target/release
-  test           Lint, build for bare metal, and run the Rust, Python and browser tests
+  build          Build the page into web/dist, and both programs into target/release
+  test           Lint, check for bare metal and aarch64, and run the Rust, Python and browser tests
   train ARGS     Train or fine-tune a model; `train --help` says how
   test-training  Install PyTorch, and test the training
-  real-data DIR  Check against the real throws, photos, frames, models and clouds in DIR";
+  real-data DIR  Check against the real throws, photos, frames, models, clouds and .bag in DIR";
+
+/// Every build for the tests names the same packages and targets, or cargo would build shared crates again.
+const EVERYTHING: [&str; 4] = ["--workspace", "--exclude", "xtask", "--all-targets"];
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -53,12 +57,16 @@ fn build() -> Result<()> {
 }
 
 fn build_command() -> Result<()> {
-    cargo(&["build", "--release", "--package", "jink"]).run()
+    cargo(&["build", "--release", "--package", "jink", "--package", "jink-onboard"]).run()
 }
 
-/// The command, as the profile whose folder this is builds it.
+/// A program, as the profile whose folder this is builds it.
+fn program(folder: &str, name: &str) -> std::path::PathBuf {
+    shell::target_folder().join(folder).join(format!("{name}{}", std::env::consts::EXE_SUFFIX))
+}
+
 fn jink(folder: &str) -> std::path::PathBuf {
-    shell::target_folder().join(folder).join(format!("jink{}", std::env::consts::EXE_SUFFIX))
+    program(folder, "jink")
 }
 
 fn run(arguments: &[&str]) -> Result<()> {
@@ -71,15 +79,21 @@ fn test() -> Result<()> {
     toolchain::linters()?;
     let python = Python::with(&["checks"])?;
     let bare_metal = Cross::find("thumbv7em-none-eabihf")?;
+    let aarch64 = Cross::find("aarch64-unknown-linux-gnu")?;
     // Much of each build is one compiler at work on one large crate, so the two go side by side. The
     // Rust tests' own build of the command serves the other tests too, which saves a third.
-    const TESTS: [&str; 4] = ["test", "--workspace", "--exclude", "xtask"];
     std::thread::scope(|scope| {
-        let native = scope.spawn(|| cargo(&TESTS).arg("--no-run").run().and_then(|()| lint_rust()));
+        let native =
+            scope.spawn(|| cargo(&["build"]).args(EVERYTHING).run().and_then(|()| lint_rust()));
         page::build_module()?;
         bare_metal
             .cargo("build", "core,alloc")
             .args(["--package", "jink-core", "--no-default-features"])
+            .run()?;
+        // `docs-only` stands in for librealsense, which a check does not link.
+        aarch64
+            .cargo("check", "std")
+            .args(["--package", "jink-onboard", "--features", "realsense,realsense-rust/docs-only"])
             .run()?;
         native.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
@@ -89,8 +103,17 @@ fn test() -> Result<()> {
     python.module("ruff").args(["format", "--check"]).run()?;
     python.module("mypy").run()?;
 
-    cargo(&TESTS).run()?;
-    pytest(&python, "debug", &["checks", "train/tests/test_data.py"])?;
+    cargo(&["test", "--workspace", "--exclude", "xtask"]).run()?;
+    pytest(&python, "debug")?
+        .args(["checks", "train/tests/test_data.py", "--ignore=checks/onboard"])
+        .run()?;
+    if cfg!(target_os = "linux") {
+        // These mostly wait for the clock.
+        pytest(&python, "debug")?
+            .args(["checks/onboard", "-m", "not alone and not real_data", "--numprocesses=6"])
+            .run()?;
+        pytest(&python, "debug")?.args(["checks/onboard", "-m", "alone"]).run()?;
+    }
     page::npm(&["test"])?.env("JINK", jink("debug")).env("JINK_CHROMIUM", browser).run()
 }
 
@@ -102,13 +125,13 @@ fn lint_rust() -> Result<()> {
     clippy(&["--package", "jink-core", "--no-default-features"])
 }
 
-fn pytest(python: &Python, build: &str, paths: &[&str]) -> Result<()> {
-    python
-        .module("pytest")
-        .args(paths)
+fn pytest(python: &Python, build: &str) -> Result<Command> {
+    let mut command = python.module("pytest");
+    command
         .env("JINK", jink(build))
-        .env("JINK_ORT", python.onnx_runtime()?)
-        .run()
+        .env("JINK_ONBOARD", program(build, "jink-onboard"))
+        .env("JINK_ORT", python.onnx_runtime()?);
+    Ok(command)
 }
 
 fn train(arguments: &[&str]) -> Result<()> {
@@ -128,24 +151,27 @@ fn test_training() -> Result<()> {
     let python = Python::with(&["checks", "train"])?;
     build_command()?;
     python.module("mypy").run()?;
-    pytest(&python, "release", &["train/tests/test_training.py"])
+    pytest(&python, "release")?.arg("train/tests/test_training.py").run()
 }
 
 fn real_data(folder: &Path) -> Result<()> {
     let Ok(folder) = folder.canonicalize() else {
         bail!("{}: there is no such folder", folder.display())
     };
-    let test = [
-        "test",
-        "--workspace",
-        "--exclude",
-        "xtask",
-        "--test",
-        "real_data",
-        "--",
-        "--ignored",
-        "--nocapture",
-    ];
-    let library = Python::with(&["checks"])?.onnx_runtime()?;
-    cargo(&test).env("JINK_DATA", folder).env("JINK_ORT", library).run()
+    let python = Python::with(&["checks"])?;
+    let mut test = cargo(&["test"]);
+    test.args(EVERYTHING).args(["--", "--ignored", "--nocapture"]);
+    test.env("JINK_DATA", &folder).env("JINK_ORT", python.onnx_runtime()?).run()?;
+
+    let sdk = realsense::Sdk::prepare()?;
+    sdk.build_with(cargo(&["clippy", "--workspace"]).arg("--all-targets"))
+        .args(["--", "--deny", "warnings"])
+        .run()?;
+    sdk.build_with(cargo(&["build"]).args(EVERYTHING)).run()?;
+    let onboard = sdk.launcher(&program("debug", "jink-onboard"))?;
+    pytest(&python, "debug")?
+        .args(["checks/onboard", "-m", "real_data"])
+        .env("JINK_DATA", folder)
+        .env("JINK_ONBOARD", onboard)
+        .run()
 }

@@ -29,8 +29,10 @@ impl Python {
                 .context(ADVICE)?;
         }
         for folder in folders {
-            let (wanted, installed) =
-                (root().join(folder).join("requirements.txt"), home.join(format!("{folder}.txt")));
+            let (wanted, installed) = (
+                root().join(folder).join("requirements.txt"),
+                home.join(format!("{}.txt", folder.replace('/', "-"))),
+            );
             if fs::read(&installed).ok() != Some(fs::read(&wanted)?) {
                 let options = [
                     "install",
@@ -55,21 +57,32 @@ impl Python {
 
     /// The library inside the `onnxruntime` package, which `checks` requires.
     pub fn onnx_runtime(&self) -> Result<PathBuf> {
-        let script = "import importlib.util as u; print(u.find_spec('onnxruntime').origin)";
-        let package = Command::new(&self.0)
+        self.file_in("onnxruntime", "capi", |name| {
+            name.starts_with("libonnxruntime.") || name == "onnxruntime.dll"
+        })
+    }
+
+    /// What `script` prints.
+    pub fn evaluate(&self, script: &str) -> Result<String> {
+        Command::new(&self.0)
             .args(["-c", script])
             .read()
-            .context("onnxruntime is not installed")?;
-        let is_library = |path: &PathBuf| {
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            name.starts_with("libonnxruntime.") || name == "onnxruntime.dll"
-        };
-        let files = fs::read_dir(PathBuf::from(package).with_file_name("capi"))?;
-        files
-            .flatten()
-            .map(|entry| entry.path())
-            .find(is_library)
-            .context("onnxruntime holds no library")
+            .with_context(|| format!("Python failed on `{script}`"))
+    }
+
+    /// The file in this `folder` of an installed `package` whose name is wanted.
+    pub fn file_in(
+        &self,
+        package: &str,
+        folder: &str,
+        is_wanted: fn(&str) -> bool,
+    ) -> Result<PathBuf> {
+        let origin = self.evaluate(&format!(
+            "import importlib.util as u; print(u.find_spec('{package}').origin)"
+        ))?;
+        let mut files = fs::read_dir(PathBuf::from(origin).with_file_name(folder))?.flatten();
+        let found = files.find(|entry| is_wanted(&entry.file_name().to_string_lossy()));
+        found.map(|entry| entry.path()).with_context(|| format!("{package} holds no library"))
     }
 }
 

@@ -107,6 +107,11 @@ fn is_installed(packages: &[&str]) -> bool {
     states.is_some_and(|states| states.lines().all(|state| state == "installed"))
 }
 
+/// Installs those of Debian's `packages` that are missing.
+pub fn apt_require(packages: &[&str]) -> Result<()> {
+    if is_installed(packages) { Ok(()) } else { apt_install(packages) }
+}
+
 pub fn apt_install(packages: &[&str]) -> Result<()> {
     which::which("apt-get").context("this is not a Debian system")?;
     let apt = || {

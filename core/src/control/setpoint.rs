@@ -46,6 +46,18 @@ impl Setpoint {
         Self::Attitude { world_from_body, thrust: thrust_in_world.norm() }
     }
 
+    pub(crate) fn is_finite(&self) -> bool {
+        match self {
+            Self::Position { position, velocity, acceleration, yaw } => {
+                (position + velocity + acceleration).sum() + yaw
+            }
+            Self::Attitude { world_from_body, thrust } => {
+                world_from_body.coords.normalize().sum() + thrust
+            }
+        }
+        .is_finite()
+    }
+
     /// The position setpoint that makes PX4 give `thrust`, while the vehicle is at `reference` with the
     /// acceleration `present`.
     ///

@@ -13,9 +13,10 @@ use crate::math::{GRAVITY, Vec3, forward_and_left, to_f32};
 use crate::pilot::Gaze;
 use crate::planning::{Envelope, Kinematics, Surroundings};
 use crate::prediction::Forecast;
+use crate::scratch::{Scratch, TRACKS};
 use crate::settings::Settings;
 use crate::snapshot::{Drawing, Layer, Snapshot};
-use alloc::{boxed::Box, vec, vec::Vec};
+use alloc::{boxed::Box, vec};
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "apf",
@@ -25,7 +26,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     settings: ApfSettings::ALL,
     build: |config| {
         let envelope = Envelope::new(&config.airframe, config.flight.max_acceleration);
-        Box::new(Apf { settings: config.tuned(INFO.name), envelope, forces: Vec::new() })
+        Box::new(Apf { settings: config.tuned(INFO.name), envelope, forces: Scratch::default() })
     },
 };
 
@@ -53,7 +54,7 @@ struct Apf {
     settings: ApfSettings,
     envelope: Envelope,
     /// This cycle's pulls and pushes, as velocities.
-    forces: Vec<Vec3>,
+    forces: Scratch<Vec3, TRACKS>,
 }
 
 impl Apf {
@@ -107,7 +108,8 @@ impl Method for Apf {
 
         self.forces.clear();
         for forecast in now.around.forecasts {
-            self.forces.extend(self.push_of(forecast, now));
+            let push = self.push_of(forecast, now);
+            self.forces.extend(push);
         }
         let dodging = !self.forces.is_empty();
         let limit =

@@ -6,6 +6,7 @@ use crate::ballistics::Predictor;
 use crate::math::{Vec3, is_finite};
 use crate::methods::{CatchSettings, MethodInfo, methods};
 use crate::perception::TrackerSettings;
+use crate::safety::Geofence;
 use crate::settings::{Setting, SettingError, Settings};
 use crate::vision::{BallSettings, CloudSettings, DetectorKind};
 use alloc::{string::String, vec::Vec};
@@ -100,6 +101,8 @@ pub struct PilotConfig {
     pub catch: CatchSettings,
     /// What predicts a ball that is to be caught.
     pub predictor: Predictor,
+    /// What plans stay inside. A [`Supervisor`](crate::Supervisor) enforces it.
+    pub fence: Option<Geofence>,
     /// Methods' own settings that differ from their defaults: method, key and value.
     tuning: Vec<(&'static str, &'static str, f64)>,
 }
@@ -157,6 +160,7 @@ impl Default for PilotConfig {
             head: HeadSettings::default(),
             catch: CatchSettings::default(),
             predictor: Predictor::default(),
+            fence: None,
             tuning: Vec::new(),
         }
     }
@@ -176,9 +180,12 @@ impl PilotConfig {
 
     pub(crate) fn tuned<S: Settings>(&self, method: &str) -> S {
         let mut settings = S::default();
-        let own = self.tuning.iter().filter(|entry| entry.0 == method);
-        own.for_each(|&(_, key, value)| settings.store(key, value));
+        self.tuning_of(method).for_each(|(key, value)| settings.store(key, value));
         settings
+    }
+
+    pub(crate) fn tuning_of(&self, method: &str) -> impl Iterator<Item = (&'static str, f64)> {
+        self.tuning.iter().filter(move |entry| entry.0 == method).map(|entry| (entry.1, entry.2))
     }
 
     /// Checks every setting and that the method fits the task, and finds that method.

@@ -19,8 +19,9 @@ use crate::observation::{Observation, Odometry};
 use crate::perception::{BallSighting, Tracker};
 use crate::planning::Surroundings;
 use crate::prediction::Forecast;
+use crate::scratch::{Scratch, TRACKS};
 use crate::timing::{Clock, STOPPED, Timings};
-use crate::vision::{Detector, OdometryLog, Vision};
+use crate::vision::{Detector, DetectorKind, OdometryLog, Vision};
 use alloc::{boxed::Box, vec::Vec};
 use gaze::{Eyes, Neck, Outlook};
 
@@ -46,12 +47,13 @@ pub struct Pilot {
     objects_seen_at: f64,
     odometry_log: OdometryLog,
     vision: Vision,
+    seen_at: Option<f64>,
     /// The stamp of the frame after which `map` was last taken from `vision`.
     mapped_at: f64,
     map: PointMap,
     memory: PointMemory,
     map_is_new: bool,
-    forecasts: Vec<Forecast>,
+    forecasts: Scratch<Forecast, TRACKS>,
 
     /// Those since the last cycle.
     sightings: Vec<BallSighting>,
@@ -81,11 +83,12 @@ impl Pilot {
             objects_seen_at: f64::NEG_INFINITY,
             odometry_log: OdometryLog::default(),
             vision: Vision::new(&config)?,
+            seen_at: None,
             mapped_at: f64::NEG_INFINITY,
             map: PointMap::default(),
             memory: PointMemory::default(),
             map_is_new: false,
-            forecasts: Vec::new(),
+            forecasts: Scratch::default(),
             time: 0.0,
             sightings: Vec::new(),
             eyes: Eyes::new(config.gaze.unwrap_or(method.gaze), config.head, config.has_camera),
@@ -181,6 +184,12 @@ impl Pilot {
                     self.sightings.extend(self.vision.ball_sightings());
                     self.eyes.calibrate(&frame);
                 }
+                let needs_colour = self.config.detector != DetectorKind::Cloud;
+                if matches!(seen, Ok(()) | Err(Warning::NoNetwork))
+                    || (seen == Err(Warning::BlankColour) && !needs_colour)
+                {
+                    self.seen_at = Some(frame.time);
+                }
                 let time = self.vision.sight().time;
                 if self.vision.has_seen() && (time - self.mapped_at).abs() >= MAP_INTERVAL {
                     // A ball that hangs still is mapped like anything else, and is no obstacle to its own catch.
@@ -272,7 +281,7 @@ impl Pilot {
         );
     }
 
-    /// The heights between which it may fly.
+    /// Where it may fly.
     fn bounds(&self, clearance: f64) -> Bounds {
         let (radius, flight) = (self.config.airframe.radius, &self.config.flight);
         // Someone who starts low or high, or asks for such a goal, means it.
@@ -283,7 +292,12 @@ impl Pilot {
             let highest = (high + 0.1).min(flight.ceiling - radius - 0.02);
             ceiling = ceiling.min(highest.max(flight.ceiling - clearance)).max(floor + 0.05);
         }
-        Bounds::between_heights(floor, ceiling)
+        let mut bounds = Bounds::between_heights(floor, ceiling);
+        if let Some(inner) = self.config.fence.map(|fence| fence.inner()) {
+            (bounds.min, bounds.max) = (bounds.min.sup(&inner.min), bounds.max.inf(&inner.max));
+            bounds.max.z = bounds.max.z.max(floor + 0.05);
+        }
+        bounds
     }
 
     fn goal(&self) -> Vec3 {
@@ -297,6 +311,11 @@ impl Pilot {
     /// unless the gaze is [`Gaze::Head`]. Report where the servo is as an [`Observation::HeadAngle`].
     pub fn head(&self) -> f64 {
         self.eyes.head()
+    }
+
+    /// The stamp of the last frame in which it could have seen all that it looks for.
+    pub fn seen_at(&self) -> Option<f64> {
+        self.seen_at
     }
 
     /// What the pilot is doing, and why.

@@ -1,13 +1,13 @@
 //! Solves a symmetric positive-definite banded system in linear time, by its LDLᵀ factors.
 
 use crate::math::Vec3;
-use alloc::vec::Vec;
+use crate::scratch::{PIECES, Scratch};
 
 /// A matrix with `WIDTH - 1` diagonals on each side of the main one.
 #[derive(Default)]
 pub(crate) struct Banded<const WIDTH: usize> {
     /// `rows[i][k]` is entry (i, i - k). Once factored: L below the diagonal, and 1/D on it.
-    rows: Vec<[f64; WIDTH]>,
+    rows: Scratch<[f64; WIDTH], { 6 * PIECES }>,
 }
 
 impl<const WIDTH: usize> Banded<WIDTH> {

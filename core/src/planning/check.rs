@@ -190,7 +190,8 @@ mod tests {
             let distances =
                 densely(&piece).map(|t| brute_force_distance(&points, piece.position(t)));
             let least = distances.fold(f64::INFINITY, f64::min);
-            let (trajectory, map) = (Trajectory { pieces: vec![piece] }, PointMap::new(&points));
+            let (trajectory, map) =
+                (Trajectory { pieces: vec![piece].into() }, PointMap::new(&points));
             assert!(keeps_clearance(&trajectory, 0.0, &map, least - 0.01));
             assert!(!keeps_clearance(&trajectory, 0.0, &map, least + 1e-6));
         }
@@ -199,7 +200,7 @@ mod tests {
     #[test]
     fn a_very_fast_ball_is_seen_even_after_the_trajectory_has_ended() {
         let hover = Kinematics::at_rest(Vec3::zeros());
-        let trajectory = Trajectory { pieces: vec![Piece::joining(&hover, &hover, 0.1)] };
+        let trajectory = Trajectory { pieces: vec![Piece::joining(&hover, &hover, 0.1)].into() };
         let passing = |aside: f64| {
             let start = Vec3::new(-30.0, aside, 0.0);
             let ball = Forecast::of_ball(start, Vec3::x() * 100.0 - GRAVITY * 0.15);

@@ -11,6 +11,7 @@ use super::search::SEARCH_ROOM;
 use super::seed::{Mark, Seed};
 use crate::geometry::{Face, outline};
 use crate::math::{Vec3, forward_and_left, horizontal, nearest_on_segment, sqrt};
+use crate::scratch::{PIECES, Scratch};
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -44,9 +45,9 @@ struct Candidate {
 
 #[derive(Default)]
 pub(crate) struct Corridor {
-    pub legs: Vec<Leg>,
-    pub faces: Vec<Face>,
-    candidates: Vec<Candidate>,
+    pub legs: Scratch<Leg, PIECES>,
+    pub faces: Scratch<Face, { 32 * PIECES }>,
+    candidates: Scratch<Candidate, 32_768>,
 }
 
 impl Corridor {

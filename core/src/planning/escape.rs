@@ -10,6 +10,7 @@ use super::trajectory::Kinematics;
 use crate::control::{Response, ResponseModel};
 use crate::math::{GRAVITY, Vec3, nearest_on_segment, sqrt, square, to_f32};
 use crate::prediction::Zone;
+use crate::scratch::{Scratch, TRACKS};
 use alloc::vec::Vec;
 
 /// The length of a step of a roll-out, s.
@@ -82,11 +83,11 @@ pub(crate) fn brake(velocity: Vec3, envelope: &Envelope) -> Vec3 {
 
 #[derive(Default)]
 pub(crate) struct EscapeFan {
-    escapes: Vec<Escape>,
+    escapes: Scratch<Escape, 256>,
     /// For each track that could be met, its zone after each step.
-    zones: Vec<[Zone; STEPS + 1]>,
+    zones: Scratch<[Zone; STEPS + 1], TRACKS>,
     /// Numbers of escapes, cheapest first.
-    order: Vec<usize>,
+    order: Scratch<usize, 256>,
 }
 
 impl EscapeFan {

@@ -3,6 +3,7 @@
 //! Nocedal and Wright, "Numerical Optimization", section 7.2. Work is counted in evaluations.
 
 use crate::math::sqrt;
+use crate::scratch::{PIECES, Scratch};
 use alloc::vec::Vec;
 
 pub(crate) trait Problem {
@@ -20,6 +21,8 @@ pub(crate) struct Stop {
     pub tolerance: f64,
 }
 
+/// A place and a duration for each piece.
+const VARIABLES: usize = 4 * PIECES;
 const MEMORY: usize = 16;
 const PATIENCE: usize = 4;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
@@ -28,8 +31,8 @@ const MAX_TRIALS: usize = 24;
 
 #[derive(Default)]
 struct Pair {
-    step: Vec<f64>,
-    gradient_change: Vec<f64>,
+    step: Scratch<f64, VARIABLES>,
+    gradient_change: Scratch<f64, VARIABLES>,
     inverse_curvature: f64,
     weight: f64,
 }
@@ -37,10 +40,10 @@ struct Pair {
 #[derive(Default)]
 pub(crate) struct Lbfgs {
     history: [Pair; MEMORY],
-    gradient: Vec<f64>,
-    direction: Vec<f64>,
-    trial: Vec<f64>,
-    trial_gradient: Vec<f64>,
+    gradient: Scratch<f64, VARIABLES>,
+    direction: Scratch<f64, VARIABLES>,
+    trial: Scratch<f64, VARIABLES>,
+    trial_gradient: Scratch<f64, VARIABLES>,
     evaluations: u32,
 }
 

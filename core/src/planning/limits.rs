@@ -16,6 +16,11 @@ pub(crate) struct Surroundings<'a> {
 }
 
 impl Surroundings<'_> {
+    /// The forecasts of everything that is not thrown.
+    pub fn people(&self) -> impl Iterator<Item = &Forecast> + Clone {
+        self.forecasts.iter().filter(|forecast| !forecast.is_thrown())
+    }
+
     /// Whether the vehicle may stand at `point`, with `room` to spare.
     pub fn is_free(&self, point: Vec3, room: f64) -> bool {
         let needed = self.clearance + room;

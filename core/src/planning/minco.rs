@@ -10,7 +10,7 @@
 use super::banded::Banded;
 use super::trajectory::{Kinematics, Piece, Trajectory};
 use crate::math::Vec3;
-use alloc::vec::Vec;
+use crate::scratch::{PIECES, Scratch};
 
 /// A cost's partial derivatives in one piece.
 #[derive(Clone, Copy, Default)]
@@ -22,15 +22,15 @@ pub(crate) struct PieceGradient {
 #[derive(Default)]
 pub(crate) struct Minco {
     /// The state at each end of each piece. The caller sets the two ends and every position.
-    pub knots: Vec<Kinematics>,
-    pub durations: Vec<f64>,
+    pub knots: Scratch<Kinematics, PIECES>,
+    pub durations: Scratch<f64, PIECES>,
     pub trajectory: Trajectory,
     /// Set by `propagate`: the gradient in each knot's position, and in each duration.
-    pub position_gradients: Vec<Vec3>,
-    pub duration_gradients: Vec<f64>,
+    pub position_gradients: Scratch<Vec3, PIECES>,
+    pub duration_gradients: Scratch<f64, PIECES>,
     system: Banded<4>,
     /// Two for each inner knot: velocity and acceleration, or their adjoints.
-    unknowns: Vec<Vec3>,
+    unknowns: Scratch<Vec3, { 6 * PIECES }>,
 }
 
 /// Half the Hessian of a piece's jerk energy in (p, v, a) at its start, then at its end.
@@ -180,12 +180,17 @@ mod tests {
     use super::*;
     use crate::testing::Dice;
     use alloc::vec;
+    use alloc::vec::Vec;
 
     #[test]
     fn waypoints_on_the_textbook_minimum_jerk_curve_reproduce_it() {
         let curve = |s: f64| Vec3::x() * 3.0 * s * s * s * (10.0 - 15.0 * s + 6.0 * s * s);
         let knots = [0.0, 0.2, 0.7, 1.0].map(|s| Kinematics::at_rest(curve(s))).to_vec();
-        let mut minco = Minco { knots, durations: vec![0.4, 1.0, 0.6], ..Minco::default() };
+        let mut minco = Minco {
+            knots: knots.into(),
+            durations: vec![0.4, 1.0, 0.6].into(),
+            ..Minco::default()
+        };
 
         minco.solve();
 
@@ -207,7 +212,8 @@ mod tests {
         };
         let knots: Vec<_> = (0..6).map(|_| state()).collect();
         let durations = vec![0.2, 1.5, 0.4, 0.9, 0.7];
-        let mut minco = Minco { knots: knots.clone(), durations, ..Minco::default() };
+        let mut minco =
+            Minco { knots: knots.clone().into(), durations: durations.into(), ..Minco::default() };
 
         minco.solve();
 

@@ -12,14 +12,14 @@ use super::minco::{Minco, PieceGradient, stiffness};
 use super::penalties::Penalties;
 use super::trajectory::{Kinematics, Trajectory};
 use crate::math::Vec3;
-use alloc::vec::Vec;
+use crate::scratch::{PIECES, Scratch};
 
 /// No piece is shorter than this, s.
 const LEAST_DURATION: f64 = 0.03;
 
 #[derive(Default)]
 pub(crate) struct Optimiser {
-    variables: Vec<f64>,
+    variables: Scratch<f64, { 4 * PIECES }>,
     lbfgs: Lbfgs,
     workspace: Workspace,
 }
@@ -27,7 +27,7 @@ pub(crate) struct Optimiser {
 #[derive(Default)]
 struct Workspace {
     minco: Minco,
-    partials: Vec<PieceGradient>,
+    partials: Scratch<PieceGradient, PIECES>,
     preconditioner: Preconditioner,
 }
 
@@ -114,10 +114,10 @@ impl Problem for Cost<'_> {
 struct Preconditioner {
     /// Over position, velocity and acceleration at each inner knot.
     hessian: Banded<6>,
-    velocities: Vec<Vec3>,
+    velocities: Scratch<Vec3, PIECES>,
     /// For each piece: its duration's derivative in its variable, and the curvature in that variable.
-    times: Vec<(f64, f64)>,
-    scratch: Vec<Vec3>,
+    times: Scratch<(f64, f64), PIECES>,
+    scratch: Scratch<Vec3, { 2 * PIECES }>,
 }
 
 impl Preconditioner {
@@ -177,6 +177,7 @@ mod tests {
     use crate::prediction::Forecast;
     use crate::testing::Dice;
     use alloc::vec;
+    use alloc::vec::Vec;
 
     const NONE: Weights = Weights { speed: 0.0, acceleration: 0.0, corridor: 0.0, moving: 0.0 };
 
@@ -190,8 +191,10 @@ mod tests {
         };
         let (mut corridor, mut path) = (Corridor::default(), Seed::default());
         path.start(&start);
-        corridor.faces =
-            (0..6).map(|_| Face { normal: dice.vector(1.0).normalize(), offset: 0.1 }).collect();
+        corridor.faces = (0..6)
+            .map(|_| Face { normal: dice.vector(1.0).normalize(), offset: 0.1 })
+            .collect::<Vec<_>>()
+            .into();
         for _ in 0..=seed % 5 {
             path.push(
                 path.last().time + dice.between(0.2, 0.5),

@@ -11,6 +11,7 @@ use super::seed::{Mark, Seed};
 use super::trajectory::{Kinematics, Trajectory};
 use crate::decision::Rejection;
 use crate::math::{Vec3, sqrt, to_f32};
+use crate::scratch::{Scratch, TRACKS};
 use crate::snapshot::{Drawing, Layer};
 use crate::timing::Stopwatch;
 use alloc::{vec, vec::Vec};
@@ -36,7 +37,7 @@ pub(crate) struct Planner {
     pub seed: Seed,
     search: Search,
     corridor: Corridor,
-    encounters: Vec<Encounter>,
+    encounters: Scratch<Encounter, { 4 * TRACKS }>,
     optimiser: Optimiser,
 }
 

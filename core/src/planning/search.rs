@@ -11,6 +11,7 @@ use super::limits::{Envelope, Surroundings};
 use super::seed::{Mark, Seed};
 use super::trajectory::Kinematics;
 use crate::math::{Vec3, forward_and_left, nearest_on_segment, sqrt, square, to_f32};
+use crate::scratch::{Scratch, room};
 use alloc::{collections::BinaryHeap, vec::Vec};
 use core::cmp::Reverse;
 use hashbrown::HashSet;
@@ -20,6 +21,8 @@ use rustc_hash::FxBuildHasher;
 pub(crate) const SEARCH_ROOM: f64 = 0.05;
 /// A fine lattice makes thousands of nodes in each expansion, so nodes are limited too.
 const MAX_NODES: usize = 1_000_000;
+/// Room is set aside for this many.
+const USUAL_NODES: usize = 1 << 16;
 /// An edge is this many cells long.
 const EDGE_CELLS: f64 = 2.2;
 
@@ -60,14 +63,25 @@ struct Node {
     distance: Option<f64>,
 }
 
-#[derive(Default)]
 pub(crate) struct Search {
-    nodes: Vec<Node>,
+    nodes: Scratch<Node, USUAL_NODES>,
     /// The bits of a positive float sort as the float does.
     open: BinaryHeap<Reverse<(u64, u32)>>,
     closed: HashSet<[i32; 4], FxBuildHasher>,
-    expanded: Vec<u32>,
-    accelerations: Vec<Vec3>,
+    expanded: Scratch<u32, { USUAL_NODES / 8 }>,
+    accelerations: Scratch<Vec3, 1024>,
+}
+
+impl Default for Search {
+    fn default() -> Self {
+        Self {
+            nodes: Scratch::default(),
+            open: BinaryHeap::with_capacity(room(USUAL_NODES)),
+            closed: HashSet::with_capacity_and_hasher(room(USUAL_NODES / 8), FxBuildHasher),
+            expanded: Scratch::default(),
+            accelerations: Scratch::default(),
+        }
+    }
 }
 
 /// What stays fixed through one search.

@@ -2,7 +2,7 @@
 
 use super::trajectory::{Kinematics, Trajectory};
 use crate::math::Vec3;
-use alloc::vec::Vec;
+use crate::scratch::{PIECES, Scratch};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Mark {
@@ -14,7 +14,7 @@ pub(crate) struct Mark {
 #[derive(Default)]
 pub(crate) struct Seed {
     /// In order of time, from zero. Never empty once started.
-    pub marks: Vec<Mark>,
+    pub marks: Scratch<Mark, { 4 * PIECES }>,
 }
 
 impl Seed {
@@ -45,7 +45,8 @@ impl Seed {
             let state = earlier.at(from + time);
             if !is_usable(state.position) {
                 // Leave room to turn away.
-                self.marks.truncate(self.marks.len().saturating_sub(12).max(1));
+                let kept = self.marks.len().saturating_sub(12).max(1);
+                self.marks.truncate(kept);
                 return;
             }
             self.push(time, &state);

@@ -1,7 +1,7 @@
 //! A path through time, made of quintic pieces.
 
 use crate::math::Vec3;
-use alloc::vec::Vec;
+use crate::scratch::{PIECES, Scratch};
 
 /// Position and its first two derivatives, in the world frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -107,7 +107,7 @@ impl Piece {
 /// A smooth flight that starts at time zero and ends at rest.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Trajectory {
-    pub(crate) pieces: Vec<Piece>,
+    pub(crate) pieces: Scratch<Piece, PIECES>,
 }
 
 impl Trajectory {
@@ -165,7 +165,7 @@ impl Trajectory {
 
     /// Flies the same path `factor` times slower.
     pub(crate) fn slow_down(&mut self, factor: f64) {
-        for piece in &mut self.pieces {
+        for piece in self.pieces.iter_mut() {
             piece.duration *= factor;
             let mut scale = 1.0;
             for coefficient in &mut piece.coefficients {

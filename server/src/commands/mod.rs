@@ -7,6 +7,7 @@ pub mod plan;
 pub mod predict;
 pub mod run;
 pub mod serve;
+pub mod sitl;
 pub mod track;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};

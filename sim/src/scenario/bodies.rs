@@ -1,10 +1,10 @@
 //! The scenario file: `[[ball]]` and `[[walker]]`.
 
 use super::read::MAX_DURATION;
-use super::section::{ANYWHERE, Result, Section};
 use super::{Files, Scenario};
 use crate::world::{Aim, BallKind, Gait, Launch, Origin, Recording, Throw, Walker};
 use jink_core::Vec3;
+use jink_core::file::{ANYWHERE, Result, Section};
 
 const MAX_BALLS: usize = 2000;
 const MAX_WALKERS: usize = 2000;

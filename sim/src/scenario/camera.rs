@@ -1,21 +1,16 @@
 //! The scenario file: `[camera]`, and the parts of `[pilot]` that work on its frames.
 
-use super::section::{Result, Section};
 use super::{Files, Scenario};
 use crate::camera::CameraSettings;
 use crate::world::BallKind;
-use jink_core::{BallSettings, DetectorKind, Settings, Task};
-
-/// Those that it reads from `[pilot]`.
-pub(super) const PILOT_KEYS: [&str; 4] = ["detector", "model", "balls", "cloud"];
+use jink_core::file::{Result, Section, read_vision};
+use jink_core::{BallSettings, Settings, Task};
 
 /// The sensing and the balls must have been read already.
 pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) -> Result<()> {
     let camera = top.section("camera")?;
     camera.allow(&["preset"], CameraSettings::ALL)?;
-    let presets: Vec<_> =
-        CameraSettings::PRESETS.iter().map(|&name| (name, CameraSettings::preset(name))).collect();
-    scenario.camera = camera.choice("preset", &presets)?.flatten().unwrap_or_default();
+    scenario.camera = camera.preset(CameraSettings::PRESETS, CameraSettings::preset)?;
     camera.apply(&mut scenario.camera)?;
 
     let pilot = top.section("pilot")?;
@@ -23,11 +18,9 @@ pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) ->
         scenario.throws.iter().all(|throw| throw.kind == BallKind::TableTennis);
     if scenario.pilot.task == Task::Catch && !scenario.throws.is_empty() && is_all_table_tennis {
         scenario.look_for(BallKind::TableTennis);
+        // What the file says comes before that.
+        read_vision(&pilot, &mut scenario.pilot)?;
     }
-    pilot.section("balls")?.fill(&mut scenario.pilot.balls)?;
-    pilot.section("cloud")?.fill(&mut scenario.pilot.cloud)?;
-    let usual = if pilot.has("model") { DetectorKind::Yolo } else { scenario.pilot.detector };
-    scenario.pilot.detector = pilot.choice("detector", DetectorKind::NAMED)?.unwrap_or(usual);
     if let Some(path) = pilot.string("model")? {
         let bytes =
             files.model(path).map_err(|cause| pilot.error("model", format!("{path}: {cause}")))?;

@@ -4,11 +4,13 @@ mod bodies;
 mod camera;
 mod obstacles;
 mod read;
-mod section;
+
+pub use jink_core::file::TextError as ScenarioError;
 
 use crate::camera::CameraSettings;
 use crate::sensor::{Sensing, SensorSettings};
 use crate::world::{BallKind, Forest, Solid, Throw, Walker};
+use jink_core::file::{self, Mission};
 use jink_core::{DetectorKind, Gaze, PilotConfig, Task, Vec3};
 use std::sync::Arc;
 
@@ -47,19 +49,6 @@ pub(crate) enum Obstacle {
     Solid(Solid),
     Forest(Forest),
     Cloud(Arc<[Vec3]>),
-}
-
-/// A fault in a scenario's text. It prints as `line 3, column 1: message`.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, serde::Serialize)]
-#[error("line {line}, column {column}: {message}")]
-#[non_exhaustive]
-pub struct ScenarioError {
-    /// From 1.
-    pub line: usize,
-    /// From 1, in characters.
-    pub column: usize,
-    /// What is wrong.
-    pub message: String,
 }
 
 /// Supplies the files that a scenario names. An error should give the cause; the caller adds the name.
@@ -117,7 +106,18 @@ impl Default for Scenario {
 impl Scenario {
     /// Reads a scenario from TOML, with the clouds and recordings that it names.
     pub fn parse(text: &str, files: &dyn Files) -> Result<Self, ScenarioError> {
-        read::scenario(text, files)
+        file::read(text, |top| read::scenario(top, files))
+    }
+
+    /// Its `[vehicle]`, `[task]` and `[pilot]`, which hold nothing about the world.
+    #[doc(hidden)]
+    pub fn mission(&self) -> Mission {
+        Mission {
+            pilot: self.pilot.clone(),
+            start: self.start,
+            later_goals: self.later_goals.clone(),
+            model: self.model().map(|(name, _)| name.into()),
+        }
     }
 
     /// Things in the text that can be flown but are probably not meant.

@@ -1,9 +1,9 @@
 //! The scenario file: `[[obstacle]]`.
 
-use super::section::{ANYWHERE, Result, Section};
 use super::{Files, Obstacle, Scenario};
 use crate::world::{Forest, Solid};
 use jink_core::Vec3;
+use jink_core::file::{ANYWHERE, Result, Section};
 
 const MAX_SOLIDS: usize = 100_000;
 

@@ -4,7 +4,7 @@ mod net;
 
 use crate::Scenario;
 use crate::report::{Fallbacks, Outcome, Plan, PlanTimings, Report};
-use crate::simulation::{Body, BodyId};
+use crate::stage::{Body, BodyId};
 use crate::vehicle::TICK;
 use crate::world::Scenery;
 use jink_core::{Action, Odometry, Pilot, Task, Trigger, Vec3, Warning};
@@ -49,8 +49,7 @@ pub(crate) struct Score {
 }
 
 impl Score {
-    pub fn new(scenario: &Scenario, state: Odometry) -> Self {
-        let thrown = scenario.throws.iter().filter(|throw| throw.at < scenario.duration).count();
+    pub fn new(scenario: &Scenario, state: Odometry, thrown: usize) -> Self {
         Self {
             radius: scenario.pilot.airframe.radius,
             ceiling: scenario.pilot.flight.ceiling,
@@ -256,7 +255,7 @@ mod tests {
         position: Vec3,
     ) -> (Outcome, f64) {
         let state = Odometry::at_rest(0.0, Vec3::zeros());
-        let mut score = Score::new(&Scenario::default(), state);
+        let mut score = Score::new(&Scenario::default(), state, 1);
         score.watch_body(&Body { id, position, radius, height, is_pillar: false }, from, &state);
         (score.report().outcome, score.report().min_distance.unwrap())
     }

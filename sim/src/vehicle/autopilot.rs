@@ -1,9 +1,10 @@
 //! A cascade of position, velocity and attitude loops, with PX4's default gains and its saturation.
 //!
 //! Unlike PX4 it keeps to the tilt and thrust limits under attitude setpoints too, so that no pilot can
-//! get more from a vehicle than its preset says.
+//! get more from a vehicle than its preset says. As in PX4, a part of a position setpoint that is NaN is
+//! left out.
 
-use super::TICK;
+use super::{Demand, TICK};
 use jink_core::{Airframe, GRAVITY, Odometry, Quat, Setpoint, Vec3};
 
 const POSITION_GAIN: Vec3 = Vec3::new(0.95, 0.95, 1.0);
@@ -32,8 +33,19 @@ impl Autopilot {
     }
 
     /// The thrust and the body rates to ask of the motors.
-    pub fn control(&mut self, setpoint: &Setpoint, state: &Odometry) -> (f64, Vec3) {
-        let (axis, thrust, yaw) = match *setpoint {
+    pub fn control(&mut self, demand: &Demand, state: &Odometry) -> (f64, Vec3) {
+        let Airframe { min_thrust, max_thrust, max_body_rate, .. } = self.airframe;
+        let setpoint = match *demand {
+            Demand::Setpoint(setpoint) => setpoint,
+            Demand::Rates(rates, thrust) => {
+                return (
+                    thrust.clamp(min_thrust, max_thrust),
+                    rates.cap_magnitude(max_body_rate.to_radians()),
+                );
+            }
+            Demand::Idle => return (0.0, Vec3::zeros()),
+        };
+        let (axis, thrust, yaw) = match setpoint {
             Setpoint::Position { position, velocity, acceleration, yaw } => {
                 let thrust = self.position_loop(position, velocity, acceleration, state);
                 (thrust, thrust.norm(), yaw)
@@ -43,7 +55,7 @@ impl Autopilot {
             }
             _ => (Vec3::z(), -GRAVITY.z, heading(&state.world_from_body)),
         };
-        let thrust = thrust.clamp(self.airframe.min_thrust, self.airframe.max_thrust);
+        let thrust = thrust.clamp(min_thrust, max_thrust);
         (thrust, self.attitude_loop(self.within_tilt(axis).normalize(), yaw, state))
     }
 
@@ -57,12 +69,20 @@ impl Autopilot {
     ) -> Vec3 {
         let Airframe { max_speed, max_climb, max_descent, min_thrust, max_thrust, .. } =
             self.airframe;
-        let wanted = velocity + (position - state.position).component_mul(&POSITION_GAIN);
+        let given = |vector: Vec3| vector.map(|part| if part.is_nan() { 0.0 } else { part });
+        // An axis with only an acceleration has no feedback.
+        let closed =
+            position.zip_map(&velocity, |a, b| if a.is_nan() && b.is_nan() { 0.0 } else { 1.0 });
+        let feed_forward = given(feed_forward);
+        let wanted =
+            given(velocity) + given(position - state.position).component_mul(&POSITION_GAIN);
         let wanted =
             wanted.xy().cap_magnitude(max_speed).push(wanted.z.clamp(-max_descent, max_climb));
-        let error = wanted - state.velocity;
-        let acceleration = feed_forward + error.component_mul(&VELOCITY_GAIN) + self.integral
-            - state.acceleration.component_mul(&DAMPING_GAIN);
+        let error = (wanted - state.velocity).component_mul(&closed);
+        let acceleration = feed_forward
+            + error.component_mul(&VELOCITY_GAIN)
+            + self.integral.component_mul(&closed)
+            - state.acceleration.component_mul(&DAMPING_GAIN).component_mul(&closed);
 
         // The tilt is set as if there were no vertical acceleration, and height comes first.
         let lean = self.within_tilt(acceleration.xy().push(-GRAVITY.z));

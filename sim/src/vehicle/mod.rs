@@ -16,19 +16,29 @@ use std::collections::VecDeque;
 /// The step of all the physics, s.
 pub(crate) const TICK: f64 = 0.001;
 
+/// What the autopilot is to follow.
+#[derive(Clone, Copy)]
+pub(crate) enum Demand {
+    Setpoint(Setpoint),
+    /// Body rates, and thrust over mass.
+    Rates(Vec3, f64),
+    /// The motors give nothing.
+    Idle,
+}
+
 pub(crate) struct Vehicle {
     airframe: Airframe,
     wind: Vec3,
     autopilot: Autopilot,
     pub state: Odometry,
     /// Over mass, m/s².
-    thrust: f64,
+    pub thrust: f64,
     /// How much of its error the thrust, and the body rates, make up in a tick.
     motor_share: f64,
     rate_share: f64,
-    setpoint: Setpoint,
-    /// Setpoints on their way, each with the time at which it arrives.
-    in_transit: VecDeque<(f64, Setpoint)>,
+    demand: Demand,
+    /// Those on their way, each with the time at which it arrives.
+    in_transit: VecDeque<(f64, Demand)>,
 }
 
 impl Vehicle {
@@ -49,26 +59,38 @@ impl Vehicle {
             thrust: (trim - GRAVITY).norm().min(airframe.max_thrust),
             motor_share: 1.0 - libm::exp(-TICK / airframe.motor_lag),
             rate_share: 1.0 - libm::exp(-TICK / airframe.rate_lag),
-            setpoint: Setpoint::hold(position, 0.0),
+            demand: Demand::Setpoint(Setpoint::hold(position, 0.0)),
             in_transit: VecDeque::new(),
         }
     }
 
     /// Sends a setpoint `delay` seconds from now. It then takes the command latency to arrive.
     pub fn send(&mut self, setpoint: Setpoint, delay: f64) {
+        self.demand(Demand::Setpoint(setpoint), delay);
+    }
+
+    pub fn demand(&mut self, demand: Demand, delay: f64) {
         self.in_transit
-            .push_back((self.state.time + delay + self.airframe.command_latency, setpoint));
+            .push_back((self.state.time + delay + self.airframe.command_latency, demand));
+    }
+
+    /// Puts it down level and still at `position`, facing as it did.
+    pub fn stand_at(&mut self, position: Vec3) {
+        let turn = self.state.world_from_body;
+        self.state = Odometry::at_rest(self.state.time, position);
+        self.state.world_from_body = Quat::try_new(Quaternion::new(turn.w, 0.0, 0.0, turn.k), 1e-9)
+            .unwrap_or(Quat::identity());
+        self.autopilot = Autopilot::new(self.airframe, Vec3::zeros());
     }
 
     /// Advances one tick, to `time`.
     pub fn tick(&mut self, time: f64) {
-        while let Some(&(_, setpoint)) =
-            self.in_transit.front().filter(|next| next.0 < self.state.time + TICK / 2.0)
+        while let Some((_, demand)) =
+            self.in_transit.pop_front_if(|next| next.0 < self.state.time + TICK / 2.0)
         {
-            self.setpoint = setpoint;
-            self.in_transit.pop_front();
+            self.demand = demand;
         }
-        let (thrust, body_rates) = self.autopilot.control(&self.setpoint, &self.state);
+        let (thrust, body_rates) = self.autopilot.control(&self.demand, &self.state);
         let state = &mut self.state;
 
         let rates_before = state.body_rates;
@@ -114,6 +136,8 @@ mod tests {
             };
             let least = (0..90).step_by(5).map(time_at).fold(f64::INFINITY, f64::min);
             assert!((least / designed - 1.0).abs() < 0.06, "{preset}: {least}");
+            let reckoned = airframe.time_to_move(0.4);
+            assert!((reckoned - least).abs() < 0.012, "{preset}: {reckoned} {least}");
         }
     }
 

@@ -10,7 +10,7 @@ use crate::map::RingMap;
 use crate::math::{Vec3, nearest_on_segment, sqrt, square};
 use crate::methods::Situation;
 use crate::prediction::Zone;
-use alloc::vec::Vec;
+use crate::scratch::{Scratch, TRACKS};
 
 pub(super) const STEPS: usize = 24;
 /// An approach of less than this in a step is no approach, m.
@@ -28,7 +28,7 @@ pub(super) struct Verdict {
 pub(super) struct Checker {
     pub field: RingMap,
     /// For each track that could be met: after each step, where its Mahalanobis distance is the least allowed.
-    tracks: Vec<(u32, [Zone; STEPS + 1])>,
+    tracks: Scratch<(u32, [Zone; STEPS + 1]), TRACKS>,
     /// The time after each step. They are closer at first, where the primitives bend.
     pub times: [f64; STEPS + 1],
     bounds: Bounds,
@@ -46,7 +46,7 @@ impl Checker {
         });
         Self {
             field,
-            tracks: Vec::new(),
+            tracks: Scratch::default(),
             times,
             bounds: Bounds::between_heights(0.0, 0.0),
             clearance,
@@ -58,8 +58,7 @@ impl Checker {
         let (position, forecasts) = (now.state.position, now.around.forecasts);
         // What was mapped of a moving thing before it was known to move would leave a wall behind it.
         let is_static = |point: Vec3| {
-            let mut people = forecasts.iter().filter(|forecast| !forecast.is_thrown());
-            people.all(|mover| {
+            now.around.people().all(|mover| {
                 (point - mover.position(0.0)).xy().norm() > mover.contact_radius - self.radius + 0.1
             })
         };

@@ -17,6 +17,7 @@ use crate::decision::{Action, Decision, Rejection, Trigger};
 use crate::math::{G, Vec3, sqrt, square, to_f32};
 use crate::pilot::{Gaze, PilotConfig};
 use crate::planning::{Envelope, Kinematics};
+use crate::scratch::Scratch;
 use crate::settings::Settings;
 use crate::snapshot::{Drawing, Layer, Snapshot};
 use crate::timing::Stopwatch;
@@ -82,7 +83,7 @@ struct Asaa {
     checker: Checker,
     map_is_new: bool,
     samples: Samples,
-    tried: Vec<Motion>,
+    tried: Scratch<Motion, 2048>,
     /// What is being flown, and since when.
     flown: Option<(Motion, f64)>,
 }
@@ -116,7 +117,7 @@ impl Asaa {
             checker,
             map_is_new: true,
             samples: Samples::default(),
-            tried: Vec::new(),
+            tried: Scratch::default(),
             flown: None,
         }
     }

@@ -3,7 +3,7 @@
 use super::AsaaSettings;
 use crate::math::{Vec3, bearing, heading_vector};
 use crate::pilot::Freshness;
-use alloc::vec::Vec;
+use crate::scratch::Scratch;
 use core::f64::consts::PI;
 
 /// How steeply they climb, beyond what the goal calls for, rad.
@@ -15,8 +15,9 @@ const CHANGE_COST: f64 = 0.6;
 const PITCH_COST: f64 = 2.0;
 const SLOW_COST: f64 = 0.7;
 
+/// Each with its cost, and its place before sorting, which settles ties.
 #[derive(Default)]
-pub(super) struct Samples(Vec<(f64, Vec3)>);
+pub(super) struct Samples(Scratch<(f64, usize, Vec3), 2048>);
 
 impl Samples {
     /// Within the cone round the `wanted` velocity (Eq. 18), at `speed` and half of it.
@@ -45,7 +46,7 @@ impl Samples {
                 + freshness.map_or(0.0, |freshness| {
                     settings.blind_cost.to_radians() * (1.0 - freshness.of(bearing(way)))
                 });
-            self.0.extend([(cost, way * speed), (cost + SLOW_COST, way * (speed / 2.0))]);
+            self.0.extend([(cost, 0, way * speed), (cost + SLOW_COST, 0, way * (speed / 2.0))]);
         }
         self.sorted()
     }
@@ -61,15 +62,16 @@ impl Samples {
         for (_, _, way) in fan(bearing(wanted), 0.95 * PI, PI / 8.0, &DODGE_PITCHES, 0.0) {
             let velocities = [0.15, 0.3, 0.6, 1.0].map(|share| way * (share * fastest));
             self.0.extend(velocities.map(|velocity| {
-                ((velocity - present).norm() + 0.3 * (velocity - wanted).norm(), velocity)
+                ((velocity - present).norm() + 0.3 * (velocity - wanted).norm(), 0, velocity)
             }));
         }
         self.sorted()
     }
 
     fn sorted(&mut self) -> impl Iterator<Item = Vec3> {
-        self.0.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.0.iter().map(|sample| sample.1)
+        self.0.iter_mut().enumerate().for_each(|(place, sample)| sample.1 = place);
+        self.0.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        self.0.iter().map(|sample| sample.2)
     }
 }
 

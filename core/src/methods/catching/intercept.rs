@@ -7,6 +7,7 @@ use crate::decision::Rejection;
 use crate::math::{Vec3, to_f32};
 use crate::methods::Situation;
 use crate::planning::Kinematics;
+use crate::scratch::Scratch;
 use alloc::vec::Vec;
 
 /// The time between points of a path, and how far ahead it goes, s.
@@ -58,10 +59,10 @@ impl Meeting {
 #[derive(Default)]
 pub(super) struct Interceptor {
     /// The ball's path, until it lands.
-    meetings: Vec<Meeting>,
-    order: Vec<(f64, usize)>,
+    meetings: Scratch<Meeting, 512>,
+    order: Scratch<(f64, usize), 512>,
     /// The vehicle's way to the chosen one.
-    pub way: Vec<Vec3>,
+    pub way: Scratch<Vec3, 512>,
 }
 
 impl Interceptor {
@@ -107,7 +108,7 @@ impl Interceptor {
                 None => self.order.push((1e3 + meeting.short[0] + meeting.short[1], number)),
             }
         }
-        self.order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         // Neighbours fail alike, so each rehearsal skips more of them.
         for rank in (0..MOST_REHEARSALS).map(|attempt| attempt * (attempt + 1) / 2) {
             let Some(&(_, number)) = self.order.get(rank) else { break };

@@ -20,9 +20,10 @@ use crate::math::{Vec3, heading_vector, nearest_on_segment, to_f32};
 use crate::pilot::{Gaze, PilotConfig};
 use crate::planning::{Envelope, brake};
 use crate::prediction::Forecast;
+use crate::scratch::{Scratch, TRACKS};
 use crate::snapshot::{Drawing, Layer, Snapshot};
 use crate::timing::Stopwatch;
-use alloc::{boxed::Box, vec::Vec};
+use alloc::boxed::Box;
 use attempt::{Attempt, weigh};
 use intercept::{Interceptor, Preference};
 use quarry::Quarries;
@@ -86,7 +87,7 @@ struct Catcher {
     idle: MincoMethod,
     /// Where it was last sent round something to a carried ball.
     detour: Option<Vec3>,
-    people: Vec<Forecast>,
+    people: Scratch<Forecast, TRACKS>,
     /// The way that the nose pointed at first.
     facing: Option<Vec3>,
     net: f64,
@@ -106,7 +107,7 @@ impl Catcher {
             is_committed: false,
             idle: MincoMethod::new(config),
             detour: None,
-            people: Vec::new(),
+            people: Scratch::default(),
             facing: None,
             net: config.catch.net,
         }
@@ -182,7 +183,7 @@ impl Method for Catcher {
         let mut watch: Stopwatch = Stopwatch::start(now.clock);
         self.quarries.update(now.sightings, now.time - now.config.catch.memory, &now.config.catch);
         self.people.clear();
-        self.people.extend(now.around.forecasts.iter().filter(|forecast| !forecast.is_thrown()));
+        self.people.extend(now.around.people());
         let attempt = self.choose(now);
         self.last = attempt.map(|attempt| attempt.track);
         status.target = attempt.map(|attempt| attempt.ball);

@@ -47,11 +47,7 @@ pub(super) fn pursue(
 /// Whether a carried ball at `point` is in the open, with something between it and the vehicle.
 pub(super) fn is_behind_something(point: Vec3, now: &Situation) -> bool {
     let (from, around) = (now.state.position, &now.around);
-    let mut people = around
-        .forecasts
-        .iter()
-        .filter(|forecast| !forecast.is_thrown())
-        .map(|person| person.zone(0.0));
+    let mut people = around.people().map(|person| person.zone(0.0));
     let is_open = around.is_free(point, 0.0) && people.clone().all(|zone| zone.gap(point) > 0.0);
     is_open
         && (!around.map.is_segment_clear(from, point, 0.9 * around.clearance)

@@ -9,7 +9,8 @@ use crate::decision::Rejection;
 use crate::math::Vec3;
 use crate::perception::{BallSighting, Fit, SpatialFilter};
 use crate::planning::Kinematics;
-use alloc::vec::Vec;
+use crate::scratch::Scratch;
+use arrayvec::ArrayVec;
 
 /// The most balls that are followed, and the most sightings that are kept of each.
 const MOST_BALLS: usize = 24;
@@ -40,7 +41,7 @@ pub(super) struct Quarry {
     has_strayed: [bool; 2],
     /// The evidence that it is carried.
     evidence: f64,
-    samples: Vec<(f64, Vec3)>,
+    samples: ArrayVec<(f64, Vec3), MOST_SAMPLES>,
     /// When it should have been in the net. It counts again only if it is seen after that.
     pub met_at: Option<f64>,
     /// What first kept the vehicle from it, other than distance.
@@ -78,7 +79,7 @@ impl Quarry {
             carried: carried_from(first),
             has_strayed: [false; 2],
             evidence: 0.0,
-            samples: alloc::vec![(first.time, first.position)],
+            samples: ArrayVec::from_iter([(first.time, first.position)]),
             met_at: None,
             hindrance: None,
         }
@@ -147,7 +148,7 @@ impl Quarry {
 }
 
 #[derive(Default)]
-pub(super) struct Quarries(Vec<Quarry>);
+pub(super) struct Quarries(Scratch<Quarry, { 4 * MOST_BALLS }>);
 
 impl Quarries {
     /// Takes in `sightings`, and forgets the balls that were last seen before `oldest`.
@@ -166,11 +167,12 @@ impl Quarries {
                 >= if quarry.confirmations > 0 { oldest } else { oldest.max(newest - 0.2) }
         });
         if self.0.len() > MOST_BALLS {
-            self.0.sort_by(|a, b| {
+            self.0.sort_unstable_by(|a, b| {
                 b.confirmations
                     .min(1)
                     .cmp(&a.confirmations.min(1))
                     .then(b.seen_at.total_cmp(&a.seen_at))
+                    .then(a.track.cmp(&b.track))
             });
             self.0.truncate(MOST_BALLS);
         }

@@ -17,7 +17,14 @@ const LEEWAY: f64 = 0.35;
 
 /// Why the vehicle may not be at `point`, which is outside its bounds.
 pub(super) fn out_of_bounds(point: Vec3, now: &Situation) -> Rejection {
-    if point.z < now.around.bounds.min.z { Rejection::TooLow } else { Rejection::TooHigh }
+    let bounds = &now.around.bounds;
+    if bounds.nearest(point).xy() != point.xy() {
+        Rejection::Fenced
+    } else if point.z < bounds.min.z {
+        Rejection::TooLow
+    } else {
+        Rejection::TooHigh
+    }
 }
 
 /// Flies `command`, which is given the state and the time, for `duration`, and then brakes. `path` is
@@ -64,8 +71,10 @@ pub(super) fn rehearse(
                 return Err(Rejection::Obstructed);
             }
         }
-        let mut people = around.forecasts.iter().filter(|forecast| !forecast.is_thrown());
-        if people.any(|person| person.zone((after + STEP).min(person.until)).gap(position) < 0.0) {
+        if around
+            .people()
+            .any(|person| person.zone((after + STEP).min(person.until)).gap(position) < 0.0)
+        {
             return Err(Rejection::Bystander);
         }
         if step >= steps && state.velocity.norm() < 0.2 {

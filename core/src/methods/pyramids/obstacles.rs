@@ -5,7 +5,9 @@ use crate::geometry::Bounds;
 use crate::math::{Vec3, nearest_on_segment};
 use crate::methods::Situation;
 use crate::prediction::Forecast;
-use alloc::{collections::BTreeMap, vec::Vec};
+use crate::scratch::{Scratch, TRACKS, room};
+use hashbrown::HashMap;
+use rustc_hash::FxBuildHasher;
 
 /// Static points are boxed by cubes of this side, m. A whole cluster's box would close every doorway.
 const TILE: f64 = 0.6;
@@ -14,6 +16,8 @@ const RETILE_DISTANCE: f64 = 0.5;
 /// Only this many obstacles count, of which this many may be static.
 const MOST: usize = 80;
 const MOST_STATIC: usize = 48;
+/// Room is set aside for this many tiles.
+const USUAL_TILES: usize = 2048;
 
 #[derive(Clone, Copy)]
 pub(super) struct Obstacle {
@@ -53,11 +57,19 @@ impl Obstacle {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Obstacles {
-    pub near: Vec<Obstacle>,
-    tiles: BTreeMap<[i64; 3], Bounds>,
+    pub near: Scratch<Obstacle, { MOST_STATIC + TRACKS }>,
+    tiles: HashMap<[i64; 3], Bounds, FxBuildHasher>,
     tiled_from: Option<Vec3>,
+    /// Obstacles with a rank, and what settles a tie in that.
+    ranked: Scratch<((i64, [i64; 3]), Obstacle), USUAL_TILES>,
+}
+
+impl Default for Obstacles {
+    fn default() -> Self {
+        let tiles = HashMap::with_capacity_and_hasher(room(USUAL_TILES), FxBuildHasher);
+        Self { near: Scratch::default(), tiles, tiled_from: None, ranked: Scratch::default() }
+    }
 }
 
 impl Obstacles {
@@ -86,12 +98,8 @@ impl Obstacles {
                 },
             );
         }
-        let fixed = self.tiles.values().map(|&bounds| Obstacle {
-            bounds,
-            inflation,
-            velocity: Vec3::zeros(),
-            horizon,
-            track: None,
+        let fixed = self.tiles.iter().map(|(&key, &bounds)| {
+            (key, Obstacle { bounds, inflation, velocity: Vec3::zeros(), horizon, track: None })
         });
         let moving = now.around.forecasts.iter().map(|forecast| moving(forecast, now, settings));
         let is_in_reach = |obstacle: &Obstacle| {
@@ -103,16 +111,27 @@ impl Obstacles {
                 nearest_on_segment(position, now.state.velocity * horizon, obstacle.bounds.min);
             obstacle.gap(abreast) + 0.15 * obstacle.gap(position)
         };
-        self.near.clear();
-        self.near.extend(fixed.filter(is_in_reach));
-        self.near.sort_by_cached_key(|obstacle| (1e6 * aside(obstacle)) as i64);
-        self.near.truncate(MOST_STATIC);
+        let fixed = fixed.filter(|(_, obstacle)| is_in_reach(obstacle));
+        self.ranked.extend(
+            fixed.map(|(key, obstacle)| (((1e6 * aside(&obstacle)) as i64, key), obstacle)),
+        );
+        self.keep_best(MOST_STATIC);
         self.near.extend(moving.filter(is_in_reach));
         // A ball that is about to arrive comes before a wall that is nearer.
         let remoteness =
             |obstacle: &Obstacle| obstacle.gap(position) / (speed + obstacle.velocity.norm());
-        self.near.sort_by_cached_key(|obstacle| (1e6 * remoteness(obstacle)) as i64);
-        self.near.truncate(MOST);
+        let places = (0..).zip(&self.near);
+        self.ranked.extend(places.map(|(place, obstacle)| {
+            (((1e6 * remoteness(obstacle)) as i64, [place, 0, 0]), *obstacle)
+        }));
+        self.keep_best(MOST);
+    }
+
+    /// Empties `ranked` into `near`.
+    fn keep_best(&mut self, most: usize) {
+        self.ranked.sort_unstable_by_key(|entry| entry.0);
+        self.near.clear();
+        self.near.extend(self.ranked.drain(..).take(most).map(|entry| entry.1));
     }
 }
 

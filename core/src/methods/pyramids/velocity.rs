@@ -6,7 +6,7 @@
 
 use super::pyramid::{Face, Pyramid};
 use crate::math::Vec3;
-use alloc::vec::Vec;
+use crate::scratch::{Scratch, TRACKS};
 use core::ops::RangeInclusive;
 
 /// How far outside a face a candidate is put, m/s.
@@ -42,9 +42,9 @@ pub(super) struct Candidate {
 #[derive(Default)]
 pub(super) struct VelocityPlanner {
     /// The nearest obstacle's first.
-    pub pyramids: Vec<Pyramid>,
+    pub pyramids: Scratch<Pyramid, TRACKS>,
     /// Those that are reachable.
-    pub candidates: Vec<Candidate>,
+    pub candidates: Scratch<Candidate, 4096>,
 }
 
 impl VelocityPlanner {
@@ -120,8 +120,8 @@ mod tests {
             )
         };
         let mut planner = VelocityPlanner {
-            pyramids: walkers.iter().map(pyramid).collect(),
-            candidates: Vec::new(),
+            pyramids: walkers.iter().map(pyramid).collect::<alloc::vec::Vec<_>>().into(),
+            candidates: Scratch::default(),
         };
         planner.choose(&Wish {
             wanted: Vec3::x(),

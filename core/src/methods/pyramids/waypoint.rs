@@ -6,6 +6,7 @@
 use super::PyramidSettings;
 use crate::math::{Vec3, bearing, heading_vector, to_f32};
 use crate::planning::Surroundings;
+use crate::scratch::Scratch;
 use alloc::{vec, vec::Vec};
 use core::f64::consts::PI;
 
@@ -20,7 +21,7 @@ pub(super) struct AngularSearch {
     pub line: [Vec3; 2],
     /// Its direction, if that was not the goal's.
     detour: Option<Vec3>,
-    blocked: Vec<Vec3>,
+    blocked: Scratch<Vec3, 512>,
 }
 
 impl AngularSearch {

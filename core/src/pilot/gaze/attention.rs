@@ -8,7 +8,8 @@
 use super::freshness::{Freshness, RESOLUTION};
 use super::{HeadSettings, Outlook};
 use crate::math::{Vec3, bearing, horizontal, square, wrapped};
-use alloc::vec::Vec;
+use crate::scratch::TRACKS;
+use arrayvec::ArrayVec;
 use core::ops::RangeInclusive;
 
 /// The share of the view in which a thing counts as seen. At the very edge half of it is cut off.
@@ -25,11 +26,13 @@ impl Attention<'_> {
     /// The best angle within `range`, which holds the `last` choice. At angle 0 the camera looks
     /// along `zero`.
     pub fn best(&self, zero: f64, last: f64, range: RangeInclusive<f64>) -> f64 {
-        let interests = self.interests();
+        let (interests, travel) = (self.interests(), self.travel());
+        let ahead =
+            (bearing(travel), (2.0 * travel.norm()).min(1.0) / self.settings.flank.to_radians());
         let cost = |angle: f64| {
             let missed =
                 interests.iter().map(|(way, weight)| weight * self.outside(zero + angle - way));
-            missed.sum::<f64>() - self.settings.explore_weight * self.news(zero + angle)
+            missed.sum::<f64>() - self.settings.explore_weight * self.news(zero + angle, ahead)
                 + self.settings.steady_weight * square(angle - last)
         };
         let most = ((range.end() - range.start()) / RESOLUTION) as i32;
@@ -39,12 +42,12 @@ impl Attention<'_> {
     }
 
     /// The directions of the goal, of travel and of each moving thing, with what it costs to miss them.
-    fn interests(&self) -> Vec<(f64, f64)> {
+    fn interests(&self) -> ArrayVec<(f64, f64), { TRACKS + 2 }> {
         let Outlook { state, goal, forecasts, .. } = self.outlook;
         let stale = |way: f64, weight: f64| (way, weight * (1.0 - self.freshness.of(way)));
         let (to_goal, travel) = (horizontal(goal - state.position), self.travel());
         let goal_weight = if to_goal.norm() > 0.3 { self.settings.goal_weight } else { 0.0 };
-        let movers = forecasts.iter().map(|mover| {
+        let movers = forecasts.iter().take(TRACKS).map(|mover| {
             let offset = horizontal(mover.position(0.0) - state.position);
             let urgency = (mover.velocity(0.0) - state.velocity).norm() / offset.norm().max(0.3);
             stale(bearing(offset), self.settings.mover_weight * urgency)
@@ -59,10 +62,7 @@ impl Attention<'_> {
     }
 
     /// The mean staleness of a view, in which each direction counts as it is near the way ahead.
-    fn news(&self, looking: f64) -> f64 {
-        let travel = self.travel();
-        let (ahead, narrowing) =
-            (bearing(travel), (2.0 * travel.norm()).min(1.0) / self.settings.flank.to_radians());
+    fn news(&self, looking: f64, (ahead, narrowing): (f64, f64)) -> f64 {
         let each_side = (USEFUL_VIEW * self.half_view / RESOLUTION) as i32 + 1;
         let directions =
             (-each_side..=each_side).map(|step| looking + f64::from(step) * RESOLUTION);

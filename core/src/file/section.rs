@@ -1,19 +1,20 @@
 //! Reads typed values from a TOML table, and words what is wrong with them, at their line and column.
 
-use super::ScenarioError;
-use jink_core::{Setting, Settings, Vec3};
-use std::ops::RangeInclusive;
+use super::{Result, TextError};
+use crate::{Setting, Settings, Vec3};
+use alloc::string::{String, ToString};
+use alloc::{format, vec::Vec};
+use core::ops::RangeInclusive;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-pub(super) type Result<T> = std::result::Result<T, ScenarioError>;
 type Value<'a> = Spanned<DeValue<'a>>;
 
 /// Wide enough for map coordinates, m.
-pub(super) const ANYWHERE: RangeInclusive<f64> = -1e8..=1e8;
+pub const ANYWHERE: RangeInclusive<f64> = -1e8..=1e8;
 
 #[derive(Clone)]
-pub(super) struct Section<'a> {
+pub struct Section<'a> {
     text: &'a str,
     /// `None` for one that was left out, which reads as empty.
     table: Option<&'a DeTable<'a>>,
@@ -22,10 +23,19 @@ pub(super) struct Section<'a> {
     start: usize,
 }
 
-pub(super) fn error_at(text: &str, offset: usize, message: impl Into<String>) -> ScenarioError {
+/// Parses `text`, and gives its top level to `read`.
+pub fn read<T>(text: &str, read: impl FnOnce(&Section) -> Result<T>) -> Result<T> {
+    let table = DeTable::parse(text).map_err(|error| {
+        let message = format!("this is not valid TOML: {}", error.message());
+        error_at(text, error.span().map_or(0, |span| span.start), message)
+    })?;
+    read(&Section { text, table: Some(table.get_ref()), name: String::new(), start: 0 })
+}
+
+fn error_at(text: &str, offset: usize, message: impl Into<String>) -> TextError {
     let before = text.get(..offset).unwrap_or(text);
     let column = before.chars().rev().take_while(|&letter| letter != '\n').count() + 1;
-    ScenarioError { line: before.matches('\n').count() + 1, column, message: message.into() }
+    TextError { line: before.matches('\n').count() + 1, column, message: message.into() }
 }
 
 /// The end of a message about an unknown word: the likely one, or else all of them.
@@ -40,8 +50,16 @@ fn suggestion(word: &str, known: &[&str]) -> String {
 }
 
 impl<'a> Section<'a> {
-    pub fn top(text: &'a str, table: &'a DeTable<'a>) -> Self {
-        Self { text, table: Some(table), name: String::new(), start: 0 }
+    /// Refuses a file of any `format` but this one.
+    pub fn require_format(&self, format: u64) -> Result<()> {
+        let message = match self.whole("format")? {
+            Some(found) if found == format => return Ok(()),
+            Some(other) => {
+                format!("this is format {other}, and this version of Jink reads format {format}")
+            }
+            None => format!("`format` is missing; begin the file with `format = {format}`"),
+        };
+        Err(self.error("format", message))
     }
 
     fn get(&self, key: &str) -> Option<&'a Value<'a>> {
@@ -53,11 +71,11 @@ impl<'a> Section<'a> {
     }
 
     /// An error at the value of `key`, or at the section if that was left out.
-    pub fn error(&self, key: &str, message: impl Into<String>) -> ScenarioError {
+    pub fn error(&self, key: &str, message: impl Into<String>) -> TextError {
         error_at(self.text, self.get(key).map_or(self.start, |value| value.span().start), message)
     }
 
-    fn mismatch(&self, key: &str, value: &Value, wanted: &str) -> ScenarioError {
+    fn mismatch(&self, key: &str, value: &Value, wanted: &str) -> TextError {
         let written =
             self.text.get(value.span()).and_then(|text| text.lines().next()).unwrap_or_default();
         let shown: String = written.chars().take(60).collect();
@@ -183,6 +201,16 @@ impl<'a> Section<'a> {
         })
     }
 
+    /// The value that `preset` names, or else the default.
+    pub fn preset<T: Copy + Default>(
+        &self,
+        names: &[&str],
+        find: fn(&str) -> Option<T>,
+    ) -> Result<T> {
+        let presets: Vec<_> = names.iter().map(|&name| (name, find(name))).collect();
+        Ok(self.choice("preset", &presets)?.flatten().unwrap_or_default())
+    }
+
     /// One of the named values.
     pub fn choice<T: Copy>(&self, key: &str, named: &[(&str, T)]) -> Result<Option<T>> {
         let Some(word) = self.string(key)? else { return Ok(None) };
@@ -204,7 +232,7 @@ impl<'a> Section<'a> {
     pub fn each_setting<E: ToString>(
         &self,
         settings: &[Setting],
-        mut store: impl FnMut(&str, f64) -> std::result::Result<(), E>,
+        mut store: impl FnMut(&str, f64) -> core::result::Result<(), E>,
     ) -> Result<()> {
         for Setting { key, .. } in settings {
             if let Some(value) = self.typed(key, "a number", as_number)? {

@@ -1,0 +1,78 @@
+"""The real librealsense plays a real recording through the onboard camera code.
+
+`cargo xtask real-data` runs this, with a `jink-onboard` that is built for it.
+"""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from programs import Program
+from stand_ins import StandIn
+
+pytestmark = pytest.mark.real_data
+
+
+@pytest.fixture
+def bag():
+    return next(Path(os.environ["JINK_DATA"], "rgbd/realsense-bag").glob("*.bag"))
+
+
+def frames(folder, *arguments):
+    with Program("JINK_ONBOARD", folder, "camera", *arguments) as camera:
+        assert camera.finish() == 0
+        return camera.lines
+
+
+def test_the_depth_has_the_published_sums(tmp_path, bag):
+    # It plays in real time, so a machine that stalls can miss a frame.
+    plays = (frames(tmp_path, bag, "--unaligned") for _ in range(3))
+    found = next(play for play in plays if len(play) == 2)
+    sums = [(frame["valid_pixels"], frame["depth_sum"]) for frame in found]
+    assert sums == [(286520, 357542766), (286603, 358061319)]
+    assert (found[0]["focal"][0], found[0]["depth_scale"]) == pytest.approx(
+        (390.431, 0.001), rel=1e-5
+    )
+
+
+def test_aligned_frames_are_those_of_intels_own_bindings(tmp_path, bag):
+    import pyrealsense2 as rs
+
+    config, pipeline = rs.config(), rs.pipeline()
+    config.enable_device_from_file(str(bag), False)
+    pipeline.start(config).get_device().as_playback().set_real_time(False)
+    theirs = []
+    while (waited := pipeline.try_wait_for_frames(1000))[0]:
+        aligned = rs.align(rs.stream.color).process(waited[1])
+        depth, colour = (
+            np.asarray(frame.get_data())
+            for frame in (aligned.get_depth_frame(), aligned.get_color_frame())
+        )
+        lens = aligned.get_color_frame().profile.as_video_stream_profile().intrinsics
+        theirs.append(
+            (
+                int(depth.sum()),
+                colour.sum(axis=(0, 1)).tolist(),
+                [lens.fx, lens.fy],
+                [lens.ppx, lens.ppy],
+            )
+        )
+    pipeline.stop()
+    ours = [
+        (frame["depth_sum"], frame["colour_sums"], frame["focal"], frame["centre"])
+        for frame in frames(tmp_path, bag)
+    ]
+    assert ours and all(frame in theirs for frame in ours)
+
+
+def test_a_recording_reaches_the_pilot_and_is_opened_again_but_is_never_flown_on(tmp_path, bag):
+    with StandIn(tmp_path) as px4:
+        px4.camera = bag
+        with px4.onboard("", "--shadow") as onboard:
+            onboard.wait_for("frames are coming")
+            px4.next("TIMESYNC", 5)
+            onboard.process.terminate()
+            assert onboard.result["latency_ms"]["count"] > 0
+        with px4.onboard("", "--arm") as onboard:
+            assert onboard.finish() == 2

@@ -1,0 +1,28 @@
+//! The TOML that scenarios and onboard configurations share. One reader serves both, so that a table
+//! cannot mean one thing in the browser and another in the air.
+//!
+//! This is for Jink's own crates. It is not part of the public interface.
+
+mod mission;
+mod section;
+
+pub use mission::{Mission, read_vision};
+pub use section::{ANYWHERE, Section, read};
+
+use alloc::string::String;
+
+pub type Result<T> = core::result::Result<T, TextError>;
+
+/// A fault in a file's text. It prints as `line 3, column 1: message`.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[error("line {line}, column {column}: {message}")]
+#[non_exhaustive]
+pub struct TextError {
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+    /// What is wrong.
+    pub message: String,
+}

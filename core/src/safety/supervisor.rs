@@ -1,0 +1,330 @@
+//! The state machine.
+//!
+//! ```text
+//! Waiting <-> Standby -> Engaging -> Arming -> TakingOff -> Flying -> Stopping -> Landing -> Finished
+//!                |                                ^   ^      ^  ^       ^   |                   ^
+//!                +---- someone chose Offboard ----+---|------+  v       |   v                   |
+//!                                                     +----> Holding ---+-> Released -----------+
+//! ```
+//!
+//! No arrow leads back from `Released`, and `Engaging` is entered once at most, on the ground.
+
+use super::stop::{AT_REST, Stopper};
+use super::{Command, Heartbeat, Mode, Orders, Phase, Reason, Request, SafetySettings, Vitals};
+use crate::control::Setpoint;
+use crate::math::Vec3;
+use crate::observation::Odometry;
+use crate::pilot::{ConfigError, PilotConfig};
+use crate::settings::Settings;
+
+/// The stream runs for this long before Offboard is asked for, s.
+const PRIMING: f64 = 1.0;
+/// The right to arm lapses this long after the first heartbeat, s. Whoever then mends the fault has
+/// their hands on the vehicle.
+const ARMING_WINDOW: f64 = 15.0;
+/// A request goes out only this soon after a heartbeat, s. Later, someone may have changed the mode.
+const FRESH: f64 = 0.05;
+/// A heartbeat this long after an acknowledgement shows its effect, s.
+const EFFECT: f64 = 0.3;
+const MOST_TRIES: u32 = 5;
+/// A fault must have been gone for this long before the flight goes on, s.
+const CALM: f64 = 0.5;
+/// The third hold within this time ends the flight, s.
+const RELAPSE: f64 = 20.0;
+/// Braking is given this long before a landing or a hold is asked for, and asking until this, s.
+const BRAKING: f64 = 1.5;
+const ASKING: f64 = 4.5;
+
+/// What a [`Supervisor`] may do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Authority {
+    /// Nothing. It gives no command and no request.
+    Shadow,
+    /// Fly, once someone else has armed the vehicle and chosen Offboard.
+    Invited,
+    /// Also do both of those itself, once, if it finds the vehicle disarmed and soon fit to fly.
+    Arm,
+}
+
+/// Takes one flight from the ground and back. Call [`step`](Self::step) at 50 Hz or more, on a thread
+/// that the pilot cannot hold up.
+pub struct Supervisor {
+    settings: SafetySettings,
+    authority: Authority,
+    start_height: f64,
+    stopper: Stopper,
+    phase: Phase,
+    reason: Option<Reason>,
+    /// When the phase began.
+    since: f64,
+    /// The requests made in it, and when the heartbeat came that the last one followed.
+    tries: (u32, f64),
+    /// Where the climb leads, and the heading.
+    climb: Option<(Vec3, f64)>,
+    has_begun: bool,
+    first_heard: Option<f64>,
+    /// When something was last wrong, and when the last two holds began.
+    troubled_at: f64,
+    holds: [f64; 2],
+}
+
+impl Supervisor {
+    /// For the vehicle and the fence in `pilot`. A take-off ends at `start_height`.
+    pub fn new(
+        pilot: &PilotConfig,
+        settings: SafetySettings,
+        start_height: f64,
+        authority: Authority,
+    ) -> Result<Self, ConfigError> {
+        pilot.validate()?;
+        settings.validate()?;
+        if !start_height.is_finite() {
+            return Err(ConfigError::GoalNotFinite);
+        }
+        Ok(Self {
+            settings,
+            authority,
+            start_height,
+            stopper: Stopper::new(&pilot.airframe, pilot.fence),
+            phase: if authority == Authority::Shadow { Phase::Shadowing } else { Phase::Waiting },
+            reason: None,
+            since: 0.0,
+            tries: (0, f64::NEG_INFINITY),
+            climb: None,
+            has_begun: false,
+            first_heard: None,
+            troubled_at: 0.0,
+            holds: [f64::NEG_INFINITY; 2],
+        })
+    }
+
+    /// Where the flight has got to.
+    pub fn phase(&self) -> Phase {
+        self.phase
+    }
+
+    /// Why, unless all is going as planned.
+    pub fn reason(&self) -> Option<Reason> {
+        self.reason
+    }
+
+    /// Whether the vehicle depends on its stream. If not, the program may end.
+    pub fn is_in_control(&self) -> bool {
+        matches!(self.phase, Phase::TakingOff | Phase::Flying | Phase::Holding | Phase::Stopping)
+    }
+
+    /// Runs one cycle at `time`.
+    pub fn step(&mut self, time: f64, vitals: &Vitals) -> Orders {
+        let state = vitals.odometry.unwrap_or(Odometry::at_rest(time, Vec3::zeros()));
+        let fence = self.stopper.meets_fence(&state).then_some(Reason::Geofence);
+        let fault = vitals.fault(time, &self.settings).or(fence);
+        let now = Now { time, vitals, beat: vitals.heartbeat.unwrap_or_default(), state, fault };
+        self.first_heard = self.first_heard.or(vitals.heartbeat.map(|beat| beat.time));
+        if now.beat.is_armed && self.authority == Authority::Arm {
+            self.authority = Authority::Invited;
+        }
+
+        let (phase, reason) = match self.phase {
+            Phase::Shadowing => (Phase::Shadowing, fault),
+            Phase::Landing | Phase::Released if !now.beat.is_armed => {
+                (Phase::Finished, self.reason)
+            }
+            Phase::Landing | Phase::Released | Phase::Finished => (self.phase, self.reason),
+            _ if self.is_in_control() => self.next_in_control(&now),
+            _ => self.next_before_control(&now),
+        };
+        if phase != self.phase {
+            self.enter(phase, &now);
+        }
+        self.reason = reason;
+
+        let is_up = now.beat.is_armed && state.position.z > self.start_height - 0.15;
+        let begins_task =
+            !self.has_begun && (phase == Phase::Flying || (phase == Phase::Shadowing && is_up));
+        self.has_begun |= begins_task;
+        let proposal = vitals.proposal.filter(|_| !begins_task);
+        Orders { command: self.command(&now, proposal), request: self.request(&now), begins_task }
+    }
+
+    fn enter(&mut self, phase: Phase, now: &Now) {
+        match phase {
+            Phase::Engaging => self.authority = Authority::Invited,
+            Phase::Holding => self.holds = [self.holds[1], now.time],
+            Phase::TakingOff if self.climb.is_none() => {
+                self.climb =
+                    Some((now.state.position.xy().push(self.start_height), now.state.heading()));
+            }
+            _ => {}
+        }
+        self.stopper.let_go();
+        (self.phase, self.since, self.tries) = (phase, now.time, (0, f64::NEG_INFINITY));
+    }
+
+    fn next_before_control(&self, now: &Now) -> (Phase, Option<Reason>) {
+        let Heartbeat { is_armed, is_failsafe, mode, .. } = now.beat;
+        let is_offboard = mode == Mode::Offboard;
+        // A new stream could end a failsafe, and so put the vehicle back in Offboard unasked.
+        let unfit = now.fault.or(is_failsafe.then_some(Reason::Failsafe));
+        let has_lapsed = self.authority == Authority::Arm
+            && self.first_heard.is_some_and(|first| now.time - first > ARMING_WINDOW);
+        match self.phase {
+            _ if now.vitals.is_stopping => (Phase::Finished, Some(Reason::Stopped)),
+            Phase::Waiting if has_lapsed => (Phase::Finished, self.reason),
+            Phase::Waiting if is_armed && is_offboard => {
+                (Phase::Waiting, Some(Reason::AlreadyOffboard))
+            }
+            _ if is_armed && is_offboard && !now.vitals.is_airborne => (Phase::TakingOff, None),
+            _ if is_armed && is_offboard => (Phase::Flying, None),
+            Phase::Engaging | Phase::Arming if unfit.is_some() => (Phase::Released, unfit),
+            _ if unfit.is_some() => (Phase::Waiting, unfit),
+            Phase::Standby
+                if self.authority == Authority::Arm && now.time - self.since >= PRIMING =>
+            {
+                (Phase::Engaging, None)
+            }
+            Phase::Engaging if is_armed => (Phase::Standby, None),
+            Phase::Engaging if is_offboard => (Phase::Arming, None),
+            Phase::Arming if !is_offboard => (Phase::Released, Some(Reason::TakenOver)),
+            Phase::Engaging | Phase::Arming if self.has_asked_in_vain(now) => {
+                (Phase::Finished, Some(Reason::Refused))
+            }
+            Phase::Waiting => (Phase::Standby, None),
+            phase => (phase, None),
+        }
+    }
+
+    fn next_in_control(&mut self, now: &Now) -> (Phase, Option<Reason>) {
+        let (beat, elapsed) = (now.beat, now.time - self.since);
+        if !beat.is_armed || beat.mode != Mode::Offboard {
+            let was_asked = self.phase == Phase::Stopping && self.tries.0 > 0;
+            return match beat.mode {
+                _ if beat.is_failsafe => (Phase::Released, Some(Reason::Failsafe)),
+                Mode::Land if was_asked => (Phase::Landing, self.reason),
+                _ if was_asked && self.reason == Some(Reason::Stopped) => {
+                    (Phase::Released, self.reason)
+                }
+                _ => (Phase::Released, Some(Reason::TakenOver)),
+            };
+        }
+        if now.fault.is_some() {
+            self.troubled_at = now.time;
+        }
+        let is_spent = match self.phase {
+            Phase::Holding => elapsed > self.settings.patience,
+            _ => now.time - self.holds[0] < RELAPSE,
+        };
+        match (self.phase, now.fault) {
+            // With no estimate no setpoint is safe, and with no heartbeat no request is.
+            (_, Some(Reason::NoAutopilot | Reason::BadEstimate)) => (Phase::Released, now.fault),
+            (Phase::Stopping, _) if elapsed > ASKING => (Phase::Released, self.reason),
+            (Phase::Stopping, _) => (Phase::Stopping, self.reason),
+            _ if now.vitals.is_stopping => (Phase::Stopping, Some(Reason::Stopped)),
+            (_, Some(Reason::StaleOdometry | Reason::EstimatorReset)) if is_spent => {
+                (Phase::Released, now.fault)
+            }
+            (_, Some(fault)) if is_spent || fault == Reason::LowBattery => {
+                (Phase::Stopping, now.fault)
+            }
+            (_, Some(_)) => (Phase::Holding, now.fault),
+            (Phase::Holding, _) if now.time - self.troubled_at < CALM => {
+                (Phase::Holding, self.reason)
+            }
+            (Phase::Holding, _) if !self.has_begun && self.climb.is_some() => {
+                (Phase::TakingOff, None)
+            }
+            (Phase::TakingOff, _) if elapsed > 10.0 + 2.0 * self.start_height => {
+                (Phase::Stopping, Some(Reason::NoTakeOff))
+            }
+            (Phase::TakingOff, _) if !now.is_resting_at(self.start_height) => {
+                (Phase::TakingOff, None)
+            }
+            _ if now.vitals.is_task_done => (Phase::Stopping, Some(Reason::TaskDone)),
+            _ => (Phase::Flying, None),
+        }
+    }
+
+    fn command(&mut self, now: &Now, proposal: Option<Setpoint>) -> Option<Command> {
+        let state = &now.state;
+        let is_lost = matches!(now.fault, Some(Reason::StaleOdometry | Reason::EstimatorReset));
+        Some(Command::Follow(match (self.phase, proposal, self.climb) {
+            (Phase::Standby | Phase::Engaging | Phase::Arming, ..) => {
+                Setpoint::hold(state.position, state.heading())
+            }
+            _ if !self.is_in_control() => return None,
+            _ if is_lost => {
+                self.stopper.let_go();
+                return Some(Command::Brake);
+            }
+            (Phase::Flying, Some(proposal), _) => proposal,
+            (Phase::TakingOff, _, Some((top, yaw))) => {
+                // The target stays near, so that the climb is gentle however late it starts.
+                let rise = (top.z - state.position.z).clamp(-0.7, 0.7);
+                let position = top.xy().push(state.position.z + rise);
+                Setpoint::Position {
+                    position,
+                    velocity: Vec3::z() * rise,
+                    acceleration: Vec3::zeros(),
+                    yaw,
+                }
+            }
+            _ => self.stopper.setpoint(state),
+        }))
+    }
+
+    /// What this phase is waiting for the autopilot to do.
+    fn wish(&self, now: &Now) -> Option<Request> {
+        let has_braked = now.state.velocity.norm() < AT_REST || now.time - self.since > BRAKING;
+        match self.phase {
+            Phase::Engaging => Some(Request::Offboard),
+            Phase::Arming => Some(Request::Arm),
+            Phase::Stopping if !has_braked => None,
+            Phase::Stopping if self.reason == Some(Reason::Stopped) && now.vitals.is_airborne => {
+                Some(Request::Hold)
+            }
+            Phase::Stopping => Some(Request::Land),
+            _ => None,
+        }
+    }
+
+    fn accepted_at(&self, now: &Now) -> Option<f64> {
+        let accepted = now
+            .vitals
+            .accepted
+            .filter(|&(request, at)| Some(request) == self.wish(now) && at >= self.since);
+        accepted.map(|(_, at)| at)
+    }
+
+    /// A request that was accepted and shows no effect may have been undone by hand, so it is not repeated.
+    fn has_asked_in_vain(&self, now: &Now) -> bool {
+        match self.accepted_at(now) {
+            Some(at) => now.beat.time > at + EFFECT,
+            None => self.tries.0 == MOST_TRIES && now.beat.time > self.tries.1,
+        }
+    }
+
+    fn request(&mut self, now: &Now) -> Option<Request> {
+        let is_fresh = now.time - now.beat.time < FRESH && now.beat.time > self.tries.1 + EFFECT;
+        let is_due = is_fresh && self.tries.0 < MOST_TRIES && self.accepted_at(now).is_none();
+        // A heartbeat that comes with stale odometry is as stale as that.
+        let request =
+            self.wish(now).filter(|_| is_due && now.fault != Some(Reason::StaleOdometry))?;
+        self.tries = (self.tries.0 + 1, now.beat.time);
+        Some(request)
+    }
+}
+
+/// One cycle's inputs. Where the autopilot has said nothing, `fault` is set and the rest are stand-ins.
+struct Now<'a> {
+    time: f64,
+    vitals: &'a Vitals,
+    beat: Heartbeat,
+    state: Odometry,
+    fault: Option<Reason>,
+}
+
+impl Now<'_> {
+    fn is_resting_at(&self, height: f64) -> bool {
+        (self.state.position.z - height).abs() < 0.1 && self.state.velocity.norm() < AT_REST
+    }
+}

@@ -1,0 +1,46 @@
+//! All that a pilot is given. The same inputs in the same order give the same setpoints.
+
+use jink_core::file::Mission;
+use jink_core::{Frame, ImageBox, Intrinsics, Odometry, Pose, Setpoint, Vec3};
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Input {
+    /// A new pilot takes the place of any before.
+    Start(Arc<Mission>),
+    Goal(Vec3),
+    Odometry(Odometry),
+    HeadAngle {
+        time: f64,
+        angle: f64,
+    },
+    Frame(Arc<Capture>),
+    /// A cycle, with what came of it.
+    Step {
+        time: f64,
+        setpoint: Option<Setpoint>,
+    },
+}
+
+/// A [`Frame`] that owns its images. In a record that was made without images, they are empty.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Capture {
+    pub time: f64,
+    pub intrinsics: Intrinsics,
+    pub body_from_camera: Pose,
+    pub depth: Vec<u16>,
+    pub depth_scale: f64,
+    pub depth_noise: f64,
+    pub colour: Vec<u8>,
+    /// What a network found, or why it failed. Networks differ from one machine to the next, so this is an input.
+    pub detections: Result<Vec<ImageBox>, String>,
+}
+
+impl Capture {
+    pub fn frame(&self) -> Frame<'_> {
+        let mut frame = Frame::new(self.time, self.intrinsics, &self.depth, &self.colour);
+        (frame.body_from_camera, frame.depth_scale, frame.depth_noise) =
+            (self.body_from_camera, self.depth_scale, self.depth_noise);
+        frame
+    }
+}

@@ -1,0 +1,78 @@
+//! The channels of a record, and their schemas.
+
+use super::image;
+use serde_json::{Map, Value, json};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Topic {
+    Start,
+    Goal,
+    Odometry,
+    Head,
+    Frame,
+    Step,
+    Depth,
+    Colour,
+    Snapshot,
+    Workings,
+    Pose,
+    Command,
+    Status,
+    Log,
+}
+
+pub(super) struct Channel {
+    pub topic: Topic,
+    pub name: &'static str,
+    pub schema_name: &'static str,
+}
+
+const fn channel(topic: Topic, name: &'static str, schema_name: &'static str) -> Channel {
+    Channel { topic, name, schema_name }
+}
+
+/// In the order of [`Topic`].
+pub(super) const CHANNELS: [Channel; 14] = [
+    channel(Topic::Start, "/pilot/start", "jink.Start"),
+    channel(Topic::Goal, "/pilot/goal", "jink.Goal"),
+    channel(Topic::Odometry, "/pilot/odometry", "jink.Odometry"),
+    channel(Topic::Head, "/pilot/head", "jink.HeadAngle"),
+    channel(Topic::Frame, "/pilot/frame", "jink.Frame"),
+    channel(Topic::Step, "/pilot/step", "jink.Step"),
+    channel(Topic::Depth, "/camera/depth", "sensor_msgs/msg/Image"),
+    channel(Topic::Colour, "/camera/colour", "sensor_msgs/msg/Image"),
+    channel(Topic::Snapshot, "/snapshot", "jink.Snapshot"),
+    channel(Topic::Workings, "/workings", "jink.Workings"),
+    channel(Topic::Pose, "/pose", "foxglove.PoseInFrame"),
+    channel(Topic::Command, "/command", "jink.Command"),
+    channel(Topic::Status, "/status", "jink.Status"),
+    channel(Topic::Log, "/log", "foxglove.Log"),
+];
+
+impl Channel {
+    /// The encoding of its messages, that of its schema, and the schema.
+    pub fn schema(&self) -> (&'static str, &'static str, String) {
+        if matches!(self.topic, Topic::Depth | Topic::Colour) {
+            return ("cdr", "ros2msg", image::SCHEMA.into());
+        }
+        let all = serde_json::from_str(include_str!("schemas.json")).expect("the schemas are JSON");
+        ("json", "jsonschema", spell_out(&self.schema_name.into(), &all).to_string())
+    }
+}
+
+/// `schemas.json` gives each shape in brief: a type's name, a shape's name, `[item]` or `{key: shape}`.
+/// Viewers do not follow references, so each is written out in full.
+fn spell_out(shape: &Value, all: &Value) -> Value {
+    match shape {
+        Value::String(name) => {
+            all.get(name).map_or(json!({ "type": name }), |shape| spell_out(shape, all))
+        }
+        Value::Array(item) => json!({ "type": "array", "items": spell_out(&item[0], all) }),
+        _ => {
+            let fields = shape.as_object().into_iter().flatten();
+            let properties: Map<_, _> =
+                fields.map(|(key, shape)| (key.clone(), spell_out(shape, all))).collect();
+            json!({ "type": "object", "properties": properties })
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Writes a flight record: MCAP, in chunks that each stand by themselves.
+
+use super::topic::{CHANNELS, Topic};
+use super::{Entry, FORMAT, Input, image, json};
+use jink_core::{Command, Drawing, Snapshot};
+use mcap::records::{MessageHeader, Metadata};
+use mcap::write::NoSeek;
+use serde_json::{Value, json};
+use std::io::{self, Write};
+
+/// After any whole chunk, these bytes make a complete MCAP file that has no index: a Data End record,
+/// an empty Footer, and the magic.
+pub const UNINDEXED_END: [u8; 50] = {
+    let mut bytes = [0; 50];
+    (bytes[0], bytes[1], bytes[13], bytes[14]) = (0x0F, 4, 0x02, 20);
+    bytes.split_at_mut(42).1.copy_from_slice(b"\x89MCAP0\r\n");
+    bytes
+};
+
+pub struct RecordWriter<W: Write> {
+    mcap: mcap::Writer<NoSeek<W>>,
+    /// Each topic's channel, once it has been used.
+    channels: [Option<u16>; CHANNELS.len()],
+    has_images: bool,
+    /// Time zero, and the present message's time, in nanoseconds since 1970.
+    epoch: u64,
+    log_time: u64,
+    sequence: u32,
+    workings: Vec<Drawing>,
+}
+
+fn cause(error: mcap::McapError) -> io::Error {
+    match error {
+        mcap::McapError::Io(error) => error,
+        other => io::Error::other(other),
+    }
+}
+
+impl<W: Write> RecordWriter<W> {
+    /// `epoch` is time zero, in nanoseconds since 1970. `about` goes into the file's metadata.
+    pub fn new(out: W, epoch: u64, has_images: bool, about: &[(&str, &str)]) -> io::Result<Self> {
+        let options =
+            mcap::WriteOptions::new().library(concat!("jink ", env!("CARGO_PKG_VERSION")));
+        let options = options.compression(None).disable_seeking(true).chunk_size(Some(4 << 20));
+        let mut mcap = options.create(NoSeek::new(out)).map_err(cause)?;
+        let own = [
+            ("format", FORMAT.to_string()),
+            ("epoch", epoch.to_string()),
+            ("images", has_images.to_string()),
+        ];
+        let all = own.into_iter().chain(about.iter().map(|&(key, value)| (key, value.into())));
+        let metadata = all.map(|(key, value)| (key.into(), value)).collect();
+        mcap.write_metadata(&Metadata { name: "jink".into(), metadata }).map_err(cause)?;
+        Ok(Self {
+            mcap,
+            channels: [None; CHANNELS.len()],
+            has_images,
+            epoch,
+            log_time: epoch,
+            sequence: 0,
+            workings: Vec::new(),
+        })
+    }
+
+    /// Adds what happened at `time`. Log times always rise, so that a reader that sorts keeps the order.
+    pub fn write(&mut self, time: f64, entry: &Entry) -> io::Result<()> {
+        (self.log_time, self.sequence) = (self.log_time.max(self.nanoseconds(time)), 0);
+        match entry {
+            Entry::Input(number, input) => {
+                self.sequence = *number;
+                self.write_input(input)
+            }
+            Entry::Snapshot(snapshot) => self.write_snapshot(snapshot),
+            Entry::Command(command) => {
+                self.json(Topic::Command, json::rounded(&json::Demand::from(*command)))
+            }
+            Entry::Status(status) => self.json(Topic::Status, json::rounded(status)),
+            Entry::Log(text, is_warning) => {
+                let (timestamp, level) = (self.stamp(time), if *is_warning { 3 } else { 2 });
+                self.json(Topic::Log, json!({ "timestamp": timestamp, "level": level, "message": text, "name": "jink", "file": "", "line": 0 }))
+            }
+        }
+    }
+
+    /// Ends the chunk, and flushes the writer.
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.mcap.flush().map_err(cause)
+    }
+
+    /// Adds the index, and gives back the writer.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.mcap.finish().map_err(cause)?;
+        Ok(self.mcap.into_inner().into_inner())
+    }
+
+    fn write_input(&mut self, input: &Input) -> io::Result<()> {
+        let (topic, value) = match *input {
+            Input::Start(ref mission) => (
+                Topic::Start,
+                json::exact(&json::Start {
+                    mission: mission.to_string(),
+                    fence: mission.pilot.fence,
+                }),
+            ),
+            Input::Goal(goal) => (Topic::Goal, json::exact(&json::Goal { position: goal.into() })),
+            Input::Odometry(ref state) => (Topic::Odometry, json::exact(&json::State::from(state))),
+            Input::HeadAngle { time, angle } => {
+                (Topic::Head, json::exact(&json::Head { time, angle }))
+            }
+            Input::Step { time, setpoint } => {
+                let setpoint = setpoint.map(|setpoint| Command::Follow(setpoint).into());
+                (Topic::Step, json::exact(&json::Step { time, setpoint }))
+            }
+            Input::Frame(ref capture) => {
+                let stamp = self.nanoseconds(capture.time);
+                if self.has_images && !capture.depth.is_empty() {
+                    self.message(Topic::Depth, &image::depth(capture, stamp))?;
+                }
+                if self.has_images && !capture.colour.is_empty() {
+                    self.message(Topic::Colour, &image::colour(capture, stamp))?;
+                }
+                (Topic::Frame, json::exact(&json::FrameInfo::from(&**capture)))
+            }
+        };
+        self.json(topic, value)
+    }
+
+    fn write_snapshot(&mut self, snapshot: &Snapshot) -> io::Result<()> {
+        if snapshot.workings != self.workings {
+            self.workings.clone_from(&snapshot.workings);
+            self.json(Topic::Workings, json::workings(snapshot.time, &snapshot.workings))?;
+        }
+        self.json(Topic::Snapshot, json::outline(snapshot))?;
+        let ([x, y, z], [i, j, k, w]) = (snapshot.position, snapshot.world_from_body);
+        let pose = json!({ "position": { "x": x, "y": y, "z": z }, "orientation": { "x": i, "y": j, "z": k, "w": w } });
+        let pose = json!({ "timestamp": self.stamp(snapshot.time), "frame_id": "world", "pose": json::rounded(&pose) });
+        self.json(Topic::Pose, pose)
+    }
+
+    fn nanoseconds(&self, time: f64) -> u64 {
+        self.epoch.saturating_add_signed((time * 1e9) as i64)
+    }
+
+    fn stamp(&self, time: f64) -> Value {
+        json!({ "sec": self.nanoseconds(time) / 1_000_000_000, "nsec": self.nanoseconds(time) % 1_000_000_000 })
+    }
+
+    fn json(&mut self, topic: Topic, value: Value) -> io::Result<()> {
+        self.message(topic, &serde_json::to_vec(&value)?)
+    }
+
+    fn message(&mut self, topic: Topic, bytes: &[u8]) -> io::Result<()> {
+        let channel_id = match self.channels[topic as usize] {
+            Some(id) => id,
+            None => {
+                let channel = &CHANNELS[topic as usize];
+                let (encoding, schema_encoding, schema) = channel.schema();
+                let schema = self
+                    .mcap
+                    .add_schema(channel.schema_name, schema_encoding, schema.as_bytes())
+                    .map_err(cause)?;
+                let id = self
+                    .mcap
+                    .add_channel(schema, channel.name, encoding, &Default::default())
+                    .map_err(cause)?;
+                *self.channels[topic as usize].insert(id)
+            }
+        };
+        self.log_time += 1;
+        let header = MessageHeader {
+            channel_id,
+            sequence: self.sequence,
+            log_time: self.log_time,
+            publish_time: self.log_time,
+        };
+        self.mcap.write_to_known_channel(&header, bytes).map_err(cause)
+    }
+}

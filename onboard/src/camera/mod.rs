@@ -1,0 +1,147 @@
+//! The camera's threads. One reads and reopens it, and another runs the network, so that a slow network
+//! costs frames and never time.
+
+mod mask;
+#[cfg(feature = "realsense")]
+mod realsense;
+mod source;
+mod stamps;
+#[cfg(test)]
+mod tests;
+
+pub use source::{Source, greet};
+
+use crate::clock;
+use crate::cockpit::{Feed, Sighting};
+use crate::config::Config;
+use crate::output::Outputs;
+use anyhow::{Context, Result};
+use jink_core::{Detector, DetectorKind};
+use jink_formats::flight::Capture;
+use jink_inference::{Options, Yolo};
+use jink_link::Backoff;
+use jink_link::feed::Exposure;
+use mask::Mask;
+use stamps::Stamps;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::thread::Builder;
+
+/// The head's angle, for the mask.
+#[derive(Clone, Default)]
+pub struct HeadAngle(Arc<AtomicU64>);
+
+impl HeadAngle {
+    pub fn set(&self, angle: f64) {
+        self.0.store(angle.to_bits(), Ordering::Relaxed);
+    }
+
+    fn get(&self) -> f64 {
+        f64::from_bits(self.0.load(Ordering::Relaxed))
+    }
+}
+
+/// The pilot's network, if it needs one.
+pub fn load_network(config: &Config) -> Result<Option<Yolo>> {
+    let mut options = Options::default();
+    (options.runtime, options.min_score, options.threads) =
+        (config.runtime, Some(config.mission.pilot.balls.min_score as f32), 1);
+    let load = || match config.mission.model.as_ref().map(|name| config.folder.join(name)) {
+        Some(path) => (|| anyhow::Ok(Yolo::load(&std::fs::read(&path)?, &options)?))()
+            .with_context(|| path.display().to_string()),
+        None => Ok(Yolo::tennis(&options)?),
+    };
+    (config.mission.pilot.detector == DetectorKind::Yolo).then(load).transpose()
+}
+
+pub fn start(
+    config: &Config,
+    network: Option<Yolo>,
+    head: HeadAngle,
+    pilot: SyncSender<Feed>,
+    outputs: Outputs,
+) -> Result<()> {
+    let pass_on = move |capture, arrived, detect_ms| {
+        _ = pilot.try_send(Feed::Frame(Sighting { capture: Arc::new(capture), arrived, detect_ms }))
+    };
+    let deliver: Box<dyn Fn(Capture, f64) + Send> = match network {
+        None => Box::new(move |capture, arrived| pass_on(capture, arrived, 0.0)),
+        Some(mut network) => {
+            let (sender, queue) = sync_channel(4);
+            Builder::new().name("network".into()).spawn(move || {
+                while let Ok(first) = queue.recv() {
+                    let (mut capture, arrived) = queue.try_iter().last().unwrap_or(first);
+                    let began = clock::now();
+                    detect(&mut network, &mut capture);
+                    pass_on(capture, arrived, (clock::now() - began) * 1e3);
+                }
+            })?;
+            Box::new(move |capture, arrived| _ = sender.try_send((capture, arrived)))
+        }
+    };
+    let config = config.clone();
+    Builder::new().name("camera".into()).spawn(move || read(&config, &head, &outputs, deliver))?;
+    Ok(())
+}
+
+fn detect(network: &mut Yolo, capture: &mut Capture) {
+    let mut boxes = Vec::new();
+    let result = capture.frame().image().map_or(Ok(()), |image| network.detect(image, &mut boxes));
+    boxes.retain(|found| (found.score + found.x + found.y + found.area()).is_finite());
+    capture.detections = result.map(|()| boxes);
+}
+
+/// Never ends.
+fn read(config: &Config, head: &HeadAngle, outputs: &Outputs, deliver: impl Fn(Capture, f64)) {
+    let (mut mask, mut backoff, mut complaint, mut failures) =
+        (Mask::new(config), Backoff::default(), String::new(), 0);
+    loop {
+        let mut stream = || -> Result<std::convert::Infallible> {
+            let (mut camera, mut stamps) =
+                (config.source.open(&config.camera, true)?, Stamps::new(&config.camera));
+            let mut is_doubting = false;
+            loop {
+                let (exposure, arrived) = camera.wait()?;
+                if !std::mem::take(&mut complaint).is_empty() {
+                    outputs.log(format!("{}: frames are coming", config.source), false);
+                }
+                (backoff, failures) = (Backoff::default(), 0);
+                let time = stamps.place(exposure.stamp, exposure.age, arrived);
+                if !std::mem::replace(&mut is_doubting, time.is_none())
+                    && is_doubting
+                    && stamps.has_settled()
+                {
+                    outputs
+                        .log("a frame was dropped, since its stamp cannot be right".into(), true);
+                }
+                let Some(time) = time else { continue };
+                let Exposure { intrinsics, depth_scale, depth_noise, depth, colour, .. } = exposure;
+                let body_from_camera = config.camera.body_from_camera();
+                let mut capture = Capture {
+                    time,
+                    intrinsics,
+                    body_from_camera,
+                    depth,
+                    depth_scale,
+                    depth_noise,
+                    colour,
+                    detections: Ok(Vec::new()),
+                };
+                mask.apply(&mut capture, head.get());
+                deliver(capture, arrived);
+            }
+        };
+        let Err(error) = stream();
+        let text = format!("{}: {error:#}; trying again", config.source);
+        if text != complaint {
+            outputs.log(text.clone(), true);
+            complaint = text;
+        }
+        failures += 1;
+        if failures % 8 == 3 {
+            config.source.reset();
+        }
+        backoff.wait();
+    }
+}

@@ -1,0 +1,180 @@
+//! A RealSense, or a recording of one, through librealsense.
+
+use super::source::{Camera, SILENCE, Source};
+use crate::clock;
+use crate::config::CameraSettings;
+use anyhow::{Context as _, Result, ensure};
+use jink_core::Intrinsics;
+use jink_link::feed::Exposure;
+use realsense_rust::config::Config;
+use realsense_rust::context::Context;
+use realsense_rust::frame::{ColorFrame, DepthFrame, FrameEx, PixelKind};
+use realsense_rust::kind::{
+    Rs2CameraInfo, Rs2Extension, Rs2Format, Rs2Option, Rs2StreamKind, Rs2TimestampDomain,
+};
+use realsense_rust::pipeline::{ActivePipeline, InactivePipeline};
+use realsense_rust::processing_blocks::align::Align;
+use std::ffi::CString;
+use std::time::Duration;
+
+/// The error of the stereo match that Intel gives for a good calibration (1 σ), px.
+const DISPARITY_NOISE: f64 = 0.08;
+/// A D435's, for a device that does not say, m.
+const USUAL_BASELINE: f64 = 0.05;
+/// A device takes a while over its first frame.
+const START_UP: Duration = Duration::from_secs(5);
+
+pub(super) struct RealSense {
+    pipeline: ActivePipeline,
+    /// If there is colour to align the depth to.
+    align: Option<Align>,
+    depth_scale: f64,
+    depth_noise: f64,
+    is_live: bool,
+    patience: Duration,
+}
+
+impl RealSense {
+    pub fn open(source: &Source, settings: &CameraSettings, has_colour: bool) -> Result<Self> {
+        let (context, mut config) = (Context::new()?, Config::new());
+        // Zeros take whatever a recording has.
+        let (mut size, mut colour_format) = ([0; 3], Rs2Format::Any);
+        if let Source::Bag(path) = source {
+            config.enable_device_from_file(path, false)?;
+        } else {
+            ensure!(!context.query_devices(Default::default()).is_empty(), "none is plugged in");
+            (size, colour_format) = (
+                [settings.width as usize, settings.height as usize, settings.rate.round() as usize],
+                Rs2Format::Rgb8,
+            );
+        }
+        if let Source::RealSense(Some(serial)) = source {
+            config.enable_device_from_serial(&CString::new(&**serial)?)?;
+        }
+        let ([width, height, rate], is_live) = (size, matches!(source, Source::RealSense(_)));
+        config.enable_stream(Rs2StreamKind::Depth, None, width, height, Rs2Format::Z16, rate)?;
+        if has_colour {
+            config.enable_stream(Rs2StreamKind::Color, None, width, height, colour_format, rate)?;
+        }
+        let pipeline = InactivePipeline::try_from(&context)?.start(Some(config)).with_context(|| match is_live {
+            true => format!("it cannot give depth and colour at {width}x{height} and {rate} Hz; is it on USB 3, and not in use?"),
+            false => "this is not a RealSense recording with depth and colour".into(),
+        })?;
+
+        let mut sensors = pipeline.profile().device().sensors();
+        let option =
+            |option| sensors.iter().find_map(|sensor| sensor.get_option(option)).map(f64::from);
+        let depth_scale =
+            option(Rs2Option::DepthUnits).context("it does not give its depth scale")?;
+        let baseline = option(Rs2Option::StereoBaseline)
+            .map(|mm| mm.abs() / 1e3)
+            .filter(|&baseline| baseline > 0.01);
+        let depth = pipeline
+            .profile()
+            .streams()
+            .iter()
+            .find(|stream| stream.kind() == Rs2StreamKind::Depth);
+        let focal = f64::from(depth.context("it has no depth")?.intrinsics()?.fx());
+
+        for sensor in sensors.iter_mut().filter(|_| is_live) {
+            // Not every model has these. The second keeps the frame rate up in dim light.
+            _ = sensor.set_option(Rs2Option::GlobalTimeEnabled, 1.0);
+            _ = sensor.set_option(Rs2Option::AutoExposurePriority, 0.0);
+            if sensor.extension() == Rs2Extension::ColorSensor {
+                sensor.set_option(
+                    Rs2Option::EnableAutoExposure,
+                    f32::from(settings.exposure == 0.0),
+                )?;
+                if settings.exposure > 0.0 {
+                    // The colour sensor counts in tenths of a millisecond.
+                    sensor.set_option(
+                        Rs2Option::Exposure,
+                        (settings.exposure * 1e4).max(1.0).round() as f32,
+                    )?;
+                }
+            }
+        }
+        Ok(Self {
+            pipeline,
+            align: has_colour.then(|| Align::new(Rs2StreamKind::Color, 1)).transpose()?,
+            depth_scale,
+            depth_noise: DISPARITY_NOISE / (focal * baseline.unwrap_or(USUAL_BASELINE)),
+            is_live,
+            patience: if is_live { START_UP } else { SILENCE },
+        })
+    }
+}
+
+impl Camera for RealSense {
+    fn wait(&mut self) -> Result<(Exposure, f64)> {
+        let mut frames =
+            self.pipeline.wait(Some(std::mem::replace(&mut self.patience, SILENCE))).context(
+                if self.is_live { "its frames have stopped" } else { "the recording has ended" },
+            )?;
+        let (arrived, system_time) = (clock::now(), clock::since_1970().as_secs_f64());
+        if let Some(align) = &mut self.align {
+            align.queue(frames)?;
+            frames = align.wait(SILENCE)?;
+        }
+        let depth = frames.frames_of_type::<DepthFrame>().pop().context("a frame had no depth")?;
+        let colour = frames.frames_of_type::<ColorFrame>().pop();
+        let lens = depth.stream_profile().intrinsics()?;
+        let intrinsics = Intrinsics::new(
+            [depth.width(), depth.height()],
+            [lens.fx(), lens.fy()].map(f64::from),
+            [lens.ppx(), lens.ppy()].map(f64::from),
+        );
+
+        // A ball is found in the colour image, so it is that one's time which matters.
+        let (stamp, domain) =
+            colour.as_ref().map_or((depth.timestamp(), depth.timestamp_domain()), |colour| {
+                (colour.timestamp(), colour.timestamp_domain())
+            });
+        let (stamp, is_global) =
+            (stamp / 1e3, self.is_live && domain == Rs2TimestampDomain::GlobalTime);
+        let exposure = Exposure {
+            stamp,
+            age: is_global.then_some(system_time - stamp),
+            intrinsics,
+            depth_scale: self.depth_scale,
+            depth_noise: self.depth_noise,
+            depth: depths(&depth),
+            colour: colour.as_ref().map(rgb).transpose()?.unwrap_or_default(),
+        };
+        Ok((exposure, arrived))
+    }
+}
+
+fn depths(frame: &DepthFrame) -> Vec<u16> {
+    let mut depths = Vec::with_capacity(frame.width() * frame.height());
+    depths.extend(
+        frame.iter().map(|pixel| if let PixelKind::Z16 { depth } = pixel { *depth } else { 0 }),
+    );
+    depths
+}
+
+fn rgb(frame: &ColorFrame) -> Result<Vec<u8>> {
+    let format = frame.stream_profile().format();
+    let is_known =
+        matches!(format, Rs2Format::Rgb8 | Rs2Format::Bgr8 | Rs2Format::Rgba8 | Rs2Format::Bgra8);
+    ensure!(is_known, "its colour is in {format:?}; record it in RGB8");
+    let mut pixels = Vec::with_capacity(frame.width() * frame.height());
+    pixels.extend(frame.iter().map(|pixel| match pixel {
+        PixelKind::Bgr8 { r, g, b } | PixelKind::Bgra8 { r, g, b, .. } => [*r, *g, *b],
+        _ => [0; 3],
+    }));
+    Ok(pixels.into_flattened())
+}
+
+/// Power-cycles the device with this serial number, or the only one.
+pub(super) fn reset(serial: Option<&str>) {
+    let mut devices =
+        Context::new().map(|context| context.query_devices(Default::default())).unwrap_or_default();
+    devices.retain(|device| {
+        serial.is_none()
+            || device.info(Rs2CameraInfo::SerialNumber).and_then(|own| own.to_str().ok()) == serial
+    });
+    if let Some(device) = devices.pop().filter(|_| devices.is_empty()) {
+        device.hardware_reset();
+    }
+}

@@ -1,0 +1,114 @@
+//! The kinds of camera.
+
+use crate::clock;
+use crate::config::CameraSettings;
+use anyhow::{Context, Result, anyhow, ensure};
+use jink_link::Address;
+use jink_link::feed::{self, Exposure};
+use std::fmt;
+use std::io::{self, ErrorKind};
+use std::net::{SocketAddr, TcpStream};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+/// A camera that gives nothing for this long is opened again.
+pub(super) const SILENCE: Duration = Duration::from_secs(1);
+const NO_SDK: &str =
+    "this program was built without RealSense support; build it with `--features realsense`";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// With its serial number, if there may be several.
+    RealSense(Option<String>),
+    Bag(PathBuf),
+    Simulator(SocketAddr),
+}
+
+pub trait Camera {
+    /// The next frame, and when it arrived.
+    fn wait(&mut self) -> Result<(Exposure, f64)>;
+}
+
+impl Source {
+    /// A recording's path starts from `folder`.
+    pub fn parse(text: &str, folder: &Path) -> Result<Self, String> {
+        match text.split_once(':').unwrap_or((text, "")) {
+            _ if text.to_lowercase().ends_with(".bag") => Ok(Self::Bag(folder.join(text))),
+            ("realsense", serial) => {
+                Ok(Self::RealSense((!serial.is_empty()).then(|| serial.into())))
+            }
+            ("sim", "") => Address::socket(feed::USUAL_ADDRESS).map(Self::Simulator),
+            ("sim", address) => Address::socket(address).map(Self::Simulator),
+            _ => Err(format!(
+                "`{text}` is not a camera; write realsense, realsense:SERIAL, sim, sim:HOST:PORT or the path of a .bag"
+            )),
+        }
+    }
+
+    /// Fails if no waiting could make it work.
+    pub fn check(&self) -> Result<()> {
+        if let Self::Bag(path) = self {
+            std::fs::File::open(path).with_context(|| self.to_string())?;
+        }
+        ensure!(
+            cfg!(feature = "realsense") || matches!(self, Self::Simulator(_)),
+            "{self}: {NO_SDK}"
+        );
+        Ok(())
+    }
+
+    /// Without `has_colour`, a RealSense gives its depth as it measured it.
+    #[cfg_attr(not(feature = "realsense"), expect(unused_variables))]
+    pub fn open(&self, settings: &CameraSettings, has_colour: bool) -> Result<Box<dyn Camera>> {
+        match self {
+            Self::Simulator(address) => Ok(Box::new(greet(*address)?.0)),
+            #[cfg(feature = "realsense")]
+            _ => Ok(Box::new(super::realsense::RealSense::open(self, settings, has_colour)?)),
+            #[cfg(not(feature = "realsense"))]
+            _ => Err(anyhow!(NO_SDK)),
+        }
+    }
+
+    /// Restarts the device, for one that opening again has not mended.
+    pub fn reset(&self) {
+        #[cfg(feature = "realsense")]
+        if let Self::RealSense(serial) = self {
+            super::realsense::reset(serial.as_deref());
+        }
+    }
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::RealSense(None) => f.write_str("the RealSense"),
+            Self::RealSense(Some(serial)) => write!(f, "RealSense {serial}"),
+            Self::Bag(path) => path.display().fmt(f),
+            Self::Simulator(address) => write!(f, "the simulated camera at {address}"),
+        }
+    }
+}
+
+/// Connects to `jink sitl`'s camera. Also gives the configuration that fits its vehicle.
+pub fn greet(address: SocketAddr) -> Result<(TcpStream, String)> {
+    let mut stream = TcpStream::connect_timeout(&address, SILENCE)?;
+    stream.set_read_timeout(Some(SILENCE))?;
+    let configuration = feed::read_greeting(&mut stream).map_err(in_words)?;
+    Ok((stream, configuration))
+}
+
+fn in_words(error: io::Error) -> anyhow::Error {
+    match error.kind() {
+        ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset => {
+            anyhow!("it closed the connection")
+        }
+        ErrorKind::WouldBlock | ErrorKind::TimedOut => anyhow!("nothing came for a second"),
+        _ => error.into(),
+    }
+}
+
+impl Camera for TcpStream {
+    fn wait(&mut self) -> Result<(Exposure, f64)> {
+        Ok((feed::read_frame(self).map_err(in_words)?, clock::now()))
+    }
+}

@@ -1,0 +1,126 @@
+//! Puts a camera's stamps on our clock, and turns away those that cannot be right.
+//!
+//! A frame can be late but never early, so the least delay from stamp to arrival gives the offset between
+//! the clocks. A ball's speed comes from the intervals between stamps, so one wrong stamp is a wrong dodge.
+
+use crate::config::CameraSettings;
+
+/// How fast the two clocks may drift apart.
+const DRIFT: f64 = 3e-4;
+/// A frame that is later than usual by more than this is of no use, whether it is late or wrongly stamped, s.
+const LATEST: f64 = 0.15;
+/// This many doubted frames in a row that agree with each other mean that the camera's clock has been set.
+const CONVINCING: u32 = 3;
+
+pub(super) struct Stamps {
+    /// Half the time between frames, s. A stamp that is off by less is not noticed.
+    tolerance: f64,
+    usual_latency: f64,
+    /// The least delay, and how much of that is the frame's true age.
+    offset: Option<(f64, f64)>,
+    /// The last stamp that was believed, and the time that it was given.
+    last: (f64, f64),
+    believed: u32,
+    /// The last doubted frame's stamp and delay, and how many in a row have agreed with it.
+    doubted: (f64, f64, u32),
+}
+
+impl Stamps {
+    pub fn new(settings: &CameraSettings) -> Self {
+        let last = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+        Self {
+            tolerance: 0.5 / settings.rate,
+            usual_latency: settings.latency,
+            offset: None,
+            last,
+            believed: 0,
+            doubted: (0.0, 0.0, 0),
+        }
+    }
+
+    /// Whether a doubt is news. The first frames of a stream are often slow.
+    pub fn has_settled(&self) -> bool {
+        self.believed > 10
+    }
+
+    /// When the frame was exposed, unless it should be dropped.
+    pub fn place(&mut self, stamp: f64, age: Option<f64>, arrived: f64) -> Option<f64> {
+        let (delay, interval) = (arrived - stamp, stamp - self.last.0);
+        let own = (delay, age.filter(|age| (0.0..1.0).contains(age)).unwrap_or(self.usual_latency));
+        let (least, latency) = match self.offset {
+            Some((least, latency))
+                if interval > self.tolerance
+                    && (-self.tolerance..LATEST).contains(&(delay - least)) =>
+            {
+                let least = least + DRIFT * interval;
+                if delay < least { own } else { (least, latency) }
+            }
+            Some(_) => self.is_convinced(stamp, delay).then_some(own)?,
+            None => own,
+        };
+        let time = stamp + least - latency;
+        (self.offset, self.doubted.2, self.believed) =
+            (Some((least, latency)), 0, self.believed.saturating_add(1));
+        let (_, before) = std::mem::replace(&mut self.last, (stamp, time));
+        (time > before).then_some(time)
+    }
+
+    fn is_convinced(&mut self, stamp: f64, delay: f64) -> bool {
+        let (last_stamp, last_delay, count) = self.doubted;
+        let agrees =
+            stamp - last_stamp > self.tolerance && (delay - last_delay).abs() < self.tolerance;
+        self.doubted = (stamp, delay, if agrees { count + 1 } else { 1 });
+        self.doubted.2 >= CONVINCING
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The error of each frame's time, in ms. They arrive 30 to 34 ms old, and `glitch` spoils their stamps.
+    fn errors(frames: u32, glitch: impl Fn(u32) -> f64) -> Vec<Option<f64>> {
+        let mut stamps = Stamps::new(&CameraSettings::default());
+        let place = |frame: u32| {
+            let time = f64::from(frame) / 30.0;
+            let placed = stamps.place(
+                1e9 + time + glitch(frame),
+                None,
+                time + 0.03 + f64::from(frame * 7 % 5) / 1e3,
+            );
+            placed.map(|placed| (placed - time) * 1e3)
+        };
+        (0..frames).map(place).collect()
+    }
+
+    #[test]
+    fn fault_18_a_glitched_stamp_never_reaches_the_tracker() {
+        for size in [-4295.0, -0.4, -0.05, -0.02, 0.025, 0.3, 4295.0] {
+            for (length, dropped) in [(1, 1), (2, 2), (1000, 2)] {
+                let errors =
+                    errors(60, |frame| if (20..20 + length).contains(&frame) { size } else { 0.0 });
+                assert!(errors[20].is_none() && errors[59].is_some(), "{size} {length}");
+                // A small step back looks just like frames that have become late.
+                if !(-LATEST..0.0).contains(&size) || length == 1 {
+                    assert_eq!(
+                        errors.iter().filter(|error| error.is_none()).count(),
+                        dropped,
+                        "{size} {length}"
+                    );
+                    assert!(
+                        errors.iter().flatten().all(|error| error.abs() < 5.0),
+                        "{size} {length}: {errors:?}"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_clock_that_drifts_either_way_is_followed() {
+        for drift in [-1e-4, 1e-4] {
+            let errors = errors(100_000, |frame| f64::from(frame) / 30.0 * drift);
+            assert!(errors.iter().all(|error| error.is_some_and(|error| error.abs() < 0.5)));
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! `jink-onboard check`: the whole program runs as a shadow for a few seconds, and says what it found.
+
+use super::Setup;
+use super::advice::{self, Values};
+use crate::clock;
+use crate::config::Config;
+use crate::control::{Control, Event};
+use crate::output::Sinks;
+use crate::program::{Prepared, Program};
+use anyhow::Result;
+use jink_core::{Authority, Reason};
+use jink_formats::flight::Pulse;
+use jink_link::mav::MavMessage;
+use jink_link::px4::{self, AUTOPILOT};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// It listens for the first of these once every input is there, and waits for the second if one is not, s.
+const LISTENING: f64 = 3.0;
+const PATIENCE: f64 = 7.0;
+/// Between two requests for parameters, s.
+const PACE: f64 = 0.03;
+/// How far a ball must be kept off, m.
+const DODGE: f64 = 0.4;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    setup: Setup,
+    /// Print the findings as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// One line of the findings.
+struct Row {
+    name: &'static str,
+    text: String,
+    data: Value,
+    advice: Option<String>,
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let (config, _simulator) = args.setup.load()?;
+    let (prepared, mut sinks) = (Prepared::new(&config, Authority::Shadow)?, Sinks::default());
+    sinks.add_console(false)?;
+    let detector = prepared.detector(&config);
+    let mut program = prepared.start(&config, &sinks.outputs)?;
+    program.control.is_quiet = true;
+    let values = listen(&mut program, config.system);
+    sinks.close();
+
+    let (control, airframe) = (&program.control, &config.mission.pilot.airframe);
+    let inputs = inputs(control, &config, &detector);
+    let parameter =
+        |name| {
+            let (value, advice) =
+                (values.get(name), advice::about(name, &values, airframe, control.px4.has_rc));
+            let text = value.map_or("?".into(), |value| ((value * 1e3).round() / 1e3).to_string());
+            (control.vitals.heartbeat.is_some() && (value.is_some() || advice.is_some()))
+                .then(|| Row { name, text, data: json!({ "value": value }), advice })
+        };
+    let parameters: Vec<_> = advice::NAMES.into_iter().filter_map(parameter).collect();
+    let times = [*airframe, advice::limited(airframe, &values)]
+        .map(|airframe| airframe.time_to_move(DODGE));
+    let changes = inputs.iter().chain(&parameters).filter(|row| row.advice.is_some()).count();
+    // A reader that has gone still gets the exit code.
+    _ = if args.json {
+        print_json([&inputs, &parameters], times, changes)
+    } else {
+        print([&inputs, &parameters], times, changes)
+    };
+    Ok(ExitCode::from(u8::from(changes > 0)))
+}
+
+fn listen(program: &mut Program, system: u8) -> Values {
+    let (mut values, mut asked, mut due) = (Values::new(), 0, 0.0);
+    let (mut end, mut has_all) = (clock::now() + PATIENCE, false);
+    while clock::now() < end {
+        program.turn(|event| {
+            if let Event::Link(_, jink_link::Event::Message(from, MavMessage::PARAM_VALUE(data))) =
+                event
+            {
+                let name = advice::NAMES.into_iter().find(|&name| {
+                    *from == [system, AUTOPILOT] && data.param_id.to_str() == Ok(name)
+                });
+                values.extend(
+                    name.zip(
+                        Some(px4::parameter_value(data.param_value, data.param_type))
+                            .filter(|value| value.is_finite()),
+                    ),
+                );
+            }
+        });
+        let (time, control) = (clock::now(), &mut program.control);
+        if !has_all && control.vitals.seen_at.is_some() {
+            (end, has_all) = (time + LISTENING, true);
+        }
+        let missing = advice::NAMES
+            .iter()
+            .cycle()
+            .enumerate()
+            .skip(asked)
+            .take(advice::NAMES.len())
+            .find(|(_, name)| !values.contains_key(*name));
+        if let Some((place, name)) =
+            missing.filter(|_| time >= due && control.vitals.heartbeat.is_some())
+        {
+            (asked, due) = (place + 1, time + PACE);
+            control.px4.ask_for_parameter(name);
+        }
+    }
+    values
+}
+
+fn inputs(control: &Control, config: &Config, detector: &str) -> Vec<Row> {
+    let (status, safety) = (control.status(clock::now()), &config.safety);
+    let stream = |name, pulse: Pulse, least_rate: f64, oldest: f64, advice: String| Row {
+        name,
+        text: pulse
+            .age
+            .map_or("none".into(), |age| format!("{:.1} Hz, {:.0} ms old", pulse.rate, age * 1e3)),
+        data: json!({ "rate": pulse.rate, "age": pulse.age }),
+        advice: (pulse.rate < least_rate || pulse.age.is_none_or(|age| age.abs() > oldest))
+            .then_some(advice),
+    };
+    let figure = |name, value: Option<f64>, words: &str, advice: Option<&str>| Row {
+        name,
+        text: value
+            .map_or("unknown".into(), |value| format!("{} {words}", (value * 10.0).round() / 10.0)),
+        data: json!({ "value": value }),
+        advice: advice.map(String::from),
+    };
+    let (is_heard, latency) = (status.heartbeats.age.is_some(), control.latencies.quantile(0.99));
+    let mut rows = vec![
+        stream(
+            "heartbeat",
+            status.heartbeats,
+            0.4,
+            3.0,
+            format!(
+                "PX4 should be heard on {} as system {}: check the wiring, the baud rate and MAV_1_CONFIG",
+                config.mavlink, config.system
+            ),
+        ),
+        figure(
+            "time sync",
+            status.round_trip_ms,
+            "ms round trip",
+            status.round_trip_ms.is_none().then_some(
+                "no TIMESYNC came back within 50 ms: the link is congested, or works one way only",
+            ),
+        ),
+        stream(
+            "odometry",
+            status.odometry,
+            50.0,
+            safety.odometry_age,
+            "100 Hz was asked for: use 921600 baud, and raise the link's MAV_1_RATE to 80000"
+                .into(),
+        ),
+        figure(
+            "battery",
+            status.battery,
+            "%",
+            status.battery.is_some_and(|left| left < safety.min_battery).then_some("charge it"),
+        ),
+    ];
+    // With no autopilot the others would only say the same again.
+    rows.iter_mut().skip(1).filter(|_| !is_heard).for_each(|row| row.advice = None);
+    let advice = format!(
+        "{} should give {} Hz, and the pilot should keep up",
+        config.source, config.camera.rate
+    );
+    rows.push(stream("frames", status.frames, 0.8 * config.camera.rate, safety.frame_age, advice));
+    let is_slow = latency.is_some_and(|latency| latency > 1e3 * safety.setpoint_life / 2.0);
+    rows.push(figure(
+        "pilot",
+        latency,
+        &format!("ms from frame to setpoint at worst, by {detector}"),
+        is_slow.then_some("use a smaller image or a quicker detector"),
+    ));
+    let advice =
+        status.reason.filter(|_| rows.iter().all(|row| row.advice.is_none())).map(|reason| {
+            match reason {
+                Reason::Blind => "is the lens covered, or the room dark?".into(),
+                _ => "it will not fly until that is mended".into(),
+            }
+        });
+    rows.push(Row {
+        name: "supervisor",
+        text: status.reason.map_or("content".into(), |reason| reason.to_string()),
+        data: json!({ "reason": status.reason }),
+        advice,
+    });
+    rows
+}
+
+fn print(tables: [&[Row]; 2], [configured, actual]: [f64; 2], changes: usize) -> io::Result<()> {
+    let out = &mut io::stdout().lock();
+    for (title, rows) in
+        ["Inputs", "PX4's parameters"].into_iter().zip(tables).filter(|(_, rows)| !rows.is_empty())
+    {
+        writeln!(out, "{title}")?;
+        for Row { name, text, advice, .. } in rows {
+            writeln!(out, "  {:4}{name:18}{text}", if advice.is_some() { "!!" } else { "ok" })?;
+            advice.iter().try_for_each(|advice| writeln!(out, "{:24}{advice}", ""))?;
+        }
+        writeln!(out)?;
+    }
+    let limited = if tables[1].is_empty() {
+        String::new()
+    } else {
+        format!(", and {actual:.2} s with PX4's parameters")
+    };
+    writeln!(out, "Time to move {DODGE} m: {configured:.2} s as [vehicle] has it{limited}.")?;
+    match changes {
+        0 => writeln!(out, "Nothing needs changing."),
+        1 => writeln!(out, "1 thing needs changing."),
+        _ => writeln!(out, "{changes} things need changing."),
+    }
+}
+
+fn print_json(
+    tables: [&[Row]; 2],
+    [configured, actual]: [f64; 2],
+    changes: usize,
+) -> io::Result<()> {
+    let entry = |row: &Row| {
+        let mut data = row.data.clone();
+        data["advice"] = json!(row.advice);
+        (row.name, data)
+    };
+    let [inputs, parameters] = tables.map(|rows| rows.iter().map(entry).collect::<Value>());
+    let times = json!({ "configured": configured, "with_parameters": actual });
+    writeln!(
+        io::stdout(),
+        "{}",
+        json!({ "inputs": inputs, "parameters": parameters, "time_to_move": times, "changes": changes })
+    )
+}

@@ -1,0 +1,162 @@
+//! The flight.
+
+use super::Setup;
+use crate::camera::Source;
+use crate::control::{Control, Histogram};
+use crate::output::{Record, Sinks};
+use crate::program::Prepared;
+use anyhow::{Result, ensure};
+use jink_core::{Authority, Phase};
+use jink_link::Address;
+use serde_json::json;
+use signal_hook::consts::TERM_SIGNALS;
+use std::io::{self, Write};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    setup: Setup,
+    /// Enter Offboard, arm, take off, fly the task, land and exit
+    #[arg(long, conflicts_with = "shadow")]
+    arm: bool,
+    /// Plan and record, and send no command
+    #[arg(long)]
+    shadow: bool,
+    /// Write the record here [default: the next flight-N.mcap in the file's folder for records]
+    #[arg(long, value_name = "F.mcap")]
+    record: Option<PathBuf>,
+    /// Write no record
+    #[arg(long, conflicts_with_all = ["record", "images"])]
+    no_record: bool,
+    /// Put the camera's images in the record
+    #[arg(long)]
+    images: bool,
+    /// Send live snapshots there, in place of the file's address
+    #[arg(long, value_name = "HOST:PORT", value_parser = Address::socket)]
+    ground: Option<SocketAddr>,
+    /// Print each event and the summary as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let (mut config, _simulator) = args.setup.load()?;
+    config.records_images |= args.images;
+    ensure!(
+        args.shadow || !matches!(config.source, Source::Bag(_)),
+        "{}: a recording shows nothing of where the vehicle is now, so it needs --shadow",
+        config.source
+    );
+    let authority = match (args.shadow, args.arm) {
+        (true, _) => Authority::Shadow,
+        (_, true) => Authority::Arm,
+        _ => Authority::Invited,
+    };
+    let prepared = Prepared::new(&config, authority)?;
+    let is_stopping = catch_signals()?;
+
+    let mut sinks = Sinks::default();
+    sinks.add_console(args.json)?;
+    args.ground
+        .or(config.ground)
+        .map(|address| sinks.add_ground(address, &config.name))
+        .transpose()?;
+    let record =
+        (!args.no_record).then(|| Record::create(args.record.as_deref(), &config)).transpose()?;
+    let path = record.as_ref().map(|record| record.path.display().to_string());
+    record.map(|record| sinks.add_record(record)).transpose()?;
+    let (pilot, outputs) = (&config.mission.pilot, sinks.outputs.clone());
+    outputs.log(
+        format!(
+            "{} with {}, seeing by {}; MAVLink on {}",
+            pilot.task.name(),
+            pilot.method,
+            prepared.detector(&config),
+            config.mavlink
+        ),
+        false,
+    );
+    path.iter().for_each(|path| outputs.log(format!("recording to {path}"), false));
+
+    let mut program = prepared.start(&config, &outputs)?;
+    let mut has_flown = false;
+    let has_failed = loop {
+        program.control.vitals.is_stopping = is_stopping.load(Ordering::Relaxed);
+        program.turn(|_| {});
+        let (is_broken, control) = (program.has_lost_its_pilot(), &mut program.control);
+        has_flown |= control.supervisor.is_in_control();
+        match control.supervisor.phase() {
+            _ if control.supervisor.is_in_control() => {}
+            _ if control.vitals.is_stopping || is_broken => break is_broken,
+            Phase::Finished if args.arm => break !has_flown,
+            Phase::Finished => control.stand_by()?,
+            _ => {}
+        }
+    };
+    sinks.close();
+    // Whoever was reading may have gone, and the flight was no worse for it.
+    _ = summarise(&program.control, path, outputs.lost(), args.json);
+    Ok(ExitCode::from(u8::from(has_failed)))
+}
+
+/// A second signal does no more than the first, since the vehicle must still be stopped.
+fn catch_signals() -> io::Result<Arc<AtomicBool>> {
+    let is_caught = Arc::new(AtomicBool::new(false));
+    // A file past its size limit should fail a write, and not end the program.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGHUP, is_caught.clone())?;
+    TERM_SIGNALS
+        .iter()
+        .try_for_each(|&signal| signal_hook::flag::register(signal, is_caught.clone()).map(drop))?;
+    Ok(is_caught)
+}
+
+/// The most that has been resident, where Linux says, MB.
+fn peak_memory() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes: f64 = status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()?;
+    Some((kibibytes * 1024.0 / 1e5).round() / 10.0)
+}
+
+fn summarise(
+    control: &Control,
+    record: Option<String>,
+    lost: u64,
+    is_json: bool,
+) -> io::Result<()> {
+    let (out, supervisor) = (&mut io::stdout(), &control.supervisor);
+    if is_json {
+        let spread = |times: &Histogram| json!({ "count": times.count(), "median": times.quantile(0.5), "p99": times.quantile(0.99), "max": times.quantile(1.0) });
+        let summary = json!({
+            "phase": supervisor.phase(), "reason": supervisor.reason(), "latency_ms": spread(&control.latencies), "setpoint_gap_ms": spread(&control.gaps),
+            "garbled": control.px4.garbled, "peak_memory_mb": peak_memory(), "record": record, "lost_entries": lost,
+        });
+        return writeln!(out, "{summary}");
+    }
+    for (label, times) in
+        [("frame to setpoint", &control.latencies), ("between setpoints", &control.gaps)]
+    {
+        if let [Some(median), Some(tail), Some(longest)] =
+            [0.5, 0.99, 1.0].map(|share| times.quantile(share))
+        {
+            writeln!(
+                out,
+                "{label}  median {median} ms, 99th percentile {tail} ms, longest {longest} ms"
+            )?;
+        }
+    }
+    peak_memory().map_or(Ok(()), |memory| writeln!(out, "peak memory        {memory} MB"))?;
+    let loss = if lost > 0 {
+        format!(", less {lost} entries that could not be written")
+    } else {
+        String::new()
+    };
+    record.map_or(Ok(()), |path| writeln!(out, "record             {path}{loss}"))
+}

@@ -1,0 +1,99 @@
+//! The configuration file.
+
+mod read;
+mod settings;
+#[cfg(test)]
+mod tests;
+
+pub use settings::{CameraSettings, FrameSettings, MaskSettings, ServoSettings};
+
+use crate::camera::Source;
+use anyhow::{Context, Result, ensure};
+use jink_core::file::{self, Mission, TextError};
+use jink_core::{Gaze, SafetySettings, Vec3};
+use jink_inference::Runtime;
+use jink_link::Address;
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Config {
+    /// As it was written.
+    pub text: String,
+    /// What its paths start from.
+    pub folder: PathBuf,
+    pub name: String,
+    /// The pilot in it has a camera and a fence.
+    pub mission: Mission,
+    /// The task ends after this long, s.
+    pub duration: f64,
+    /// Whether the end of the task is a landing.
+    pub lands: bool,
+    pub mavlink: Address,
+    pub system: u8,
+    pub ground: Option<SocketAddr>,
+    pub records: PathBuf,
+    pub records_images: bool,
+    pub source: Source,
+    pub camera: CameraSettings,
+    pub runtime: Option<Runtime>,
+    pub mask: MaskSettings,
+    pub rotors: Vec<Vec3>,
+    pub servo: ServoSettings,
+    pub frame: FrameSettings,
+    pub anchor: Anchor,
+    pub safety: SafetySettings,
+    pub warnings: Vec<TextError>,
+}
+
+/// How the world frame is laid over the autopilot's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Anchor {
+    /// The vehicle stands under its start, and x is east.
+    Start,
+    /// The same, but x is where its nose points.
+    Nose,
+    /// It is the autopilot's own, as east, north and up.
+    Local,
+}
+
+impl Config {
+    pub fn load(path: &Path) -> Result<Self> {
+        let load = || {
+            Self::parse(
+                &jink_formats::read_text(&std::fs::read(path)?)?,
+                path.parent().unwrap_or(Path::new("")),
+            )
+        };
+        let config = load().with_context(|| path.display().to_string())?;
+        config
+            .warnings
+            .iter()
+            .for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
+        Ok(config)
+    }
+
+    pub fn parse(text: &str, folder: &Path) -> Result<Self> {
+        Ok(file::read(text, |top| read::config(top, text, folder))?)
+    }
+
+    /// Flies this method in place of the file's.
+    pub fn set_method(&mut self, method: &str) -> Result<()> {
+        self.mission.pilot.method = method.into();
+        self.mission.pilot.validate()?;
+        ensure!(!self.lacks_servo(), "{NO_SERVO}");
+        Ok(())
+    }
+
+    /// Whether the pilot turns the camera with a servo.
+    pub fn has_head(&self) -> bool {
+        let pilot = &self.mission.pilot;
+        pilot.gaze.or(pilot.validate().ok().map(|method| method.gaze)) == Some(Gaze::Head)
+    }
+
+    fn lacks_servo(&self) -> bool {
+        self.has_head() && self.servo.actuator == 0
+    }
+}
+
+const NO_SERVO: &str = "this pilot turns the camera with a servo; give its `actuator` in [servo], or set `gaze = \"body\"` in [pilot]";

@@ -1,0 +1,144 @@
+//! Reads the tables, and checks that they agree.
+
+use super::{Anchor, Config, NO_SERVO};
+use crate::camera::Source;
+use jink_core::file::{ANYWHERE, Mission, Result, Section};
+use jink_core::{Geofence, Settings, Vec3};
+use jink_inference::Runtime;
+use jink_link::Address;
+use std::path::Path;
+
+const FORMAT: u64 = 1;
+const KEYS: &[&str] = &[
+    "format", "name", "duration", "finish", "link", "record", "camera", "mask", "servo", "frame",
+    "geofence", "safety", "vehicle", "task", "pilot",
+];
+/// A side of the fence that is left out is this far beyond the start and the goals, m.
+const USUAL_ROOM: f64 = 10.0;
+/// The start and the goals must be this far inside it, m.
+const LEAST_ROOM: f64 = 1.0;
+
+/// Reads a table of settings that also has these `keys`.
+fn settings<S: Settings>(section: &Section, keys: &[&str]) -> Result<S> {
+    let mut settings = S::default();
+    section.allow(keys, S::ALL)?;
+    section.apply(&mut settings).map(|()| settings)
+}
+
+fn parsed<T>(
+    section: &Section,
+    key: &str,
+    parse: impl Fn(&str) -> std::result::Result<T, String>,
+) -> Result<Option<T>> {
+    section
+        .string(key)?
+        .map(|text| parse(text).map_err(|cause| section.error(key, cause)))
+        .transpose()
+}
+
+pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config> {
+    top.require_format(FORMAT)?;
+    if let Some(key) =
+        ["obstacle", "ball", "walker", "sensor", "seed"].into_iter().find(|key| top.has(key))
+    {
+        let message = format!(
+            "`{key}` belongs to a scenario; copy only its [vehicle], [task] and [pilot] to an onboard configuration"
+        );
+        return Err(top.error(key, message));
+    }
+    top.allow(KEYS, &[])?;
+
+    let (mut warnings, pilot) = (Vec::new(), top.section("pilot")?);
+    let mut mission = Mission::read(top, &mut warnings)?;
+    if pilot.choice("sensing", &[("states", true), ("positions", true), ("camera", false)])?
+        == Some(true)
+    {
+        warnings.push(pilot.error(
+            "sensing",
+            "in the air there is only the camera; tune with `sensing = \"camera\"`",
+        ));
+    }
+    mission.pilot.has_camera = true;
+    mission.pilot.fence = Some(fence(&top.section("geofence")?, &mission)?);
+
+    let (link, record, camera) =
+        (top.section("link")?, top.section("record")?, top.section("camera")?);
+    let (mask, servo, frame) = (top.section("mask")?, top.section("servo")?, top.section("frame")?);
+    link.allow(&["mavlink", "system", "ground"], &[])?;
+    record.allow(&["folder", "images"], &[])?;
+    let system = u8::try_from(link.whole("system")?.unwrap_or(1)).ok().filter(|&system| system > 0);
+    let anchors = [("start", Anchor::Start), ("nose", Anchor::Nose), ("local", Anchor::Local)];
+    let config = Config {
+        text: text.into(),
+        folder: folder.into(),
+        name: top.string("name")?.unwrap_or("jink").into(),
+        mission,
+        duration: top.number("duration", 0.001..=86400.0, "s")?.unwrap_or(f64::INFINITY),
+        lands: top.choice("finish", &[("land", true), ("stay", false)])?.unwrap_or(true),
+        mavlink: parsed(&link, "mavlink", str::parse)?
+            .unwrap_or(Address::UdpIn(([127, 0, 0, 1], 14540).into())),
+        system: system.ok_or_else(|| {
+            link.error("system", "`system` must be from 1 to 255, as MAV_SYS_ID is")
+        })?,
+        ground: parsed(&link, "ground", Address::socket)?,
+        records: folder.join(record.string("folder")?.unwrap_or("flights")),
+        records_images: record.boolean("images")?.unwrap_or(false),
+        camera: settings(&camera, &["source", "runtime"])?,
+        source: parsed(&camera, "source", |text| Source::parse(text, folder))?
+            .unwrap_or(Source::RealSense(None)),
+        runtime: camera.choice("runtime", Runtime::NAMED)?,
+        mask: settings(&mask, &["rotors"])?,
+        rotors: mask.points::<3>("rotors")?.unwrap_or_default(),
+        servo: settings(&servo, &[])?,
+        frame: settings(&frame, &["anchor"])?,
+        anchor: frame.choice("anchor", &anchors)?.unwrap_or(Anchor::Start),
+        safety: settings(&top.section("safety")?, &[])?,
+        warnings,
+    };
+
+    if config.lacks_servo() {
+        return Err(pilot.error(if pilot.has("gaze") { "gaze" } else { "method" }, NO_SERVO));
+    }
+    let (range, travel) = (config.mission.pilot.head.range, config.servo.travel.abs());
+    if config.has_head() && travel < range {
+        let message = format!(
+            "the servo turns {travel}° and the pilot would ask for {range}°; lower `range` in [pilot.head]"
+        );
+        return Err(servo.error("travel", message));
+    }
+    Ok(config)
+}
+
+fn fence(section: &Section, mission: &Mission) -> Result<Geofence> {
+    section.allow(&["x", "y", "height"], &[])?;
+    let places = || mission.goals().chain([mission.start]);
+    let (low, high) = places()
+        .fold((mission.start, mission.start), |(low, high): (Vec3, Vec3), place| {
+            (low.inf(&place), high.sup(&place))
+        });
+    let side = |key, axis: usize| {
+        let [least, most] = section
+            .numbers(key, ANYWHERE)?
+            .unwrap_or([low[axis] - USUAL_ROOM, high[axis] + USUAL_ROOM]);
+        let [from, to] = [low[axis] - LEAST_ROOM, high[axis] + LEAST_ROOM];
+        let message = || {
+            format!(
+                "`{key}` must reach from {from} to {to} at least, to be {LEAST_ROOM} m clear of the start and the goals"
+            )
+        };
+        (least <= from && most >= to)
+            .then_some([least, most])
+            .ok_or_else(|| section.error(key, message()))
+    };
+    let height = section
+        .number("height", 0.0..=1e4, "m")?
+        .unwrap_or(high.z + mission.pilot.flight.headroom + LEAST_ROOM);
+    if height < high.z + LEAST_ROOM {
+        let message = format!(
+            "`height` must be {} at least, to be {LEAST_ROOM} m above the start and the goals",
+            high.z + LEAST_ROOM
+        );
+        return Err(section.error("height", message));
+    }
+    Ok(Geofence::new(side("x", 0)?, side("y", 1)?, height))
+}

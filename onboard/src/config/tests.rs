@@ -1,0 +1,110 @@
+use super::*;
+use jink_core::{Geofence, Setting, Settings};
+use std::fmt::Write;
+
+fn parse(text: &str) -> Result<Config> {
+    Config::parse(text, Path::new("home"))
+}
+
+/// Never edit that file: it stands for those that users have.
+#[test]
+fn a_stored_configuration_opens_whole() {
+    let config = parse(include_str!("../../tests/stored/format-1.toml")).unwrap();
+    assert_eq!(
+        (&config.name[..], config.duration, config.lands, config.system),
+        ("every key", 90.0, false, 7)
+    );
+    assert_eq!(config.mavlink, Address::Serial("/dev/ttyTHS1".into(), 921_600));
+    assert_eq!(
+        (config.ground.unwrap().port(), &*config.records, config.records_images),
+        (14650, Path::new("home/logs"), true)
+    );
+    assert_eq!(
+        (config.source, config.runtime),
+        (Source::RealSense(Some("817612070540".into())), Some(Runtime::Rust))
+    );
+    assert_eq!(
+        (config.camera.width, config.mask.margin, config.rotors.len(), config.servo.travel),
+        (848, 0.08, 2, -135.0)
+    );
+    assert_eq!(
+        (config.anchor, config.frame.standing_height, config.safety.min_battery),
+        (Anchor::Nose, 0.15, 30.0)
+    );
+    assert_eq!(config.mission.pilot.fence, Some(Geofence::new([-3.0, 12.0], [-4.0, 5.0], 3.5)));
+    assert_eq!(
+        (
+            config.mission.goals().count(),
+            config.mission.pilot.airframe.max_tilt,
+            config.warnings.len()
+        ),
+        (2, 40.0, 0)
+    );
+    assert!(
+        (config.camera.body_from_camera() * Vec3::y()).z > 0.9,
+        "upside down, the image's foot is up"
+    );
+}
+
+#[test]
+fn the_sample_opens_and_a_fence_that_is_left_out_goes_round_the_task() {
+    assert_eq!(parse(include_str!("../../jink.toml")).unwrap().warnings, []);
+    let config = parse("format = 1\ntask.goal = [30, -2, 4]").unwrap();
+    assert_eq!(config.mission.pilot.fence, Some(Geofence::new([-10.0, 40.0], [-12.0, 10.0], 10.0)));
+}
+
+#[test]
+fn each_fault_is_named_at_its_place() {
+    for (line, expected) in [
+        ("link.mavlink = '/dev/ttyS0'", "column 16: `/dev/ttyS0` is not a link"),
+        ("link.system = 256", "column 15: `system` must be from 1 to 255"),
+        ("camera.source = 'webcam'", "column 17: `webcam` is not a camera"),
+        ("camera.tlit = 4", "column 8: unknown key `tlit` in [camera]; did you mean `tilt`?"),
+        ("safety.patience = -1", "column 19: `patience` must be a number from 0 to 60 s"),
+        ("geofence.x = [5, -5]", "column 14: `x` must reach from -1 to 1"),
+        ("geofence.height = 2", "column 19: `height` must be 2.5 at least"),
+        ("pilot.method = 'asaa'", "column 16: this pilot turns the camera with a servo"),
+        (
+            "servo = { actuator = 1, travel = 90 }\npilot.gaze = 'head'",
+            "column 34: the servo turns 90°",
+        ),
+        ("[[ball]]", "column 1: `ball` belongs to a scenario"),
+    ] {
+        let error = parse(&format!("format = 1\n{line}")).unwrap_err().to_string();
+        assert!(error.starts_with(&format!("line 2, {expected}")), "{error}");
+    }
+    assert!(parse("format = 2").unwrap_err().to_string().contains("reads format 1"));
+}
+
+/// Run with `JINK_BLESS=1` after changing a declaration.
+#[test]
+fn the_reference_is_current() {
+    const MARK: &str = "<!-- The rest is written from the declarations in the code. -->\n";
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/onboard-configuration.md");
+    let page = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+    let mut fresh = format!(
+        "{}{MARK}\n| Key | Default | Range | Meaning |\n|---|---|---|---|\n",
+        page.split_once(MARK).unwrap().0
+    );
+    let tables = [
+        ("camera", CameraSettings::ALL),
+        ("mask", MaskSettings::ALL),
+        ("servo", ServoSettings::ALL),
+        ("frame", FrameSettings::ALL),
+        ("safety", SafetySettings::ALL),
+    ];
+    for (table, settings) in tables {
+        for Setting { key, unit, default, min, max, doc, .. } in settings {
+            writeln!(
+                fresh,
+                "| `{table}.{key}` | {} | {min} to {max} | {doc} |",
+                format!("{default} {unit}").trim()
+            )
+            .unwrap();
+        }
+    }
+    if std::env::var_os("JINK_BLESS").is_some() {
+        return std::fs::write(path, fresh).unwrap();
+    }
+    assert_eq!(page, fresh);
+}

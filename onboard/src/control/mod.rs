@@ -1,0 +1,223 @@
+//! The control thread's work: the autopilot and the pilot in, through the supervisor, and orders out.
+//! It has no socket and no clock, and only a line for the log makes it allocate.
+
+mod errand;
+mod meters;
+mod servo;
+#[cfg(test)]
+mod tests;
+
+pub use meters::{Histogram, Meter};
+
+use crate::cockpit::{Feed, Plan, Wishes};
+use crate::config::Config;
+use crate::px4::{News, Px4};
+use errand::Errand;
+use jink_core::{Authority, ConfigError, Phase, Reason, Supervisor, Vitals};
+use jink_formats::flight::{Entry, Status};
+use servo::Servo;
+
+/// Between two statuses, s.
+const STATUS_PERIOD: f64 = 0.2;
+/// Before a flight, a state must last this long to be logged, since the inputs come up one by one, s.
+const SETTLING: f64 = 1.2;
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// With the time of its arrival.
+    Link(f64, jink_link::Event),
+    Plan(Plan),
+}
+
+pub struct Control {
+    pub px4: Px4,
+    pub supervisor: Supervisor,
+    pub servo: Option<Servo>,
+    pub vitals: Vitals,
+    /// Whether to keep the supervisor's state out of the log.
+    pub is_quiet: bool,
+    /// For whoever runs it to pass on.
+    pub feeds: Vec<Feed>,
+    pub entries: Vec<Entry>,
+    /// From a frame's arrival to its setpoint, and from one setpoint to the next.
+    pub latencies: Histogram,
+    pub gaps: Histogram,
+    config: Config,
+    authority: Authority,
+    errand: Errand,
+    /// How many tasks have begun.
+    tasks: u32,
+    plan: Plan,
+    frames: Meter,
+    setpoints: Meter,
+    streamed_at: Option<f64>,
+    latency: Option<f64>,
+    next_status: f64,
+    /// The supervisor's state, when that is due in the log, and what the log last said.
+    standing: ((Phase, Option<Reason>), f64),
+    logged: Option<(Phase, Option<Reason>)>,
+    link_fault: String,
+}
+
+fn supervisor(config: &Config, authority: Authority) -> Result<Supervisor, ConfigError> {
+    Supervisor::new(&config.mission.pilot, config.safety, config.mission.start.z, authority)
+}
+
+impl Control {
+    pub fn new(config: &Config, authority: Authority) -> Result<Self, ConfigError> {
+        Ok(Self {
+            px4: Px4::new(config),
+            supervisor: supervisor(config, authority)?,
+            servo: (config.has_head() && authority != Authority::Shadow)
+                .then(|| Servo::new(config)),
+            vitals: Vitals::default(),
+            is_quiet: false,
+            feeds: Vec::with_capacity(64),
+            entries: Vec::with_capacity(64),
+            latencies: Histogram::default(),
+            gaps: Histogram::default(),
+            config: config.clone(),
+            authority,
+            errand: Errand::new(config),
+            tasks: 0,
+            plan: Plan::default(),
+            frames: Meter::default(),
+            setpoints: Meter::default(),
+            streamed_at: None,
+            latency: None,
+            next_status: 0.0,
+            standing: ((Phase::Finished, None), 0.0),
+            logged: None,
+            link_fault: String::new(),
+        })
+    }
+
+    /// After a flight, makes ready for one that someone else starts.
+    pub fn stand_by(&mut self) -> Result<(), ConfigError> {
+        (self.supervisor, self.errand) =
+            (supervisor(&self.config, Authority::Invited)?, Errand::new(&self.config));
+        self.authority = Authority::Invited;
+        Ok(())
+    }
+
+    fn wishes(&self) -> Wishes {
+        Wishes { generation: self.px4.estimate.anchorings + self.tasks, goal: self.errand.goal() }
+    }
+
+    pub fn handle(&mut self, event: Event) {
+        match event {
+            Event::Link(time, jink_link::Event::Message(from, message)) => {
+                self.link_fault.clear();
+                match self.px4.receive(time, from, &message) {
+                    Some(News::Odometry(state)) => {
+                        self.feeds.push(Feed::Odometry(state, self.wishes()))
+                    }
+                    Some(News::Words(text, is_warning)) => {
+                        self.entries.push(Entry::Log(text, is_warning))
+                    }
+                    None => {}
+                }
+            }
+            Event::Link(_, jink_link::Event::Garbled) => {
+                self.px4.garbled = self.px4.garbled.saturating_add(1)
+            }
+            Event::Link(_, jink_link::Event::Down(cause)) => {
+                if cause != self.link_fault {
+                    self.entries.push(Entry::Log(
+                        format!("{}: {cause}; trying again", self.config.mavlink),
+                        true,
+                    ));
+                    self.link_fault = cause;
+                }
+            }
+            Event::Plan(plan) => {
+                plan.frame.inspect(|&(stamp, arrived)| self.frames.count(arrived, stamp));
+                self.plan = Plan { frame: plan.frame.or(self.plan.frame), ..plan };
+                (self.vitals.planned_at, self.vitals.seen_at) =
+                    (Some(plan.time), plan.seen_at.or(self.vitals.seen_at));
+            }
+        }
+    }
+
+    pub fn cycle(&mut self, time: f64) {
+        self.px4.inform(time, &mut self.vitals);
+        self.vitals.proposal =
+            self.plan.setpoint.filter(|_| self.plan.generation == self.wishes().generation);
+        if let Some(state) = self.vitals.odometry {
+            self.entries
+                .extend(self.errand.advance(time, &state).map(|text| Entry::Log(text, false)));
+        }
+        self.vitals.is_task_done = self.errand.is_done(time) && !self.plan.is_busy;
+
+        let orders = self.supervisor.step(time, &self.vitals);
+        if orders.begins_task {
+            self.tasks += 1;
+            self.errand.begin(time);
+        }
+        if let Some(command) = orders.command {
+            self.px4.stream(time, command);
+            self.entries.push(Entry::Command(command));
+            self.setpoints.count(time, time);
+            self.streamed_at.inspect(|last| self.gaps.add(time - last));
+        }
+        self.streamed_at = orders.command.map(|_| time);
+        orders.request.inspect(|&request| self.px4.request(request));
+        if let Some((_, arrived)) = self.plan.frame.take() {
+            self.latencies.add(*self.latency.insert(time - arrived));
+        }
+
+        if let Some(servo) = &mut self.servo {
+            let wanted = if matches!(self.supervisor.phase(), Phase::Flying | Phase::Holding) {
+                self.plan.head
+            } else {
+                0.0
+            };
+            if let Some(value) = servo.turn(time, wanted) {
+                self.px4.set_actuator(self.config.servo.actuator as usize, value);
+                self.feeds.push(Feed::HeadAngle { time, angle: servo.angle });
+            }
+        }
+        self.px4.keep_in_touch(time);
+        self.report(time);
+    }
+
+    fn report(&mut self, time: f64) {
+        let standing @ (phase, reason) = (self.supervisor.phase(), self.supervisor.reason());
+        if standing != self.standing.0 {
+            let is_idle = matches!(phase, Phase::Waiting | Phase::Shadowing);
+            (self.standing, self.next_status) =
+                ((standing, time + if is_idle { SETTLING } else { 0.0 }), time);
+        }
+        if !self.is_quiet
+            && time >= self.standing.1
+            && self.logged.replace(standing) != Some(standing)
+        {
+            let text = match (phase, reason) {
+                (Phase::Standby, _) if self.authority == Authority::Invited => format!(
+                    "{phase}: arm the vehicle and choose that mode, or start again with --arm"
+                ),
+                (_, Some(reason)) => format!("{phase}: {reason}"),
+                (_, None) => phase.to_string(),
+            };
+            self.entries.push(Entry::Log(
+                text,
+                reason.is_some_and(|reason| !matches!(reason, Reason::TaskDone | Reason::Stopped)),
+            ));
+        }
+        if time >= self.next_status {
+            self.next_status = time + STATUS_PERIOD;
+            self.entries.push(Entry::Status(self.status(time)));
+        }
+    }
+
+    pub fn status(&self, time: f64) -> Status {
+        Status {
+            phase: self.supervisor.phase(),
+            reason: self.supervisor.reason(),
+            frames: self.frames.pulse(time),
+            setpoints: self.setpoints.pulse(time),
+            latency_ms: self.latency.map(|seconds| seconds * 1e3),
+            ..self.px4.status(time)
+        }
+    }
+}

@@ -1,0 +1,137 @@
+use super::*;
+use jink_core::{Setpoint, Vec3};
+use jink_link::mav::{self, MavMessage};
+use jink_link::px4::FlightMode;
+
+/// A vehicle that hovers, with a pilot that always wants to be somewhere else.
+struct Rig {
+    control: Control,
+    time: f64,
+    mode: FlightMode,
+    /// How old the odometry is when it arrives, s.
+    delay: f64,
+    sent: Vec<MavMessage>,
+}
+
+impl Rig {
+    fn engaged(authority: Authority) -> Self {
+        let config =
+            Config::parse("format = 1\nservo.actuator = 3\npilot.gaze = 'head'", "".as_ref())
+                .unwrap();
+        let mut rig = Self {
+            control: Control::new(&config, authority).unwrap(),
+            time: 0.0,
+            mode: FlightMode::POSITION,
+            delay: 0.0,
+            sent: Vec::with_capacity(10_000),
+        };
+        rig.run(200);
+        rig.mode = FlightMode::OFFBOARD;
+        rig.run(200);
+        rig
+    }
+
+    fn hear(&mut self, message: MavMessage) {
+        self.control.handle(Event::Link(self.time, jink_link::Event::Message([1, 1], message)));
+    }
+
+    fn run(&mut self, cycles: u32) {
+        self.sent.clear();
+        for cycle in 0..cycles {
+            self.time += 0.01;
+            if cycle % 100 == 0 {
+                let (autopilot, base_mode) = (
+                    mav::MavAutopilot::MAV_AUTOPILOT_PX4,
+                    mav::MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED,
+                );
+                self.hear(MavMessage::HEARTBEAT(mav::HEARTBEAT_DATA {
+                    autopilot,
+                    base_mode,
+                    custom_mode: self.mode.pack(),
+                    ..Default::default()
+                }));
+            }
+            let (frame_id, time_usec) = (
+                mav::MavFrame::MAV_FRAME_LOCAL_NED,
+                ((self.time - self.delay + 50.0) * 1e6) as u64,
+            );
+            self.hear(MavMessage::ODOMETRY(mav::ODOMETRY_DATA {
+                time_usec,
+                frame_id,
+                child_frame_id: frame_id,
+                z: -2.0,
+                q: [1.0, 0.0, 0.0, 0.0],
+                ..Default::default()
+            }));
+            let (time, setpoint) = (self.time, Some(Setpoint::hold(Vec3::new(5.0, 0.0, 2.0), 0.0)));
+            let generation = self.control.wishes().generation;
+            self.control.handle(Event::Plan(Plan {
+                generation,
+                time,
+                setpoint,
+                head: 0.5,
+                is_busy: false,
+                seen_at: Some(time),
+                frame: Some((time, time)),
+            }));
+            self.control.cycle(time);
+
+            let first = self.sent.len();
+            self.sent.append(&mut self.control.px4.outbox);
+            let asked = self.sent[first..].iter().find_map(|message| {
+                if let MavMessage::TIMESYNC(data) = message { Some(data.ts1) } else { None }
+            });
+            if let Some(ts1) = asked {
+                self.hear(MavMessage::TIMESYNC(mav::TIMESYNC_DATA {
+                    ts1,
+                    tc1: ts1 + 50_000_000_000,
+                    ..Default::default()
+                }));
+            }
+            self.control.feeds.clear();
+            self.control.entries.clear();
+        }
+    }
+
+    /// The mask and the east of each.
+    fn setpoints(&self) -> Vec<(u16, f32)> {
+        let of = |message: &MavMessage| {
+            if let MavMessage::SET_POSITION_TARGET_LOCAL_NED(data) = message {
+                Some((data.type_mask.bits(), data.y))
+            } else {
+                None
+            }
+        };
+        self.sent.iter().filter_map(of).collect()
+    }
+}
+
+#[test]
+fn steady_flight_does_not_allocate() {
+    let mut rig = Rig::engaged(Authority::Invited);
+    assert_eq!(allocation_counter::measure(|| rig.run(3000)).count_total, 0);
+    assert_eq!(rig.setpoints(), [(0x800, 5.0); 3000]);
+    assert!((rig.control.servo.unwrap().angle - 0.5).abs() < 1e-6);
+}
+
+#[test]
+fn fault_11_odometry_that_keeps_coming_but_is_old_is_stale() {
+    let mut rig = Rig::engaged(Authority::Invited);
+    rig.delay = 0.7;
+    rig.run(200);
+    assert_eq!(rig.setpoints()[21..], [(0xDC7, 0.0); 179]);
+    assert!(rig.control.status(rig.time).odometry.rate > 90.0);
+}
+
+#[test]
+fn a_shadow_sends_no_setpoint_and_turns_no_servo() {
+    let mut rig = Rig::engaged(Authority::Shadow);
+    rig.run(1000);
+    rig.run(200);
+    assert!(
+        rig.sent
+            .iter()
+            .all(|message| matches!(message, MavMessage::HEARTBEAT(_) | MavMessage::TIMESYNC(_)))
+    );
+    assert_eq!((rig.control.tasks, rig.sent.len() > 15), (1, true));
+}

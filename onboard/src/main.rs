@@ -1,0 +1,61 @@
+//! `jink-onboard`: a camera in, PX4 setpoints out.
+//!
+//! ```text
+//! camera -> network -> pilot <-> control <-> link <-> PX4
+//!                        +----------+--> record, ground, console
+//! ```
+//!
+//! Each of those is a thread. `control` runs the supervisor, and never waits for any of the others.
+
+mod camera;
+mod clock;
+mod cockpit;
+mod commands;
+mod config;
+mod control;
+mod output;
+mod program;
+mod px4;
+mod simulator;
+
+use clap::{Parser, Subcommand};
+use commands::{camera as look, check, fly};
+use std::process::ExitCode;
+
+/// Flies Jink's pilot on a companion computer, with a RealSense and PX4.
+///
+/// Without --arm it waits for someone to arm the vehicle and switch it to Offboard.
+#[derive(Parser)]
+#[command(
+    name = "jink-onboard",
+    version,
+    max_term_width = 110,
+    args_conflicts_with_subcommands = true
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    fly: fly::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check the inputs and PX4's parameters before a flight
+    Check(check::Args),
+    /// Describe a few of the camera's frames, with no autopilot
+    Camera(look::Args),
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let result = match cli.command {
+        None => fly::run(&cli.fly),
+        Some(Command::Check(args)) => check::run(&args),
+        Some(Command::Camera(args)) => look::run(&args),
+    };
+    result.unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::from(2)
+    })
+}

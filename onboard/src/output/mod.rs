@@ -1,0 +1,210 @@
+//! Where a flight is told: the console, the record and the ground. Each has a thread and a bounded
+//! queue, and one that has fallen behind loses entries and holds nobody up.
+
+mod disk;
+mod record;
+
+pub use record::Record;
+
+use crate::clock;
+use anyhow::{Context, Result};
+use jink_formats::flight::{Capture, Entry, Input, Telemetry};
+use std::io::{self, Write};
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+/// The most that images may take up while they wait for the disk, bytes.
+const IMAGE_BACKLOG: usize = 32 << 20;
+/// How long the end of the program waits for what is queued, s.
+const FAREWELL: f64 = 2.0;
+
+/// `None` is the end.
+type Item = Option<(f64, Entry)>;
+
+fn entries(queue: &Receiver<Item>) -> impl Iterator<Item = (f64, Entry)> {
+    queue.iter().map_while(|item| item)
+}
+
+#[derive(Default)]
+struct Backlog {
+    image_bytes: AtomicUsize,
+    /// Entries that the record does not have.
+    lost: AtomicU64,
+}
+
+fn image_bytes(entry: &Entry) -> usize {
+    if let Entry::Input(_, Input::Frame(capture)) = entry {
+        2 * capture.depth.len() + capture.colour.len()
+    } else {
+        0
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Outputs {
+    console: Option<SyncSender<Item>>,
+    ground: Option<SyncSender<Item>>,
+    record: Option<SyncSender<Item>>,
+    has_images: bool,
+    backlog: Arc<Backlog>,
+}
+
+impl Outputs {
+    pub fn log(&self, text: String, is_warning: bool) {
+        self.send(clock::now(), Entry::Log(text, is_warning));
+    }
+
+    /// Never waits.
+    pub fn send(&self, time: f64, mut entry: Entry) {
+        let is_for_ground = matches!(entry, Entry::Log(..) | Entry::Status(_) | Entry::Snapshot(_));
+        for (queue, is_wanted) in
+            [(&self.console, matches!(entry, Entry::Log(..))), (&self.ground, is_for_ground)]
+        {
+            queue
+                .iter()
+                .filter(|_| is_wanted)
+                .for_each(|queue| _ = queue.try_send(Some((time, entry.clone()))));
+        }
+        let Some(record) = &self.record else { return };
+        if let Entry::Input(_, Input::Frame(capture)) = &mut entry {
+            let is_full = self.backlog.image_bytes.load(Relaxed) > IMAGE_BACKLOG;
+            if is_full || !self.has_images {
+                self.backlog.lost.fetch_add(is_full.into(), Relaxed);
+                let (depth, colour, detections) =
+                    (Vec::new(), Vec::new(), capture.detections.clone());
+                *capture = Arc::new(Capture { depth, colour, detections, ..**capture });
+            }
+        }
+        let bytes = image_bytes(&entry);
+        self.backlog.image_bytes.fetch_add(bytes, Relaxed);
+        if record.try_send(Some((time, entry))).is_err() {
+            self.backlog.image_bytes.fetch_sub(bytes, Relaxed);
+            self.backlog.lost.fetch_add(1, Relaxed);
+        }
+    }
+
+    pub fn lost(&self) -> u64 {
+        self.backlog.lost.load(Relaxed)
+    }
+}
+
+/// The threads behind the outputs.
+#[derive(Default)]
+pub struct Sinks {
+    pub outputs: Outputs,
+    threads: Vec<(SyncSender<Item>, JoinHandle<()>)>,
+}
+
+impl Sinks {
+    fn spawn(
+        &mut self,
+        name: &str,
+        room: usize,
+        work: impl FnOnce(Receiver<Item>) + Send + 'static,
+    ) -> io::Result<SyncSender<Item>> {
+        let (sender, queue) = sync_channel(room);
+        self.threads.push((
+            sender.clone(),
+            thread::Builder::new().name(name.into()).spawn(move || work(queue))?,
+        ));
+        Ok(sender)
+    }
+
+    /// The log goes to standard error, or as JSON to standard output.
+    pub fn add_console(&mut self, is_json: bool) -> Result<()> {
+        let print = move |(time, entry): (f64, Entry)| match entry {
+            Entry::Log(text, is_warning) if is_json => writeln!(
+                io::stdout(),
+                "{}",
+                serde_json::json!({ "time": time, "event": text, "is_warning": is_warning })
+            ),
+            Entry::Log(text, is_warning) => writeln!(
+                io::stderr(),
+                "{time:7.2} s  {}{text}",
+                if is_warning { "warning: " } else { "" }
+            ),
+            _ => Ok(()),
+        };
+        self.outputs.console = Some(self.spawn("console", 256, move |queue| {
+            entries(&queue).for_each(|item| _ = print(item))
+        })?);
+        Ok(())
+    }
+
+    /// Nothing is heard back, and a network that is down is tried again with each datagram.
+    pub fn add_ground(&mut self, address: SocketAddr, name: &str) -> Result<()> {
+        let socket = jink_link::socket_towards(address)
+            .with_context(|| format!("cannot send to {address}"))?;
+        let mut telemetry = Telemetry::new(name, clock::epoch());
+        let send = move |queue| {
+            for datagram in
+                entries(&queue).flat_map(|(time, entry)| telemetry.datagrams(time, &entry))
+            {
+                _ = socket.send_to(&datagram, address);
+            }
+        };
+        self.outputs.ground = Some(self.spawn("ground", 16, send)?);
+        Ok(())
+    }
+
+    /// Comes last, since it tells the others if it fails.
+    pub fn add_record(&mut self, record: Record) -> Result<()> {
+        let others = self.outputs.clone();
+        self.outputs.has_images = record.has_images;
+        self.outputs.record =
+            Some(self.spawn("record", 4096, move |queue| record.keep(&queue, &others))?);
+        Ok(())
+    }
+
+    /// Lets each finish what it has, unless it is stuck.
+    pub fn close(self) {
+        for (sender, thread) in self.threads.into_iter().rev() {
+            let (deadline, mut is_told) = (clock::now() + FAREWELL, false);
+            while !thread.is_finished() && clock::now() < deadline {
+                is_told = is_told || sender.try_send(None).is_ok();
+                thread::sleep(Duration::from_millis(2));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use jink_core::{Intrinsics, Pose};
+
+    #[test]
+    fn outputs_that_are_stuck_hold_nobody_up_and_keep_little() {
+        let (sender, queue) = sync_channel(500);
+        let stuck = || Some(sync_channel(1).0);
+        let outputs = Outputs {
+            console: stuck(),
+            ground: stuck(),
+            record: Some(sender),
+            has_images: true,
+            ..Outputs::default()
+        };
+        let capture = Arc::new(Capture {
+            time: 0.0,
+            intrinsics: Intrinsics::from_field_of_view([1000, 200], 70.0),
+            body_from_camera: Pose::identity(),
+            depth: vec![0; 200_000],
+            depth_scale: 0.001,
+            depth_noise: 0.01,
+            colour: vec![0; 600_000],
+            detections: Ok(Vec::new()),
+        });
+        for number in 0..1000 {
+            outputs.send(0.0, Entry::Input(number, Input::Frame(capture.clone())));
+            outputs.log("still here".into(), false);
+        }
+        let kept: usize = queue.try_iter().flatten().map(|(_, entry)| image_bytes(&entry)).sum();
+        assert!(
+            (IMAGE_BACKLOG..IMAGE_BACKLOG + 1_000_000).contains(&kept) && outputs.lost() >= 1500
+        );
+    }
+}

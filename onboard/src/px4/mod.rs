@@ -1,0 +1,345 @@
+//! The conversation with PX4. It has no socket and no clock.
+
+mod estimate;
+mod setpoints;
+mod streams;
+mod timesync;
+
+use crate::config::Config;
+use crate::control::Meter;
+use estimate::Estimate;
+use jink_core::{Command, GRAVITY, Heartbeat, Mode, Odometry, Request, Setpoint, Vitals};
+use jink_formats::flight::Status;
+use jink_link::mav::{
+    self, COMMAND_LONG_DATA, EstimatorStatusFlags, MavAutopilot, MavCmd, MavLandedState,
+    MavMessage, MavModeFlag, MavResult, MavState,
+};
+use jink_link::px4::{AUTOPILOT, COMPANION, FlightMode};
+use streams::Streams;
+use timesync::TimeSync;
+
+/// Something that a message has brought.
+pub enum News {
+    /// In the world frame, and on our clock.
+    Odometry(Odometry),
+    /// A sentence, and whether it is a warning.
+    Words(String, bool),
+}
+
+pub struct Px4 {
+    /// What is to be sent, for whoever has the link to take.
+    pub outbox: Vec<MavMessage>,
+    pub estimate: Estimate,
+    pub has_rc: bool,
+    pub garbled: u32,
+    system: u8,
+    sync: TimeSync,
+    streams: Streams,
+    heartbeat: Option<Heartbeat>,
+    mode: FlightMode,
+    heartbeats: Meter,
+    odometry: Meter,
+    next_heartbeat: f64,
+    has_met_stranger: bool,
+    asked: Option<Request>,
+    accepted: Option<(Request, f64)>,
+    landed_state: MavLandedState,
+    battery: Option<f64>,
+    /// The share of full thrust that a hover takes, and when an attitude was last sent.
+    hover_thrust: f64,
+    attitude_sent_at: f64,
+}
+
+impl Px4 {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            outbox: Vec::with_capacity(64),
+            estimate: Estimate::new(config),
+            has_rc: false,
+            garbled: 0,
+            system: config.system,
+            sync: TimeSync::default(),
+            streams: Streams::default(),
+            heartbeat: None,
+            mode: FlightMode::default(),
+            heartbeats: Meter::default(),
+            odometry: Meter::default(),
+            next_heartbeat: 0.0,
+            has_met_stranger: false,
+            asked: None,
+            accepted: None,
+            landed_state: MavLandedState::MAV_LANDED_STATE_UNDEFINED,
+            battery: None,
+            hover_thrust: -GRAVITY.z / config.mission.pilot.airframe.max_thrust,
+            attitude_sent_at: f64::NEG_INFINITY,
+        }
+    }
+
+    /// Takes in a message that arrived at `time`.
+    pub fn receive(&mut self, time: f64, from: [u8; 2], message: &MavMessage) -> Option<News> {
+        if let MavMessage::HEARTBEAT(beat) = message {
+            return self.hear_heartbeat(time, from, beat);
+        }
+        if from != [self.system, AUTOPILOT] || self.heartbeat.is_none() {
+            return None;
+        }
+        match message {
+            MavMessage::ODOMETRY(data) => {
+                let stamp = self.sync.ours(data.time_usec as f64 / 1e6)?;
+                self.odometry.count(time, stamp);
+                return self
+                    .estimate
+                    .take(stamp, data, self.heartbeat?.is_armed)
+                    .map(News::Odometry);
+            }
+            MavMessage::TIMESYNC(data) if data.tc1 == 0 => {
+                let reply = mav::TIMESYNC_DATA {
+                    tc1: timesync::nanoseconds(time),
+                    ts1: data.ts1,
+                    target_system: self.system,
+                    target_component: AUTOPILOT,
+                };
+                self.outbox.push(MavMessage::TIMESYNC(reply));
+            }
+            MavMessage::TIMESYNC(data) if self.sync.take_reply(time, data) => {
+                self.streams = Streams::default();
+                self.estimate.lose_track(time);
+                return Some(News::Words(
+                    "the autopilot's clock jumped; it has probably restarted".into(),
+                    true,
+                ));
+            }
+            MavMessage::COMMAND_ACK(ack) if [0, COMPANION].contains(&ack.target_component) => {
+                return self.hear_ack(time, ack);
+            }
+            MavMessage::STATUSTEXT(data)
+                if data.severity as u8 <= mav::MavSeverity::MAV_SEVERITY_INFO as u8 =>
+            {
+                let text = String::from_utf8_lossy(data.text.split(|&byte| byte == 0).next()?)
+                    .replace(char::is_control, " ");
+                let is_warning =
+                    data.severity as u8 <= mav::MavSeverity::MAV_SEVERITY_WARNING as u8;
+                return Some(News::Words(
+                    format!("the autopilot says: {}", text.trim()),
+                    is_warning,
+                ));
+            }
+            MavMessage::SYS_STATUS(data) => {
+                self.battery =
+                    (data.battery_remaining >= 0).then_some(data.battery_remaining.into());
+                let working =
+                    data.onboard_control_sensors_present & data.onboard_control_sensors_health;
+                self.has_rc =
+                    working.contains(mav::MavSysStatusSensor::MAV_SYS_STATUS_SENSOR_RC_RECEIVER);
+            }
+            MavMessage::EXTENDED_SYS_STATE(data) => self.landed_state = data.landed_state,
+            MavMessage::ESTIMATOR_STATUS(data) => {
+                let has_position = EstimatorStatusFlags::ESTIMATOR_POS_HORIZ_REL
+                    | EstimatorStatusFlags::ESTIMATOR_POS_HORIZ_ABS;
+                self.estimate.is_flagged = !data.flags.intersects(has_position);
+            }
+            MavMessage::ATTITUDE_TARGET(data) => self.learn_hover_thrust(time, data.thrust.into()),
+            _ => {}
+        }
+        None
+    }
+
+    fn hear_heartbeat(
+        &mut self,
+        time: f64,
+        from: [u8; 2],
+        beat: &mav::HEARTBEAT_DATA,
+    ) -> Option<News> {
+        if from != [self.system, AUTOPILOT] || beat.autopilot != MavAutopilot::MAV_AUTOPILOT_PX4 {
+            let is_news = beat.autopilot != MavAutopilot::MAV_AUTOPILOT_INVALID
+                && self.heartbeat.is_none()
+                && !self.has_met_stranger;
+            self.has_met_stranger |= is_news;
+            let words = || {
+                format!(
+                    "heard {:?} as system {}, and will fly only PX4 as system {}",
+                    beat.autopilot, from[0], self.system
+                )
+            };
+            return is_news.then(|| News::Words(words(), true));
+        }
+        self.heartbeats.count(time, time);
+        self.mode = FlightMode::unpack(beat.custom_mode);
+        let mut now = Heartbeat::default();
+        (now.time, now.is_armed) =
+            (time, beat.base_mode.contains(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED));
+        now.is_failsafe = now.is_armed && beat.system_status == MavState::MAV_STATE_CRITICAL;
+        now.mode = match self.mode {
+            FlightMode::OFFBOARD => Mode::Offboard,
+            FlightMode::LAND => Mode::Land,
+            _ => Mode::Other,
+        };
+        let before = self.heartbeat.replace(now);
+        if before.is_some_and(|before| now.is_armed && !before.is_armed) && !self.is_airborne() {
+            self.estimate.anchor(false);
+        }
+        if before.is_some_and(|before| time - before.time > 3.5) {
+            self.streams = Streams::default();
+        }
+        None
+    }
+
+    fn hear_ack(&mut self, time: f64, ack: &mav::COMMAND_ACK_DATA) -> Option<News> {
+        if ack.command == MavCmd::MAV_CMD_SET_MESSAGE_INTERVAL {
+            self.streams.acknowledge();
+        }
+        let is_final = ack.result != MavResult::MAV_RESULT_IN_PROGRESS;
+        let request = self
+            .asked
+            .take_if(|request| is_final && setpoints::request(*request).0 == ack.command)?;
+        if ack.result == MavResult::MAV_RESULT_ACCEPTED {
+            self.accepted = Some((request, time));
+            return None;
+        }
+        let result = format!("{:?}", ack.result)
+            .trim_start_matches("MAV_RESULT_")
+            .replace('_', " ")
+            .to_lowercase();
+        Some(News::Words(
+            format!("the autopilot answered the request for {request:?} with: {result}"),
+            true,
+        ))
+    }
+
+    /// PX4's own controller shows what a hover takes, which falls as the battery does.
+    fn learn_hover_thrust(&mut self, time: f64, thrust: f64) {
+        let is_its_own = self.is_airborne()
+            && time - self.attitude_sent_at > 0.5
+            && (0.05..0.9).contains(&thrust);
+        if let Some(state) =
+            self.estimate.latest().filter(|state| is_its_own && state.acceleration.norm() < 1.0)
+        {
+            self.hover_thrust += 0.2
+                * (thrust * -GRAVITY.z / (state.acceleration - GRAVITY).norm() - self.hover_thrust);
+        }
+    }
+
+    fn is_airborne(&self) -> bool {
+        match self.landed_state {
+            MavLandedState::MAV_LANDED_STATE_UNDEFINED => {
+                self.estimate.latest().is_some_and(|state| state.position.z > 0.5)
+            }
+            state => state != MavLandedState::MAV_LANDED_STATE_ON_GROUND,
+        }
+    }
+
+    /// Sends what is due at `time` whoever is flying: the heartbeat, TIMESYNC and the requests for streams.
+    pub fn keep_in_touch(&mut self, time: f64) {
+        if time >= self.next_heartbeat {
+            self.next_heartbeat = time + 1.0;
+            self.outbox.push(MavMessage::HEARTBEAT(mav::HEARTBEAT_DATA {
+                mavtype: mav::MavType::MAV_TYPE_ONBOARD_CONTROLLER,
+                autopilot: MavAutopilot::MAV_AUTOPILOT_INVALID,
+                base_mode: MavModeFlag::empty(),
+                system_status: MavState::MAV_STATE_ACTIVE,
+                custom_mode: 0,
+                mavlink_version: 3,
+            }));
+        }
+        if self.heartbeat.is_some() {
+            let (target_system, target_component) = (self.system, AUTOPILOT);
+            let ask = |ts1| {
+                MavMessage::TIMESYNC(mav::TIMESYNC_DATA {
+                    tc1: 0,
+                    ts1,
+                    target_system,
+                    target_component,
+                })
+            };
+            self.outbox.extend(self.sync.request(time).map(ask));
+            if let Some(parameters) = self.streams.request(time) {
+                self.command(MavCmd::MAV_CMD_SET_MESSAGE_INTERVAL, parameters);
+            }
+        }
+    }
+
+    fn command(
+        &mut self,
+        command: MavCmd,
+        [param1, param2, param3, param4, param5, param6, param7]: [f32; 7],
+    ) {
+        let (target_system, target_component) = (self.system, AUTOPILOT);
+        let data = COMMAND_LONG_DATA {
+            command,
+            target_system,
+            target_component,
+            confirmation: 0,
+            param1,
+            param2,
+            param3,
+            param4,
+            param5,
+            param6,
+            param7,
+        };
+        self.outbox.push(MavMessage::COMMAND_LONG(data));
+    }
+
+    pub fn request(&mut self, request: Request) {
+        let (command, parameters) = setpoints::request(request);
+        self.asked = Some(request);
+        self.command(command, parameters);
+    }
+
+    pub fn stream(&mut self, time: f64, command: Command) {
+        if matches!(command, Command::Follow(Setpoint::Attitude { .. })) {
+            self.attitude_sent_at = time;
+        }
+        let encoder = setpoints::Encoder {
+            time,
+            system: self.system,
+            local_from_world: self.estimate.local_from_world(),
+            hover_thrust: self.hover_thrust,
+        };
+        self.outbox.push(encoder.encode(command));
+    }
+
+    /// Sets one of the six outputs, counted from 1, to a value from -1 to 1.
+    pub fn set_actuator(&mut self, number: usize, value: f64) {
+        let mut parameters = [f32::NAN; 7];
+        (parameters[number - 1], parameters[6]) = (value.clamp(-1.0, 1.0) as f32, 0.0);
+        self.command(MavCmd::MAV_CMD_DO_SET_ACTUATOR, parameters);
+    }
+
+    pub fn ask_for_parameter(&mut self, name: &str) {
+        let data = mav::PARAM_REQUEST_READ_DATA {
+            target_system: self.system,
+            target_component: AUTOPILOT,
+            param_id: name.into(),
+            param_index: -1,
+        };
+        self.outbox.push(MavMessage::PARAM_REQUEST_READ(data));
+    }
+
+    /// Brings the autopilot's part of `vitals` up to date.
+    pub fn inform(&self, time: f64, vitals: &mut Vitals) {
+        (vitals.heartbeat, vitals.accepted, vitals.battery) =
+            (self.heartbeat, self.accepted, self.battery);
+        (vitals.odometry, vitals.is_airborne) = (self.estimate.latest(), self.is_airborne());
+        (vitals.is_estimate_bad, vitals.reset_at) =
+            (self.estimate.is_bad(time), self.estimate.reset_at);
+    }
+
+    /// The autopilot's part of a status.
+    pub fn status(&self, time: f64) -> Status {
+        let beat = self.heartbeat.unwrap_or_default();
+        Status {
+            time,
+            mode: self.mode.name(),
+            is_armed: beat.is_armed,
+            is_failsafe: beat.is_failsafe,
+            battery: self.battery,
+            heartbeats: self.heartbeats.pulse(time),
+            odometry: self.odometry.pulse(time),
+            round_trip_ms: self.sync.round_trip().map(|seconds| seconds * 1e3),
+            garbled: self.garbled,
+            estimator_resets: self.estimate.resets,
+            ..Status::default()
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! What the supervisor orders, as MAVLink. There is one frame, and one fixed mask for each kind.
+
+use jink_core::{Command, GRAVITY, Pose, Request, Setpoint, Vec3};
+use jink_link::mav::{
+    self, AttitudeTargetTypemask, MavCmd, MavFrame, MavMessage, PositionTargetTypemask,
+};
+use jink_link::ned;
+use jink_link::px4::{AUTOPILOT, FlightMode};
+
+/// The masks name what is left out: the yaw rate; all but the velocity; the body rates.
+const FULL: u16 = 0x800;
+const VELOCITY: u16 = 0xDC7;
+const ATTITUDE: u8 = 7;
+
+pub(super) fn request(request: Request) -> (MavCmd, [f32; 7]) {
+    let FlightMode(main, sub) = match request {
+        Request::Arm => {
+            return (MavCmd::MAV_CMD_COMPONENT_ARM_DISARM, [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        }
+        Request::Offboard => FlightMode::OFFBOARD,
+        Request::Land => FlightMode::LAND,
+        _ => FlightMode::HOLD,
+    };
+    (MavCmd::MAV_CMD_DO_SET_MODE, [1.0, main.into(), sub.into(), 0.0, 0.0, 0.0, 0.0])
+}
+
+pub(super) struct Encoder {
+    pub time: f64,
+    pub system: u8,
+    pub local_from_world: Pose,
+    /// The share of full thrust that a hover takes.
+    pub hover_thrust: f64,
+}
+
+impl Encoder {
+    pub fn encode(&self, command: Command) -> MavMessage {
+        let (turn, shift) =
+            (self.local_from_world.rotation, self.local_from_world.translation.vector);
+        match command {
+            Command::Follow(Setpoint::Position { position, velocity, acceleration, yaw }) => self
+                .position(
+                    FULL,
+                    [turn * position + shift, turn * velocity, turn * acceleration],
+                    ned::swap_yaw(yaw + ned::yaw_of(turn)),
+                ),
+            Command::Follow(Setpoint::Attitude { world_from_body, thrust }) => {
+                MavMessage::SET_ATTITUDE_TARGET(mav::SET_ATTITUDE_TARGET_DATA {
+                    time_boot_ms: self.milliseconds(),
+                    target_system: self.system,
+                    target_component: AUTOPILOT,
+                    type_mask: AttitudeTargetTypemask::from_bits_retain(ATTITUDE),
+                    q: ned::from_attitude(turn * world_from_body),
+                    // With no thrust there would be no attitude control either.
+                    thrust: (thrust / -GRAVITY.z * self.hover_thrust).clamp(0.05, 1.0) as f32,
+                    ..Default::default()
+                })
+            }
+            _ => self.position(VELOCITY, [Vec3::zeros(); 3], 0.0),
+        }
+    }
+
+    fn position(&self, mask: u16, vectors: [Vec3; 3], yaw: f64) -> MavMessage {
+        let [[x, y, z], [vx, vy, vz], [afx, afy, afz]] = vectors.map(ned::from_world);
+        MavMessage::SET_POSITION_TARGET_LOCAL_NED(mav::SET_POSITION_TARGET_LOCAL_NED_DATA {
+            time_boot_ms: self.milliseconds(),
+            target_system: self.system,
+            target_component: AUTOPILOT,
+            coordinate_frame: MavFrame::MAV_FRAME_LOCAL_NED,
+            type_mask: PositionTargetTypemask::from_bits_retain(mask),
+            yaw: yaw as f32,
+            yaw_rate: 0.0,
+            x,
+            y,
+            z,
+            vx,
+            vy,
+            vz,
+            afx,
+            afy,
+            afz,
+        })
+    }
+
+    fn milliseconds(&self) -> u32 {
+        (self.time * 1e3) as u64 as u32
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use jink_core::Quat;
+
+    fn encode(command: Command) -> MavMessage {
+        Encoder { time: 0.0, system: 1, local_from_world: Pose::identity(), hover_thrust: 0.3 }
+            .encode(command)
+    }
+
+    #[test]
+    fn fault_06_an_attitude_always_has_a_thrust_and_a_unit_quaternion() {
+        let stretched = Quat::new_unchecked(*Quat::from_euler_angles(0.4, 0.1, 2.0) * 1.3);
+        for (thrust, expected) in [(0.0, 0.05), (9.81, 0.3), (19.62, 0.6), (90.0, 1.0)] {
+            let message =
+                encode(Command::Follow(Setpoint::Attitude { world_from_body: stretched, thrust }));
+            let MavMessage::SET_ATTITUDE_TARGET(data) = message else { panic!("{message:?}") };
+            assert!(!data.type_mask.intersects(
+                AttitudeTargetTypemask::ATTITUDE_TARGET_TYPEMASK_THROTTLE_IGNORE
+                    | AttitudeTargetTypemask::ATTITUDE_TARGET_TYPEMASK_ATTITUDE_IGNORE
+            ));
+            assert!(
+                (data.thrust - expected).abs() < 1e-6
+                    && (data.q.iter().map(|part| part * part).sum::<f32>() - 1.0).abs() < 1e-6
+            );
+        }
+    }
+
+    #[test]
+    fn fault_07_every_mask_is_in_local_ned_and_takes_each_vector_whole() {
+        for (command, given) in [
+            (Command::Brake, [false, true, false]),
+            (Command::Follow(Setpoint::hold(Vec3::x(), 1.0)), [true; 3]),
+        ] {
+            let MavMessage::SET_POSITION_TARGET_LOCAL_NED(data) = encode(command) else {
+                panic!("{command:?}")
+            };
+            assert_eq!(data.coordinate_frame, MavFrame::MAV_FRAME_LOCAL_NED);
+            assert_eq!(
+                [0, 3, 6].map(|bit| data.type_mask.bits() >> bit & 7),
+                given.map(|is_given| if is_given { 0 } else { 7 })
+            );
+            assert!(
+                !data
+                    .type_mask
+                    .contains(PositionTargetTypemask::POSITION_TARGET_TYPEMASK_FORCE_SET)
+            );
+        }
+    }
+}
