@@ -5,7 +5,7 @@ use alloc::{string::String, vec::Vec};
 
 /// What the pilot knew, predicted and planned at one cycle. Everything is in the world frame.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Snapshot {
     /// The cycle's time, s.
@@ -40,7 +40,7 @@ pub struct Snapshot {
 
 /// A moving thing, as the tracker believes it to be.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct TrackView {
     /// A number that stays with the track.
@@ -49,13 +49,28 @@ pub struct TrackView {
     pub position: [f64; 3],
     /// Its velocity, m/s.
     pub velocity: [f64; 3],
+    /// Half its width, m.
+    pub radius: f64,
+    /// m.
+    pub height: f64,
+    /// Whether it is taken to be falling freely.
+    pub is_thrown: bool,
+    /// How long ago it was last seen, s.
+    pub age: f64,
     /// Where it is expected to go. Empty until its velocity is known.
     pub prediction: Vec<PredictedPoint>,
 }
 
+impl TrackView {
+    /// Whether it is too low to be someone.
+    pub fn is_ball(&self) -> bool {
+        self.height <= 0.8
+    }
+}
+
 /// Where a track is expected to be, and how far the vehicle keeps from there.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct PredictedPoint {
     /// Seconds after the snapshot.
@@ -68,7 +83,7 @@ pub struct PredictedPoint {
 
 /// Lines that show one part of a method's work.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Drawing {
     /// What the lines mean.
@@ -79,7 +94,11 @@ pub struct Drawing {
 
 /// The meaning of a [`Drawing`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Layer {
     /// Motions that the search tried.

@@ -1,17 +1,26 @@
-//! What `jink sitl` and `jink-onboard` share: a MAVLink connection that mends itself, PX4's conventions,
-//! and the simulated camera's socket.
+//! What `jink` and `jink-onboard` share: a MAVLink connection that mends itself, the simulated camera's
+//! socket, and what a record and the live stream need beyond their bytes.
 //!
 //! This crate is for Jink's own programs. It is not part of the public interface.
 
 mod address;
 mod connection;
+mod disk;
 pub mod feed;
-pub mod ned;
 mod port;
-pub mod px4;
+mod thumbnail;
+mod token;
 
 pub use address::Address;
 pub use connection::{Backoff, Event, Link};
-pub use mavlink::dialects::common as mav;
+pub use disk::WholeFile;
+pub use jink_formats::flight::autopilot::{mav, ned, px4};
 pub use mavlink::{Message, MessageData};
 pub use port::socket_towards;
+pub use thumbnail::Thumbnails;
+pub use token::Token;
+
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+
+/// Where `jink serve` listens for live snapshots, unless told otherwise.
+pub const USUAL_GROUND: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 14650);

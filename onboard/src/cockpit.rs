@@ -5,14 +5,14 @@ use crate::clock;
 use crate::control::Event;
 use crate::output::Outputs;
 use jink_core::file::Mission;
-use jink_core::{Action, Detector, Image, ImageBox, Observation, Odometry, Pilot, Setpoint, Vec3};
-use jink_formats::flight::{Capture, Entry, Input};
+use jink_core::{Action, Odometry, Setpoint, Vec3};
+use jink_formats::flight::{Capture, Cockpit, Entry, Input, Lens, Message, Teller};
+use jink_link::Thumbnails;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
-use std::sync::{Arc, Mutex, PoisonError};
 
-/// The longest between two cycles; a frame sets one off at once. Then the longest between two snapshots, s.
+/// The longest between two cycles, s. A frame sets one off at once.
 const PERIOD: f64 = 0.01;
-const SNAPSHOT_PERIOD: f64 = 0.04;
 
 /// What the pilot's thread is sent.
 #[derive(Clone, Debug)]
@@ -54,59 +54,6 @@ pub struct Plan {
     pub frame: Option<(f64, f64)>,
 }
 
-/// Gives the pilot what a network has found already.
-#[derive(Clone)]
-struct Handover(Arc<Mutex<Result<Vec<ImageBox>, String>>>);
-
-impl Detector for Handover {
-    fn detect(&mut self, _: Image<'_>, boxes: &mut Vec<ImageBox>) -> Result<(), String> {
-        boxes.extend_from_slice(self.0.lock().unwrap_or_else(PoisonError::into_inner).as_deref()?);
-        Ok(())
-    }
-}
-
-pub struct Cockpit {
-    pub pilot: Pilot,
-    found: Handover,
-}
-
-impl Cockpit {
-    /// `mission` must have been validated.
-    pub fn new(mission: &Mission) -> Self {
-        let found = Handover(Arc::new(Mutex::new(Ok(Vec::new()))));
-        let pilot = Pilot::new(mission.pilot.clone()).expect("a mission is checked as it is read");
-        Self {
-            pilot: pilot.with_clock(|| clock::now() * 1e3).with_detector(Box::new(found.clone())),
-            found,
-        }
-    }
-
-    /// A step comes back with its own setpoint in it.
-    pub fn take(&mut self, mut input: Input) -> Input {
-        match &mut input {
-            Input::Start(mission) => *self = Self::new(mission),
-            Input::Goal(goal) => self
-                .pilot
-                .set_goal(*goal)
-                .expect("a mission's goals are finite, and its method fits them"),
-            Input::Odometry(state) => self.pilot.observe(Observation::Odometry(*state)),
-            &mut Input::HeadAngle { time, angle } => {
-                self.pilot.observe(Observation::HeadAngle { time, angle })
-            }
-            Input::Frame(capture) => {
-                self.found
-                    .0
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .clone_from(&capture.detections);
-                self.pilot.observe(Observation::Frame(capture.frame()));
-            }
-            Input::Step { time, setpoint } => *setpoint = self.pilot.step(*time),
-        }
-        input
-    }
-}
-
 struct Thread {
     mission: Arc<Mission>,
     cockpit: Cockpit,
@@ -114,6 +61,9 @@ struct Thread {
     inputs: u32,
     /// Held back until the setpoint has gone, since recording wakes another thread.
     unrecorded: Vec<(f64, Entry)>,
+    teller: Teller,
+    thumbnails: Thumbnails,
+    latest: Option<Sighting>,
 }
 
 impl Thread {
@@ -143,6 +93,30 @@ impl Thread {
         };
         None
     }
+
+    fn tell(&mut self, time: f64, has_pose: bool, outputs: &Outputs) {
+        self.unrecorded.drain(..).for_each(|(time, entry)| outputs.send(time, entry));
+        let (pilot, latest) = (&self.cockpit.pilot, self.latest.as_ref());
+        let thumbnail = latest
+            .filter(|_| outputs.wants_thumbnails())
+            .and_then(|latest| self.thumbnails.of(&latest.capture.frame()));
+        let mut messages: Vec<_> = thumbnail.map(Message::Thumbnail).into_iter().collect();
+        if has_pose && self.teller.is_due(time, pilot.decision().action) {
+            let mut snapshot = pilot.snapshot();
+            snapshot
+                .sight
+                .iter_mut()
+                .zip(latest)
+                .for_each(|(sight, latest)| sight.timings.detect_ms += latest.detect_ms);
+            self.teller.lens = latest.map(|latest| {
+                Lens::new(latest.capture.intrinsics, latest.capture.body_from_camera)
+            });
+            messages.extend(self.teller.tell(snapshot, pilot.map().points()));
+        }
+        messages
+            .into_iter()
+            .for_each(|message| outputs.send(time, Entry::Message(Arc::new(message))));
+    }
 }
 
 /// Runs until nothing can feed it.
@@ -152,16 +126,18 @@ pub fn run(
     control: &SyncSender<Event>,
     outputs: &Outputs,
 ) {
-    let (cockpit, mission) = (Cockpit::new(&mission), Arc::new(mission));
     let mut thread = Thread {
-        mission,
-        cockpit,
+        cockpit: Cockpit::new(&mission, || clock::now() * 1e3),
+        teller: Teller::new(&mission),
+        mission: Arc::new(mission),
         wishes: Wishes::default(),
         inputs: 0,
         unrecorded: Vec::with_capacity(1024),
+        thumbnails: Thumbnails::default(),
+        latest: None,
     };
     thread.give(Input::Start(thread.mission.clone()));
-    let (mut due, mut described, mut detect_ms) = (0.0, (0.0, Action::default()), 0.0);
+    let mut due = 0.0;
     loop {
         let first = match feeds.recv_timeout(clock::until(due)) {
             Err(RecvTimeoutError::Disconnected) => return,
@@ -174,8 +150,8 @@ pub fn run(
         }
         let frame = sighting.map(|sighting| {
             let stamps = (sighting.capture.time, sighting.arrived);
-            detect_ms = sighting.detect_ms;
-            thread.give(Input::Frame(sighting.capture));
+            thread.give(Input::Frame(sighting.capture.clone()));
+            thread.latest = Some(sighting);
             stamps
         });
         let time = clock::now();
@@ -200,15 +176,7 @@ pub fn run(
 
         // After a frame's cycle the control thread needs the processor first.
         if frame.is_none() || thread.unrecorded.len() > 32 {
-            thread.unrecorded.drain(..).for_each(|(time, entry)| outputs.send(time, entry));
-            if setpoint.is_some()
-                && (time - described.0 >= SNAPSHOT_PERIOD || action != described.1)
-            {
-                described = (time, action);
-                let mut snapshot = pilot.snapshot();
-                snapshot.sight.iter_mut().for_each(|sight| sight.timings.detect_ms += detect_ms);
-                outputs.send(time, Entry::Snapshot(Arc::new(snapshot)));
-            }
+            thread.tell(time, setpoint.is_some(), outputs);
         }
     }
 }

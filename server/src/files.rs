@@ -3,11 +3,12 @@
 use anyhow::{Context, Result, ensure};
 use jink_core::Vec3;
 use jink_formats::TraceWriter;
+use jink_formats::flight::{self, RecordReader, Stored};
 use jink_sim::{Files, Scenario};
 use std::cell::RefCell;
 use std::fmt::Display;
 use std::fs::{self, File};
-use std::io::BufWriter;
+use std::io::{BufWriter, Read};
 use std::path::{Path, PathBuf};
 
 /// Reads a whole file and parses it.
@@ -157,4 +158,34 @@ impl Trace {
 
 fn cannot_write(path: &Path) -> String {
     format!("{}: cannot write the trace", path.display())
+}
+
+/// Whether the file is one of Jink's own records, and not an autopilot's log.
+pub fn is_record(path: &Path) -> Result<bool> {
+    let mut start = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(8).read_to_end(&mut start))
+        .with_context(|| path.display().to_string())?;
+    Ok(flight::is_record(&start))
+}
+
+/// Shows `visit` each message of a record, until it fails. Also gives what had to be skipped.
+pub fn read_record(
+    path: &Path,
+    mut visit: impl FnMut(Stored) -> Result<()>,
+) -> Result<Vec<String>> {
+    let (mut reader, mut result) = (RecordReader::default(), Ok(()));
+    let mut until_failure = |stored: Stored| {
+        if result.is_ok() {
+            result = visit(stored);
+        }
+    };
+    File::open(path)
+        .and_then(|file| reader.read_all(file, &mut until_failure))
+        .with_context(|| path.display().to_string())?;
+    result.map(|()| reader.losses())
+}
+
+pub fn warn_of(path: &Path, notes: &[String]) {
+    notes.iter().for_each(|note| eprintln!("warning: {}: {note}", path.display()));
 }

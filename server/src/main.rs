@@ -1,6 +1,7 @@
 //! The `jink` command.
 
 mod commands;
+mod dashboard;
 mod files;
 mod frames;
 mod images;
@@ -8,9 +9,10 @@ mod network;
 mod output;
 mod page;
 mod parallel;
+mod recorder;
 
 use clap::{Parser, Subcommand};
-use commands::{bench, dataset, detect, plan, predict, run, serve, sitl, track};
+use commands::{bench, dataset, detect, export, plan, predict, replay, run, serve, sitl, track};
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
@@ -26,7 +28,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Serve the playground on 127.0.0.1
+    /// Serve the playground and the dashboard on 127.0.0.1
     Serve(serve::Args),
     /// Fly a scenario headless
     Run(run::Args),
@@ -34,6 +36,10 @@ enum Command {
     Bench(bench::Args),
     /// Run the simulator in real time, as a PX4-like autopilot and a camera
     Sitl(sitl::Args),
+    /// Convert a flight record, a PX4 ULog or a MAVLink tlog to a trace
+    Export(export::Args),
+    /// Fly a record again: bit for bit, or with another method
+    Replay(replay::Args),
     /// Plan from rest to rest through a point cloud
     Plan(plan::Args),
     /// Say where a recorded ball will be
@@ -47,11 +53,16 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let result = match Cli::parse().command.unwrap_or(Command::Serve(serve::Args::default())) {
+    let result = match Cli::parse()
+        .command
+        .unwrap_or_else(|| Command::Serve(serve::Args::parse_from(["jink"])))
+    {
         Command::Serve(args) => serve::run(&args),
         Command::Run(args) => run::run(&args),
         Command::Bench(args) => bench::run(&args),
         Command::Sitl(args) => sitl::run(&args),
+        Command::Export(args) => export::run(&args),
+        Command::Replay(args) => replay::run(&args),
         Command::Plan(args) => plan::run(&args),
         Command::Predict(args) => predict::run(&args),
         Command::Detect(args) => detect::run(&args),

@@ -3,6 +3,7 @@
 use crate::commands::named;
 use crate::output::milliseconds;
 use anyhow::{Context, Result};
+use jink_core::Detector;
 use jink_inference::{Error, Options, Runtime, Yolo};
 use jink_sim::{Scenario, Simulation};
 use std::path::PathBuf;
@@ -32,9 +33,18 @@ impl NetworkArgs {
 
     /// A simulation of `scenario`, with a clock and any network that it needs.
     pub fn simulation(&self, scenario: &Scenario) -> Result<Simulation> {
+        self.simulation_through(scenario, |network| network)
+    }
+
+    /// The same, with the network wrapped by `wrap`.
+    pub fn simulation_through(
+        &self,
+        scenario: &Scenario,
+        wrap: impl FnOnce(Box<dyn Detector>) -> Box<dyn Detector>,
+    ) -> Result<Simulation> {
         let simulation = Simulation::new(scenario)?.with_clock(milliseconds);
         Ok(if scenario.needs_network() {
-            simulation.with_detector(self.for_pilot_of(scenario)?)
+            simulation.with_detector(wrap(self.for_pilot_of(scenario)?))
         } else {
             simulation
         })

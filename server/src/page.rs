@@ -1,9 +1,7 @@
 //! The playground's files, built into the binary and served as they are.
 
-use axum::Router;
 use axum::http::{StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
-use axum::routing::get;
 
 #[derive(rust_embed::Embed)]
 #[folder = "../web/dist"]
@@ -15,11 +13,7 @@ pub fn is_built_in() -> bool {
     Page::get("index.html").is_some()
 }
 
-pub fn router() -> Router {
-    Router::new().fallback(get(file))
-}
-
-async fn file(uri: Uri) -> Response {
+pub async fn file(uri: Uri) -> Response {
     let path = match uri.path().trim_start_matches('/') {
         "" => "index.html",
         path => path,
@@ -35,5 +29,14 @@ async fn file(uri: Uri) -> Response {
         (header::CACHE_CONTROL, caching),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
     ];
+    if path == "index.html" {
+        // This tells the page that there is a server behind it, and not only files.
+        let marked = String::from_utf8_lossy(&file.data).replacen(
+            "<head>",
+            "<head><meta name=\"jink-server\" />",
+            1,
+        );
+        return (headers, marked).into_response();
+    }
     (headers, file.data.clone()).into_response()
 }

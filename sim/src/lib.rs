@@ -37,7 +37,7 @@ pub use dataset::Picture;
 pub use report::{Fallbacks, Outcome, PlanTimings, Report};
 pub use scenario::{Files, NoFiles, Scenario, ScenarioError};
 pub use sensor::SensorSettings;
-pub use simulation::Simulation;
+pub use simulation::{Exchange, Simulation};
 pub use stage::{Body, BodyId};
 pub use suites::{
     Catches, Cell, Crowd, Figure, Moment, PerceptionCell, Suite, SuiteError, Summary, Thing,

@@ -5,7 +5,7 @@ use crate::camera::{Feed, Guise, Subject};
 use crate::random::{Random, Stream};
 use crate::vehicle::TICK;
 use crate::world::{Motion, Scenery};
-use jink_core::{Detection, Observation, Odometry, Pilot, Vec3};
+use jink_core::{Detection, Observation, Odometry, Vec3};
 use std::collections::VecDeque;
 
 jink_core::settings! {
@@ -88,13 +88,18 @@ impl Sensor {
     }
 
     /// Gives the pilot all that has reached it by the vehicle's time.
-    pub fn deliver(&mut self, vehicle: &Odometry, scenery: &Scenery, pilot: &mut Pilot) {
+    pub fn deliver(
+        &mut self,
+        vehicle: &Odometry,
+        scenery: &Scenery,
+        observe: &mut dyn FnMut(Observation),
+    ) {
         match self {
             Self::Sightings(sightings) => {
-                sightings.deliver(vehicle.time, vehicle.position, scenery, pilot)
+                sightings.deliver(vehicle.time, vehicle.position, scenery, observe)
             }
             Self::Camera(feed) => {
-                feed.deliver(vehicle.time, |frame| pilot.observe(Observation::Frame(frame)))
+                feed.deliver(vehicle.time, |frame| observe(Observation::Frame(frame)))
             }
         }
     }
@@ -160,18 +165,24 @@ impl Sightings {
         detection
     }
 
-    fn deliver(&mut self, time: f64, position: Vec3, scenery: &Scenery, pilot: &mut Pilot) {
+    fn deliver(
+        &mut self,
+        time: f64,
+        position: Vec3,
+        scenery: &Scenery,
+        observe: &mut dyn FnMut(Observation),
+    ) {
         while let Some((seen, detections)) = self.in_transit.front() {
             if seen + self.settings.delay > time + 1e-9 {
                 break;
             }
-            pilot.observe(Observation::Objects { time: *seen, detections });
+            observe(Observation::Objects { time: *seen, detections });
             self.in_transit.pop_front();
         }
         if self.scanned_from.is_none_or(|from| (from - position).norm() >= RESCAN_DISTANCE) {
             self.scanned_from = Some(position);
             scenery.scan(position, self.settings.range, &mut self.points);
-            pilot.observe(Observation::Obstacles { time, points: &self.points });
+            observe(Observation::Obstacles { time, points: &self.points });
         }
     }
 }

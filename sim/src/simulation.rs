@@ -7,10 +7,18 @@ use crate::sensor::Sensor;
 use crate::stage::{Body, Stage, TICKS_PER_STEP};
 use crate::vehicle::{Servo, Vehicle};
 use crate::world::Scenery;
-use jink_core::{Clock, ConfigError, Detector, Gaze, Observation, Pilot, Snapshot, Vec3};
+use jink_core::{Clock, ConfigError, Detector, Gaze, Observation, Pilot, Setpoint, Snapshot, Vec3};
 
 const TICKS_PER_CYCLE: u32 = 10;
 const TICKS_PER_READING: u32 = 20;
+
+/// Something that passes between the simulator and its pilot.
+#[doc(hidden)]
+pub enum Exchange<'a> {
+    Observation(Observation<'a>),
+    Goal(Vec3),
+    Step(f64, Option<Setpoint>),
+}
 
 /// One flight in progress.
 pub struct Simulation {
@@ -27,7 +35,12 @@ impl Simulation {
     pub fn new(scenario: &Scenario) -> Result<Self, ConfigError> {
         let airframe = scenario.pilot.airframe;
         let pilot = Pilot::new(scenario.pilot.clone())?;
-        let vehicle = Vehicle::hovering(airframe, scenario.start, scenario.wind);
+        let vehicle = Vehicle::hovering(
+            airframe,
+            scenario.start,
+            scenario.heading.to_radians(),
+            scenario.wind,
+        );
         let scenery = Scenery::new(scenario);
         let mut simulation = Self {
             sensor: Sensor::new(scenario, &scenery),
@@ -63,12 +76,18 @@ impl Simulation {
 
     /// Advances by 5 ms, or to the end of the flight if that comes first.
     pub fn step(&mut self) {
+        self.step_watched(&mut |_| {});
+    }
+
+    /// The same, showing `watch` each thing that the pilot has just been given.
+    #[doc(hidden)]
+    pub fn step_watched(&mut self, watch: &mut dyn FnMut(Exchange)) {
         for _ in 0..TICKS_PER_STEP {
             if self.is_over() {
                 return;
             }
             if self.stage.tick.is_multiple_of(TICKS_PER_CYCLE) {
-                self.run_pilot();
+                self.run_pilot(watch);
             }
             self.vehicle.tick(f64::from(self.stage.tick + 1) / 1000.0);
             self.servo.iter_mut().for_each(Servo::tick);
@@ -120,21 +139,35 @@ impl Simulation {
         [vehicle].into_iter().chain(self.stage.bodies())
     }
 
-    fn run_pilot(&mut self) {
+    fn run_pilot(&mut self, watch: &mut dyn FnMut(Exchange)) {
         let (time, state) = (self.time(), self.vehicle.state);
-        self.pilot.observe(Observation::Odometry(state));
+        let mut give = |pilot: &mut Pilot, exchange: Exchange| {
+            match exchange {
+                Exchange::Observation(observation) => pilot.observe(observation),
+                Exchange::Goal(goal) => pilot
+                    .set_goal(goal)
+                    .expect("a scenario's goals are finite, and its method fits them"),
+                Exchange::Step(..) => {}
+            }
+            watch(exchange);
+        };
+        let pilot = &mut self.pilot;
+        give(pilot, Exchange::Observation(Observation::Odometry(state)));
         if let Some(servo) =
             self.servo.as_ref().filter(|_| self.stage.tick.is_multiple_of(TICKS_PER_READING))
         {
-            self.pilot.observe(Observation::HeadAngle { time, angle: servo.reading() });
+            give(
+                pilot,
+                Exchange::Observation(Observation::HeadAngle { time, angle: servo.reading() }),
+            );
         }
-        if let Some(goal) = self.stage.score.goal() {
-            self.pilot
-                .set_goal(goal)
-                .expect("a scenario's goals are finite, and its method fits them");
-        }
-        self.sensor.deliver(&state, &self.stage.scenery, &mut self.pilot);
-        if let Some(setpoint) = self.pilot.step(time) {
+        self.stage.score.goal().into_iter().for_each(|goal| give(pilot, Exchange::Goal(goal)));
+        self.sensor.deliver(&state, &self.stage.scenery, &mut |observation| {
+            give(pilot, Exchange::Observation(observation))
+        });
+        let setpoint = pilot.step(time);
+        give(pilot, Exchange::Step(time, setpoint));
+        if let Some(setpoint) = setpoint {
             self.vehicle.send(setpoint, self.stage.scenario.pilot.flight.compute_time);
         }
         self.servo.iter_mut().for_each(|servo| servo.command = self.pilot.head());

@@ -14,7 +14,7 @@ const STANDING_HEIGHT: f64 = 0.1;
 /// The scenario begins after this long in the air, even if the vehicle has not come to its start, s.
 const LONGEST_WAIT: f64 = 10.0;
 
-/// The vehicle stands under the scenario's start, facing +x. The scenario's own clock, and with it the
+/// The vehicle stands under the scenario's start. The scenario's own clock, and with it the
 /// balls, the walkers and the score, waits until it hovers at the start's height.
 pub struct Testbed {
     scenario: Scenario,
@@ -34,7 +34,12 @@ impl Testbed {
     /// With the motors off.
     pub fn new(scenario: &Scenario) -> Self {
         let position = scenario.start.xy().push(STANDING_HEIGHT);
-        let mut vehicle = Vehicle::hovering(scenario.pilot.airframe, position, scenario.wind);
+        let mut vehicle = Vehicle::hovering(
+            scenario.pilot.airframe,
+            position,
+            scenario.heading.to_radians(),
+            scenario.wind,
+        );
         vehicle.stand_at(position);
         vehicle.demand(Demand::Idle, -1.0);
         vehicle.thrust = 0.0;

@@ -2,7 +2,7 @@
 
 use crate::attachments::Attachments;
 use crate::to_js;
-use jink_core::{DetectorKind, Drawing, Gaze, Layer, Snapshot, Vec3};
+use jink_core::{DetectorKind, Drawing, Gaze, Intrinsics, Layer, Pose, Snapshot, Vec3};
 use jink_inference::{Options, Yolo};
 use jink_sim::{BodyId, Scenario, Shot, Simulation, Solid};
 use js_sys::{Float32Array, Map};
@@ -46,7 +46,7 @@ struct World<'a> {
 }
 
 #[derive(Serialize)]
-struct Camera {
+pub(crate) struct Camera {
     width: usize,
     height: usize,
     detector: Option<&'static str>,
@@ -110,7 +110,13 @@ impl Flight {
             gaze: scenario.gaze(),
             ball: if scenario.pilot.balls.diameter < 0.05 { "table-tennis" } else { "tennis" },
             sensing: scenario.sensing_name(),
-            camera: scenario.has_camera().then(|| Camera::of(scenario)),
+            camera: scenario.has_camera().then(|| {
+                Camera::new(
+                    scenario.camera().intrinsics(),
+                    scenario.camera().body_from_camera(),
+                    scenario.pilot.detector,
+                )
+            }),
             duration: scenario.duration(),
             solids: scenery.solids(),
             points: scenery.points().into(),
@@ -174,15 +180,13 @@ fn network(scenario: &Scenario) -> Result<Yolo, JsError> {
 }
 
 impl Camera {
-    fn of(scenario: &Scenario) -> Self {
-        let (intrinsics, mounting) =
-            (scenario.camera().intrinsics(), scenario.camera().body_from_camera());
+    pub(crate) fn new(intrinsics: Intrinsics, mounting: Pose, detector: DetectorKind) -> Self {
         let [right, bottom] = [intrinsics.width, intrinsics.height].map(|side| side as f64);
         let lens = mounting.translation.vector;
         let corner = |[column, row]: [f64; 2]| {
             (lens + mounting * intrinsics.ray(column, row) * VIEW_LENGTH).into()
         };
-        let detector = DetectorKind::NAMED.iter().find(|named| named.1 == scenario.pilot.detector);
+        let detector = DetectorKind::NAMED.iter().find(|named| named.1 == detector);
         Self {
             width: intrinsics.width,
             height: intrinsics.height,

@@ -1,13 +1,16 @@
 //! What the page calls. The worker flies a [`Flight`]; the page's own thread draws a [`Scene`] and edits
-//! the scenario's text. The shapes of the values that cross are in `web/src/flight/types.ts`.
+//! the scenario's text, and has a [`Reader`] decode real flights. The shapes of the values that cross are in `web/src/flight/types.ts`.
 
 mod attachments;
 mod edit;
 mod flight;
+mod reader;
 mod scene;
+mod told;
 mod viewfinder;
 
 pub use flight::Flight;
+pub use reader::Reader;
 pub use scene::Scene;
 pub use viewfinder::Viewfinder;
 

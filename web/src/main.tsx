@@ -4,10 +4,12 @@ import moduleUrl from "../pkg/jink_wasm_bg.wasm?url";
 import { Flyer } from "./flight/flyer";
 import { messageOf } from "./flight/types";
 import { Playground } from "./state/playground";
+import { Session } from "./state/session";
 import { App } from "./ui/App";
 import "./ui/theme.css";
 import "./ui/layout.css";
 import "./ui/camera.css";
+import "./ui/dashboard/dashboard.css";
 
 async function start(root: HTMLElement): Promise<void> {
   const response = await fetch(moduleUrl);
@@ -16,9 +18,9 @@ async function start(root: HTMLElement): Promise<void> {
   const module = await WebAssembly.compile(await response.arrayBuffer());
   await init({ module_or_path: module });
 
-  const playground = new Playground(new Flyer(module));
+  const session = new Session(new Playground(new Flyer(module)));
   root.replaceChildren();
-  render(<App playground={playground} />, root);
+  render(<App session={session} />, root);
 }
 
 const root = document.getElementById("app");

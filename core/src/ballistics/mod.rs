@@ -66,6 +66,11 @@ impl BallModel {
         spin: 150.0,
     };
 
+    /// Its acceleration at `velocity` in still air, with no spin, m/s².
+    pub fn acceleration(&self, velocity: Vec3) -> Vec3 {
+        crate::GRAVITY - velocity * (self.air_per_mass() * self.drag * velocity.norm())
+    }
+
     /// Deceleration over the square of the speed, for a drag coefficient of 1, 1/m.
     fn air_per_mass(&self) -> f64 {
         0.5 * AIR_DENSITY * core::f64::consts::PI * self.radius * self.radius / self.mass

@@ -23,12 +23,14 @@ const PILOT_KEYS: [&str; 11] = [
     "cloud",
 ];
 
-/// What the three tables say. It prints as those tables.
+/// What the three tables say. It prints as those tables; with `{:#}`, less the numbers that are defaults.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mission {
     pub pilot: PilotConfig,
     /// Where the vehicle hovers as the task begins.
     pub start: Vec3,
+    /// Where its nose points then, anticlockwise from +x, °.
+    pub heading: f64,
     /// Those after the task's own.
     pub later_goals: Vec<Vec3>,
     /// The detector's model, by the path that was written.
@@ -36,18 +38,25 @@ pub struct Mission {
 }
 
 impl Mission {
+    /// From text that holds the three tables alone.
+    pub fn parse(text: &str) -> Result<Self> {
+        super::read(text, |top| Self::read(top, &mut Vec::new()))
+    }
+
     /// The caller checks `sensing`, which only a simulator has a choice of.
     pub fn read(top: &Section, warnings: &mut Vec<TextError>) -> Result<Self> {
         let mut mission = Self {
             pilot: PilotConfig::default(),
             start: Vec3::new(0.0, 0.0, 1.5),
+            heading: 0.0,
             later_goals: Vec::new(),
             model: None,
         };
         let (vehicle, pilot) = (top.section("vehicle")?, top.section("pilot")?);
-        vehicle.allow(&["preset", "position"], Airframe::ALL)?;
+        vehicle.allow(&["preset", "position", "heading"], Airframe::ALL)?;
         mission.pilot.airframe = vehicle.preset(Airframe::PRESETS, Airframe::preset)?;
         mission.start = vehicle.vector("position", ANYWHERE)?.unwrap_or(mission.start);
+        mission.heading = vehicle.number("heading", -360.0..=360.0, "°")?.unwrap_or_default();
         vehicle.apply(&mut mission.pilot.airframe)?;
         mission.read_task(&top.section("task")?, warnings)?;
         read_pilot(&pilot, &mut mission.pilot)?;
@@ -135,12 +144,8 @@ impl fmt::Display for Mission {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let pilot = &self.pilot;
         write_table(f, "vehicle", &pilot.airframe)?;
-        writeln!(
-            f,
-            "position = {:?}\n[task]\nkind = \"{}\"",
-            self.start.as_slice(),
-            pilot.task.name()
-        )?;
+        writeln!(f, "position = {:?}\nheading = {:?}", self.start.as_slice(), self.heading)?;
+        writeln!(f, "\n[task]\nkind = \"{}\"", pilot.task.name())?;
         let goals: Vec<[f64; 3]> = self.goals().map(Into::into).collect();
         if !goals.is_empty() {
             writeln!(f, "goals = {goals:?}")?;
@@ -165,7 +170,7 @@ impl fmt::Display for Mission {
         for method in methods() {
             let mut tuning = pilot.tuning_of(method.name).peekable();
             if tuning.peek().is_some() {
-                writeln!(f, "[pilot.{}]", method.name)?;
+                writeln!(f, "\n[pilot.{}]", method.name)?;
             }
             tuning.try_for_each(|(key, value)| writeln!(f, "{key} = {value:?}"))?;
         }
@@ -178,10 +183,16 @@ fn name_of<T: PartialEq>(value: T, named: &[(&'static str, T)]) -> Option<&'stat
 }
 
 fn write_table<S: Settings>(f: &mut fmt::Formatter<'_>, name: &str, settings: &S) -> fmt::Result {
-    writeln!(f, "[{name}]")?;
-    S::ALL.iter().try_for_each(|setting| {
-        writeln!(f, "{} = {:?}", setting.key, settings.get(setting.key).unwrap_or(setting.default))
-    })
+    let (values, is_brief) = (
+        S::ALL.iter().filter_map(|setting| Some((setting, settings.get(setting.key)?))),
+        f.alternate(),
+    );
+    let mut shown =
+        values.filter(|&(setting, value)| !is_brief || value != setting.default).peekable();
+    if shown.peek().is_some() || !name.contains('.') {
+        writeln!(f, "\n[{name}]")?;
+    }
+    shown.try_for_each(|(setting, value)| writeln!(f, "{} = {value:?}", setting.key))
 }
 
 fn write_string(f: &mut fmt::Formatter<'_>, key: &str, text: &str) -> fmt::Result {
@@ -199,11 +210,9 @@ mod tests {
 
     #[test]
     fn a_mission_reads_back_as_it_was_written() {
-        let parse = |text: &str| {
-            crate::file::read(text, |top| Mission::read(top, &mut Vec::new())).unwrap()
-        };
+        let parse = |text: &str| Mission::parse(text).unwrap();
         let tuned = r#"
-            vehicle = { preset = "px4-default", position = [1e-7, -2, 3], drag = 0.1 }
+            vehicle = { preset = "px4-default", position = [1e-7, -2, 3], heading = 40, drag = 0.1 }
             task.goals = [[1, 2, 3], [0.1, 0.2, 1e7]]
             [pilot]
             gaze = "head"
@@ -214,6 +223,7 @@ mod tests {
         "#;
         for text in ["", "task.kind = 'catch'\npilot.detector = 'colour'", tuned] {
             assert_eq!(parse(&parse(text).to_string()), parse(text));
+            assert_eq!(parse(&format!("{:#}", parse(text))), parse(text));
         }
         assert_eq!(parse(tuned).goals().count(), 2);
     }

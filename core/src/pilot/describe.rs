@@ -52,6 +52,10 @@ impl Pilot {
             id: track.id,
             position: forecast.map_or(belief.position(), |forecast| forecast.position(0.0)).into(),
             velocity: forecast.map_or(belief.velocity(), |forecast| forecast.velocity(0.0)).into(),
+            radius: track.radius,
+            height: track.height,
+            is_thrown: track.is_thrown,
+            age: self.time - track.seen_at,
             prediction: points.collect(),
         }
     }

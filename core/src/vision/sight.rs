@@ -5,7 +5,7 @@ use alloc::{string::String, vec::Vec};
 
 /// What [`Vision`](crate::Vision) made of its latest frame. Positions are in the world frame.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Sight {
     /// How many frames have been used so far, this one included.
@@ -28,7 +28,7 @@ pub struct Sight {
 
 /// One cluster of points.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct ClusterView {
     /// The number of its track.
@@ -49,7 +49,7 @@ pub struct ClusterView {
 
 /// A ball or a cluster that is moving.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct MovingThing {
     /// A number that stays with its track.
@@ -70,7 +70,7 @@ pub struct MovingThing {
 
 /// The cost of one frame, in milliseconds.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct VisionTimings {
     /// The detector.

@@ -1,7 +1,7 @@
 //! All that a pilot is given. The same inputs in the same order give the same setpoints.
 
 use jink_core::file::Mission;
-use jink_core::{Frame, ImageBox, Intrinsics, Odometry, Pose, Setpoint, Vec3};
+use jink_core::{Detection, Frame, ImageBox, Intrinsics, Odometry, Pose, Setpoint, Vec3};
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -15,11 +15,26 @@ pub enum Input {
         angle: f64,
     },
     Frame(Arc<Capture>),
+    Objects {
+        time: f64,
+        detections: Vec<Detection>,
+    },
+    Obstacles {
+        time: f64,
+        points: Vec<Vec3>,
+    },
     /// A cycle, with what came of it.
     Step {
         time: f64,
         setpoint: Option<Setpoint>,
     },
+}
+
+impl Input {
+    /// Whether it is a frame that was recorded without its images.
+    pub fn lacks_images(&self) -> bool {
+        matches!(self, Self::Frame(capture) if capture.depth.is_empty())
+    }
 }
 
 /// A [`Frame`] that owns its images. In a record that was made without images, they are empty.

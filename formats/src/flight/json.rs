@@ -1,12 +1,11 @@
 //! The JSON of each message. These are stored shapes: fields may be added, and none may change.
 
-use super::Capture;
+use super::{Capture, Message};
 use jink_core::{
-    Command, Drawing, Geofence, ImageBox, Intrinsics, Odometry, Pose, Quat, Setpoint, Snapshot,
-    Vec3,
+    Command, Detection, Geofence, ImageBox, Intrinsics, Odometry, Pose, Quat, Setpoint, Vec3,
 };
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 /// Quaternions are x, y, z, w. They are not normalised again, which would change their last bits.
 fn rotation(parts: [f64; 4]) -> Quat {
@@ -115,6 +114,48 @@ impl FrameInfo {
 }
 
 #[derive(Serialize, Deserialize)]
+pub(super) struct Obstacles {
+    pub time: f64,
+    pub points: Vec<[f64; 3]>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Objects {
+    pub time: f64,
+    pub detections: Vec<Object>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Object {
+    position: [f64; 3],
+    velocity: Option<[f64; 3]>,
+    radius: f64,
+    height: f64,
+    noise: f64,
+}
+
+impl From<&Detection> for Object {
+    fn from(&Detection { position, velocity, radius, height, noise, .. }: &Detection) -> Self {
+        Self {
+            position: position.into(),
+            velocity: velocity.map(Into::into),
+            radius,
+            height,
+            noise,
+        }
+    }
+}
+
+impl From<Object> for Detection {
+    fn from(object: Object) -> Self {
+        let mut detection = Self::sphere(object.position.into(), object.radius);
+        (detection.velocity, detection.height, detection.noise) =
+            (object.velocity.map(Into::into), object.height, object.noise);
+        detection
+    }
+}
+
+#[derive(Serialize, Deserialize)]
 pub(super) struct Step {
     pub time: f64,
     pub setpoint: Option<Demand>,
@@ -191,15 +232,10 @@ fn tidy(value: &impl Serialize, round: fn(f64) -> f64) -> Value {
     value
 }
 
-/// A snapshot but for its workings, which are large and change seldom, and so travel apart.
-pub(super) fn outline(snapshot: &Snapshot) -> Value {
-    let mut bare = snapshot.clone();
-    bare.workings.clear();
-    let mut value = rounded(&bare);
-    value.as_object_mut().and_then(|fields| fields.remove("workings"));
-    value
-}
-
-pub(super) fn workings(time: f64, drawings: &[Drawing]) -> Value {
-    rounded(&json!({ "time": time, "drawings": drawings }))
+/// A message's kind, and its JSON.
+pub(super) fn parts(message: &Message) -> (String, Value) {
+    let Value::Object(tagged) = rounded(message) else { unreachable!("every kind has a body") };
+    let (kind, mut body) = tagged.into_iter().next().unwrap_or_default();
+    body.as_object_mut().and_then(|fields| fields.remove("workings"));
+    (kind, body)
 }

@@ -1,23 +1,32 @@
-//! A flight as it is stored and as it is sent to the ground. `docs/records.md` gives both formats.
+//! A flight as it is stored, sent to the ground, and read back. `docs/records.md` gives the formats.
 //!
 //! The bytes are a public interface. These types are for Jink's own crates.
 
-mod image;
+pub mod autopilot;
+mod cockpit;
 mod input;
 mod json;
-mod read;
+mod message;
+mod record;
+mod remake;
+mod replay;
 mod status;
 mod telemetry;
-mod topic;
-mod write;
+mod teller;
 
+pub use cockpit::Cockpit;
 pub use input::{Capture, Input};
-pub use read::read_inputs;
-pub use status::{Pulse, Status};
-pub use telemetry::Telemetry;
-pub use write::{RecordWriter, UNINDEXED_END};
+pub use message::{Brief, Lens, LogLine, MapPart, Message, Setup, Thumbnail, Workings};
+pub use record::{
+    About, InputDecoder, RecordReader, RecordWriter, Stored, UNINDEXED_END, is_record,
+};
+pub use remake::{Remade, Remaker};
+pub use replay::{Difference, Replay};
+pub use status::{Meter, Pulse, Status};
+pub use telemetry::{Datagram, Telemetry};
+pub use teller::Teller;
 
-use jink_core::{Command, Snapshot};
+use jink_core::Command;
 use std::sync::Arc;
 
 /// The version of the record's layout, and of a datagram's.
@@ -28,10 +37,15 @@ const FORMAT: u8 = 1;
 pub enum Entry {
     /// Something that the pilot was given, and its number among those. A gap shows that one was lost.
     Input(u32, Input),
-    Snapshot(Arc<Snapshot>),
     /// What was streamed to the autopilot.
     Command(Command),
+    /// A message that can be passed on without allocating.
     Status(Status),
-    /// A sentence, and whether it is a warning.
-    Log(String, bool),
+    Message(Arc<Message>),
+}
+
+impl Entry {
+    pub fn log(time: f64, message: String, is_warning: bool) -> Self {
+        Self::Message(Arc::new(Message::Log(LogLine { time, message, is_warning })))
+    }
 }

@@ -2,89 +2,171 @@
 //!
 //! A datagram is `JINK`, the format as a byte, and a JSON object under zlib, whose checksum shows damage.
 
-use super::{Entry, FORMAT, json};
+use super::{FORMAT, Message, Workings, json};
+use crate::Error;
 use jink_core::{Drawing, Snapshot, Vec3};
-use serde_json::{Value, json};
+use serde::Deserialize;
+use serde_json::json;
 
-/// Small enough that no link on the way splits it, bytes.
-const LARGEST: usize = 1200;
-/// Workings are sent this often whether or not they have changed (s), in this many datagrams at most.
-const WORKINGS_PERIOD: f64 = 0.25;
+const MAGIC: &[u8] = b"JINK";
+/// Small enough that no link on the way splits it, bytes. Only a thumbnail or a set-up may be larger.
+const UNSPLIT: usize = 1200;
+const LARGEST: usize = 6000;
+/// The most that one may hold once it is inflated, bytes.
+const LARGEST_TEXT: usize = 64 << 10;
+/// Workings are sent no more often than the first, and again after the second if they have not changed, s.
+const WORKINGS_PERIODS: [f64; 2] = [0.25, 1.0];
 const MOST_DRAWINGS: usize = 10;
+/// Each line of the log is sent again with this many statuses, since nothing later makes up for its loss.
+const ECHOES: u32 = 3;
+
+/// A datagram, decoded.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+pub struct Datagram {
+    pub name: String,
+    /// Its time zero in milliseconds since 1970, which tells one run from the next.
+    pub flight: u64,
+    pub sequence: u64,
+    #[serde(flatten)]
+    pub message: Message,
+}
+
+impl Datagram {
+    pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
+        let body = match bytes.strip_prefix(MAGIC) {
+            Some([FORMAT, body @ ..]) if bytes.len() <= LARGEST => body,
+            Some([FORMAT, ..]) => {
+                return Err(Error::new(format!("it is over {LARGEST} bytes long")));
+            }
+            Some([other, ..]) => {
+                return Err(Error::new(format!(
+                    "it is of format {other}, and this version of Jink reads format {FORMAT}"
+                )));
+            }
+            _ => return Err(Error::new("it is not from jink-onboard")),
+        };
+        let text = miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(body, LARGEST_TEXT)
+            .map_err(|_| Error::new("it is damaged, or holds too much"))?;
+        let datagram: Self = serde_json::from_slice(&text)
+            .map_err(|error| Error::new(crate::error::quoted(&error.to_string())))?;
+        let is_sound = datagram.message.is_plausible()
+            && datagram.name.chars().count() <= 64
+            && datagram.flight < 1 << 44;
+        is_sound
+            .then_some(datagram)
+            .ok_or_else(|| Error::new("its time, its name or its flight is out of range"))
+    }
+}
 
 pub struct Telemetry {
     name: String,
-    /// The record's epoch in milliseconds, which tells one run from the next.
     flight: u64,
     sequence: u64,
-    workings_at: f64,
+    /// The latest drawings, whether they are news, and when any were last sent.
+    workings: (Option<Vec<Drawing>>, bool, f64),
+    /// Lines of the log, with how many more times each is to be sent.
+    echoes: Vec<(Message, u32)>,
 }
 
 impl Telemetry {
     /// For the vehicle called `name`. `epoch` is time zero, in nanoseconds since 1970.
     pub fn new(name: &str, epoch: u64) -> Self {
+        let workings = (None, false, f64::NEG_INFINITY);
         Self {
             name: name.chars().take(64).collect(),
             flight: epoch / 1_000_000,
             sequence: 0,
-            workings_at: f64::NEG_INFINITY,
+            workings,
+            echoes: Vec::new(),
         }
     }
 
-    /// Those for something that happened at `time`. Inputs and commands are for the record alone.
-    pub fn datagrams(&mut self, time: f64, entry: &Entry) -> Vec<Vec<u8>> {
+    pub fn datagrams(&mut self, message: &Message) -> Vec<Vec<u8>> {
         let mut datagrams = Vec::new();
-        match entry {
-            Entry::Input(..) | Entry::Command(_) => {}
-            Entry::Status(status) => datagrams.extend(self.pack("status", json::rounded(status))),
-            Entry::Log(text, is_warning) => {
-                let text: String = text.chars().take(500).collect();
-                datagrams.extend(self.pack(
-                    "log",
-                    json!({ "time": time, "message": text, "is_warning": is_warning }),
-                ));
+        match message {
+            Message::Setup(_) | Message::Thumbnail(_) => {
+                datagrams.extend(self.pack(message, LARGEST))
             }
-            Entry::Snapshot(snapshot) => {
-                datagrams.extend(
-                    (0..10).find_map(|cut| {
-                        self.pack("snapshot", json::outline(&thinned(snapshot, cut)))
-                    }),
-                );
-                if time - self.workings_at >= WORKINGS_PERIOD {
-                    self.workings_at = time;
-                    for drawing in snapshot.workings.iter().take(MOST_DRAWINGS) {
-                        datagrams.extend(self.pack_drawing(snapshot.time, drawing));
-                    }
+            Message::Status(_) => {
+                datagrams.extend(self.pack(message, UNSPLIT));
+                for (line, left) in std::mem::take(&mut self.echoes) {
+                    datagrams.extend(self.pack(&line, UNSPLIT));
+                    self.echoes.extend((left > 1).then_some((line, left - 1)));
                 }
+            }
+            Message::Log(line) => {
+                let line = Message::Log(super::LogLine {
+                    message: line.message.chars().take(400).collect(),
+                    ..*line
+                });
+                datagrams.extend(self.pack(&line, UNSPLIT));
+                self.echoes.extend((self.echoes.len() < 8).then_some((line, ECHOES)));
+            }
+            Message::Map(part) => datagrams.extend((0..4).find_map(|cut| {
+                let (mut thin, mut points) =
+                    (part.clone(), part.centimetres.as_chunks::<3>().0.to_vec());
+                thin_out(&mut points, part.centimetres.len() / 3 * (4 - cut) / 4);
+                thin.centimetres = points.into_flattened();
+                self.pack(&Message::Map(thin), UNSPLIT)
+            })),
+            Message::Workings(workings) => {
+                (self.workings.0, self.workings.1) = (Some(workings.drawings.clone()), true)
+            }
+            Message::Snapshot(snapshot) => {
+                if self.workings.0.is_some()
+                    && snapshot.time - self.workings.2
+                        >= WORKINGS_PERIODS[usize::from(!self.workings.1)]
+                {
+                    datagrams.extend(self.pack_workings(snapshot.time));
+                }
+                datagrams.extend((0..10).find_map(|cut| {
+                    self.pack(&Message::Snapshot(Box::new(thinned(snapshot, cut))), UNSPLIT)
+                }));
             }
         }
         datagrams
     }
 
-    /// With as many of its lines as fit.
-    fn pack_drawing(&mut self, time: f64, drawing: &Drawing) -> Option<Vec<u8>> {
+    /// A datagram for each drawing, with as many of its lines as fit.
+    fn pack_workings(&mut self, time: f64) -> Vec<Vec<u8>> {
         /// About this many points fit.
         const POINTS: usize = 160;
-        let least = drawing.lines.iter().map(Vec::len).sum::<usize>().div_ceil(POINTS).max(1);
-        [1, 2, 4].into_iter().find_map(|times| {
-            let mut thin = drawing.clone();
-            thin_out(&mut thin.lines, drawing.lines.len().div_ceil(least * times));
-            thin.lines.iter_mut().for_each(|line| thin_out(line, POINTS / times));
-            self.pack("workings", json::workings(time, &[thin]))
-        })
+        (self.workings.1, self.workings.2) = (false, time);
+        let drawings: Vec<_> = self
+            .workings
+            .0
+            .iter()
+            .flatten()
+            .filter(|drawing| !drawing.lines.is_empty())
+            .take(MOST_DRAWINGS)
+            .cloned()
+            .collect();
+        let mut pack =
+            |drawings| self.pack(&Message::Workings(Workings { time, drawings }), UNSPLIT);
+        if drawings.is_empty() {
+            return pack(Vec::new()).into_iter().collect();
+        }
+        let pack_drawing = |drawing: &Drawing| {
+            let least = drawing.lines.iter().map(Vec::len).sum::<usize>().div_ceil(POINTS).max(1);
+            [1, 2, 4].into_iter().find_map(|times| {
+                let mut thin = drawing.clone();
+                thin_out(&mut thin.lines, drawing.lines.len().div_ceil(least * times));
+                thin.lines.iter_mut().for_each(|line| thin_out(line, POINTS / times));
+                pack(vec![thin])
+            })
+        };
+        drawings.iter().filter_map(pack_drawing).collect()
     }
 
-    /// `None` if it would be too large.
-    fn pack(&mut self, key: &str, body: Value) -> Option<Vec<u8>> {
-        let text = json!({ "name": self.name, "flight": self.flight, "sequence": self.sequence, key: body }).to_string();
-        let datagram = [
-            b"JINK",
-            &[FORMAT][..],
-            &miniz_oxide::deflate::compress_to_vec_zlib(text.as_bytes(), 4),
-        ]
-        .concat();
-        self.sequence += u64::from(datagram.len() <= LARGEST);
-        (datagram.len() <= LARGEST).then_some(datagram)
+    /// `None` if it would be larger than `most`.
+    fn pack(&mut self, message: &Message, most: usize) -> Option<Vec<u8>> {
+        let (kind, body) = json::parts(message);
+        let text = json!({ "name": self.name, "flight": self.flight, "sequence": self.sequence, kind: body }).to_string();
+        let datagram =
+            [MAGIC, &[FORMAT], &miniz_oxide::deflate::compress_to_vec_zlib(text.as_bytes(), 4)]
+                .concat();
+        self.sequence += u64::from(datagram.len() <= most);
+        (datagram.len() <= most).then_some(datagram)
     }
 }
 

@@ -1,9 +1,8 @@
-//! Frames drawn here, through the mask and the pilot, and through a record.
+//! Frames drawn here, through the mask and the pilot.
 
 use super::*;
-use crate::cockpit::Cockpit;
-use jink_core::{Class, ImageBox, Intrinsics, Odometry, Quat, Vec3};
-use jink_formats::flight::{Entry, Input, RecordWriter, read_inputs};
+use jink_core::{Intrinsics, Odometry, Quat, Vec3};
+use jink_formats::flight::{Cockpit, Input};
 
 const HOVER: Vec3 = Vec3::new(0.0, 0.0, 1.5);
 
@@ -60,7 +59,7 @@ fn sheet(ray: Vec3, depth: f64) -> Option<f64> {
 #[test]
 fn fault_16_depth_noise_is_not_mapped_and_a_ghost_is_forgotten() {
     let config = config("pilot.detector = 'cloud'");
-    let (mut cockpit, mut random) = (Cockpit::new(&config.mission), 1_u32);
+    let (mut cockpit, mut random) = (Cockpit::new(&config.mission, || 0.0), 1_u32);
     let mut mapped = |frames: std::ops::Range<u32>, has_ghost: fn(u32) -> bool| {
         for frame in frames {
             let speckle = |_, ray, _| {
@@ -107,29 +106,4 @@ fn fault_17_the_airframe_is_masked_at_every_angle_of_the_head() {
         assert!(valid(&seen) > valid(&bare) * 2 / 3, "{head}");
     }
     assert!(angles_with_rotors > 25);
-}
-
-#[test]
-fn a_record_with_images_flies_again_to_the_bit() {
-    let config = config("");
-    let mut inputs =
-        vec![Input::Start(Arc::new(config.mission.clone())), Input::Goal(Vec3::new(8.0, 0.1, 1.7))];
-    for time in (0..40).map(|frame| f64::from(frame) / 30.0) {
-        let mut seen = capture(&config, time, 0.0, |_, ray, _| sheet(ray, 2.5));
-        seen.detections =
-            Ok(vec![ImageBox::around(Class::Ball, 0.7, [70.1 + time as f32, 40.3], [3.1; 2])]);
-        inputs.extend(cycle(seen, 0.0));
-    }
-    let (mut cockpit, mut writer) =
-        (Cockpit::new(&config.mission), RecordWriter::new(Vec::new(), 0, true, &[]).unwrap());
-    let flown: Vec<_> =
-        (1..).zip(inputs).map(|(number, input)| (number, cockpit.take(input))).collect();
-    flown.iter().for_each(|(number, input)| {
-        writer.write(0.0, &Entry::Input(*number, input.clone())).unwrap()
-    });
-    assert!(!cockpit.pilot.map().points().is_empty() && !cockpit.pilot.snapshot().plan.is_empty());
-
-    let stored = read_inputs(&writer.finish().unwrap()).unwrap();
-    assert!(stored == flown);
-    assert!(stored.into_iter().all(|(_, input)| cockpit.take(input.clone()) == input));
 }

@@ -7,7 +7,7 @@ use crate::output::{Record, Sinks};
 use crate::program::Prepared;
 use anyhow::{Result, ensure};
 use jink_core::{Authority, Phase};
-use jink_link::Address;
+use jink_link::{Address, Token};
 use serde_json::json;
 use signal_hook::consts::TERM_SIGNALS;
 use std::io::{self, Write};
@@ -39,6 +39,9 @@ pub struct Args {
     /// Send live snapshots there, in place of the file's address
     #[arg(long, value_name = "HOST:PORT", value_parser = Address::socket)]
     ground: Option<SocketAddr>,
+    /// The token of that server, if it has one
+    #[arg(long, value_name = "T", env = "JINK_TOKEN", hide_env_values = true)]
+    token: Option<Token>,
     /// Print each event and the summary as JSON
     #[arg(long)]
     json: bool,
@@ -64,7 +67,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     sinks.add_console(args.json)?;
     args.ground
         .or(config.ground)
-        .map(|address| sinks.add_ground(address, &config.name))
+        .map(|address| sinks.add_ground(address, &config.name, args.token.clone()))
         .transpose()?;
     let record =
         (!args.no_record).then(|| Record::create(args.record.as_deref(), &config)).transpose()?;

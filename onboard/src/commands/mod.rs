@@ -58,6 +58,10 @@ impl Setup {
                     Config::parse(&text, Path::new("")).context("the simulator's configuration")?;
             }
             config.system = defaults.system;
+            // With no file and no other port named, a `jink serve` on this machine shows the flight.
+            if self.config.is_none() && self.camera.is_none() {
+                config.ground = Some(jink_link::USUAL_GROUND);
+            }
         }
         self.method.iter().try_for_each(|method| {
             config.set_method(method).with_context(|| format!("--method {method}"))

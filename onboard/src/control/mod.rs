@@ -2,19 +2,19 @@
 //! It has no socket and no clock, and only a line for the log makes it allocate.
 
 mod errand;
-mod meters;
+mod histogram;
 mod servo;
 #[cfg(test)]
 mod tests;
 
-pub use meters::{Histogram, Meter};
+pub use histogram::Histogram;
 
 use crate::cockpit::{Feed, Plan, Wishes};
 use crate::config::Config;
 use crate::px4::{News, Px4};
 use errand::Errand;
 use jink_core::{Authority, ConfigError, Phase, Reason, Supervisor, Vitals};
-use jink_formats::flight::{Entry, Status};
+use jink_formats::flight::{Entry, Meter, Status};
 use servo::Servo;
 
 /// Between two statuses, s.
@@ -113,7 +113,7 @@ impl Control {
                         self.feeds.push(Feed::Odometry(state, self.wishes()))
                     }
                     Some(News::Words(text, is_warning)) => {
-                        self.entries.push(Entry::Log(text, is_warning))
+                        self.entries.push(Entry::log(time, text, is_warning))
                     }
                     None => {}
                 }
@@ -121,9 +121,10 @@ impl Control {
             Event::Link(_, jink_link::Event::Garbled) => {
                 self.px4.garbled = self.px4.garbled.saturating_add(1)
             }
-            Event::Link(_, jink_link::Event::Down(cause)) => {
+            Event::Link(time, jink_link::Event::Down(cause)) => {
                 if cause != self.link_fault {
-                    self.entries.push(Entry::Log(
+                    self.entries.push(Entry::log(
+                        time,
                         format!("{}: {cause}; trying again", self.config.mavlink),
                         true,
                     ));
@@ -144,8 +145,9 @@ impl Control {
         self.vitals.proposal =
             self.plan.setpoint.filter(|_| self.plan.generation == self.wishes().generation);
         if let Some(state) = self.vitals.odometry {
-            self.entries
-                .extend(self.errand.advance(time, &state).map(|text| Entry::Log(text, false)));
+            self.entries.extend(
+                self.errand.advance(time, &state).map(|text| Entry::log(time, text, false)),
+            );
         }
         self.vitals.is_task_done = self.errand.is_done(time) && !self.plan.is_busy;
 
@@ -199,7 +201,8 @@ impl Control {
                 (_, Some(reason)) => format!("{phase}: {reason}"),
                 (_, None) => phase.to_string(),
             };
-            self.entries.push(Entry::Log(
+            self.entries.push(Entry::log(
+                time,
                 text,
                 reason.is_some_and(|reason| !matches!(reason, Reason::TaskDone | Reason::Stopped)),
             ));
@@ -212,7 +215,7 @@ impl Control {
 
     pub fn status(&self, time: f64) -> Status {
         Status {
-            phase: self.supervisor.phase(),
+            phase: Some(self.supervisor.phase()),
             reason: self.supervisor.reason(),
             frames: self.frames.pulse(time),
             setpoints: self.setpoints.pulse(time),

@@ -1,14 +1,14 @@
 //! Where a flight is told: the console, the record and the ground. Each has a thread and a bounded
 //! queue, and one that has fallen behind loses entries and holds nobody up.
 
-mod disk;
 mod record;
 
 pub use record::Record;
 
 use crate::clock;
 use anyhow::{Context, Result};
-use jink_formats::flight::{Capture, Entry, Input, Telemetry};
+use jink_formats::flight::{Capture, Entry, Input, LogLine, Message, Telemetry};
+use jink_link::Token;
 use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -25,8 +25,12 @@ const FAREWELL: f64 = 2.0;
 /// `None` is the end.
 type Item = Option<(f64, Entry)>;
 
-fn entries(queue: &Receiver<Item>) -> impl Iterator<Item = (f64, Entry)> {
-    queue.iter().map_while(|item| item)
+fn messages(queue: &Receiver<Item>) -> impl Iterator<Item = Arc<Message>> {
+    queue.iter().map_while(|item| item).filter_map(|(_, entry)| match entry {
+        Entry::Message(message) => Some(message),
+        Entry::Status(status) => Some(Arc::new(Message::Status(status))),
+        _ => None,
+    })
 }
 
 #[derive(Default)]
@@ -55,21 +59,28 @@ pub struct Outputs {
 
 impl Outputs {
     pub fn log(&self, text: String, is_warning: bool) {
-        self.send(clock::now(), Entry::Log(text, is_warning));
+        self.send(clock::now(), Entry::log(clock::now(), text, is_warning));
+    }
+
+    pub fn wants_thumbnails(&self) -> bool {
+        self.has_images || self.ground.is_some()
     }
 
     /// Never waits.
     pub fn send(&self, time: f64, mut entry: Entry) {
-        let is_for_ground = matches!(entry, Entry::Log(..) | Entry::Status(_) | Entry::Snapshot(_));
-        for (queue, is_wanted) in
-            [(&self.console, matches!(entry, Entry::Log(..))), (&self.ground, is_for_ground)]
-        {
+        let message = if let Entry::Message(message) = &entry { Some(&**message) } else { None };
+        let is_for_ground = message.is_some() || matches!(entry, Entry::Status(_));
+        let is_for_record = self.has_images || !matches!(message, Some(Message::Thumbnail(_)));
+        for (queue, is_wanted) in [
+            (&self.console, matches!(message, Some(Message::Log(_)))),
+            (&self.ground, is_for_ground),
+        ] {
             queue
                 .iter()
                 .filter(|_| is_wanted)
                 .for_each(|queue| _ = queue.try_send(Some((time, entry.clone()))));
         }
-        let Some(record) = &self.record else { return };
+        let Some(record) = self.record.as_ref().filter(|_| is_for_record) else { return };
         if let Entry::Input(_, Input::Frame(capture)) = &mut entry {
             let is_full = self.backlog.image_bytes.load(Relaxed) > IMAGE_BACKLOG;
             if is_full || !self.has_images {
@@ -116,38 +127,42 @@ impl Sinks {
 
     /// The log goes to standard error, or as JSON to standard output.
     pub fn add_console(&mut self, is_json: bool) -> Result<()> {
-        let print = move |(time, entry): (f64, Entry)| match entry {
-            Entry::Log(text, is_warning) if is_json => writeln!(
+        let print = move |message: Arc<Message>| match &*message {
+            Message::Log(LogLine { time, message, is_warning }) if is_json => writeln!(
                 io::stdout(),
                 "{}",
-                serde_json::json!({ "time": time, "event": text, "is_warning": is_warning })
+                serde_json::json!({ "time": time, "event": message, "is_warning": is_warning })
             ),
-            Entry::Log(text, is_warning) => writeln!(
+            Message::Log(LogLine { time, message, is_warning }) => writeln!(
                 io::stderr(),
-                "{time:7.2} s  {}{text}",
-                if is_warning { "warning: " } else { "" }
+                "{time:7.2} s  {}{message}",
+                if *is_warning { "warning: " } else { "" }
             ),
             _ => Ok(()),
         };
         self.outputs.console = Some(self.spawn("console", 256, move |queue| {
-            entries(&queue).for_each(|item| _ = print(item))
+            messages(&queue).for_each(|item| _ = print(item))
         })?);
         Ok(())
     }
 
     /// Nothing is heard back, and a network that is down is tried again with each datagram.
-    pub fn add_ground(&mut self, address: SocketAddr, name: &str) -> Result<()> {
+    pub fn add_ground(
+        &mut self,
+        address: SocketAddr,
+        name: &str,
+        token: Option<Token>,
+    ) -> Result<()> {
         let socket = jink_link::socket_towards(address)
             .with_context(|| format!("cannot send to {address}"))?;
         let mut telemetry = Telemetry::new(name, clock::epoch());
         let send = move |queue| {
-            for datagram in
-                entries(&queue).flat_map(|(time, entry)| telemetry.datagrams(time, &entry))
-            {
+            for mut datagram in messages(&queue).flat_map(|message| telemetry.datagrams(&message)) {
+                token.iter().for_each(|token| token.seal(&mut datagram));
                 _ = socket.send_to(&datagram, address);
             }
         };
-        self.outputs.ground = Some(self.spawn("ground", 16, send)?);
+        self.outputs.ground = Some(self.spawn("ground", 64, send)?);
         Ok(())
     }
 

@@ -1,11 +1,11 @@
 //! The flight record's thread.
 
-use super::disk::WholeFile;
 use super::{Item, Outputs, image_bytes};
 use crate::clock;
 use crate::config::Config;
 use anyhow::{Context, Result, ensure};
 use jink_formats::flight::RecordWriter;
+use jink_link::WholeFile;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

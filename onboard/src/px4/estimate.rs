@@ -27,6 +27,8 @@ pub struct Estimate {
     anchor: Anchor,
     /// Where the vehicle's centre is when it stands under its start.
     stand: Vec3,
+    /// With that anchor, where its nose points, rad.
+    heading: f64,
     /// No true speed is above this, m/s.
     fastest: f64,
     world_from_local: Pose,
@@ -70,6 +72,7 @@ impl Estimate {
             anchorings: 0,
             anchor: config.anchor,
             stand: config.mission.start.xy().push(config.frame.standing_height),
+            heading: config.mission.heading.to_radians(),
             fastest: 1.5 * airframe.max_speed.max(config.mission.pilot.flight.dodge_speed) + 3.0,
             world_from_local: Pose::identity(),
             last: None,
@@ -132,7 +135,7 @@ impl Estimate {
     pub fn anchor(&mut self, may_be_airborne: bool) {
         let Some((state, _)) = self.last else { return };
         let turn = about_z(if self.anchor == Anchor::Nose {
-            -ned::yaw_of(state.world_from_body)
+            self.heading - ned::yaw_of(state.world_from_body)
         } else {
             0.0
         });

@@ -6,10 +6,9 @@ mod streams;
 mod timesync;
 
 use crate::config::Config;
-use crate::control::Meter;
 use estimate::Estimate;
 use jink_core::{Command, GRAVITY, Heartbeat, Mode, Odometry, Request, Setpoint, Vitals};
-use jink_formats::flight::Status;
+use jink_formats::flight::{Meter, Status};
 use jink_link::mav::{
     self, COMMAND_LONG_DATA, EstimatorStatusFlags, MavAutopilot, MavCmd, MavLandedState,
     MavMessage, MavModeFlag, MavResult, MavState,
@@ -330,7 +329,7 @@ impl Px4 {
         let beat = self.heartbeat.unwrap_or_default();
         Status {
             time,
-            mode: self.mode.name(),
+            mode: self.mode.name().map(Into::into),
             is_armed: beat.is_armed,
             is_failsafe: beat.is_failsafe,
             battery: self.battery,

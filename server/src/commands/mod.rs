@@ -3,8 +3,10 @@
 pub mod bench;
 pub mod dataset;
 pub mod detect;
+pub mod export;
 pub mod plan;
 pub mod predict;
+pub mod replay;
 pub mod run;
 pub mod serve;
 pub mod sitl;

@@ -4,9 +4,10 @@ use crate::files::{Trace, read_scenario};
 use crate::frames::FrameWriter;
 use crate::network::NetworkArgs;
 use crate::output::{json_line, milliseconds, optional};
+use crate::recorder::Recorder;
 use anyhow::{Context, Result, ensure};
 use jink_core::Gaze;
-use jink_sim::Report;
+use jink_sim::{Report, Scenario};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -23,9 +24,19 @@ pub struct Args {
     /// Use this seed in place of the file's
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    #[command(flatten)]
+    flight: FlightArgs,
+}
+
+/// What is made of a scenario's flight.
+#[derive(clap::Args)]
+pub struct FlightArgs {
     /// Write where every body was, at 200 Hz
     #[arg(long, value_name = "F.csv")]
     trace: Option<PathBuf>,
+    /// Write a flight record, with every input of the pilot's
+    #[arg(long, value_name = "F.mcap")]
+    record: Option<PathBuf>,
     /// Write the camera's frames to this new folder, as a TUM-style recording
     #[arg(long, value_name = "FOLDER")]
     frames: Option<PathBuf>,
@@ -33,7 +44,13 @@ pub struct Args {
     network: NetworkArgs,
     /// Print the result as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
+}
+
+impl FlightArgs {
+    pub fn writes_files(&self) -> bool {
+        [&self.trace, &self.record, &self.frames].iter().any(|path| path.is_some())
+    }
 }
 
 #[derive(serde::Serialize)]
@@ -52,18 +69,27 @@ pub fn run(args: &Args) -> Result<()> {
     scenario.seed = args.seed.unwrap_or(scenario.seed);
     scenario.pilot.method = args.method.clone().unwrap_or(scenario.pilot.method);
     scenario.pilot.gaze = args.gaze.or(scenario.pilot.gaze);
-    scenario.pilot.validate().with_context(|| args.scenario.display().to_string())?;
+    fly(&scenario, &inputs, &args.flight)
+}
+
+/// `inputs` are the files that the scenario came from, its own first.
+pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result<()> {
+    scenario.pilot.validate().with_context(|| inputs[0].display().to_string())?;
     ensure!(
         args.frames.is_none() || scenario.has_camera(),
         "{}: --frames needs `sensing = \"camera\"` in [pilot]",
-        args.scenario.display()
+        inputs[0].display()
     );
     args.network.warn_if_unused(scenario.needs_network());
     let began = milliseconds();
-    let mut simulation = args.network.simulation(&scenario)?;
+    let mut recorder =
+        args.record.as_deref().map(|path| Recorder::create(path, scenario, inputs)).transpose()?;
+    let witness =
+        |network| if let Some(recorder) = &recorder { recorder.witness(network) } else { network };
+    let mut simulation = args.network.simulation_through(scenario, witness)?;
     let mut frames =
-        args.frames.as_deref().map(|folder| FrameWriter::create(folder, &scenario)).transpose()?;
-    let mut trace = Trace::create(args.trace.as_deref(), &inputs)?;
+        args.frames.as_deref().map(|folder| FrameWriter::create(folder, scenario)).transpose()?;
+    let mut trace = Trace::create(args.trace.as_deref(), inputs)?;
 
     loop {
         simulation
@@ -73,10 +99,16 @@ pub fn run(args: &Args) -> Result<()> {
         if simulation.is_over() {
             break;
         }
-        simulation.step();
+        match &mut recorder {
+            Some(recorder) => recorder.step(&mut simulation)?,
+            None => simulation.step(),
+        }
     }
     trace.finish()?;
     frames.into_iter().try_for_each(FrameWriter::finish)?;
+    recorder.into_iter().try_for_each(|recorder| {
+        recorder.finish(&simulation.report().summary, simulation.time())
+    })?;
     let wall_ms = milliseconds() - began;
 
     let flight = Flight {

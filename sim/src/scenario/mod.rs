@@ -28,6 +28,8 @@ pub struct Scenario {
     pub(crate) camera: CameraSettings,
     pub(crate) duration: f64,
     pub(crate) start: Vec3,
+    /// Anticlockwise from +x, °.
+    pub(crate) heading: f64,
     /// Those after the task's own. Each is given to the pilot when the one before has been reached.
     pub(crate) later_goals: Vec<Vec3>,
     /// Whether a ball is taken away when it first lands.
@@ -88,6 +90,7 @@ impl Default for Scenario {
             pilot: PilotConfig::default(),
             duration: 20.0,
             start: Vec3::new(0.0, 0.0, 1.5),
+            heading: 0.0,
             later_goals: Vec::new(),
             ends_at_bounce: false,
             wind: Vec3::zeros(),
@@ -115,6 +118,7 @@ impl Scenario {
         Mission {
             pilot: self.pilot.clone(),
             start: self.start,
+            heading: self.heading,
             later_goals: self.later_goals.clone(),
             model: self.model().map(|(name, _)| name.into()),
         }

@@ -43,11 +43,11 @@ pub(crate) struct Vehicle {
 
 impl Vehicle {
     /// A vehicle that has been hovering at `position`, in this wind, for some time.
-    pub fn hovering(airframe: Airframe, position: Vec3, wind: Vec3) -> Self {
+    pub fn hovering(airframe: Airframe, position: Vec3, yaw: f64, wind: Vec3) -> Self {
         let trim = -wind * airframe.drag;
         let mut state = Odometry::at_rest(0.0, position);
         if let Setpoint::Attitude { world_from_body, .. } =
-            Setpoint::from_thrust(trim - GRAVITY, 0.0)
+            Setpoint::from_thrust(trim - GRAVITY, yaw)
         {
             state.world_from_body = world_from_body;
         }
@@ -59,7 +59,7 @@ impl Vehicle {
             thrust: (trim - GRAVITY).norm().min(airframe.max_thrust),
             motor_share: 1.0 - libm::exp(-TICK / airframe.motor_lag),
             rate_share: 1.0 - libm::exp(-TICK / airframe.rate_lag),
-            demand: Demand::Setpoint(Setpoint::hold(position, 0.0)),
+            demand: Demand::Setpoint(Setpoint::hold(position, yaw)),
             in_transit: VecDeque::new(),
         }
     }
@@ -114,7 +114,7 @@ mod tests {
     use super::*;
 
     fn fly(airframe: Airframe, wind: Vec3, setpoint: Setpoint) -> impl Iterator<Item = Odometry> {
-        let mut vehicle = Vehicle::hovering(airframe, Vec3::zeros(), wind);
+        let mut vehicle = Vehicle::hovering(airframe, Vec3::zeros(), 0.0, wind);
         vehicle.send(setpoint, 0.0);
         (1..).map(move |tick| {
             vehicle.tick(f64::from(tick) * TICK);

@@ -37,6 +37,8 @@ export interface Spell {
 
 /** In metres. */
 const LOOK_AHEAD = 2.8;
+/** Nothing is known of what happened in a longer gap between two frames, in seconds. */
+export const LONGEST_GAP = 1.5;
 const TRAIL_SECONDS = { vehicle: 4, ball: 0.35, walker: 0, pillar: 0 };
 
 /** The frames of one flight, as far as they have arrived. The views know flights only through this. */
@@ -49,7 +51,7 @@ export class FlightRecord {
   readonly drawn = new Set<Drawing["layer"]>();
   report: Report | null = null;
 
-  constructor(readonly world: World) {}
+  constructor(public world: World) {}
 
   get end(): number {
     return this.frames.at(-1)?.time ?? 0;
@@ -76,15 +78,16 @@ export class FlightRecord {
     }
   }
 
+  /** Keeps only the latest frames, for a flight that has no end. */
+  keepLast(count: number): void {
+    this.frames.splice(0, this.frames.length - count);
+    this.spells.splice(0, this.spells.length - 1);
+    this.throws.clear();
+  }
+
   /** The last frame at or before `time`, or the first. */
-  private indexAt(time: number): number {
-    let [low, high] = [0, this.frames.length - 1];
-    while (low < high) {
-      const middle = Math.ceil((low + high) / 2);
-      if ((this.frames[middle]?.time ?? Infinity) <= time) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+  indexAt(time: number): number {
+    return Math.max(lastAt(this.frames, time), 0);
   }
 
   at(time: number): Moment | null {
@@ -92,7 +95,8 @@ export class FlightRecord {
     const frame = this.frames[index];
     if (!frame) return null;
     const next = this.frames[index + 1] ?? frame;
-    const share = next === frame ? 0 : clamp((time - frame.time) / (next.time - frame.time), 0, 1);
+    const gap = next.time - frame.time;
+    const share = gap > 0 && gap < LONGEST_GAP ? clamp((time - frame.time) / gap, 0, 1) : 0;
     const bodies = frame.bodies.map((body) => {
       const later = find(next, body) ?? body.position;
       return { ...body, position: mix(body.position, later, share) };
@@ -136,11 +140,24 @@ export class FlightRecord {
   }
 }
 
+/** The place of the last item at or before `time`, or -1. They must be in order. */
+export function lastAt(items: readonly { time: number }[], time: number): number {
+  let [low, high] = [-1, items.length - 1];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if ((items[middle]?.time ?? Infinity) <= time) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
 function find(frame: Frame, body: Body): Vec3 | undefined {
   return frame.bodies.find(({ name }) => name === body.name)?.position;
 }
 
 function between(from: Quat, to: Quat, share: number): Quat {
-  const parts = from.map((part, at) => part + ((to[at] ?? part) - part) * share);
+  // A quaternion and its negative are the same turn.
+  const sign = from.reduce((sum, part, at) => sum + part * (to[at] ?? 0), 0) < 0 ? -1 : 1;
+  const parts = from.map((part, at) => part + (sign * (to[at] ?? part) - part) * share);
   return parts.map((part) => part / Math.hypot(...parts)) as Quat;
 }

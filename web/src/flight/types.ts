@@ -19,6 +19,7 @@ export interface World {
   name: string;
   description: string;
   method: string;
+  /** Empty for a vehicle that Jink does not fly. */
   task: string;
   gaze: string;
   /** The kind of ball that the pilot is looking for. */
@@ -30,6 +31,14 @@ export interface World {
   /** x, y and z of each point of the clouds. */
   points: Float32Array;
   warnings: string[];
+  /** Only a real flight has one. */
+  fence?: Fence | null;
+}
+
+export interface Fence {
+  x: [number, number];
+  y: [number, number];
+  height: number;
 }
 
 export interface CameraInfo {
@@ -76,6 +85,8 @@ export interface Body {
 export interface Track {
   id: number;
   position: Vec3;
+  radius: number;
+  height: number;
   prediction: { after: number; position: Vec3; radius: number }[];
 }
 
@@ -91,6 +102,7 @@ export type Action =
   | "declining";
 
 export interface Snapshot {
+  position: Vec3;
   velocity: Vec3;
   world_from_body: Quat;
   /** How far the head has turned the camera to the left, in radians. */

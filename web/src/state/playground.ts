@@ -6,6 +6,7 @@ import { messageOf } from "../flight/types";
 import type { Entries } from "./edits";
 import { withFiles, withItem, withKeys } from "./edits";
 import { EXAMPLES } from "./examples";
+import type { Show } from "./player";
 import { Player } from "./player";
 
 /** A ball to throw: from a point, either at the vehicle or at another point. */
@@ -34,7 +35,7 @@ interface Change {
  * Every action makes a new source and flies that from the start. Flights are deterministic, so the past
  * comes out the same, and a saved source flies the same again. A source that is refused changes nothing.
  */
-export class Playground {
+export class Playground implements Show {
   readonly player = new Player();
   source: Source | null = null;
   record: FlightRecord | null = null;
@@ -50,6 +51,14 @@ export class Playground {
 
   get canUndo(): boolean {
     return this.history.length > 0;
+  }
+
+  advance(elapsed: number): void {
+    if (this.record) this.player.advance(elapsed, this.record);
+  }
+
+  seek(time: number): void {
+    if (this.record) this.player.seek(time, this.record);
   }
 
   open(source: Source): void {
@@ -104,7 +113,7 @@ export class Playground {
     const [model] = named(/\.onnx$/i);
     const stranger = named(/^/).find((name) => ![...clouds, ...throws, model].includes(name));
     if (stranger !== undefined) {
-      this.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply) and YOLO models (.onnx)`;
+      this.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply), YOLO models (.onnx) and flights (.mcap, .ulg, .tlog)`;
       return;
     }
     const addAll = (source: Source, at: number) => {

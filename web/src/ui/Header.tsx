@@ -1,9 +1,5 @@
-import type { JSX } from "preact";
-import { useMemo, useRef } from "preact/hooks";
-import { methods } from "../../pkg/jink_wasm.js";
-import type { Method, Source } from "../flight/types";
-import { EXAMPLES } from "../state/examples";
-import type { Playground } from "../state/playground";
+import type { ComponentChildren, JSX } from "preact";
+import { useRef } from "preact/hooks";
 import { Choice } from "./Choice";
 import { Icon } from "./Icon";
 
@@ -15,94 +11,42 @@ const LAYOUTS = [
   { value: "both", text: "Both" },
 ] as const;
 
-const SENSING = [
-  { value: "states", text: "states", help: "True positions and velocities, all round" },
-  { value: "positions", text: "positions", help: "Noisy positions, all round" },
-  {
-    value: "camera",
-    text: "camera",
-    help: "Only the colour and depth images of one camera",
-  },
-];
-
 interface Props {
-  playground: Playground;
+  /** The controls of what is on show, the way to another flight, and the way to keep this one. */
+  choices: ComponentChildren;
+  picker: ComponentChildren;
+  keep: ComponentChildren;
   layout: Layout;
   onLayout: (layout: Layout) => void;
   onTheme: () => void;
+  onFiles: (files: File[]) => void;
 }
 
-export function Header({ playground, layout, onLayout, onTheme }: Props): JSX.Element {
-  const { source, record } = playground;
-  const picker = useRef<HTMLInputElement>(null);
-  const all = useMemo(() => methods() as Method[], []);
-  const options = all
-    .filter(({ tasks }) => tasks.includes(record?.world.task ?? "goto"))
-    .map(({ name, summary }) => ({ value: name, text: name, help: summary }));
-  const shown = EXAMPLES.findIndex(
-    ({ fileName, title }) => fileName === source?.fileName && title === record?.world.name,
-  );
-
+export function Header({ choices, picker, keep, layout, onLayout, onTheme, onFiles }: Props): JSX.Element {
+  const chooser = useRef<HTMLInputElement>(null);
   return (
     <header>
       <h1>Jink</h1>
-      <select
-        aria-label="Scenario"
-        value={shown}
-        onChange={({ currentTarget }) => {
-          const example = EXAMPLES[Number(currentTarget.value)];
-          if (example) playground.open(example);
-        }}
-      >
-        {shown < 0 && <option value={-1}>{record?.world.name}</option>}
-        {EXAMPLES.map(({ title }, index) => (
-          <option key={title} value={index}>
-            {title}
-          </option>
-        ))}
-      </select>
-      <div class="field">
-        <span class="caption">Method</span>
-        <Choice
-          label="Method"
-          value={record?.world.method ?? ""}
-          options={options}
-          onChange={(method) => playground.setPilot({ method })}
-        />{" "}
-      </div>
-      <div class="field sensing">
-        {" "}
-        <span class="caption">Sensing</span>
-        <Choice
-          label="Sensing"
-          value={record?.world.sensing ?? ""}
-          options={SENSING}
-          onChange={(sensing) => playground.setPilot({ sensing })}
-        />
-      </div>
+      {choices}
       <div class="field files">
+        {picker}
         <button
-          title="A scenario (.toml), a recorded throw (.csv), a point cloud (.pcd, .ply) or a YOLO model (.onnx). You can also drop them on the page."
-          onClick={() => picker.current?.click()}
+          title="A scenario (.toml), a recorded throw (.csv), a point cloud (.pcd, .ply), a YOLO model (.onnx) or a flight (.mcap, .ulg, .tlog). You can also drop them on the page."
+          onClick={() => chooser.current?.click()}
         >
           Open…
         </button>
         <input
-          ref={picker}
+          ref={chooser}
           type="file"
           hidden
           multiple
           onChange={({ currentTarget }) => {
-            void playground.openFiles([...(currentTarget.files ?? [])]);
+            onFiles([...(currentTarget.files ?? [])]);
             currentTarget.value = "";
           }}
         />
-        <button
-          title="Save the scenario with your throws, for `jink run`"
-          onClick={() => source && save(source)}
-        >
-          Save
-        </button>
+        {keep}
       </div>
       <Choice label="View" value={layout} options={LAYOUTS} onChange={onLayout} />
       <button class="square" aria-label="Switch between light and dark" onClick={onTheme}>
@@ -110,16 +54,4 @@ export function Header({ playground, layout, onLayout, onTheme }: Props): JSX.El
       </button>
     </header>
   );
-}
-
-/** Downloads the scenario, and each recording, cloud and model that it names. */
-function save({ fileName, text, files }: Source): void {
-  const named = [...files].filter(([name]) => name !== fileName && text.includes(name));
-  for (const [download, contents] of [[fileName, text] as const, ...named]) {
-    const href = URL.createObjectURL(
-      new Blob([contents as BlobPart], { type: "application/octet-stream" }),
-    );
-    Object.assign(document.createElement("a"), { href, download }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 10_000);
-  }
 }

@@ -1,23 +1,26 @@
-import type { JSX } from "preact";
-import type { FlightRecord } from "../flight/record";
-import type { Player } from "../state/player";
+import type { ComponentChildren, JSX } from "preact";
+import type { Spell } from "../flight/record";
+import type { Show } from "../state/player";
 import { Choice } from "./Choice";
 import { Icon } from "./Icon";
 
 const SPEEDS = [0.1, 0.25, 1].map((value) => ({ value, text: `${value}×` }));
 
-/** Play, pause, slow motion and the timeline, with the verdict on the whole flight. */
-export function Transport({
-  player,
-  record,
-}: {
-  player: Player;
-  record: FlightRecord | null;
-}): JSX.Element {
-  const report = record?.report;
-  const length = (report ? record.end : record?.world.duration) ?? 1;
+interface Props {
+  show: Show;
+  /** Of the timeline, in seconds. */
+  length: number;
+  spells: Spell[];
+  /** When each ball appeared. */
+  throws?: number[];
+  children: ComponentChildren;
+}
+
+/** Play, pause, slow motion and the timeline. */
+export function Transport({ show, length, spells, throws = [], children }: Props): JSX.Element {
+  const { player } = show;
   const percent = (time: number) => `${(100 * time) / length}%`;
-  const seek = (time: number) => record && player.seek(time, record);
+  const seek = (time: number) => show.seek(time);
 
   return (
     <footer>
@@ -40,15 +43,15 @@ export function Transport({
       />
       <div class="timeline">
         <div class="track" aria-hidden="true">
-          {record?.spells.map(({ action, from, to }) => (
+          {spells.map(({ action, from, to }) => (
             <i
               key={from}
               class={`spell ${action}`}
               style={{ left: percent(from), width: percent(to - from) }}
             />
           ))}
-          {[...(record?.throws ?? [])].map(([name, time]) => (
-            <i key={name} class="throw-mark" style={{ left: percent(time) }} />
+          {throws.map((time, number) => (
+<i key={number} class="throw-mark" style={{ left: percent(time) }} />
           ))}
         </div>
         <input
@@ -66,9 +69,7 @@ export function Transport({
         />
       </div>
       <span class="clock">{player.time.toFixed(2)} s</span>
-      <p class="verdict" role="status" data-outcome={report?.outcome} data-digest={report?.digest}>
-        <b>{report ? report.outcome.replace("_", " ") : "Flying…"}</b> {report?.summary}
-      </p>
-    </footer>
+      {children}
+</footer>
   );
 }

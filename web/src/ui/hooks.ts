@@ -1,7 +1,7 @@
 /** What the page hears from the window: its frames, its keys, dropped files and the theme. */
 
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Playground } from "../state/playground";
+import type { Session } from "../state/session";
 import type { Palette } from "../views/palette";
 import { readPalette } from "../views/palette";
 
@@ -11,18 +11,18 @@ const LONGEST_FRAME = 0.25;
 const STEP = 0.02;
 
 /** Advances the playhead and renders again, on every frame of the screen. */
-export function usePlayback(playground: Playground): void {
+export function usePlayback(session: Session): void {
   const [, setLast] = useState(0);
   useEffect(() => {
     let last = performance.now();
     let request = requestAnimationFrame(function frame(now) {
       const elapsed = Math.min(Math.max(now - last, 0) / 1000, LONGEST_FRAME);
-      if (playground.record) playground.player.advance(elapsed, playground.record);
+      session.show.advance(elapsed);
       setLast((last = now));
       request = requestAnimationFrame(frame);
     });
     return () => cancelAnimationFrame(request);
-  }, [playground]);
+  }, [session]);
 }
 
 function useWindowEvent<Name extends keyof WindowEventMap>(
@@ -38,7 +38,10 @@ function useWindowEvent<Name extends keyof WindowEventMap>(
   }, [name]);
 }
 
-export function useShortcuts(playground: Playground, throwOne: () => void): void {
+const isIn = ({ target }: Event, selector: string) => target instanceof Element && target.matches(selector);
+
+/** The keys that work the playhead. */
+export function useShortcuts(session: Session): void {
   // A control that kept the focus after a click would take Space and the arrows for itself.
   useWindowEvent("click", ({ detail }) => {
     if (detail > 0)
@@ -47,27 +50,33 @@ export function useShortcuts(playground: Playground, throwOne: () => void): void
       );
   });
   useWindowEvent("keydown", (event) => {
-    const { player, record } = playground;
-    const isIn = (selector: string) =>
-      event.target instanceof Element && event.target.matches(selector);
+    const { show } = session;
     const direction = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (event.ctrlKey || event.metaKey) return;
+    if (event.key === " " && !isIn(event, "button, select, summary, [type=checkbox]")) {
+      event.preventDefault();
+      show.player.isPlaying = !show.player.isPlaying;
+    } else if (direction && !isIn(event, "select, [type=radio]")) {
+      event.preventDefault();
+      show.player.isPlaying = false;
+      show.seek(show.player.time + direction * STEP * (event.shiftKey ? 25 : 1));
+    }
+  });
+}
+
+/** The keys that change a scenario. */
+export function useEditingKeys(undo: () => void, throwOne: () => void): void {
+  useWindowEvent("keydown", (event) => {
     if (event.ctrlKey || event.metaKey) {
-      if (event.key === "z") playground.undo();
-    } else if (event.key === " " && !isIn("button, select, summary, [type=checkbox]")) {
-      event.preventDefault();
-      player.isPlaying = !player.isPlaying;
-    } else if (event.key === "t" && !event.repeat && !isIn("select")) {
+      if (event.key === "z") undo();
+    } else if (event.key === "t" && !event.repeat && !isIn(event, "select")) {
       throwOne();
-    } else if (direction && record && !isIn("select, [type=radio]")) {
-      event.preventDefault();
-      player.isPlaying = false;
-      player.seek(player.time + direction * STEP * (event.shiftKey ? 25 : 1), record);
     }
   });
 }
 
 /** Opens the files that are dropped anywhere on the page. Returns whether some are held over it. */
-export function useDrop(playground: Playground): boolean {
+export function useDrop(session: Session): boolean {
   const [isOver, setOver] = useState(false);
   useWindowEvent("dragover", (event) => {
     event.preventDefault();
@@ -77,7 +86,7 @@ export function useDrop(playground: Playground): boolean {
   useWindowEvent("drop", (event) => {
     event.preventDefault();
     setOver(false);
-    void playground.openFiles([...(event.dataTransfer?.files ?? [])]);
+    void session.openFiles([...(event.dataTransfer?.files ?? [])]);
   });
   return isOver;
 }

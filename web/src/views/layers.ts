@@ -92,6 +92,7 @@ export const LAYERS = [
     colour: "map",
     help: "The static points that the pilot has seen and remembers",
   },
+  { name: "fence", label: "Geofence", colour: "escapes", help: "The box that the vehicle stays in" },
 ] as const satisfies { name: string; label: string; colour: ColourName; help: string }[];
 
 export type LayerName = (typeof LAYERS)[number]["name"];
@@ -115,7 +116,9 @@ export const WORKINGS: Record<Drawing["layer"], Omit<Stroke, "segments"> & { lay
 
 /** The layers that have something in them at some point of a flight. */
 export function layersOf({ world, drawn }: FlightRecord): Set<LayerName> {
+  if (!world.task) return new Set();
   const ofCamera: LayerName[] = world.camera ? ["view", "map"] : [];
-  const ofMethod = [...drawn].map((drawing) => WORKINGS[drawing].layer);
-  return new Set<LayerName>(["plan", "tracks", "predictions", ...ofMethod, ...ofCamera]);
+  const ofFence: LayerName[] = world.fence ? ["fence"] : [];
+const ofMethod = [...drawn].map((drawing) => WORKINGS[drawing].layer);
+  return new Set<LayerName>(["plan", "tracks", "predictions", ...ofMethod, ...ofCamera, ...ofFence]);
 }

@@ -1,7 +1,7 @@
 /** Turns a moment into lines. Both views draw this one list, so they always show the same things. */
 
 import type { Moment } from "../flight/record";
-import type { Track, Vec3 } from "../flight/types";
+import type { Fence, Track, Vec3 } from "../flight/types";
 import { add } from "../flight/vectors";
 import type { Throw } from "../state/playground";
 import type { LayerName } from "./layers";
@@ -57,10 +57,11 @@ export function strokesOf(
     if (layer === "ball_path")
       strokes.push({ ...style, segments: flattened(segments), opacity: 0.25, isDepthCue: true });
   }
-  draw([ring(snapshot.goal, 0.2), ring(snapshot.goal, 0.4)], "ink", 0.7, 1.5);
+  if (moment.world.fence && layers.has("fence")) draw(cage(moment.world.fence), "escapes", 0.6, 1.5);
+  if (moment.world.task) draw([ring(snapshot.goal, 0.2), ring(snapshot.goal, 0.4)], "ink", 0.7, 1.5);
   draw(
     [
-      snapshot.goal,
+      ...(moment.world.task ? [snapshot.goal] : []),
       ...bodies
         .filter(({ kind }) => kind === "vehicle" || kind === "ball")
         .map(({ position }) => position),
@@ -113,6 +114,11 @@ export function strokesOf(
     draw([stalk(aim.from), stalk(target)], "ball", 0.6, 1.5, true);
   }
   return strokes;
+}
+
+function cage({ x: [west, east], y: [south, north], height }: Fence): Vec3[][] {
+  const outline = (z: number): Vec3[] => [[west, south, z], [east, south, z], [east, north, z], [west, north, z], [west, south, z]];
+  return [outline(0), outline(height), ...outline(0).map((foot) => [foot, add(foot, [0, 0, height])])];
 }
 
 /** The shadow of some segments on the ground. */

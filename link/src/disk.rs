@@ -6,17 +6,33 @@ use std::io::{self, Seek, SeekFrom, Write};
 
 /// What is written waits for the next flush. Then it goes out at once, with an ending that the next flush
 /// writes over.
-pub(super) struct WholeFile {
+pub struct WholeFile {
     file: File,
     /// Up to that ending.
     length: u64,
     pending: Vec<u8>,
     has_failed: bool,
+    is_resumed: bool,
+    drops_next: bool,
 }
 
 impl WholeFile {
+    /// For an empty file.
     pub fn new(file: File) -> Self {
-        Self { file, length: 0, pending: Vec::new(), has_failed: false }
+        Self::resuming(file, 0)
+    }
+
+    /// Goes on after the first `length` bytes of a record. Those have an opening already, so flush a new
+    /// writer at once. Its index would know only the new chunks, so none is written.
+    pub fn resuming(file: File, length: u64) -> Self {
+        Self {
+            file,
+            length,
+            pending: Vec::new(),
+            has_failed: false,
+            is_resumed: length > 0,
+            drops_next: length > 0,
+        }
     }
 
     fn put(&mut self) -> io::Result<()> {
@@ -32,16 +48,24 @@ impl Write for WholeFile {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if self.pending.is_empty() || self.has_failed {
+        // A record that has been finished has its own ending, with the same magic.
+        let is_finished = self.pending.ends_with(&UNINDEXED_END[UNINDEXED_END.len() - 8..]);
+        if std::mem::take(&mut self.drops_next)
+            || self.pending.is_empty()
+            || self.has_failed
+            || (is_finished && self.is_resumed)
+        {
             self.pending.clear();
             return Ok(());
         }
         let added = self.pending.len() as u64;
-        // A record that has been finished has its own ending, with the same magic.
-        if !self.pending.ends_with(&UNINDEXED_END[UNINDEXED_END.len() - 8..]) {
+        if !is_finished {
             self.pending.extend(UNINDEXED_END);
         }
-        let result = self.put();
+        let end = self.length + self.pending.len() as u64;
+        // What is left of an older ending would come after this one.
+        let result =
+            self.put().and_then(|()| if self.is_resumed { self.file.set_len(end) } else { Ok(()) });
         self.pending.clear();
         if result.is_ok() {
             self.length += added;

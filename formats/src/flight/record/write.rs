@@ -1,8 +1,9 @@
-//! Writes a flight record: MCAP, in chunks that each stand by themselves.
+//! Writes a record.
 
+use super::image;
 use super::topic::{CHANNELS, Topic};
-use super::{Entry, FORMAT, Input, image, json};
-use jink_core::{Command, Drawing, Snapshot};
+use crate::flight::{Entry, FORMAT, Input, Message, json};
+use jink_core::Command;
 use mcap::records::{MessageHeader, Metadata};
 use mcap::write::NoSeek;
 use serde_json::{Value, json};
@@ -19,14 +20,13 @@ pub const UNINDEXED_END: [u8; 50] = {
 
 pub struct RecordWriter<W: Write> {
     mcap: mcap::Writer<NoSeek<W>>,
-    /// Each topic's channel, once it has been used.
-    channels: [Option<u16>; CHANNELS.len()],
+    /// Whether each topic's channel has been written.
+    channels: [bool; CHANNELS.len()],
     has_images: bool,
     /// Time zero, and the present message's time, in nanoseconds since 1970.
     epoch: u64,
     log_time: u64,
     sequence: u32,
-    workings: Vec<Drawing>,
 }
 
 fn cause(error: mcap::McapError) -> io::Error {
@@ -53,12 +53,11 @@ impl<W: Write> RecordWriter<W> {
         mcap.write_metadata(&Metadata { name: "jink".into(), metadata }).map_err(cause)?;
         Ok(Self {
             mcap,
-            channels: [None; CHANNELS.len()],
+            channels: [false; CHANNELS.len()],
             has_images,
             epoch,
             log_time: epoch,
             sequence: 0,
-            workings: Vec::new(),
         })
     }
 
@@ -70,15 +69,11 @@ impl<W: Write> RecordWriter<W> {
                 self.sequence = *number;
                 self.write_input(input)
             }
-            Entry::Snapshot(snapshot) => self.write_snapshot(snapshot),
             Entry::Command(command) => {
                 self.json(Topic::Command, json::rounded(&json::Demand::from(*command)))
             }
             Entry::Status(status) => self.json(Topic::Status, json::rounded(status)),
-            Entry::Log(text, is_warning) => {
-                let (timestamp, level) = (self.stamp(time), if *is_warning { 3 } else { 2 });
-                self.json(Topic::Log, json!({ "timestamp": timestamp, "level": level, "message": text, "name": "jink", "file": "", "line": 0 }))
-            }
+            Entry::Message(message) => self.write_message(message),
         }
     }
 
@@ -107,6 +102,20 @@ impl<W: Write> RecordWriter<W> {
             Input::HeadAngle { time, angle } => {
                 (Topic::Head, json::exact(&json::Head { time, angle }))
             }
+            Input::Objects { time, ref detections } => (
+                Topic::Objects,
+                json::exact(&json::Objects {
+                    time,
+                    detections: detections.iter().map(Into::into).collect(),
+                }),
+            ),
+            Input::Obstacles { time, ref points } => (
+                Topic::Obstacles,
+                json::exact(&json::Obstacles {
+                    time,
+                    points: points.iter().map(|&point| point.into()).collect(),
+                }),
+            ),
             Input::Step { time, setpoint } => {
                 let setpoint = setpoint.map(|setpoint| Command::Follow(setpoint).into());
                 (Topic::Step, json::exact(&json::Step { time, setpoint }))
@@ -125,16 +134,25 @@ impl<W: Write> RecordWriter<W> {
         self.json(topic, value)
     }
 
-    fn write_snapshot(&mut self, snapshot: &Snapshot) -> io::Result<()> {
-        if snapshot.workings != self.workings {
-            self.workings.clone_from(&snapshot.workings);
-            self.json(Topic::Workings, json::workings(snapshot.time, &snapshot.workings))?;
+    fn write_message(&mut self, message: &Message) -> io::Result<()> {
+        let (timestamp, body) = (self.stamp(message.time()), || json::parts(message).1);
+        match message {
+            Message::Setup(_) => self.json(Topic::Setup, body()),
+            Message::Status(_) => self.json(Topic::Status, body()),
+            Message::Workings(_) => self.json(Topic::Workings, body()),
+            Message::Map(_) => self.json(Topic::Map, body()),
+            Message::Log(line) => {
+                let level = if line.is_warning { 3 } else { 2 };
+                self.json(Topic::Log, json!({ "timestamp": timestamp, "level": level, "message": line.message, "name": "jink", "file": "", "line": 0 }))
+            }
+            Message::Thumbnail(image) => self.json(Topic::Thumbnail, json!({ "timestamp": timestamp, "frame_id": "camera", "data": image.jpeg, "format": "jpeg" })),
+            Message::Snapshot(snapshot) => {
+                self.json(Topic::Snapshot, body())?;
+                let ([x, y, z], [i, j, k, w]) = (snapshot.position, snapshot.world_from_body);
+                let pose = json!({ "position": { "x": x, "y": y, "z": z }, "orientation": { "x": i, "y": j, "z": k, "w": w } });
+                self.json(Topic::Pose, json!({ "timestamp": timestamp, "frame_id": "world", "pose": json::rounded(&pose) }))
+            }
         }
-        self.json(Topic::Snapshot, json::outline(snapshot))?;
-        let ([x, y, z], [i, j, k, w]) = (snapshot.position, snapshot.world_from_body);
-        let pose = json!({ "position": { "x": x, "y": y, "z": z }, "orientation": { "x": i, "y": j, "z": k, "w": w } });
-        let pose = json!({ "timestamp": self.stamp(snapshot.time), "frame_id": "world", "pose": json::rounded(&pose) });
-        self.json(Topic::Pose, pose)
     }
 
     fn nanoseconds(&self, time: f64) -> u64 {
@@ -150,23 +168,29 @@ impl<W: Write> RecordWriter<W> {
     }
 
     fn message(&mut self, topic: Topic, bytes: &[u8]) -> io::Result<()> {
-        let channel_id = match self.channels[topic as usize] {
-            Some(id) => id,
-            None => {
-                let channel = &CHANNELS[topic as usize];
-                let (encoding, schema_encoding, schema) = channel.schema();
-                let schema = self
-                    .mcap
-                    .add_schema(channel.schema_name, schema_encoding, schema.as_bytes())
-                    .map_err(cause)?;
-                let id = self
-                    .mcap
-                    .add_channel(schema, channel.name, encoding, &Default::default())
-                    .map_err(cause)?;
-                *self.channels[topic as usize].insert(id)
-            }
-        };
-        self.log_time += 1;
+        let (channel, channel_id) = (&CHANNELS[topic as usize], topic as u16 + 1);
+        if !std::mem::replace(&mut self.channels[topic as usize], true) {
+            let (encoding, schema_encoding, schema) = channel.schema();
+            let schema = self
+                .mcap
+                .add_schema_with_id(
+                    channel_id,
+                    channel.schema_name,
+                    schema_encoding,
+                    schema.as_bytes(),
+                )
+                .map_err(cause)?;
+            self.mcap
+                .add_channel_with_id(
+                    channel_id,
+                    schema,
+                    channel.name,
+                    encoding,
+                    &Default::default(),
+                )
+                .map_err(cause)?;
+        }
+        self.log_time = self.log_time.saturating_add(1);
         let header = MessageHeader {
             channel_id,
             sequence: self.sequence,

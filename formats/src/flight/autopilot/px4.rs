@@ -1,6 +1,6 @@
 //! What PX4 adds to MAVLink: its ids, its flight modes and how it packs a parameter.
 
-use crate::mav::{MavParamType, PARAM_VALUE_DATA};
+use super::mav::{MavParamType, PARAM_VALUE_DATA};
 
 /// The autopilot's component.
 pub const AUTOPILOT: u8 = 1;

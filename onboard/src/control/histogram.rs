@@ -1,35 +1,4 @@
-//! Rates and spreads, in a fixed space.
-
-use jink_formats::flight::Pulse;
-
-/// How often something comes, and how old the latest is.
-#[derive(Default)]
-pub struct Meter {
-    /// When the present count began, and that count.
-    window: Option<(f64, u32)>,
-    rate: f64,
-    arrived: f64,
-    stamp: Option<f64>,
-}
-
-impl Meter {
-    pub fn count(&mut self, arrived: f64, stamp: f64) {
-        (self.arrived, self.stamp) = (arrived, Some(stamp));
-        let (start, count) = self.window.map_or((arrived, 0), |(start, count)| (start, count + 1));
-        self.window = Some((start, count));
-        if arrived - start > 0.9 {
-            (self.rate, self.window) = (f64::from(count) / (arrived - start), Some((arrived, 0)));
-        }
-    }
-
-    pub fn pulse(&self, time: f64) -> Pulse {
-        let has_stopped = (time - self.arrived) * self.rate > 3.0 && time - self.arrived > 0.5;
-        Pulse {
-            rate: if has_stopped { 0.0 } else { self.rate },
-            age: self.stamp.map(|stamp| time - stamp),
-        }
-    }
-}
+//! The spread of some durations, in a fixed space.
 
 /// Durations, counted in steps of 0.1 ms up to 200 ms.
 pub struct Histogram {
@@ -72,15 +41,6 @@ impl Histogram {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_meter_gives_the_rate_and_the_age_by_the_stamp() {
-        let mut meter = Meter::default();
-        (0..=100).map(|step| f64::from(step) / 25.0).for_each(|time| meter.count(time, time - 0.5));
-        let pulse = meter.pulse(4.0);
-        assert!((pulse.rate - 25.0).abs() < 1e-9 && pulse.age == Some(0.5));
-        assert_eq!(meter.pulse(5.0).rate, 0.0);
-    }
 
     #[test]
     fn quantiles_are_rounded_up_and_the_longest_is_not_cut_off() {

@@ -19,6 +19,11 @@ pub(super) enum Topic {
     Command,
     Status,
     Log,
+    Setup,
+    Map,
+    Thumbnail,
+    Objects,
+    Obstacles,
 }
 
 pub(super) struct Channel {
@@ -31,8 +36,8 @@ const fn channel(topic: Topic, name: &'static str, schema_name: &'static str) ->
     Channel { topic, name, schema_name }
 }
 
-/// In the order of [`Topic`].
-pub(super) const CHANNELS: [Channel; 14] = [
+/// In the order of [`Topic`]. A channel's id is its place from 1, so that a record can be taken up again.
+pub(super) const CHANNELS: [Channel; 19] = [
     channel(Topic::Start, "/pilot/start", "jink.Start"),
     channel(Topic::Goal, "/pilot/goal", "jink.Goal"),
     channel(Topic::Odometry, "/pilot/odometry", "jink.Odometry"),
@@ -47,6 +52,11 @@ pub(super) const CHANNELS: [Channel; 14] = [
     channel(Topic::Command, "/command", "jink.Command"),
     channel(Topic::Status, "/status", "jink.Status"),
     channel(Topic::Log, "/log", "foxglove.Log"),
+    channel(Topic::Setup, "/setup", "jink.Setup"),
+    channel(Topic::Map, "/map", "jink.MapPart"),
+    channel(Topic::Thumbnail, "/camera/thumbnail", "foxglove.CompressedImage"),
+    channel(Topic::Objects, "/pilot/objects", "jink.Objects"),
+    channel(Topic::Obstacles, "/pilot/obstacles", "jink.Obstacles"),
 ];
 
 impl Channel {
@@ -64,6 +74,9 @@ impl Channel {
 /// Viewers do not follow references, so each is written out in full.
 fn spell_out(shape: &Value, all: &Value) -> Value {
     match shape {
+        Value::String(name) if name == "base64" => {
+            json!({ "type": "string", "contentEncoding": "base64" })
+        }
         Value::String(name) => {
             all.get(name).map_or(json!({ "type": name }), |shape| spell_out(shape, all))
         }

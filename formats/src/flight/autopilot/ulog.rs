@@ -1,0 +1,232 @@
+//! PX4's ULog. It describes its own topics, and four of them are read.
+
+use super::{Log, Reading, ned, plural};
+use crate::Error;
+use std::collections::BTreeMap;
+
+pub(super) const MAGIC: &[u8] = b"ULog\x01\x12\x35";
+const HEADER: usize = 16;
+/// The kinds of message that the format has.
+const KINDS: &[u8] = b"BFIMPQARDLCSO";
+/// A stamp is believed from this long before the log's start until this long after, s.
+const SPAN: std::ops::Range<f64> = -10.0..86_400.0;
+
+/// `vehicle_status.nav_state`, for the numbers that have kept their meaning.
+const MODES: [(u8, &str); 12] = [
+    (0, "Manual"),
+    (1, "Altitude"),
+    (2, "Position"),
+    (3, "Mission"),
+    (4, "Hold"),
+    (5, "Return"),
+    (10, "Acro"),
+    (12, "Descend"),
+    (14, "Offboard"),
+    (15, "Stabilized"),
+    (17, "Takeoff"),
+    (18, "Land"),
+];
+
+/// Where a topic's fields are.
+#[derive(Default)]
+struct Layout<'a> {
+    name: &'a str,
+    /// Each with its type and its offset.
+    fields: BTreeMap<&'a str, (&'a str, usize)>,
+    /// The least and the most bytes of a sample, whose last padding may be left out.
+    sizes: [usize; 2],
+}
+
+type Formats<'a> = BTreeMap<&'a str, &'a str>;
+
+/// `budget` bounds the work on formats that hold each other.
+fn layout<'a>(name: &'a str, formats: &Formats<'a>, budget: &mut u32) -> Option<Layout<'a>> {
+    *budget = budget.checked_sub(1)?;
+    let mut found = Layout { name, ..Layout::default() };
+    for (kind, field) in formats.get(name)?.split(';').filter_map(|field| field.split_once(' ')) {
+        let (kind, count) = kind.split_once('[').map_or(Some((kind, 1)), |(kind, count)| {
+            Some((kind, count.trim_end_matches(']').parse::<u16>().ok()?))
+        })?;
+        let size = match kind {
+            "int8_t" | "uint8_t" | "bool" | "char" => 1,
+            "int16_t" | "uint16_t" => 2,
+            "int32_t" | "uint32_t" | "float" => 4,
+            "int64_t" | "uint64_t" | "double" => 8,
+            nested => layout(nested, formats, budget)?.sizes[1],
+        };
+        found.fields.insert(field, (kind, found.sizes[1]));
+        found.sizes[1] += usize::from(u16::try_from(size * usize::from(count)).ok()?);
+        u16::try_from(found.sizes[1]).ok()?;
+        if !field.starts_with("_padding") {
+            found.sizes[0] = found.sizes[1];
+        }
+    }
+    Some(found)
+}
+
+impl Layout<'_> {
+    /// The item at `place` of a field, which is 0 unless it is an array.
+    fn item(&self, sample: &[u8], field: &str, place: usize) -> Option<f64> {
+        let &(kind, offset) = self.fields.get(field)?;
+        let bytes = |size: usize| sample.get(offset + place * size..);
+        Some(match kind {
+            "float" => f32::from_le_bytes(*bytes(4)?.first_chunk()?).into(),
+            "double" => f64::from_le_bytes(*bytes(8)?.first_chunk()?),
+            "uint64_t" => u64::from_le_bytes(*bytes(8)?.first_chunk()?) as f64,
+            "uint8_t" | "bool" => (*bytes(1)?.first()?).into(),
+            _ => return None,
+        })
+    }
+
+    fn reading(&self, sample: &[u8]) -> Option<Reading> {
+        let get = |field| self.item(sample, field, 0);
+        let vector =
+            |fields: [&'static str; 3]| fields.map(|field| get(field).unwrap_or(f64::NAN) as f32);
+        match self.name {
+            "vehicle_local_position" if get("xy_valid")? * get("z_valid")? != 0.0 => {
+                Reading::position(vector(["x", "y", "z"]), vector(["vx", "vy", "vz"]), true)
+            }
+            "vehicle_attitude" => ned::to_attitude(
+                [0, 1, 2, 3].map(|place| self.item(sample, "q", place).unwrap_or(f64::NAN) as f32),
+            )
+            .map(Reading::Attitude),
+            "battery_status" => get("remaining")
+                .filter(|left| (0.0..=1.0).contains(left))
+                .map(|left| Reading::Battery((100.0 * left).round())),
+            "vehicle_status" => {
+                let state = get("nav_state")? as u8;
+                let mode = MODES
+                    .iter()
+                    .find(|mode| mode.0 == state)
+                    .map_or_else(|| format!("Mode {state}").into(), |mode| mode.1.into());
+                Some(Reading::State {
+                    mode,
+                    is_armed: get("arming_state")? == 2.0,
+                    is_failsafe: get("failsafe") == Some(1.0),
+                })
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The kind and the body of a whole message that seems to start here, and what follows it.
+fn message_at(bytes: &[u8]) -> Option<(u8, &[u8], &[u8])> {
+    let ([low, high, kind], rest) = bytes.split_first_chunk()?;
+    let (body, rest) = rest.split_at_checked(u16::from_le_bytes([*low, *high]).into())?;
+    kind.is_ascii_uppercase().then_some((*kind, body, rest))
+}
+
+#[derive(Default)]
+struct Parser<'a> {
+    formats: Formats<'a>,
+    /// Each with whether it is the first of its topic's instances. One whose format is lost has no layout.
+    subscriptions: BTreeMap<u16, (Option<Layout<'a>>, bool)>,
+    /// With their stamps, µs.
+    readings: Vec<(f64, Reading)>,
+    /// How many there were, and how long they were together, ms.
+    dropouts: (u64, u64),
+}
+
+impl<'a> Parser<'a> {
+    /// The layout of a sample, and its bytes, if it has the right size.
+    fn sample<'b>(&self, body: &'b [u8]) -> Option<(&Layout<'a>, bool, &'b [u8])> {
+        let (id, sample) = body.split_first_chunk()?;
+        let (layout, is_first) = self.subscriptions.get(&u16::from_le_bytes(*id))?;
+        let layout = layout.as_ref()?;
+        (layout.sizes[0]..=layout.sizes[1])
+            .contains(&sample.len())
+            .then_some((layout, *is_first, sample))
+    }
+
+    /// Whether a message can be believed. ULog has no checksums, so after damage only its shape tells.
+    fn is_sound(&self, (kind, body, rest): (u8, &[u8], &[u8]), is_adrift: bool) -> bool {
+        let is_followed = || rest.len() < 3 || KINDS.contains(&rest[2]);
+        match kind {
+            b'D' => self.sample(body).is_some() && (!is_adrift || is_followed()),
+            b'F' => is_followed() && body.is_ascii(),
+            b'A' => is_followed() && body.len() > 3 && body[3..].is_ascii(),
+            // A kind from a later version is passed over.
+            _ => !is_adrift && (KINDS.contains(&kind) || is_followed()),
+        }
+    }
+
+    fn take(&mut self, kind: u8, body: &'a [u8]) -> Option<()> {
+        match kind {
+            b'F' => self.formats.extend(str::from_utf8(body).ok()?.split_once(':')),
+            b'A' => {
+                let layout = layout(str::from_utf8(&body[3..]).ok()?, &self.formats, &mut 200);
+                self.subscriptions
+                    .insert(u16::from_le_bytes([body[1], body[2]]), (layout, body[0] == 0));
+            }
+            b'D' => {
+                let (layout, _, sample) = self.sample(body).filter(|found| found.1)?;
+                let reading = (layout.item(sample, "timestamp", 0)?, layout.reading(sample)?);
+                self.readings.push(reading);
+            }
+            b'L' | b'C' => {
+                let (stamp, text) =
+                    body.get(if kind == b'L' { 1.. } else { 3.. })?.split_first_chunk()?;
+                self.readings.push((
+                    u64::from_le_bytes(*stamp) as f64,
+                    Reading::text(text, body[0] <= b'4'),
+                ));
+            }
+            b'O' => {
+                self.dropouts = (
+                    self.dropouts.0 + 1,
+                    self.dropouts.1 + u64::from(u16::from_le_bytes(*body.first_chunk()?)),
+                )
+            }
+            _ => {}
+        }
+        Some(())
+    }
+}
+
+pub(super) fn read(bytes: &[u8]) -> Result<Log, Error> {
+    let (header, mut rest) = bytes
+        .split_first_chunk::<HEADER>()
+        .ok_or_else(|| Error::new("this ULog ends inside its header"))?;
+    let start = header.last_chunk().map_or(0, |stamp| u64::from_le_bytes(*stamp)) as f64;
+    // The lowest flag says only that a crash dump follows.
+    if message_at(rest).is_some_and(|(kind, flags, _)| {
+        kind == b'B' && flags.get(8..16).is_some_and(|flags| flags[0] > 1 || flags[1..] != [0; 7])
+    }) {
+        return Err(Error::new("this ULog uses features that this version of Jink does not know"));
+    }
+
+    let (mut parser, mut adrift_for, mut skipped) = (Parser::default(), 0_u64, 0);
+    while !rest.is_empty() {
+        match message_at(rest).filter(|&message| parser.is_sound(message, adrift_for > 0)) {
+            Some((kind, body, after)) => {
+                parser.take(kind, body);
+                (rest, skipped, adrift_for) = (after, skipped + adrift_for, 0);
+            }
+            None => (rest, adrift_for) = (&rest[1..], adrift_for + 1),
+        }
+    }
+    let readings =
+        parser.readings.into_iter().map(|(stamp, reading)| ((stamp - start) / 1e6, reading));
+    let readings = readings
+        .filter(|(time, _)| SPAN.contains(time))
+        .map(|(time, reading)| (time.max(0.0), reading))
+        .collect();
+    let (dropouts, lost) = parser.dropouts;
+    let notes = [
+        (skipped > 0).then(|| format!("skipped {skipped} damaged byte{}", plural(skipped))),
+        (adrift_for > 0).then(|| {
+            format!(
+                "the log is cut short, and its last {adrift_for} byte{} could not be read",
+                plural(adrift_for)
+            )
+        }),
+        (dropouts > 0).then(|| {
+            format!(
+                "the logger fell behind {dropouts} time{}, and lost {lost} ms",
+                plural(dropouts)
+            )
+        }),
+    ];
+    Ok(Log { epoch: 0, readings, notes: notes.into_iter().flatten().collect() })
+}

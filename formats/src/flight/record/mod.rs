@@ -1,0 +1,11 @@
+//! The flight record: MCAP, in chunks that each stand by themselves.
+
+mod decode;
+mod image;
+mod read;
+mod topic;
+mod write;
+
+pub use decode::{InputDecoder, Stored};
+pub use read::{About, RecordReader, is_record};
+pub use write::{RecordWriter, UNINDEXED_END};

@@ -1,0 +1,132 @@
+//! Decodes records, logs and datagrams for the page. Results cross as JSON, which the browser parses far
+//! faster than objects can be built one by one.
+
+use crate::told::Told;
+use jink_core::{Action, Warning};
+use jink_formats::flight::autopilot::Log;
+use jink_formats::flight::{self, Datagram, Message, RecordReader, Remaker, Status, Stored};
+use serde_json::json;
+use wasm_bindgen::prelude::*;
+
+/// One record. A survey goes through it once, and then any part can be read whole.
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Reader {
+    record: RecordReader,
+    /// What the survey last passed on, since it passes on only changes.
+    mind: Option<(Action, Vec<Warning>)>,
+    status: Status,
+    has_setup: bool,
+    remaker: Remaker,
+}
+
+#[wasm_bindgen]
+impl Reader {
+    /// At the start of the file.
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes the bytes from where it left off. `is_last` says that the file has no more.
+    pub fn survey(&mut self, bytes: &[u8], is_last: bool) -> Result<String, JsError> {
+        let (mut told, mut marks, mut end) = (Vec::new(), Vec::<(f64, u64)>::new(), None);
+        let Self { record, mind, status, has_setup, .. } = self;
+        record.read(bytes, is_last, &mut |stored| {
+            if marks.last().is_none_or(|mark| mark.1 != stored.offset) {
+                marks.push((stored.time, stored.offset));
+            }
+            end = Some(stored.time);
+            if let Some(brief) = stored.brief() {
+                let now = Some((brief.action(), brief.warnings.clone()));
+                told.extend((std::mem::replace(mind, now) != *mind).then(|| brief.into()));
+            }
+            told.extend(
+                stored
+                    .news()
+                    .filter(|message| is_news(message, status, has_setup))
+                    .and_then(Told::of),
+            );
+        })?;
+        let (name, epoch) =
+            record.about.as_ref().map_or(("", 0), |about| (&about.name[..], about.epoch));
+        let (offset, has_ended, notes) = (record.offset, record.has_ended, record.losses());
+        let rest = json!({ "name": name, "started": epoch / 1_000_000, "offset": offset, "hasEnded": has_ended, "notes": notes, "marks": marks, "end": end });
+        Ok(serde_json::to_string(&(rest, told))?)
+    }
+
+    /// Every message of the whole chunks in `bytes`, which are from `offset` and have been surveyed.
+    pub fn messages(&self, offset: f64, bytes: &[u8]) -> Result<String, JsError> {
+        let mut told = Vec::new();
+        part_of(&self.record, offset, bytes, &mut |stored| {
+            told.extend(stored.message().and_then(Told::of))
+        })?;
+        Ok(serde_json::to_string(&told)?)
+    }
+
+    /// Keeps what such bytes saw, for [`remake`](Self::remake).
+    pub fn gather(&mut self, offset: f64, bytes: &[u8]) -> Result<(), JsError> {
+        part_of(&self.record, offset, bytes, &mut |stored| {
+            stored.message().into_iter().for_each(|message| self.remaker.take(message))
+        })
+    }
+
+    /// A scenario's text and its files, from all that has been gathered.
+    pub fn remake(&mut self, stem: &str, at: f64) -> Result<String, JsError> {
+        let remade = std::mem::take(&mut self.remaker).finish(stem, Some(at))?;
+        Ok(json!({ "text": remade.text, "files": remade.files }).to_string())
+    }
+}
+
+fn part_of(
+    surveyed: &RecordReader,
+    offset: f64,
+    bytes: &[u8],
+    visit: &mut dyn FnMut(Stored),
+) -> Result<(), JsError> {
+    let mut reader = surveyed.clone();
+    reader.offset = offset as u64;
+    Ok(reader.read(bytes, true, visit)?)
+}
+
+fn is_news(message: &Message, last: &mut Status, has_setup: &mut bool) -> bool {
+    let key =
+        |status: &Status| (status.phase, status.mode.clone(), status.is_armed, status.is_failsafe);
+    match message {
+        Message::Status(status) => key(&std::mem::replace(last, status.clone())) != key(status),
+        // The first may come before the camera's first frame.
+        Message::Setup(setup) => {
+            !std::mem::replace(has_setup, *has_setup || setup.camera.is_some() || setup.time > 10.0)
+        }
+        _ => true,
+    }
+}
+
+/// Whether a file that starts like this is one of Jink's own records.
+#[wasm_bindgen(js_name = isRecord)]
+pub fn is_record(start: &[u8]) -> bool {
+    flight::is_record(start)
+}
+
+/// A ULog or a tlog as a record, and what was skipped.
+#[wasm_bindgen(getter_with_clone)]
+pub struct Converted {
+    /// The record.
+    pub bytes: Vec<u8>,
+    /// In sentences.
+    pub notes: Vec<String>,
+}
+
+/// Converts a ULog or a tlog.
+#[wasm_bindgen(js_name = convertLog)]
+pub fn convert_log(name: &str, bytes: &[u8]) -> Result<Converted, JsError> {
+    let log = Log::read(bytes)?;
+    Ok(Converted { bytes: log.to_record(name)?, notes: log.notes })
+}
+
+/// A live datagram's sequence number and its message.
+#[wasm_bindgen(js_name = readDatagram)]
+pub fn read_datagram(bytes: &[u8]) -> Result<String, JsError> {
+    let datagram = Datagram::decode(bytes)?;
+    Ok(serde_json::to_string(&(datagram.sequence, Told::of(datagram.message)))?)
+}

@@ -1,0 +1,72 @@
+import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import { LONGEST_GAP } from "../../flight/record";
+import { isPiloted, sentence } from "../../watch/overview";
+import type { Of } from "../../watch/types";
+import type { Watched } from "../../watch/watched";
+import type { Look } from "../Stage";
+import { Stage } from "../Stage";
+import { Status } from "../Status";
+import { Transport } from "../Transport";
+import { Events } from "./Events";
+import { Plots } from "./Plots";
+import { Vitals } from "./Vitals";
+
+/** A live flight that has been silent for this long looks stale, in seconds. */
+const SILENCE = 1;
+
+/** Why what is drawn may not be where things are, if that is so. */
+function stalenessOf(watched: Watched, told: Of<"status"> | undefined, frameTime: number | undefined): string | null {
+  const { line, silence, isFollowing, player } = watched;
+  const seconds = (value: number) => `${value.toFixed(0)} s`;
+  if (isFollowing && !line?.isUp) return "No connection to the server. Trying again…";
+  if (isFollowing && silence > SILENCE)
+    return told?.status.phase === "finished" ? "The flight has ended." : `Nothing from the vehicle for ${seconds(silence)}.`;
+  if (watched.isWaiting) return "Reading the record…";
+  if (frameTime === undefined) return "There is no pose yet.";
+  if (player.time - frameTime > LONGEST_GAP) return `No data for the last ${seconds(player.time - frameTime)}.`;
+  const age = told?.status.odometry.age ?? 0;
+  return age > (told?.status.phase ? 0.5 : 3) ? `The position is ${age.toFixed(1)} s old.` : null;
+}
+
+/** A real flight in the playground's own views, with its instruments. */
+export function Dashboard({ watched, look }: { watched: Watched; look: Look }): JSX.Element {
+  const { player, overview, stretch, line, isFollowing } = watched;
+  const { record } = stretch;
+  const frame = record.frames[record.indexAt(player.time)];
+  const time = Math.min(player.time, record.end);
+  const moment = useMemo(() => record.at(time), [record, time, frame]);
+
+  const told = stretch.statusAt(player.time);
+  const status = told?.status;
+  const staleness = stalenessOf(watched, told, frame?.time);
+  const isUnplaced = !record.world.task && status?.odometry.age === null;
+  let instead = isPiloted(status?.phase) ? undefined : `${sentence(told?.standing ?? "")}.`;
+  if (!record.world.task) instead = isUnplaced ? "No valid position: only the attitude is true." : "Jink is not flying this vehicle.";
+
+  return (
+    <>
+      <div class={staleness && isFollowing ? "dashboard stale" : "dashboard"} data-surveyed={watched.isSurveyed}>
+        <Stage {...{ look, record, moment }} isStale={staleness !== null}>
+          {moment && <Status moment={moment} warnings={[]} instead={instead} isUnplaced={isUnplaced} />}
+          {staleness && <p class="staleness card">{staleness}</p>}
+        </Stage>
+        <Plots watched={watched} palette={look.palette} />
+        <aside>
+          <Vitals {...{ watched, told }} snapshot={record.world.task ? moment?.snapshot : undefined} />
+          <Events watched={watched} />
+        </aside>
+      </div>
+      <Transport show={watched} length={Math.max(overview.end, 0.01)} spells={overview.spells}>
+        {line && (
+          <button class={isFollowing ? "live" : "live primary"} aria-pressed={isFollowing} onClick={() => watched.follow()}>
+            {isFollowing ? "● Live" : "Back to live"}
+          </button>
+        )}
+        <p class="notes" role="status">
+          {watched.notes.map((note) => `${sentence(note)}.`).join(" ")}
+        </p>
+      </Transport>
+    </>
+  );
+}

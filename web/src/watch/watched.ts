@@ -1,0 +1,192 @@
+/**
+ * A real flight on show, live or past.
+ *
+ * Only two stretches are held in full: the latest of a live flight, and the one round the playhead, which
+ * comes from the record. So the memory that it takes does not grow with the flight.
+ */
+
+import { convertLog, isRecord } from "../../pkg/jink_wasm.js";
+import type { Source } from "../flight/types";
+import { messageOf } from "../flight/types";
+import { clamp } from "../flight/vectors";
+import type { Show } from "../state/player";
+import { Player } from "../state/player";
+import { Line } from "./line";
+import { Overview } from "./overview";
+import { Recording, readFile, readServer } from "./recording";
+import { Stretch } from "./stretch";
+import type { Listed, Told } from "./types";
+
+/** About a minute and a half. */
+const LIVE_FRAMES = 2000;
+/** A live view runs this far behind the newest message, so that it moves smoothly, in seconds. */
+const LAG = [0.04, 0.2] as const;
+/** How much is read on each side of the playhead, and how near its edge the next is fetched, in seconds. */
+const REACH = 24;
+const EDGE = 8;
+/** A record no larger than this is read whole, in bytes. */
+const SMALL = 8 << 20;
+
+export class Watched implements Show {
+  readonly player = new Player();
+  readonly overview = new Overview();
+  /** Whether the playhead keeps to the present of a live flight. */
+  isFollowing = false;
+  isSurveyed = false;
+  line: Line | null = null;
+  failure: string | null = null;
+  private tail = new Stretch();
+  private loaded = { from: Infinity, to: -Infinity, stretch: new Stretch() };
+  private isLoading = false;
+  /** What has come live while the past is surveyed, which the overview must hear of first. */
+  private backlog: Told[] | null = null;
+
+  private constructor(
+    readonly name: string,
+    /** On the server. */
+    readonly id: string | null,
+    private readonly recording: Recording,
+    private readonly remarks: string[] = [],
+  ) {}
+
+  /** Returns once its beginning can be shown. The survey of the rest goes on. */
+  static async ofFile(file: File): Promise<Watched> {
+    let [blob, notes]: [Blob, string[]] = [file, []];
+    if (!isRecord(await readFile(file)(0, 8))) {
+      const converted = convertLog(file.name, await readFile(file)(0, file.size));
+      [blob, notes] = [new Blob([converted.bytes as BlobPart]), converted.notes];
+      converted.free();
+    }
+    const watched = new Watched(file.name, null, new Recording(readFile(blob)), notes);
+    await new Promise<void>((resolve, reject: (error: Error) => void) => watched.survey(resolve).catch(reject));
+    return watched;
+  }
+
+  static ofServer({ id, name, is_live }: Listed): Watched {
+    const watched = new Watched(name, id, new Recording(readServer(recordUrl(id))));
+    if (is_live) {
+      watched.isFollowing = true;
+      watched.line = new Line(id, () => watched.catchUp(), (told) => watched.hear(told));
+    } else {
+      watched.survey().catch(() => undefined);
+    }
+    return watched;
+  }
+
+  /** What was skipped, or is missing. */
+  get notes(): string[] {
+    return [...this.remarks, ...(this.line ? [] : this.recording.notes), ...(this.failure ? [this.failure] : [])];
+  }
+
+  /** For how long a live flight has not been heard, in seconds. */
+  get silence(): number {
+    return this.line ? (performance.now() - this.line.heardAt) / 1000 : 0;
+  }
+
+  /** The one that holds the playhead, or else the nearest thing to it. */
+  get stretch(): Stretch {
+    return this.isFollowing || this.player.time >= this.tail.start ? this.tail : this.loaded.stretch;
+  }
+
+  /** Whether the playhead is somewhere that is still being read. */
+  get isWaiting(): boolean {
+    const { time } = this.player;
+    return this.stretch !== this.tail && (time < this.loaded.from || time > this.loaded.to);
+  }
+
+  advance(elapsed: number): void {
+    const { player, overview } = this;
+    this.isFollowing &&= player.isPlaying;
+    if (this.isFollowing) {
+      player.time = Math.max(clamp(player.time + elapsed, overview.end - LAG[1], overview.end - LAG[0]), 0);
+      return;
+    }
+    if (!this.isWaiting) player.advance(elapsed, overview);
+    if (this.line && player.isPlaying && player.time >= overview.end) this.follow();
+    if (this.stretch !== this.tail) void this.load();
+  }
+
+  seek(time: number): void {
+    this.isFollowing = false;
+    this.player.seek(time, this.overview);
+  }
+
+  follow(): void {
+    this.isFollowing = true;
+    Object.assign(this.player, { isPlaying: true, speed: 1 });
+  }
+
+  async remake(): Promise<Source> {
+    await this.recording.survey(this.overview);
+    return this.recording.remake(this.name, this.player.time);
+  }
+
+  close(): void {
+    this.line?.close();
+    this.recording.close();
+  }
+
+  private async survey(onBlock?: () => void): Promise<void> {
+    try {
+      await this.recording.survey(this.overview, onBlock);
+    } catch (error) {
+      this.failure = messageOf(error);
+      throw error;
+    } finally {
+      this.isSurveyed = true;
+    }
+  }
+
+  /** Whatever came while there was no line is in the record. */
+  private catchUp(): void {
+    const backlog: Told[] = (this.backlog ??= []);
+    this.tail = this.newStretch();
+    // A flight that has only just begun has no record yet, and one on a full disk never will.
+    const done = () => {
+      for (const told of backlog.splice(0)) this.overview.take(told);
+      [this.backlog, this.isSurveyed] = [null, true];
+    };
+    this.recording.survey(this.overview).then(done, done);
+  }
+
+  private hear(told: Told): void {
+    this.tail.take(told);
+    this.tail.trim(LIVE_FRAMES);
+    if (!this.backlog) return this.overview.take(told);
+    this.backlog.splice(0, this.backlog.push(told) - LIVE_FRAMES);
+    this.overview.end = Math.max(this.overview.end, told.time);
+  }
+
+  private newStretch(): Stretch {
+    const stretch = new Stretch();
+    if (this.overview.setup) stretch.take(this.overview.setup);
+    return stretch;
+  }
+
+  /** Reads the stretch round the playhead, unless that is there. */
+  private async load(): Promise<void> {
+    const { recording, loaded, player } = this;
+    const wanted = Math.min(player.time + EDGE, this.line ? this.tail.start : recording.end);
+    const isThere = loaded.from <= Math.max(player.time - 1, 0) && loaded.to >= wanted;
+    if (this.isLoading || (isThere && !this.isWaiting) || (!this.line && recording.end < player.time)) return;
+    this.isLoading = true;
+    try {
+      if (this.line && recording.end < wanted) await recording.survey(this.overview);
+      const reach = this.isSurveyed && recording.size < SMALL ? 1e9 : REACH;
+      const [from, to] = [player.time - reach, Math.min(player.time + reach, recording.end)];
+      const stretch = this.newStretch();
+      for (const told of await recording.messages(from, to)) stretch.take(told);
+      // The map and the workings take a moment to be told again.
+      this.loaded = { from: from + 3, to: this.line ? Math.max(to, wanted) : to, stretch };
+      this.failure = null;
+    } catch (error) {
+      this.failure = `the record could not be read: ${messageOf(error)}`;
+      await new Promise((resume) => setTimeout(resume, 1000));
+    }
+    this.isLoading = false;
+  }
+}
+
+export function recordUrl(id: string): string {
+  return `api/flights/${encodeURIComponent(id)}/record`;
+}
