@@ -45,7 +45,7 @@ def read(path):
     return topics
 
 
-def test_the_record_holds_every_input_and_what_came_of_it(tmp_path):
+def test_the_record_holds_every_input_and_what_came_of_it(tmp_path, jink):
     with StandIn(tmp_path, has_ball=True) as px4, px4.onboard(GOTO, "--images") as onboard:
         px4.engage(onboard)
         px4.next(TARGET, 200)
@@ -54,7 +54,7 @@ def test_the_record_holds_every_input_and_what_came_of_it(tmp_path):
     path = tmp_path / "flights/flight-0001.mcap"
     topics = read(path)
     inputs = {f"/pilot/{name}" for name in ["start", "goal", "odometry", "head", "frame", "step"]}
-    assert set(topics) == inputs | {
+    assert set(topics) - {"/map"} == inputs | {
         "/camera/depth",
         "/camera/colour",
         "/snapshot",
@@ -63,11 +63,16 @@ def test_the_record_holds_every_input_and_what_came_of_it(tmp_path):
         "/command",
         "/status",
         "/log",
+        "/setup",
+        "/camera/thumbnail",
     }
     ordered = sorted(
         (message.log_time, message.sequence) for topic in inputs for message, _ in topics[topic]
     )
     assert [number for _, number in ordered] == list(range(1, len(ordered) + 1))
+
+    replayed = json.loads(jink("replay", path, "--json").stdout)
+    assert (replayed["is_identical"], replayed["cycles"]) == (True, len(topics["/pilot/step"]))
 
     depth, colour = (topics[f"/camera/{name}"][-1][1] for name in ("depth", "colour"))
     assert (depth.encoding, depth.width, depth.height, depth.step, colour.encoding) == (
@@ -133,17 +138,18 @@ def test_each_datagram_for_the_ground_stands_alone(tmp_path):
         ) as onboard:
             px4.engage(onboard)
             datagrams = [ground.recv(65536) for _ in range(200)]
-    assert all(len(datagram) <= 1200 and datagram[:5] == b"JINK\x01" for datagram in datagrams)
+    assert all(datagram[:5] == b"JINK\x01" for datagram in datagrams)
     bodies = [json.loads(zlib.decompress(datagram[5:])) for datagram in datagrams]
+    assert all(
+        len(datagram) <= 1200 or "thumbnail" in body
+        for datagram, body in zip(datagrams, bodies, strict=True)
+    )
     assert len({(body["name"], body["flight"]) for body in bodies}) == 1
-    assert {key for body in bodies for key in body} == {
+    kinds = {"setup", "log", "status", "snapshot", "workings", "thumbnail"}
+    assert {key for body in bodies for key in body} - {"map"} == kinds | {
         "name",
         "flight",
         "sequence",
-        "log",
-        "status",
-        "snapshot",
-        "workings",
     }
     assert [body["status"]["phase"] for body in bodies if "status" in body][-1] == "flying"
     assert [body["snapshot"]["goal"] for body in bodies if "snapshot" in body][-1] == [6, 0, 2]

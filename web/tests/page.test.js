@@ -1,34 +1,29 @@
 /** Drives the built page in Chromium. `cargo xtask test` sets JINK and JINK_CHROMIUM. */
 
 import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
-import { chromium } from "playwright-core";
+import { launch, serve } from "./rig.js";
 
-const { JINK, JINK_CHROMIUM } = process.env;
+const { JINK } = process.env;
 const EXAMPLES = join(import.meta.dirname, "../../examples");
 const scratch = mkdtempSync(join(tmpdir(), "jink-"));
 let server, address, browser;
 
 before(async () => {
-  server = spawn(JINK, ["serve", "--port", "0"], { stdio: ["ignore", "pipe", "ignore"] });
-  address = /http\S+/.exec(await once(server.stdout, "data"))[0];
-  const args = [
-    "--use-angle=swiftshader",
-    "--enable-unsafe-swiftshader",
-    "--disable-background-networking",
-  ];
-  browser = await chromium.launch({ executablePath: JINK_CHROMIUM, args });
+  server = await serve(scratch);
+  address = server.address;
+  browser = await launch();
 });
 
 after(async () => {
   await browser?.close();
-  server?.kill();
+  await server?.kill();
   rmSync(scratch, { recursive: true });
 });
 
@@ -267,7 +262,7 @@ test("it works as static files, under any path", async (t) => {
   assert.equal(await page.getByRole("status").getAttribute("data-outcome"), "success");
 });
 
-test("the server has only the page", async () => {
+test("the server has no other files", async () => {
   assert.equal((await fetch(`${address}Cargo.toml`)).status, 404);
   assert.equal((await fetch(address, { method: "POST" })).status, 405);
 });

@@ -21,7 +21,7 @@ Usage: cargo xtask <TASK>
   test           Lint, check for bare metal and aarch64, and run the Rust, Python and browser tests
   train ARGS     Train or fine-tune a model; `train --help` says how
   test-training  Install PyTorch, and test the training
-  real-data DIR  Check against the real throws, photos, frames, models, clouds and .bag in DIR";
+  real-data DIR  Check against the real throws, photos, frames, models, clouds, logs and .bag in DIR";
 
 /// Every build for the tests names the same packages and targets, or cargo would build shared crates again.
 const EVERYTHING: [&str; 4] = ["--workspace", "--exclude", "xtask", "--all-targets"];
@@ -86,15 +86,21 @@ fn test() -> Result<()> {
         let native =
             scope.spawn(|| cargo(&["build"]).args(EVERYTHING).run().and_then(|()| lint_rust()));
         page::build_module()?;
-        bare_metal
-            .cargo("build", "core,alloc")
-            .args(["--package", "jink-core", "--no-default-features"])
-            .run()?;
+        // In the page's profile these reuse its macros and build scripts.
+        let check = |cross: &Cross, std_crates, what: &[&str]| {
+            cross
+                .cargo("check", std_crates)
+                .args(["--profile", "wasm", "--package"])
+                .args(what)
+                .run()
+        };
+        check(&bare_metal, "core,alloc", &["jink-core", "--no-default-features"])?;
         // `docs-only` stands in for librealsense, which a check does not link.
-        aarch64
-            .cargo("check", "std")
-            .args(["--package", "jink-onboard", "--features", "realsense,realsense-rust/docs-only"])
-            .run()?;
+        check(
+            &aarch64,
+            "std,panic_abort",
+            &["jink-onboard", "--features", "realsense,realsense-rust/docs-only"],
+        )?;
         native.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     page::bundle()?;
@@ -105,16 +111,27 @@ fn test() -> Result<()> {
 
     cargo(&["test", "--workspace", "--exclude", "xtask"]).run()?;
     pytest(&python, "debug")?
-        .args(["checks", "train/tests/test_data.py", "--ignore=checks/onboard"])
+        .args([
+            "checks",
+            "train/tests/test_data.py",
+            "--ignore=checks/onboard",
+            "--ignore=checks/dashboard",
+        ])
         .run()?;
     if cfg!(target_os = "linux") {
         // These mostly wait for the clock.
         pytest(&python, "debug")?
-            .args(["checks/onboard", "-m", "not alone and not real_data", "--numprocesses=6"])
+            .args([
+                "checks/onboard",
+                "checks/dashboard",
+                "-m",
+                "not alone and not real_data",
+                "--numprocesses=6",
+            ])
             .run()?;
         pytest(&python, "debug")?.args(["checks/onboard", "-m", "alone"]).run()?;
     }
-    page::npm(&["test"])?.env("JINK", jink("debug")).env("JINK_CHROMIUM", browser).run()
+    with_programs(&mut page::npm(&["test"])?, &python, "debug")?.env("JINK_CHROMIUM", browser).run()
 }
 
 fn lint_rust() -> Result<()> {
@@ -125,12 +142,21 @@ fn lint_rust() -> Result<()> {
     clippy(&["--package", "jink-core", "--no-default-features"])
 }
 
-fn pytest(python: &Python, build: &str) -> Result<Command> {
-    let mut command = python.module("pytest");
-    command
+/// Tells a test where the programs of this `build` are, and ONNX Runtime.
+fn with_programs<'a>(
+    command: &'a mut Command,
+    python: &Python,
+    build: &str,
+) -> Result<&'a mut Command> {
+    Ok(command
         .env("JINK", jink(build))
         .env("JINK_ONBOARD", program(build, "jink-onboard"))
-        .env("JINK_ORT", python.onnx_runtime()?);
+        .env("JINK_ORT", python.onnx_runtime()?))
+}
+
+fn pytest(python: &Python, build: &str) -> Result<Command> {
+    let mut command = python.module("pytest");
+    with_programs(&mut command, python, build)?;
     Ok(command)
 }
 
@@ -170,7 +196,7 @@ fn real_data(folder: &Path) -> Result<()> {
     sdk.build_with(cargo(&["build"]).args(EVERYTHING)).run()?;
     let onboard = sdk.launcher(&program("debug", "jink-onboard"))?;
     pytest(&python, "debug")?
-        .args(["checks/onboard", "-m", "real_data"])
+        .args(["checks/onboard", "checks/dashboard", "-m", "real_data", "--numprocesses=2"])
         .env("JINK_DATA", folder)
         .env("JINK_ONBOARD", onboard)
         .run()

@@ -89,20 +89,18 @@ fn write(rows: &[Row], out: impl Write) -> io::Result<()> {
     out.flush()
 }
 
-/// A row for each position, with the attitude at that time; or with no position, for each attitude.
+/// A row for each position, with the nearest attitude; or with no position, for each attitude.
 fn of_log(log: Log) -> (Vec<Row>, Vec<String>) {
     let attitudes: Vec<_> = log.attitudes().collect();
     let attitude_at = |time: f64| {
         let later = attitudes.partition_point(|sample| sample.0 < time);
-        let near = |place: usize| {
-            attitudes.get(place).filter(|sample| (sample.0 - time).abs() < LONGEST_GAP)
-        };
-        match (near(later.wrapping_sub(1)), near(later)) {
-            (Some((start, from)), Some((end, to))) => {
-                from.try_slerp(to, (time - start) / (end - start), 1e-9).or(Some(*from))
-            }
-            (before, after) => before.or(after).map(|sample| sample.1),
-        }
+        let around = attitudes[later.saturating_sub(1)..]
+            .iter()
+            .take(2)
+            .filter(|sample| (sample.0 - time).abs() < LONGEST_GAP);
+        around
+            .min_by(|a, b| (a.0 - time).abs().total_cmp(&(b.0 - time).abs()))
+            .map(|sample| sample.1)
     };
     let mut rows: Vec<_> = log
         .positions()

@@ -20,7 +20,7 @@ pub fn json(folder: &Path, arguments: &[&str]) -> Vec<Value> {
 /// Each body's times and positions.
 pub fn read_trace(path: &Path) -> BTreeMap<String, Vec<(f64, Vec3)>> {
     let (text, mut bodies) = (std::fs::read_to_string(path).unwrap(), BTreeMap::<_, Vec<_>>::new());
-    assert!(text.starts_with("t,body,x,y,z\n"));
+    assert!(text.starts_with("t,body,x,y,z"));
     for line in text.lines().skip(1) {
         let cells: Vec<&str> = line.split(',').collect();
         let number = |at: usize| cells[at].parse::<f64>().unwrap();

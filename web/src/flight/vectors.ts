@@ -20,5 +20,8 @@ export function rotate([x, y, z, w]: Quat, vector: Vec3): Vec3 {
 export function anglesOf(attitude: Quat): { tilt: number; heading: number } {
   const [[east, north], up] = [rotate(attitude, [1, 0, 0]), rotate(attitude, [0, 0, 1])];
   const degrees = 180 / Math.PI;
-  return { tilt: Math.acos(clamp(up[2], -1, 1)) * degrees, heading: (Math.atan2(east, north) * degrees + 360) % 360 };
+  return {
+    tilt: Math.acos(clamp(up[2], -1, 1)) * degrees,
+    heading: (Math.atan2(east, north) * degrees + 360) % 360,
+  };
 }

@@ -47,9 +47,10 @@ export class Session {
     }
     await this.attempt(file.name, async (isWanted) => {
       const watched = await Watched.ofFile(file);
-      if (!isWanted()) return watched.close();
-      this.watch(watched);
-      this.file = file;
+      if (isWanted()) {
+        this.watch(watched);
+        this.file = file;
+      } else watched.close();
     });
   }
 
@@ -66,7 +67,10 @@ export class Session {
     });
   }
 
-  private async attempt(blame: string, work: (isWanted: () => boolean) => Promise<void>): Promise<void> {
+  private async attempt(
+    blame: string,
+    work: (isWanted: () => boolean) => Promise<void>,
+  ): Promise<void> {
     const request = ++this.requests;
     try {
       await work(() => request === this.requests);
@@ -97,7 +101,9 @@ export class Session {
     const { watched, playground, flights } = this;
     const fresh = flights.filter(({ id, is_live }) => is_live && !this.noticed.has(id));
     for (const { id } of fresh) this.noticed.add(id);
-    const isIdle = watched ? watched.isFollowing && watched.silence > 2 : !playground.canUndo && playground.source === EXAMPLES[0];
+    const isIdle = watched
+      ? watched.isFollowing && watched.silence > 2
+      : !playground.canUndo && playground.source === EXAMPLES[0];
     const next = flights.find(({ id }) => id === linked) ?? (isIdle ? fresh[0] : undefined);
     if (next && next.id !== watched?.id) this.watch(Watched.ofServer(next));
     else if (linked && !next) playground.error = `The server has no flight ${linked}.`;

@@ -15,7 +15,9 @@ import { isWide } from "./Stage";
 export function App({ session }: { session: Session }): JSX.Element {
   const { playground, watched } = session;
   const [layout, setLayout] = useState<Layout>(() => (isWide() ? "both" : "3d"));
-  const [layers, setLayers] = useState<ReadonlySet<LayerName>>(new Set(LAYERS.map(({ name }) => name)));
+  const [layers, setLayers] = useState<ReadonlySet<LayerName>>(
+    new Set(LAYERS.map(({ name }) => name)),
+  );
   const [palette, switchTheme] = useTheme();
   usePlayback(session);
   useShortcuts(session);
@@ -29,18 +31,36 @@ export function App({ session }: { session: Session }): JSX.Element {
           <button onClick={() => (playground.error = null)}>Close</button>
         </div>
       )}
-      {isDropping && <p class="drop">Drop a recorded throw, a scenario, a point cloud, a YOLO model or a flight</p>}
+      {isDropping && (
+        <p class="drop">
+          Drop a recorded throw, a scenario, a point cloud, a YOLO model or a flight
+        </p>
+      )}
     </>
   );
   const look = { layout, layers, onLayers: setLayers, palette, notices };
   return (
     <>
-      <Header layout={layout} onLayout={setLayout} onTheme={switchTheme} onFiles={(files) => void session.openFiles(files)}
-        choices={watched ? <FlightControls session={session} watched={watched} /> : <PlaygroundControls playground={playground} />}
+      <Header
+        layout={layout}
+        onLayout={setLayout}
+        onTheme={switchTheme}
+        onFiles={(files) => void session.openFiles(files)}
+        choices={
+          watched ? (
+            <FlightControls session={session} watched={watched} />
+          ) : (
+            <PlaygroundControls playground={playground} />
+          )
+        }
         picker={<FlightPicker session={session} />}
         keep={watched ? <Download watched={watched} /> : <Save playground={playground} />}
       />
-      {watched ? <Dashboard key={watched} watched={watched} look={look} /> : <Simulated playground={playground} look={look} />}
+      {watched ? (
+        <Dashboard key={watched} watched={watched} look={look} />
+      ) : (
+        <Simulated playground={playground} look={look} />
+      )}
     </>
   );
 }

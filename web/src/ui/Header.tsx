@@ -22,7 +22,15 @@ interface Props {
   onFiles: (files: File[]) => void;
 }
 
-export function Header({ choices, picker, keep, layout, onLayout, onTheme, onFiles }: Props): JSX.Element {
+export function Header({
+  choices,
+  picker,
+  keep,
+  layout,
+  onLayout,
+  onTheme,
+  onFiles,
+}: Props): JSX.Element {
   const chooser = useRef<HTMLInputElement>(null);
   return (
     <header>

@@ -28,7 +28,7 @@ export function PlaygroundControls({ playground }: { playground: Playground }): 
   );
 
   return (
-<>
+    <>
       <select
         aria-label="Scenario"
         value={shown}
@@ -54,7 +54,6 @@ export function PlaygroundControls({ playground }: { playground: Playground }): 
         />
       </div>
       <div class="field sensing">
-        
         <span class="caption">Sensing</span>
         <Choice
           label="Sensing"
@@ -63,13 +62,16 @@ export function PlaygroundControls({ playground }: { playground: Playground }): 
           onChange={(sensing) => playground.setPilot({ sensing })}
         />
       </div>
-</>
+    </>
   );
 }
 
 export function Save({ playground: { source } }: { playground: Playground }): JSX.Element {
   return (
-    <button title="Save the scenario with your throws, for `jink run`" onClick={() => source && save(source)}>
+    <button
+      title="Save the scenario with your throws, for `jink run`"
+      onClick={() => source && save(source)}
+    >
       Save
     </button>
   );

@@ -12,15 +12,25 @@ import { Tools } from "./Tools";
 import { Transport } from "./Transport";
 
 /** The playground's flight, and the means to throw things at it. */
-export function Simulated({ playground, look }: { playground: Playground; look: Look }): JSX.Element {
+export function Simulated({
+  playground,
+  look,
+}: {
+  playground: Playground;
+  look: Look;
+}): JSX.Element {
   const { player, record, source } = playground;
-  const [camera, report] = [record?.world.camera, record?.report];
+  const camera = record?.world.camera;
+  const report = record?.report;
   const [tool, setTool] = useState<Tool>("throw");
   const [aim, setAim] = useState<Throw | null>(null);
 
   // While these stay the same, as they do in a pause, the panes draw nothing.
   const time = Math.min(player.time, record?.end ?? 0);
-  const moment = useMemo(() => record?.at(time) ?? null, [record, time, record?.frames.length === 0]);
+  const moment = useMemo(
+    () => record?.at(time) ?? null,
+    [record, time, record?.frames.length === 0],
+  );
 
   const throwOne = () => moment && playground.throwBall(throwFromAhead(moment));
   const onAim = (next: Throw | null) => {
@@ -42,10 +52,24 @@ export function Simulated({ playground, look }: { playground: Playground; look: 
         <Tools playground={playground} tool={tool} aim={aim} onTool={setTool} onThrow={throwOne} />
       </Stage>
       {source && camera && moment && (
-        <CameraStrip {...{ source, camera, moment }} palette={look.palette} onPilot={(entries) => playground.setPilot(entries)} />
+        <CameraStrip
+          {...{ source, camera, moment }}
+          palette={look.palette}
+          onPilot={(entries) => playground.setPilot(entries)}
+        />
       )}
-      <Transport show={playground} length={(report ? record.end : record?.world.duration) ?? 1} spells={record?.spells ?? []} throws={[...(record?.throws.values() ?? [])]}>
-        <p class="verdict" role="status" data-outcome={report?.outcome} data-digest={report?.digest}>
+      <Transport
+        show={playground}
+        length={(report ? record.end : record?.world.duration) ?? 1}
+        spells={record?.spells ?? []}
+        throws={[...(record?.throws.values() ?? [])]}
+      >
+        <p
+          class="verdict"
+          role="status"
+          data-outcome={report?.outcome}
+          data-digest={report?.digest}
+        >
           <b>{report ? report.outcome.replace("_", " ") : "Flying…"}</b> {report?.summary}
         </p>
       </Transport>

@@ -40,23 +40,42 @@ interface Props {
   children: ComponentChildren;
 }
 
-const LOOKING: Throwing = { tool: "look", aim: null, onAim: () => undefined, onRelease: () => undefined };
+const LOOKING: Throwing = {
+  tool: "look",
+  aim: null,
+  onAim: () => undefined,
+  onRelease: () => undefined,
+};
 const createSpace = (canvas: HTMLCanvasElement) => new SpaceView(canvas);
 const createTop = (canvas: HTMLCanvasElement) => new TopView(canvas);
 export const isWide = (): boolean => matchMedia("(min-width: 900px)").matches;
 
 /** The two views of one moment, for the playground and the dashboard alike. */
-export function Stage({ look, record, moment, throwing = LOOKING, isStale, children }: Props): JSX.Element {
+export function Stage({
+  look,
+  record,
+  moment,
+  throwing = LOOKING,
+  isStale,
+  children,
+}: Props): JSX.Element {
   const { layout, layers, palette } = look;
   const { aim, ...dragging } = throwing;
-  const strokes = useMemo(() => (moment ? strokesOf(moment, layers, aim) : []), [moment, layers, aim]);
+  const strokes = useMemo(
+    () => (moment ? strokesOf(moment, layers, aim) : []),
+    [moment, layers, aim],
+  );
   const pane = { moment, strokes, palette, ...dragging };
   const present = record ? layersOf(record) : new Set<LayerName>();
   return (
     <main class={isStale ? "stale" : undefined}>
-      {layout !== "2d" && <Pane key="3d" name="space" label="3D view" create={createSpace} {...pane} />}
+      {layout !== "2d" && (
+        <Pane key="3d" name="space" label="3D view" create={createSpace} {...pane} />
+      )}
       {layout !== "3d" && <Pane key="2d" name="top" label="2D view" create={createTop} {...pane} />}
-      {present.size > 0 && <Legend layers={layers} onChange={look.onLayers} startsOpen={isWide()} present={present} />}
+      {present.size > 0 && (
+        <Legend layers={layers} onChange={look.onLayers} startsOpen={isWide()} present={present} />
+      )}
       {children}
       {look.notices}
     </main>

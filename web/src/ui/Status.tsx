@@ -21,7 +21,7 @@ export function Status({ moment, warnings, instead, isUnplaced }: Props): JSX.El
   const planning = search_ms + corridor_ms + optimise_ms + check_ms;
   const motion = {
     Speed: isUnplaced ? "–" : `${Math.hypot(...snapshot.velocity).toFixed(1)} m/s`,
-    Height: isUnplaced ? "–" : `${vehicle.position[2].toFixed(1)} m`,
+    Height: isUnplaced ? "–" : `${(world.task ? vehicle : snapshot).position[2].toFixed(1)} m`,
   };
   const { tilt, heading } = anglesOf(moment.attitude);
   const attitude = { Tilt: `${tilt.toFixed(0)}°`, Heading: `${heading.toFixed(0)}°` };
@@ -35,15 +35,18 @@ export function Status({ moment, warnings, instead, isUnplaced }: Props): JSX.El
     <section class="status card" aria-label="The pilot">
       {world.description && <p class="description">{world.description}</p>}
       <dl>
-        {Object.entries({ ...motion, ...(world.task ? piloting : attitude) }).map(([name, value]) => (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd>{value}</dd>
-          </div>
-        ))}
+        {Object.entries({ ...motion, ...(world.task ? piloting : attitude) }).map(
+          ([name, value]) => (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+        )}
       </dl>
       <p class="explanation">
-        <i class={`spell ${instead ? "" : snapshot.decision.action}`} /> {instead ?? snapshot.explanation}
+        <i class={`spell ${instead ? "" : snapshot.decision.action}`} />{" "}
+        {instead ?? snapshot.explanation}
       </p>
       {warnings.slice(0, 4).map((warning) => (
         <p key={warning} class="warning">

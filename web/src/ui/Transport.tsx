@@ -51,7 +51,7 @@ export function Transport({ show, length, spells, throws = [], children }: Props
             />
           ))}
           {throws.map((time, number) => (
-<i key={number} class="throw-mark" style={{ left: percent(time) }} />
+            <i key={number} class="throw-mark" style={{ left: percent(time) }} />
           ))}
         </div>
         <input
@@ -70,6 +70,6 @@ export function Transport({ show, length, spells, throws = [], children }: Props
       </div>
       <span class="clock">{player.time.toFixed(2)} s</span>
       {children}
-</footer>
+    </footer>
   );
 }

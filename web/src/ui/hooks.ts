@@ -38,7 +38,8 @@ function useWindowEvent<Name extends keyof WindowEventMap>(
   }, [name]);
 }
 
-const isIn = ({ target }: Event, selector: string) => target instanceof Element && target.matches(selector);
+const isIn = ({ target }: Event, selector: string) =>
+  target instanceof Element && target.matches(selector);
 
 /** The keys that work the playhead. */
 export function useShortcuts(session: Session): void {

@@ -92,7 +92,12 @@ export const LAYERS = [
     colour: "map",
     help: "The static points that the pilot has seen and remembers",
   },
-  { name: "fence", label: "Geofence", colour: "escapes", help: "The box that the vehicle stays in" },
+  {
+    name: "fence",
+    label: "Geofence",
+    colour: "escapes",
+    help: "The box that the vehicle stays in",
+  },
 ] as const satisfies { name: string; label: string; colour: ColourName; help: string }[];
 
 export type LayerName = (typeof LAYERS)[number]["name"];
@@ -119,6 +124,13 @@ export function layersOf({ world, drawn }: FlightRecord): Set<LayerName> {
   if (!world.task) return new Set();
   const ofCamera: LayerName[] = world.camera ? ["view", "map"] : [];
   const ofFence: LayerName[] = world.fence ? ["fence"] : [];
-const ofMethod = [...drawn].map((drawing) => WORKINGS[drawing].layer);
-  return new Set<LayerName>(["plan", "tracks", "predictions", ...ofMethod, ...ofCamera, ...ofFence]);
+  const ofMethod = [...drawn].map((drawing) => WORKINGS[drawing].layer);
+  return new Set<LayerName>([
+    "plan",
+    "tracks",
+    "predictions",
+    ...ofMethod,
+    ...ofCamera,
+    ...ofFence,
+  ]);
 }

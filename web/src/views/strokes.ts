@@ -57,8 +57,10 @@ export function strokesOf(
     if (layer === "ball_path")
       strokes.push({ ...style, segments: flattened(segments), opacity: 0.25, isDepthCue: true });
   }
-  if (moment.world.fence && layers.has("fence")) draw(cage(moment.world.fence), "escapes", 0.6, 1.5);
-  if (moment.world.task) draw([ring(snapshot.goal, 0.2), ring(snapshot.goal, 0.4)], "ink", 0.7, 1.5);
+  if (moment.world.fence && layers.has("fence"))
+    draw(cage(moment.world.fence), "escapes", 0.6, 1.5);
+  if (moment.world.task)
+    draw([ring(snapshot.goal, 0.2), ring(snapshot.goal, 0.4)], "ink", 0.7, 1.5);
   draw(
     [
       ...(moment.world.task ? [snapshot.goal] : []),
@@ -117,8 +119,18 @@ export function strokesOf(
 }
 
 function cage({ x: [west, east], y: [south, north], height }: Fence): Vec3[][] {
-  const outline = (z: number): Vec3[] => [[west, south, z], [east, south, z], [east, north, z], [west, north, z], [west, south, z]];
-  return [outline(0), outline(height), ...outline(0).map((foot) => [foot, add(foot, [0, 0, height])])];
+  const outline = (z: number): Vec3[] => [
+    [west, south, z],
+    [east, south, z],
+    [east, north, z],
+    [west, north, z],
+    [west, south, z],
+  ];
+  return [
+    outline(0),
+    outline(height),
+    ...outline(0).map((foot) => [foot, add(foot, [0, 0, height])]),
+  ];
 }
 
 /** The shadow of some segments on the ground. */

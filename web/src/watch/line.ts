@@ -34,7 +34,8 @@ export class Line {
 
   close(): void {
     clearTimeout(this.timer);
-    if (this.socket) Object.assign(this.socket, { onopen: null, onmessage: null, onclose: null }).close();
+    if (this.socket)
+      Object.assign(this.socket, { onopen: null, onmessage: null, onclose: null }).close();
     this.isUp = false;
   }
 
@@ -61,7 +62,10 @@ export class Line {
     socket.onmessage = ({ data }: MessageEvent<ArrayBuffer>) => {
       this.connectAfter(DEAD);
       if (data.byteLength === 0) return;
-      const [sequence, told] = JSON.parse(readDatagram(new Uint8Array(data))) as [number, Told | null];
+      const [sequence, told] = JSON.parse(readDatagram(new Uint8Array(data))) as [
+        number,
+        Told | null,
+      ];
       this.heardAt = performance.now();
       this.sequences.splice(0, this.sequences.push(sequence) - COUNTED);
       if (told) this.onMessage(told);

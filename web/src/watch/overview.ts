@@ -18,7 +18,8 @@ const MOST_SPELLS = 600;
 const CALM: Action[] = ["waiting", "cruising", "watching"];
 
 /** Whether the pilot's decisions mean anything, in this phase of the supervisor's. */
-export const isPiloted = (phase: string | null | undefined): boolean => !phase || phase === "flying" || phase === "shadowing";
+export const isPiloted = (phase: string | null | undefined): boolean =>
+  !phase || phase === "flying" || phase === "shadowing";
 
 export const sentence = (words: string): string => words.charAt(0).toUpperCase() + words.slice(1);
 
@@ -36,12 +37,18 @@ export class Overview {
   take(told: Told): void {
     this.reach(told.time);
     if (told.kind === "setup" && told.time >= (this.setup?.time ?? -Infinity)) this.setup = told;
-    else if (told.kind === "log") this.add(told.time, sentence(told.message), told.is_warning ? "warning" : "note");
+    else if (told.kind === "log")
+      this.add(told.time, sentence(told.message), told.is_warning ? "warning" : "note");
     else if (told.kind === "status") this.takeStatus(told);
     else if (told.kind === "brief") this.takeMind(told);
     else if (told.kind === "snapshot") {
       const { decision, explanation } = told.snapshot;
-      this.takeMind({ time: told.time, action: decision.action, explanation, warnings: told.warnings });
+      this.takeMind({
+        time: told.time,
+        action: decision.action,
+        explanation,
+        warnings: told.warnings,
+      });
     }
   }
 
@@ -54,9 +61,12 @@ export class Overview {
     if (told.time < (this.status?.time ?? -Infinity)) return;
     const [before, { time, status }] = [this.status?.status, told];
     this.status = told;
-    if (status.mode && status.mode !== before?.mode) this.add(time, `The autopilot is in ${status.mode}`, "note");
-    if (status.is_armed !== (before?.is_armed ?? false)) this.add(time, status.is_armed ? "Armed" : "Disarmed", "note");
-    if (status.is_failsafe && !before?.is_failsafe) this.add(time, "The autopilot's failsafe is acting", "warning");
+    if (status.mode && status.mode !== before?.mode)
+      this.add(time, `The autopilot is in ${status.mode}`, "note");
+    if (status.is_armed !== (before?.is_armed ?? false))
+      this.add(time, status.is_armed ? "Armed" : "Disarmed", "note");
+    if (status.is_failsafe && !before?.is_failsafe)
+      this.add(time, "The autopilot's failsafe is acting", "warning");
     if (!isPiloted(status.phase)) this.endSpell(time);
   }
 
@@ -65,10 +75,11 @@ export class Overview {
     if (time <= (before?.time ?? -Infinity)) return;
     this.mind = mind;
     if (!isPiloted(this.status?.status.phase)) return;
-    for (const warning of warnings) if (!before?.warnings.includes(warning)) this.add(time, sentence(warning), "warning");
+    for (const warning of warnings)
+      if (!before?.warnings.includes(warning)) this.add(time, sentence(warning), "warning");
     if (action === before?.action) return;
     this.endSpell(time);
-    if (action !== "waiting") this.add(time, explanation.replace(/\.$/, ""), action);
+    if (action !== "waiting") this.add(time, explanation, action);
     if (!CALM.includes(action)) this.beginSpell({ action, from: time, to: time });
   }
 
@@ -83,12 +94,15 @@ export class Overview {
     if (spells.length <= MOST_SPELLS) return;
     // The two nearest become one. On a timeline this long they were one pixel already.
     const gap = (at: number) => (spells[at + 1]?.from ?? Infinity) - (spells[at]?.to ?? 0);
-    const nearest = spells.slice(0, -2).reduce((best, _, at) => (gap(at) < gap(best) ? at : best), 0);
+    const nearest = spells
+      .slice(0, -2)
+      .reduce((best, _, at) => (gap(at) < gap(best) ? at : best), 0);
     const [first, second] = spells.splice(nearest, 2);
     if (first && second) spells.splice(nearest, 0, { ...first, to: second.to });
   }
 
-  private add(time: number, text: string, tone: FlightEvent["tone"]): void {
+  private add(time: number, words: string, tone: FlightEvent["tone"]): void {
+    const text = words.replace(/(?<!\.)\.$/, "");
     const { events } = this;
     const after = lastAt(events, time + 0.001) + 1;
     const isSame = (event: FlightEvent) => event.text === text && event.time > time - 0.001;

@@ -88,22 +88,32 @@ export class Recording {
   /** Every message between two times, and a few more. */
   async messages(from: number, to: number): Promise<Told[]> {
     const pieces: Told[][] = [];
-    for await (const [offset, bytes] of this.pieces(from, to)) pieces.push(JSON.parse(this.reader.messages(offset, bytes)) as Told[]);
+    for await (const [offset, bytes] of this.pieces(from, to))
+      pieces.push(JSON.parse(this.reader.messages(offset, bytes)) as Told[]);
     return pieces.flat();
   }
 
   /** A scenario of what was seen round `time`. */
   async remake(name: string, time: number): Promise<Source> {
-    for await (const [offset, bytes] of this.pieces(time - GATHERED, time + GATHERED)) this.reader.gather(offset, bytes);
+    for await (const [offset, bytes] of this.pieces(time - GATHERED, time + GATHERED))
+      this.reader.gather(offset, bytes);
     const stem = name.replace(/\.mcap$/i, "").replace(/[^\p{L}\p{N}]+/gu, "-");
-    const { text, files } = JSON.parse(this.reader.remake(stem, time)) as { text: string; files: [string, string][] };
-    const encoded = files.map(([file, contents]) => [file, new TextEncoder().encode(contents)] as const);
+    const { text, files } = JSON.parse(this.reader.remake(stem, time)) as {
+      text: string;
+      files: [string, string][];
+    };
+    const encoded = files.map(
+      ([file, contents]) => [file, new TextEncoder().encode(contents)] as const,
+    );
     return { fileName: `${stem}.toml`, text, files: new Map(encoded) };
   }
 
   /** Runs of whole chunks, each with its place in the file. */
   private async *pieces(from: number, to: number): AsyncGenerator<[number, Uint8Array]> {
-    const first = Math.max(this.marks.findLastIndex(([time]) => time <= from), 0);
+    const first = Math.max(
+      this.marks.findLastIndex(([time]) => time <= from),
+      0,
+    );
     const after = this.marks.slice(first).map(([time, offset]) => ({ time, offset }));
     let start = after[0]?.offset ?? this.size;
     for (const { time, offset } of [...after.slice(1), { time: Infinity, offset: this.size }]) {

@@ -2,6 +2,7 @@
 
 import { FlightRecord, lastAt } from "../flight/record";
 import type { Body, Drawing, World } from "../flight/types";
+import { add } from "../flight/vectors";
 import { toSegments } from "../views/lines";
 import type { Of, Told } from "./types";
 
@@ -27,6 +28,8 @@ export class Stretch {
   private readonly statuses: Of<"status">[] = [];
   private readonly thumbnails: Of<"thumbnail">[] = [];
   private radius = 0.2;
+  /** An autopilot's origin may be above the ground, so its vehicle is drawn this much higher, in metres. */
+  private lift = 0;
   /** What the next frame gets, and whether that has changed since the last. */
   private workings = { time: -Infinity, drawings: [] as Drawing[] };
   private readonly parts = new Map<number, Of<"map">>();
@@ -42,13 +45,18 @@ export class Stretch {
         return;
       }
       case "status":
-        return append(this.statuses, told);
+        append(this.statuses, told);
+        return;
       case "thumbnail":
-        return append(this.thumbnails, told);
+        append(this.thumbnails, told);
+        return;
       case "workings": {
         if (told.time < this.workings.time) return;
         const others = told.time === this.workings.time ? this.workings.drawings.slice(-64) : [];
-        const drawings = told.drawings.map(({ layer, lines }) => ({ layer, segments: toSegments(lines) }));
+        const drawings = told.drawings.map(({ layer, lines }) => ({
+          layer,
+          segments: toSegments(lines),
+        }));
         this.workings = { time: told.time, drawings: [...others, ...drawings] };
         return;
       }
@@ -64,7 +72,11 @@ export class Stretch {
 
   /** Keeps about this many frames, and what goes with them. */
   trim(count: number): void {
-    if (Math.max(this.record.frames.length, this.statuses.length, 8 * this.thumbnails.length) < 1.1 * count) return;
+    if (
+      Math.max(this.record.frames.length, this.statuses.length, 8 * this.thumbnails.length) <
+      1.1 * count
+    )
+      return;
     this.record.keepLast(count);
     this.statuses.splice(0, this.statuses.length - count);
     this.thumbnails.splice(0, this.thumbnails.length - count / 8);
@@ -84,19 +96,44 @@ export class Stretch {
   }
 
   private addFrame({ time, snapshot, balls }: Of<"snapshot">): void {
-    const vehicle: Body = { name: "vehicle", kind: "vehicle", position: snapshot.position, radius: this.radius, height: 2 * this.radius };
+    if (!this.record.world.task) this.lift = Math.max(this.lift, 0.1 - snapshot.position[2]);
+    const position = add(snapshot.position, [0, 0, this.lift]);
+    const vehicle: Body = {
+      name: "vehicle",
+      kind: "vehicle",
+      position,
+      radius: this.radius,
+      height: 2 * this.radius,
+    };
     // A real flight has no truth, so each thing is drawn where the pilot believed it to be.
     const others = snapshot.tracks
       .filter(({ prediction }) => prediction.length > 0)
-      .map(({ id, position, radius, height }): Body => ({ name: `track${id}`, kind: balls.includes(id) ? "ball" : "walker", position, radius, height }));
+      .map(({ id, position, radius, height }): Body => ({
+        name: `track${id}`,
+        kind: balls.includes(id) ? "ball" : "walker",
+        position,
+        radius,
+        height,
+      }));
     const map = this.isMapNew ? this.wholeMap(time) : null;
-    this.record.add([{ time, bodies: [vehicle, ...others], snapshot, workings: this.workings.drawings, shot: null, map }]);
+    this.record.add([
+      {
+        time,
+        bodies: [vehicle, ...others],
+        snapshot,
+        workings: this.workings.drawings,
+        shot: null,
+        map,
+      },
+    ]);
     this.isMapNew = false;
   }
 
   private wholeMap(time: number): Float32Array {
     const fresh = [...this.parts.values()].filter((part) => part.time > time - MAP_LIFE);
-    const whole = fresh.flatMap(({ centimetres }) => centimetres.slice(0, centimetres.length - (centimetres.length % 3)));
+    const whole = fresh.flatMap(({ centimetres }) =>
+      centimetres.slice(0, centimetres.length - (centimetres.length % 3)),
+    );
     return Float32Array.from(whole, (part) => part / 100);
   }
 }

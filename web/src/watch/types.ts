@@ -33,7 +33,14 @@ export interface Status {
 }
 
 export type Told = { time: number } & (
-  | { kind: "setup"; method: string; task: string; radius: number; fence: Fence | null; camera: CameraInfo | null }
+  | {
+      kind: "setup";
+      method: string;
+      task: string;
+      radius: number;
+      fence: Fence | null;
+      camera: CameraInfo | null;
+    }
   | { kind: "status"; status: Status; standing: string | null }
   | { kind: "log"; message: string; is_warning: boolean }
   | { kind: "snapshot"; snapshot: Snapshot; balls: number[]; warnings: string[] }

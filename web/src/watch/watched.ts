@@ -23,7 +23,7 @@ const LIVE_FRAMES = 2000;
 const LAG = [0.04, 0.2] as const;
 /** How much is read on each side of the playhead, and how near its edge the next is fetched, in seconds. */
 const REACH = 24;
-const EDGE = 8;
+const EDGE = 11;
 /** A record no larger than this is read whole, in bytes. */
 const SMALL = 8 << 20;
 
@@ -58,7 +58,9 @@ export class Watched implements Show {
       converted.free();
     }
     const watched = new Watched(file.name, null, new Recording(readFile(blob)), notes);
-    await new Promise<void>((resolve, reject: (error: Error) => void) => watched.survey(resolve).catch(reject));
+    await new Promise<void>((resolve, reject: (error: Error) => void) => {
+      watched.survey(resolve).catch(reject);
+    });
     return watched;
   }
 
@@ -66,7 +68,11 @@ export class Watched implements Show {
     const watched = new Watched(name, id, new Recording(readServer(recordUrl(id))));
     if (is_live) {
       watched.isFollowing = true;
-      watched.line = new Line(id, () => watched.catchUp(), (told) => watched.hear(told));
+      watched.line = new Line(
+        id,
+        () => watched.catchUp(),
+        (told) => watched.hear(told),
+      );
     } else {
       watched.survey().catch(() => undefined);
     }
@@ -75,7 +81,11 @@ export class Watched implements Show {
 
   /** What was skipped, or is missing. */
   get notes(): string[] {
-    return [...this.remarks, ...(this.line ? [] : this.recording.notes), ...(this.failure ? [this.failure] : [])];
+    return [
+      ...this.remarks,
+      ...(this.line ? [] : this.recording.notes),
+      ...(this.failure ? [this.failure] : []),
+    ];
   }
 
   /** For how long a live flight has not been heard, in seconds. */
@@ -85,7 +95,9 @@ export class Watched implements Show {
 
   /** The one that holds the playhead, or else the nearest thing to it. */
   get stretch(): Stretch {
-    return this.isFollowing || this.player.time >= this.tail.start ? this.tail : this.loaded.stretch;
+    return this.isFollowing || this.player.time >= this.tail.start
+      ? this.tail
+      : this.loaded.stretch;
   }
 
   /** Whether the playhead is somewhere that is still being read. */
@@ -98,7 +110,10 @@ export class Watched implements Show {
     const { player, overview } = this;
     this.isFollowing &&= player.isPlaying;
     if (this.isFollowing) {
-      player.time = Math.max(clamp(player.time + elapsed, overview.end - LAG[1], overview.end - LAG[0]), 0);
+      player.time = Math.max(
+        clamp(player.time + elapsed, overview.end - LAG[1], overview.end - LAG[0]),
+        0,
+      );
       return;
     }
     if (!this.isWaiting) player.advance(elapsed, overview);
@@ -152,8 +167,8 @@ export class Watched implements Show {
   private hear(told: Told): void {
     this.tail.take(told);
     this.tail.trim(LIVE_FRAMES);
-    if (!this.backlog) return this.overview.take(told);
-    this.backlog.splice(0, this.backlog.push(told) - LIVE_FRAMES);
+    if (this.backlog) this.backlog.splice(0, this.backlog.push(told) - LIVE_FRAMES);
+    else this.overview.take(told);
     this.overview.end = Math.max(this.overview.end, told.time);
   }
 
@@ -166,9 +181,17 @@ export class Watched implements Show {
   /** Reads the stretch round the playhead, unless that is there. */
   private async load(): Promise<void> {
     const { recording, loaded, player } = this;
-    const wanted = Math.min(player.time + EDGE, this.line ? this.tail.start : recording.end);
-    const isThere = loaded.from <= Math.max(player.time - 1, 0) && loaded.to >= wanted;
-    if (this.isLoading || (isThere && !this.isWaiting) || (!this.line && recording.end < player.time)) return;
+    const wanted = Math.min(
+      Math.max(player.time, EDGE) + EDGE,
+      this.line ? this.tail.start : recording.end,
+    );
+    const isThere = loaded.from <= Math.max(player.time - EDGE, 0) && loaded.to >= wanted;
+    if (
+      this.isLoading ||
+      (isThere && !this.isWaiting) ||
+      (!this.line && recording.end < player.time)
+    )
+      return;
     this.isLoading = true;
     try {
       if (this.line && recording.end < wanted) await recording.survey(this.overview);

@@ -239,13 +239,9 @@ impl Method for Catcher {
             self.idle.describe(snapshot);
             snapshot.workings.clear();
         }
-        // A ball is not kept clear of, so its safety radius would mislead.
-        let is_person = |id: u32| self.people.iter().any(|person| person.id == id);
-        snapshot
-            .tracks
-            .iter_mut()
-            .filter(|track| !is_person(track.id))
-            .for_each(|track| track.prediction.clear());
+        // Balls are shown as they are followed here, more finely than by the tracker.
+        snapshot.tracks.retain(|track| self.people.iter().any(|person| person.id == track.id));
+        snapshot.tracks.extend(self.quarries.views(snapshot.time));
         snapshot.workings.extend([
             Drawing { layer: Layer::BallPath, lines: interceptor.path() },
             Drawing { layer: Layer::Reachable, lines: interceptor.reachable(self.net) },

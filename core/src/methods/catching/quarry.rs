@@ -6,10 +6,11 @@
 use super::CatchSettings;
 use crate::ballistics::{BallFlight, BallModel, LiveFilter, Predictor};
 use crate::decision::Rejection;
-use crate::math::Vec3;
+use crate::math::{Vec3, to_f32};
 use crate::perception::{BallSighting, Fit, SpatialFilter};
 use crate::planning::Kinematics;
 use crate::scratch::Scratch;
+use crate::snapshot::{PredictedPoint, TrackView};
 use arrayvec::ArrayVec;
 
 /// The most balls that are followed, and the most sightings that are kept of each.
@@ -176,6 +177,35 @@ impl Quarries {
             });
             self.0.truncate(MOST_BALLS);
         }
+    }
+
+    /// Those that are known to be balls. A ball is not kept clear of, so it has no safety radius.
+    pub fn views(&self, time: f64) -> impl Iterator<Item = TrackView> {
+        self.0
+            .iter()
+            .filter(move |quarry| {
+                quarry.confirmations > 0 && quarry.met_at.is_none_or(|met_at| time < met_at)
+            })
+            .filter_map(move |quarry| {
+                let carried = quarry.carried(time);
+                let state = carried.or_else(|| {
+                    Some(quarry.flight(Predictor::Physics)?.advanced_to(time).state())
+                })?;
+                Some(TrackView {
+                    id: quarry.track,
+                    position: state.position.into(),
+                    velocity: state.velocity.into(),
+                    radius: quarry.model.radius,
+                    height: 2.0 * quarry.model.radius,
+                    is_thrown: carried.is_none(),
+                    age: time - quarry.seen_at,
+                    prediction: alloc::vec![PredictedPoint {
+                        after: 0.0,
+                        position: to_f32(state.position),
+                        radius: 0.0
+                    }],
+                })
+            })
     }
 
     /// Those that are known to be balls, and have not been met.

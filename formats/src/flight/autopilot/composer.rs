@@ -14,6 +14,8 @@ const NOWHERE: Vec3 = Vec3::new(0.0, 0.0, 1.0);
 
 #[derive(Default)]
 pub struct Composer {
+    /// The next position and its time, which a log knows and a live flight does not.
+    pub ahead: Option<(f64, Vec3)>,
     /// With its time and its velocity.
     position: Option<(f64, Vec3, Vec3)>,
     has_local: bool,
@@ -62,9 +64,15 @@ impl Composer {
             self.snapshot_due = time + SNAPSHOT_PERIOD;
             let (then, position, velocity) =
                 self.position.unwrap_or((time, NOWHERE, Vec3::zeros()));
+            let ahead = self.ahead.filter(|ahead| {
+                self.position.is_some() && ahead.0 > then && ahead.0 - then < 2.0 * COASTING
+            });
+            let shown = ahead
+                .map_or(position + velocity * (time - then).min(COASTING), |(later, next)| {
+                    position.lerp(&next, (time - then) / (later - then))
+                });
             let mut snapshot = Snapshot::default();
-            (snapshot.time, snapshot.position) =
-                (time, (position + velocity * (time - then).min(COASTING)).into());
+            (snapshot.time, snapshot.position) = (time, shown.into());
             (snapshot.velocity, snapshot.goal, snapshot.world_from_body) =
                 (velocity.into(), snapshot.position, self.attitude.coords.into());
             messages.push(Message::Snapshot(Box::new(snapshot)));

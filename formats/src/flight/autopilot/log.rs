@@ -70,8 +70,10 @@ impl Log {
             RecordWriter::new(Vec::new(), self.epoch, false, &[("name", name)])?,
             Composer::default(),
         );
-        let mut chunk_end = 0.0;
+        let (mut chunk_end, mut positions) = (0.0, self.positions().peekable());
         for (time, reading) in &self.readings {
+            while positions.next_if(|next| next.0 <= *time).is_some() {}
+            composer.ahead = positions.peek().copied();
             if *time > chunk_end {
                 chunk_end = time + 2.0;
                 writer.flush()?;

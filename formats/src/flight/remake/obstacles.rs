@@ -128,9 +128,13 @@ fn trunk(points: &[Vec3]) -> Option<(Vec3, f64, f64)> {
     };
     let [[west, east], [south, north], [foot, top]] = [0, 1, 2].map(range);
     let width = (east - west).max(north - south);
+    let base = Vec3::new(west + east, south + north, 0.0) / 2.0;
+    // From afar it is smeared along the line of sight, so its points' usual distance is nearer the truth than its width.
+    let mut reaches: Vec<_> = points.iter().map(|point| (point - base).xy().norm()).collect();
+    reaches.sort_by(f64::total_cmp);
     (width < WIDEST && foot < 0.8 && top - foot > width.max(0.6)).then_some((
-        Vec3::new(west + east, south + north, 0.0) / 2.0,
-        (width / 2.0).max(0.05),
+        base,
+        reaches[reaches.len() * 2 / 3].max(0.05),
         top,
     ))
 }

@@ -16,15 +16,22 @@ import { Vitals } from "./Vitals";
 const SILENCE = 1;
 
 /** Why what is drawn may not be where things are, if that is so. */
-function stalenessOf(watched: Watched, told: Of<"status"> | undefined, frameTime: number | undefined): string | null {
+function stalenessOf(
+  watched: Watched,
+  told: Of<"status"> | undefined,
+  frameTime: number | undefined,
+): string | null {
   const { line, silence, isFollowing, player } = watched;
   const seconds = (value: number) => `${value.toFixed(0)} s`;
   if (isFollowing && !line?.isUp) return "No connection to the server. Trying again…";
   if (isFollowing && silence > SILENCE)
-    return told?.status.phase === "finished" ? "The flight has ended." : `Nothing from the vehicle for ${seconds(silence)}.`;
+    return told?.status.phase === "finished"
+      ? "The flight has ended."
+      : `Nothing from the vehicle for ${seconds(silence)}.`;
   if (watched.isWaiting) return "Reading the record…";
   if (frameTime === undefined) return "There is no pose yet.";
-  if (player.time - frameTime > LONGEST_GAP) return `No data for the last ${seconds(player.time - frameTime)}.`;
+  if (player.time - frameTime > LONGEST_GAP)
+    return `No data for the last ${seconds(player.time - frameTime)}.`;
   const age = told?.status.odometry.age ?? 0;
   return age > (told?.status.phase ? 0.5 : 3) ? `The position is ${age.toFixed(1)} s old.` : null;
 }
@@ -42,24 +49,39 @@ export function Dashboard({ watched, look }: { watched: Watched; look: Look }): 
   const staleness = stalenessOf(watched, told, frame?.time);
   const isUnplaced = !record.world.task && status?.odometry.age === null;
   let instead = isPiloted(status?.phase) ? undefined : `${sentence(told?.standing ?? "")}.`;
-  if (!record.world.task) instead = isUnplaced ? "No valid position: only the attitude is true." : "Jink is not flying this vehicle.";
+  if (!record.world.task)
+    instead = isUnplaced
+      ? "No valid position: only the attitude is true."
+      : "Jink is not flying this vehicle.";
 
   return (
     <>
-      <div class={staleness && isFollowing ? "dashboard stale" : "dashboard"} data-surveyed={watched.isSurveyed}>
+      <div
+        class={staleness && isFollowing ? "dashboard stale" : "dashboard"}
+        data-surveyed={watched.isSurveyed}
+      >
         <Stage {...{ look, record, moment }} isStale={staleness !== null}>
-          {moment && <Status moment={moment} warnings={[]} instead={instead} isUnplaced={isUnplaced} />}
+          {moment && (
+            <Status moment={moment} warnings={[]} instead={instead} isUnplaced={isUnplaced} />
+          )}
           {staleness && <p class="staleness card">{staleness}</p>}
         </Stage>
         <Plots watched={watched} palette={look.palette} />
         <aside>
-          <Vitals {...{ watched, told }} snapshot={record.world.task ? moment?.snapshot : undefined} />
+          <Vitals
+            {...{ watched, told }}
+            snapshot={record.world.task ? moment?.snapshot : undefined}
+          />
           <Events watched={watched} />
         </aside>
       </div>
       <Transport show={watched} length={Math.max(overview.end, 0.01)} spells={overview.spells}>
         {line && (
-          <button class={isFollowing ? "live" : "live primary"} aria-pressed={isFollowing} onClick={() => watched.follow()}>
+          <button
+            class={isFollowing ? "live" : "live primary"}
+            aria-pressed={isFollowing}
+            onClick={() => watched.follow()}
+          >
             {isFollowing ? "● Live" : "Back to live"}
           </button>
         )}

@@ -14,9 +14,15 @@ export function Events({ watched }: { watched: Watched }): JSX.Element {
   const first = Math.max(current - SHOWN, 0);
   const list = useRef<HTMLOListElement>(null);
   useLayoutEffect(() => {
-    const [box, item] = [list.current, list.current?.querySelector<HTMLElement>("[aria-current=true]")];
+    const [box, item] = [
+      list.current,
+      list.current?.querySelector<HTMLElement>("[aria-current=true]"),
+    ];
     if (!box || !item) return;
-    box.scrollTop = Math.min(Math.max(box.scrollTop, item.offsetTop + item.offsetHeight - box.clientHeight), item.offsetTop);
+    box.scrollTop = Math.min(
+      Math.max(box.scrollTop, item.offsetTop + item.offsetHeight - box.clientHeight),
+      item.offsetTop,
+    );
   }, [events[current]]);
 
   const goTo = (time: number) => {
@@ -26,7 +32,11 @@ export function Events({ watched }: { watched: Watched }): JSX.Element {
   return (
     <ol ref={list} class="events" aria-label="Events">
       {events.slice(first, current + SHOWN).map(({ time, text, tone }, place) => (
-        <li key={`${time} ${text}`} class={first + place > current ? "later" : undefined} aria-current={first + place === current}>
+        <li
+          key={`${time} ${text}`}
+          class={first + place > current ? "later" : undefined}
+          aria-current={first + place === current}
+        >
           <button class={tone === "warning" ? "warning" : undefined} onClick={() => goTo(time)}>
             <time>{time.toFixed(2)} s</time>
             <i class={`spell ${tone}`} />

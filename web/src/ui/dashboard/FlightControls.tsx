@@ -23,7 +23,12 @@ export function FlightPicker({ session }: { session: Session }): JSX.Element | n
     else if (file && value === FILE) void session.openFiles([file]);
   };
   return (
-    <select class={watched ? "flights" : "flights brief"} aria-label="Flight" value={watched ? (watched.id ?? FILE) : ""} onChange={({ currentTarget }) => choose(currentTarget.value)}>
+    <select
+      class={watched ? "flights" : "flights brief"}
+      aria-label="Flight"
+      value={watched ? (watched.id ?? FILE) : ""}
+      onChange={({ currentTarget }) => choose(currentTarget.value)}
+    >
       {!watched && <option value="">{live > 0 ? `● ${live} live` : "Flights"}</option>}
       {file && <option value={FILE}>{file.name}</option>}
       {flights.slice(0, MOST_LISTED).map((flight) => (
@@ -35,13 +40,20 @@ export function FlightPicker({ session }: { session: Session }): JSX.Element | n
   );
 }
 
-export function FlightControls({ session, watched }: { session: Session; watched: Watched }): JSX.Element {
+export function FlightControls({
+  session,
+  watched,
+}: {
+  session: Session;
+  watched: Watched;
+}): JSX.Element {
   const { setup } = watched.overview;
   return (
     <>
       <button onClick={() => session.watch(null)}>← Playground</button>
       <p class="title">
-        <b>{watched.name}</b> {setup && <span class="caption">{`${setup.task}, flown by ${setup.method}`}</span>}
+        <b>{watched.name}</b>{" "}
+        {setup && <span class="caption">{`${setup.task}, flown by ${setup.method}`}</span>}
       </p>
       {setup && (
         <button
@@ -49,7 +61,7 @@ export function FlightControls({ session, watched }: { session: Session; watched
           title="Opens in the playground the balls, walkers and obstacles that it saw. Of a long flight, the minute round the playhead."
           onClick={() => void session.remake()}
         >
-          Make a scenario from this flight
+          Make a scenario<span> from this flight</span>
         </button>
       )}
     </>
@@ -58,7 +70,8 @@ export function FlightControls({ session, watched }: { session: Session; watched
 
 export function Download({ watched: { id } }: { watched: Watched }): JSX.Element | null {
   if (id === null) return null;
-  const start = () => Object.assign(document.createElement("a"), { href: recordUrl(id), download: "" }).click();
+  const start = () =>
+    Object.assign(document.createElement("a"), { href: recordUrl(id), download: "" }).click();
   return (
     <button title="The server's record of this flight, as MCAP" onClick={start}>
       Download

@@ -22,18 +22,47 @@ interface Quantity {
   of: (frame: Frame, stretch: Stretch) => number | null;
 }
 
-const isPlaced = ({ time }: Frame, stretch: Stretch) => !!stretch.record.world.task || stretch.statusAt(time)?.status.odometry.age !== null;
+const isPlaced = ({ time }: Frame, stretch: Stretch) =>
+  !!stretch.record.world.task || stretch.statusAt(time)?.status.odometry.age !== null;
 
-const SPEED: Quantity = { label: "Speed", unit: "m/s", colour: "vehicle", least: 1, of: (frame, stretch) => (isPlaced(frame, stretch) ? Math.hypot(...frame.snapshot.velocity) : null) };
-const HEIGHT: Quantity = { label: "Height", unit: "m", colour: "vehicle", least: 2, of: (frame, stretch) => (isPlaced(frame, stretch) ? frame.snapshot.position[2] : null) };
-const TILT: Quantity = { label: "Tilt", unit: "°", colour: "vehicle", least: 10, of: ({ snapshot }) => anglesOf(snapshot.world_from_body).tilt };
-const HEADING: Quantity = { label: "Heading", unit: "°", colour: "vehicle", least: 360, of: ({ snapshot }) => anglesOf(snapshot.world_from_body).heading };
+const SPEED: Quantity = {
+  label: "Speed",
+  unit: "m/s",
+  colour: "vehicle",
+  least: 1,
+  of: (frame, stretch) =>
+    isPlaced(frame, stretch) ? Math.hypot(...frame.snapshot.velocity) : null,
+};
+const HEIGHT: Quantity = {
+  label: "Height",
+  unit: "m",
+  colour: "vehicle",
+  least: 2,
+  of: (frame, stretch) => (isPlaced(frame, stretch) ? frame.snapshot.position[2] : null),
+};
+const TILT: Quantity = {
+  label: "Tilt",
+  unit: "°",
+  colour: "vehicle",
+  least: 10,
+  of: ({ snapshot }) => anglesOf(snapshot.world_from_body).tilt,
+};
+const HEADING: Quantity = {
+  label: "Heading",
+  unit: "°",
+  colour: "vehicle",
+  least: 360,
+  of: ({ snapshot }) => anglesOf(snapshot.world_from_body).heading,
+};
 const NEAREST: Quantity = {
   label: "Nearest track",
   unit: "m",
   colour: "track",
   least: 2,
-  of: ({ bodies: [vehicle, ...others] }) => (others.length > 0 ? Math.min(...others.map(({ position }) => distance(position, vehicle.position))) : null),
+  of: ({ bodies: [vehicle, ...others] }) =>
+    others.length > 0
+      ? Math.min(...others.map(({ position }) => distance(position, vehicle.position)))
+      : null,
 };
 
 interface Props {
@@ -58,7 +87,8 @@ function Plot({ watched, palette, quantity }: Props & { quantity: Quantity }): J
   const { record } = stretch;
   const box = useRef<HTMLDivElement>(null);
   const plot = useRef<{ chart: uPlot; playhead: HTMLElement } | null>(null);
-  const from = STEP * Math.ceil(clamp(player.time - SPAN / 2, 0, Math.max(overview.end - SPAN, 0)) / STEP);
+  const from =
+    STEP * Math.ceil(clamp(player.time - SPAN / 2, 0, Math.max(overview.end - SPAN, 0)) / STEP);
   const last = record.indexAt(from + SPAN);
 
   useLayoutEffect(() => {
@@ -71,7 +101,9 @@ function Plot({ watched, palette, quantity }: Props & { quantity: Quantity }): J
       player.isPlaying = false;
       watched.seek(chart.posToVal(offsetX, "x"));
     };
-    const observer = new ResizeObserver(() => chart.setSize({ width: parent.clientWidth, height: parent.clientHeight }));
+    const observer = new ResizeObserver(() =>
+      chart.setSize({ width: parent.clientWidth, height: parent.clientHeight }),
+    );
     observer.observe(parent);
     return () => {
       observer.disconnect();
@@ -83,7 +115,10 @@ function Plot({ watched, palette, quantity }: Props & { quantity: Quantity }): J
     const frames = record.frames.slice(record.indexAt(from), last + 2);
     const chart = plot.current?.chart;
     chart?.batch(() => {
-      chart.setData([frames.map(({ time }) => time), frames.map((frame) => quantity.of(frame, stretch))], false);
+      chart.setData(
+        [frames.map(({ time }) => time), frames.map((frame) => quantity.of(frame, stretch))],
+        false,
+      );
       chart.setScale("x", { min: from, max: from + SPAN });
     });
   }, [palette, record, from, Math.floor((record.frames[last]?.time ?? 0) / STEP)]);
@@ -92,13 +127,10 @@ function Plot({ watched, palette, quantity }: Props & { quantity: Quantity }): J
     plot.current?.playhead.style.setProperty("left", `${(100 * (player.time - from)) / SPAN}%`);
   });
 
-  const frame = record.frames[record.indexAt(player.time)];
-  const value = frame ? quantity.of(frame, stretch) : null;
-  const gap = quantity.unit === "°" ? "" : " ";
   return (
     <figure>
       <figcaption>
-        {quantity.label} <b>{value === null ? "–" : value.toFixed(gap ? 2 : 0) + gap + quantity.unit}</b>
+        {quantity.label}, {quantity.unit}
       </figcaption>
       <div ref={box} />
     </figure>
@@ -107,14 +139,28 @@ function Plot({ watched, palette, quantity }: Props & { quantity: Quantity }): J
 
 function optionsOf({ colour, least }: Quantity, palette: Palette): uPlot.Options {
   const grid = { stroke: toCss(palette.grid, 0.5), width: 1 };
-  const axis = { stroke: toCss(palette.ink, 0.7), font: "11px system-ui, sans-serif", grid, ticks: { show: false }, gap: 3 };
+  const axis = {
+    stroke: toCss(palette.ink, 0.7),
+    font: "11px system-ui, sans-serif",
+    grid,
+    ticks: { show: false },
+    gap: 3,
+  };
   return {
     width: 200,
     height: 100,
-    padding: [6, 12, 0, 0],
+    padding: [6, 20, 0, 0],
     legend: { show: false },
     cursor: { show: false },
-    scales: { x: { time: false }, y: { range: (_, low: number | null, high: number | null) => [Math.min(low ?? 0, 0), Math.max(1.05 * (high ?? 0), least)] } },
+    scales: {
+      x: { time: false },
+      y: {
+        range: (_, low: number | null, high: number | null) => [
+          Math.min(low ?? 0, 0),
+          Math.max(1.05 * (high ?? 0), least),
+        ],
+      },
+    },
     axes: [
       { ...axis, size: 20, space: 55, values: (_, times) => times.map((time) => `${time} s`) },
       { ...axis, size: 30, space: 20 },

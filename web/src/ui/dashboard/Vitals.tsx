@@ -14,7 +14,8 @@ const INPUTS = [
 ] as const;
 
 const milliseconds = (value: number) => `${value < 10 ? value.toFixed(1) : value.toFixed(0)} ms`;
-const duration = (seconds: number) => (seconds < 1 ? `${(1000 * seconds).toFixed(0)} ms` : `${seconds.toFixed(1)} s`);
+const duration = (seconds: number) =>
+  seconds < 1 ? `${(1000 * seconds).toFixed(0)} ms` : `${seconds.toFixed(1)} s`;
 
 interface Props {
   watched: Watched;
@@ -33,7 +34,13 @@ export function Vitals({ watched, told, snapshot }: Props): JSX.Element {
   if (line && (!line.isUp || silence > 1)) link = line.isUp ? "Silent" : "No server";
   return (
     <section class="vitals" aria-label="The vehicle">
-      {picture && <img class={player.time - picture.time > OLD_PICTURE ? "old" : undefined} alt="What the camera sees" src={`data:image/jpeg;base64,${picture.jpeg}`} />}
+      {picture && (
+        <img
+          class={player.time - picture.time > OLD_PICTURE ? "old" : undefined}
+          alt="What the camera sees"
+          src={`data:image/jpeg;base64,${picture.jpeg}`}
+        />
+      )}
       {told && <Autopilot status={told.status} link={link} />}
       <div class="tables">
         {told && <Inputs status={told.status} since={since} />}
@@ -115,7 +122,12 @@ function Stages({ snapshot: { sight, timings } }: { snapshot: Snapshot }): JSX.E
     Cluster: sight.timings.filter_ms + sight.timings.cluster_ms,
     "Track, map": sight.timings.track_ms + sight.timings.map_ms,
   };
-  const stages = { ...seeing, Search: timings.search_ms, Corridor: timings.corridor_ms, Optimise: timings.optimise_ms + timings.check_ms };
+  const stages = {
+    ...seeing,
+    Search: timings.search_ms,
+    Corridor: timings.corridor_ms,
+    Optimise: timings.optimise_ms + timings.check_ms,
+  };
   return (
     <table aria-label="The time that each stage took">
       <thead>
