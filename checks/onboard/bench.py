@@ -5,11 +5,14 @@ python checks/onboard/bench.py attacks | latency | soak
 """
 
 import argparse
+import contextlib
 import math
 import random
 import socket
 import tempfile
+import threading
 import time
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -50,9 +53,9 @@ def attack(seed: int) -> str:
     )
 
 
-def fly(folder: Path, text: str) -> tuple[dict[str, Any], dict[str, Any]]:
+def fly(folder: Path, text: str, *arguments: str) -> tuple[dict[str, Any], dict[str, Any]]:
     """The simulator's result, and the onboard program's."""
-    with Sitl(folder, text) as sitl, sitl.onboard("--arm") as onboard:
+    with Sitl(folder, text) as sitl, sitl.onboard("--arm", *arguments) as onboard:
         score = sitl.result
         onboard.process.terminate()
         onboard.finish()
@@ -78,6 +81,14 @@ def attacks(folder: Path, seeds: range) -> None:
     print(f"of {len(seeds)}: two processes {wins[0]}, in process {wins[1]}, not dodging {wins[2]}")
 
 
+def count_bits(ground: socket.socket, seconds: Counter[int]) -> None:
+    """Adds up each second's datagrams, with their IP and UDP headers, until they stop."""
+    ground.settimeout(5)
+    with contextlib.suppress(TimeoutError):
+        while datagram := ground.recv(65536):
+            seconds[int(time.monotonic())] += 8 * (len(datagram) + 28)
+
+
 def latency(folder: Path, seeds: range) -> None:
     for place, world in [("forest", FOREST), ("hallway", HALLWAY)]:
         for detector in ("cloud", "colour", "yolo"):
@@ -88,7 +99,13 @@ def latency(folder: Path, seeds: range) -> None:
             # The point cloud cannot see a tennis ball, and a hit would end the flight.
             text += "".join(ball(random.Random(at), at, 6) for at in (2, 5) if detector != "cloud")
             text += "[[walker]]\npath = [[17.0, -1.2], [3.0, -1.2]]\nspeed = 1.0\n"
-            score, summary = fly(folder, text)
+            seconds: Counter[int] = Counter()
+            with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as ground:
+                address = bind(ground)
+                counter = threading.Thread(target=count_bits, args=(ground, seconds))
+                counter.start()
+                score, summary = fly(folder, text, "--ground", address)
+                counter.join()
             print(
                 place,
                 detector,
@@ -96,7 +113,9 @@ def latency(folder: Path, seeds: range) -> None:
                 summary["latency_ms"],
                 summary["setpoint_gap_ms"],
                 summary["peak_memory_mb"],
-                "MB",
+                "MB;",
+                f"to the ground {seconds.total() / len(seconds) / 1e6:.2f} Mbit/s,",
+                f"{max(seconds.values()) / 1e6:.2f} in the busiest second",
                 flush=True,
             )
 

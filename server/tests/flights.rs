@@ -116,7 +116,14 @@ fn a_flight_by_camera_and_network_replays_and_without_its_images_says_why_not() 
 fn a_scenario_made_from_a_flight_has_its_ball_its_walker_and_its_obstacles() {
     let folder = flown(NORTHWARDS);
     let outcome = |arguments: &[&str]| json(folder.path(), arguments)[0]["outcome"].clone();
-    assert_eq!(outcome(&["replay", "a.mcap", "--method", "none"]), "collision");
+    assert_eq!(
+        outcome(&["replay", "a.mcap", "--method", "none", "--scenario", "none.toml"]),
+        "collision"
+    );
+    assert_eq!(outcome(&["run", "none.toml"]), "collision");
+    assert!(
+        refusal(folder.path(), &["replay", "a.mcap", "--at", "999"]).contains("a.mcap ends at")
+    );
     assert_eq!(outcome(&["replay", "a.mcap", "--scenario", "again.toml"]), "success");
     assert_eq!(outcome(&["run", "again.toml", "--trace", "again.csv"]), "success");
     assert!(

@@ -2,17 +2,19 @@
 
 use crate::camera::Shot;
 use crate::random::{Random, Stream};
-use crate::report::Report;
+use crate::report::{Outcome, Report};
 use crate::scenario::Scenario;
 use crate::stage::{Body, Stage};
 use crate::vehicle::{Demand, Servo, TICK, Vehicle};
 use crate::world::Scenery;
-use jink_core::{Odometry, Setpoint, Vec3};
+use jink_core::{Odometry, Setpoint, Task, Vec3};
 
 /// How high the vehicle's centre is when it stands, m.
 const STANDING_HEIGHT: f64 = 0.1;
 /// The scenario begins after this long in the air, even if the vehicle has not come to its start, s.
 const LONGEST_WAIT: f64 = 10.0;
+/// A pilot's own clock may start this much before the scenario's, s.
+const SLACK: f64 = 1.0;
 
 /// The vehicle stands under the scenario's start. The scenario's own clock, and with it the
 /// balls, the walkers and the score, waits until it hovers at the start's height.
@@ -112,11 +114,17 @@ impl Testbed {
         self.servo.command = angle;
     }
 
-    /// Ends the scoring, if it has begun, as a landing does.
+    /// Ends the scoring, if it has begun, as a landing does. A hover that ends well before its time has failed.
     pub fn end(&mut self) {
-        if self.verdict.is_none() {
-            self.verdict = self.stage.as_ref().map(|stage| stage.score.report());
+        let Some(stage) = self.stage.as_ref().filter(|_| self.verdict.is_none()) else { return };
+        let (mut report, duration) = (stage.score.report(), self.scenario.duration);
+        let time = self.scenario_time().unwrap_or(0.0);
+        let is_hover = matches!(self.scenario.pilot.task, Task::Hover);
+        if is_hover && report.outcome == Outcome::Success && time < duration - SLACK {
+            report.outcome = Outcome::Timeout;
+            report.summary = format!("The hover ended after {time:.1} of {duration:.1} s.");
         }
+        self.verdict = Some(report);
     }
 
     /// The vehicle as it truly is. Its time counts from the testbed's making.
@@ -149,5 +157,24 @@ impl Testbed {
         let vehicle =
             Body::vehicle(self.vehicle.state.position, self.scenario.pilot.airframe.radius);
         [vehicle].into_iter().chain(self.stage.iter().flat_map(Stage::bodies))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hover_that_is_cut_short_is_no_success() {
+        let scenario = Scenario::parse("format = 1\nduration = 4", &crate::NoFiles).unwrap();
+        for (length, outcome) in [(1.5, Outcome::Timeout), (3.8, Outcome::Success)] {
+            let mut testbed = Testbed::new(&scenario);
+            testbed.send(Setpoint::hold(scenario.start, 0.0));
+            while testbed.scenario_time().is_none_or(|time| time < length) {
+                testbed.tick();
+            }
+            testbed.end();
+            assert_eq!(testbed.report().unwrap().outcome, outcome);
+        }
     }
 }

@@ -210,6 +210,40 @@ test("with loss and reordering it stays right, shows text as text, and outlives 
     .waitFor();
 });
 
+test("it turns to a flight that was live before it opened, and keeps the last of a silent one", async (t) => {
+  const rig = await open(t);
+  const { page } = rig;
+  const socket = createSocket("udp4");
+  let [step, isSilent] = [0, false];
+  const sender = setInterval(() => {
+    const snapshot = { time: ++step / 25, position: [0, 0, 2], world_from_body: [0, 0, 0, 1] };
+    if (!isSilent)
+      socket.send(datagram("early", step, { snapshot }), rig.server.livePort, "127.0.0.1");
+  }, 40);
+  t.after(() => {
+    clearInterval(sender);
+    socket.close();
+  });
+  await page.getByText("● Live").waitFor();
+  await page.goto("about:blank");
+  await page.goto(rig.server.address);
+  await page.getByText("● Live").waitFor();
+  await page.getByLabel("2D", { exact: true }).check();
+  await figure(page, "Height").waitFor();
+
+  isSilent = true;
+  await rig.server.kill();
+  await page.getByText("No connection to the server").waitFor();
+  rig.server = await serve(rig.folder, rig.server);
+  await page.getByText("Nothing from the vehicle").waitFor();
+  assert.equal(await figure(page, "Height").textContent(), "2.0 m");
+
+  await page.reload();
+  await figure(page, "Link").getByText("Recorded").waitFor();
+  isSilent = false;
+  await page.getByText("● Live").waitFor();
+});
+
 test("a record that is cut short opens and says so, and another file is refused by name", async (t) => {
   const { page, folder } = await open(t);
   const record = join(folder, "cut.mcap");

@@ -74,50 +74,53 @@ fn run(arguments: &[&str]) -> Result<()> {
     Command::new(jink("release")).args(["serve", "--open"]).args(arguments).run()
 }
 
-fn test() -> Result<()> {
-    let browser = toolchain::chromium()?;
-    toolchain::linters()?;
-    let python = Python::with(&["checks"])?;
-    let bare_metal = Cross::find("thumbv7em-none-eabihf")?;
-    let aarch64 = Cross::find("aarch64-unknown-linux-gnu")?;
-    // Much of each build is one compiler at work on one large crate, so the two go side by side. The
-    // Rust tests' own build of the command serves the other tests too, which saves a third.
+/// Runs both to their end. Most steps keep only one core busy for much of their time.
+fn side_by_side<T>(
+    aside: impl FnOnce() -> Result<()> + Send,
+    main: impl FnOnce() -> Result<T>,
+) -> Result<T> {
     std::thread::scope(|scope| {
-        let native =
-            scope.spawn(|| cargo(&["build"]).args(EVERYTHING).run().and_then(|()| lint_rust()));
-        page::build_module()?;
-        // In the page's profile these reuse its macros and build scripts.
-        let check = |cross: &Cross, std_crates, what: &[&str]| {
-            cross
-                .cargo("check", std_crates)
-                .args(["--profile", "wasm", "--package"])
-                .args(what)
-                .run()
-        };
-        check(&bare_metal, "core,alloc", &["jink-core", "--no-default-features"])?;
-        // `docs-only` stands in for librealsense, which a check does not link.
-        check(
-            &aarch64,
-            "std,panic_abort",
-            &["jink-onboard", "--features", "realsense,realsense-rust/docs-only"],
-        )?;
-        native.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })?;
-    page::bundle()?;
-    page::npm(&["run", "lint"])?.run()?;
-    python.module("ruff").arg("check").run()?;
-    python.module("ruff").args(["format", "--check"]).run()?;
-    python.module("mypy").run()?;
+        let (aside, result) = (scope.spawn(aside), main());
+        aside.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(result)
+    })
+}
 
-    cargo(&["test", "--workspace", "--exclude", "xtask"]).run()?;
-    pytest(&python, "debug")?
-        .args([
-            "checks",
-            "train/tests/test_data.py",
-            "--ignore=checks/onboard",
-            "--ignore=checks/dashboard",
-        ])
-        .run()?;
+fn test() -> Result<()> {
+    toolchain::linters()?;
+    // The Rust tests' own build of the programs serves the other tests too.
+    let (browser, python) = side_by_side(
+        || cargo(&["build"]).args(EVERYTHING).run().and_then(|()| lint_rust()),
+        || {
+            let tools = (toolchain::chromium()?, Python::with(&["checks"])?);
+            page::build_module()?;
+            check_other_targets()?;
+            Ok(tools)
+        },
+    )?;
+    page::bundle()?;
+    side_by_side(
+        || {
+            page::npm(&["run", "lint"])?.run()?;
+            python.module("ruff").arg("check").run()?;
+            python.module("ruff").args(["format", "--check"]).run()?;
+            python.module("mypy").run()
+        },
+        // This puts the page in the command.
+        || cargo(&["build"]).args(EVERYTHING).run(),
+    )?;
+    side_by_side(
+        || cargo(&["test", "--workspace", "--exclude", "xtask"]).run(),
+        || {
+            pytest(&python, "debug")?
+                .args([
+                    "checks",
+                    "train/tests/test_data.py",
+                    "--ignore=checks/onboard",
+                    "--ignore=checks/dashboard",
+                ])
+                .run()
+        },
+    )?;
     if cfg!(target_os = "linux") {
         // These mostly wait for the clock.
         pytest(&python, "debug")?
@@ -132,6 +135,22 @@ fn test() -> Result<()> {
         pytest(&python, "debug")?.args(["checks/onboard", "-m", "alone"]).run()?;
     }
     with_programs(&mut page::npm(&["test"])?, &python, "debug")?.env("JINK_CHROMIUM", browser).run()
+}
+
+fn check_other_targets() -> Result<()> {
+    // In the page's profile these reuse its macros and build scripts. Where the standard library is
+    // built from source, it is compiled even for a check, so it is not optimised.
+    let check = |target, std_crates, what: &[&str]| {
+        Cross::find(target)?
+            .cargo("check", std_crates)
+            .args(["--profile", "wasm", "--config", "profile.wasm.opt-level=0", "--package"])
+            .args(what)
+            .run()
+    };
+    check("thumbv7em-none-eabihf", "core,alloc", &["jink-core", "--no-default-features"])?;
+    // `docs-only` stands in for librealsense, which a check does not link.
+    let onboard = ["jink-onboard", "--features", "realsense,realsense-rust/docs-only"];
+    check("aarch64-unknown-linux-gnu", "std,panic_abort", &onboard)
 }
 
 fn lint_rust() -> Result<()> {

@@ -19,14 +19,16 @@ use crate::settings::Settings;
 
 /// The stream runs for this long before Offboard is asked for, s.
 const PRIMING: f64 = 1.0;
-/// The right to arm lapses this long after the first heartbeat, s. Whoever then mends the fault has
-/// their hands on the vehicle.
+/// The right to arm lapses this long after the first cycle, s. Whoever then mends the fault, or plugs
+/// in the battery, has their hands on the vehicle.
 const ARMING_WINDOW: f64 = 15.0;
 /// A request goes out only this soon after a heartbeat, s. Later, someone may have changed the mode.
 const FRESH: f64 = 0.05;
 /// A heartbeat this long after an acknowledgement shows its effect, s.
 const EFFECT: f64 = 0.3;
 const MOST_TRIES: u32 = 5;
+/// On the ground the stream is this far below the vehicle, so that noise starts no take-off, m.
+const PRESSED_DOWN: f64 = 0.1;
 /// A fault must have been gone for this long before the flight goes on, s.
 const CALM: f64 = 0.5;
 /// The third hold within this time ends the flight, s.
@@ -63,7 +65,9 @@ pub struct Supervisor {
     /// Where the climb leads, and the heading.
     climb: Option<(Vec3, f64)>,
     has_begun: bool,
-    first_heard: Option<f64>,
+    started_at: Option<f64>,
+    /// Until a heartbeat has come after this, the motors may be turning unseen.
+    asked_to_arm_at: f64,
     /// When something was last wrong, and when the last two holds began.
     troubled_at: f64,
     holds: [f64; 2],
@@ -93,7 +97,8 @@ impl Supervisor {
             tries: (0, f64::NEG_INFINITY),
             climb: None,
             has_begun: false,
-            first_heard: None,
+            started_at: None,
+            asked_to_arm_at: f64::NEG_INFINITY,
             troubled_at: 0.0,
             holds: [f64::NEG_INFINITY; 2],
         })
@@ -120,14 +125,14 @@ impl Supervisor {
         let fence = self.stopper.meets_fence(&state).then_some(Reason::Geofence);
         let fault = vitals.fault(time, &self.settings).or(fence);
         let now = Now { time, vitals, beat: vitals.heartbeat.unwrap_or_default(), state, fault };
-        self.first_heard = self.first_heard.or(vitals.heartbeat.map(|beat| beat.time));
+        self.started_at.get_or_insert(time);
         if now.beat.is_armed && self.authority == Authority::Arm {
             self.authority = Authority::Invited;
         }
 
         let (phase, reason) = match self.phase {
             Phase::Shadowing => (Phase::Shadowing, fault),
-            Phase::Landing | Phase::Released if !now.beat.is_armed => {
+            Phase::Landing | Phase::Released if self.is_surely_disarmed(&now) => {
                 (Phase::Finished, self.reason)
             }
             Phase::Landing | Phase::Released | Phase::Finished => (self.phase, self.reason),
@@ -161,32 +166,51 @@ impl Supervisor {
         (self.phase, self.since, self.tries) = (phase, now.time, (0, f64::NEG_INFINITY));
     }
 
+    fn is_surely_disarmed(&self, now: &Now) -> bool {
+        !now.beat.is_armed && now.beat.time > self.asked_to_arm_at + EFFECT
+    }
+
     fn next_before_control(&self, now: &Now) -> (Phase, Option<Reason>) {
         let Heartbeat { is_armed, is_failsafe, mode, .. } = now.beat;
         let is_offboard = mode == Mode::Offboard;
         // A new stream could end a failsafe, and so put the vehicle back in Offboard unasked.
         let unfit = now.fault.or(is_failsafe.then_some(Reason::Failsafe));
-        let has_lapsed = self.authority == Authority::Arm
-            && self.first_heard.is_some_and(|first| now.time - first > ARMING_WINDOW);
+        let has_lapsed = self.started_at.is_some_and(|start| now.time - start > ARMING_WINDOW);
+        let is_asking = matches!(self.phase, Phase::Engaging | Phase::Arming);
+        let may_have_armed = self.phase == Phase::Arming && !self.is_surely_disarmed(now);
+        // The stream needs neither the camera nor the pilot, so only the requests wait for those.
+        let may_pass =
+            matches!(unfit, Some(Reason::Blind | Reason::StalledPlanner)) && !is_failsafe;
         match self.phase {
-            _ if now.vitals.is_stopping => (Phase::Finished, Some(Reason::Stopped)),
-            Phase::Waiting if has_lapsed => (Phase::Finished, self.reason),
+            _ if now.vitals.is_stopping && !may_have_armed => {
+                (Phase::Finished, Some(Reason::Stopped))
+            }
+            Phase::Waiting if has_lapsed && self.authority == Authority::Arm => {
+                (Phase::Finished, self.reason)
+            }
             Phase::Waiting if is_armed && is_offboard => {
                 (Phase::Waiting, Some(Reason::AlreadyOffboard))
             }
+            _ if is_armed && is_offboard && now.vitals.is_stopping => {
+                (Phase::Stopping, Some(Reason::Stopped))
+            }
+            Phase::Arming if is_armed && is_offboard => (Phase::TakingOff, None),
             _ if is_armed && is_offboard && !now.vitals.is_airborne => (Phase::TakingOff, None),
             _ if is_armed && is_offboard => (Phase::Flying, None),
-            Phase::Engaging | Phase::Arming if unfit.is_some() => (Phase::Released, unfit),
+            _ if is_asking && unfit.is_some() && (has_lapsed || !may_pass) => {
+                (if may_have_armed || is_armed { Phase::Released } else { Phase::Finished }, unfit)
+            }
+            Phase::Engaging if is_armed => (Phase::Standby, unfit),
+            Phase::Engaging if is_offboard => (Phase::Arming, unfit),
+            Phase::Arming if !is_offboard => (Phase::Released, Some(Reason::TakenOver)),
+            _ if is_asking && may_pass => (self.phase, unfit),
             _ if unfit.is_some() => (Phase::Waiting, unfit),
             Phase::Standby
                 if self.authority == Authority::Arm && now.time - self.since >= PRIMING =>
             {
                 (Phase::Engaging, None)
             }
-            Phase::Engaging if is_armed => (Phase::Standby, None),
-            Phase::Engaging if is_offboard => (Phase::Arming, None),
-            Phase::Arming if !is_offboard => (Phase::Released, Some(Reason::TakenOver)),
-            Phase::Engaging | Phase::Arming if self.has_asked_in_vain(now) => {
+            _ if is_asking && self.has_asked_in_vain(now) => {
                 (Phase::Finished, Some(Reason::Refused))
             }
             Phase::Waiting => (Phase::Standby, None),
@@ -249,7 +273,8 @@ impl Supervisor {
         let is_lost = matches!(now.fault, Some(Reason::StaleOdometry | Reason::EstimatorReset));
         Some(Command::Follow(match (self.phase, proposal, self.climb) {
             (Phase::Standby | Phase::Engaging | Phase::Arming, ..) => {
-                Setpoint::hold(state.position, state.heading())
+                let drop = if now.vitals.is_airborne { 0.0 } else { PRESSED_DOWN };
+                Setpoint::hold(state.position - Vec3::z() * drop, state.heading())
             }
             _ if !self.is_in_control() => return None,
             _ if is_lost => {
@@ -306,9 +331,15 @@ impl Supervisor {
     fn request(&mut self, now: &Now) -> Option<Request> {
         let is_fresh = now.time - now.beat.time < FRESH && now.beat.time > self.tries.1 + EFFECT;
         let is_due = is_fresh && self.tries.0 < MOST_TRIES && self.accepted_at(now).is_none();
-        // A heartbeat that comes with stale odometry is as stale as that.
-        let request =
-            self.wish(now).filter(|_| is_due && now.fault != Some(Reason::StaleOdometry))?;
+        let is_fit = match self.phase {
+            // A heartbeat that comes with stale odometry is as stale as that.
+            Phase::Stopping => now.fault != Some(Reason::StaleOdometry),
+            _ => now.fault.is_none() && !now.vitals.is_stopping,
+        };
+        let request = self.wish(now).filter(|_| is_due && is_fit)?;
+        if request == Request::Arm {
+            self.asked_to_arm_at = now.time;
+        }
         self.tries = (self.tries.0 + 1, now.beat.time);
         Some(request)
     }

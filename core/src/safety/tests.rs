@@ -253,6 +253,43 @@ fn a_camera_that_is_plugged_in_late_does_not_start_the_motors() {
 }
 
 #[test]
+fn an_autopilot_that_is_plugged_in_late_is_not_armed() {
+    let mut bench = Bench::new(Authority::Arm);
+    bench.run(16.0, |vitals| vitals.heartbeat = None);
+    bench.run(10.0, |_| {});
+    assert_eq!(
+        (bench.standing(), &bench.requests[..]),
+        ((Phase::Finished, Some(Reason::NoAutopilot)), &[][..])
+    );
+}
+
+#[test]
+fn a_hiccup_before_arming_only_delays_it_and_the_stream_asks_for_no_climb() {
+    let mut bench = Bench::new(Authority::Arm);
+    bench.run(1.5, |_| {});
+    let orders = bench.run(2.0, |vitals| vitals.planned_at = None);
+    assert_eq!(
+        orders.command,
+        Some(Command::Follow(Setpoint::hold(Vec3::new(1.0, 2.0, 0.0), 0.0)))
+    );
+    assert_eq!(bench.requests, [Request::Offboard]);
+    assert_eq!(bench.run(8.0, |_| {}).command, DODGING);
+}
+
+#[test]
+fn it_does_not_finish_before_it_knows_what_came_of_arming() {
+    type Spoil = fn(&mut Vitals);
+    let cases: [(Spoil, _); 2] =
+        [(|vitals| vitals.is_stopping = true, Phase::Landing), (age_odometry, Phase::Released)];
+    for (spoil, end) in cases {
+        let mut bench = Bench::new(Authority::Arm);
+        while bench.step(|_| {}).request != Some(Request::Arm) {}
+        bench.run(4.0, spoil);
+        assert_eq!((bench.supervisor.phase(), bench.state.position.z), (end, 0.1));
+    }
+}
+
+#[test]
 fn a_low_battery_lands_and_keeps_it_on_the_ground() {
     let low = |vitals: &mut Vitals| vitals.battery = Some(19.0);
     let (mut flying, mut standing) = (Bench::flying(), Bench::new(Authority::Arm));

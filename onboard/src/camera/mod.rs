@@ -28,6 +28,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::Builder;
 
+/// The least time between two warnings of dropped frames, s.
+const NAGGING: f64 = 10.0;
+
 /// The head's angle, for the mask.
 #[derive(Clone, Default)]
 pub struct HeadAngle(Arc<AtomicU64>);
@@ -100,7 +103,7 @@ fn read(config: &Config, head: &HeadAngle, outputs: &Outputs, deliver: impl Fn(C
         let mut stream = || -> Result<std::convert::Infallible> {
             let (mut camera, mut stamps) =
                 (config.source.open(&config.camera, true)?, Stamps::new(&config.camera));
-            let mut is_doubting = false;
+            let mut warned_at = f64::NEG_INFINITY;
             loop {
                 let (exposure, arrived) = camera.wait()?;
                 if !std::mem::take(&mut complaint).is_empty() {
@@ -108,12 +111,12 @@ fn read(config: &Config, head: &HeadAngle, outputs: &Outputs, deliver: impl Fn(C
                 }
                 (backoff, failures) = (Backoff::default(), 0);
                 let time = stamps.place(exposure.stamp, exposure.age, arrived);
-                if !std::mem::replace(&mut is_doubting, time.is_none())
-                    && is_doubting
-                    && stamps.has_settled()
-                {
-                    outputs
-                        .log("a frame was dropped, since its stamp cannot be right".into(), true);
+                if time.is_none() && stamps.has_settled() && arrived > warned_at + NAGGING {
+                    warned_at = arrived;
+                    outputs.log(
+                        "a frame was dropped: it came late, or its stamp cannot be right".into(),
+                        true,
+                    );
                 }
                 let Some(time) = time else { continue };
                 let Exposure { intrinsics, depth_scale, depth_noise, depth, colour, .. } = exposure;

@@ -94,6 +94,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         let (is_broken, control) = (program.has_lost_its_pilot(), &mut program.control);
         has_flown |= control.supervisor.is_in_control();
         match control.supervisor.phase() {
+            Phase::Arming => {}
             _ if control.supervisor.is_in_control() => {}
             _ if control.vitals.is_stopping || is_broken => break is_broken,
             Phase::Finished if args.arm => break !has_flown,

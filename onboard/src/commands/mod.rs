@@ -57,7 +57,8 @@ impl Setup {
                 config =
                     Config::parse(&text, Path::new("")).context("the simulator's configuration")?;
             }
-            config.system = defaults.system;
+            // The usual port is also where a router sends a real autopilot's messages.
+            (config.system, config.wants_simulator) = (defaults.system, self.mavlink.is_none());
             // With no file and no other port named, a `jink serve` on this machine shows the flight.
             if self.config.is_none() && self.camera.is_none() {
                 config.ground = Some(jink_link::USUAL_GROUND);

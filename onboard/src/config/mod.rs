@@ -31,6 +31,8 @@ pub struct Config {
     pub lands: bool,
     pub mavlink: Address,
     pub system: u8,
+    /// Whether to keep off an autopilot that does not say that it is simulated.
+    pub wants_simulator: bool,
     pub ground: Option<SocketAddr>,
     pub records: PathBuf,
     pub records_images: bool,

@@ -144,7 +144,8 @@ impl Control {
         self.px4.inform(time, &mut self.vitals);
         self.vitals.proposal =
             self.plan.setpoint.filter(|_| self.plan.generation == self.wishes().generation);
-        if let Some(state) = self.vitals.odometry {
+        let is_on_task = self.supervisor.is_in_control() || self.authority == Authority::Shadow;
+        if let Some(state) = self.vitals.odometry.filter(|_| is_on_task) {
             self.entries.extend(
                 self.errand.advance(time, &state).map(|text| Entry::log(time, text, false)),
             );
@@ -168,7 +169,7 @@ impl Control {
             self.latencies.add(*self.latency.insert(time - arrived));
         }
 
-        if let Some(servo) = &mut self.servo {
+        if let Some(servo) = self.servo.as_mut().filter(|_| orders.command.is_some()) {
             let wanted = if matches!(self.supervisor.phase(), Phase::Flying | Phase::Holding) {
                 self.plan.head
             } else {

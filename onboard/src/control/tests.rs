@@ -15,9 +15,14 @@ struct Rig {
 
 impl Rig {
     fn engaged(authority: Authority) -> Self {
+        Self::engaged_wanting(authority, false)
+    }
+
+    fn engaged_wanting(authority: Authority, wants_simulator: bool) -> Self {
         let config =
             Config::parse("format = 1\nservo.actuator = 3\npilot.gaze = 'head'", "".as_ref())
                 .unwrap();
+        let config = Config { wants_simulator, ..config };
         let mut rig = Self {
             control: Control::new(&config, authority).unwrap(),
             time: 0.0,
@@ -134,4 +139,31 @@ fn a_shadow_sends_no_setpoint_and_turns_no_servo() {
             .all(|message| matches!(message, MavMessage::HEARTBEAT(_) | MavMessage::TIMESYNC(_)))
     );
     assert_eq!((rig.control.tasks, rig.sent.len() > 15), (1, true));
+}
+
+#[test]
+fn fault_04_a_failsafe_between_two_heartbeats_ends_the_stream_and_the_servos() {
+    let mut rig = Rig::engaged(Authority::Invited);
+    rig.hear(MavMessage::STATUSTEXT(mav::STATUSTEXT_DATA {
+        severity: mav::MavSeverity::MAV_SEVERITY_CRITICAL,
+        text: "Failsafe activated\t".into(),
+        ..Default::default()
+    }));
+    rig.control.cycle(rig.time);
+    rig.run(1000);
+    rig.run(200);
+    assert_eq!(rig.control.supervisor.reason(), Some(Reason::Failsafe));
+    assert!(
+        rig.sent
+            .iter()
+            .all(|message| matches!(message, MavMessage::HEARTBEAT(_) | MavMessage::TIMESYNC(_)))
+    );
+}
+
+#[test]
+fn a_simulated_flight_keeps_off_a_real_autopilot() {
+    let mut rig = Rig::engaged_wanting(Authority::Arm, true);
+    rig.run(500);
+    assert!(rig.sent.iter().all(|message| matches!(message, MavMessage::HEARTBEAT(_))));
+    assert_eq!(rig.control.supervisor.reason(), Some(Reason::NoAutopilot));
 }

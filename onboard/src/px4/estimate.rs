@@ -25,6 +25,7 @@ pub struct Estimate {
     /// How often the world frame has been laid. What was seen in one is of no use in the next.
     pub anchorings: u32,
     anchor: Anchor,
+    is_ground_guessed: bool,
     /// Where the vehicle's centre is when it stands under its start.
     stand: Vec3,
     /// With that anchor, where its nose points, rad.
@@ -71,6 +72,7 @@ impl Estimate {
             resets: 0,
             anchorings: 0,
             anchor: config.anchor,
+            is_ground_guessed: false,
             stand: config.mission.start.xy().push(config.frame.standing_height),
             heading: config.mission.heading.to_radians(),
             fastest: 1.5 * airframe.max_speed.max(config.mission.pilot.flight.dodge_speed) + 3.0,
@@ -139,11 +141,19 @@ impl Estimate {
         } else {
             0.0
         });
+        self.is_ground_guessed = may_be_airborne;
         let standing = if may_be_airborne { state.position.xy().push(0.0) } else { state.position };
         let shift =
             if self.anchor == Anchor::Local { Vec3::zeros() } else { self.stand - turn * standing };
         (self.world_from_local, self.anchorings) =
             (Pose::from_parts(shift.into(), turn), self.anchorings + 1);
+    }
+
+    /// An armed vehicle that turns out to be on the ground shows where that is.
+    pub fn settle_ground(&mut self, is_airborne: bool) {
+        if std::mem::take(&mut self.is_ground_guessed) && !is_airborne {
+            self.anchor(false);
+        }
     }
 
     /// What comes next has nothing to do with what came before.
@@ -217,6 +227,17 @@ mod tests {
                     .position,
                 expected,
             );
+        }
+    }
+
+    #[test]
+    fn a_vehicle_that_is_found_armed_is_on_the_ground_only_if_it_says_so_at_once() {
+        for (is_airborne, height) in [(false, 0.1), (true, 2.1)] {
+            let mut estimate = estimate("start");
+            estimate.take(0.0, &message([0.0, 0.0, -2.0], [0.0; 3], 0.0), true);
+            estimate.settle_ground(is_airborne);
+            estimate.settle_ground(false);
+            assert_near(estimate.latest().unwrap().position, [-6.0, 1.0, height]);
         }
     }
 

@@ -40,6 +40,9 @@ pub struct Px4 {
     odometry: Meter,
     next_heartbeat: f64,
     has_met_stranger: bool,
+    /// Whether only a simulator may be flown, and whether something else has been heard.
+    wants_simulator: bool,
+    is_barred: bool,
     asked: Option<Request>,
     accepted: Option<(Request, f64)>,
     landed_state: MavLandedState,
@@ -65,6 +68,8 @@ impl Px4 {
             odometry: Meter::default(),
             next_heartbeat: 0.0,
             has_met_stranger: false,
+            wants_simulator: config.wants_simulator,
+            is_barred: false,
             asked: None,
             accepted: None,
             landed_state: MavLandedState::MAV_LANDED_STATE_UNDEFINED,
@@ -116,6 +121,14 @@ impl Px4 {
             {
                 let text = String::from_utf8_lossy(data.text.split(|&byte| byte == 0).next()?)
                     .replace(char::is_control, " ");
+                // One that is over before the next heartbeat would never be seen.
+                let is_failsafe =
+                    ["Failsafe activated", "Failsafe:"].iter().any(|words| text.starts_with(words));
+                if let Some(beat) =
+                    self.heartbeat.as_mut().filter(|beat| is_failsafe && beat.is_armed)
+                {
+                    (beat.is_failsafe, beat.mode) = (true, Mode::Other);
+                }
                 let is_warning =
                     data.severity as u8 <= mav::MavSeverity::MAV_SEVERITY_WARNING as u8;
                 return Some(News::Words(
@@ -131,7 +144,12 @@ impl Px4 {
                 self.has_rc =
                     working.contains(mav::MavSysStatusSensor::MAV_SYS_STATUS_SENSOR_RC_RECEIVER);
             }
-            MavMessage::EXTENDED_SYS_STATE(data) => self.landed_state = data.landed_state,
+            MavMessage::EXTENDED_SYS_STATE(data) => {
+                self.landed_state = data.landed_state;
+                if data.landed_state != MavLandedState::MAV_LANDED_STATE_UNDEFINED {
+                    self.estimate.settle_ground(self.is_airborne());
+                }
+            }
             MavMessage::ESTIMATOR_STATUS(data) => {
                 let has_position = EstimatorStatusFlags::ESTIMATOR_POS_HORIZ_REL
                     | EstimatorStatusFlags::ESTIMATOR_POS_HORIZ_ABS;
@@ -161,6 +179,14 @@ impl Px4 {
                 )
             };
             return is_news.then(|| News::Words(words(), true));
+        }
+        if self.wants_simulator && !beat.base_mode.contains(MavModeFlag::MAV_MODE_FLAG_HIL_ENABLED)
+            || self.is_barred
+        {
+            self.heartbeat = None;
+            let words = "heard an autopilot that is not `jink sitl`, so --sim flies nothing";
+            return (!std::mem::replace(&mut self.is_barred, true))
+                .then(|| News::Words(words.into(), true));
         }
         self.heartbeats.count(time, time);
         self.mode = FlightMode::unpack(beat.custom_mode);

@@ -97,11 +97,18 @@ fn verify(path: &Path, is_json: bool) -> Result<()> {
 
 fn remake(args: &Args) -> Result<()> {
     let (mut remaker, name) = (Remaker::default(), || args.log.display().to_string());
+    (remaker.method, remaker.airframe) =
+        (args.method.clone(), args.vehicle.as_deref().and_then(Airframe::preset));
+    let mut end = 0.0;
     let notes = read_record(&args.log, |stored| {
+        end = stored.time.max(end);
         stored.message().into_iter().for_each(|message| remaker.take(message));
         Ok(())
     })?;
     files::warn_of(&args.log, &notes);
+    if let Some(at) = args.at.filter(|&at| at > end) {
+        bail!("--at {at}: {} ends at {end:.1} s", name());
+    }
     let stem = args
         .scenario
         .as_ref()
@@ -110,13 +117,10 @@ fn remake(args: &Args) -> Result<()> {
         .unwrap_or_default()
         .to_string_lossy();
     let remade = Beside(remaker.finish(&stem, args.at).with_context(name)?);
-    let mut scenario = Scenario::parse(&remade.0.text, &remade)
+    let scenario = Scenario::parse(&remade.0.text, &remade)
         .context("the scenario that was made of it")
         .with_context(name)?;
     args.scenario.iter().try_for_each(|path| save(path, &remade.0))?;
-    scenario.pilot.method = args.method.clone().unwrap_or(scenario.pilot.method);
-    scenario.pilot.airframe =
-        args.vehicle.as_deref().and_then(Airframe::preset).unwrap_or(scenario.pilot.airframe);
     fly(
         &scenario,
         &[args.log.clone()].into_iter().chain(args.scenario.clone()).collect::<Vec<_>>(),

@@ -9,6 +9,8 @@ import type { Playground } from "./playground";
 const POLL = 1500;
 const FLIGHT_FILE = /\.(mcap|ulg|ulog|tlog)$/i;
 
+const flightInAddress = () => new URLSearchParams(location.hash.slice(1)).get("flight");
+
 /** What the page shows: the playground, or a real flight. */
 export class Session {
   watched: Watched | null = null;
@@ -17,6 +19,8 @@ export class Session {
   /** The last flight that was dropped on the page. */
   file: File | null = null;
   private readonly noticed = new Set<string>();
+  /** The flight that the page's address asks for, until the list has come. */
+  private linked = flightInAddress();
   /** Counts what has been asked for, so that something slow to open does not displace what came after. */
   private requests = 0;
 
@@ -80,14 +84,13 @@ export class Session {
   }
 
   private async poll(): Promise<void> {
-    let linked = new URLSearchParams(location.hash.slice(1)).get("flight");
+    addEventListener("hashchange", () => (this.linked = flightInAddress()));
     for (;;) {
       try {
         const response = await fetch("api/flights", { signal: AbortSignal.timeout(5000) });
         if (response.ok) {
           this.flights = (await response.json()) as Listed[];
-          this.notice(linked);
-          linked = null;
+          this.notice();
         }
       } catch {
         // The server is down. A flight on show says so, and the list is asked for again.
@@ -97,15 +100,24 @@ export class Session {
   }
 
   /** Turns to a flight that has just come live, unless the user is at work on something else. */
-  private notice(linked: string | null): void {
-    const { watched, playground, flights } = this;
-    const fresh = flights.filter(({ id, is_live }) => is_live && !this.noticed.has(id));
-    for (const { id } of fresh) this.noticed.add(id);
+  private notice(): void {
+    const { watched, playground, flights, linked } = this;
+    this.linked = null;
     const isIdle = watched
       ? watched.isFollowing && watched.silence > 2
-      : !playground.canUndo && playground.source === EXAMPLES[0];
+      : !playground.canUndo && (playground.source ?? EXAMPLES[0]) === EXAMPLES[0];
+    const fresh = flights.filter(({ id, is_live }) => is_live && !this.noticed.has(id));
+    // A vehicle that starts again is listed before its last flight has fallen silent.
+    for (const { id, name } of fresh)
+      if (isIdle || id === watched?.id || !watched?.isFollowing || name !== watched.name)
+        this.noticed.add(id);
+
     const next = flights.find(({ id }) => id === linked) ?? (isIdle ? fresh[0] : undefined);
+    const revived = flights.find(
+      ({ id, is_live }) => id === watched?.id && is_live && !watched.line,
+    );
     if (next && next.id !== watched?.id) this.watch(Watched.ofServer(next));
     else if (linked && !next) playground.error = `The server has no flight ${linked}.`;
+    else if (revived) this.watch(Watched.ofServer(revived));
   }
 }

@@ -4,7 +4,7 @@ import type { Show } from "../state/player";
 import { Choice } from "./Choice";
 import { Icon } from "./Icon";
 
-const SPEEDS = [0.1, 0.25, 1].map((value) => ({ value, text: `${value}×` }));
+const SPEEDS = [0.1, 0.25, 1];
 
 interface Props {
   show: Show;
@@ -13,11 +13,19 @@ interface Props {
   spells: Spell[];
   /** When each ball appeared. */
   throws?: number[];
+  speeds?: number[];
   children: ComponentChildren;
 }
 
 /** Play, pause, slow motion and the timeline. */
-export function Transport({ show, length, spells, throws = [], children }: Props): JSX.Element {
+export function Transport({
+  show,
+  length,
+  spells,
+  throws = [],
+  speeds = SPEEDS,
+  children,
+}: Props): JSX.Element {
   const { player } = show;
   const percent = (time: number) => `${(100 * time) / length}%`;
   const seek = (time: number) => show.seek(time);
@@ -38,7 +46,7 @@ export function Transport({ show, length, spells, throws = [], children }: Props
       <Choice
         label="Speed"
         value={player.speed}
-        options={SPEEDS}
+        options={speeds.map((value) => ({ value, text: `${value}×` }))}
         onChange={(speed) => (player.speed = speed)}
       />
       <div class="timeline">

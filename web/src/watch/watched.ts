@@ -36,6 +36,8 @@ export class Watched implements Show {
   line: Line | null = null;
   failure: string | null = null;
   private tail = new Stretch();
+  /** After a break in the line, what takes its place once there is a pose to show. */
+  private nextTail: Stretch | null = null;
   private loaded = { from: Infinity, to: -Infinity, stretch: new Stretch() };
   private isLoading = false;
   /** What has come live while the past is surveyed, which the overview must hear of first. */
@@ -155,7 +157,7 @@ export class Watched implements Show {
   /** Whatever came while there was no line is in the record. */
   private catchUp(): void {
     const backlog: Told[] = (this.backlog ??= []);
-    this.tail = this.newStretch();
+    this.nextTail = this.newStretch();
     // A flight that has only just begun has no record yet, and one on a full disk never will.
     const done = () => {
       for (const told of backlog.splice(0)) this.overview.take(told);
@@ -166,6 +168,9 @@ export class Watched implements Show {
 
   private hear(told: Told): void {
     this.tail.take(told);
+    this.nextTail?.take(told);
+    if (this.nextTail?.record.frames.length) [this.tail, this.nextTail] = [this.nextTail, null];
+    this.nextTail?.trim(LIVE_FRAMES);
     this.tail.trim(LIVE_FRAMES);
     if (this.backlog) this.backlog.splice(0, this.backlog.push(told) - LIVE_FRAMES);
     else this.overview.take(told);

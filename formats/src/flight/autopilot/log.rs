@@ -24,6 +24,7 @@ impl Log {
             .readings
             .iter()
             .any(|reading| matches!(reading.1, Reading::Position { is_local: true, .. }));
+        let count = log.readings.len();
         log.readings.retain(|reading| {
             !(has_local && matches!(reading.1, Reading::Position { is_local: false, .. }))
         });
@@ -40,7 +41,13 @@ impl Log {
                 Some("this log has no valid position, so there is only its attitude".into())
             }
             (Some((first, _)), Some((start, _))) if first > start + 5.0 => {
-                Some(format!("this log has no valid position until {first:.0} s"))
+                Some(if log.readings.len() < count {
+                    format!(
+                        "this log has no local position until {first:.0} s, and its latitudes and longitudes are not used"
+                    )
+                } else {
+                    format!("this log has no valid position until {first:.0} s")
+                })
             }
             _ => None,
         };

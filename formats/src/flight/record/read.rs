@@ -51,14 +51,14 @@ fn foreign() -> Error {
     Error::new("this is not one of Jink's flight records")
 }
 
-/// Whether an uncompressed chunk seems to start here: it gives its length three times.
+/// Whether an uncompressed chunk seems to start here: it gives its length three times, which says more
+/// than its opcode does.
 fn looks_like_chunk(bytes: &[u8]) -> bool {
     let size = number(bytes, PREFIX + 16).filter(|&size| size < LONGEST);
-    bytes[0] == op::CHUNK
-        && size.is_some_and(|size| {
-            number(bytes, 1) == Some(size + CHUNK_HEADER as u64)
-                && number(bytes, PREFIX + 32) == Some(size)
-        })
+    size.is_some_and(|size| {
+        number(bytes, 1) == Some(size + CHUNK_HEADER as u64)
+            && number(bytes, PREFIX + 32) == Some(size)
+    })
 }
 
 impl RecordReader {
@@ -79,7 +79,8 @@ impl RecordReader {
         while let Some(length) =
             number(rest, 1).filter(|_| rest.len() >= PREFIX + CHUNK_HEADER || is_last)
         {
-            let (opcode, body) = (rest[0], rest[PREFIX..].get(..length.min(LONGEST) as usize));
+            let opcode = if looks_like_chunk(rest) { op::CHUNK } else { rest[0] };
+            let body = rest[PREFIX..].get(..length.min(LONGEST) as usize);
             let is_plausible = match opcode {
                 _ if self.is_adrift => looks_like_chunk(rest),
                 op::DATA_END => length == 4,

@@ -7,7 +7,7 @@ use super::autopilot::ned;
 use super::{Lens, Message, Setup};
 use crate::Error;
 use jink_core::file::Mission;
-use jink_core::{Phase, Quat, Task, Vec3};
+use jink_core::{Airframe, Phase, Quat, Task, Vec3};
 use movers::Movers;
 use obstacles::Obstacles;
 use std::fmt::Write;
@@ -36,6 +36,9 @@ struct Moment {
 /// Give it a flight's messages, in order.
 #[derive(Default)]
 pub struct Remaker {
+    /// In place of the flight's own.
+    pub method: Option<String>,
+    pub airframe: Option<Airframe>,
     setup: Option<Setup>,
     phase: Option<Phase>,
     moments: Vec<Moment>,
@@ -105,6 +108,8 @@ impl Remaker {
         })?;
         let mut mission = Mission::parse(&setup.mission)
             .map_err(|error| Error::new(format!("the flight's pilot: {error}")))?;
+        mission.pilot.method = self.method.clone().unwrap_or(mission.pilot.method);
+        mission.pilot.airframe = self.airframe.unwrap_or(mission.pilot.airframe);
         let (first, last) = (stretch[0], stretch[stretch.len() - 1]);
         mission.start = first
             .position

@@ -5,8 +5,8 @@ use jink_core::{BallModel, Snapshot, TrackView, Vec3};
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-/// A track that was last seen longer ago than this is only a prediction, s.
-const FRESH: f64 = 0.1;
+/// This long after news of it a track is only a prediction, s. The news may be old when it comes.
+const FRESH: f64 = 0.07;
 /// A ball is in the air for about this long before it has a track, s.
 const UNNOTICED: f64 = 0.15;
 /// The largest radius that is taken for a thrown ball's, m.
@@ -29,8 +29,18 @@ struct Sample {
 #[derive(Default)]
 pub(super) struct Movers {
     tracks: Vec<Vec<Sample>>,
-    /// For each number: its place among the tracks, and when it was last listed. A new pilot uses the numbers again.
-    places: BTreeMap<u32, (usize, f64)>,
+    /// By its number, which a new pilot uses again.
+    listings: BTreeMap<u32, Listing>,
+}
+
+#[derive(Clone, Copy)]
+struct Listing {
+    /// Among the tracks.
+    place: usize,
+    listed_at: f64,
+    /// When it was last seen, and when that was first told.
+    seen_at: f64,
+    told_at: f64,
 }
 
 /// Position and velocity `elapsed` seconds from `sample`, which may be negative.
@@ -57,10 +67,13 @@ impl Movers {
             ..
         } in &snapshot.tracks
         {
-            let known =
-                self.places.get(&id).filter(|(_, listed)| time - listed < 1.0).map(|known| known.0);
-            let place = known.unwrap_or(self.tracks.len());
-            self.places.insert(id, (place, time));
+            let known = self.listings.get(&id).filter(|known| time - known.listed_at < 1.0);
+            let (place, seen_at) =
+                (known.map_or(self.tracks.len(), |known| known.place), time - age);
+            let told_at = known
+                .filter(|known| seen_at < known.seen_at + 0.005)
+                .map_or(time, |known| known.told_at);
+            self.listings.insert(id, Listing { place, listed_at: time, seen_at, told_at });
             self.tracks.resize(self.tracks.len().max(place + 1), Vec::new());
             let sample = Sample {
                 time,
@@ -71,7 +84,7 @@ impl Movers {
                 is_tall: !track.is_ball(),
             };
             self.tracks[place].extend(
-                (age < FRESH && !prediction.is_empty() && sample.velocity.norm() < 50.0)
+                (time - told_at < FRESH && !prediction.is_empty() && sample.velocity.norm() < 50.0)
                     .then_some(sample),
             );
         }

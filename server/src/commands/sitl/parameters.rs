@@ -58,6 +58,7 @@ impl Parameters {
             (0.0..=255.0).contains(&value) && (!entry.2 || value.fract() == 0.0),
             "it must be {kind} from 0 to 255"
         );
+        ensure!(name != "COM_OBL_RC_ACT" || value <= 7.0, "PX4's actions go from 0 to 7");
         entry.1 = value;
         Ok(())
     }

@@ -67,8 +67,10 @@ fn milliseconds(autopilot: &Autopilot) -> u32 {
 }
 
 fn heartbeat(autopilot: &Autopilot) -> Option<MavMessage> {
-    let (commander, mut base_mode) =
-        (&autopilot.commander, MavModeFlag::MAV_MODE_FLAG_CUSTOM_MODE_ENABLED);
+    let (commander, mut base_mode) = (
+        &autopilot.commander,
+        MavModeFlag::MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | MavModeFlag::MAV_MODE_FLAG_HIL_ENABLED,
+    );
     base_mode.set(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED, commander.armed_at.is_some());
     Some(MavMessage::HEARTBEAT(mav::HEARTBEAT_DATA {
         custom_mode: commander.mode.pack(),

@@ -47,6 +47,7 @@ export function Dashboard({ watched, look }: { watched: Watched; look: Look }): 
   const told = stretch.statusAt(player.time);
   const status = told?.status;
   const staleness = stalenessOf(watched, told, frame?.time);
+  const isSilent = watched.silence > SILENCE;
   const isUnplaced = !record.world.task && status?.odometry.age === null;
   let instead = isPiloted(status?.phase) ? undefined : `${sentence(told?.standing ?? "")}.`;
   if (!record.world.task)
@@ -75,14 +76,20 @@ export function Dashboard({ watched, look }: { watched: Watched; look: Look }): 
           <Events watched={watched} />
         </aside>
       </div>
-      <Transport show={watched} length={Math.max(overview.end, 0.01)} spells={overview.spells}>
+      <Transport
+        show={watched}
+        length={Math.max(overview.end, 0.01)}
+        spells={overview.spells}
+        speeds={[0.1, 0.25, 1, 8]}
+      >
+        {!line && <span class="caption">of {overview.end.toFixed(0)} s</span>}
         {line && (
           <button
-            class={isFollowing ? "live" : "live primary"}
+            class={isFollowing ? (isSilent ? "live silent" : "live") : "live primary"}
             aria-pressed={isFollowing}
             onClick={() => watched.follow()}
           >
-            {isFollowing ? "● Live" : "Back to live"}
+            {isFollowing ? (isSilent ? "○ Silent" : "● Live") : "Back to live"}
           </button>
         )}
         <p class="notes" role="status">

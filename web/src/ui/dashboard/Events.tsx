@@ -10,7 +10,9 @@ const SHOWN = 60;
 export function Events({ watched }: { watched: Watched }): JSX.Element {
   const { player, overview, isFollowing } = watched;
   const { events } = overview;
-  const current = isFollowing ? events.length - 1 : lastAt(events, player.time + 0.001);
+  // A live playhead stops a little short of the last word.
+  const current =
+    isFollowing && watched.silence > 0.3 ? events.length - 1 : lastAt(events, player.time + 0.001);
   const first = Math.max(current - SHOWN, 0);
   const list = useRef<HTMLOListElement>(null);
   useLayoutEffect(() => {

@@ -6,7 +6,11 @@ import { Watched, recordUrl } from "../../watch/watched";
 /** The server lists them all; this many fit a menu. */
 const MOST_LISTED = 200;
 const FILE = "\0file";
-const dates = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
+const dates = new Intl.DateTimeFormat(undefined, {
+  dateStyle: "short",
+  timeStyle: "medium",
+  hourCycle: "h23",
+});
 
 function titleOf({ id, name, started, is_live }: Listed): string {
   return is_live ? `● ${name}, live` : `${name}, ${started > 0 ? dates.format(started) : id}`;
