@@ -81,8 +81,15 @@ def test_faults_05_09_15_18_pass_and_it_lands_on_the_true_goal(flight):
 
 def test_fault_10_an_estimate_that_runs_away_is_handed_back(flight):
     sitl, onboard = flight("runaway@1")
-    onboard.wait_for("no longer in control: the position estimate cannot be trusted")
+    # Whichever is heard of first: the estimate, or what the autopilot does about it.
+    assert onboard.wait_for("no longer in control")["event"].endswith(("be trusted", "a failsafe"))
     sitl.wait_for("touched down")
+
+
+def test_a_failsafe_that_is_over_before_the_next_heartbeat_is_not_flown_through(flight):
+    sitl, onboard = flight("deaf@1+0.7", sitl=["--param=COM_OF_LOSS_T=0.5"])
+    onboard.wait_for("no longer in control: the autopilot is in a failsafe")
+    sitl.wait_for("Position mode")
 
 
 def test_fault_11_telemetry_in_bursts_is_not_flown_on(flight):

@@ -49,11 +49,14 @@ def test_it_keeps_px4s_rules_for_offboard(tmp_path):
         link.wait_heartbeat(timeout=30)
 
         def command(number, *parameters):
+            # A socket that nobody has read is full, and would drop the answer.
+            while link.recv_msg():
+                pass
             link.mav.command_long_send(1, 1, number, 0, *parameters, *[0] * (7 - len(parameters)))
             return link.recv_match(type="COMMAND_ACK", blocking=True, timeout=30).result
 
         def stream(frame=mav.MAV_FRAME_LOCAL_NED, mask=0x9F8):
-            link.mav.set_position_target_local_ned_send(0, 1, 1, frame, mask, 0, 0, -2, *[0] * 8)
+            link.mav.set_position_target_local_ned_send(0, 1, 1, frame, mask, 0, 0, -1.5, *[0] * 8)
             time.sleep(0.02)
 
         arm, mode = mav.MAV_CMD_COMPONENT_ARM_DISARM, mav.MAV_CMD_DO_SET_MODE

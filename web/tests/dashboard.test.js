@@ -239,7 +239,7 @@ test("it turns to a flight that was live before it opened, and keeps the last of
   assert.equal(await figure(page, "Height").textContent(), "2.0 m");
 
   await page.reload();
-  await figure(page, "Link").getByText("Recorded").waitFor();
+  await page.getByText(/^of \d+ s$/).waitFor();
   isSilent = false;
   await page.getByText("● Live").waitFor();
 });
