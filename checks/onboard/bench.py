@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from programs import Program, Sitl, bind
+from stand_ins import LENIENT
 
 FOREST = """
 [[obstacle]]
@@ -124,10 +125,12 @@ def soak(folder: Path, seeds: range, minutes: float) -> None:
     goals = [[18.0, 0.0, 1.5], [18.0, 9.0, 2.0], [0.0, 0.0, 1.5]] * 200
     text = scenario(seeds[0], f"goals = {goals}", "yolo", 3600) + FOREST
     text += "".join(ball(random.Random(at), at, 6) for at in range(3, 3600, 10))
+    # A machine that stalls should not end the flight.
+    (folder / "jink.toml").write_text(f"format = 1\ntask.goals = {goals}\n{LENIENT}")
     with (
         socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as ground,
         Sitl(folder, text) as sitl,
-        sitl.onboard("--arm", "--ground", bind(ground)) as onboard,
+        sitl.onboard("jink.toml", "--arm", "--ground", bind(ground)) as onboard,
     ):
         for minute in range(1, round(minutes) + 1):
             time.sleep(60)

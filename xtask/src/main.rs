@@ -89,7 +89,11 @@ fn test() -> Result<()> {
     toolchain::linters()?;
     // The Rust tests' own build of the programs serves the other tests too.
     let (browser, python) = side_by_side(
-        || cargo(&["build"]).args(EVERYTHING).run().and_then(|()| lint_rust()),
+        || {
+            cargo(&["build"]).args(EVERYTHING).run()?;
+            lint_rust()?;
+            cargo(&["test", "--workspace", "--exclude", "xtask"]).run()
+        },
         || {
             let tools = (toolchain::chromium()?, Python::with(&["checks"])?);
             page::build_module()?;
@@ -105,12 +109,9 @@ fn test() -> Result<()> {
             python.module("ruff").args(["format", "--check"]).run()?;
             python.module("mypy").run()
         },
-        // This puts the page in the command.
-        || cargo(&["build"]).args(EVERYTHING).run(),
-    )?;
-    side_by_side(
-        || cargo(&["test", "--workspace", "--exclude", "xtask"]).run(),
         || {
+            // This puts the page in the command.
+            cargo(&["build"]).args(EVERYTHING).run()?;
             pytest(&python, "debug")?
                 .args([
                     "checks",
