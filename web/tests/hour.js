@@ -89,13 +89,14 @@ async function timeOpening(browser, server, record) {
     () => page.locator("input[type=file]").setInputFiles(record),
     drawn,
   );
-  await timed("from then until the whole timeline is there", until("[data-surveyed=true]"));
   await timed(
-    "a jump to the 50th minute",
+    "then a jump to the 50th minute",
+    () => page.getByText("of 3600 s").waitFor(),
     () => page.getByLabel("Time", { exact: true }).fill("3000"),
     () => page.waitForTimeout(50),
     drawn,
   );
+  await timed("then until every event is listed", until("[data-surveyed=true]"));
   console.log(`the tab: ${await memory(page)}`);
   await page.close();
 }

@@ -54,7 +54,7 @@ export class Overview {
 
   reach(time: number): void {
     this.end = Math.max(this.end, time);
-    if (this.spell) this.spell.to = this.end;
+    if (this.spell) this.spell.to = Math.max(this.spell.to, time);
   }
 
   private takeStatus(told: Of<"status">): void {

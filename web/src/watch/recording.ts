@@ -2,6 +2,8 @@
 
 import { Reader } from "../../pkg/jink_wasm.js";
 import type { Source } from "../flight/types";
+import type { Chunks } from "./chunks";
+import { readChunks } from "./chunks";
 import type { Overview } from "./overview";
 import type { Told } from "./types";
 
@@ -44,6 +46,8 @@ export class Recording {
   /** How far the survey has got: in the flight, and in the file. */
   end = -Infinity;
   size = 0;
+  /** Stands in for the survey until that is done. */
+  index: Chunks | null = null;
   private readonly reader = new Reader();
   /** When each chunk begins, and where. */
   private readonly marks: [number, number][] = [];
@@ -54,6 +58,11 @@ export class Recording {
 
   close(): void {
     this.isClosed = true;
+  }
+
+  /** Looks for the index of a file of `size` bytes, once the survey has begun. A damaged one is none. */
+  async readIndex(size: number): Promise<void> {
+    this.index = await readChunks(this.read, size, this.started).catch(() => null);
   }
 
   /** Goes through what it has not yet seen. `onBlock` hears of each step. */
@@ -110,13 +119,14 @@ export class Recording {
 
   /** Runs of whole chunks, each with its place in the file. */
   private async *pieces(from: number, to: number): AsyncGenerator<[number, Uint8Array]> {
+    const { marks, size } = this.index ?? { marks: this.marks, size: this.size };
     const first = Math.max(
-      this.marks.findLastIndex(([time]) => time <= from),
+      marks.findLastIndex(([time]) => time <= from),
       0,
     );
-    const after = this.marks.slice(first).map(([time, offset]) => ({ time, offset }));
-    let start = after[0]?.offset ?? this.size;
-    for (const { time, offset } of [...after.slice(1), { time: Infinity, offset: this.size }]) {
+    const after = marks.slice(first).map(([time, offset]) => ({ time, offset }));
+    let start = after[0]?.offset ?? size;
+    for (const { time, offset } of [...after.slice(1), { time: Infinity, offset: size }]) {
       if (offset > start && (time > to || offset - start > BLOCK)) {
         yield [start, await this.read(start, offset)];
         start = offset;

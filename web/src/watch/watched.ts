@@ -61,12 +61,12 @@ export class Watched implements Show {
     }
     const watched = new Watched(file.name, null, new Recording(readFile(blob)), notes);
     await new Promise<void>((resolve, reject: (error: Error) => void) => {
-      watched.survey(resolve).catch(reject);
+      watched.survey(blob.size, resolve).catch(reject);
     });
     return watched;
   }
 
-  static ofServer({ id, name, is_live }: Listed): Watched {
+  static ofServer({ id, name, bytes, is_live }: Listed): Watched {
     const watched = new Watched(name, id, new Recording(readServer(recordUrl(id))));
     if (is_live) {
       watched.isFollowing = true;
@@ -76,7 +76,7 @@ export class Watched implements Show {
         (told) => watched.hear(told),
       );
     } else {
-      watched.survey().catch(() => undefined);
+      watched.survey(bytes).catch(() => undefined);
     }
     return watched;
   }
@@ -143,14 +143,25 @@ export class Watched implements Show {
     this.recording.close();
   }
 
-  private async survey(onBlock?: () => void): Promise<void> {
+  private async survey(size: number, onBlock?: () => void): Promise<void> {
+    const { recording, overview } = this;
+    let indexing: Promise<void> | undefined;
     try {
-      await this.recording.survey(this.overview, onBlock);
+      await recording.survey(overview, () => {
+        if (size > SMALL)
+          indexing ??= recording.readIndex(size).then(() => {
+            overview.end = Math.max(overview.end, recording.index?.end ?? 0);
+          });
+        onBlock?.();
+      });
     } catch (error) {
       this.failure = messageOf(error);
       throw error;
     } finally {
-      this.isSurveyed = true;
+      await indexing;
+      // What was read by the index lacks any topic that the survey had not yet met.
+      if (recording.index) this.loaded.to = Math.min(this.loaded.to, this.player.time + 1);
+      [recording.index, this.isSurveyed] = [null, true];
     }
   }
 
@@ -186,22 +197,19 @@ export class Watched implements Show {
   /** Reads the stretch round the playhead, unless that is there. */
   private async load(): Promise<void> {
     const { recording, loaded, player } = this;
+    const end = () => recording.index?.end ?? recording.end;
     const wanted = Math.min(
       Math.max(player.time, EDGE) + EDGE,
-      this.line ? this.tail.start : recording.end,
+      this.line ? this.tail.start : end(),
     );
     const isThere = loaded.from <= Math.max(player.time - EDGE, 0) && loaded.to >= wanted;
-    if (
-      this.isLoading ||
-      (isThere && !this.isWaiting) ||
-      (!this.line && recording.end < player.time)
-    )
+    if (this.isLoading || (isThere && !this.isWaiting) || (!this.line && end() < player.time))
       return;
     this.isLoading = true;
     try {
       if (this.line && recording.end < wanted) await recording.survey(this.overview);
       const reach = this.isSurveyed && recording.size < SMALL ? 1e9 : REACH;
-      const [from, to] = [player.time - reach, Math.min(player.time + reach, recording.end)];
+      const [from, to] = [player.time - reach, Math.min(player.time + reach, end())];
       const stretch = this.newStretch();
       for (const told of await recording.messages(from, to)) stretch.take(told);
       // The map and the workings take a moment to be told again.
