@@ -16,8 +16,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from programs import Program, Sitl, bind
-from stand_ins import LENIENT
+from programs import LENIENT, Program, Sitl, bind
 
 FOREST = """
 [[obstacle]]

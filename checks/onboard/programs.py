@@ -12,6 +12,8 @@ from types import TracebackType
 from typing import Any, Self, TypeVar
 
 T = TypeVar("T")
+# So that a busy machine is not taken for a fault.
+LENIENT = "safety = { odometry_age = 1.0, frame_age = 1.5, setpoint_life = 1.0 }\n"
 
 
 def bind(unbound: socket.socket) -> str:

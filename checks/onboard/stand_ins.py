@@ -11,15 +11,13 @@ import time
 import tty
 
 import numpy as np
-from programs import Program, bind, free_address, wait_until
+from programs import LENIENT, Program, bind, free_address, wait_until
 from pymavlink.dialects.v20 import common as mav
 from pymavlink.quaternion import QuaternionBase
 
 POSITION, OFFBOARD = 0x030000, 0x060000
 NORTH, EAST, DOWN, HEADING = 5.0, -3.0, -2.0, math.radians(-140)
 HOVER_THRUST = 0.42
-# So that a busy machine is not taken for a fault.
-LENIENT = "safety = { odometry_age = 1.0, frame_age = 1.5, setpoint_life = 1.0 }\n"
 
 
 class StandIn:

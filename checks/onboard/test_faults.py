@@ -4,8 +4,7 @@ import contextlib
 import math
 
 import pytest
-from programs import Sitl
-from stand_ins import LENIENT
+from programs import LENIENT, Sitl
 
 TABLES = """
 vehicle.position = [0, 0, 1]
