@@ -60,6 +60,8 @@ pub use methods::{CatchSettings, MethodInfo, methods};
 pub use observation::{Detection, Observation, Odometry};
 pub use perception::TrackerSettings;
 pub use pilot::{ConfigError, FlightSettings, Gaze, HeadSettings, Pilot, PilotConfig, Task};
+#[doc(hidden)]
+pub use planning::Anatomy;
 pub use planning::{Kinematics, Route, RouteError, RoutePlanner, RouteSettings, Trajectory};
 pub use safety::{
     Authority, Command, Geofence, Heartbeat, Mode, Orders, Phase, Reason, Request, SafetySettings,

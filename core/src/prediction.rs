@@ -92,6 +92,11 @@ impl Forecast {
         self.half_height == 0.0
     }
 
+    /// Whether it is tall enough to be someone.
+    pub fn is_person(&self) -> bool {
+        self.half_height > 0.4
+    }
+
     /// The variance of where it is now, along each axis, m².
     pub fn variance(&self) -> f64 {
         self.belief.position_variance_after(0.0)

@@ -12,7 +12,9 @@ mod parallel;
 mod recorder;
 
 use clap::{Parser, Subcommand};
-use commands::{bench, dataset, detect, export, plan, predict, replay, run, serve, sitl, track};
+use commands::{
+    bench, dataset, detect, dodge_map, export, plan, predict, replay, run, serve, sitl, track,
+};
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
@@ -34,6 +36,8 @@ enum Command {
     Run(run::Args),
     /// Fly many seeded trials on all cores
     Bench(bench::Args),
+    /// Map which balls a vehicle dodges, by their speed and distance
+    DodgeMap(dodge_map::Args),
     /// Run the simulator in real time, as a PX4-like autopilot and a camera
     Sitl(sitl::Args),
     /// Convert a flight record, a PX4 ULog or a MAVLink tlog to a trace
@@ -60,6 +64,7 @@ fn main() -> ExitCode {
         Command::Serve(args) => serve::run(&args),
         Command::Run(args) => run::run(&args),
         Command::Bench(args) => bench::run(&args),
+        Command::DodgeMap(args) => dodge_map::run(&args),
         Command::Sitl(args) => sitl::run(&args),
         Command::Export(args) => export::run(&args),
         Command::Replay(args) => replay::run(&args),

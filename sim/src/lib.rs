@@ -20,6 +20,9 @@
 
 mod camera;
 mod dataset;
+#[doc(hidden)]
+pub mod dodge_map;
+mod inquest;
 mod random;
 mod report;
 mod scenario;
@@ -34,7 +37,12 @@ mod world;
 
 pub use camera::{Camera, CameraSettings, Shot};
 pub use dataset::Picture;
+#[doc(hidden)]
+pub use inquest::Pass;
+pub use inquest::{Cause, Finding, Inquest};
 pub use report::{Fallbacks, Outcome, PlanTimings, Report};
+#[doc(hidden)]
+pub use scenario::outline;
 pub use scenario::{Files, NoFiles, Scenario, ScenarioError};
 pub use sensor::SensorSettings;
 pub use simulation::{Exchange, Simulation};

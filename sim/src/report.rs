@@ -19,6 +19,8 @@ pub enum Outcome {
     Timeout,
     /// A ball that was to be caught never came within 0.3 m.
     Missed,
+    /// The person who was to be followed got over 10 m away.
+    Lost,
 }
 
 impl fmt::Display for Outcome {
@@ -29,6 +31,7 @@ impl fmt::Display for Outcome {
             Self::Collision => "collision",
             Self::Timeout => "timeout",
             Self::Missed => "missed",
+            Self::Lost => "lost",
         })
     }
 }

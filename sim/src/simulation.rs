@@ -7,7 +7,9 @@ use crate::sensor::Sensor;
 use crate::stage::{Body, Stage, TICKS_PER_STEP};
 use crate::vehicle::{Servo, Vehicle};
 use crate::world::Scenery;
-use jink_core::{Clock, ConfigError, Detector, Gaze, Observation, Pilot, Setpoint, Snapshot, Vec3};
+use jink_core::{
+    Clock, ConfigError, Detector, Gaze, Observation, Odometry, Pilot, Setpoint, Snapshot, Vec3,
+};
 
 const TICKS_PER_CYCLE: u32 = 10;
 const TICKS_PER_READING: u32 = 20;
@@ -22,8 +24,8 @@ pub enum Exchange<'a> {
 
 /// One flight in progress.
 pub struct Simulation {
-    stage: Stage,
-    vehicle: Vehicle,
+    pub(crate) stage: Stage,
+    pub(crate) vehicle: Vehicle,
     /// If the camera is on a head.
     servo: Option<Servo>,
     sensor: Sensor,
@@ -114,6 +116,26 @@ impl Simulation {
         self.pilot.snapshot()
     }
 
+    #[doc(hidden)]
+    pub fn pilot(&self) -> &Pilot {
+        &self.pilot
+    }
+
+    /// The vehicle as it truly is.
+    #[doc(hidden)]
+    pub fn state(&self) -> Odometry {
+        self.vehicle.state
+    }
+
+    /// The gap between the vehicle's body and the nearest obstacle, ball or walker, m.
+    #[doc(hidden)]
+    pub fn clearance(&self) -> f64 {
+        let position = self.vehicle.state.position;
+        let gaps = self.stage.bodies().map(|body| body.gap(position - body.position));
+        gaps.fold(self.stage.scenery.distance(position), f64::min)
+            - self.stage.scenario.pilot.airframe.radius
+    }
+
     /// The exposure whose frame the pilot got last. A [`Camera`](crate::Camera) can render it again.
     pub fn shot(&self) -> Option<&Shot> {
         match &self.sensor {
@@ -175,8 +197,12 @@ impl Simulation {
     }
 
     fn sense(&mut self) {
+        self.sensor.look(&self.head(), self.stage.targets());
+    }
+
+    /// The vehicle's state, turned by its head if it has one.
+    pub(crate) fn head(&self) -> Odometry {
         let state = self.vehicle.state;
-        let head = self.servo.as_ref().map_or(state, |servo| servo.head_of(state));
-        self.sensor.look(&head, self.stage.targets());
+        self.servo.as_ref().map_or(state, |servo| servo.head_of(state))
     }
 }

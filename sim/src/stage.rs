@@ -15,7 +15,7 @@ pub(crate) const TICKS_PER_STEP: u32 = 5;
 const AFTERMATH: f64 = 1.5;
 
 /// Which body. It prints as its name in traces: `vehicle`, `ball0`, `walker0` and so on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum BodyId {
     /// The quadrotor.
@@ -57,6 +57,17 @@ impl Body {
         Self { id: BodyId::Vehicle, position, radius, height: 2.0 * radius, is_pillar: false }
     }
 
+    /// From its surface to a point that is `offset` from its centre, m.
+    pub(crate) fn gap(&self, offset: Vec3) -> f64 {
+        if matches!(self.id, BodyId::Walker(_)) {
+            let (aside, above) =
+                (offset.xy().norm() - self.radius, offset.z.abs() - self.height / 2.0);
+            Vec3::new(aside.max(0.0), above.max(0.0), 0.0).norm()
+        } else {
+            offset.norm() - self.radius
+        }
+    }
+
     fn of(id: BodyId, target: &Target) -> Self {
         Self {
             id,
@@ -75,6 +86,8 @@ pub(crate) struct Stage {
     pub tick: u32,
     /// Numbers of the balls still to be thrown, the next one last.
     waiting: Vec<usize>,
+    /// Those still to come, the next one last.
+    redirects: Vec<(f64, Vec3)>,
     balls: Vec<(usize, Ball)>,
     /// Every ball and walker that is there now.
     targets: Vec<(BodyId, Target)>,
@@ -90,7 +103,12 @@ impl Stage {
         let in_time = |&number: &usize| scenario.throws[number].at < scenario.duration;
         let mut waiting: Vec<usize> = (0..scenario.throws.len()).rev().filter(in_time).collect();
         waiting.sort_by(|&a, &b| scenario.throws[b].at.total_cmp(&scenario.throws[a].at));
+        let mut redirects = scenario.redirects.clone();
+        redirects.retain(|redirect| redirect.0 < scenario.duration);
+        redirects.sort_by(|a, b| a.0.total_cmp(&b.0));
+        redirects.reverse();
         let mut stage = Self {
+            redirects,
             scenario: scenario.clone(),
             scenery,
             score: Score::new(scenario, state, waiting.len()),
@@ -116,7 +134,10 @@ impl Stage {
         let time = self.time();
         self.score.contact.is_some()
             || time >= self.scenario.duration
-            || (self.score.arrived_at.is_some() && time >= self.earliest_end)
+            || (self.score.arrived_at.is_some()
+                && time >= self.earliest_end
+                && self.redirects.is_empty())
+            || self.score.leash.as_ref().is_some_and(|leash| leash.is_broken())
             || (self.score.net.as_ref().is_some_and(|net| net.has_balls())
                 && time >= self.last_ball_at + AFTERMATH)
     }
@@ -131,6 +152,29 @@ impl Stage {
         self.targets.iter().map(|(_, target)| *target)
     }
 
+    /// Where the bodies that are there now would be, after each of `count` spans of `ticks`.
+    pub fn foresee(&self, count: u32, ticks: u32) -> impl Iterator<Item = (f64, Vec<Body>)> {
+        let (mut balls, mut tick) = (self.balls.clone(), self.tick);
+        (0..count).map(move |_| {
+            for _ in 0..ticks {
+                tick += 1;
+                balls.retain_mut(|(_, ball)| {
+                    ball.tick(f64::from(tick) * TICK, self.scenario.wind, &self.scenery)
+                });
+            }
+            let time = f64::from(tick) * TICK;
+            let moved = |body: Body| {
+                let motion = match body.id {
+                    BodyId::Ball(number) => balls.iter().find(|ball| ball.0 == number)?.1.motion,
+                    BodyId::Walker(number) => self.scenario.walkers[number].motion(time)?,
+                    BodyId::Vehicle => return None,
+                };
+                Some(Body { position: motion.position, ..body })
+            };
+            (time, self.bodies().filter_map(moved).collect())
+        })
+    }
+
     /// Moves on by a tick, in which the vehicle has come to `state`.
     pub fn tick(&mut self, state: Odometry) {
         self.tick += 1;
@@ -141,6 +185,9 @@ impl Stage {
     fn catch_up(&mut self, mut state: Odometry) {
         let (time, wind) = (self.time(), self.scenario.wind);
         state.time = time;
+        while let Some((_, goal)) = self.redirects.pop_if(|next| next.0 < time + TICK / 2.0) {
+            self.score.redirect(goal);
+        }
         // A caught ball stays until the end of the step, so that a trace shows it in the net.
         let net = self.score.net.as_ref().filter(|_| self.tick % TICKS_PER_STEP == 1);
         self.balls.retain_mut(|(number, ball)| {

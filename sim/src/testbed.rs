@@ -45,8 +45,11 @@ impl Testbed {
         vehicle.stand_at(position);
         vehicle.demand(Demand::Idle, -1.0);
         vehicle.thrust = 0.0;
+        // There is no way to tell the other program that its goal has moved.
+        let mut unchanging = scenario.clone();
+        unchanging.redirects.clear();
         Self {
-            scenario: scenario.clone(),
+            scenario: unchanging,
             scenery: Some(Scenery::new(scenario)),
             stage: None,
             verdict: None,

@@ -3,70 +3,161 @@
 //! The text is the only state of a scenario on the page: every action is an edit to it, followed by a
 //! new flight. So whatever was done there can be saved, and flown again by `jink run`.
 
-use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, Value};
+use serde::Deserialize;
+use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value};
 use wasm_bindgen::prelude::*;
 
-/// Sets the keys of the TOML fragment `entries` in `[table]`, or at the top if `table` is empty.
-#[wasm_bindgen(js_name = setKeys)]
-pub fn set_keys(text: &str, table: &str, entries: &str) -> Result<String, String> {
-    let mut document = parse(text)?;
-    let target = if table.is_empty() {
-        document.as_item_mut()
-    } else {
-        document.entry(table).or_insert(toml_edit::table())
-    };
-    let target = target.as_table_like_mut().ok_or(format!("`{table}` is not a table"))?;
-    for (key, item) in parse(entries)?.iter() {
-        match (target.get_mut(key).and_then(Item::as_value_mut), item.as_value()) {
-            (Some(old), Some(new)) => {
-                let decor = old.decor().clone();
-                *old = new.clone();
-                *old.decor_mut() = decor;
+/// A key of a table, or a place in a list.
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Step {
+    Key(String),
+    Index(usize),
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Change {
+    /// To a value in TOML. Tables on the way are made if they are missing.
+    Set(Vec<Step>, String),
+    /// If it is there.
+    Remove(Vec<Step>),
+    /// An inline table in TOML, to the end of a list.
+    Append(Vec<Step>, String),
+    /// One table of a list, to the end of that list.
+    Copy(Vec<Step>, usize),
+}
+
+/// Makes the `changes`, which are JSON, in order.
+#[wasm_bindgen(js_name = editText)]
+pub fn edit_text(text: &str, changes: &str) -> Result<String, String> {
+    let mut document: DocumentMut =
+        text.parse().map_err(|error: toml_edit::TomlError| error.to_string())?;
+    for change in serde_json::from_str::<Vec<Change>>(changes).map_err(|error| error.to_string())? {
+        apply(document.as_item_mut(), change)
+            .ok_or("this edit does not fit the scenario's text")?;
+    }
+    Ok(document.to_string())
+}
+
+fn apply(top: &mut Item, change: Change) -> Option<()> {
+    match change {
+        Change::Set(path, value) => {
+            let (place, mut value) = (reach(top, &path, true)?, value.parse::<Value>().ok()?);
+            if let Some(old) = place.as_value() {
+                *value.decor_mut() = old.decor().clone();
             }
-            _ => drop(target.insert(key, item.clone())),
+            *place = Item::Value(value);
+        }
+        Change::Remove(path) => {
+            let (last, rest) = path.split_last()?;
+            match (reach(top, rest, false), last) {
+                (Some(Item::ArrayOfTables(list)), &Step::Index(at)) if at < list.len() => {
+                    drop(list.remove(at))
+                }
+                (Some(Item::Value(Value::Array(list))), &Step::Index(at)) if at < list.len() => {
+                    drop(list.remove(at))
+                }
+                (Some(table), Step::Key(key)) => drop(table.as_table_like_mut()?.remove(key)),
+                _ => {}
+            }
+        }
+        Change::Append(path, table) => {
+            let Ok(Value::InlineTable(table)) = table.parse() else { return None };
+            append(reach(top, &path, true)?, table, path.len() == 1)?;
+        }
+        Change::Copy(path, at) => {
+            let list = reach(top, &path, false)?;
+            let Ok(Value::InlineTable(table)) = list.get(at)?.clone().into_value() else {
+                return None;
+            };
+            append(list, table, true)?;
         }
     }
-    Ok(document.to_string())
+    Some(())
 }
 
-/// Adds a `[[list]]` with the keys of the TOML fragment `entries`.
-#[wasm_bindgen(js_name = addTable)]
-pub fn add_table(text: &str, list: &str, entries: &str) -> Result<String, String> {
-    let mut document = parse(text)?;
-    let table: Table = parse(entries)?.iter().map(|(key, item)| (key, item.clone())).collect();
-    match document.entry(list).or_insert(Item::ArrayOfTables(ArrayOfTables::new())) {
-        Item::ArrayOfTables(tables) => tables.push(table),
-        Item::Value(Value::Array(inline)) => inline.push(table.into_inline_table()),
-        _ => return Err(format!("`{list}` is not a list of tables")),
+/// The item at `path`. With `makes`, the last is an empty place if it was missing.
+fn reach<'a>(top: &'a mut Item, path: &[Step], makes: bool) -> Option<&'a mut Item> {
+    path.iter().try_fold(top, |item, step| match step {
+        Step::Index(at) => item.get_mut(at),
+        Step::Key(key) if makes => {
+            if item.is_none() {
+                let mut table = Table::new();
+                table.set_implicit(true);
+                *item = Item::Table(table);
+            }
+            // An inline table can hold only inline ones, which indexing makes on the way.
+            if item.is_inline_table() && item.get(key).is_none() {
+                item.as_inline_table_mut()?.insert(key, InlineTable::new().into());
+            }
+            item.is_table_like().then(|| &mut item[key])
+        }
+        Step::Key(key) => item.as_table_like_mut()?.get_mut(key),
+    })
+}
+
+fn append(list: &mut Item, mut table: InlineTable, has_headers: bool) -> Option<()> {
+    if list.is_none() || list.as_inline_table().is_some_and(InlineTable::is_empty) {
+        *list = if has_headers {
+            Item::ArrayOfTables(ArrayOfTables::new())
+        } else {
+            toml_edit::value(Array::new())
+        };
     }
-    Ok(document.to_string())
-}
-
-fn parse(text: &str) -> Result<DocumentMut, String> {
-    text.parse().map_err(|error: toml_edit::TomlError| error.to_string())
+    table.decor_mut().clear();
+    match list {
+        Item::ArrayOfTables(tables) => tables.push(table.into_table()),
+        _ => list.as_array_mut()?.push(table),
+    }
+    Some(())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use serde_json::json;
+
+    fn edited(text: &str, changes: serde_json::Value) -> String {
+        edit_text(text, &changes.to_string()).unwrap()
+    }
 
     #[test]
     fn edits_keep_the_comments() {
         let text = "format = 1 # keep\n\n[pilot]\nmethod = \"minco\" # this too\n";
-        let text = set_keys(text, "pilot", "method = \"apf\"").unwrap();
-        let text =
-            add_table(&set_keys(&text, "", "duration = 9").unwrap(), "ball", "at = 2").unwrap();
+        let changes = json!([
+            { "set": [["pilot", "method"], "\"apf\""] },
+            { "set": [["duration"], "9"] },
+            { "append": [["ball"], "{ at = 2 }"] },
+        ]);
         assert_eq!(
-            text,
+            edited(text, changes),
             "format = 1 # keep\nduration = 9\n\n[pilot]\nmethod = \"apf\" # this too\n\n[[ball]]\nat = 2\n"
         );
     }
 
     #[test]
-    fn a_list_written_inline_grows_inline() {
+    fn what_was_written_inline_stays_inline() {
+        let changes = json!([
+            { "copy": [["ball"], 0] },
+            { "set": [["ball", 1, "at"], "2"] },
+            { "set": [["pilot", "minco", "horizon"], "5"] },
+        ]);
+        let text = edited("ball = [{ at = 1 }]\npilot = {}\n", changes);
+        assert_eq!(text.replace(' ', ""), "ball=[{at=1},{at=2}]\npilot={minco={horizon=5}}\n");
+    }
+
+    #[test]
+    fn a_table_of_a_list_is_copied_steered_and_removed() {
+        let changes = json!([
+            { "copy": [["walker"], 0] },
+            { "append": [["walker", 1, "steer"], "{ at = 1, to = [2, 3] }"] },
+            { "remove": ["walker", 0] },
+            { "remove": ["camera", "rate"] },
+        ]);
         assert_eq!(
-            add_table("ball = [{ at = 1 }]\n", "ball", "at = 2").unwrap(),
-            "ball = [{ at = 1 }, { at = 2 }]\n"
+            edited("[[walker]]\nspeed = 2\n", changes).trim_start(),
+            "[[walker]]\nspeed = 2\nsteer = [{ at = 1, to = [2, 3] }]\n"
         );
     }
 }

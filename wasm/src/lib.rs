@@ -2,14 +2,17 @@
 //! the scenario's text, and has a [`Reader`] decode real flights. The shapes of the values that cross are in `web/src/flight/types.ts`.
 
 mod attachments;
+mod chart;
 mod edit;
 mod flight;
+mod outline;
 mod reader;
 mod scene;
 mod told;
 mod viewfinder;
 
-pub use flight::Flight;
+pub use chart::Chart;
+pub use flight::{Flight, Script};
 pub use reader::Reader;
 pub use scene::Scene;
 pub use viewfinder::Viewfinder;

@@ -23,10 +23,10 @@ struct Images {
 
 #[wasm_bindgen]
 impl Viewfinder {
-    /// Takes what [`Flight::new`](crate::Flight::new) takes.
+    /// Takes what [`Script::new`](crate::Script::new) takes.
     #[wasm_bindgen(constructor)]
     pub fn new(text: &str, files: Map) -> Result<Viewfinder, JsError> {
-        Ok(Self(Camera::new(&Scenario::parse(text, &Attachments(files))?)))
+        Ok(Self(Camera::new(&Scenario::parse(text, &Attachments::whole(files))?)))
     }
 
     /// The images of a frame's `shot`.

@@ -2,23 +2,28 @@ import { render } from "preact";
 import init from "../pkg/jink_wasm.js";
 import moduleUrl from "../pkg/jink_wasm_bg.wasm?url";
 import { Flyer } from "./flight/flyer";
+import { fetchModule } from "./flight/module";
 import { messageOf } from "./flight/types";
+import { Drafts } from "./scenario/drafts";
 import { Playground } from "./state/playground";
 import { Session } from "./state/session";
+import { Studio } from "./state/studio";
 import { App } from "./ui/App";
 import "./ui/theme.css";
 import "./ui/layout.css";
+import "./ui/stage.css";
+import "./ui/timeline.css";
 import "./ui/camera.css";
+import "./ui/panels/panels.css";
 import "./ui/dashboard/dashboard.css";
+import "./ui/modes.css";
 
 async function start(root: HTMLElement): Promise<void> {
-  const response = await fetch(moduleUrl);
-  if (!response.ok) throw new Error(`${moduleUrl} answered ${response.status}`);
-  // Not `compileStreaming`, which refuses a server that does not know the type of .wasm files.
-  const module = await WebAssembly.compile(await response.arrayBuffer());
+  const module = await fetchModule(moduleUrl);
   await init({ module_or_path: module });
 
-  const session = new Session(new Playground(new Flyer(module)));
+  const session = new Session(new Studio(new Playground(new Flyer(module), new Drafts())));
+  await session.start();
   root.replaceChildren();
   render(<App session={session} />, root);
 }

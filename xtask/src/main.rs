@@ -18,6 +18,7 @@ Usage: cargo xtask <TASK>
 
   run [ARGS]     Build everything and open the playground; ARGS go to `jink serve`
   build          Build the page into web/dist, and both programs into target/release
+  site [DIR]     Write the playground as a static site, by default to target/site
   test           Lint, check for bare metal and aarch64, and run the Rust, Python and browser tests
   train ARGS     Train or fine-tune a model; `train --help` says how
   test-training  Install PyTorch, and test the training
@@ -31,6 +32,8 @@ fn main() -> ExitCode {
     let result = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["run", ref rest @ ..] => run(rest),
         ["build"] => build(),
+        ["site"] => page::site(&shell::target_folder().join("site")),
+        ["site", folder] if !folder.starts_with('-') => page::site(Path::new(folder)),
         ["test"] => test(),
         ["train", ref rest @ ..] => train(rest),
         ["test-training"] => test_training(),

@@ -27,21 +27,22 @@ pub fn build_module() -> Result<()> {
     let cross = Cross::find("wasm32-unknown-unknown")?;
     cross
         .cargo("build", "std,panic_abort")
-        .args(["--profile", "wasm", "--package", "jink-wasm"])
+        .args(["--profile", "wasm", "--package", "jink-wasm", "--package", "jink-wasm-network"])
         // The network is several times slower without vector instructions.
         .args(["--config", "target.wasm32-unknown-unknown.rustflags=['-Ctarget-feature=+simd128']"])
         .run()?;
-    let module = cross.artefact("wasm", "jink_wasm.wasm");
-    if is_stale(&web.join("pkg/jink_wasm_bg.wasm"), &[&module]) {
-        let mut bindgen = wasm_bindgen_cli_support::Bindgen::new();
-        bindgen
-            .input_path(&module)
-            .web(true)?
-            .typescript(true)
-            .remove_name_section(true)
-            .generate(web.join("pkg"))?;
+    for name in ["jink_wasm", "jink_wasm_network"] {
+        let module = cross.artefact("wasm", &format!("{name}.wasm"));
+        if is_stale(&web.join(format!("pkg/{name}_bg.wasm")), &[&module]) {
+            let mut bindgen = wasm_bindgen_cli_support::Bindgen::new();
+            bindgen
+                .input_path(&module)
+                .web(true)?
+                .typescript(true)
+                .remove_name_section(true)
+                .generate(web.join("pkg"))?;
+        }
     }
-
     Ok(())
 }
 
@@ -54,6 +55,29 @@ pub fn bundle() -> Result<()> {
     if is_stale(&web.join("dist/index.html"), &sources.each_ref().map(|path| path.as_path())) {
         npm(&["run", "build"])?.run()?;
     }
+    Ok(())
+}
+
+/// Writes the page to `folder`. It replaces an earlier site of Jink's there, and nothing else.
+pub fn site(folder: &Path) -> Result<()> {
+    let index = fs::read(folder.join("index.html")).ok();
+    ensure!(
+        index.is_none_or(|page| String::from_utf8_lossy(&page).contains("<title>Jink</title>")),
+        "{}: this folder holds another site; name a new one",
+        folder.display()
+    );
+    build()?;
+    let (built, assets) = (root().join("web/dist"), folder.join("assets"));
+    let write = || {
+        fs::create_dir_all(&assets)?;
+        for entry in fs::read_dir(built.join("assets"))? {
+            let entry = entry?;
+            fs::copy(entry.path(), assets.join(entry.file_name()))?;
+        }
+        fs::copy(built.join("index.html"), folder.join("index.html"))
+    };
+    write().with_context(|| folder.display().to_string())?;
+    println!("The site is in {}. Any web server can serve it, under any path.", folder.display());
     Ok(())
 }
 

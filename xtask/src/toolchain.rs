@@ -44,6 +44,8 @@ impl Cross {
         if self.builds_std {
             command
                 .arg(format!("-Zbuild-std={std_crates}"))
+                // The default features are for backtraces, which take a third of its time to build.
+                .arg("-Zbuild-std-features=")
                 .env("RUSTC", "/usr/bin/rustc")
                 .env("RUSTC_BOOTSTRAP", "1");
             // These point at the other compiler's libraries.

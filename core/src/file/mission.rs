@@ -90,7 +90,12 @@ impl Mission {
             .vector("goal", ANYWHERE)?
             .map(|goal| vec![goal])
             .or(section.points::<3>("goals")?);
-        let kinds = [("hover", Some(Task::Hover)), ("goto", None), ("catch", Some(Task::Catch))];
+        let kinds = [
+            ("hover", Some(Task::Hover)),
+            ("goto", None),
+            ("catch", Some(Task::Catch)),
+            ("follow", Some(Task::Follow)),
+        ];
         match (section.choice("kind", &kinds)?, goals) {
             (Some(Some(task)), goals) => {
                 self.pilot.task = task;

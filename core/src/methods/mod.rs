@@ -16,7 +16,7 @@ use crate::decision::{Decision, Warning};
 use crate::math::Vec3;
 use crate::perception::BallSighting;
 use crate::pilot::{Freshness, Gaze, PilotConfig};
-use crate::planning::{Kinematics, Surroundings};
+use crate::planning::{Anatomy, Kinematics, Surroundings};
 use crate::settings::Setting;
 use crate::snapshot::Snapshot;
 use crate::timing::{Clock, Timings};
@@ -66,6 +66,11 @@ pub(crate) trait Method: Send {
 
     /// Adds its plan and its workings.
     fn describe(&self, snapshot: &mut Snapshot);
+
+    /// The steps of its latest plan, if it searches and optimises.
+    fn anatomy(&self) -> Anatomy {
+        Anatomy::default()
+    }
 }
 
 /// What a method knows in one cycle, carried forward to `time`.

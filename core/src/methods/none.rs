@@ -4,13 +4,14 @@ use super::minco::MincoMethod;
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::Setpoint;
 use crate::pilot::Gaze;
+use crate::planning::Anatomy;
 use crate::snapshot::Snapshot;
 use alloc::boxed::Box;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "none",
     summary: "Avoids static obstacles and ignores everything that moves",
-    tasks: &["hover", "goto", "catch"],
+    tasks: &["hover", "goto", "catch", "follow"],
     gaze: Gaze::Forward,
     settings: &[],
     build: |config| Box::new(Oblivious(MincoMethod::new(config))),
@@ -23,6 +24,10 @@ impl Method for Oblivious {
         let mut situation = *situation;
         situation.around.forecasts = &[];
         self.0.steer(&situation, status)
+    }
+
+    fn anatomy(&self) -> Anatomy {
+        self.0.anatomy()
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {

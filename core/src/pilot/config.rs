@@ -32,6 +32,8 @@ crate::settings! {
         headroom: f64 = 5.0, "m", 0.1..=1000.0;
         /// Height of a level ceiling, which it keeps the clearance from. Zero is none.
         ceiling: f64 = 0.0, "m", 0.0..=1000.0;
+        /// How far it stays from the person whom it follows.
+        stand_off: f64 = 3.0, "m", 2.0..=8.0;
         /// Time from a cycle's start until its setpoint is sent.
         compute_time: f64 = 0.005, "s", 0.0..=0.5;
     }
@@ -51,15 +53,18 @@ pub enum Task {
     },
     /// Wait where the first odometry puts the vehicle, catch any ball that can be caught, and return.
     Catch,
+    /// Stay with the first person who is seen, or the nearest of them, at the height of the first odometry.
+    Follow,
 }
 
 impl Task {
-    /// Its kind, as in files: `hover`, `goto` or `catch`.
+    /// Its kind, as in files: `hover`, `goto`, `catch` or `follow`.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Hover => "hover",
             Self::Goto { .. } => "goto",
             Self::Catch => "catch",
+            Self::Follow => "follow",
         }
     }
 

@@ -1,9 +1,10 @@
 //! Writes down what the pilot thought in its last cycle.
 
 use super::Pilot;
-use crate::math::to_f32;
+use crate::math::{Vec3, to_f32};
 use crate::observation::Odometry;
 use crate::perception::Track;
+use crate::planning::Anatomy;
 use crate::prediction::Forecast;
 use crate::snapshot::{PredictedPoint, Snapshot, TrackView};
 use alloc::string::ToString;
@@ -31,6 +32,19 @@ impl Pilot {
         self.method.describe(&mut snapshot);
         self.eyes.describe(&mut snapshot);
         snapshot
+    }
+
+    /// The steps of its latest plan. This makes much of that plan again.
+    #[doc(hidden)]
+    pub fn anatomy(&self) -> Anatomy {
+        self.method.anatomy()
+    }
+
+    /// Where it took the moving things to be, of those that it could act on in the last cycle.
+    #[doc(hidden)]
+    pub fn foreseen(&self) -> impl Iterator<Item = Vec3> {
+        let lead = self.config.flight.compute_time + self.config.airframe.command_latency;
+        self.forecasts.iter().map(move |forecast| forecast.position(-lead))
     }
 
     fn view_of(&self, track: &Track) -> TrackView {

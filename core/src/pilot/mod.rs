@@ -2,6 +2,7 @@
 
 mod config;
 mod describe;
+mod follower;
 mod gaze;
 
 pub use config::{ConfigError, FlightSettings, PilotConfig, Task};
@@ -23,6 +24,7 @@ use crate::scratch::{Scratch, TRACKS};
 use crate::timing::{Clock, STOPPED, Timings};
 use crate::vision::{Detector, DetectorKind, OdometryLog, Vision};
 use alloc::{boxed::Box, vec::Vec};
+use follower::Follower;
 use gaze::{Eyes, Neck, Outlook};
 
 /// A warning about an observation stands for this long, s.
@@ -59,6 +61,7 @@ pub struct Pilot {
     sightings: Vec<BallSighting>,
 
     time: f64,
+    follower: Follower,
     eyes: Eyes,
     neck: Neck,
     /// Where to stay until the camera has seen the way to the goal.
@@ -92,6 +95,7 @@ impl Pilot {
             time: 0.0,
             sightings: Vec::new(),
             eyes: Eyes::new(config.gaze.unwrap_or(method.gaze), config.head, config.has_camera),
+            follower: Follower::default(),
             neck: Neck::default(),
             waiting_at: Vec3::zeros(),
             sent: None,
@@ -217,19 +221,32 @@ impl Pilot {
         let effective = time + flight.compute_time + airframe.command_latency;
 
         self.predict(time, effective);
+        let is_following = self.config.task == Task::Follow;
+        if is_following {
+            let stand_off = self.config.flight.stand_off;
+            self.follower.update(
+                effective,
+                &self.forecasts,
+                odometry.position,
+                self.home.z,
+                stand_off,
+            );
+        }
+        let followed = self.follower.target(effective).filter(|_| is_following);
         let outlook = Outlook {
             state: &odometry,
             head: self.neck.latest(),
             goal: self.goal(),
             forecasts: &self.forecasts,
-            target: self.status.target,
+            target: self.status.target.or(followed),
             intent: self.status.intent,
             is_dodging: !matches!(self.status.decision.action, Action::Cruising | Action::Waiting),
         };
         self.eyes.turn(&outlook, elapsed);
         self.status.replanned = false;
         // A camera sees only what is ahead, so it must look before the vehicle moves.
-        let is_looking = self.eyes.is_still_looking(self.vision.has_seen(), elapsed);
+        let is_looking =
+            self.eyes.is_still_looking(self.vision.has_seen(), elapsed) && followed.is_none();
         let has_set_off = self.status.decision.action != Action::Waiting;
         if is_looking && !has_set_off && self.forecasts.is_empty() && self.sightings.is_empty() {
             self.sent = Some(Setpoint::hold(self.home, self.eyes.yaw));
@@ -304,6 +321,7 @@ impl Pilot {
         match self.config.task {
             Task::Hover | Task::Catch => self.home,
             Task::Goto { goal } => goal,
+            Task::Follow => self.follower.goal().unwrap_or(self.home),
         }
     }
 

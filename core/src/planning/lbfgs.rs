@@ -12,6 +12,9 @@ pub(crate) trait Problem {
 
     /// Multiplies `vector` by a fixed, symmetric, positive-definite guess at the inverse Hessian.
     fn precondition(&mut self, vector: &mut [f64]);
+
+    /// The point that was evaluated last is the start, or has become the next iterate.
+    fn accept(&mut self, _cost: f64) {}
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +59,7 @@ impl Lbfgs {
             buffer.resize(x.len(), 0.0);
         }
         let mut cost = problem.evaluate(x, &mut self.gradient);
+        problem.accept(cost);
         let mut recent = [f64::INFINITY; PATIENCE];
         let (mut iterations, mut pairs, mut scale) = (0, 0, 1.0);
         self.evaluations = 1;
@@ -73,6 +77,7 @@ impl Lbfgs {
             x.copy_from_slice(&self.trial);
             core::mem::swap(&mut self.gradient, &mut self.trial_gradient);
             cost = lower;
+            problem.accept(cost);
             let earlier = core::mem::replace(&mut recent[iterations % PATIENCE], cost);
             iterations += 1;
             if earlier - cost <= stop.tolerance * cost.abs() {

@@ -4,6 +4,7 @@
 //! `minco` trajectory in there under the `penalties`, and `check` proves that it keeps its `limits`.
 //! `planner` runs those in turn. `escape` is what remains when they fail.
 
+mod anatomy;
 mod banded;
 mod check;
 mod corridor;
@@ -19,6 +20,7 @@ mod search;
 mod seed;
 mod trajectory;
 
+pub use anatomy::Anatomy;
 pub(crate) use check::{first_threat, keeps_clearance};
 pub(crate) use escape::{Escape, EscapeFan, brake};
 pub(crate) use limits::{Envelope, Limits, Surroundings};

@@ -31,9 +31,13 @@ struct Workspace {
     preconditioner: Preconditioner,
 }
 
-struct Cost<'a> {
+/// Is shown each iterate, with its cost.
+type Onlooker<'a> = Option<&'a mut dyn FnMut(&Trajectory, f64)>;
+
+struct Cost<'a, 'b> {
     workspace: &'a mut Workspace,
     penalties: &'a Penalties<'a>,
+    onlooker: Onlooker<'b>,
 }
 
 impl Optimiser {
@@ -57,12 +61,21 @@ impl Optimiser {
     }
 
     /// Improves the present guess, and returns the iterations taken.
-    pub fn improve(&mut self, penalties: &Penalties, time_weight: f64, stop: Stop) -> u32 {
+    pub fn improve(
+        &mut self,
+        penalties: &Penalties,
+        time_weight: f64,
+        stop: Stop,
+        onlooker: Onlooker,
+    ) -> u32 {
         let workspace = &mut self.workspace;
         workspace.shape(&self.variables);
         workspace.preconditioner.fit(&workspace.minco, time_weight);
-        let iterations =
-            self.lbfgs.minimise(&mut Cost { workspace, penalties }, &mut self.variables, stop);
+        let iterations = self.lbfgs.minimise(
+            &mut Cost { workspace, penalties, onlooker },
+            &mut self.variables,
+            stop,
+        );
         self.workspace.shape(&self.variables);
         iterations
     }
@@ -85,7 +98,7 @@ impl Workspace {
     }
 }
 
-impl Problem for Cost<'_> {
+impl Problem for Cost<'_, '_> {
     fn evaluate(&mut self, variables: &[f64], gradient: &mut [f64]) -> f64 {
         self.workspace.shape(variables);
         let Workspace { minco, partials, .. } = self.workspace;
@@ -107,6 +120,12 @@ impl Problem for Cost<'_> {
 
     fn precondition(&mut self, vector: &mut [f64]) {
         self.workspace.preconditioner.apply(vector);
+    }
+
+    fn accept(&mut self, cost: f64) {
+        if let Some(onlooker) = &mut self.onlooker {
+            onlooker(&self.workspace.minco.trajectory, cost);
+        }
     }
 }
 
@@ -179,7 +198,7 @@ mod tests {
     use alloc::vec;
     use alloc::vec::Vec;
 
-    const NONE: Weights = Weights { speed: 0.0, acceleration: 0.0, corridor: 0.0, moving: 0.0 };
+    const NONE: Weights = Weights::NONE;
 
     /// The cost of a wild random trajectory, once its gradient has matched finite differences.
     fn checked_cost(seed: u64, weights: Weights, cruise_speed: Option<f64>) -> f64 {
@@ -213,7 +232,8 @@ mod tests {
         let mut optimiser = Optimiser::default();
         optimiser.begin(&start, &corridor, 0.1);
         let x = optimiser.variables.clone();
-        let mut cost = Cost { workspace: &mut optimiser.workspace, penalties: &penalties };
+        let mut cost =
+            Cost { workspace: &mut optimiser.workspace, penalties: &penalties, onlooker: None };
         let (mut gradient, mut unused) = (vec![0.0; x.len()], vec![0.0; x.len()]);
         let value = cost.evaluate(&x, &mut gradient);
         let scale = gradient.iter().fold(1.0, |most: f64, part| most.max(part.abs()));

@@ -44,6 +44,7 @@ pub(crate) struct Weights {
 
 impl Weights {
     pub const USUAL: Self = Self { speed: 1e3, acceleration: 3e2, corridor: 1e4, moving: 1e3 };
+    pub const NONE: Self = Self { speed: 0.0, acceleration: 0.0, corridor: 0.0, moving: 0.0 };
 }
 
 /// A zone to keep out of at one instant.

@@ -1,5 +1,6 @@
 //! The whole of Lu, Chen and Lu's pipeline: search, corridor, optimise, check.
 
+use super::anatomy::{Anatomy, Recipe};
 use super::check::check;
 use super::corridor::{Corridor, CorridorShape};
 use super::lbfgs::Stop;
@@ -39,6 +40,8 @@ pub(crate) struct Planner {
     corridor: Corridor,
     encounters: Scratch<Encounter, { 4 * TRACKS }>,
     optimiser: Optimiser,
+    /// Of the present seed, once it has been refined.
+    recipe: Option<Recipe>,
 }
 
 impl Planner {
@@ -47,6 +50,7 @@ impl Planner {
         self.seed.start(start);
         self.search.forget();
         self.corridor.forget();
+        self.recipe = None;
     }
 
     /// Continues the seed towards `goal`.
@@ -71,14 +75,23 @@ impl Planner {
         let time_to_stop = 0.25 * sqrt(last.velocity.norm());
         self.optimiser.begin(start, &self.corridor, time_to_stop);
 
+        let (start, limits, objective) = (*start, *limits, *objective);
+        let recipe = self.recipe.insert(Recipe {
+            start,
+            time_to_stop,
+            limits,
+            objective,
+            rounds: Default::default(),
+        });
         let (mut weights, mut verdict) = (Weights::USUAL, Err(Rejection::Diverged));
         for _ in 0..request.rounds {
+            _ = recipe.rounds.try_push(weights);
             let penalties =
-                Penalties::new(*objective, weights, limits, &self.corridor, &self.encounters);
+                Penalties::new(objective, weights, &limits, &self.corridor, &self.encounters);
             watch.timings.iterations +=
-                self.optimiser.improve(&penalties, objective.time_weight, STOP);
+                self.optimiser.improve(&penalties, objective.time_weight, STOP, None);
             watch.lap(|timings| &mut timings.optimise_ms);
-            verdict = check(self.optimiser.trajectory(), limits, around);
+            verdict = check(self.optimiser.trajectory(), &limits, around);
             watch.lap(|timings| &mut timings.check_ms);
 
             *match verdict {
@@ -95,6 +108,14 @@ impl Planner {
     /// The optimiser's latest result.
     pub fn trajectory(&mut self) -> &mut Trajectory {
         self.optimiser.trajectory()
+    }
+
+    pub fn anatomy(&self) -> Anatomy {
+        let iterations = self
+            .recipe
+            .iter()
+            .flat_map(|recipe| recipe.iterations(&self.corridor, &self.encounters, STOP));
+        Anatomy { expansions: self.search.expansions().collect(), iterations: iterations.collect() }
     }
 
     pub fn draw(&self, drawings: &mut Vec<Drawing>) {

@@ -242,12 +242,18 @@ impl Search {
         let expanded = self.expanded.iter().step_by(1 + self.expanded.len() / MOST);
         let spare = MOST.saturating_sub(expanded.len()).max(1);
         let offered = self.nodes.iter().step_by((1 + self.nodes.len() / spare) | 1);
-        let line = |node: &Node| {
-            let (motion, duration) = edge(&self.nodes[node.parent as usize].end, &node.end);
-            [0.0, 0.5, 1.0].map(|share| to_f32(motion.after(duration * share).position)).to_vec()
-        };
         let nodes = expanded.map(|&at| &self.nodes[at as usize]).chain(offered);
-        nodes.filter(|node| node.cost > 0.0).map(line).collect()
+        nodes.filter(|node| node.cost > 0.0).map(|node| self.line_to(node).to_vec()).collect()
+    }
+
+    /// The edge into each expanded node but the root, in order.
+    pub fn expansions(&self) -> impl Iterator<Item = [[f32; 3]; 3]> {
+        self.expanded.iter().skip(1).map(|&at| self.line_to(&self.nodes[at as usize]))
+    }
+
+    fn line_to(&self, node: &Node) -> [[f32; 3]; 3] {
+        let (motion, duration) = edge(&self.nodes[node.parent as usize].end, &node.end);
+        [0.0, 0.5, 1.0].map(|share| to_f32(motion.after(duration * share).position))
     }
 }
 

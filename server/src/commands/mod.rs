@@ -3,6 +3,7 @@
 pub mod bench;
 pub mod dataset;
 pub mod detect;
+pub mod dodge_map;
 pub mod export;
 pub mod plan;
 pub mod predict;

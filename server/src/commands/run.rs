@@ -7,7 +7,7 @@ use crate::output::{json_line, milliseconds, optional};
 use crate::recorder::Recorder;
 use anyhow::{Context, Result, ensure};
 use jink_core::Gaze;
-use jink_sim::{Report, Scenario};
+use jink_sim::{Finding, Inquest, Report, Scenario};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -60,6 +60,7 @@ struct Flight<'a> {
     seed: u64,
     #[serde(flatten)]
     report: Report,
+    failure: Option<Finding>,
     wall_ms: f64,
     real_time_factor: f64,
 }
@@ -91,6 +92,7 @@ pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result
         args.frames.as_deref().map(|folder| FrameWriter::create(folder, scenario)).transpose()?;
     let mut trace = Trace::create(args.trace.as_deref(), inputs)?;
 
+    let mut inquest = Inquest::default();
     loop {
         simulation
             .bodies()
@@ -99,6 +101,7 @@ pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result
         if simulation.is_over() {
             break;
         }
+        inquest.watch(&simulation);
         match &mut recorder {
             Some(recorder) => recorder.step(&mut simulation)?,
             None => simulation.step(),
@@ -116,6 +119,7 @@ pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result
         method: &scenario.pilot.method,
         seed: scenario.seed,
         report: simulation.report(),
+        failure: inquest.finding(&simulation),
         wall_ms,
         real_time_factor: simulation.time() * 1e3 / wall_ms,
     };
@@ -129,6 +133,9 @@ fn print(out: &mut impl Write, flight: &Flight) -> io::Result<()> {
     let metres = |value: Option<f64>| optional(value, 2) + if value.is_some() { " m" } else { "" };
     writeln!(out, "{name} ({method}, seed {seed})")?;
     writeln!(out, "outcome        {}. {}", report.outcome, report.summary)?;
+    if let Some(failure) = &flight.failure {
+        writeln!(out, "why            {}", failure.sentence)?;
+    }
     writeln!(out, "min distance   {}", metres(report.min_distance))?;
     writeln!(out, "min clearance  {}", metres(report.min_clearance))?;
     writeln!(out, "flight time    {:.2} s", report.flight_time)?;

@@ -8,6 +8,7 @@ use jink_core::file::{ANYWHERE, Result, Section};
 
 const MAX_BALLS: usize = 2000;
 const MAX_WALKERS: usize = 2000;
+const MAX_STEERS: usize = 2000;
 
 pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) -> Result<()> {
     for section in top.sections("ball", MAX_BALLS)? {
@@ -25,7 +26,7 @@ pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) ->
     Ok(())
 }
 
-fn start_time(section: &Section) -> Result<f64> {
+pub(super) fn start_time(section: &Section) -> Result<f64> {
     Ok(section.number("at", 0.0..=MAX_DURATION, "s")?.unwrap_or_default())
 }
 
@@ -83,8 +84,8 @@ fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
 }
 
 fn walker(section: &Section, files: &dyn Files) -> Result<Walker> {
-    section.allow(&["kind", "at", "path", "speed", "repeat", "recording"], &[])?;
-    section.exclude("recording", &["path", "speed", "repeat"])?;
+    section.allow(&["kind", "at", "path", "speed", "repeat", "steer", "recording"], &[])?;
+    section.exclude("recording", &["path", "speed", "repeat", "steer"])?;
     let gait = match recording(section, files)? {
         Some(recording) => Gait::Recorded(recording),
         None => Gait::Path {
@@ -97,5 +98,15 @@ fn walker(section: &Section, files: &dyn Files) -> Result<Walker> {
     };
     let is_pillar =
         section.choice("kind", &[("person", false), ("pillar", true)])?.unwrap_or_default();
-    Ok(Walker { at: start_time(section)?, gait, is_pillar })
+    let mut steers = Vec::new();
+    for steer in section.sections("steer", MAX_STEERS)? {
+        steer.allow(&["at", "to"], &[])?;
+        let to = steer.numbers("to", ANYWHERE)?;
+        let [x, y] = to.ok_or_else(|| steer.error("to", "a steer needs `to`, as [x, y]"))?;
+        steers.push((start_time(&steer)?, Vec3::new(x, y, 0.0)));
+    }
+    let mut walker = Walker::new(start_time(section)?, gait, is_pillar);
+    steers.sort_by(|a, b| a.0.total_cmp(&b.0));
+    steers.into_iter().for_each(|(at, to)| walker.steer(at, to));
+    Ok(walker)
 }

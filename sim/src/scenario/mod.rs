@@ -3,6 +3,7 @@
 mod bodies;
 mod camera;
 mod obstacles;
+pub mod outline;
 mod read;
 
 pub use jink_core::file::TextError as ScenarioError;
@@ -32,6 +33,8 @@ pub struct Scenario {
     pub(crate) heading: f64,
     /// Those after the task's own. Each is given to the pilot when the one before has been reached.
     pub(crate) later_goals: Vec<Vec3>,
+    /// Times, each with a goal that then replaces all that are left.
+    pub(crate) redirects: Vec<(f64, Vec3)>,
     /// Whether a ball is taken away when it first lands.
     pub(crate) ends_at_bounce: bool,
     pub(crate) wind: Vec3,
@@ -92,6 +95,7 @@ impl Default for Scenario {
             start: Vec3::new(0.0, 0.0, 1.5),
             heading: 0.0,
             later_goals: Vec::new(),
+            redirects: Vec::new(),
             ends_at_bounce: false,
             wind: Vec3::zeros(),
             sensing: Sensing::default(),

@@ -3,8 +3,9 @@
 use super::{Files, Scenario, bodies, camera, obstacles};
 use crate::score::NET;
 use crate::sensor::Sensing;
+use crate::world::Walker;
 use jink_core::Task;
-use jink_core::file::{Mission, Result, Section};
+use jink_core::file::{ANYWHERE, Mission, Result, Section};
 
 const FORMAT: u64 = 1;
 const KEYS: &[&str] = &[
@@ -22,7 +23,9 @@ const KEYS: &[&str] = &[
     "obstacle",
     "ball",
     "walker",
+    "redirect",
 ];
+const MAX_REDIRECTS: usize = 2000;
 pub(super) const MAX_DURATION: f64 = 3600.0;
 
 pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
@@ -42,10 +45,13 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
         .set_sensing(top.section("pilot")?.choice("sensing", Sensing::NAMED)?.unwrap_or_default());
     top.section("sensor")?.fill(&mut scenario.sensor)?;
 
+    read_redirects(top, &mut scenario)?;
+
     let legs = [scenario.start].into_iter().chain(scenario.goals()).zip(scenario.goals());
     let way: f64 = legs.map(|(from, to)| (to - from).norm()).sum();
-    let ample =
-        (scenario.duration + 2.0 * way / scenario.pilot.flight.cruise_speed).min(MAX_DURATION);
+    let latest = scenario.redirects.iter().map(|redirect| redirect.0).fold(0.0, f64::max);
+    let ample = (scenario.duration + latest + 2.0 * way / scenario.pilot.flight.cruise_speed)
+        .min(MAX_DURATION);
     scenario.duration = top.number("duration", 0.001..=MAX_DURATION, "s")?.unwrap_or(ample.round());
 
     obstacles::read(top, files, &mut scenario)?;
@@ -54,6 +60,12 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
     if scenario.pilot.task == Task::Catch && scenario.throws.is_empty() {
         scenario.warnings.push(top.section("task")?.error("kind", "there is no [[ball]] to catch"));
     }
+    if scenario.pilot.task == Task::Follow {
+        let task = top.section("task")?;
+        scenario
+            .warnings
+            .extend(doubt_about_following(&scenario).map(|doubt| task.error("kind", doubt)));
+    }
     if scenario.pilot.catch.net > NET {
         let message = format!(
             "the pilot will count on this net, but only a ball within {NET} m is scored as caught"
@@ -61,4 +73,42 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
         scenario.warnings.push(top.section("pilot")?.section("catch")?.error("net", message));
     }
     Ok(scenario)
+}
+
+fn read_redirects(top: &Section, scenario: &mut Scenario) -> Result<()> {
+    for section in top.sections("redirect", MAX_REDIRECTS)? {
+        section.allow(&["at", "goal"], &[])?;
+        let task = scenario.pilot.task;
+        if !matches!(task, Task::Hover | Task::Goto { .. }) {
+            return Err(section.error("", format!("a `{}` task has no goal to move", task.name())));
+        }
+        let goal = section.vector("goal", ANYWHERE)?;
+        let goal =
+            goal.ok_or_else(|| section.error("goal", "a redirect needs `goal`, as [x, y, z]"))?;
+        scenario.redirects.push((bodies::start_time(&section)?, goal));
+    }
+    Ok(())
+}
+
+/// The pilot is not told whom to follow, and the score goes by the first walker.
+fn doubt_about_following(scenario: &Scenario) -> Option<String> {
+    let Some(first) = scenario.walkers.first() else {
+        return Some("there is no [[walker]] to follow".into());
+    };
+    let distance =
+        |walker: &Walker| Some((walker.motion(first.at)?.position - scenario.start).xy().norm());
+    let limit = scenario.pilot.flight.cruise_speed;
+    if scenario
+        .walkers
+        .iter()
+        .any(|other| distance(other).is_some() && distance(other) < distance(first))
+    {
+        Some("the pilot will follow the nearest walker, and it is scored on the first".into())
+    } else {
+        first.speed().filter(|&speed| speed >= limit).map(|speed| {
+            format!(
+                "the walker goes at {speed} m/s, and `cruise_speed` in [pilot] is only {limit} m/s"
+            )
+        })
+    }
 }

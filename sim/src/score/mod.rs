@@ -1,5 +1,6 @@
 //! Watches the truth, tick by tick, and judges the flight.
 
+mod leash;
 mod net;
 
 use crate::Scenario;
@@ -8,19 +9,42 @@ use crate::stage::{Body, BodyId};
 use crate::vehicle::TICK;
 use crate::world::Scenery;
 use jink_core::{Action, Odometry, Pilot, Task, Trigger, Vec3, Warning};
+pub(crate) use leash::LEASH;
+use leash::Leash;
 pub(crate) use net::NET;
 use net::Net;
+use std::fmt;
 
 /// A ball nearer than this, centre to centre, fails the flight, as in Lu, Chen and Lu's trials, m.
-const NEAR_MISS: f64 = 0.4;
+pub(crate) const NEAR_MISS: f64 = 0.4;
 /// The goal is reached within this distance, m.
 const GOAL_TOLERANCE: f64 = 0.2;
 
 #[derive(Clone, Copy)]
-struct Approach {
-    body: BodyId,
-    distance: f64,
-    time: f64,
+pub(crate) struct Approach {
+    pub body: BodyId,
+    pub distance: f64,
+    pub time: f64,
+}
+
+/// What the vehicle touched.
+#[derive(Clone, Copy)]
+pub(crate) enum Contact {
+    Body(BodyId),
+    Obstacle,
+    Ground,
+    Ceiling,
+}
+
+impl fmt::Display for Contact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Body(body) => body.fmt(f),
+            Self::Obstacle => f.write_str("an obstacle"),
+            Self::Ground => f.write_str("the ground"),
+            Self::Ceiling => f.write_str("the ceiling"),
+        }
+    }
 }
 
 pub(crate) struct Score {
@@ -31,13 +55,14 @@ pub(crate) struct Score {
     reached: usize,
     /// If the task is a catch.
     pub net: Option<Net>,
+    /// If it is a follow.
+    pub leash: Option<Leash>,
     state: Odometry,
-    /// What was touched.
-    pub contact: Option<String>,
+    pub contact: Option<Contact>,
     /// When the last goal was reached.
     pub arrived_at: Option<f64>,
     nearest: Option<Approach>,
-    nearest_ball: Option<Approach>,
+    pub nearest_ball: Option<Approach>,
     min_clearance: f64,
     /// How far the vehicle may travel before it could set a new least clearance, m.
     free_run: f64,
@@ -56,6 +81,7 @@ impl Score {
             goals: scenario.goals().collect(),
             reached: 0,
             net: (scenario.pilot.task == Task::Catch).then(|| Net::new(thrown)),
+            leash: (scenario.pilot.task == Task::Follow).then(Leash::default),
             state,
             contact: None,
             arrived_at: None,
@@ -74,6 +100,13 @@ impl Score {
     /// The goal that is to be reached next.
     pub fn goal(&self) -> Option<Vec3> {
         self.goals.get(self.reached).copied()
+    }
+
+    /// Replaces the goals that are left.
+    pub fn redirect(&mut self, goal: Vec3) {
+        self.goals.truncate(self.reached);
+        self.goals.push(goal);
+        self.arrived_at = None;
     }
 
     /// Judges a moving body over the last tick, in which it came from `from`, and the vehicle from its
@@ -97,16 +130,16 @@ impl Score {
                 nearest.filter(|nearest| nearest.distance <= approach.distance).or(Some(approach));
         };
         keep_nearer(&mut self.nearest);
-        let gap = if half_height > 0.0 {
-            Vec3::new((aside - body.radius).max(0.0), above, 0.0).norm()
-        } else {
+        if let (Some(leash), BodyId::Walker(0)) = (&mut self.leash, body.id) {
+            leash.watch(aside);
+        }
+        if half_height == 0.0 {
             keep_nearer(&mut self.nearest_ball);
-            approach.distance - body.radius
-        };
+        }
         if let (Some(net), BodyId::Ball(number)) = (&mut self.net, body.id) {
             net.watch_ball(number, approach.distance, approach.time);
-        } else if gap <= self.radius {
-            self.contact.get_or_insert_with(|| body.id.to_string());
+        } else if body.gap(offset) <= self.radius {
+            self.contact.get_or_insert(Contact::Body(body.id));
         }
     }
 
@@ -121,11 +154,11 @@ impl Score {
                 if distance.is_finite() { distance - self.min_clearance + 1e-4 } else { distance };
         }
         if self.min_clearance <= self.radius {
-            self.contact.get_or_insert_with(|| "an obstacle".into());
+            self.contact.get_or_insert(Contact::Obstacle);
         } else if state.position.z <= self.radius {
-            self.contact.get_or_insert_with(|| "the ground".into());
+            self.contact.get_or_insert(Contact::Ground);
         } else if self.ceiling > 0.0 && state.position.z + self.radius >= self.ceiling {
-            self.contact.get_or_insert_with(|| "the ceiling".into());
+            self.contact.get_or_insert(Contact::Ceiling);
         }
         if self.goal().is_some_and(|goal| (goal - state.position).norm() <= GOAL_TOLERANCE) {
             self.reached += 1;
@@ -180,6 +213,12 @@ impl Score {
                 format!(
                     "At {time:.2} s {body} came within {distance:.2} m, inside the limit of {NEAR_MISS} m."
                 ),
+            );
+        }
+        if let Some(leash) = &self.leash {
+            return (
+                if leash.has_held() { Outcome::Success } else { Outcome::Lost },
+                leash.summary(time),
             );
         }
         let several = self.goals.len() > 1;

@@ -39,6 +39,10 @@ impl Net {
         self.caught.get(&ball).is_some_and(|caught| caught.is_held)
     }
 
+    pub fn has_caught(&self, ball: usize) -> bool {
+        self.caught.contains_key(&ball)
+    }
+
     pub(super) fn watch_ball(&mut self, ball: usize, distance: f64, time: f64) {
         if let Some(caught) = self.caught.get_mut(&ball) {
             caught.is_held |= distance >= caught.distance || distance < BOTTOM;

@@ -45,7 +45,7 @@ fn field(random: &mut Random) -> Scenario {
             -random.between(0.0, 8.0 * PILLAR_REACH),
             Gait::Path { points, speed: 0.5, repeat: true },
         );
-        scenario.walkers.push(Walker { at, gait, is_pillar: true });
+        scenario.walkers.push(Walker::new(at, gait, true));
     }
 
     let ends = [&[scenario.start][..], &goals].concat();

@@ -73,6 +73,7 @@ impl Crowd {
             at: at - begins,
             gait: Gait::Recorded(path.clone()),
             is_pillar: false,
+            steers: Vec::new(),
         }));
         scenario
     }
@@ -100,6 +101,7 @@ fn disorderly(random: &mut Random) -> Scenario {
             at: -random.between(0.0, 24.0 / speed),
             gait,
             is_pillar: false,
+            steers: Vec::new(),
         });
     }
     scenario

@@ -16,6 +16,7 @@ const SIDEWAYS_RESERVE: f64 = 0.3;
 const YAW_GAIN: f64 = 2.8;
 const MAX_YAW_RATE: f64 = 200.0_f64.to_radians();
 
+#[derive(Clone)]
 pub(super) struct Autopilot {
     airframe: Airframe,
     max_tilt_tangent: f64,

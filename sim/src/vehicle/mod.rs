@@ -26,6 +26,7 @@ pub(crate) enum Demand {
     Idle,
 }
 
+#[derive(Clone)]
 pub(crate) struct Vehicle {
     airframe: Airframe,
     wind: Vec3,

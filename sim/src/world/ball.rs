@@ -57,6 +57,7 @@ impl BallKind {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Ball {
     pub kind: BallKind,
     pub motion: Motion,

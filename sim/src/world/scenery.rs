@@ -10,6 +10,8 @@ use std::collections::HashSet;
 /// The static world of a scenario, with its forests planted.
 pub struct Scenery {
     solids: Vec<Solid>,
+    /// How many of them each of the scenario's obstacles gave.
+    pub(crate) counts: Vec<usize>,
     /// Every point of every cloud, for contact.
     cloud: PointMap,
     /// The same, thinned for the sensor.
@@ -18,10 +20,11 @@ pub struct Scenery {
 
 impl Scenery {
     pub(crate) fn new(scenario: &Scenario) -> Self {
-        let (mut solids, mut points) = (Vec::new(), Vec::new());
+        let (mut solids, mut counts, mut points) = (Vec::new(), Vec::new(), Vec::new());
         let clearings: Vec<Vec3> =
             scenario.ends().into_iter().chain(scenario.later_goals.iter().copied()).collect();
         for (place, obstacle) in scenario.obstacles.iter().enumerate() {
+            let before = solids.len();
             match obstacle {
                 Obstacle::Solid(solid) => solids.push(*solid),
                 Obstacle::Cloud(cloud) => points.extend_from_slice(cloud),
@@ -31,13 +34,14 @@ impl Scenery {
                     solids.extend(forest.plant(random, &clearings, scenario.pilot.airframe.radius));
                 }
             }
+            counts.push(solids.len() - before);
         }
         let cloud = PointMap::new(&points);
         let mut taken = HashSet::new();
         points.retain(|point| {
             taken.insert(point.map(|part| (part / (POINT_SPACING / 1.5)).floor() as i64))
         });
-        Self { solids, cloud, thinned: points }
+        Self { solids, counts, cloud, thinned: points }
     }
 
     /// The cylinders and boxes.

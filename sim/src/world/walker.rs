@@ -13,6 +13,8 @@ pub(crate) struct Walker {
     pub gait: Gait,
     /// Whether it is a pillar on wheels, of a person's size. Only a camera can tell.
     pub is_pillar: bool,
+    /// In order of time: when they leave what they were doing, from where, and for where.
+    pub steers: Vec<(f64, [Vec3; 2])>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -24,10 +26,30 @@ pub(crate) enum Gait {
 }
 
 impl Walker {
+    pub fn new(at: f64, gait: Gait, is_pillar: bool) -> Self {
+        Self { at, gait, is_pillar, steers: Vec::new() }
+    }
+
+    /// Theirs on a path, m/s.
+    pub fn speed(&self) -> Option<f64> {
+        if let Gait::Path { speed, .. } = self.gait { Some(speed) } else { None }
+    }
+
+    /// From `time`, which is after every earlier steer's, they go straight to `point` and stand there.
+    pub fn steer(&mut self, time: f64, point: Vec3) {
+        let time = time.max(self.at);
+        let from = self.motion(time).map_or(point, |motion| motion.position.xy().push(0.0));
+        self.steers.push((time, [from, point]));
+    }
+
     /// The motion of the centre of their body, while they are there.
     pub fn motion(&self, time: f64) -> Option<Motion> {
         let elapsed = Some(time - self.at).filter(|&elapsed| elapsed >= 0.0)?;
+        let steers = &self.steers[..self.steers.partition_point(|steer| steer.0 <= time)];
         let Motion { position, velocity } = match &self.gait {
+            Gait::Path { speed, .. } if let Some((since, leg)) = steers.last() => {
+                along(leg, *speed, false, time - since)
+            }
             Gait::Path { points, speed, repeat } => along(points, *speed, *repeat, elapsed),
             Gait::Recorded(recording) if elapsed <= recording.duration() => {
                 recording.motion(elapsed, Vec3::zeros())
@@ -73,7 +95,7 @@ mod tests {
         let points = vec![Vec3::zeros(), Vec3::x() * 4.0, Vec3::new(4.0, 2.0, 0.0)];
         let at = |time, repeat| {
             let gait = Gait::Path { points: points.clone(), speed: 2.0, repeat };
-            Walker { at: 1.0, gait, is_pillar: false }
+            Walker::new(1.0, gait, false)
                 .motion(time)
                 .map(|motion| (motion.position, motion.velocity))
         };

@@ -12,7 +12,7 @@ use lines::{LineBatch, Lines};
 use meshes::{Batch, Meshes, Pass};
 use models::{Body, Obstacle};
 use serde::Deserialize;
-use three_d::{ClearState, Context, Quat, RenderTarget, vec3};
+use three_d::{ClearState, Context, RenderTarget, vec3};
 use view::{Colour, Palette, View};
 use wasm_bindgen::prelude::*;
 use web_sys::WebGl2RenderingContext;
@@ -39,13 +39,14 @@ struct Frame {
     pixel_ratio: f32,
     eye: [f32; 3],
     focus: [f32; 3],
+    up: [f32; 3],
+    /// Whether obstacles between the eye and the focus are drawn faint.
+    sees_through: bool,
     /// Vertical, in radians.
     field_of_view: f32,
     palette: Palette,
     time: f32,
     bodies: Vec<Body>,
-    /// The vehicle's, as x, y, z and w.
-    attitude: [f32; 4],
 }
 
 #[wasm_bindgen]
@@ -66,12 +67,17 @@ impl Scene {
         })
     }
 
-    /// Replaces the static obstacles: the world's `solids`, and its `points` as x, y and z in turn.
-    #[wasm_bindgen(js_name = setWorld)]
-    pub fn set_world(&mut self, solids: JsValue, points: &[f32]) -> Result<(), JsError> {
-        self.obstacles = serde_wasm_bindgen::from_value(solids)?;
-        self.cloud.fill(points.as_chunks().0.iter().map(|&point| [point; 2]));
+    /// Replaces the world's `solids`, which are JSON.
+    #[wasm_bindgen(js_name = setSolids)]
+    pub fn set_solids(&mut self, solids: &str) -> Result<(), JsError> {
+        self.obstacles = serde_json::from_str(solids)?;
         Ok(())
+    }
+
+    /// Replaces the world's `points`, which are x, y and z in turn.
+    #[wasm_bindgen(js_name = setPoints)]
+    pub fn set_points(&mut self, points: &[f32]) {
+        self.cloud.fill(points.as_chunks().0.iter().map(|&point| [point; 2]));
     }
 
     /// Adds line segments to the next frame: six numbers each, an RGBA colour and a width in CSS pixels.
@@ -98,18 +104,14 @@ impl Scene {
         for obstacle in
             self.obstacles.iter().filter(|obstacle| obstacle.distance(view.eye) < view.fog_end)
         {
-            let batch = if obstacle.hides(view.eye, frame.focus.into()) {
+            let batch = if frame.sees_through && obstacle.hides(view.eye, frame.focus.into()) {
                 &mut in_the_way
             } else {
                 &mut solid
             };
             obstacle.add_to(batch, palette);
         }
-        let [x, y, z, w] = frame.attitude;
-        frame
-            .bodies
-            .iter()
-            .for_each(|body| body.add_to(&mut bodies, Quat::new(w, x, y, z), frame.time, &view));
+        frame.bodies.iter().for_each(|body| body.add_to(&mut bodies, frame.time, &view));
 
         let [red, green, blue, _] = palette.sky;
         let screen = RenderTarget::screen(&self.context, frame.width, frame.height);

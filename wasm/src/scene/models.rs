@@ -1,12 +1,13 @@
 //! What each kind of thing looks like.
 
 use super::meshes::{Batch, Shape};
-use super::view::{Palette, View};
+use super::view::{Colour, Palette, View};
 use serde::Deserialize;
 use three_d::{InnerSpace, Mat4, Quat, Vec3, VectorSpace, radians, vec3};
 
-/// A ball is never drawn with a smaller radius than this, in CSS pixels.
+/// These are never drawn with a smaller radius, in CSS pixels.
 const LEAST_BALL: f32 = 6.0;
+const LEAST_VEHICLE: f32 = 15.0;
 
 fn placed(centre: Vec3, half_size: Vec3) -> Mat4 {
     Mat4::from_translation(centre)
@@ -74,16 +75,26 @@ pub(super) struct Body {
     position: [f32; 3],
     radius: f32,
     height: f32,
+    /// A vehicle's, as x, y, z and w.
+    attitude: Option<[f32; 4]>,
+    /// In place of the colour of its kind.
+    paint: Option<Colour>,
 }
 
 impl Body {
-    pub fn add_to(&self, batch: &mut Batch, attitude: Quat, time: f32, view: &View) {
-        let (centre, palette) = (Vec3::from(self.position), &view.palette);
+    pub fn add_to(&self, batch: &mut Batch, time: f32, view: &View) {
+        let (centre, usual) = (Vec3::from(self.position), view.palette);
+        let palette =
+            &self.paint.map_or(usual, |paint| Palette { vehicle: paint, ball: paint, ..usual });
         match self.kind {
             Kind::Vehicle => {
+                let [x, y, z, w] = self.attitude.unwrap_or([0.0, 0.0, 0.0, 1.0]);
+                let radius = self
+                    .radius
+                    .max(LEAST_VEHICLE * view.pixel_angle * (centre - view.eye).magnitude());
                 let world_from_body = Mat4::from_translation(centre)
-                    * Mat4::from(attitude)
-                    * Mat4::from_scale(self.radius);
+                    * Mat4::from(Quat::new(w, x, y, z))
+                    * Mat4::from_scale(radius);
                 quadrotor(batch, world_from_body, time, palette);
             }
             Kind::Ball => {

@@ -45,7 +45,7 @@ impl View {
             viewport,
             eye,
             focus,
-            Vec3::unit_z(),
+            frame.up.into(),
             radians(frame.field_of_view),
             0.1,
             4.0 * fog_end,

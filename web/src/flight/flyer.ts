@@ -1,21 +1,40 @@
-import type { News, Order, Source } from "./types";
+import type { Job, Jobs, News, Order } from "./types";
 
-/** The page's end of the worker. It flies one scenario at a time; a new one cancels the last. */
+/** The page's end of a worker. It does one job at a time; a new one cancels the last. */
 export class Flyer {
   private readonly worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
   private latest = 0;
 
-  constructor(module: WebAssembly.Module) {
+  constructor(private readonly module: WebAssembly.Module) {
     this.send({ module });
   }
 
-  fly(source: Source, after: number, listen: (news: News) => void): void {
+  /** One with a worker of its own. */
+  another(): Flyer {
+    return new Flyer(this.module);
+  }
+
+  start<Kind extends keyof Jobs>(
+    job: Job & { kind: Kind },
+    listen: (news: News<Kind>) => void,
+  ): void {
     const id = ++this.latest;
-    this.worker.onmessage = ({ data }: MessageEvent<{ id: number; news: News }>) => {
+    this.worker.onmessage = ({ data }: MessageEvent<{ id: number; news: News<Kind> }>) => {
       if (data.id === id) listen(data.news);
     };
     this.worker.onerror = () => listen({ error: "the simulator could not be started" });
-    this.send({ id, source, after });
+    this.send({ id, job });
+  }
+
+  /** For a job with one answer. If it is cancelled, that never comes. */
+  async ask<Kind extends keyof Jobs>(job: Job & { kind: Kind }): Promise<Jobs[Kind][1]> {
+    const news = await new Promise<News<Kind>>((resolve) => this.start<Kind>(job, resolve));
+    if ("error" in news) throw new Error(news.error);
+    return news;
+  }
+
+  close(): void {
+    this.worker.terminate();
   }
 
   private send(order: Order): void {

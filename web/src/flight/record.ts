@@ -10,7 +10,7 @@ import type {
   Vec3,
   World,
 } from "./types";
-import { add, clamp, mix, scale, subtract } from "./vectors";
+import { add, clamp, mix, rotate, scale, subtract } from "./vectors";
 
 /** All that is needed to draw one instant. */
 export interface Moment {
@@ -26,6 +26,8 @@ export interface Moment {
   trails: { kind: Body["kind"]; points: Vec3[] }[];
   /** Where to look: a little ahead on the vehicle's smoothed path, so that a dodge shows. */
   focus: Vec3;
+  /** The way that it has been going, or else facing, in radians from east. */
+  course: number;
 }
 
 /** A stretch of time in which the pilot did one thing. */
@@ -49,6 +51,8 @@ export class FlightRecord {
   readonly throws = new Map<string, number>();
   /** The kinds of drawing that its pilot has made. */
   readonly drawn = new Set<Drawing["layer"]>();
+  /** When its pilot made plans. */
+  readonly plans: number[] = [];
   report: Report | null = null;
 
   constructor(public world: World) {}
@@ -68,6 +72,7 @@ export class FlightRecord {
       });
 
       for (const { layer } of frame.workings ?? []) this.drawn.add(layer);
+      if (typeof frame.gauges?.planned_at === "number") this.plans.push(frame.gauges.planned_at);
       const { action } = frame.snapshot.decision;
       const spell = this.spells.at(-1);
       if (spell?.action === action) spell.to = frame.time;
@@ -88,6 +93,13 @@ export class FlightRecord {
   /** The last frame at or before `time`, or the first. */
   indexAt(time: number): number {
     return Math.max(lastAt(this.frames, time), 0);
+  }
+
+  /** Everywhere that the body with this name has been. */
+  pathOf(name: string): Vec3[] {
+    return this.frames.flatMap(({ bodies }) =>
+      bodies.filter((body) => body.name === name).map(({ position }) => position),
+    );
   }
 
   at(time: number): Moment | null {
@@ -119,7 +131,14 @@ export class FlightRecord {
         return { kind: body.kind, points: [...points, body.position] };
       }),
       focus: this.focusAt(time, frame.snapshot.goal),
+      course: this.courseAt(time, bodies[0].position, frame.snapshot.world_from_body),
     };
+  }
+
+  private courseAt(time: number, position: Vec3, attitude: Quat): number {
+    const earlier = this.frames[this.indexAt(time - 2)]?.bodies[0].position ?? position;
+    const [east, north] = add(subtract(position, earlier), scale(rotate(attitude, [1, 0, 0]), 3));
+    return Math.atan2(north, east);
   }
 
   /** Only the past counts, so that a new throw does not jolt the camera. */

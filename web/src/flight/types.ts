@@ -1,5 +1,7 @@
 /** The shapes of what the wasm module gives. Units are SI; x is east, y north and z up. */
 
+import type { ColourName } from "../views/palette";
+
 export type Vec3 = [number, number, number];
 /** x, y, z, w. */
 export type Quat = [number, number, number, number];
@@ -27,6 +29,8 @@ export interface World {
   sensing: string;
   camera: CameraInfo | null;
   duration: number;
+  /** Zero or missing if there is none. */
+  ceiling?: number;
   solids: Solid[];
   /** x, y and z of each point of the clouds. */
   points: Float32Array;
@@ -80,6 +84,9 @@ export interface Body {
   position: Vec3;
   radius: number;
   height: number;
+  /** A vehicle that is shown beside the flight's own has these, and its balls have the colour. */
+  attitude?: Quat;
+  paint?: ColourName;
 }
 
 export interface Track {
@@ -146,13 +153,45 @@ export interface Frame {
   shot: Shot | null;
   /** The points that a pilot with a camera has mapped. Null when the frame before's will do. */
   map: Float32Array | null;
+  /** Only a simulated flight has them. */
+  gauges?: Gauges;
+}
+
+/** The extremes since the frame before. */
+export interface Gauges {
+  /** From the vehicle's body to the nearest obstacle, ball or walker, if there is one. */
+  clearance: number | null;
+  acceleration: number;
+  /** When the last plan in that time was made, and the milliseconds that the dearest took. */
+  planned_at: number | null;
+  planning: number;
 }
 
 export interface Report {
-  outcome: "success" | "near_miss" | "collision" | "timeout" | "missed";
+  outcome: "success" | "near_miss" | "collision" | "timeout" | "missed" | "lost";
   summary: string;
   warnings: string[];
   digest: string;
+  min_distance: number | null;
+  min_clearance: number | null;
+  flight_time: number;
+  effort: number;
+  timings: { replan_median_ms: number };
+  failure: { cause: string; sentence: string } | null;
+  /** By the name of each ball and walker. */
+  passes: [string, { first_seen: number | null; closest_at: number; distance: number }][];
+}
+
+/** How a plan was made, by a method that searches and optimises. */
+export interface Anatomy {
+  expansions: Vec3[][];
+  iterations: { round: number; path: Vec3[]; duration: number; costs: [string, number][] }[];
+}
+
+/** Frames as they cross between threads; see `wasm/src/flight/batch.rs`. */
+export interface Batch {
+  json: string;
+  numbers: Float32Array;
 }
 
 export interface Method {
@@ -161,11 +200,21 @@ export interface Method {
   tasks: string[];
 }
 
-/** What the page tells the worker. Frames up to `after` are flown but not sent. */
-export type Order = { module: WebAssembly.Module } | { id: number; source: Source; after: number };
+/** What a worker can be asked for, each with its answers. Any of them can end in an error. */
+export interface Jobs {
+  /** Frames up to `after` are flown but not sent. The world comes first, and the report last. */
+  fly: [{ after: number }, { world: World } | { batch: Batch } | { report: Report }];
+  /** The planning cycle at a time. */
+  dissect: [{ at: number }, { batch: Batch; anatomy: Anatomy }];
+  trace: [object, { csv: Uint8Array }];
+  judge: [object, { isSuccess: boolean }];
+}
 
-/** What the worker answers: an error, or the world, then frames, then the report. */
-export type News = { error: string } | { world: World } | { frames: Frame[] } | { report: Report };
+export type Job = {
+  [Kind in keyof Jobs]: { kind: Kind; source: Source } & Jobs[Kind][0];
+}[keyof Jobs];
+export type News<Kind extends keyof Jobs = keyof Jobs> = Jobs[Kind][1] | { error: string };
+export type Order = { module: WebAssembly.Module } | { id: number; job: Job };
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

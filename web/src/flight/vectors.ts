@@ -4,6 +4,12 @@ export const add = (a: Vec3, b: Vec3): Vec3 => [a[0] + b[0], a[1] + b[1], a[2] +
 export const subtract = (a: Vec3, b: Vec3): Vec3 => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
 export const scale = (a: Vec3, by: number): Vec3 => [a[0] * by, a[1] * by, a[2] * by];
 export const dot = (a: Vec3, b: Vec3): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const cross = ([x, y, z]: Vec3, [a, b, c]: Vec3): Vec3 => [
+  y * c - z * b,
+  z * a - x * c,
+  x * b - y * a,
+];
+export const unit = (a: Vec3): Vec3 => scale(a, 1 / Math.hypot(...a));
 export const distance = (a: Vec3, b: Vec3): number => Math.hypot(...subtract(a, b));
 export const mix = (a: Vec3, b: Vec3, share: number): Vec3 => add(a, scale(subtract(b, a), share));
 export const clamp = (value: number, low: number, high: number): number =>
@@ -11,7 +17,7 @@ export const clamp = (value: number, low: number, high: number): number =>
 
 /** Turns a vector by a unit quaternion. */
 export function rotate([x, y, z, w]: Quat, vector: Vec3): Vec3 {
-  const across = ([a, b, c]: Vec3): Vec3 => [y * c - z * b, z * a - x * c, x * b - y * a];
+  const across = (other: Vec3) => cross([x, y, z], other);
   const twice = scale(across(vector), 2);
   return add(add(vector, scale(twice, w)), across(twice));
 }
@@ -24,4 +30,26 @@ export function anglesOf(attitude: Quat): { tilt: number; heading: number } {
     tilt: Math.acos(clamp(up[2], -1, 1)) * degrees,
     heading: (Math.atan2(east, north) * degrees + 360) % 360,
   };
+}
+
+export function pointIn(values: ArrayLike<number>, at = 0): Vec3 {
+  return [values[at] ?? 0, values[at + 1] ?? 0, values[at + 2] ?? 0];
+}
+
+/** From x, y and z in turn. */
+export function pointsIn(values: Float32Array): Vec3[] {
+  return Array.from({ length: values.length / 3 }, (_, at) => pointIn(values, 3 * at));
+}
+
+/** The one for which `measure` is least. */
+export function least<Thing>(
+  things: Iterable<Thing>,
+  measure: (thing: Thing) => number,
+): Thing | undefined {
+  let [best, lowest]: [Thing | undefined, number] = [undefined, Infinity];
+  for (const thing of things) {
+    const value = measure(thing);
+    if (value < lowest) [best, lowest] = [thing, value];
+  }
+  return best;
 }

@@ -1,14 +1,15 @@
-/** Flies scenarios as fast as it can, off the page's thread, and streams their frames. */
+/** Flies scenarios as fast as it can, off the page's thread. */
 
-import { Flight, initSync } from "../../pkg/jink_wasm.js";
-import type { Frame, News, Order, Report, Source, World } from "./types";
+import type { Batch as Packed, Flight } from "../../pkg/jink_wasm.js";
+import { initSync, Script } from "../../pkg/jink_wasm.js";
+import { networkFor } from "./network";
+import type { Anatomy, Batch, Job, News, Order, Report, Source, World } from "./types";
 import { messageOf } from "./types";
 
-const FRAME_INTERVAL = 0.02;
-/** Flights longer than this get fewer frames a second, which bounds their memory. In seconds. */
-const LONG_FLIGHT = 120;
 /** How long it works before sending what it has and looking for a newer order. In milliseconds. */
 const SLICE = 25;
+/** The simulator's step, in seconds. The pilot's cycle is at the start of one. */
+const STEP = 0.005;
 
 let latest = 0;
 
@@ -18,39 +19,61 @@ self.onmessage = ({ data: order }: MessageEvent<Order>) => {
     return;
   }
   latest = order.id;
-  const tell = (news: News) => self.postMessage({ id: order.id, news });
-  fly(order.source, order.after, tell, () => latest === order.id).catch((error: unknown) =>
-    tell({ error: messageOf(error) }),
-  );
+  const tell = (news: News) =>
+    self.postMessage(
+      { id: order.id, news },
+      { transfer: "batch" in news ? [news.batch.numbers.buffer] : [] },
+    );
+  const isWanted = async () => {
+    await hearOrders();
+    return latest === order.id;
+  };
+  work(order.job, tell, isWanted).catch((error: unknown) => tell({ error: messageOf(error) }));
 };
 
-async function fly(
-  source: Source,
-  after: number,
+/** Lets in the orders that are waiting. A timer would idle for 4 ms each time. */
+function hearOrders(): Promise<void> {
+  const { port1, port2 } = new MessageChannel();
+  port2.postMessage(null);
+  return new Promise((resume) => (port1.onmessage = resume)).then(() => port1.close());
+}
+
+async function work(
+  job: Job,
   tell: (news: News) => void,
-  isWanted: () => boolean,
+  isWanted: () => Promise<boolean>,
 ): Promise<void> {
-  const flight = new Flight(source.text, source.files as Map<string, Uint8Array>);
+  if (!(await isWanted())) return;
+  const flight = await begin(job.source);
   try {
-    const world = flight.world() as World;
-    tell({ world });
-    const interval = FRAME_INTERVAL * Math.ceil(world.duration / LONG_FLIGHT);
-    let time = 0;
-    while (isWanted()) {
-      const frames: Frame[] = [];
-      const deadline = performance.now() + SLICE;
-      do {
-        time = flight.flyTo((Math.round(time / interval) + 1) * interval);
-        if (time > after || flight.isOver()) frames.push(flight.frame() as Frame);
-      } while (!flight.isOver() && performance.now() < deadline);
-      tell({ frames });
-      if (flight.isOver()) {
-        tell({ report: flight.report() as Report });
-        return;
-      }
-      await new Promise((resume) => setTimeout(resume));
+    if (job.kind === "fly") {
+      tell({ world: flight.world() as World });
+      do tell({ batch: taken(flight.frames(job.after, SLICE)) });
+      while (!flight.isOver() && (await isWanted()));
+      if (flight.isOver()) tell({ report: JSON.parse(flight.report()) as Report });
+    } else if (job.kind === "trace") {
+      tell({ csv: flight.trace() });
+    } else {
+      const until = job.kind === "dissect" ? job.at + STEP : Infinity;
+      while (!flight.skipTo(until, SLICE)) if (!(await isWanted())) return;
+      if (job.kind === "judge") tell({ isSuccess: flight.isSuccess() });
+      else tell({ batch: taken(flight.frame()), anatomy: JSON.parse(flight.anatomy()) as Anatomy });
     }
   } finally {
     flight.free();
   }
+}
+
+async function begin(source: Source): Promise<Flight> {
+  const script = new Script(source.text, source.files as Map<string, Uint8Array>);
+  const minScore = script.minScore();
+  return script.fly(
+    minScore === undefined ? undefined : await networkFor(source, script.model(), minScore),
+  );
+}
+
+function taken(packed: Packed): Batch {
+  const { json, numbers } = packed;
+  packed.free();
+  return { json, numbers };
 }

@@ -1,193 +1,240 @@
-import { readText } from "../../pkg/jink_wasm.js";
 import type { Flyer } from "../flight/flyer";
-import { FlightRecord } from "../flight/record";
-import type { Source, Vec3 } from "../flight/types";
+import type { FlightRecord } from "../flight/record";
+import type { Source } from "../flight/types";
 import { messageOf } from "../flight/types";
-import type { Entries } from "./edits";
-import { withFiles, withItem, withKeys } from "./edits";
-import { EXAMPLES } from "./examples";
-import type { Show } from "./player";
+import type { Drafts } from "../scenario/drafts";
+import type { Change } from "../scenario/edits";
+import { changed } from "../scenario/edits";
+import { BLANK } from "../scenario/examples";
+import type { Address, Outline } from "../scenario/outline";
+import { outlineOf } from "../scenario/outline";
+import { choose } from "../scenario/settings";
+import type { Request } from "./flights";
+import { Flights } from "./flights";
 import { Player } from "./player";
 
-/** A ball to throw: from a point, either at the vehicle or at another point. */
-export interface Throw {
-  from: Vec3;
-  target: Vec3 | "vehicle";
-  speed: number;
+const MOST_UNDOS = 500;
+
+/** One state of the document. */
+interface Version {
+  source: Source;
+  /** While the text has a fault, that of the last text without one. */
+  outline: Outline;
+  /** What is wrong with text that the user typed. */
+  fault: string | null;
+  /** Names the draft that it is saved as, once it has been edited. */
+  id: string;
+  isEdited: boolean;
 }
 
-/** How long a scenario must go on after a throw, in seconds. */
-const AFTER_THROW = 4;
-
-/** How a new source joins what is on show. */
-interface Change {
-  /** The flight is the same as before up to this time, so those frames are kept. */
-  sameUntil?: number;
+export interface How extends Pick<Request, "sameUntil"> {
+  /** Edits in a row with the same token are one step to undo, and each replaces the one before. */
+  token?: object;
   /** Where the playhead goes. It stays put if this is left out. */
   playFrom?: number;
-  /** What to blame if the source is refused. */
-  blame?: (error: string) => string;
+  files?: [string, Uint8Array][];
+}
+
+/** Something whose choices and settings can be changed. */
+export interface Tunable {
+  readonly outline: Outline;
+  /** Returns whether the value was taken. */
+  tune(address: Address, value: number | string, token?: object): boolean;
 }
 
 /**
- * The state of the page: a scenario's source, and the record of flying it.
+ * The document: a scenario's source, its history, and the record of flying it.
  *
  * Every action makes a new source and flies that from the start. Flights are deterministic, so the past
- * comes out the same, and a saved source flies the same again. A source that is refused changes nothing.
+ * comes out the same, and a saved source flies the same again. An action that is refused changes nothing,
+ * but typed text is kept with its fault.
  */
-export class Playground implements Show {
+export class Playground implements Tunable {
   readonly player = new Player();
-  source: Source | null = null;
-  record: FlightRecord | null = null;
+  readonly flights: Flights;
   error: string | null = null;
-  /** The sources before each edit, the latest last. */
-  private history: Source[] = [];
-  /** The newest source, which the worker may not have accepted yet. Edits build on it. */
-  private pending: Source | null = null;
+  private now: Version = {
+    source: BLANK,
+    outline: outlineOf(BLANK),
+    fault: null,
+    id: "",
+    isEdited: false,
+  };
+  private past: Version[] = [];
+  private future: Version[] = [];
+  /** What to go back to if the worker refuses a file that only it reads. */
+  private accepted: [Version, Version[], Version[]] | null = null;
+  private token: object | undefined;
 
-  constructor(private readonly flyer: Flyer) {
-    if (EXAMPLES[0]) this.open(EXAMPLES[0]);
+  constructor(
+    flyer: Flyer,
+    readonly drafts: Drafts,
+  ) {
+    this.flights = new Flights(flyer);
+  }
+
+  get source(): Source {
+    return this.now.source;
+  }
+
+  get outline(): Outline {
+    return this.now.outline;
+  }
+
+  get fault(): string | null {
+    return this.now.fault;
+  }
+
+  get id(): string {
+    return this.now.id;
+  }
+
+  get record(): FlightRecord | null {
+    return this.flights.record;
+  }
+
+  /** Whether the record is the whole flight of the present text. */
+  get isFlown(): boolean {
+    return this.flights.source === this.source && !!this.record?.report;
   }
 
   get canUndo(): boolean {
-    return this.history.length > 0;
+    return this.past.length > 0;
   }
 
-  advance(elapsed: number): void {
-    if (this.record) this.player.advance(elapsed, this.record);
+  get canRedo(): boolean {
+    return this.future.length > 0;
   }
 
-  seek(time: number): void {
-    if (this.record) this.player.seek(time, this.record);
+  /** Returns whether it could be read. A draft, which has an `id`, opens even with a fault. */
+  open(source: Source, { playFrom = 0, id }: { playFrom?: number; id?: string } = {}): boolean {
+    const version = this.read(source);
+    if (version.fault !== null && id === undefined)
+      return this.refuse(`${source.fileName}: ${version.fault}`);
+    const fresh = `${Date.now()}-${Math.random().toString(36).slice(2)}`;
+    this.commit(
+      { ...version, id: id ?? fresh, isEdited: false },
+      { playFrom },
+      `${source.fileName}: `,
+    );
+    return true;
   }
 
-  open(source: Source): void {
-    this.fly(source, [], { playFrom: 0, blame: (error) => `${source.fileName}: ${error}` });
+  /** Returns whether it was taken. */
+  edit(changes: Change[], how: How = {}): boolean {
+    if (this.fault !== null)
+      return this.refuse(`The TOML has an error; fix it or undo first. It is at ${this.fault}`);
+    const { source } = (this.isRepeat(how) ? this.past.at(-1) : undefined) ?? this.now;
+    try {
+      const files = how.files ? new Map([...source.files, ...how.files]) : source.files;
+      const version = this.read({ ...changed(source, changes), files });
+      if (version.fault !== null) return this.refuse(unplaced(version.fault));
+      if (version.source.text !== this.source.text || how.files) this.commit(version, how, "");
+      return true;
+    } catch (error) {
+      return this.refuse(messageOf(error));
+    }
+  }
+
+  tune(address: Address, value: number | string, token?: object): boolean {
+    return this.edit(choose(this.outline, address, value), { token });
+  }
+
+  type(text: string, token: object): void {
+    if (text !== this.source.text)
+      this.commit(this.read({ ...this.source, text }), { token }, null);
   }
 
   undo(): void {
-    const earlier = this.history.at(-1);
-    if (earlier) this.fly(earlier, this.history.slice(0, -1), {});
+    const earlier = this.past.at(-1);
+    if (earlier) this.travel(earlier, this.past.slice(0, -1), [...this.future, this.now]);
   }
 
-  /** Changes keys of the scenario's `[pilot]`. */
-  setPilot(entries: Entries): void {
-    this.edit((source) => withKeys(source, "pilot", entries), { playFrom: 0 });
+  redo(): void {
+    const later = this.future.at(-1);
+    if (later) this.travel(later, [...this.past, this.now], this.future.slice(0, -1));
   }
 
-  throwBall({ from, target, speed }: Throw): void {
-    const aim: Entries = target === "vehicle" ? { aim: "lead" } : { target };
-    const kind = this.record?.world.ball ?? "tennis";
-    this.throwNow((source, at) =>
-      withItem(source, "ball", { kind, at, position: from, ...aim, speed }),
-    );
+  /** Takes back the edits that were made with this token, as if they had not been. */
+  cancel(token: object): void {
+    if (!this.isRepeat({ token })) return;
+    this.undo();
+    this.future = [];
   }
 
-  /** Opens a scenario with the files beside it, or adds throws, clouds and a model to the present one. */
-  async openFiles(chosen: File[]): Promise<void> {
-    const files: [string, Uint8Array][] = [];
-    let name = "";
+  private isRepeat({ token }: How): boolean {
+    return token !== undefined && token === this.token;
+  }
+
+  private read(source: Source): Version {
     try {
-      for (const file of chosen) {
-        name = file.name;
-        files.push([name, new Uint8Array(await file.arrayBuffer())]);
-      }
-      const scenario = files.find(([name]) => /\.toml$/i.test(name));
-      name = scenario?.[0] ?? name;
-      if (scenario)
-        this.open({
-          fileName: name,
-          text: readText(scenario[1]),
-          files: new Map([...(this.source?.files ?? []), ...files]),
-        });
-      else this.attach(files);
+      return { ...this.now, source, outline: outlineOf(source), fault: null, isEdited: true };
     } catch (error) {
-      this.error = `${name}: ${messageOf(error)}`;
+      return { ...this.now, source, fault: messageOf(error), isEdited: true };
     }
   }
 
-  private attach(files: [string, Uint8Array][]): void {
-    const named = (pattern: RegExp) =>
-      files.map(([name]) => name).filter((name) => pattern.test(name));
-    const [clouds, throws] = [named(/\.(pcd|ply)$/i), named(/\.(csv|tsv|txt)$/i)];
-    const [model] = named(/\.onnx$/i);
-    const stranger = named(/^/).find((name) => ![...clouds, ...throws, model].includes(name));
-    if (stranger !== undefined) {
-      this.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply), YOLO models (.onnx) and flights (.mcap, .ulg, .tlog)`;
-      return;
-    }
-    const addAll = (source: Source, at: number) => {
-      let next = withFiles(source, files);
-      if (model) next = withKeys(next, "pilot", { sensing: "camera", detector: "yolo", model });
-      for (const file of clouds) next = withItem(next, "obstacle", { shape: "cloud", file });
-      for (const [place, recording] of throws.entries()) {
-        next = withItem(next, "ball", { at: at + 0.3 + 2 * place, recording, aim: "lead" });
-      }
-      return next;
-    };
-    // A cloud or a model is there from the start, and a file may replace one of the same name.
-    const changesPast =
-      throws.length < files.length || files.some(([name]) => this.source?.files.has(name));
-    if (files.length > 0) this.throwNow(addAll, 2 * throws.length, changesPast);
+  private commit(version: Version, how: How, blame: string | null): void {
+    const canWait = this.isRepeat(how);
+    const sameUntil = this.flights.source === this.source ? how.sameUntil : 0;
+    const past =
+      canWait || this.now.id === "" ? this.past : [...this.past.slice(-MOST_UNDOS), this.now];
+    this.become(version, past, []);
+    [this.token, this.error] = [how.token, null];
+    this.fly({ sameUntil, canWait }, how.playFrom, blame);
   }
 
-  /** Makes an edit that takes effect at the playhead and goes on for `lasting` seconds, and plays on. */
-  private throwNow(
-    change: (source: Source, at: number) => Source,
-    lasting = 0,
-    changesPast = false,
+  private travel(version: Version, past: Version[], future: Version[]): void {
+    const playFrom = version.id === this.id ? undefined : 0;
+    this.become(version, past, future);
+    [this.token, this.error] = [undefined, null];
+    this.fly({}, playFrom, null);
+  }
+
+  private become(version: Version, past: Version[], future: Version[]): void {
+    const isUndone = version.id === this.id && this.now.isEdited;
+    [this.now, this.past, this.future] = [version, past, future];
+    if (version.isEdited || isUndone)
+      this.drafts.keep(version.id, version.outline.name, version.source);
+    this.drafts.show(version.id);
+  }
+
+  /** A refusal goes back, and is reported after `blame`. With none, it becomes the text's fault. */
+  private fly(
+    how: Pick<Request, "sameUntil" | "canWait">,
+    playFrom: number | undefined,
+    blame: string | null,
   ): void {
-    const { record, player } = this;
-    if (!record) return;
-    // Nothing can be thrown after a crash, so that goes back to before it.
-    const hasCrashed = record.report?.outcome === "collision" && player.time >= record.end - 0.3;
-    const now = hasCrashed ? Math.max(record.end - 2, 0) : player.time;
-    const duration = Math.ceil(now + lasting + AFTER_THROW);
-    const edit = (source: Source) => {
-      const next = change(source, now + 0.01);
-      return duration > record.world.duration ? withKeys(next, "", { duration }) : next;
-    };
-    this.edit(edit, { sameUntil: changesPast ? 0 : now, playFrom: now });
-    player.isPlaying = true;
-  }
-
-  private edit(change: (source: Source) => Source, how: Change): void {
-    const before = this.pending;
-    if (!before) return;
-    // The user never sees the text that an edit makes, so a place in it would mean nothing.
-    const blame = (error: string) => error.replace(/^line \d+, column \d+: /, "");
-    const sameUntil = before === this.source ? how.sameUntil : 0;
-    this.fly(change(before), [...this.history, before], { ...how, sameUntil, blame });
-  }
-
-  private fly(source: Source, history: Source[], { sameUntil = 0, playFrom, blame }: Change): void {
-    const kept = this.record?.frames.filter((frame) => frame.time <= sameUntil) ?? [];
-    let record: FlightRecord | null = null;
-    this.pending = source;
-    this.flyer.fly(source, kept.at(-1)?.time ?? 0, (news) => {
-      if ("error" in news) {
-        this.refuse(blame?.(news.error) ?? news.error, record !== null);
-      } else if ("world" in news) {
-        record = new FlightRecord(news.world);
-        record.add(kept);
-        [this.source, this.history, this.record] = [source, history, record];
-        if (blame) this.error = null;
+    const [version, past, future] = [this.now, this.past, this.future];
+    if (version.fault !== null) return;
+    this.flights.fly({
+      ...how,
+      source: version.source,
+      isEager: playFrom !== undefined,
+      onShow: () => {
+        this.accepted = [version, past, future];
         this.player.time = playFrom ?? this.player.time;
-      } else if (record && "frames" in news) {
-        record.add(news.frames);
-      } else if (record && "report" in news) {
-        record.report = news.report;
-        this.player.seek(this.player.time, record);
-      }
+      },
+      onRefusal: (error) => {
+        if (version !== this.now) return;
+        if (blame === null || !this.accepted || this.accepted[0] === version) {
+          this.now = { ...version, fault: error };
+          return;
+        }
+        this.travel(...this.accepted);
+        this.refuse(blame ? blame + error : unplaced(error));
+      },
     });
   }
 
-  private refuse(error: string, wasFlying: boolean): void {
+  private refuse(error: string): false {
     this.error = error;
-    this.pending = this.source;
-    // Asking for the refused flight cancelled the one on show, if that was still arriving.
-    if (!wasFlying && this.source && this.record?.report === null) {
-      this.fly(this.source, this.history, { sameUntil: this.record.end });
-    }
+    return false;
   }
+}
+
+/** The user never saw the text that a refused edit made, so a place in it would mean nothing. */
+function unplaced(error: string): string {
+  const message = error.replace(/^line \d+, column \d+: /, "");
+  return /^\S+\.\w+:/.test(message) ? message : message.charAt(0).toUpperCase() + message.slice(1);
 }

@@ -1,15 +1,17 @@
+import type { Source } from "../flight/types";
 import { messageOf } from "../flight/types";
 import type { Listed } from "../watch/types";
 import { Watched } from "../watch/watched";
-import { EXAMPLES } from "./examples";
+import { EXAMPLES } from "../scenario/examples";
+import { followAddress, inAddress } from "./address";
+import { openFiles } from "./opening";
 import type { Show } from "./player";
 import type { Playground } from "./playground";
+import type { Studio } from "./studio";
 
 /** Between two looks at the server's list, in milliseconds. */
 const POLL = 1500;
 const FLIGHT_FILE = /\.(mcap|ulg|ulog|tlog)$/i;
-
-const flightInAddress = () => new URLSearchParams(location.hash.slice(1)).get("flight");
 
 /** What the page shows: the playground, or a real flight. */
 export class Session {
@@ -20,16 +22,50 @@ export class Session {
   file: File | null = null;
   private readonly noticed = new Set<string>();
   /** The flight that the page's address asks for, until the list has come. */
-  private linked = flightInAddress();
+  private linked = inAddress("flight");
   /** Counts what has been asked for, so that something slow to open does not displace what came after. */
   private requests = 0;
 
-  constructor(readonly playground: Playground) {
-    if (document.querySelector("meta[name=jink-server]")) void this.poll();
+  /** The source that the address was for. Once there is another, a reload must not bring this one back. */
+  private addressed: Source | null = null;
+  readonly playground: Playground;
+
+  constructor(readonly studio: Studio) {
+    this.playground = studio.playground;
   }
 
   get show(): Show {
-    return this.watched ?? this.playground;
+    return this.watched ?? this.studio;
+  }
+
+  /** Opens what the address asks for, or else what the user was last working on, or else the first example. */
+  async start(): Promise<void> {
+    const { studio, playground } = this;
+    await playground.drafts.load();
+    const draft = playground.drafts.all.find(({ isOpen }) => isOpen);
+    if (!(await this.followAddress())) {
+      const { error } = playground;
+      if (draft && !studio.isEmbedded) studio.open(draft.source, { id: draft.id });
+      else if (EXAMPLES[0]) studio.open(EXAMPLES[0]);
+      playground.error = error;
+    }
+    addEventListener("hashchange", () => void this.followAddress());
+    if (document.querySelector("meta[name=jink-server]") && !studio.isEmbedded) void this.poll();
+  }
+
+  advance(elapsed: number): void {
+    this.show.advance(elapsed);
+    if (this.addressed && this.addressed !== this.playground.source && !this.studio.isEmbedded) {
+      this.addressed = null;
+      history.replaceState(null, "", location.pathname);
+    }
+  }
+
+  private async followAddress(): Promise<boolean> {
+    if (!(await followAddress(this.studio))) return false;
+    this.watched?.close();
+    [this.watched, this.addressed] = [null, this.playground.source];
+    return true;
   }
 
   /** Shows the playground if there is nothing to watch. */
@@ -37,6 +73,7 @@ export class Session {
     this.requests++;
     this.watched?.close();
     this.watched = watched;
+    if (watched) this.studio.enter("fly");
     this.playground.error = null;
     const hash = watched?.id ? `#flight=${encodeURIComponent(watched.id)}` : "";
     history.replaceState(null, "", location.pathname + hash);
@@ -45,8 +82,11 @@ export class Session {
   async openFiles(files: File[]): Promise<void> {
     const file = files.find(({ name }) => FLIGHT_FILE.test(name));
     if (!file) {
-      await this.playground.openFiles(files);
-      if (this.playground.error === null) this.watch(null);
+      this.playground.error = null;
+      await openFiles(this.playground, files);
+      if ((this.playground.error as string | null) !== null) return;
+      this.watch(null);
+      this.studio.showScene();
       return;
     }
     await this.attempt(file.name, async (isWanted) => {
@@ -66,8 +106,7 @@ export class Session {
       const source = await watched.remake();
       if (!isWanted()) return;
       this.watch(null);
-      this.playground.open(source);
-      this.playground.player.isPlaying = true;
+      this.studio.open(source);
     });
   }
 
@@ -84,7 +123,7 @@ export class Session {
   }
 
   private async poll(): Promise<void> {
-    addEventListener("hashchange", () => (this.linked = flightInAddress()));
+    addEventListener("hashchange", () => (this.linked = inAddress("flight")));
     for (;;) {
       try {
         const response = await fetch("api/flights", { signal: AbortSignal.timeout(5000) });
@@ -105,7 +144,7 @@ export class Session {
     this.linked = null;
     const isIdle = watched
       ? watched.isFollowing && watched.silence > 2
-      : !playground.canUndo && (playground.source ?? EXAMPLES[0]) === EXAMPLES[0];
+      : !playground.canUndo && !this.addressed && this.studio.mode === "fly";
     const fresh = flights.filter(({ id, is_live }) => is_live && !this.noticed.has(id));
     // A vehicle that starts again is listed before its last flight has fallen silent.
     for (const { id, name } of fresh)

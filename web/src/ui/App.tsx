@@ -1,23 +1,14 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import type { Session } from "../state/session";
-import type { LayerName } from "../views/layers";
-import { LAYERS } from "../views/layers";
 import { Dashboard } from "./dashboard/Dashboard";
-import { Download, FlightControls, FlightPicker } from "./dashboard/FlightControls";
-import type { Layout } from "./Header";
 import { Header } from "./Header";
-import { useDrop, usePlayback, useShortcuts, useTheme } from "./hooks";
-import { PlaygroundControls, Save } from "./PlaygroundControls";
+import { useDrop, usePlayback, useTheme } from "./hooks";
+import { useShortcuts } from "./shortcuts";
 import { Simulated } from "./Simulated";
-import { isWide } from "./Stage";
+import type { Look } from "./Stage";
 
 export function App({ session }: { session: Session }): JSX.Element {
-  const { playground, watched } = session;
-  const [layout, setLayout] = useState<Layout>(() => (isWide() ? "both" : "3d"));
-  const [layers, setLayers] = useState<ReadonlySet<LayerName>>(
-    new Set(LAYERS.map(({ name }) => name)),
-  );
+  const { studio, playground, watched } = session;
   const [palette, switchTheme] = useTheme();
   usePlayback(session);
   useShortcuts(session);
@@ -38,29 +29,24 @@ export function App({ session }: { session: Session }): JSX.Element {
       )}
     </>
   );
-  const look = { layout, layers, onLayers: setLayers, palette, notices };
+  const { viewpoint, layers, isEmbedded, isPresenting, mode } = studio;
+  const look: Look = {
+    viewpoint,
+    layers,
+    onLayers: (chosen) => (studio.layers = chosen),
+    palette,
+    notices,
+  };
   return (
-    <>
-      <Header
-        layout={layout}
-        onLayout={setLayout}
-        onTheme={switchTheme}
-        onFiles={(files) => void session.openFiles(files)}
-        choices={
-          watched ? (
-            <FlightControls session={session} watched={watched} />
-          ) : (
-            <PlaygroundControls playground={playground} />
-          )
-        }
-        picker={<FlightPicker session={session} />}
-        keep={watched ? <Download watched={watched} /> : <Save playground={playground} />}
-      />
+    <div
+      class={`shell in-${mode}${isEmbedded ? " embedded" : ""}${isPresenting ? " presenting" : ""}`}
+    >
+      {!isEmbedded && !isPresenting && <Header session={session} onTheme={switchTheme} />}
       {watched ? (
         <Dashboard key={watched} watched={watched} look={look} />
       ) : (
-        <Simulated playground={playground} look={look} />
+        <Simulated studio={studio} look={look} />
       )}
-    </>
+    </div>
   );
 }

@@ -3,7 +3,7 @@ import { useEffect, useMemo, useRef } from "preact/hooks";
 import { Viewfinder } from "../../pkg/jink_wasm.js";
 import type { Moment } from "../flight/record";
 import type { CameraInfo, Images, Sight, Source } from "../flight/types";
-import type { Entries } from "../state/edits";
+import type { Tunable } from "../state/playground";
 import type { ImageKind } from "../views/images";
 import { DEEPEST, paintImage } from "../views/images";
 import type { Palette } from "../views/palette";
@@ -31,11 +31,11 @@ interface Props {
   camera: CameraInfo;
   moment: Moment;
   palette: Palette;
-  onPilot: (entries: Entries) => void;
+  tunable: Tunable;
 }
 
 /** The last frame that the pilot got, and what it made of it. */
-export function CameraStrip({ source, camera, moment, palette, onPilot }: Props): JSX.Element {
+export function CameraStrip({ source, camera, moment, palette, tunable }: Props): JSX.Element {
   const viewfinder = useMemo(
     () => new Viewfinder(source.text, source.files as Map<string, Uint8Array>),
     [source],
@@ -63,7 +63,7 @@ export function CameraStrip({ source, camera, moment, palette, onPilot }: Props)
             label="Detector"
             value={camera.detector}
             options={DETECTORS}
-            onChange={(detector) => onPilot({ detector })}
+            onChange={(detector) => tunable.tune({ table: "pilot", key: "detector" }, detector)}
           />
         </div>
         <div class="field">
@@ -72,7 +72,7 @@ export function CameraStrip({ source, camera, moment, palette, onPilot }: Props)
             label="Gaze"
             value={moment.world.gaze}
             options={GAZES}
-            onChange={(gaze) => onPilot({ gaze })}
+            onChange={(gaze) => tunable.tune({ table: "pilot", key: "gaze" }, gaze)}
           />
         </div>
         {snapshot.sight ? (

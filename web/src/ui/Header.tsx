@@ -1,65 +1,139 @@
-import type { ComponentChildren, JSX } from "preact";
+import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
+import { EXAMPLES } from "../scenario/examples";
+import { METHOD, SENSING } from "../scenario/settings";
+import type { Session } from "../state/session";
+import type { Mode, Studio } from "../state/studio";
 import { Choice } from "./Choice";
+import { Download, FlightControls, FlightPicker } from "./dashboard/FlightControls";
+import { FileMenu } from "./FileMenu";
 import { Icon } from "./Icon";
+import { Control } from "./panels/Fields";
+import { present } from "./presenting";
+import { Share } from "./Share";
 
-export type Layout = "3d" | "2d" | "both";
-
-const LAYOUTS = [
-  { value: "3d", text: "3D" },
-  { value: "2d", text: "2D" },
-  { value: "both", text: "Both" },
-] as const;
-
-interface Props {
-  /** The controls of what is on show, the way to another flight, and the way to keep this one. */
-  choices: ComponentChildren;
-  picker: ComponentChildren;
-  keep: ComponentChildren;
-  layout: Layout;
-  onLayout: (layout: Layout) => void;
-  onTheme: () => void;
-  onFiles: (files: File[]) => void;
-}
+const MODES: { value: Mode; text: string; help: string }[] = [
+  { value: "fly", text: "Fly", help: "Watch, and play along" },
+  { value: "edit", text: "Edit", help: "Change the world, the vehicle and the pilot" },
+  { value: "compare", text: "Compare", help: "Other methods or settings on this scenario" },
+  { value: "inside", text: "Inside", help: "Step through one planning cycle" },
+  { value: "map", text: "Dodge map", help: "Will my drone dodge?" },
+  { value: "learn", text: "Learn", help: "Six short lessons" },
+];
 
 export function Header({
-  choices,
-  picker,
-  keep,
-  layout,
-  onLayout,
+  session,
   onTheme,
-  onFiles,
-}: Props): JSX.Element {
+}: {
+  session: Session;
+  onTheme: () => void;
+}): JSX.Element {
+  const { studio, playground, watched } = session;
   const chooser = useRef<HTMLInputElement>(null);
+  const choose = () => chooser.current?.click();
   return (
     <header>
       <h1>Jink</h1>
-      {choices}
+      {watched ? (
+        <FlightControls session={session} watched={watched} />
+      ) : (
+        <>
+          <ScenarioPicker studio={studio} />
+          <div class="pilot" inert={studio.mode === "map"}>
+            <Control of={playground} address={METHOD} />
+            <Control of={playground} address={SENSING} />
+          </div>
+          <Choice
+            label="Mode"
+            value={studio.mode}
+            options={MODES}
+            onChange={(mode) => studio.enter(mode)}
+          />
+        </>
+      )}
       <div class="field files">
-        {picker}
-        <button
-          title="A scenario (.toml), a recorded throw (.csv), a point cloud (.pcd, .ply), a YOLO model (.onnx) or a flight (.mcap, .ulg, .tlog). You can also drop them on the page."
-          onClick={() => chooser.current?.click()}
-        >
-          Open…
-        </button>
+        <FlightPicker session={session} />
+        {watched ? (
+          <>
+            <button onClick={choose}>Open…</button>
+            <Download watched={watched} />
+          </>
+        ) : (
+          <>
+            <FileMenu studio={studio} onOpen={choose} />
+            <Share studio={studio} />
+            <button
+              class="square wide-only"
+              aria-label="Present"
+              title="Present"
+              onClick={() => present(studio, true)}
+            >
+              <Icon name="present" />
+            </button>
+          </>
+        )}
         <input
           ref={chooser}
           type="file"
           hidden
           multiple
           onChange={({ currentTarget }) => {
-            onFiles([...(currentTarget.files ?? [])]);
+            void session.openFiles([...(currentTarget.files ?? [])]);
             currentTarget.value = "";
           }}
         />
-        {keep}
+        <button class="square" aria-label="Switch between light and dark" onClick={onTheme}>
+          <Icon name="theme" />
+        </button>
       </div>
-      <Choice label="View" value={layout} options={LAYOUTS} onChange={onLayout} />
-      <button class="square" aria-label="Switch between light and dark" onClick={onTheme}>
-        <Icon name="theme" />
-      </button>
     </header>
+  );
+}
+
+const dates = new Intl.DateTimeFormat(undefined, {
+  day: "numeric",
+  month: "short",
+  hour: "2-digit",
+  minute: "2-digit",
+});
+
+function ScenarioPicker({ studio }: { studio: Studio }): JSX.Element {
+  const { source, outline, drafts, id } = studio.playground;
+  const [example, draft] = [
+    EXAMPLES.find((each) => each === source),
+    drafts.all.find((each) => each.id === id),
+  ];
+  const open = (value: string) => {
+    const [chosen, kept] = [
+      EXAMPLES.find(({ fileName }) => fileName === value),
+      drafts.all.find((each) => each.id === value),
+    ];
+    if (chosen) studio.open(chosen);
+    else if (kept) studio.open(kept.source, { id: kept.id });
+  };
+  const others = drafts.all.filter((each) => each !== draft);
+  return (
+    <select
+      class="scenarios"
+      aria-label="Scenario"
+      value={example?.fileName ?? ""}
+      onChange={({ currentTarget }) => open(currentTarget.value)}
+    >
+      {!example && <option value="">{outline.name + (draft ? ", edited" : "")}</option>}
+      <optgroup label="Examples">
+        {EXAMPLES.map(({ title, fileName }) => (
+          <option key={fileName} value={fileName}>
+            {title}
+          </option>
+        ))}
+      </optgroup>
+      {others.length > 0 && (
+        <optgroup label="Saved in this browser">
+          {others.map(({ id, name, savedAt }) => (
+            <option key={id} value={id}>{`${name}, ${dates.format(savedAt)}`}</option>
+          ))}
+        </optgroup>
+      )}
+    </select>
   );
 }

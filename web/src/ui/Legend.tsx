@@ -6,14 +6,15 @@ import { LAYERS } from "../views/layers";
 interface Props {
   layers: ReadonlySet<LayerName>;
   onChange: (layers: ReadonlySet<LayerName>) => void;
-  startsOpen: boolean;
   /** Those that this flight has. */
   present: ReadonlySet<LayerName>;
 }
 
 /** Names each layer, and turns it on and off. */
-export function Legend({ layers, onChange, startsOpen, present }: Props): JSX.Element {
-  const [isOpen, setOpen] = useState(startsOpen);
+export function Legend({ layers, onChange, present }: Props): JSX.Element {
+  const [isOpen, setOpen] = useState(
+    () => matchMedia("(min-width: 900px) and (min-height: 760px)").matches,
+  );
   const shown = LAYERS.filter(({ name }) => present.has(name));
   const toggle = (name: LayerName) =>
     onChange(

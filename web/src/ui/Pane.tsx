@@ -1,143 +1,148 @@
-import type { JSX, TargetedPointerEvent } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { isUsable } from "../editing/editor";
+import type { Hand, Pin } from "../editing/hand";
 import type { Moment } from "../flight/record";
 import { messageOf } from "../flight/types";
-import type { Throw } from "../state/playground";
-import { throwOfDrag } from "../views/aiming";
+import { FlatView } from "../views/flat";
 import type { Palette } from "../views/palette";
+import { SpaceView } from "../views/space";
 import type { Stroke } from "../views/strokes";
 import type { Pixel, View } from "../views/view";
+import type { Viewpoint } from "../views/viewpoint";
+import { Pointers } from "./pointers";
 
-export type Tool = "throw" | "look";
-
-interface Props {
-  name: string;
-  label: string;
-  create: (canvas: HTMLCanvasElement) => View;
-  moment: Moment | null;
+/** What one pane shows. */
+export interface Picture {
+  moment: Moment;
   strokes: Stroke[];
-  palette: Palette;
-  tool: Tool;
-  /** A drag to throw has begun or moved. It may not be a throw yet. */
-  onAim: (aim: Throw | null) => void;
-  /** It has ended, with a throw or without. */
-  onRelease: (aim: Throw | null) => void;
+  pins?: Pin[];
+  /** Names it, where there are several side by side. */
+  title?: string;
 }
 
+interface Props {
+  kind: "space" | "flat";
+  viewpoint: Viewpoint;
+  picture: Picture | undefined;
+  palette: Palette;
+  hand: Hand | undefined;
+  children: ComponentChildren;
+}
+
+const TURNS: Record<string, Pixel> = { a: [40, 0], d: [-40, 0], w: [0, 40], s: [0, -40] };
+
 /** One view, with the pointer and the keys that work it. */
-export function Pane({
-  name,
-  label,
-  create,
-  moment,
-  strokes,
-  palette,
-  tool,
-  onAim,
-  onRelease,
-}: Props): JSX.Element {
+export function Pane({ kind, viewpoint, picture, palette, hand, children }: Props): JSX.Element {
   const canvas = useRef<HTMLCanvasElement>(null);
-  const view = useRef<View | null>(null);
-  const drag = useRef<{ pointer: number; from: Pixel; last: Pixel; isThrow: boolean } | null>(null);
-  const [failure, setFailure] = useState<string | null>(null);
-  /** Counts changes of the camera and of the canvas's size, each of which needs a new picture. */
-  const [changes, setChanges] = useState(0);
-  const changed = () => setChanges((count) => count + 1);
+  const [[view, pointers], setView] = useState<[View, Pointers] | []>([]);
+  const [resizes, setResizes] = useState(0);
+  const label = `${kind === "space" ? "3D" : "2D"} view${picture?.title ? ` of ${picture.title}` : ""}`;
 
   useLayoutEffect(() => {
     if (!canvas.current) return;
     try {
-      view.current = create(canvas.current);
+      const made: View = new (kind === "space" ? SpaceView : FlatView)(canvas.current, viewpoint);
+      const [observer, own] = [
+        new ResizeObserver(() => setResizes((count) => count + 1)),
+        new Pointers(made),
+      ];
+      observer.observe(canvas.current);
+      setView([made, own]);
+      return () => {
+        observer.disconnect();
+        own.end(false);
+        made.dispose?.();
+      };
     } catch (error) {
-      setFailure(messageOf(error));
+      viewpoint.spaceFailure = messageOf(error);
     }
-    const observer = new ResizeObserver(changed);
-    observer.observe(canvas.current);
-    return () => {
-      observer.disconnect();
-      view.current?.dispose?.();
-    };
-  }, [create]);
+  }, []);
 
   useLayoutEffect(() => {
-    if (moment) view.current?.draw(moment, strokes, palette);
-  }, [moment, strokes, palette, changes]);
-
-  const aimAt = (from: Pixel, to: Pixel) =>
-    view.current && moment ? throwOfDrag(view.current, moment, from, to) : null;
-
-  const press = (event: TargetedPointerEvent<HTMLCanvasElement>) => {
-    if (drag.current) return;
-    event.currentTarget.setPointerCapture(event.pointerId);
-    const from: Pixel = [event.offsetX, event.offsetY];
-    const isThrow = tool === "throw" && event.button === 0 && !event.shiftKey;
-    drag.current = { pointer: event.pointerId, from, last: from, isThrow };
-    if (isThrow) onAim(null);
-  };
-
-  const move = ({ pointerId, offsetX, offsetY }: PointerEvent) => {
-    if (drag.current?.pointer !== pointerId) return;
-    const { from, last, isThrow } = drag.current;
-    drag.current.last = [offsetX, offsetY];
-    if (isThrow) onAim(aimAt(from, drag.current.last));
-    else view.current?.look([offsetX - last[0], offsetY - last[1]]);
-    changed();
-  };
-
-  const finish = (isWanted: boolean) => {
-    if (drag.current?.isThrow)
-      onRelease(isWanted ? aimAt(drag.current.from, drag.current.last) : null);
-    drag.current = null;
-  };
-
-  const zoom = (factor: number) => {
-    view.current?.zoom(factor);
-    changed();
-  };
+    if (!view || !picture || !canvas.current) return;
+    const screen = {
+      canvas: canvas.current,
+      label: picture.title,
+      redraw: () => view.draw(picture.moment, picture.strokes, palette),
+    };
+    screen.redraw();
+    viewpoint.screens.add(screen);
+    return () => viewpoint.screens.delete(screen);
+  }, [view, picture, palette, resizes, viewpoint.key]);
 
   const key = (event: KeyboardEvent) => {
-    const turn = ({ a: [40, 0], d: [-40, 0], w: [0, 40], s: [0, -40] } as Record<string, Pixel>)[
-      event.key
-    ];
+    const turn = TURNS[event.key.toLowerCase()];
     if (event.ctrlKey || event.metaKey) return;
-    if (turn) view.current?.look(turn);
-    if (event.key === "Escape") finish(false);
-    changed();
+    if (turn) view?.look(turn, event.shiftKey);
+    if (event.key === "Enter") pointers?.click(hand);
+    if (event.key === "Escape" && pointers?.end(false)) event.preventDefault();
   };
 
   return (
-    <div class={`pane ${name}`}>
+    <div class={`pane ${kind}`}>
       <canvas
         ref={canvas}
-        class={tool}
         role="img"
-        aria-label={`${label}. W, A, S and D move the camera.`}
+        aria-label={`${label}. W, A, S and D move the camera, and Enter clicks in the middle.`}
         tabIndex={0}
-        onPointerDown={press}
-        onPointerMove={move}
-        onPointerUp={() => finish(true)}
-        onPointerCancel={() => finish(false)}
+        onPointerDown={(event) => {
+          event.currentTarget.setPointerCapture(event.pointerId);
+          pointers?.press(event, hand);
+        }}
+        onPointerMove={(event) => {
+          if (pointers?.isDown) pointers.move(event);
+          else if (view)
+            event.currentTarget.style.cursor =
+              hand?.cursor(view, [event.offsetX, event.offsetY]) ?? "grab";
+        }}
+        onPointerUp={(event) => pointers?.release(event, true)}
+        onPointerCancel={(event) => pointers?.release(event, false)}
         onContextMenu={(event) => event.preventDefault()}
         onKeyDown={key}
         onWheel={(event) => {
           event.preventDefault();
-          zoom(Math.exp(event.deltaY * (event.deltaMode === 0 ? 0.0012 : 0.04)));
+          view?.zoom(Math.exp(event.deltaY * (event.deltaMode === 0 ? 0.0012 : 0.04)));
         }}
       />
-      {failure === null ? (
-        <div class="zoom card">
-          <button aria-label={`Zoom in, ${label}`} onClick={() => zoom(0.8)}>
-            +
-          </button>
-          <button aria-label={`Zoom out, ${label}`} onClick={() => zoom(1.25)}>
+      {view && picture?.pins && <Pins view={view} pins={picture.pins} />}
+      {picture?.title && <p class="pane-title">{picture.title}</p>}
+      {children && (
+        <div class="lens card">
+          {children}
+          <button class="square" aria-label={`Zoom out, ${label}`} onClick={() => view?.zoom(1.25)}>
             −
           </button>
+          <button class="square" aria-label={`Zoom in, ${label}`} onClick={() => view?.zoom(0.8)}>
+            +
+          </button>
         </div>
-      ) : (
-        <p class="splash">
-          The {label} cannot be drawn: {failure}.
-        </p>
       )}
     </div>
+  );
+}
+
+const GLYPHS = { grip: "", lift: "M-3-1.5 0-4.5l3 3zM-3 1.5l3 3 3-3z", more: "M-3 0h6M0-3v6" };
+
+/** Handles and labels keep their size at any distance, so they lie over the canvas. */
+function Pins({ view, pins }: { view: View; pins: Pin[] }): JSX.Element {
+  const placed = pins
+    .filter((pin) => isUsable(view, pin))
+    .map((pin) => ({ ...pin, pixel: view.pixelOf(pin.at) }));
+  return (
+    <svg class="pins" aria-hidden="true">
+      {placed.map(({ kind, name, pixel: [x, y] }) =>
+        !Number.isFinite(x + y) ? null : kind === "label" ? (
+          <text x={x} y={y - 13}>
+            {name}
+          </text>
+        ) : (
+          <g class={kind} data-handle={name} transform={`translate(${x} ${y})`}>
+            <circle r={kind === "lift" ? 8 : 5.5} />
+            <path d={GLYPHS[kind]} />
+          </g>
+        ),
+      )}
+    </svg>
   );
 }

@@ -1,78 +1,119 @@
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import type { Playground, Throw } from "../state/playground";
-import { throwFromAhead } from "../views/aiming";
+import { marksOf } from "../flight/marks";
+import type { Report } from "../flight/types";
+import type { Studio } from "../state/studio";
 import { CameraStrip } from "./CameraStrip";
-import { useEditingKeys } from "./hooks";
-import type { Tool } from "./Pane";
+import { Icon } from "./Icon";
+import { Lanes } from "./Lanes";
+import { ComparePanel } from "./panels/ComparePanel";
+import { EditPanel } from "./panels/EditPanel";
+import { InsidePanel } from "./panels/InsidePanel";
+import { LearnPanel } from "./panels/LearnPanel";
+import { MapPage } from "./panels/MapPage";
+import { layersIn, usePictures } from "./pictures";
+import { present } from "./presenting";
 import type { Look } from "./Stage";
 import { Stage } from "./Stage";
 import { Status } from "./Status";
 import { Tools } from "./Tools";
-import { Transport } from "./Transport";
+import { MarkKeys, Transport } from "./Transport";
 
-/** The playground's flight, and the means to throw things at it. */
-export function Simulated({
-  playground,
-  look,
-}: {
-  playground: Playground;
-  look: Look;
-}): JSX.Element {
-  const { player, record, source } = playground;
-  const camera = record?.world.camera;
-  const report = record?.report;
-  const [tool, setTool] = useState<Tool>("throw");
-  const [aim, setAim] = useState<Throw | null>(null);
+const PANELS = {
+  fly: null,
+  map: null,
+  edit: EditPanel,
+  compare: ComparePanel,
+  inside: InsidePanel,
+  learn: LearnPanel,
+};
 
-  // While these stay the same, as they do in a pause, the panes draw nothing.
-  const time = Math.min(player.time, record?.end ?? 0);
-  const moment = useMemo(
-    () => record?.at(time) ?? null,
-    [record, time, record?.frames.length === 0],
+/** The playground: its flight, and the panel of the mode that it is in. */
+export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX.Element {
+  const { playground, mode, isEmbedded, isPresenting, extent } = studio;
+  const { record, flights } = playground;
+  const [hasLanes, setLanes] = useState(
+    () => matchMedia("(min-width: 900px) and (min-height: 820px)").matches,
+  );
+  const pictures = usePictures(studio);
+  const marks = useMemo(
+    () => (record ? marksOf(record) : []),
+    [record, record?.report, record?.spells.length, record?.throws.size],
   );
 
-  const throwOne = () => moment && playground.throwBall(throwFromAhead(moment));
-  const onAim = (next: Throw | null) => {
-    player.isHeld = true;
-    setAim(next);
-  };
-  const onRelease = (thrown: Throw | null) => {
-    player.isHeld = false;
-    setAim(null);
-    if (thrown) playground.throwBall(thrown);
-  };
-  useEditingKeys(() => playground.undo(), throwOne);
+  const leave = isPresenting && (
+    <button class="leave card" onClick={() => present(studio, false)}>
+      Stop presenting
+    </button>
+  );
+  if (mode === "map") return <MapPage studio={studio}>{[look.notices, leave]}</MapPage>;
 
+  const [moment, camera, report] = [pictures[0]?.moment, record?.world.camera, record?.report];
+  const [Panel, isBare] = [
+    isEmbedded && mode !== "learn" ? null : PANELS[mode],
+    isEmbedded || isPresenting,
+  ];
+  const length = (report ? extent.end : record?.world.duration) ?? 1;
+  const hand = mode === "edit" ? studio.editor : mode === "inside" ? undefined : studio.companion;
   const warnings = [...(record?.world.warnings ?? []), ...(report?.warnings ?? [])];
+  const isWatching = mode === "fly" || mode === "learn";
   return (
     <>
-      <Stage {...{ look, record, moment }} throwing={{ tool, aim, onAim, onRelease }}>
-        {moment && <Status moment={moment} warnings={warnings} />}
-        <Tools playground={playground} tool={tool} aim={aim} onTool={setTool} onThrow={throwOne} />
-      </Stage>
-      {source && camera && moment && (
+      <div class="workspace">
+        <Stage {...{ look, pictures, hand }} present={layersIn(studio)}>
+          {moment && isWatching && <Status moment={moment} warnings={warnings} />}
+          {mode !== "inside" && <Tools studio={studio} />}
+          {!moment && playground.fault === null && <p class="splash">Getting ready to fly…</p>}
+          {leave}
+        </Stage>
+        {Panel && <Panel studio={studio} />}
+      </div>
+      {flights.source && camera && moment && isWatching && !isEmbedded && (
         <CameraStrip
-          {...{ source, camera, moment }}
+          source={flights.source}
+          {...{ camera, moment }}
           palette={look.palette}
-          onPilot={(entries) => playground.setPilot(entries)}
+          tunable={playground}
         />
       )}
       <Transport
-        show={playground}
-        length={(report ? record.end : record?.world.duration) ?? 1}
+        show={studio}
+        {...{ length, marks }}
         spells={record?.spells ?? []}
-        throws={[...(record?.throws.values() ?? [])]}
+        above={
+          hasLanes && !isBare && <Lanes {...{ studio, length, marks }} palette={look.palette} />
+        }
       >
-        <p
-          class="verdict"
-          role="status"
-          data-outcome={report?.outcome}
-          data-digest={report?.digest}
-        >
-          <b>{report ? report.outcome.replace("_", " ") : "Flying…"}</b> {report?.summary}
-        </p>
+        {isEmbedded && (
+          <a
+            class="button"
+            href={location.href.replace(/(?<=[#&])embed(=[^&]*)?&?/, "")}
+            target="_blank"
+          >
+            Open in Jink
+          </a>
+        )}
+        <div class="ending">
+          <Verdict report={report} />
+          {!isBare && (
+            <div class="keys">
+              <MarkKeys show={studio} marks={marks} />
+              <button class="quiet" aria-pressed={hasLanes} onClick={() => setLanes(!hasLanes)}>
+                <Icon name="plots" /> Plots
+              </button>
+            </div>
+          )}
+        </div>
       </Transport>
     </>
+  );
+}
+
+function Verdict({ report }: { report: Report | null | undefined }): JSX.Element {
+  return (
+    <p class="verdict" role="status" data-outcome={report?.outcome} data-digest={report?.digest}>
+      <b>{report ? report.outcome.replace("_", " ") : "Flying…"}</b> {report?.summary}{" "}
+      {report?.failure && <span data-cause={report.failure.cause}>{report.failure.sentence}</span>}
+    </p>
   );
 }

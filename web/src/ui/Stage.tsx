@@ -1,21 +1,16 @@
 import type { ComponentChildren, JSX } from "preact";
-import { useMemo } from "preact/hooks";
-import type { FlightRecord, Moment } from "../flight/record";
-import type { Throw } from "../state/playground";
+import type { Hand } from "../editing/hand";
 import type { LayerName } from "../views/layers";
-import { layersOf } from "../views/layers";
 import type { Palette } from "../views/palette";
-import { SpaceView } from "../views/space";
-import { strokesOf } from "../views/strokes";
-import { TopView } from "../views/top";
-import type { Layout } from "./Header";
+import type { Viewpoint } from "../views/viewpoint";
+import { Choice } from "./Choice";
 import { Legend } from "./Legend";
-import type { Tool } from "./Pane";
+import type { Picture } from "./Pane";
 import { Pane } from "./Pane";
 
 /** How the user wants any flight shown. */
 export interface Look {
-  layout: Layout;
+  viewpoint: Viewpoint;
   layers: ReadonlySet<LayerName>;
   onLayers: (layers: ReadonlySet<LayerName>) => void;
   palette: Palette;
@@ -23,59 +18,93 @@ export interface Look {
   notices: ComponentChildren;
 }
 
-/** What a drag does, where it can throw a ball. */
-export interface Throwing {
-  tool: Tool;
-  aim: Throw | null;
-  onAim: (aim: Throw | null) => void;
-  onRelease: (aim: Throw | null) => void;
-}
-
 interface Props {
   look: Look;
-  record: FlightRecord | null;
-  moment: Moment | null;
-  throwing?: Throwing;
+  /** One is shown in each kind of view. Several are shown side by side, in one kind. */
+  pictures: Picture[];
+  /** The layers that the legend offers. */
+  present: ReadonlySet<LayerName>;
+  hand?: Hand;
   isStale?: boolean;
   children: ComponentChildren;
 }
 
-const LOOKING: Throwing = {
-  tool: "look",
-  aim: null,
-  onAim: () => undefined,
-  onRelease: () => undefined,
-};
-const createSpace = (canvas: HTMLCanvasElement) => new SpaceView(canvas);
-const createTop = (canvas: HTMLCanvasElement) => new TopView(canvas);
-export const isWide = (): boolean => matchMedia("(min-width: 900px)").matches;
+const LAYOUTS = [
+  { value: "3d", text: "3D" },
+  { value: "2d", text: "2D" },
+  { value: "both", text: "Both" },
+] as const;
+const SPACES = [
+  { value: "orbit", text: "Orbit" },
+  { value: "chase", text: "Chase" },
+  { value: "onboard", text: "Onboard" },
+] as const;
+const FLATS = [
+  { value: "top", text: "Top" },
+  { value: "side", text: "Side" },
+] as const;
 
-/** The two views of one moment, for the playground and the dashboard alike. */
-export function Stage({
-  look,
-  record,
-  moment,
-  throwing = LOOKING,
-  isStale,
-  children,
-}: Props): JSX.Element {
-  const { layout, layers, palette } = look;
-  const { aim, ...dragging } = throwing;
-  const strokes = useMemo(
-    () => (moment ? strokesOf(moment, layers, aim) : []),
-    [moment, layers, aim],
-  );
-  const pane = { moment, strokes, palette, ...dragging };
-  const present = record ? layersOf(record) : new Set<LayerName>();
+/** The views of one moment, for the playground and the dashboard alike. */
+export function Stage({ look, pictures, present, hand, isStale, children }: Props): JSX.Element {
+  const { viewpoint, layers, palette } = look;
+  const [layout, isSplit] = [
+    viewpoint.spaceFailure === null ? viewpoint.layout : "2d",
+    pictures.length > 1,
+  ];
+  const kinds =
+    layout === "2d"
+      ? (["flat"] as const)
+      : layout === "3d" || isSplit
+        ? (["space"] as const)
+        : (["space", "flat"] as const);
+  const panes = isSplit
+    ? pictures.map((picture) => ({ kind: kinds[0], picture }))
+    : kinds.map((kind) => ({ kind, picture: pictures[0] }));
+  const lens = {
+    space: (
+      <Choice
+        label="3D camera"
+        value={viewpoint.space}
+        options={SPACES}
+        onChange={(space) => (viewpoint.space = space)}
+      />
+    ),
+    flat: (
+      <Choice
+        label="2D camera"
+        value={viewpoint.flat}
+        options={FLATS}
+        onChange={(flat) => (viewpoint.flat = flat)}
+      />
+    ),
+  };
   return (
     <main class={isStale ? "stale" : undefined}>
-      {layout !== "2d" && (
-        <Pane key="3d" name="space" label="3D view" create={createSpace} {...pane} />
-      )}
-      {layout !== "3d" && <Pane key="2d" name="top" label="2D view" create={createTop} {...pane} />}
-      {present.size > 0 && (
-        <Legend layers={layers} onChange={look.onLayers} startsOpen={isWide()} present={present} />
-      )}
+      <div class={isSplit ? `panes split of-${panes.length}` : "panes"}>
+        {panes.map(({ kind, picture }, place) => (
+          <Pane
+            key={`${kind} ${isSplit ? place : 0}`}
+            {...{ kind, viewpoint, picture, palette, hand }}
+          >
+            {(!isSplit || place === (panes.length > 4 || panes.length === 3 ? 2 : 1)) && lens[kind]}
+          </Pane>
+        ))}
+      </div>
+      <div class="corner">
+        {present.size > 0 && <Legend layers={layers} onChange={look.onLayers} present={present} />}
+        {viewpoint.spaceFailure === null ? (
+          <div class="card views">
+            <Choice
+              label="View"
+              value={layout}
+              options={LAYOUTS}
+              onChange={(chosen) => (viewpoint.layout = chosen)}
+            />
+          </div>
+        ) : (
+          <p class="card no-space">Only the 2D view is shown: {viewpoint.spaceFailure}.</p>
+        )}
+      </div>
       {children}
       {look.notices}
     </main>

@@ -1,41 +1,81 @@
 import type { JSX } from "preact";
-import type { Playground, Throw } from "../state/playground";
+import type { PlayTool } from "../editing/companion";
+import type { EditTool } from "../editing/editor";
+import { inWords } from "../scenario/outline";
+import type { Studio } from "../state/studio";
 import { Choice } from "./Choice";
-import type { Tool } from "./Pane";
+import { IconButton } from "./Icon";
 
-const TOOLS = [
-  {
-    value: "throw",
-    text: "Throw",
-    help: "Dragging throws a ball. Right-drag or Shift-drag moves the camera.",
-  },
-  { value: "look", text: "Look", help: "Dragging moves the camera." },
-] as const;
+const PLAY_HINTS: Record<PlayTool, string> = {
+  throw: "Drag towards the quadrotor to throw a ball.",
+  goal: "Click where it should fly to now.",
+  steer: "Click where the runner should go now.",
+  look: "Drag to move the camera.",
+};
 
-interface Props {
-  playground: Playground;
-  tool: Tool;
-  aim: Throw | null;
-  onTool: (tool: Tool) => void;
-  onThrow: () => void;
-}
+const EDIT_HINTS: Record<EditTool, string> = {
+  select: "Drag a thing to move it, or a handle to reshape it. Drag the ground to look round.",
+  tree: "Click to plant a tree, or drag to make it wider.",
+  forest: "Drag to paint trees.",
+  box: "Drag from corner to corner.",
+  wall: "Drag from end to end. Walls run east or north.",
+  walker: "Drag from where they start to where they stop.",
+  ball: "Drag from the thrower to the blue path, or to any spot.",
+  start: "Click where the quadrotor starts.",
+  goal: "Click where it should fly to.",
+};
 
-/** What a drag does, and how to throw without one. */
-export function Tools({ playground, tool, aim, onTool, onThrow }: Props): JSX.Element {
-  let hint =
-    tool === "throw" ? "Drag towards the quadrotor to throw a ball." : "Drag to move the camera.";
-  if (aim)
-    hint = `Let go to throw at ${aim.target === "vehicle" ? "the quadrotor" : "this spot"}, at ${aim.speed} m/s.`;
+const optionsOf = <Tool extends string>(tools: Tool[], hints: Record<Tool, string>) =>
+  tools.map((value) => ({ value, text: inWords(value), help: hints[value] }));
+
+/** What a drag does, and the way back from it. */
+export function Tools({
+  studio: { mode, editor, companion, playground },
+}: {
+  studio: Studio;
+}): JSX.Element {
+  const isEditing = mode === "edit";
   return (
-    <section class="tools card" aria-label="Throwing">
-      <Choice label="Dragging" value={tool} options={TOOLS} onChange={onTool} />
-      <span class="hint">{hint}</span>
-      <button title="T" onClick={onThrow}>
-        Throw one
-      </button>
-      <button title="Ctrl+Z" disabled={!playground.canUndo} onClick={() => playground.undo()}>
-        Undo
-      </button>
+    <section class="tools" aria-label="Tools">
+      <p class="hint">
+        {isEditing
+          ? EDIT_HINTS[editor.tool]
+          : (companion.preview?.hint ?? PLAY_HINTS[companion.tool])}
+      </p>
+      <div class="card">
+        {isEditing ? (
+          <Choice
+            label="Tool"
+            value={editor.tool}
+            options={optionsOf(Object.keys(EDIT_HINTS) as EditTool[], EDIT_HINTS)}
+            onChange={(tool) => (editor.tool = tool)}
+          />
+        ) : (
+          <>
+            <Choice
+              label="Tool"
+              value={companion.tool}
+              options={optionsOf(companion.tools, PLAY_HINTS)}
+              onChange={(tool) => (companion.tool = tool)}
+            />
+            <button title="T" onClick={() => companion.throwOne()}>
+              Throw one
+            </button>
+          </>
+        )}
+        <IconButton
+          icon="undo"
+          label="Undo"
+          disabled={!playground.canUndo}
+          onClick={() => playground.undo()}
+        />
+        <IconButton
+          icon="redo"
+          label="Redo"
+          disabled={!playground.canRedo}
+          onClick={() => playground.redo()}
+        />
+      </div>
     </section>
   );
 }

@@ -1,18 +1,22 @@
 import type { ComponentChildren, JSX } from "preact";
+import type { Mark } from "../flight/marks";
+import { MARKS } from "../flight/marks";
 import type { Spell } from "../flight/record";
 import type { Show } from "../state/player";
 import { Choice } from "./Choice";
 import { Icon } from "./Icon";
 
 const SPEEDS = [0.1, 0.25, 1];
+const MOST_MARKS = 200;
 
 interface Props {
   show: Show;
   /** Of the timeline, in seconds. */
   length: number;
   spells: Spell[];
-  /** When each ball appeared. */
-  throws?: number[];
+  marks?: Mark[];
+  /** What shares the timeline's scale. */
+  above?: ComponentChildren;
   speeds?: number[];
   children: ComponentChildren;
 }
@@ -22,7 +26,8 @@ export function Transport({
   show,
   length,
   spells,
-  throws = [],
+  marks = [],
+  above,
   speeds = SPEEDS,
   children,
 }: Props): JSX.Element {
@@ -32,23 +37,26 @@ export function Transport({
 
   return (
     <footer>
-      <button class="square" aria-label="Back to the start" onClick={() => seek(0)}>
-        <Icon name="restart" />
-      </button>
-      <button
-        class="square primary"
-        aria-label={player.isPlaying ? "Pause" : "Play"}
-        title="Space"
-        onClick={() => (player.isPlaying = !player.isPlaying)}
-      >
-        <Icon name={player.isPlaying ? "pause" : "play"} />
-      </button>
-      <Choice
-        label="Speed"
-        value={player.speed}
-        options={speeds.map((value) => ({ value, text: `${value}×` }))}
-        onChange={(speed) => (player.speed = speed)}
-      />
+      {above}
+      <div class="playback">
+        <button class="square" aria-label="Back to the start" onClick={() => seek(0)}>
+          <Icon name="restart" />
+        </button>
+        <button
+          class="square primary"
+          aria-label={player.isPlaying ? "Pause" : "Play"}
+          title="Space"
+          onClick={() => (player.isPlaying = !player.isPlaying)}
+        >
+          <Icon name={player.isPlaying ? "pause" : "play"} />
+        </button>
+        <Choice
+          label="Speed"
+          value={player.speed}
+          options={speeds.map((value) => ({ value, text: `${value}×` }))}
+          onChange={(speed) => (player.speed = speed)}
+        />
+      </div>
       <div class="timeline">
         <div class="track" aria-hidden="true">
           {spells.map(({ action, from, to }) => (
@@ -58,8 +66,8 @@ export function Transport({
               style={{ left: percent(from), width: percent(to - from) }}
             />
           ))}
-          {throws.map((time, number) => (
-            <i key={number} class="throw-mark" style={{ left: percent(time) }} />
+          {marks.slice(0, MOST_MARKS).map(({ kind, time }, number) => (
+            <i key={`mark ${number}`} class={`mark ${kind}`} style={{ left: percent(time) }} />
           ))}
         </div>
         <input
@@ -80,4 +88,28 @@ export function Transport({
       {children}
     </footer>
   );
+}
+
+/** Names each kind of mark, and goes to the next of that kind. */
+export function MarkKeys({ show, marks }: { show: Show; marks: Mark[] }): JSX.Element {
+  const keys = Object.entries(MARKS).flatMap(([kind, name]) => {
+    const own = marks.filter((mark) => mark.kind === kind);
+    const next = own.find(({ time }) => time > show.player.time + 1e-3) ?? own[0];
+    if (!next) return [];
+    const go = () => {
+      show.player.isPlaying = false;
+      show.seek(next.time);
+    };
+    return (
+      <button
+        key={kind}
+        class="quiet"
+        title={`Go to ${next.time.toFixed(2)} s: ${next.note}`}
+        onClick={go}
+      >
+        <i class={`mark ${kind}`} /> {name}
+      </button>
+    );
+  });
+  return <>{keys}</>;
 }

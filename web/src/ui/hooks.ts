@@ -1,4 +1,4 @@
-/** What the page hears from the window: its frames, its keys, dropped files and the theme. */
+/** What the page hears from the window: its frames, dropped files and the theme. */
 
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Session } from "../state/session";
@@ -7,8 +7,6 @@ import { readPalette } from "../views/palette";
 
 /** A longer gap between frames is a hidden tab, not time that should pass, in seconds. */
 const LONGEST_FRAME = 0.25;
-/** How far an arrow key moves the playhead, in seconds. */
-const STEP = 0.02;
 
 /** Advances the playhead and renders again, on every frame of the screen. */
 export function usePlayback(session: Session): void {
@@ -17,7 +15,7 @@ export function usePlayback(session: Session): void {
     let last = performance.now();
     let request = requestAnimationFrame(function frame(now) {
       const elapsed = Math.min(Math.max(now - last, 0) / 1000, LONGEST_FRAME);
-      session.show.advance(elapsed);
+      session.advance(elapsed);
       setLast((last = now));
       request = requestAnimationFrame(frame);
     });
@@ -25,7 +23,7 @@ export function usePlayback(session: Session): void {
   }, [session]);
 }
 
-function useWindowEvent<Name extends keyof WindowEventMap>(
+export function useWindowEvent<Name extends keyof WindowEventMap>(
   name: Name,
   listen: (event: WindowEventMap[Name]) => void,
 ): void {
@@ -36,44 +34,6 @@ function useWindowEvent<Name extends keyof WindowEventMap>(
     window.addEventListener(name, relay);
     return () => window.removeEventListener(name, relay);
   }, [name]);
-}
-
-const isIn = ({ target }: Event, selector: string) =>
-  target instanceof Element && target.matches(selector);
-
-/** The keys that work the playhead. */
-export function useShortcuts(session: Session): void {
-  // A control that kept the focus after a click would take Space and the arrows for itself.
-  useWindowEvent("click", ({ detail }) => {
-    if (detail > 0)
-      setTimeout(() =>
-        document.querySelector<HTMLElement>(":is(button, input, summary):focus")?.blur(),
-      );
-  });
-  useWindowEvent("keydown", (event) => {
-    const { show } = session;
-    const direction = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (event.ctrlKey || event.metaKey) return;
-    if (event.key === " " && !isIn(event, "button, select, summary, [type=checkbox]")) {
-      event.preventDefault();
-      show.player.isPlaying = !show.player.isPlaying;
-    } else if (direction && !isIn(event, "select, [type=radio]")) {
-      event.preventDefault();
-      show.player.isPlaying = false;
-      show.seek(show.player.time + direction * STEP * (event.shiftKey ? 25 : 1));
-    }
-  });
-}
-
-/** The keys that change a scenario. */
-export function useEditingKeys(undo: () => void, throwOne: () => void): void {
-  useWindowEvent("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey) {
-      if (event.key === "z") undo();
-    } else if (event.key === "t" && !event.repeat && !isIn(event, "select")) {
-      throwOne();
-    }
-  });
 }
 
 /** Opens the files that are dropped anywhere on the page. Returns whether some are held over it. */

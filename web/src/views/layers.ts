@@ -102,6 +102,8 @@ export const LAYERS = [
 
 export type LayerName = (typeof LAYERS)[number]["name"];
 
+export const ALL_LAYERS: ReadonlySet<LayerName> = new Set(LAYERS.map(({ name }) => name));
+
 export const WORKINGS: Record<Drawing["layer"], Omit<Stroke, "segments"> & { layer: LayerName }> = {
   search: { layer: "search", colour: "search", opacity: 0.4, width: 1 },
   seed: { layer: "search", colour: "search", opacity: 0.9, width: 1.5 },

@@ -1,7 +1,7 @@
 /** Shapes as polylines, and polylines as flat arrays of segments, six numbers each. */
 
 import type { Vec3 } from "../flight/types";
-import { add, mix } from "../flight/vectors";
+import { add, mix, pointIn } from "../flight/vectors";
 
 export function toSegments(lines: Vec3[][]): Float32Array {
   const segments = new Float32Array(
@@ -25,12 +25,27 @@ export function ring(centre: Vec3, radius: number, sides = 32): Vec3[] {
   });
 }
 
-export function dashes(line: Vec3[]): Vec3[][] {
-  return line.slice(1).map((end, index) => [line[index] ?? end, mix(line[index] ?? end, end, 0.6)]);
+/** The edges of an upright prism with this closed outline at its foot. */
+export function prism(foot: Vec3[], height: number, every = 1): Vec3[][] {
+  const raised = (point: Vec3) => add(point, [0, 0, height]);
+  const posts = foot.slice(1).filter((_, at) => at % every === 0);
+  return [foot, foot.map(raised), ...posts.map((point) => [point, raised(point)])];
 }
 
-export function pointIn(values: Float32Array, at: number): Vec3 {
-  return [values[at] ?? 0, values[at + 1] ?? 0, values[at + 2] ?? 0];
+/** A level, closed outline. */
+export function rectangle(centre: Vec3, width: number, depth: number): Vec3[] {
+  const corners = [
+    [-1, -1],
+    [1, -1],
+    [1, 1],
+    [-1, 1],
+    [-1, -1],
+  ] as const;
+  return corners.map(([east, north]) => add(centre, [(east * width) / 2, (north * depth) / 2, 0]));
+}
+
+export function dashes(line: Vec3[]): Vec3[][] {
+  return line.slice(1).map((end, index) => [line[index] ?? end, mix(line[index] ?? end, end, 0.6)]);
 }
 
 export function* segmentsOf(segments: Float32Array): Generator<[Vec3, Vec3]> {

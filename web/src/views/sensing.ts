@@ -5,12 +5,18 @@ import type { Quat, Vec3 } from "../flight/types";
 import { add, rotate } from "../flight/vectors";
 
 /** The edges of the field of view, from the lens outwards, and the frame at their ends. */
-export function fieldOfView({ world, bodies, attitude, snapshot }: Moment): Vec3[][] {
+export function fieldOfView(moment: Moment): Vec3[][] {
+  const { world } = moment;
   if (!world.camera) return [];
-  const head: Quat = [0, 0, Math.sin(snapshot.head / 2), Math.cos(snapshot.head / 2)];
-  const place = (point: Vec3) => add(bodies[0].position, rotate(attitude, rotate(head, point)));
+  const place = placeOnHead(moment);
   const [lens, corners] = [place(world.camera.lens), world.camera.corners.map(place)];
   return [...corners.map((corner) => [lens, corner]), [...corners, ...corners.slice(0, 1)]];
+}
+
+/** Takes a point of the body's frame, turned with the head, to the world's. */
+export function placeOnHead({ bodies, attitude, snapshot }: Moment): (point: Vec3) => Vec3 {
+  const head: Quat = [0, 0, Math.sin(snapshot.head / 2), Math.cos(snapshot.head / 2)];
+  return (point) => add(bodies[0].position, rotate(attitude, rotate(head, point)));
 }
 
 const dashesOf = new WeakMap<Float32Array, Float32Array>();

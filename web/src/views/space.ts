@@ -1,96 +1,129 @@
 import { Scene } from "../../pkg/jink_wasm.js";
 import type { Moment } from "../flight/record";
 import type { Vec3, World } from "../flight/types";
-import { add, clamp, dot, scale, subtract } from "../flight/vectors";
+import { add, clamp, cross, dot, scale, subtract, unit } from "../flight/vectors";
 import type { Palette } from "./palette";
+import { placeOnHead } from "./sensing";
 import type { Stroke } from "./strokes";
 import type { Pixel, View } from "./view";
 import { fitCanvas } from "./view";
+import type { Viewpoint } from "./viewpoint";
 
 /** Across the shorter side, in radians. */
 const FIELD_OF_VIEW = 0.72;
 /** A pixel near or above the horizon is taken to be this much farther than the focus, in metres. */
 const FURTHEST_PICK = 10;
+/** The corners of a D435's view, for a vehicle that has no camera. */
+const USUAL_CORNERS: Vec3[] = [
+  [1, 0.69, 0.39],
+  [1, -0.69, 0.39],
+  [1, -0.69, -0.39],
+  [1, 0.69, -0.39],
+];
 
-/** The 3D view: an orbiting camera here, and the drawing in wasm. */
+/** The 3D view: the camera here, and the drawing in wasm. */
 export class SpaceView implements View {
+  centre: Pixel = [1, 1];
   private readonly scene: Scene;
-  private world: World | null = null;
-  private focus: Vec3 = [0, 0, 0];
-  /** Where the eye is from the focus: the bearing from east, and the angle above level. */
-  private azimuth = -2.25;
-  private elevation = 0.52;
-  private range = 10.5;
+  private shown: Partial<World> = {};
+  private moment: Moment | null = null;
+  /** The camera as it was last worked out, and what from. */
+  private last: { key: string; moment: Moment | null; camera: Camera } | null = null;
 
   /** Throws where there is no WebGL 2. */
-  constructor(private readonly canvas: HTMLCanvasElement) {
+  constructor(
+    private readonly canvas: HTMLCanvasElement,
+    private readonly viewpoint: Viewpoint,
+  ) {
     const gl = canvas.getContext("webgl2", { alpha: false });
     if (!gl) throw new Error("this browser has no WebGL 2");
     this.scene = new Scene(gl);
   }
 
   draw(moment: Moment, strokes: Stroke[], palette: Palette): void {
-    if (this.world !== moment.world) this.scene.setWorld(moment.world.solids, moment.world.points);
-    this.world = moment.world;
-    this.focus = moment.focus;
+    const { scene, canvas, viewpoint } = this;
+    if (this.shown.solids !== moment.world.solids)
+      scene.setSolids(JSON.stringify(moment.world.solids));
+    if (this.shown.points !== moment.world.points) scene.setPoints(moment.world.points);
+    [this.shown, this.moment] = [moment.world, moment];
+    this.centre = [canvas.clientWidth / 2, canvas.clientHeight / 2];
 
-    for (const { segments, colour, opacity, width } of strokes) {
-      this.scene.addLines(segments, Float32Array.from(palette[colour].with(3, opacity)), width);
+    const isOnboard = viewpoint.space === "onboard";
+    for (const { segments, colour, opacity, width, isOwn } of strokes) {
+      if (segments.length > 0 && !(isOnboard && isOwn))
+        scene.addLines(segments, Float32Array.from(palette[colour].with(3, opacity)), width);
     }
-    const pixelRatio = fitCanvas(this.canvas);
-    const { width, height, clientHeight } = this.canvas;
-    const { eye, focalLength } = this.camera();
-    const fieldOfView = 2 * Math.atan(clientHeight / 2 / focalLength);
-    const { time, bodies, attitude } = moment;
-    this.scene.draw({
-      width,
-      height,
+    const bodies = moment.bodies.map(({ attitude = moment.attitude, paint, ...body }) => ({
+      ...body,
+      attitude,
+      paint: paint && palette[paint],
+    }));
+    const pixelRatio = fitCanvas(canvas);
+    const { eye, focus, up, focalLength } = this.camera();
+    scene.draw({
+      width: canvas.width,
+      height: canvas.height,
       pixelRatio,
       eye,
-      focus: this.focus,
-      fieldOfView,
+      focus,
+      up,
+      seesThrough: !isOnboard && !viewpoint.anchor,
+      fieldOfView: 2 * Math.atan(this.centre[1] / focalLength),
       palette,
-      time,
-      bodies,
-      attitude,
+      time: moment.time,
+      bodies: bodies.slice(Number(isOnboard)),
     });
   }
 
-  private camera() {
-    const [east, north] = [Math.cos(this.azimuth), Math.sin(this.azimuth)];
-    const [level, rise] = [Math.cos(this.elevation), Math.sin(this.elevation)];
-    const back: Vec3 = [east * level, north * level, rise];
-    const right: Vec3 = [-north, east, 0];
-    const up: Vec3 = [-east * rise, -north * rise, level];
-    const { clientWidth, clientHeight } = this.canvas;
-    const focalLength = Math.min(clientWidth, clientHeight) / 2 / Math.tan(FIELD_OF_VIEW / 2);
-    const centre: Pixel = [clientWidth / 2, clientHeight / 2];
-    return { eye: add(this.focus, scale(back, this.range)), back, right, up, focalLength, centre };
+  private camera(): Camera {
+    const { viewpoint, moment, centre } = this;
+    const key = `${viewpoint.key} ${centre.join()}`;
+    if (this.last?.key !== key || this.last.moment !== moment)
+      this.last = { key, moment, camera: cameraOf(viewpoint, moment, centre) };
+    return this.last.camera;
   }
 
-  pointAt([x, y]: Pixel, height: number): Vec3 {
-    const { eye, back, right, up, focalLength, centre } = this.camera();
+  pointAt([x, y]: Pixel, [, , height]: Vec3): Vec3 {
+    const [{ eye, back, right, up, focalLength }, { centre, viewpoint }] = [this.camera(), this];
     const aside = add(scale(right, x - centre[0]), scale(up, centre[1] - y));
     const ray = subtract(scale(aside, 1 / focalLength), back);
-    const [depth, furthest] = [(height - eye[2]) / ray[2], this.range + FURTHEST_PICK];
-    const [east, north] = add(eye, scale(ray, depth > 0 ? Math.min(depth, furthest) : furthest));
+    const furthest = viewpoint.anchor ? 3 * viewpoint.range : viewpoint.range + FURTHEST_PICK;
+    const depth = (height - eye[2]) / ray[2];
+    const [east, north] = add(eye, scale(ray, depth > 0.5 ? Math.min(depth, furthest) : furthest));
     return [east, north, height];
   }
 
   pixelOf(point: Vec3): Pixel {
-    const { eye, back, right, up, focalLength, centre } = this.camera();
-    const offset = subtract(point, eye);
-    const zoom = focalLength / -dot(offset, back);
-    return [centre[0] + dot(offset, right) * zoom, centre[1] - dot(offset, up) * zoom];
+    const { eye, right, up } = (this.last ?? { camera: this.camera() }).camera;
+    const [offset, zoom] = [subtract(point, eye), this.scaleAt(point)];
+    return [this.centre[0] + dot(offset, right) * zoom, this.centre[1] - dot(offset, up) * zoom];
   }
 
-  look([x, y]: Pixel): void {
-    this.azimuth -= x * 0.006;
-    this.elevation = clamp(this.elevation + y * 0.006, 0.03, 1.5);
+  scaleAt(point: Vec3): number {
+    const { eye, back, focalLength } = (this.last ?? { camera: this.camera() }).camera;
+    const depth = dot(subtract(eye, point), back);
+    return depth > 0.1 ? focalLength / depth : NaN;
+  }
+
+  look([x, y]: Pixel, slides: boolean): void {
+    const { viewpoint } = this;
+    if (viewpoint.space !== "orbit") return;
+    if (slides && viewpoint.anchor) {
+      const { right, focalLength } = this.camera();
+      const metres = viewpoint.range / focalLength;
+      const ahead = scale(
+        cross([0, 0, 1], right),
+        (y * metres) / Math.max(Math.sin(viewpoint.elevation), 0.3),
+      );
+      viewpoint.anchor = add(viewpoint.anchor, add(scale(right, -x * metres), ahead));
+    } else {
+      viewpoint.azimuth -= x * 0.006;
+      viewpoint.elevation = clamp(viewpoint.elevation + y * 0.006, 0.03, 1.5);
+    }
   }
 
   zoom(factor: number): void {
-    this.range = clamp(this.range * factor, 3, 80);
+    this.viewpoint.range = clamp(this.viewpoint.range * factor, 3, 300);
   }
 
   dispose(): void {
@@ -98,4 +131,53 @@ export class SpaceView implements View {
     // Browsers allow only a few contexts, and are slow to notice one that is no longer used.
     this.canvas.getContext("webgl2")?.getExtension("WEBGL_lose_context")?.loseContext();
   }
+}
+
+interface Camera {
+  eye: Vec3;
+  focus: Vec3;
+  back: Vec3;
+  right: Vec3;
+  up: Vec3;
+  /** In CSS pixels. */
+  focalLength: number;
+}
+
+function cameraOf(viewpoint: Viewpoint, moment: Moment | null, centre: Pixel): Camera {
+  const aimed = (eye: Vec3, focus: Vec3, above: Vec3, focalLength: number): Camera => {
+    const back = unit(subtract(eye, focus));
+    const right = unit(cross(above, back));
+    return { eye, focus, back, right, up: cross(back, right), focalLength };
+  };
+  const round = (focus: Vec3, azimuth: number, elevation: number, range: number, width: number) => {
+    const level = Math.cos(elevation);
+    const back: Vec3 = [Math.cos(azimuth) * level, Math.sin(azimuth) * level, Math.sin(elevation)];
+    return aimed(
+      add(focus, scale(back, range)),
+      focus,
+      [0, 0, 1],
+      Math.min(...centre) / Math.tan(width / 2),
+    );
+  };
+
+  if (moment && viewpoint.space === "onboard") {
+    const { lens = [0, 0, 0], corners = USUAL_CORNERS } = moment.world.camera ?? {};
+    const [eye, topLeft, topRight, bottomRight] = [lens, ...corners].map(placeOnHead(moment)) as [
+      Vec3,
+      Vec3,
+      Vec3,
+      Vec3,
+    ];
+    const focus = scale(add(topLeft, bottomRight), 0.5);
+    const tangent =
+      Math.hypot(...subtract(topRight, topLeft)) / 2 / Math.hypot(...subtract(focus, eye));
+    return aimed(eye, focus, subtract(topRight, bottomRight), centre[0] / tangent);
+  }
+  if (moment && viewpoint.space === "chase") {
+    const [vehicle, { course }] = [moment.bodies[0].position, moment];
+    const ahead = add(vehicle, [Math.cos(course), Math.sin(course), 0]);
+    return round(ahead, course + Math.PI, 0.26, 0.4 * viewpoint.range, 1.25 * FIELD_OF_VIEW);
+  }
+  const { anchor, azimuth, elevation, range } = viewpoint;
+  return round(anchor ?? moment?.focus ?? [0, 0, 0], azimuth, elevation, range, FIELD_OF_VIEW);
 }

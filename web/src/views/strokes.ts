@@ -1,12 +1,11 @@
 /** Turns a moment into lines. Both views draw this one list, so they always show the same things. */
 
 import type { Moment } from "../flight/record";
-import type { Fence, Track, Vec3 } from "../flight/types";
+import type { Drawing, Fence, Track, Vec3 } from "../flight/types";
 import { add } from "../flight/vectors";
-import type { Throw } from "../state/playground";
 import type { LayerName } from "./layers";
 import { WORKINGS } from "./layers";
-import { dashes, ring, slice, toSegments } from "./lines";
+import { dashes, prism, rectangle, ring, slice, toSegments } from "./lines";
 import type { ColourName } from "./palette";
 import { fieldOfView, specks } from "./sensing";
 
@@ -21,41 +20,24 @@ export interface Stroke {
   isArea?: boolean;
   /** It only shows height, so a view from above leaves it out. */
   isDepthCue?: boolean;
+  /** It hangs on the vehicle, so the view from there leaves it out. */
+  isOwn?: boolean;
 }
 
 /** What to draw, in order from back to front. */
-export function strokesOf(
-  moment: Moment,
-  layers: ReadonlySet<LayerName>,
-  aim: Throw | null,
-): Stroke[] {
+export function strokesOf(moment: Moment, layers: ReadonlySet<LayerName>): Stroke[] {
   const strokes: Stroke[] = [];
-  const draw = (
-    lines: Vec3[][],
-    colour: ColourName,
-    opacity: number,
-    width: number,
-    isDepthCue = false,
-  ) => strokes.push({ segments: toSegments(lines), colour, opacity, width, isDepthCue });
+  const draw = (...look: Parameters<typeof stroke>) => strokes.push(stroke(...look));
   const { snapshot, bodies } = moment;
-  const onGround = ([x, y]: Vec3): Vec3 => [x, y, 0];
-  const stalk = (point: Vec3) => [point, onGround(point)];
+  const { tracks, plan } = snapshot;
 
   if (moment.map && layers.has("map"))
     strokes.push({ segments: specks(moment.map), colour: "map", opacity: 0.55, width: 2 });
-  if (layers.has("view")) draw(fieldOfView(moment), "ink", 0.35, 1);
-  for (const { layer, segments } of moment.workings) {
-    const style = WORKINGS[layer];
-    if (!layers.has(style.layer)) continue;
-    if (style.isArea) {
-      // Whole polyhedra make a tangle, so they are faint, and what stands out is a level slice.
-      strokes.push({ ...style, segments, opacity: 0.04, width: 1, isDepthCue: true });
-      strokes.push({ ...style, segments: toSegments([slice(segments, bodies[0].position[2])]) });
-    } else {
-      strokes.push({ ...style, segments });
-    }
-    if (layer === "ball_path")
-      strokes.push({ ...style, segments: flattened(segments), opacity: 0.25, isDepthCue: true });
+  if (layers.has("view"))
+    strokes.push({ ...stroke(fieldOfView(moment), "ink", 0.35, 1), isOwn: true });
+  for (const drawing of moment.workings) {
+    if (layers.has(WORKINGS[drawing.layer].layer))
+      strokes.push(...strokesOfDrawing(drawing, bodies[0].position[2]));
   }
   if (moment.world.fence && layers.has("fence"))
     draw(cage(moment.world.fence), "escapes", 0.6, 1.5);
@@ -79,7 +61,7 @@ export function strokesOf(
   }
 
   if (layers.has("predictions")) {
-    const aboveGround = snapshot.tracks.map(({ prediction }) =>
+    const aboveGround = tracks.map(({ prediction }) =>
       prediction.filter(({ position }) => position[2] > -0.2),
     );
     draw(
@@ -96,41 +78,49 @@ export function strokesOf(
       1.25,
     );
   }
-  if (layers.has("tracks")) draw(snapshot.tracks.flatMap(marker), "track", 1, 1.5);
+  if (layers.has("tracks")) draw(tracks.flatMap(marker), "track", 1, 1.5);
   if (layers.has("plan")) {
-    draw([snapshot.plan.map(onGround)], "vehicle", 0.22, 2, true);
-    draw([snapshot.plan], "vehicle", 1, 3);
-  }
-  if (aim) {
-    const target = aim.target === "vehicle" ? bodies[0].position : aim.target;
-    draw(
-      [
-        [aim.from, target],
-        ring(aim.from, 0.12),
-        ring(target, aim.target === "vehicle" ? 0.55 : 0.25),
-      ],
-      "ball",
-      1,
-      3,
-    );
-    draw([stalk(aim.from), stalk(target)], "ball", 0.6, 1.5, true);
+    draw([plan.map(onGround)], "vehicle", 0.22, 2, true);
+    draw([plan], "vehicle", 1, 3);
   }
   return strokes;
 }
 
+/** A volume is shown by its cut at `height`. */
+export function strokesOfDrawing({ layer, segments }: Drawing, height: number): Stroke[] {
+  const style = WORKINGS[layer];
+  if (style.isArea) {
+    // Whole polyhedra make a tangle, so they are faint, and what stands out is a level slice.
+    const edges = { ...style, segments, opacity: 0.04, width: 1, isArea: false, isDepthCue: true };
+    return [edges, { ...style, segments: toSegments([slice(segments, height)]) }];
+  }
+  const shadow = () => ({
+    ...style,
+    segments: flattened(segments),
+    opacity: 0.25,
+    isDepthCue: true,
+  });
+  return layer === "ball_path" ? [{ ...style, segments }, shadow()] : [{ ...style, segments }];
+}
+
+export function stroke(
+  lines: Vec3[][],
+  colour: ColourName,
+  opacity: number,
+  width: number,
+  isDepthCue = false,
+): Stroke {
+  return { segments: toSegments(lines), colour, opacity, width, isDepthCue };
+}
+
+export const onGround = ([x, y]: Vec3): Vec3 => [x, y, 0];
+export const stalk = (point: Vec3): Vec3[] => [point, onGround(point)];
+
 function cage({ x: [west, east], y: [south, north], height }: Fence): Vec3[][] {
-  const outline = (z: number): Vec3[] => [
-    [west, south, z],
-    [east, south, z],
-    [east, north, z],
-    [west, north, z],
-    [west, south, z],
-  ];
-  return [
-    outline(0),
-    outline(height),
-    ...outline(0).map((foot) => [foot, add(foot, [0, 0, height])]),
-  ];
+  return prism(
+    rectangle([(west + east) / 2, (south + north) / 2, 0], east - west, north - south),
+    height,
+  );
 }
 
 /** The shadow of some segments on the ground. */

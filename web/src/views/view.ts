@@ -6,14 +6,21 @@ import type { Stroke } from "./strokes";
 /** CSS pixels from a view's top left corner. */
 export type Pixel = [number, number];
 
-/** A picture of the scene on a canvas, with a camera that follows the vehicle. */
+export const apart = (a: Pixel, b: Pixel): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
+
+/** A picture of the scene on a canvas. */
 export interface View {
   draw(moment: Moment, strokes: Stroke[], palette: Palette): void;
-  /** The point at `height` that shows at `pixel`, or the nearest thing to it. */
-  pointAt(pixel: Pixel, height: number): Vec3;
+  /** The point at `pixel` that a drag from `like` can reach: at its height, or from the side as far north. */
+  pointAt(pixel: Pixel, like: Vec3): Vec3;
+  /** Not a number for what is behind the eye. */
   pixelOf(point: Vec3): Pixel;
-  /** Moves the camera as a drag by this many pixels would. */
-  look(by: Pixel): void;
+  /** How many pixels a metre takes there. */
+  scaleAt(point: Vec3): number;
+  /** Moves the camera as a drag by this many pixels would. With `slides` it moves and does not turn. */
+  look(by: Pixel, slides: boolean): void;
+  /** The middle of the canvas. */
+  readonly centre: Pixel;
   /** A factor above 1 moves away. */
   zoom(factor: number): void;
   dispose?(): void;

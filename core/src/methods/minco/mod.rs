@@ -14,7 +14,7 @@ use crate::control::{Setpoint, follow};
 use crate::decision::{Action, Decision, Warning};
 use crate::math::{Vec3, to_f32};
 use crate::pilot::{Gaze, PilotConfig};
-use crate::planning::{Envelope, Escape, EscapeFan, Limits, Planner, Trajectory};
+use crate::planning::{Anatomy, Envelope, Escape, EscapeFan, Limits, Planner, Trajectory};
 use crate::settings::Settings;
 use crate::snapshot::{Drawing, Layer, Snapshot};
 use crate::timing::Stopwatch;
@@ -24,7 +24,7 @@ use review::Review;
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "minco",
     summary: "Optimises a trajectory past the predicted paths (Lu, Chen and Lu)",
-    tasks: super::AVOIDING,
+    tasks: &["hover", "goto", "follow"],
     gaze: Gaze::Forward,
     settings: MincoSettings::ALL,
     build: |config| Box::new(MincoMethod::new(config)),
@@ -233,6 +233,10 @@ impl Method for MincoMethod {
             (Mode::Escaping, None) => Setpoint::hold(now.state.position, now.yaw),
             (Mode::Holding(position), _) => Setpoint::hold(position, now.yaw),
         }
+    }
+
+    fn anatomy(&self) -> Anatomy {
+        self.planner.anatomy()
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {

@@ -1,6 +1,8 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import { LONGEST_GAP } from "../../flight/record";
+import { layersOf } from "../../views/layers";
+import { strokesOf } from "../../views/strokes";
 import { isPiloted, sentence } from "../../watch/overview";
 import type { Of } from "../../watch/types";
 import type { Watched } from "../../watch/watched";
@@ -44,6 +46,11 @@ export function Dashboard({ watched, look }: { watched: Watched; look: Look }): 
   const time = Math.min(player.time, record.end);
   const moment = useMemo(() => record.at(time), [record, time, frame]);
 
+  const pictures = useMemo(
+    () => (moment ? [{ moment, strokes: strokesOf(moment, look.layers) }] : []),
+    [moment, look.layers],
+  );
+
   const told = stretch.statusAt(player.time);
   const status = told?.status;
   const staleness = stalenessOf(watched, told, frame?.time);
@@ -61,7 +68,7 @@ export function Dashboard({ watched, look }: { watched: Watched; look: Look }): 
         class={staleness && isFollowing ? "dashboard stale" : "dashboard"}
         data-surveyed={watched.isSurveyed}
       >
-        <Stage {...{ look, record, moment }} isStale={staleness !== null}>
+        <Stage {...{ look, pictures }} present={layersOf(record)} isStale={staleness !== null}>
           {moment && (
             <Status moment={moment} warnings={[]} instead={instead} isUnplaced={isUnplaced} />
           )}

@@ -1,13 +1,13 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import uPlot from "uplot";
-import "uplot/dist/uPlot.min.css";
+import type uPlot from "uplot";
 import type { Frame } from "../../flight/types";
 import { anglesOf, clamp, distance } from "../../flight/vectors";
 import type { ColourName, Palette } from "../../views/palette";
 import { toCss } from "../../views/palette";
 import type { Stretch } from "../../watch/stretch";
 import type { Watched } from "../../watch/watched";
+import { mountPlot } from "../plot";
 
 /** Across a plot, and the least that it is moved by, in seconds. */
 const SPAN = 20;
@@ -86,34 +86,27 @@ function Plot({ watched, palette, quantity }: Props & { quantity: Quantity }): J
   const { player, overview, stretch } = watched;
   const { record } = stretch;
   const box = useRef<HTMLDivElement>(null);
-  const plot = useRef<{ chart: uPlot; playhead: HTMLElement } | null>(null);
+  const [plot, playhead] = [useRef<uPlot>(null), useRef<HTMLElement>(null)];
   const from =
     STEP * Math.ceil(clamp(player.time - SPAN / 2, 0, Math.max(overview.end - SPAN, 0)) / STEP);
   const last = record.indexAt(from + SPAN);
 
   useLayoutEffect(() => {
-    const parent = box.current;
-    if (!parent) return;
-    const chart = new uPlot(optionsOf(quantity, palette), [[], []], parent);
-    plot.current = { chart, playhead: chart.over.appendChild(document.createElement("i")) };
+    const unmount = mountPlot(box.current, plot, optionsOf(quantity, palette));
+    const chart = plot.current;
+    if (!chart) return;
+    playhead.current = chart.over.appendChild(document.createElement("i"));
     chart.over.onpointerdown = chart.over.onpointermove = ({ buttons, offsetX }) => {
       if (buttons !== 1) return;
       player.isPlaying = false;
       watched.seek(chart.posToVal(offsetX, "x"));
     };
-    const observer = new ResizeObserver(() =>
-      chart.setSize({ width: parent.clientWidth, height: parent.clientHeight }),
-    );
-    observer.observe(parent);
-    return () => {
-      observer.disconnect();
-      chart.destroy();
-    };
+    return unmount;
   }, [palette]);
 
   useLayoutEffect(() => {
     const frames = record.frames.slice(record.indexAt(from), last + 2);
-    const chart = plot.current?.chart;
+    const chart = plot.current;
     chart?.batch(() => {
       chart.setData(
         [frames.map(({ time }) => time), frames.map((frame) => quantity.of(frame, stretch))],
@@ -124,7 +117,7 @@ function Plot({ watched, palette, quantity }: Props & { quantity: Quantity }): J
   }, [palette, record, from, Math.floor((record.frames[last]?.time ?? 0) / STEP)]);
 
   useLayoutEffect(() => {
-    plot.current?.playhead.style.setProperty("left", `${(100 * (player.time - from)) / SPAN}%`);
+    playhead.current?.style.setProperty("left", `${(100 * (player.time - from)) / SPAN}%`);
   });
 
   return (
@@ -137,7 +130,10 @@ function Plot({ watched, palette, quantity }: Props & { quantity: Quantity }): J
   );
 }
 
-function optionsOf({ colour, least }: Quantity, palette: Palette): uPlot.Options {
+function optionsOf(
+  { colour, least }: Quantity,
+  palette: Palette,
+): Omit<uPlot.Options, "width" | "height"> {
   const grid = { stroke: toCss(palette.grid, 0.5), width: 1 };
   const axis = {
     stroke: toCss(palette.ink, 0.7),
@@ -147,11 +143,8 @@ function optionsOf({ colour, least }: Quantity, palette: Palette): uPlot.Options
     gap: 3,
   };
   return {
-    width: 200,
-    height: 100,
     padding: [6, 20, 0, 0],
-    legend: { show: false },
-    cursor: { show: false },
+
     scales: {
       x: { time: false },
       y: {

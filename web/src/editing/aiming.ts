@@ -3,18 +3,25 @@
 import type { Moment } from "../flight/record";
 import type { Vec3 } from "../flight/types";
 import { add, clamp, distance } from "../flight/vectors";
-import type { Throw } from "../state/playground";
-import type { Pixel, View } from "./view";
+import type { Throw } from "../state/playAlong";
+import { ring } from "../views/lines";
+import { stalk, stroke } from "../views/strokes";
+import type { Pixel, View } from "../views/view";
+import { apart } from "../views/view";
+import { arcOf } from "./arcs";
+import type { Preview } from "./hand";
+import { ballOf } from "../state/playAlong";
 
 /** A drag that ends this near the vehicle is aimed at it, in CSS pixels. */
 const SNAP = 48;
 /** A shorter drag is a click, or a change of mind, in CSS pixels. */
 const LEAST_DRAG = 14;
 
-const apart = (a: Pixel, b: Pixel) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+/** From the side, a pixel can be under the ground. */
+export const aloft = ([x, y, z]: Vec3): Vec3 => [x, y, Math.max(z, 0.3)];
 
 /** As a person would: harder for a farther target. */
-function throwAt(from: Vec3, point: Vec3, target: Throw["target"]): Throw {
+export function throwAt(from: Vec3, point: Vec3, target: Throw["target"]): Throw {
   return { from, target, speed: Math.round(clamp(3 + 0.9 * distance(from, point), 3, 14) * 2) / 2 };
 }
 
@@ -22,7 +29,7 @@ function throwAt(from: Vec3, point: Vec3, target: Throw["target"]): Throw {
 export function throwOfDrag(view: View, moment: Moment, from: Pixel, to: Pixel): Throw | null {
   if (apart(from, to) < LEAST_DRAG) return null;
   const vehicle = moment.bodies[0].position;
-  const [hand, point] = [view.pointAt(from, vehicle[2]), view.pointAt(to, vehicle[2])];
+  const [hand, point] = [aloft(view.pointAt(from, vehicle)), aloft(view.pointAt(to, vehicle))];
   return apart(to, view.pixelOf(vehicle)) < SNAP
     ? throwAt(hand, vehicle, "vehicle")
     : throwAt(hand, point, point);
@@ -44,4 +51,19 @@ export function throwFromAhead(moment: Moment): Throw {
     vehicle,
     "vehicle",
   );
+}
+
+/** The arc that the ball would fly, from the thrower's hand. */
+export function previewOf(thrown: Throw, { world, bodies, snapshot }: Moment, wind: Vec3): Preview {
+  const { from, target, speed } = thrown;
+  const [vehicle, isAtVehicle] = [bodies[0].position, target === "vehicle"];
+  const point = target === "vehicle" ? vehicle : target;
+  const arc = arcOf(ballOf(thrown, world.ball, 0), wind, vehicle, snapshot.velocity);
+  return {
+    hint: `Let go to throw at ${isAtVehicle ? "the quadrotor" : "this spot"}, at ${speed} m/s.`,
+    strokes: [
+      stroke([arc, ring(from, 0.12), ring(point, isAtVehicle ? 0.55 : 0.25)], "ball", 1, 3),
+      stroke([stalk(from), stalk(point)], "ball", 0.6, 1.5, true),
+    ],
+  };
 }

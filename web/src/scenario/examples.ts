@@ -32,3 +32,9 @@ export const EXAMPLES: Example[] = named
     title: /^name = "(.*)"/m.exec(text)?.[1] ?? fileName,
   }))
   .sort((a, b) => Number(b.fileName === FIRST) - Number(a.fileName === FIRST));
+
+export const BLANK: Source = {
+  fileName: "untitled.toml",
+  text: 'format = 1\nname = "Untitled"\n',
+  files: new Map(),
+};

@@ -1,0 +1,85 @@
+//! Turns following someone into a goal that moves, which any method that flies to goals can fly.
+//!
+//! This is the separate pipeline that Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker", compare
+//! their network with: detect, track, predict, then plan.
+
+use crate::math::{Vec3, forward_and_left, horizontal};
+use crate::planning::Kinematics;
+use crate::prediction::Forecast;
+
+/// Every plan ends at rest, so the goal is set for where they will be after about a stop's time, s.
+const LEAD: f64 = 0.6;
+/// Each new goal costs a plan. So it moves no more often than this (s), and by no less than this (m).
+const INTERVAL: f64 = 0.15;
+const LEAST_MOVE: f64 = 0.2;
+/// Out of sight, they are taken to keep going for this long, s.
+const COAST: f64 = 1.0;
+/// A new track this near to where they should be is them, m. It widens by as much each second.
+const GATE: f64 = 1.5;
+
+#[derive(Default)]
+pub(super) struct Follower {
+    last: Option<Sighting>,
+    /// With the time at which it was set.
+    goal: Option<(Vec3, f64)>,
+}
+
+#[derive(Clone, Copy)]
+struct Sighting {
+    track: u32,
+    time: f64,
+    motion: Kinematics,
+}
+
+impl Follower {
+    /// Picks the nearest person at first, and then stays with them. `height` is the one to fly at.
+    pub fn update(
+        &mut self,
+        time: f64,
+        forecasts: &[Forecast],
+        vehicle: Vec3,
+        height: f64,
+        stand_off: f64,
+    ) {
+        let (expected, gate) = match (self.target(time), self.last) {
+            (Some(target), Some(last)) => (target.position, GATE * (1.0 + time - last.time)),
+            _ => (vehicle, f64::INFINITY),
+        };
+        let off = |person: &&Forecast| horizontal(person.position(0.0) - expected).norm();
+        let people = || forecasts.iter().filter(|forecast| forecast.is_person());
+        let known = people().find(|person| self.last.is_some_and(|last| last.track == person.id));
+        let likeliest = || {
+            people().filter(|person| off(person) < gate).min_by(|a, b| off(a).total_cmp(&off(b)))
+        };
+        if let Some(person) = known.or_else(likeliest) {
+            let motion = Kinematics {
+                velocity: person.velocity(0.0),
+                ..Kinematics::at_rest(person.position(0.0))
+            };
+            self.last = Some(Sighting { track: person.id, time, motion });
+        }
+
+        let Some(target) = self.target(time) else { return };
+        // The way back is from where they are now. From where they will be, it would lead past someone
+        // who runs at the vehicle.
+        let (towards, _) = forward_and_left(target.position - vehicle);
+        let wanted = (target.after(LEAD).position - towards * stand_off).xy().push(height);
+        if self.goal.is_none_or(|(goal, set)| {
+            time - set >= INTERVAL && (wanted - goal).norm() >= LEAST_MOVE
+        }) {
+            self.goal = Some((wanted, time));
+        }
+    }
+
+    /// Where they are believed to be, once someone has been seen.
+    pub fn target(&self, time: f64) -> Option<Kinematics> {
+        self.last.map(|last| match time - last.time {
+            unseen if unseen < COAST => last.motion.after(unseen),
+            _ => Kinematics::at_rest(last.motion.after(COAST).position),
+        })
+    }
+
+    pub fn goal(&self) -> Option<Vec3> {
+        self.goal.map(|(goal, _)| goal)
+    }
+}

@@ -1,0 +1,174 @@
+//! "Will my drone dodge?": one ball at a hovering vehicle, over a grid of speeds and distances.
+//!
+//! Each trial is the text of a scenario, so that any of them can be opened, saved and flown again.
+//! This is for Jink's own command and page. It is not part of the public interface.
+
+mod svg;
+
+use crate::camera::CameraSettings;
+use crate::random::{Random, Stream};
+use crate::score::NEAR_MISS;
+use crate::sensor::SensorSettings;
+use crate::{Files, Scenario, ScenarioError};
+use jink_core::file::Mission;
+use jink_core::{Airframe, Setting, Settings, Task, Vec3};
+use serde::{Deserialize, Serialize};
+
+/// m/s and m. They are evenly spaced, so that the limits are straight lines.
+pub const SPEEDS: [f64; 8] = [4.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0];
+pub const DISTANCES: [f64; 8] = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0];
+/// Of the first trial in the first cell. Methods are tuned on seeds below it.
+const FIRST_SEED: u64 = 1000;
+/// How far to either side of the camera's axis a ball may come from, °.
+const SPREAD: f64 = 15.0;
+
+/// The vehicle, the sensor and the pilot that are tried. Nothing else of a scenario is kept.
+pub struct DodgeMap(Scenario);
+
+/// How one cell has gone so far. Cells run along the speeds, from the nearest distance out.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
+pub struct Tally {
+    pub trials: u32,
+    pub successes: u32,
+}
+
+impl DodgeMap {
+    pub const CELLS: usize = SPEEDS.len() * DISTANCES.len();
+
+    pub fn new(scenario: &Scenario) -> Self {
+        let mut rig = scenario.clone();
+        // A method that only catches gives way to the usual one.
+        rig.pilot.task = Task::Hover;
+        if rig.pilot.validate().is_err() {
+            rig.pilot.method = Scenario::default().pilot.method;
+        }
+        (rig.pilot.flight.ceiling, rig.start, rig.heading) = (0.0, Scenario::default().start, 0.0);
+        rig.start.z += (rig.pilot.airframe.radius - 0.2).max(0.0);
+        rig.later_goals.clear();
+        Self(rig)
+    }
+
+    /// Makes it see through `camera`.
+    pub fn set_camera(&mut self, camera: CameraSettings) {
+        self.0.camera = camera;
+        self.0.set_sensing(crate::sensor::Sensing::Camera);
+    }
+
+    /// From an exposure or a sighting until the pilot has it, s.
+    pub fn latency(&self) -> f64 {
+        if self.0.has_camera() { self.0.camera.latency } else { self.0.sensor.delay }
+    }
+
+    pub fn set_latency(&mut self, latency: f64) {
+        (self.0.camera.latency, self.0.sensor.delay) = (latency, latency);
+    }
+
+    /// The least time in which the vehicle gets out of a ball's way, s.
+    pub fn least_time(&self) -> f64 {
+        self.0.pilot.airframe.time_to_move(NEAR_MISS)
+    }
+
+    /// The ball's speed and distance.
+    pub fn cell(cell: usize) -> (f64, f64) {
+        (SPEEDS[cell % SPEEDS.len()], DISTANCES[cell / SPEEDS.len() % DISTANCES.len()])
+    }
+
+    /// As a scenario with nothing thrown.
+    pub fn rig_text(&self) -> String {
+        format!("format = 1\n{}", self.tables())
+    }
+
+    pub fn trial_text(&self, cell: usize, trial: u32) -> String {
+        let (speed, distance) = Self::cell(cell);
+        let seed = FIRST_SEED + u64::from(trial) * Self::CELLS as u64 + cell as u64;
+        let mut random = Random::new(seed, Stream::Attack);
+        let bearing = self.0.camera.yaw + random.between(-SPREAD, SPREAD);
+        let (below, at) = (random.between(0.0, 0.1) * distance.min(5.0), random.between(0.3, 0.4));
+        let ((north, east), level) =
+            (libm::sincos(bearing.to_radians()), (distance * distance - below * below).sqrt());
+        format!(
+            "format = 1\nname = \"{speed} m/s from {distance} m, trial {}\"\nseed = {seed}\nduration = {:.1}\n{}\n\
+             [[ball]]\n{}at = {at:.3}\noffset = [{:.3}, {:.3}, {:.3}]\naim = \"lead\"\nspeed = {speed:.1}\n",
+            trial + 1,
+            at + distance / speed + 0.3,
+            self.tables(),
+            if self.0.pilot.balls.diameter < 0.05 { "kind = \"table-tennis\"\n" } else { "" },
+            level * east,
+            level * north,
+            -below
+        )
+    }
+
+    pub fn trial(&self, cell: usize, trial: u32) -> Result<Scenario, ScenarioError> {
+        Scenario::parse(&self.trial_text(cell, trial), self)
+    }
+
+    fn tables(&self) -> String {
+        let rig = &self.0;
+        // A preset is written by its name, and not as its numbers.
+        let mut mission: Mission = rig.mission();
+        let airframe = self.vehicle_preset();
+        if airframe.is_some() {
+            mission.pilot.airframe = Airframe::default();
+        }
+        let named = |table: &str, preset: Option<&str>| {
+            format!("[{table}]\n")
+                + &preset.map(|name| format!("preset = \"{name}\"\n")).unwrap_or_default()
+        };
+        let mut text =
+            format!("{mission:#}").replacen("[vehicle]\n", &named("vehicle", airframe), 1);
+        if rig.has_camera() {
+            let preset = self.camera_preset();
+            let usual = preset.and_then(CameraSettings::preset).unwrap_or_default();
+            text += &format!("\n{}{}", named("camera", preset), differences(&rig.camera, &usual));
+        } else {
+            text = text.replacen(
+                "[pilot]\n",
+                &format!("[pilot]\nsensing = \"{}\"\n", rig.sensing_name()),
+                1,
+            );
+            text +=
+                &format!("\n[sensor]\n{}", differences(&rig.sensor, &SensorSettings::default()));
+        }
+        text
+    }
+
+    fn vehicle_preset(&self) -> Option<&'static str> {
+        Airframe::PRESETS
+            .iter()
+            .copied()
+            .find(|name| Airframe::preset(name) == Some(self.0.pilot.airframe))
+    }
+
+    /// By its optics, however it is run and mounted.
+    fn camera_preset(&self) -> Option<&'static str> {
+        let optics = |camera: CameraSettings| (camera.field_of_view, camera.baseline);
+        CameraSettings::PRESETS
+            .iter()
+            .copied()
+            .find(|name| CameraSettings::preset(name).map(optics) == Some(optics(self.0.camera)))
+    }
+}
+
+fn differences<S: Settings>(settings: &S, usual: &S) -> String {
+    let changed =
+        S::ALL.iter().filter(|setting| settings.get(setting.key) != usual.get(setting.key));
+    changed
+        .filter_map(|Setting { key, .. }| Some(format!("{key} = {:?}\n", settings.get(key)?)))
+        .collect()
+}
+
+/// The only file that a trial can name is the detector's model.
+impl Files for DodgeMap {
+    fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String> {
+        crate::NoFiles.cloud(path)
+    }
+
+    fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {
+        crate::NoFiles.recording(path)
+    }
+
+    fn model(&self, path: &str) -> Result<Vec<u8>, String> {
+        self.0.model().map_or_else(|| crate::NoFiles.model(path), |(_, bytes)| Ok(bytes.to_vec()))
+    }
+}

@@ -1,0 +1,113 @@
+//! Whether the vehicle could have got away, by flying the true vehicle among the true bodies.
+//!
+//! It tries a fan of held commands. Finding one proves that there was a way out. Finding none is strong
+//! evidence but no proof, since a command that changes on the way might do a little better.
+
+use super::history::{History, INTERVAL, TICKS};
+use crate::Simulation;
+use crate::score::NEAR_MISS;
+use crate::stage::{Body, BodyId};
+use crate::vehicle::TICK;
+use jink_core::{GRAVITY, Setpoint, Vec3};
+use std::f64::consts::TAU;
+
+/// A way out must stay clear for this long after the time of the failure, s.
+const AFTERWARDS: f64 = 0.3;
+const BEARINGS: u32 = 16;
+
+pub(super) struct Escapes<'a> {
+    history: &'a History,
+    simulation: &'a Simulation,
+    /// The bodies at the time of each sample, and on at the same interval to the end of the trial.
+    bodies: Vec<Vec<Body>>,
+    failed_at: f64,
+}
+
+impl<'a> Escapes<'a> {
+    pub fn new(history: &'a History, simulation: &'a Simulation, failed_at: f64) -> Self {
+        let past = history.samples.iter().filter(|sample| sample.time <= failed_at + AFTERWARDS);
+        let mut bodies: Vec<Vec<Body>> =
+            past.map(|sample| sample.bodies.iter().map(|noted| noted.body).collect()).collect();
+        let last = history.samples.back().map_or(0.0, |sample| sample.time);
+        let to_come = simulation.stage.foresee((AFTERWARDS / TICK) as u32, 1);
+        let is_wanted = |time: f64| {
+            time <= failed_at + AFTERWARDS
+                && (((time - last) / TICK).round() as u32).is_multiple_of(TICKS)
+        };
+        // A sample is taken before each step, so the flight's last instant has none.
+        if simulation.time() > last && is_wanted(simulation.time()) {
+            bodies.push(simulation.stage.bodies().collect());
+        }
+        bodies.extend(to_come.filter(|(time, _)| is_wanted(*time)).map(|(_, bodies)| bodies));
+        Self { history, simulation, bodies, failed_at }
+    }
+
+    /// How long before the failure the last way out closed, if there was one from the sample at `first` on, s.
+    pub fn last_chance(&self, first: usize) -> Option<f64> {
+        let samples = self.history.samples.iter().enumerate().skip(first).rev();
+        let mut lead_times = samples.map(|(place, sample)| (place, self.failed_at - sample.time));
+        // Far from the failure there is no need to look at every sample.
+        let is_tried = |place: usize, lead: f64| {
+            lead > 0.0 && (lead < 0.6 || place == first || (lead < 3.0 && place.is_multiple_of(10)))
+        };
+        lead_times
+            .find(|&(place, lead)| is_tried(place, lead) && self.exists_from(place))
+            .map(|(_, lead)| lead)
+    }
+
+    fn exists_from(&self, place: usize) -> bool {
+        let airframe = &self.simulation.stage.scenario.pilot.airframe;
+        let strengths = [airframe.max_thrust, 1.4 * GRAVITY.norm(), airframe.min_thrust.max(0.1)];
+        let leans = (0..BEARINGS).flat_map(|bearing| {
+            let (north, east) = libm::sincos(TAU * f64::from(bearing) / f64::from(BEARINGS));
+            [0.35, 0.7, 1.0].map(|share| {
+                let (sine, cosine) = libm::sincos((share * airframe.max_tilt).to_radians());
+                Vec3::new(east * sine, north * sine, cosine)
+            })
+        });
+        let mut thrusts =
+            leans.chain([Vec3::z()]).flat_map(|axis| strengths.map(|strength| axis * strength));
+        thrusts.any(|thrust| self.is_clear(place, thrust))
+    }
+
+    fn is_clear(&self, place: usize, thrust: Vec3) -> bool {
+        let (stage, sample) = (&self.simulation.stage, &self.history.samples[place]);
+        let (pilot, mut vehicle) = (&stage.scenario.pilot, sample.vehicle.clone());
+        let (radius, ceiling) = (pilot.airframe.radius, pilot.flight.ceiling);
+        let nose = vehicle.state.world_from_body * Vec3::x();
+        vehicle.send(
+            Setpoint::from_thrust(thrust, libm::atan2(nose.y, nose.x)),
+            pilot.flight.compute_time,
+        );
+        let mut free_run = 0.0;
+        self.bodies[place..].windows(2).zip(0_u32..).all(|(pair, step)| {
+            let from = vehicle.state.position;
+            (1..=TICKS).for_each(|tick| {
+                vehicle.tick(sample.time + f64::from(step) * INTERVAL + f64::from(tick) * TICK)
+            });
+            let to = vehicle.state.position;
+            free_run -= (to - from).norm();
+            if free_run <= 0.0 {
+                free_run = stage.scenery.distance(to) - radius;
+            }
+            let is_inside =
+                free_run > 0.0 && to.z > radius && (ceiling == 0.0 || to.z + radius < ceiling);
+            // After the failure's time a pilot would be levelling out, so only the bodies still count.
+            (is_inside || vehicle.state.time > self.failed_at)
+                && pair[1].iter().all(|body| {
+                    let after = to - body.position;
+                    if after.norm() > 2.0 + radius {
+                        return true;
+                    }
+                    let before = from
+                        - pair[0].iter().find(|other| other.id == body.id).unwrap_or(body).position;
+                    let span = after - before;
+                    let offset = before
+                        + span
+                            * (-before.dot(&span) / (span.norm_squared() + 1e-18)).clamp(0.0, 1.0);
+                    body.gap(offset) > radius
+                        && (offset.norm() >= NEAR_MISS || !matches!(body.id, BodyId::Ball(_)))
+                })
+        })
+    }
+}

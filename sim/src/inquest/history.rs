@@ -1,0 +1,144 @@
+//! The last few seconds of a flight: the truth, and what the camera and the pilot had of it.
+
+use super::Pass;
+use crate::Simulation;
+use crate::stage::{Body, BodyId};
+use crate::vehicle::Vehicle;
+use jink_core::{Pose, Vec3};
+use std::collections::{BTreeMap, VecDeque};
+
+/// Ticks between samples, and the same in seconds.
+pub(super) const TICKS: u32 = 10;
+pub(super) const INTERVAL: f64 = 0.01;
+const KEPT: usize = 1200;
+/// Bodies farther than this are left out, m.
+const NEAR: f64 = 40.0;
+/// A track this near a body is of that body, m.
+const MATCH: f64 = 0.7;
+
+#[derive(Default)]
+pub(super) struct History {
+    pub samples: VecDeque<Sample>,
+}
+
+pub(super) struct Sample {
+    pub time: f64,
+    pub vehicle: Vehicle,
+    /// If there is a camera.
+    pub world_from_camera: Option<Pose>,
+    pub bodies: Vec<Noted>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Noted {
+    pub body: Body,
+    pub is_tracked: bool,
+}
+
+impl History {
+    /// Takes a sample if one is due, and then returns the bodies that have gone since the last.
+    pub fn note(
+        &mut self,
+        simulation: &Simulation,
+        passes: &mut BTreeMap<BodyId, Pass>,
+    ) -> Option<Vec<BodyId>> {
+        let (stage, time, head) = (&simulation.stage, simulation.time(), simulation.head());
+        if !stage.tick.is_multiple_of(TICKS) {
+            return None;
+        }
+        let tracks: Vec<Vec3> = simulation.pilot().foreseen().collect();
+        let near = stage.bodies().filter(|body| (body.position - head.position).norm() < NEAR);
+        let note = |body: Body| {
+            let is_tracked = tracks.iter().any(|track| body.gap(track - body.position) < MATCH);
+            let distance = body.gap(head.position - body.position) + body.radius;
+            let pass = passes.entry(body.id).or_insert(Pass {
+                first_seen: None,
+                closest_at: time,
+                distance,
+            });
+            pass.first_seen = pass.first_seen.or(is_tracked.then_some(time));
+            if distance < pass.distance {
+                (pass.closest_at, pass.distance) = (time, distance);
+            }
+            Noted { body, is_tracked }
+        };
+        let world_from_head = Pose::from_parts(head.position.into(), head.world_from_body);
+        let sample = Sample {
+            time,
+            vehicle: simulation.vehicle.clone(),
+            world_from_camera: stage
+                .scenario
+                .has_camera()
+                .then(|| world_from_head * stage.scenario.camera.body_from_camera()),
+            bodies: near.map(note).collect(),
+        };
+        let before = self
+            .samples
+            .back()
+            .into_iter()
+            .flat_map(|last| &last.bodies)
+            .map(|noted| noted.body.id);
+        let gone = before
+            .filter(|&id| matches!(id, BodyId::Ball(_)) && sample.find(id).is_none())
+            .collect();
+        if self.samples.len() == KEPT {
+            self.samples.pop_front();
+        }
+        self.samples.push_back(sample);
+        Some(gone)
+    }
+
+    /// The samples up to `time` that hold `body`, each with its place.
+    pub fn of(
+        &self,
+        body: BodyId,
+        time: f64,
+    ) -> impl DoubleEndedIterator<Item = (usize, &Sample, Noted)> {
+        let samples =
+            self.samples.iter().enumerate().filter(move |(_, sample)| sample.time <= time);
+        samples.filter_map(move |(place, sample)| Some((place, sample, sample.find(body)?)))
+    }
+}
+
+impl Sample {
+    pub fn find(&self, id: BodyId) -> Option<Noted> {
+        self.bodies.iter().find(|noted| noted.body.id == id).copied()
+    }
+
+    /// Whether `point` is inside the camera's image and its range, with no solid in front of it. Without
+    /// a camera, everything is in view.
+    pub fn shows(&self, point: Vec3, simulation: &Simulation) -> bool {
+        let Some(pose) = self.world_from_camera else { return true };
+        let (camera, lens) = (&simulation.stage.scenario.camera, pose.translation.vector);
+        let in_camera = pose.inverse_transform_point(&point.into()).coords;
+        let is_inside = |[column, row]: [f64; 2]| {
+            (0.0..f64::from(camera.width)).contains(&column)
+                && (0.0..f64::from(camera.height)).contains(&row)
+        };
+        if in_camera.z > camera.max_range
+            || !camera.intrinsics().project(in_camera).is_some_and(is_inside)
+        {
+            return false;
+        }
+        let (length, mut along) = ((point - lens).norm(), 0.0);
+        while along < length - 0.15 {
+            let nearest =
+                simulation.scenery().nearest_solid(lens + (point - lens) * (along / length));
+            match nearest.map_or(f64::INFINITY, |nearest| nearest.0) {
+                free if free <= 0.0 => return false,
+                free => along += free.max(0.03),
+            }
+        }
+        true
+    }
+
+    /// How far `point` is from the camera's axis, °.
+    pub fn off_axis(&self, point: Vec3) -> f64 {
+        let in_camera = self
+            .world_from_camera
+            .unwrap_or_default()
+            .inverse_transform_point(&point.into())
+            .coords;
+        libm::atan2(in_camera.xy().norm(), in_camera.z).to_degrees()
+    }
+}

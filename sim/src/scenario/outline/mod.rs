@@ -1,0 +1,56 @@
+//! A scenario as an editor needs it: every value that is in force, with the place in the file where it goes.
+//!
+//! This is for Jink's own page. It is not part of the public interface.
+
+mod items;
+mod tables;
+
+pub use items::{Item, fields};
+pub use tables::Table;
+
+use super::{Files, Scenario, ScenarioError, read};
+use crate::vehicle::TICK;
+use crate::world::{Motion, Scenery, Solid};
+use jink_core::{Vec3, file};
+use serde::Serialize;
+
+/// Its items, its settings, and its solids with the forests planted.
+#[derive(Serialize)]
+pub struct Outline {
+    name: String,
+    description: String,
+    items: Vec<Item>,
+    tables: Vec<Table>,
+    solids: Vec<Solid>,
+}
+
+impl Outline {
+    /// Refuses what [`Scenario::parse`] does.
+    pub fn read(text: &str, files: &dyn Files) -> Result<Self, ScenarioError> {
+        file::read(text, |top| {
+            let scenario = read::scenario(top, files)?;
+            let scenery = Scenery::new(&scenario);
+            Ok(Self {
+                items: items::of(&scenario, &scenery, top)?,
+                tables: tables::of(&scenario, top)?,
+                solids: scenery.solids().to_vec(),
+                name: scenario.name,
+                description: scenario.description,
+            })
+        })
+    }
+}
+
+/// Where the first ball of `scenario` is in every 20 ms up to its first bounce, if the vehicle has this
+/// position and velocity at the throw.
+pub fn arc(scenario: &Scenario, position: Vec3, velocity: Vec3) -> Vec<Vec3> {
+    let Some(throw) = scenario.throws.first() else { return Vec::new() };
+    let (scenery, wind) = (Scenery::new(scenario), scenario.wind);
+    let mut ball = throw.release(0.0, Motion { position, velocity }, Vec3::x(), wind);
+    let start = ball.motion.position;
+    let flight = (1..=6000).map_while(|tick| {
+        (ball.tick(f64::from(tick) * TICK, wind, &scenery) && !ball.has_bounced)
+            .then_some(ball.motion.position)
+    });
+    [start].into_iter().chain(flight).step_by(20).collect()
+}

@@ -1,0 +1,211 @@
+//! A simulation, flown a little at a time so that the worker can be given another.
+
+mod batch;
+mod network;
+mod world;
+
+pub(crate) use world::Camera;
+
+use crate::attachments::Attachments;
+use crate::to_js;
+use batch::{Batch, Gauges, Packer};
+use jink_core::Drawing;
+use jink_formats::TraceWriter;
+use jink_sim::{Exchange, Inquest, Scenario, Simulation};
+use js_sys::Map;
+use network::Network;
+use serde_json::json;
+use wasm_bindgen::prelude::*;
+use world::World;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_namespace = performance, js_name = now)]
+    fn performance_now() -> f64;
+}
+
+/// Between frames, and between those that carry the pilot's map, s.
+const FRAME_INTERVAL: f64 = 0.02;
+const MAP_INTERVAL: f64 = 0.2;
+/// Flights longer than this get fewer frames a second, which bounds their memory, s.
+const LONG_FLIGHT: f64 = 120.0;
+
+/// A scenario that has been read.
+#[wasm_bindgen]
+pub struct Script(Scenario);
+
+#[wasm_bindgen]
+impl Script {
+    /// `files` maps the names of its clouds, recordings and model to their bytes.
+    #[wasm_bindgen(constructor)]
+    pub fn new(text: &str, files: Map) -> Result<Script, JsError> {
+        Ok(Self(Scenario::parse(text, &Attachments::whole(files))?))
+    }
+
+    /// If it needs a network, the least score that its detections need.
+    #[wasm_bindgen(js_name = minScore)]
+    pub fn min_score(&self) -> Option<f32> {
+        self.0.needs_network().then_some(self.0.pilot.balls.min_score as f32)
+    }
+
+    /// That network's path, unless it is Jink's own.
+    pub fn model(&self) -> Option<String> {
+        self.0.model().map(|(name, _)| name.into())
+    }
+
+    /// Sets it up at time zero.
+    pub fn fly(self, network: Option<Network>) -> Result<Flight, JsError> {
+        let mut simulation = Simulation::new(&self.0)?.with_clock(performance_now);
+        if let Some(network) = network {
+            simulation = simulation.with_detector(Box::new(network));
+        }
+        Ok(Flight {
+            scenario: self.0,
+            simulation,
+            inquest: Inquest::default(),
+            gauges: Gauges::default(),
+            workings: None,
+            map_sent_at: f64::NEG_INFINITY,
+        })
+    }
+}
+
+/// One flight of a scenario.
+#[wasm_bindgen]
+pub struct Flight {
+    scenario: Scenario,
+    simulation: Simulation,
+    inquest: Inquest,
+    gauges: Gauges,
+    /// Those of the last frame. They change only with a new plan, so most frames leave them out.
+    workings: Option<Vec<Drawing>>,
+    map_sent_at: f64,
+}
+
+#[wasm_bindgen]
+impl Flight {
+    /// What does not change during the flight.
+    pub fn world(&self) -> Result<JsValue, JsError> {
+        to_js(&World::new(&self.scenario, self.simulation.scenery()))
+    }
+
+    /// Flies for about `budget` ms of the wall clock, and gives the frames that are later than `after`.
+    pub fn frames(&mut self, after: f64, budget: f64) -> Result<Batch, JsError> {
+        let interval = FRAME_INTERVAL * (self.scenario.duration() / LONG_FLIGHT).ceil();
+        let (deadline, mut packer) = (performance_now() + budget, Packer::default());
+        loop {
+            let next = ((self.simulation.time() / interval).round() + 1.0) * interval;
+            self.gauges = Gauges::default();
+            while !self.has_reached(next) {
+                self.step_gauged();
+            }
+            if self.simulation.time() > after || self.simulation.is_over() {
+                self.pack(&mut packer);
+            }
+            if self.simulation.is_over() || performance_now() >= deadline {
+                return packer.finish();
+            }
+        }
+    }
+
+    /// Flies towards `time` for about `budget` ms, noting nothing. Says whether it is there, or at the end.
+    #[wasm_bindgen(js_name = skipTo)]
+    pub fn skip_to(&mut self, time: f64, budget: f64) -> bool {
+        let deadline = performance_now() + budget;
+        while !self.has_reached(time) && performance_now() < deadline {
+            self.simulation.step();
+        }
+        self.has_reached(time)
+    }
+
+    /// Whether the flight has ended.
+    #[wasm_bindgen(js_name = isOver)]
+    pub fn is_over(&self) -> bool {
+        self.simulation.is_over()
+    }
+
+    /// The one frame of now.
+    pub fn frame(&mut self) -> Result<Batch, JsError> {
+        let mut packer = Packer::default();
+        self.pack(&mut packer);
+        packer.finish()
+    }
+
+    /// The steps of the latest plan, as JSON.
+    pub fn anatomy(&self) -> Result<String, JsError> {
+        Ok(serde_json::to_string(&self.simulation.pilot().anatomy())?)
+    }
+
+    /// Flies to the end, and gives what `jink run --trace` writes.
+    pub fn trace(&mut self) -> Result<Vec<u8>, JsError> {
+        let (mut bytes, simulation) = (Vec::new(), &mut self.simulation);
+        let mut trace = TraceWriter::new(&mut bytes)?;
+        loop {
+            simulation
+                .bodies()
+                .try_for_each(|body| trace.row(simulation.time(), body.id, body.position))?;
+            if simulation.is_over() {
+                return Ok(bytes);
+            }
+            simulation.step();
+        }
+    }
+
+    /// Whether it has gone well so far.
+    #[wasm_bindgen(js_name = isSuccess)]
+    pub fn is_success(&self) -> bool {
+        self.simulation.report().outcome == jink_sim::Outcome::Success
+    }
+
+    /// As JSON: the score, why it failed if it did, and what passed with each body.
+    pub fn report(&self) -> Result<String, JsError> {
+        let mut report = serde_json::to_value(self.simulation.report())?;
+        report["failure"] = json!(self.inquest.finding(&self.simulation));
+        report["passes"] =
+            self.inquest.passes().map(|(id, pass)| json!([id.to_string(), pass])).collect();
+        Ok(report.to_string())
+    }
+}
+
+impl Flight {
+    fn has_reached(&self, time: f64) -> bool {
+        self.simulation.time() >= time - 1e-6 || self.simulation.is_over()
+    }
+
+    fn step_gauged(&mut self) {
+        let (simulation, gauges, mut cycle) = (&mut self.simulation, &mut self.gauges, None);
+        self.inquest.watch(simulation);
+        simulation.step_watched(&mut |exchange| {
+            if let Exchange::Step(time, _) = exchange {
+                cycle = Some(time);
+            }
+        });
+        if let (Some(time), Some(timings)) = (cycle, simulation.pilot().replanned()) {
+            (gauges.planned_at, gauges.planning) =
+                (Some(time), gauges.planning.max(timings.total_ms() as f32));
+        }
+        let clearance =
+            gauges.clearance.unwrap_or(f32::INFINITY).min(simulation.clearance() as f32);
+        gauges.clearance = Some(clearance).filter(|clearance| clearance.is_finite());
+        gauges.acceleration =
+            gauges.acceleration.max(simulation.state().acceleration.norm() as f32);
+    }
+
+    fn pack(&mut self, packer: &mut Packer) {
+        let (mut snapshot, time) = (self.simulation.snapshot(), self.simulation.time());
+        let workings = Some(std::mem::take(&mut snapshot.workings));
+        let sends_map = self.scenario.has_camera() && time - self.map_sent_at >= MAP_INTERVAL;
+        if sends_map {
+            self.map_sent_at = time;
+        }
+        let changed = workings.as_deref().filter(|_| workings != self.workings);
+        packer.add(
+            &self.simulation,
+            snapshot,
+            self.gauges,
+            changed,
+            sends_map.then(|| self.simulation.known_points()),
+        );
+        self.workings = workings;
+    }
+}

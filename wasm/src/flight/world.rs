@@ -1,0 +1,82 @@
+//! What does not change during a flight.
+
+use jink_core::{DetectorKind, Gaze, Intrinsics, Pose};
+use jink_sim::{Scenario, Scenery, Solid};
+use js_sys::Float32Array;
+use serde::Serialize;
+
+/// How far the field of view is drawn, m.
+const VIEW_LENGTH: f64 = 1.5;
+
+#[derive(Serialize)]
+pub(super) struct World<'a> {
+    name: &'a str,
+    description: &'a str,
+    method: &'a str,
+    task: &'a str,
+    gaze: Gaze,
+    ball: &'a str,
+    sensing: &'a str,
+    camera: Option<Camera>,
+    duration: f64,
+    ceiling: f64,
+    solids: &'a [Solid],
+    #[serde(with = "serde_wasm_bindgen::preserve")]
+    points: Float32Array,
+    warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Camera {
+    width: usize,
+    height: usize,
+    detector: Option<&'static str>,
+    /// In the body frame.
+    lens: [f64; 3],
+    corners: [[f64; 3]; 4],
+}
+
+impl<'a> World<'a> {
+    pub fn new(scenario: &'a Scenario, scenery: &'a Scenery) -> Self {
+        let points: Vec<f32> = scenery.points().iter().flatten().map(|&part| part as f32).collect();
+        Self {
+            name: &scenario.name,
+            description: &scenario.description,
+            method: &scenario.pilot.method,
+            task: scenario.pilot.task.name(),
+            gaze: scenario.gaze(),
+            ball: if scenario.pilot.balls.diameter < 0.05 { "table-tennis" } else { "tennis" },
+            sensing: scenario.sensing_name(),
+            camera: scenario.has_camera().then(|| {
+                Camera::new(
+                    scenario.camera().intrinsics(),
+                    scenario.camera().body_from_camera(),
+                    scenario.pilot.detector,
+                )
+            }),
+            duration: scenario.duration(),
+            ceiling: scenario.pilot.flight.ceiling,
+            solids: scenery.solids(),
+            points: points[..].into(),
+            warnings: scenario.warnings().iter().map(ToString::to_string).collect(),
+        }
+    }
+}
+
+impl Camera {
+    pub(crate) fn new(intrinsics: Intrinsics, mounting: Pose, detector: DetectorKind) -> Self {
+        let [right, bottom] = [intrinsics.width, intrinsics.height].map(|side| side as f64);
+        let lens = mounting.translation.vector;
+        let corner = |[column, row]: [f64; 2]| {
+            (lens + mounting * intrinsics.ray(column, row) * VIEW_LENGTH).into()
+        };
+        let detector = DetectorKind::NAMED.iter().find(|named| named.1 == detector);
+        Self {
+            width: intrinsics.width,
+            height: intrinsics.height,
+            detector: detector.map(|named| named.0),
+            lens: lens.into(),
+            corners: [[0.0, 0.0], [right, 0.0], [right, bottom], [0.0, bottom]].map(corner),
+        }
+    }
+}

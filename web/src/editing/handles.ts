@@ -1,0 +1,168 @@
+/** How each kind of item is moved, resized, copied and removed. */
+
+import type { Vec3 } from "../flight/types";
+import { add, clamp, distance, mix, subtract } from "../flight/vectors";
+import type { Change, Entries } from "../scenario/edits";
+import { append, rounded, set } from "../scenario/edits";
+import type { Item, Outline } from "../scenario/outline";
+import { countOf, numberOf, pathOf, pointOf, pointsOf } from "../scenario/outline";
+import { choose, TASK } from "../scenario/settings";
+import { rectangle } from "../views/lines";
+import { aloft } from "./aiming";
+import type { Layout } from "./arcs";
+import { courseOf } from "./arcs";
+import type { Pin } from "./hand";
+import { placesOf } from "./shapes";
+
+/** A `lift` is dragged up and down, and the others about. */
+export interface Handle extends Pin {
+  /** The keys that change when it is dragged to `point`. */
+  drag(point: Vec3): Entries;
+}
+
+/** Nothing is made thinner than this, in metres. */
+const THINNEST = 0.1;
+/** A ball that is aimed this near to where the vehicle will be is aimed at the vehicle, in metres. */
+const SNAP = 0.5;
+
+/** The keys that change when it is moved. What stands on the ground stays there. */
+export function moved(item: Item, by: Vec3): Entries {
+  const isGrounded = ["tree", "forest", "walker"].includes(item.kind);
+  const shift = (point: number[]) =>
+    point.map((part, axis) =>
+      axis === 2 && isGrounded ? part : by[axis] ? rounded(part + by[axis]) : part,
+    );
+  const entries: Entries = {};
+  for (const [key, value] of Object.entries(item.values)) {
+    if (["position", "offset", "goal"].includes(key)) entries[key] = shift(value as number[]);
+    if (["path", "goals"].includes(key)) entries[key] = (value as number[][]).map(shift);
+  }
+  return entries;
+}
+
+export function handlesOf(item: Item, layout: Layout): Handle[] {
+  const [place] = placesOf(item, layout);
+  if (!place || item.values.recording) return [];
+  const raised = add(place, [0, 0, 0.9]);
+  const lift: Handle = {
+    kind: "lift",
+    name: "height",
+    at: raised,
+    drag: (point) => moved(item, [0, 0, Math.max(point[2] - raised[2], 0.3 - place[2])]),
+  };
+  const grip: Handle = {
+    kind: "grip",
+    name: "position",
+    at: place,
+    drag: (point) => moved(item, subtract(point, place)),
+  };
+  if (item.values.path) return ofPath(item, "path");
+  if (item.values.goals) return ofPath(item, "goals");
+  if (item.kind === "tree") return ofTree(item, place);
+  if (item.kind === "box" || item.kind === "forest") return ofBox(item, place);
+  return item.kind === "ball" ? [grip, lift, ofAim(item, place, layout)] : [grip, lift];
+}
+
+function ofTree(item: Item, base: Vec3): Handle[] {
+  const radius = (point: Vec3) => ({
+    radius: rounded(Math.max(Math.hypot(point[0] - base[0], point[1] - base[1]), THINNEST / 2)),
+  });
+  const height = (point: Vec3) => ({ height: rounded(Math.max(point[2] - base[2], THINNEST)) });
+  return [
+    { kind: "grip", name: "radius", at: add(base, [numberOf(item, "radius"), 0, 0]), drag: radius },
+    { kind: "lift", name: "height", at: add(base, [0, 0, numberOf(item, "height")]), drag: height },
+  ];
+}
+
+/** A corner is dragged while the opposite one stays. */
+function ofBox(item: Item, centre: Vec3): Handle[] {
+  const [width, depth, height] = pointOf(item, "size");
+  const corners = rectangle(add(centre, [0, 0, -height / 2]), width, depth);
+  const handles = corners.slice(0, 4).map((at, number): Handle => {
+    const [fixedX, fixedY] = corners[(number + 2) % 4] ?? at;
+    const drag = ([x, y]: Vec3) => {
+      const sides = [x - fixedX, y - fixedY].map((side) =>
+        rounded(Math.max(Math.abs(side), THINNEST)),
+      );
+      return {
+        position: [rounded((x + fixedX) / 2), rounded((y + fixedY) / 2), centre[2]],
+        size: item.kind === "box" ? [...sides, height] : sides,
+      };
+    };
+    return { kind: "grip", name: `corner ${number + 1}`, at, drag };
+  });
+  const drag = ([, , top]: Vec3) => {
+    const [foot, tall] = [
+      centre[2] - height / 2,
+      rounded(Math.max(top - centre[2] + height / 2, THINNEST)),
+    ];
+    return { position: centre.with(2, foot + tall / 2), size: [width, depth, tall] };
+  };
+  return item.kind === "box"
+    ? [...handles, { kind: "lift", name: "height", at: add(centre, [0, 0, height / 2]), drag }]
+    : handles;
+}
+
+/** Each point can be dragged, and a new one pulled out between two or beyond the last. */
+function ofPath(item: Item, key: string): Handle[] {
+  const points = pointsOf(item, key);
+  const spliced = (place: number, replaces: number) => (point: Vec3) => {
+    const all = points.toSpliced(place, replaces, aloft(point).map(rounded) as Vec3);
+    return { [key]: all.map((each) => each.slice(0, item.kind === "walker" ? 2 : 3)) };
+  };
+  return points.flatMap((at, place): Handle[] => {
+    const before = points[place - 1] ?? add(at, [-1, 0, 0]);
+    const next = points[place + 1] ?? mix(at, before, -2.4 / Math.max(distance(at, before), 0.1));
+    return [
+      { kind: "grip", name: `point ${place + 1}`, at, drag: spliced(place, 1) },
+      {
+        kind: "more",
+        name: `after ${place + 1}`,
+        at: mix(at, next, 0.5),
+        drag: spliced(place + 1, 0),
+      },
+    ];
+  });
+}
+
+function ofAim(item: Item, from: Vec3, layout: Layout): Handle {
+  const { aim, takes } = courseOf(item, layout);
+  const speed =
+    item.values.speed ?? clamp(rounded(distance(from, aim) / Math.max(takes, 0.05)), 0.5, 100);
+  const led = courseOf(
+    {
+      ...item,
+      values: { ...item.values, aim: "lead", speed, target: undefined, velocity: undefined },
+    },
+    layout,
+  ).aim;
+  const drag = (point: Vec3): Entries =>
+    distance(point, led) < SNAP
+      ? { aim: "lead", speed, target: undefined, velocity: undefined }
+      : { aim: undefined, speed, target: point.map(rounded), velocity: undefined };
+  return { kind: "grip", name: "aim", at: aim, drag };
+}
+
+/** Null for the start, which must stay. */
+export function removal(item: Item, outline: Outline): Change[] | null {
+  if (item.kind === "goal") return choose(outline, TASK, "hover");
+  return item.index === null ? null : [{ remove: pathOf(item) }];
+}
+
+/** The copy is the last of its list, and is a little to one side. */
+export function duplication(item: Item, outline: Outline): Change[] | null {
+  if (item.index === null) return null;
+  const aside = Math.min(Math.max(pointOf(item, "size")[1], 2 * numberOf(item, "radius")), 2) + 0.7;
+  return [
+    { copy: [[item.table], item.index] },
+    ...set([item.table, countOf(outline, item.table)], moved(item, [0, aside, 0])),
+  ];
+}
+
+/** Replaces a forest by its trees, so that each can be moved. */
+export function felling(item: Item, { solids }: Outline): Change[] {
+  const trees = solids
+    .slice(item.solids.start, item.solids.end)
+    .map((tree) => append(["obstacle"], { ...tree, position: tree.position.map(rounded) }));
+  return [...trees, { remove: pathOf(item) }];
+}

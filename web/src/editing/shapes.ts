@@ -1,0 +1,143 @@
+/** How each kind of item is outlined and labelled, and which one is under the pointer. */
+
+import type { Solid, Vec3 } from "../flight/types";
+import { add, clamp, least, mix } from "../flight/vectors";
+import type { Item } from "../scenario/outline";
+import { pointOf, pointsOf } from "../scenario/outline";
+import { extentOf } from "../views/flat";
+import { prism, rectangle, ring } from "../views/lines";
+import type { Pixel, View } from "../views/view";
+import { apart } from "../views/view";
+import type { Layout } from "./arcs";
+import { courseOf } from "./arcs";
+
+/** Each ball's arc is a small simulation, so beyond this many only the selected one has its own. */
+const MOST_ARCS = 60;
+
+export const isDrawn = ({ kind, index }: Item): boolean =>
+  kind !== "ball" || (index ?? 0) < MOST_ARCS;
+
+/** The points that stand for it. The first is where its label goes. */
+export function placesOf(item: Item, layout: Layout): Vec3[] {
+  if (item.kind === "ball" || item.kind === "walker")
+    return courseOf(item, layout).points.slice(0, 1);
+  return item.values.goals
+    ? pointsOf(item, "goals")
+    : [pointOf(item, item.values.goal ? "goal" : "position")];
+}
+
+export function linesOf(item: Item, layout: Layout): Vec3[][] {
+  const [places, [width, depth]] = [placesOf(item, layout), pointOf(item, "size")];
+  switch (item.kind) {
+    case "tree":
+    case "box":
+      return solidsOf(item, layout).flatMap(edgesOf);
+    case "forest":
+      return places.map((centre) => rectangle(centre, width, depth));
+    case "ball":
+    case "walker":
+      return [
+        courseOf(item, layout).points,
+        ...places.map((start) => ring(start, item.kind === "ball" ? 0.15 : 0.3)),
+      ];
+    default:
+      return places.map((place) => ring(place, 0.4));
+  }
+}
+
+const solidsOf = ({ solids: { start, end } }: Item, { outline }: Layout) =>
+  outline.solids.slice(start, end);
+
+function edgesOf(solid: Solid): Vec3[][] {
+  if (solid.shape === "cylinder")
+    return prism(ring(solid.position, 1.03 * solid.radius), solid.height + 0.01, 8);
+  const [width, depth, height] = solid.size;
+  return prism(
+    rectangle(add(solid.position, [0, 0, -height / 2]), width + 0.02, depth + 0.02),
+    height + 0.01,
+  );
+}
+
+export interface Hit {
+  item: Item;
+  /** The point of it that is held. */
+  at: Vec3;
+}
+
+/** Small things come before lines, and those before solids, of which the nearest to the eye wins. */
+export function pick(view: View, pixel: Pixel, reach: number, layout: Layout): Hit | undefined {
+  const items = layout.outline.items.filter(isDrawn);
+  const off = ({ at }: Hit) => apart(view.pixelOf(at), pixel);
+  const nearest = (hits: Hit[], within: number) =>
+    least(
+      hits.filter((hit) => off(hit) < within),
+      off,
+    );
+  const loose = items.filter(({ table }) => table !== "obstacle");
+  const onLines = (some: Item[]) =>
+    some.flatMap((item) =>
+      linesOf(item, layout).flatMap((line) =>
+        line.slice(1).map((end, at) => ({ item, at: along(view, line[at] ?? end, end, pixel) })),
+      ),
+    );
+  const onSolids = items.flatMap((item) =>
+    solidsOf(item, layout).flatMap((solid) => {
+      const at = grip(view, solid, pixel, reach / 2);
+      return at ? [{ item, at }] : [];
+    }),
+  );
+  const walkers = loose.filter(({ kind }) => kind === "walker");
+  const figures = walkers.flatMap((item) =>
+    placesOf(item, layout).map((foot) => ({
+      item,
+      at: along(view, foot, add(foot, [0, 0, 1.8]), pixel),
+    })),
+  );
+  return (
+    nearest(
+      loose.flatMap((item) => placesOf(item, layout).map((at) => ({ item, at }))),
+      reach + 6,
+    ) ??
+    nearest([...figures, ...onLines(loose)], 0.7 * reach) ??
+    least(
+      onSolids,
+      (hit) => -view.scaleAt(hit.at) + (hit.item.kind === "box" ? 1e-3 : 0) + 1e-6 * off(hit),
+    ) ??
+    nearest(onLines(items.filter(({ kind }) => kind === "forest")), reach)
+  );
+}
+
+/** The point between two others that shows nearest to `pixel`. */
+function along(view: View, from: Vec3, to: Vec3, [x, y]: Pixel): Vec3 {
+  const [[left, top], [right, bottom]] = [view.pixelOf(from), view.pixelOf(to)];
+  const [across, down] = [right - left, bottom - top];
+  const share = clamp(
+    ((x - left) * across + (y - top) * down) / (across ** 2 + down ** 2 + 1e-9),
+    0,
+    1,
+  );
+  // What is nearer the eye takes more of the screen.
+  const [near, far] = [(1 - share) * view.scaleAt(from), share * view.scaleAt(to)];
+  return mix(from, to, far / (near + far));
+}
+
+/** The point of a solid that shows at `pixel`, found by cutting it at many heights from the top down. */
+function grip(view: View, solid: Solid, pixel: Pixel, reach: number): Vec3 | undefined {
+  const [centre, [width, depth, height]] = extentOf(solid);
+  const [top, foot] = [add(centre, [0, 0, height / 2]), add(centre, [0, 0, -height / 2])];
+  if (solid.shape === "cylinder") {
+    const at = along(view, foot, top, pixel);
+    return apart(view.pixelOf(at), pixel) < solid.radius * view.scaleAt(at) + reach
+      ? at
+      : undefined;
+  }
+  const slack = reach / (view.scaleAt(centre) || Infinity);
+  const cuts = Array.from({ length: 41 }, (_, cut) =>
+    view.pointAt(pixel, mix(top, foot, cut / 40)),
+  );
+  return cuts.find((point) =>
+    [width, depth, height].every(
+      (side, axis) => Math.abs((point[axis] ?? 0) - (centre[axis] ?? 0)) <= side / 2 + slack + 1e-6,
+    ),
+  );
+}

@@ -1,0 +1,54 @@
+/** Reads the frames that `wasm/src/flight/batch.rs` packs. */
+
+import type { Batch, Drawing, Frame, Snapshot, Track, Vec3 } from "./types";
+import { pointIn, pointsIn } from "./vectors";
+
+type Span = [number, number];
+
+interface Packed extends Omit<Frame, "workings" | "map"> {
+  plan: Span;
+  tracks: Span;
+  workings: [Drawing["layer"], Span][] | null;
+  map: Span | null;
+}
+
+export function unpack({ json, numbers }: Batch): Frame[] {
+  const part = (span: Span) => numbers.subarray(...span);
+  return (JSON.parse(json) as Packed[]).map(({ plan, tracks, workings, map, ...frame }) => ({
+    ...frame,
+    snapshot: lazily(frame.snapshot, part(plan), part(tracks)),
+    workings: workings?.map(([layer, span]) => ({ layer, segments: part(span) })) ?? null,
+    map: map && part(map),
+  }));
+}
+
+/** Few frames are ever looked at, and making every one's points would take longer than flying. */
+function lazily(rest: Snapshot, plan: Float32Array, tracks: Float32Array): Snapshot {
+  return {
+    ...rest,
+    get plan(): Vec3[] {
+      return pointsIn(plan);
+    },
+    get tracks(): Track[] {
+      return tracksIn(tracks);
+    },
+  };
+}
+
+function tracksIn(numbers: Float32Array): Track[] {
+  const tracks: Track[] = [];
+  for (let at = 0; at < numbers.length;) {
+    const [id = 0, , , , radius = 0, height = 0, length = 0] = numbers.subarray(at, at + 7);
+    const prediction = Array.from({ length }, (_, place) => {
+      const start = at + 7 + 5 * place;
+      return {
+        after: numbers[start] ?? 0,
+        position: pointIn(numbers, start + 1),
+        radius: numbers[start + 4] ?? 0,
+      };
+    });
+    tracks.push({ id, position: pointIn(numbers, at + 1), radius, height, prediction });
+    at += 7 + 5 * length;
+  }
+  return tracks;
+}

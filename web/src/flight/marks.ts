@@ -1,0 +1,37 @@
+/** The moments of a flight that are worth going to. */
+
+import type { FlightRecord } from "./record";
+
+export const MARKS = {
+  throw: "Throw",
+  seen: "First seen",
+  dodge: "Dodge begun",
+  closest: "Closest approach",
+};
+
+export interface Mark {
+  kind: keyof typeof MARKS;
+  time: number;
+  note: string;
+}
+
+/** A body that never comes this near gets no marks, in metres. */
+const NEAR = 2;
+/** A pause this short does not begin a new dodge, in seconds. */
+const LULL = 0.4;
+
+export function marksOf({ throws, spells, report, world }: FlightRecord): Mark[] {
+  const marks = [...throws].map(([name, time]): Mark => ({ kind: "throw", time, note: name }));
+  for (const [name, { first_seen, closest_at, distance }] of report?.passes ?? []) {
+    if (distance > NEAR && world.task !== "catch") continue;
+    if (first_seen !== null) marks.push({ kind: "seen", time: first_seen, note: name });
+    marks.push({ kind: "closest", time: closest_at, note: `${name}, ${distance.toFixed(2)} m` });
+  }
+  let until = -Infinity;
+  for (const { action, from, to } of spells) {
+    if (!["dodging", "evading", "catching"].includes(action)) continue;
+    if (from > until + LULL) marks.push({ kind: "dodge", time: from, note: action });
+    until = to;
+  }
+  return marks.sort((a, b) => a.time - b.time);
+}

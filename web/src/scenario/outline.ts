@@ -1,0 +1,99 @@
+/** A scenario's text as the editor sees it. The shapes are those of `sim/src/scenario/outline`. */
+
+import { itemFields, readOutline } from "../../pkg/jink_wasm.js";
+import type { Solid, Source, Vec3 } from "../flight/types";
+import { pointIn } from "../flight/vectors";
+import type { Path, Value } from "./edits";
+
+export interface Outline {
+  name: string;
+  description: string;
+  items: [Item, ...Item[]];
+  tables: Table[];
+  solids: Solid[];
+}
+
+/** Something with a place. The start comes first. */
+export interface Item {
+  kind: "start" | "goal" | "redirect" | "tree" | "box" | "forest" | "cloud" | "ball" | "walker";
+  table: string;
+  index: number | null;
+  values: Partial<Record<string, Value>>;
+  solids: { start: number; end: number };
+}
+
+export interface Field {
+  key: string;
+  unit: string;
+  usual: [number, number] | null;
+  options: string[];
+  doc: string;
+}
+
+export interface Table {
+  name: string;
+  title: string;
+  is_used: boolean;
+  choices: { key: string; options: string[]; value: string }[];
+  numbers: Setting[];
+  wind: Vec3 | null;
+}
+
+export interface Setting {
+  key: string;
+  unit: string;
+  default: number;
+  min: number;
+  max: number;
+  whole: boolean;
+  doc: string;
+  value: number;
+}
+
+/** Names a choice or a setting. */
+export interface Address {
+  table: string;
+  key: string;
+}
+
+/** Throws what is wrong with the text. */
+export function outlineOf({ text, files }: Source): Outline {
+  return JSON.parse(readOutline(text, files as Map<string, Uint8Array>)) as Outline;
+}
+
+let fields: Record<Item["kind"], Field[]> | undefined;
+
+export function fieldsOf({ kind, values }: Item): Field[] {
+  fields ??= JSON.parse(itemFields()) as Record<Item["kind"], Field[]>;
+  return fields[kind].filter(({ key }) => key in values);
+}
+
+export const pathOf = ({ table, index }: Item): Path => (index === null ? [table] : [table, index]);
+export const idOf = (item: Item): string => pathOf(item).join(" ");
+export const numberOf = ({ values }: Item, key: string): number => Number(values[key] ?? 0);
+/** A point on the ground has a height of zero. */
+export const pointOf = ({ values }: Item, key: string): Vec3 =>
+  pointIn((values[key] ?? []) as number[]);
+export const pointsOf = ({ values }: Item, key: string): Vec3[] =>
+  ((values[key] ?? []) as number[][]).map((point) => pointIn(point));
+export const countOf = ({ items }: Outline, list: string): number =>
+  items.filter(({ table }) => table === list).length;
+
+/** Balls and walkers are numbered as they are in traces and verdicts. */
+export function titleOf({ kind, index }: Item): string {
+  if (kind === "redirect") return `Goal move ${index ?? 0}`;
+  return `${inWords(kind)} ${index ?? ""}`.trim();
+}
+
+export function inWords(key: string): string {
+  return key.charAt(0).toUpperCase() + key.slice(1).replaceAll("_", " ");
+}
+
+export function tableOf({ tables }: Outline, name: string): Table | undefined {
+  return tables.find((table) => table.name === name);
+}
+
+export function valueAt(outline: Outline, { table, key }: Address): number | string | undefined {
+  const { choices = [], numbers = [] } = tableOf(outline, table) ?? {};
+  return [...choices, ...numbers].find((entry) => entry.key === key)?.value;
+}

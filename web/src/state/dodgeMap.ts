@@ -1,0 +1,138 @@
+import { Chart } from "../../pkg/jink_wasm.js";
+import type { Flyer } from "../flight/flyer";
+import type { Source } from "../flight/types";
+import { messageOf } from "../flight/types";
+import { changed, set, trimmed } from "../scenario/edits";
+import { BLANK } from "../scenario/examples";
+import type { Address, Outline } from "../scenario/outline";
+import { outlineOf } from "../scenario/outline";
+import { choose } from "../scenario/settings";
+import type { Tunable } from "./playground";
+
+const MOST_WORKERS = 12;
+
+interface Cell {
+  trials: number;
+  successes: number;
+  /** The trial that a click opens: the first that failed, if any did. */
+  telling: number | null;
+}
+
+/** "Will my drone dodge?": the rig that is tried, and the trials so far. */
+export class DodgeMap implements Tunable {
+  outline!: Outline;
+  svg = "";
+  /** In each cell. */
+  trials = 3;
+  error: string | null = null;
+  private rig!: Source;
+  private chart: Chart | undefined;
+  private cells: Cell[] = [];
+  /** Each trial is numbered by its round and then its cell, so that the whole map fills in roughly first. */
+  private finished = new Set<number>();
+  private workers: Flyer[] = [];
+
+  constructor(private readonly flyer: Flyer) {
+    this.adopt(changed(BLANK, set(["pilot"], { sensing: "camera" })));
+  }
+
+  get isRunning(): boolean {
+    return this.workers.length > 0;
+  }
+
+  get done(): number {
+    return this.finished.size;
+  }
+
+  get total(): number {
+    return Math.max(this.trials * this.cells.length, this.done);
+  }
+
+  /** Takes the vehicle, the sensing and the pilot of a scenario. */
+  adopt(source: Source): boolean {
+    return this.attempt(() => {
+      const whole = chartOf(source);
+      this.use(trimmed({ ...source, text: whole.rig() }));
+      whole.free();
+    });
+  }
+
+  tune(address: Address, value: number | string): boolean {
+    return this.attempt(() => this.use(changed(this.rig, choose(this.outline, address, value))));
+  }
+
+  /** Goes on from wherever it was cancelled. */
+  run(): void {
+    this.cancel();
+    const left = Array.from({ length: this.total }, (_, number) => number).filter(
+      (number) => !this.finished.has(number),
+    );
+    const workers = Array.from(
+      { length: Math.min(navigator.hardwareConcurrency || 2, MOST_WORKERS) },
+      () => this.flyer.another(),
+    );
+    [this.workers, this.error] = [workers, null];
+    const work = async (worker: Flyer) => {
+      for (let number; (number = left.shift()) !== undefined;) {
+        const [place, trial] = [number % this.cells.length, Math.floor(number / this.cells.length)];
+        const { isSuccess } = await worker.ask({ kind: "judge", source: this.trial(place, trial) });
+        this.finished.add(number);
+        this.count(place, trial, isSuccess);
+      }
+    };
+    void Promise.all(workers.map(work))
+      .catch((error: unknown) => (this.error = messageOf(error)))
+      .then(() => this.cancel());
+  }
+
+  cancel(): void {
+    for (const worker of this.workers.splice(0)) worker.close();
+  }
+
+  /** The scenario that shows best what happened in a cell. */
+  telling(place: number): Source {
+    return this.trial(place, this.cells[place]?.telling ?? 0);
+  }
+
+  private trial(place: number, trial: number): Source {
+    return { ...this.rig, fileName: "trial.toml", text: this.chart?.trial(place, trial) ?? "" };
+  }
+
+  private count(place: number, trial: number, isSuccess: boolean): void {
+    const cell = this.cells[place];
+    if (!cell) return;
+    cell.trials++;
+    if (isSuccess) cell.successes++;
+    else cell.telling = Math.min(cell.telling ?? trial, trial);
+    this.draw();
+  }
+
+  private use(rig: Source): void {
+    this.outline = outlineOf(rig);
+    this.cancel();
+    this.chart?.free();
+    [this.rig, this.chart, this.finished] = [rig, chartOf(rig), new Set()];
+    this.cells = Array.from({ length: Chart.cells() }, () => ({
+      trials: 0,
+      successes: 0,
+      telling: null,
+    }));
+    this.draw();
+  }
+
+  private draw(): void {
+    this.svg = this.chart?.svg(JSON.stringify(this.cells)) ?? "";
+  }
+
+  private attempt(work: () => void): boolean {
+    try {
+      work();
+      this.error = null;
+    } catch (error) {
+      this.error = messageOf(error).replace(/^line \d+, column \d+: /, "");
+    }
+    return this.error === null;
+  }
+}
+
+const chartOf = ({ text, files }: Source) => new Chart(text, files as Map<string, Uint8Array>);

@@ -1,0 +1,62 @@
+import { unpack } from "../flight/batch";
+import type { Flyer } from "../flight/flyer";
+import { FlightRecord } from "../flight/record";
+import type { Source } from "../flight/types";
+import { trimmed } from "../scenario/edits";
+
+/** How long the last flight stays on show while the next is flown, in milliseconds. */
+const PATIENCE = 300;
+
+export interface Request {
+  source: Source;
+  /** The flight is the same as the one on show up to this time, so those frames are kept. */
+  sameUntil?: number;
+  /** Shows it from its first frame, and not once it is whole. */
+  isEager?: boolean;
+  /** It is one of a stream, such as a drag's, so it does not cancel a flight that is about to show. */
+  canWait?: boolean;
+  onShow?: () => void;
+  onRefusal: (error: string) => void;
+}
+
+/** Flies one source after another, and keeps a flight on show all the while. */
+export class Flights {
+  /** The flight on show, and what it is of. */
+  record: FlightRecord | null = null;
+  source: Source | null = null;
+  /** When the flight that is not on show yet was asked for. */
+  private askedAt: number | null = null;
+  private waiting: Request | null = null;
+
+  constructor(readonly flyer: Flyer) {}
+
+  fly(request: Request): void {
+    const isBusy = this.askedAt !== null && performance.now() - this.askedAt < PATIENCE;
+    this.waiting = request.canWait && isBusy ? request : null;
+    if (this.waiting) return;
+
+    const { source, sameUntil = 0, isEager } = request;
+    const kept = this.record?.frames.filter((frame) => frame.time <= sameUntil) ?? [];
+    const askedAt = (this.askedAt = performance.now());
+    let record: FlightRecord | null = null;
+    this.flyer.start(
+      { kind: "fly", source: trimmed(source), after: kept.at(-1)?.time ?? 0 },
+      (news) => {
+        if ("world" in news) (record = new FlightRecord(news.world)).add(kept);
+        else if ("batch" in news) record?.add(unpack(news.batch));
+        else if ("report" in news && record) record.report = news.report;
+
+        const isDue =
+          isEager === true || "report" in news || performance.now() - askedAt > PATIENCE;
+        if ("error" in news) {
+          this.askedAt = null;
+          if (!this.waiting) request.onRefusal(news.error);
+        } else if (record && record !== this.record && record.frames.length > 0 && isDue) {
+          [this.record, this.source, this.askedAt] = [record, source, null];
+          request.onShow?.();
+        }
+        if (this.waiting && this.askedAt === null) this.fly(this.waiting);
+      },
+    );
+  }
+}

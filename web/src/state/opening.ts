@@ -1,0 +1,64 @@
+/** What files that are dropped or chosen do to the playground. */
+
+import { readText } from "../../pkg/jink_wasm.js";
+import { messageOf } from "../flight/types";
+import { append, set } from "../scenario/edits";
+import { act } from "./playAlong";
+import type { Playground } from "./playground";
+
+type Named = [string, Uint8Array];
+
+/** Opens a scenario with the files beside it, or adds throws, clouds and a model to the present one. */
+export async function openFiles(playground: Playground, chosen: File[]): Promise<void> {
+  const files: Named[] = [];
+  let name = "";
+  try {
+    for (const file of chosen) {
+      name = file.name;
+      files.push([name, new Uint8Array(await file.arrayBuffer())]);
+    }
+    const scenario = files.find(([name]) => /\.toml$/i.test(name));
+    name = scenario?.[0] ?? name;
+    if (scenario)
+      playground.open({
+        fileName: name,
+        text: readText(scenario[1]),
+        files: new Map([...playground.source.files, ...files]),
+      });
+    else if (files.length > 0) attach(playground, files);
+  } catch (error) {
+    playground.error = `${name}: ${messageOf(error)}`;
+  }
+}
+
+function attach(playground: Playground, files: Named[]): void {
+  const named = (pattern: RegExp) =>
+    files.map(([name]) => name).filter((name) => pattern.test(name));
+  const [clouds, throws] = [named(/\.(pcd|ply)$/i), named(/\.(csv|tsv|txt)$/i)];
+  const [model] = named(/\.onnx$/i);
+  const stranger = named(/^/).find((name) => ![...clouds, ...throws, model].includes(name));
+  if (stranger !== undefined) {
+    playground.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply), YOLO models (.onnx) and flights (.mcap, .ulg, .tlog)`;
+    return;
+  }
+  const { source, fault } = playground;
+  if (fault !== null && files.some(([name]) => fault.includes(name))) {
+    // The typed text names it already, and was waiting for it.
+    playground.open(
+      { ...source, files: new Map([...source.files, ...files]) },
+      { id: playground.id },
+    );
+    return;
+  }
+  const changes = (at: number) => [
+    ...(model ? set(["pilot"], { sensing: "camera", detector: "yolo", model }) : []),
+    ...clouds.map((file) => append(["obstacle"], { shape: "cloud", file })),
+    ...throws.map((recording, place) =>
+      append(["ball"], { at: at + 0.3 + 2 * place, recording, aim: "lead" }),
+    ),
+  ];
+  // A cloud or a model is there from the start, and a file may replace one of the same name.
+  const changesPast =
+    throws.length < files.length || files.some(([name]) => source.files.has(name));
+  act(playground, changes, 2 * throws.length, changesPast ? { files, sameUntil: 0 } : { files });
+}

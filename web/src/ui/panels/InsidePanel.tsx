@@ -1,0 +1,132 @@
+import type { JSX } from "preact";
+import type { Studio } from "../../state/studio";
+import type { Step } from "../../views/cycle";
+import { IconButton } from "../Icon";
+
+const sum = (costs: Step["costs"]) => (costs ?? []).reduce((total, [, cost]) => total + cost, 0);
+const figures = new Intl.NumberFormat("en", { maximumSignificantDigits: 3, notation: "compact" });
+const written = (cost: number) => figures.format(cost < 0.01 ? 0 : cost);
+
+/** Steps through one planning cycle. */
+export function InsidePanel({
+  studio: { dissection, playground, player },
+}: {
+  studio: Studio;
+}): JSX.Element {
+  const { cycle, place, number, isPlaying } = dissection;
+  const [plans, steps] = [playground.record?.plans ?? [], cycle?.steps ?? []];
+  const step = steps[place];
+  let waiting = player.isPlaying
+    ? "Pause the flight to look inside its latest plan."
+    : "Flying to that cycle…";
+  if (plans.length === 0 && playground.isFlown)
+    waiting =
+      "This method made no plan in this flight. It reacts anew in every cycle: see its layers in Fly.";
+  return (
+    <aside class="panel" aria-label="Inside a planning cycle">
+      <div class="pager">
+        <IconButton
+          icon="back"
+          label="Earlier plan"
+          disabled={number <= 0}
+          onClick={() => dissection.turnTo(plans[number - 1])}
+        />
+        <h2>
+          {number < 0
+            ? "No plan"
+            : `Plan ${number + 1} of ${plans.length}, at ${plans[number]?.toFixed(2) ?? ""} s`}
+        </h2>
+        <IconButton
+          icon="on"
+          label="Later plan"
+          disabled={number + 1 >= plans.length}
+          onClick={() => dissection.turnTo(plans[number + 1])}
+        />
+      </div>
+      <div class="scroll cycle">
+        {step ? (
+          <>
+            <ol class="stages">
+              {[...new Set(steps.map(({ stage }) => stage))].map((stage) => (
+                <li key={stage}>
+                  <button
+                    aria-current={stage === step.stage ? "step" : undefined}
+                    onClick={() => dissection.go(steps.findIndex((each) => each.stage === stage))}
+                  >
+                    {stage}
+                  </button>
+                </li>
+              ))}
+            </ol>
+            <div class="pager">
+              <IconButton
+                icon={isPlaying ? "pause" : "play"}
+                label={isPlaying ? "Stop stepping" : "Run the steps"}
+                onClick={() => (isPlaying ? dissection.go(place) : dissection.play())}
+              />
+              <input
+                type="range"
+                aria-label="Step"
+                max={steps.length - 1}
+                value={place}
+                onInput={({ currentTarget }) => dissection.go(currentTarget.valueAsNumber)}
+              />
+              <IconButton
+                icon="back"
+                label="Step back"
+                disabled={place === 0}
+                onClick={() => dissection.go(place - 1)}
+              />
+              <IconButton
+                icon="on"
+                label="Step on"
+                disabled={place + 1 === steps.length}
+                onClick={() => dissection.go(place + 1)}
+              />
+            </div>
+            <p class="note">{step.note}</p>
+            {step.costs && <Costs step={step} all={steps.filter(({ costs }) => costs)} />}
+          </>
+        ) : (
+          <p class="muted">{waiting}</p>
+        )}
+      </div>
+    </aside>
+  );
+}
+
+/** Each term of the present iteration, and the total through all of them. Both scales are logarithmic. */
+function Costs({ step, all }: { step: Step; all: Step[] }): JSX.Element {
+  const levels = all.map(({ costs }) => Math.log10(1 + sum(costs)));
+  const [low, high] = [Math.min(...levels), Math.max(...levels)];
+  const points = levels.map((level, at) => [
+    4 + (292 * at) / Math.max(all.length - 1, 1),
+    56 - (52 * (level - low)) / Math.max(high - low, 1e-6),
+  ]);
+  const [x, y] = points[all.indexOf(step)] ?? [];
+  return (
+    <>
+      <table class="costs">
+        <caption>Cost terms, m²/s⁵, on a logarithmic scale</caption>
+        <tbody>
+          {[...(step.costs ?? []), ["Total", sum(step.costs)] as const].map(([name, cost]) => (
+            <tr key={name}>
+              <th scope="row">{name}</th>
+              <td>
+                <i style={{ width: `${(100 * Math.log10(1 + Math.max(cost, 0))) / high}%` }} />
+              </td>
+              <td>{written(cost)}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      <figure class="descent">
+        <svg viewBox="0 0 300 60" aria-hidden="true">
+          <polyline points={points.join(" ")} />
+          <circle cx={x} cy={y} r={3.5} />
+        </svg>
+        <figcaption>{`The total, from ${written(sum(all[0]?.costs))} at first to ${written(sum(all.at(-1)?.costs))} at last`}</figcaption>
+      </figure>
+    </>
+  );
+}

@@ -1,0 +1,108 @@
+import type { ComponentChildren, JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import { download } from "../../export/download";
+import { valueAt } from "../../scenario/outline";
+import { METHOD, SENSING } from "../../scenario/settings";
+import type { Studio } from "../../state/studio";
+import { Choice } from "../Choice";
+import { Control, Row } from "./Fields";
+import { Settings } from "./Settings";
+
+const TRIALS = [1, 3, 10, 30].map((value) => ({ value, text: String(value) }));
+
+/** "Will my drone dodge?" */
+export function MapPage({
+  studio,
+  children,
+}: {
+  studio: Studio;
+  children: ComponentChildren;
+}): JSX.Element {
+  const { dodgeMap: map, playground } = studio;
+  const { outline, svg, done, total, isRunning } = map;
+  const hasCamera = valueAt(outline, SENSING) === "camera";
+  // The picture is Jink's own, and holds no text of the user's.
+  const picture = useMemo(
+    () => ({ __html: svg.replaceAll("<g data-cell", '<g role="button" tabindex="0" data-cell') }),
+    [svg],
+  );
+  const open = ({ target }: Event) => {
+    const cell =
+      target instanceof Element ? target.closest("[data-cell]")?.getAttribute("data-cell") : null;
+    if (cell) studio.open(map.telling(Number(cell)));
+  };
+  const tables = outline.tables.filter(
+    ({ is_used, name }) => is_used && name !== "" && name !== "task",
+  );
+  return (
+    <div class="workspace">
+      <main class="chart">
+        <div
+          onClick={open}
+          onKeyDown={(event) => ["Enter", " "].includes(event.key) && open(event)}
+          dangerouslySetInnerHTML={picture}
+        />
+        {children}
+      </main>
+      <aside class="panel" aria-label="What is tried">
+        <div class="actions running">
+          <button
+            class={isRunning ? undefined : "primary"}
+            disabled={done >= total}
+            onClick={() => (isRunning ? map.cancel() : map.run())}
+          >
+            {isRunning ? "Cancel" : done > 0 ? "Go on" : "Run"}
+          </button>
+          <progress aria-label="Trials flown" max={total} value={done} />
+          <span>{`${done} of ${total}`}</span>
+        </div>
+        <div class="scroll">
+          <section class="selection" aria-label="The vehicle and the camera">
+            <p class={map.error ? "warning" : "muted"} role="status">
+              {map.error ??
+                (done > 0
+                  ? "Click a cell to open its trial: one that failed, if any did."
+                  : "Each trial is a whole simulated flight, on this computer.")}
+            </p>
+            <Control of={map} address={{ table: "vehicle", key: "preset" }} label="Vehicle" />
+            <Control of={map} address={SENSING} label="Senses by" />
+            <Control of={map} address={{ table: "pilot", key: "detector" }} />
+            {hasCamera && (
+              <Control of={map} address={{ table: "camera", key: "preset" }} label="Camera" />
+            )}
+            <Control
+              of={map}
+              address={
+                hasCamera ? { table: "camera", key: "latency" } : { table: "sensor", key: "delay" }
+              }
+              label="Latency"
+            />
+            <Control of={map} address={METHOD} label="Flown by" />
+            <Row label="Balls a cell">
+              <Choice
+                label="Balls a cell"
+                value={map.trials}
+                options={TRIALS}
+                onChange={(trials) => (map.cancel(), (map.trials = trials))}
+              />
+            </Row>
+            <div class="actions">
+              <button
+                title="Takes its vehicle, sensing and pilot"
+                onClick={() => map.adopt(playground.source)}
+              >
+                Use the scenario's
+              </button>
+              <button disabled={done === 0} onClick={() => download("dodge-map.svg", svg)}>
+                Save as SVG
+              </button>
+            </div>
+          </section>
+          {tables.map((table) => (
+            <Settings key={table.name} of={map} table={table} />
+          ))}
+        </div>
+      </aside>
+    </div>
+  );
+}
