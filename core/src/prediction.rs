@@ -97,6 +97,11 @@ impl Forecast {
         self.half_height > 0.4
     }
 
+    /// Widens the zone, if need be, so that it reaches `distance` from the axis.
+    pub fn keep_off(&mut self, distance: f64) {
+        self.certain_radius = self.certain_radius.max(distance);
+    }
+
     /// The variance of where it is now, along each axis, m².
     pub fn variance(&self) -> f64 {
         self.belief.position_variance_after(0.0)

@@ -205,3 +205,32 @@ fn bad_input_exits_with_2_and_names_the_file_the_place_and_the_cause() {
         );
     }
 }
+
+#[test]
+fn the_dodge_map_keeps_to_its_physical_limit_and_latency_costs_cells() {
+    let folder = folder_with(&[("ideal.toml", "format = 1\nvehicle.max_thrust = 25")]);
+    let map = |latency| {
+        json(folder.path(), &["dodge-map", "ideal.toml", "--trials=1", "--svg=map.svg", latency])
+    };
+    let cleared =
+        |cells: &[serde_json::Value]| cells.iter().filter(|cell| cell["successes"] == 1).count();
+    let (slow, quick) = (map("--latency=0.2"), map("--latency=0"));
+    assert!(quick.iter().all(|cell| cell["beyond_limit"] == false || cell["successes"] == 0));
+    assert!(
+        cleared(&quick) >= 44 && cleared(&slow) < cleared(&quick) - 8,
+        "{} {}",
+        cleared(&quick),
+        cleared(&slow)
+    );
+
+    let svg = std::fs::read_to_string(folder.path().join("map.svg")).unwrap();
+    assert_eq!(
+        (svg.matches("data-cell").count(), svg.matches("1 of 1 cleared").count()),
+        (64, cleared(&quick))
+    );
+    assert!(svg.contains("custom vehicle, states sensing, 0 ms") && svg.contains("Physical limit"));
+    assert_eq!(
+        jink(folder.path(), &["dodge-map", "ideal.toml", "--svg=ideal.toml"]).status.code(),
+        Some(2)
+    );
+}

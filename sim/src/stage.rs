@@ -88,6 +88,8 @@ pub(crate) struct Stage {
     waiting: Vec<usize>,
     /// Those still to come, the next one last.
     redirects: Vec<(f64, Vec3)>,
+    /// When the goal last moved, and where the vehicle was then.
+    pub redirected: Option<(f64, Vec3)>,
     balls: Vec<(usize, Ball)>,
     /// Every ball and walker that is there now.
     targets: Vec<(BodyId, Target)>,
@@ -109,6 +111,7 @@ impl Stage {
         redirects.reverse();
         let mut stage = Self {
             redirects,
+            redirected: None,
             scenario: scenario.clone(),
             scenery,
             score: Score::new(scenario, state, waiting.len()),
@@ -187,6 +190,7 @@ impl Stage {
         state.time = time;
         while let Some((_, goal)) = self.redirects.pop_if(|next| next.0 < time + TICK / 2.0) {
             self.score.redirect(goal);
+            self.redirected = Some((time, state.position));
         }
         // A caught ball stays until the end of the step, so that a trace shows it in the net.
         let net = self.score.net.as_ref().filter(|_| self.tick % TICKS_PER_STEP == 1);

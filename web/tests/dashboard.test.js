@@ -140,7 +140,7 @@ test("it watches a dodge live, scrubs back, reopens the record and flies it with
 
   await page.getByText("Make a scenario from this flight").click();
   await page.getByText("What the flight saw").waitFor();
-  await page.getByLabel("none", { exact: true }).check();
+  await page.getByLabel("Method").selectOption("none");
   await page
     .locator("[data-outcome=collision], [data-outcome=near_miss]")
     .getByText(/ball\d/)

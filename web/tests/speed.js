@@ -1,33 +1,163 @@
 /**
- * Times a camera scenario in Chromium, from choosing it until its verdict shows.
+ * Times the page in Chromium: its first load, an edit, a frame, and a flight by camera.
  *
- *     node tests/speed.js ../target/release/jink /usr/bin/chromium
+ *     JINK=../target/release/jink JINK_CHROMIUM=/usr/bin/chromium node tests/speed.js [load] [edit] [frame] [camera]
  */
 
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { chromium } from "playwright-core";
+import { readdirSync, readFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { launch, serve } from "./rig.js";
 
-const [jink, executablePath] = process.argv.slice(2);
-const server = spawn(jink, ["serve", "--port", "0"], { stdio: ["ignore", "pipe", "ignore"] });
-const address = /http\S+/.exec(await once(server.stdout, "data"))[0];
-const args = ["--enable-unsafe-swiftshader", "--disable-background-networking"];
-const browser = await chromium.launch({ executablePath, args });
-try {
-  for (let round = 0; round < 3; round++) {
-    const page = await browser.newPage();
-    await page.goto(address);
-    await page.getByLabel("Pause").click();
-    const first = await page.locator("[data-digest]").getAttribute("data-digest");
-    const began = performance.now();
-    await page.getByLabel("Scenario").selectOption({ label: "Through the camera" });
-    await page.waitForSelector(`[data-digest]:not([data-digest="${first}"])`, { timeout: 0 });
-    const wall = (performance.now() - began) / 1000;
-    const flown = Number(await page.getByLabel("Time").getAttribute("max"));
-    console.log(`${flown} s in ${wall.toFixed(1)} s: ${(flown / wall).toFixed(1)} times real time`);
+const EXAMPLES = join(import.meta.dirname, "../../examples");
+const [server, browser] = [await serve(tmpdir()), await launch()];
+const spread = (values) => {
+  const sorted = values.toSorted((a, b) => a - b);
+  return `median ${sorted[sorted.length >> 1].toFixed(0)}, most ${sorted.at(-1).toFixed(0)}`;
+};
+const choose = (page, name) => page.getByRole("radio", { name, exact: true }).click();
+const flown = (page) => page.waitForSelector("[aria-busy=false][data-digest]", { timeout: 0 });
+
+async function open(files = {}) {
+  const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+  await page.goto(server.address);
+  await flown(page);
+  const chosen = Object.entries(files).map(([name, text]) => ({
+    name,
+    mimeType: "text/plain",
+    buffer: Buffer.from(text),
+  }));
+  if (chosen.length > 0) {
+    await page.locator("input[type=file]").setInputFiles(chosen);
+    await page.getByRole("button", { name: "Undo", disabled: false }).waitFor();
+    await flown(page);
+  }
+  return page;
+}
+
+/** From asking for the page, in a fresh profile, until its clock has moved. */
+async function load() {
+  const [times, sizes] = [[], new Map()];
+  for (let round = 0; round < 7; round++) {
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+    page.on("request", (request) => sizes.set(request.url(), 0));
+    await page.goto(server.address, { waitUntil: "commit" });
+    const flying = await page.waitForFunction(
+      () => parseFloat(document.querySelector(".clock")?.textContent) > 0 && performance.now(),
+    );
+    times.push(await flying.jsonValue());
     await page.close();
   }
+  for (const url of sizes.keys()) sizes.set(url, gzipSync(await (await fetch(url)).bytes()).length);
+  const total = [...sizes.values()].reduce((sum, size) => sum + size);
+  console.log(
+    `first load: ${(total / 1e6).toFixed(2)} MB gzipped in ${sizes.size} files; flying after ${spread(times)} ms`,
+  );
+}
+
+/** From entering a number in the inspector until the whole new flight and its verdict are on the page. */
+async function edit() {
+  for (const name of readdirSync(EXAMPLES).filter((name) => name.endsWith(".toml"))) {
+    const text = readFileSync(join(EXAMPLES, name), "utf8");
+    if (text.includes('sensing = "camera"')) continue;
+    const page = await open({ [name]: text.replace('"positions"', '"states"') });
+    await page.keyboard.press("Space");
+    await choose(page, "Edit");
+    const times = [];
+    for (let round = 1; round <= 7; round++) {
+      await page.waitForTimeout(400);
+      await page.getByLabel("Wind x").fill(String(round / 10));
+      times.push(await page.evaluate(timeEntering));
+    }
+    console.log(`edit, ${name}: ${spread(times)} ms`);
+    await page.close();
+  }
+}
+
+function timeEntering() {
+  const verdict = document.querySelector(".verdict");
+  const [before, began] = [verdict.dataset.digest, performance.now()];
+  document.activeElement.dispatchEvent(new Event("change", { bubbles: true }));
+  return new Promise((resolve) => {
+    const check = () =>
+      verdict.dataset.digest &&
+      verdict.dataset.digest !== before &&
+      resolve(performance.now() - began);
+    new MutationObserver(check).observe(verdict, { attributes: true });
+  });
+}
+
+/** The processor time of the page's own thread while it plays in both views. That includes issuing GL calls, but not their work. */
+async function frame() {
+  const start = "format = 1\ntask.goal = [30, 0, 1.5]\nball = [{ at = 2 }, { at = 5 }]\n";
+  const place = (number) => [
+    ((number * 0.754877) % 1) * 70 - 20,
+    ((number * 0.56984) % 1) * 70 - 35,
+  ];
+  const spots = Array.from({ length: 520 }, (_, number) => place(number))
+    .filter(([x, y]) => Math.hypot(x, y) > 2 && Math.hypot(x - 30, y) > 2)
+    .slice(0, 500);
+  const trees = spots.map(([x, y]) => `[[obstacle]]\nposition = [${x}, ${y}, 0]\n`).join("");
+  // Rings a tenth of a metre apart, so that the simulator's thinning keeps nearly every point.
+  const ring = (x, y, at) =>
+    `${x + 0.2 * Math.cos(0.628 * at)} ${y + 0.2 * Math.sin(0.628 * at)} ${0.11 * Math.floor(at / 10)}\n`;
+  const cloud = `FIELDS x y z\nPOINTS 200000\nDATA ascii\n${spots.map(([x, y]) => Array.from({ length: 400 }, (_, at) => ring(x, y, at)).join("")).join("")}`;
+  const worlds = {
+    "500 trees": { "trees.toml": start + trees },
+    "200,000 points": {
+      "cloud.toml": `${start}obstacle = [{ file = "cloud.pcd" }]`,
+      "cloud.pcd": cloud,
+    },
+  };
+  for (const [name, files] of Object.entries(worlds)) {
+    const page = await open(files);
+    const devtools = await page.context().newCDPSession(page);
+    await devtools.send("Performance.enable", { timeDomain: "threadTicks" });
+    const busy = async () =>
+      (await devtools.send("Performance.getMetrics")).metrics.find(
+        ({ name }) => name === "TaskDuration",
+      ).value;
+    const frames = (count) =>
+      page.evaluate(async (count) => {
+        while (count-- > 0) await new Promise(requestAnimationFrame);
+      }, count);
+    for (const mode of ["Fly", "Edit"]) {
+      await choose(page, mode);
+      await page.getByLabel("Back to the start").click();
+      await frames(10);
+      const before = await busy();
+      await frames(50);
+      console.log(`frame, ${name}, ${mode}: ${(20 * ((await busy()) - before)).toFixed(1)} ms`);
+    }
+    await page.close();
+  }
+}
+
+/** From choosing a scenario that runs the network until its verdict shows. */
+async function camera() {
+  for (let round = 0; round < 3; round++) {
+    const page = await open();
+    const began = performance.now();
+    await page.getByLabel("Scenario").selectOption("camera.toml");
+    await page.getByLabel("Pause").click();
+    await flown(page);
+    const [wall, length] = [
+      (performance.now() - began) / 1000,
+      Number(await page.getByLabel("Time").getAttribute("max")),
+    ];
+    console.log(
+      `camera: ${length} s in ${wall.toFixed(1)} s, ${(length / wall).toFixed(1)} times real time`,
+    );
+    await page.close();
+  }
+}
+
+try {
+  const chosen = process.argv.slice(2);
+  for (const part of [load, edit, frame, camera])
+    if (chosen.length === 0 || chosen.includes(part.name)) await part();
 } finally {
   await browser.close();
-  server.kill();
+  await server.kill();
 }

@@ -12,6 +12,8 @@ const LEAD: f64 = 0.6;
 /// Each new goal costs a plan. So it moves no more often than this (s), and by no less than this (m).
 const INTERVAL: f64 = 0.15;
 const LEAST_MOVE: f64 = 0.2;
+/// Plans keep at least this far from them, m.
+const NEAREST: f64 = 2.0;
 /// Out of sight, they are taken to keep going for this long, s.
 const COAST: f64 = 1.0;
 /// A new track this near to where they should be is them, m. It widens by as much each second.
@@ -32,11 +34,12 @@ struct Sighting {
 }
 
 impl Follower {
-    /// Picks the nearest person at first, and then stays with them. `height` is the one to fly at.
+    /// Picks the nearest person at first, and then stays with them. Their forecast is widened.
+    /// `height` is the one to fly at.
     pub fn update(
         &mut self,
         time: f64,
-        forecasts: &[Forecast],
+        forecasts: &mut [Forecast],
         vehicle: Vec3,
         height: f64,
         stand_off: f64,
@@ -58,6 +61,10 @@ impl Follower {
             };
             self.last = Some(Sighting { track: person.id, time, motion });
         }
+
+        let is_them =
+            |forecast: &&mut Forecast| self.last.is_some_and(|last| last.track == forecast.id);
+        forecasts.iter_mut().filter(is_them).for_each(|them| them.keep_off(NEAREST));
 
         let Some(target) = self.target(time) else { return };
         // The way back is from where they are now. From where they will be, it would lead past someone

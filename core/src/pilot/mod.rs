@@ -226,7 +226,7 @@ impl Pilot {
             let stand_off = self.config.flight.stand_off;
             self.follower.update(
                 effective,
-                &self.forecasts,
+                &mut self.forecasts,
                 odometry.position,
                 self.home.z,
                 stand_off,
@@ -355,6 +355,13 @@ impl Pilot {
     /// What is wrong at present.
     pub fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
         let recent = self.complaint.filter(|(_, made)| self.time - made < WARNING_LIFE);
-        self.status.warning.into_iter().chain(recent.map(|(warning, _)| warning))
+        // A follower's goal passes through trees as a matter of course.
+        let is_routine =
+            |warning| self.config.task == Task::Follow && warning == Warning::GoalBlocked;
+        self.status
+            .warning
+            .filter(|&warning| !is_routine(warning))
+            .into_iter()
+            .chain(recent.map(|(warning, _)| warning))
     }
 }

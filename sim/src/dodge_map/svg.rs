@@ -47,9 +47,10 @@ impl DodgeMap {
             bottom + 124.0,
             self.caption()
         )?;
-        (0..Self::CELLS).try_for_each(|cell| {
-            draw_cell(svg, cell, tallies.get(cell).copied().unwrap_or_default())
-        })?;
+        let mut counts = String::new();
+        for cell in 0..Self::CELLS {
+            draw_cell(svg, &mut counts, cell, tallies.get(cell).copied().unwrap_or_default())?;
+        }
 
         writeln!(svg, r#"<g class="muted" fill="{MUTED}" text-anchor="middle">"#)?;
         SPEEDS.iter().try_for_each(|&speed| {
@@ -111,13 +112,23 @@ impl DodgeMap {
         }
         writeln!(
             svg,
+            r#"<g text-anchor="middle" stroke-width="6" stroke-linejoin="round" paint-order="stroke" pointer-events="none">{counts}</g>"#
+        )?;
+        writeln!(
+            svg,
             r#"<text class="muted" x="{left}" y="{}" fill="{MUTED}">Each cell: balls cleared by {NEAR_MISS} m, of those thrown at the hovering vehicle. Simulated.</text></svg>"#,
             bottom + 106.0
         )
     }
 }
 
-fn draw_cell(svg: &mut String, cell: usize, Tally { trials, successes }: Tally) -> fmt::Result {
+/// Its count goes to `counts`, which are drawn over the limits with a halo.
+fn draw_cell(
+    svg: &mut String,
+    counts: &mut String,
+    cell: usize,
+    Tally { trials, successes }: Tally,
+) -> fmt::Result {
     let (speed, distance) = DodgeMap::cell(cell);
     let ([x, y], [width, height]) = (place(speed, distance), CELL.map(|side| side - 2.0));
     let frame = format!(
@@ -132,10 +143,15 @@ fn draw_cell(svg: &mut String, cell: usize, Tally { trials, successes }: Tally) 
     let (from, to, along) = if share < 1.0 { (0, 1, share) } else { (1, 2, share - 1.0) };
     let [red, green, blue] =
         [0, 1, 2].map(|part| (SHADES[from][part] * (1.0 - along) + SHADES[to][part] * along) as u8);
+    let shade = format!("#{red:02x}{green:02x}{blue:02x}");
+    writeln!(
+        counts,
+        r#"<text x="{x}" y="{}" stroke="{shade}">{successes}/{trials}</text>"#,
+        y + 4.5
+    )?;
     writeln!(
         svg,
-        r##"<g data-cell="{cell}"><title>{speed} m/s from {distance} m: {successes} of {trials} cleared</title><rect {frame} fill="#{red:02x}{green:02x}{blue:02x}"/><text x="{x}" y="{}" text-anchor="middle">{successes}/{trials}</text></g>"##,
-        y + 4.5
+        r#"<g data-cell="{cell}"><title>{speed} m/s from {distance} m: {successes} of {trials} cleared</title><rect {frame} fill="{shade}"/></g>"#
     )
 }
 

@@ -14,6 +14,8 @@ use std::f64::consts::TAU;
 /// A way out must stay clear for this long after the time of the failure, s.
 const AFTERWARDS: f64 = 0.3;
 const BEARINGS: u32 = 16;
+/// Times before the failure at which a way out is first looked for, s.
+const STRIDES: [f64; 6] = [0.3, 0.45, 0.7, 1.0, 1.5, 2.5];
 
 pub(super) struct Escapes<'a> {
     history: &'a History,
@@ -44,15 +46,22 @@ impl<'a> Escapes<'a> {
 
     /// How long before the failure the last way out closed, if there was one from the sample at `first` on, s.
     pub fn last_chance(&self, first: usize) -> Option<f64> {
-        let samples = self.history.samples.iter().enumerate().skip(first).rev();
-        let mut lead_times = samples.map(|(place, sample)| (place, self.failed_at - sample.time));
-        // Far from the failure there is no need to look at every sample.
-        let is_tried = |place: usize, lead: f64| {
-            lead > 0.0 && (lead < 0.6 || place == first || (lead < 3.0 && place.is_multiple_of(10)))
+        let samples = &self.history.samples;
+        let place_at = |lead: f64| {
+            samples.partition_point(|sample| sample.time < self.failed_at - lead).max(first)
         };
-        lead_times
-            .find(|&(place, lead)| is_tried(place, lead) && self.exists_from(place))
-            .map(|(_, lead)| lead)
+        // Back in strides to a time that has a way out, and then by halves to the last one.
+        let mut closed = place_at(0.0).min(samples.len() - 1) + 1;
+        let mut open = STRIDES.into_iter().map(place_at).find(|&place| {
+            let is_open = place < closed && self.exists_from(place);
+            closed = if is_open { closed } else { closed.min(place) };
+            is_open
+        })?;
+        while closed - open > 1 {
+            let middle = open.midpoint(closed);
+            *if self.exists_from(middle) { &mut open } else { &mut closed } = middle;
+        }
+        Some(self.failed_at - samples[open].time)
     }
 
     fn exists_from(&self, place: usize) -> bool {

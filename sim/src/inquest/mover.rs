@@ -59,19 +59,25 @@ pub(super) fn struck(
 
 /// Why `ball` was not caught.
 pub(super) fn missed(history: &History, simulation: &Simulation, ball: BodyId) -> Finding {
-    let entries: Vec<Entry> = history.of(ball, simulation.time()).collect();
+    let mut entries: Vec<Entry> = history.of(ball, simulation.time()).collect();
+    // What it does after it has come down is no longer the throw.
+    let is_up = |entry: &Entry| entry.2.body.position.z > LOWEST_CATCH;
+    let down = entries.windows(2).position(|pair| is_up(&pair[0]) && !is_up(&pair[1]));
+    entries.truncate(down.map_or(usize::MAX, |last| last + 1));
     let pilot = &simulation.stage.scenario.pilot;
-    // The most time to spare at any point of its path, setting off from rest at `start`.
+    // The time that there is, the time needed and the distance, to the best point of its path from rest at `start`.
     let spare = |start: &Entry| {
         let from = start.1.vehicle.state.position;
-        let later = entries
-            .iter()
-            .filter(|entry| entry.0 >= start.0 && entry.2.body.position.z > LOWEST_CATCH);
+        let later = entries.iter().filter(|entry| entry.0 >= start.0 && is_up(entry));
         let margins = later.step_by(3).map(|(_, sample, noted)| {
             let way = ((noted.body.position - from).norm() - NET).max(1e-3);
             (sample.time - start.1.time, pilot.airframe.time_to_move(way), way)
         });
-        margins.max_by(|a, b| (a.0 - a.1).total_cmp(&(b.0 - b.1)))
+        // Of the points with a little time in hand, the nearest.
+        let worth = |&(had, needed, way): &(f64, f64, f64)| {
+            if had - needed > 0.2 { 1e3 - way } else { had - needed }
+        };
+        margins.max_by(|a, b| worth(a).total_cmp(&worth(b)))
     };
     let Some((had, needed, way)) = entries.first().and_then(spare) else {
         return Cause::impossible(format!(
@@ -97,9 +103,9 @@ pub(super) fn missed(history: &History, simulation: &Simulation, ball: BodyId) -
     let after = seen.1.time - entries[0].1.time;
     match spare(seen) {
         Some((had, needed, way)) if had >= needed => Cause::Planner.because(format!(
-            "the pilot knew of {ball} with {had:.2} s to fly {way:.1} m, which takes it {needed:.2} s at best"
+            "the pilot knew of {ball} with {had:.2} s to fly {way:.1} m to it, which takes it {needed:.2} s at best"
         )),
-        Some((had, needed, way)) => Cause::SeenTooLate.because(format!(
+Some((had, needed, way)) => Cause::SeenTooLate.because(format!(
             "the pilot knew of {ball} {after:.2} s after the throw, which left {had:.2} s to fly {way:.1} m, and that takes it {needed:.2} s"
         )),
         None => Cause::SeenTooLate.because(format!("the pilot knew of {ball} {after:.2} s after the throw, when it was down")),

@@ -46,12 +46,8 @@ pub(super) fn late(simulation: &Simulation) -> Finding {
     let (goal, speed) =
         (simulation.stage.score.goal().unwrap_or(position), scenario.pilot.flight.cruise_speed);
     let (left, time) = ((goal - position).norm(), simulation.time());
-    let in_time = scenario.redirects.iter().filter(|redirect| redirect.0 < time);
-    let (had, way) = match in_time.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        // It was at least this far away when its goal moved.
-        Some((at, _)) => {
-            (time - at, left + simulation.state().velocity.norm().min(speed) * (time - at))
-        }
+    let (had, way) = match simulation.stage.redirected {
+        Some((at, from)) => (time - at, (goal - from).norm()),
         None => {
             let legs = [scenario.start].into_iter().chain(scenario.goals()).zip(scenario.goals());
             (time, legs.map(|(from, to)| (to - from).norm()).sum())

@@ -3,7 +3,9 @@
 mod catching;
 mod common;
 mod gaze;
+mod inquests;
 mod local;
+mod play_along;
 
 use common::{fly, start};
 use jink_core::Vec3;

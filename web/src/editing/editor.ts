@@ -75,16 +75,18 @@ export class Editor implements Hand {
         .filter((_, at, all) => at % 3 === 0 || at === all.length - 1) ?? [];
     const labelled =
       loose.length > MOST_LABELS ? loose.filter(({ index }) => index === null) : loose;
-    const labels = labelled.flatMap((item) => {
-      const name =
-        titleOf(item) +
-        (item.kind === "ball" || item.kind === "redirect" ? `, ${numberOf(item, "at")} s` : "");
-      return placesOf(item, layout).map((at, place, all): Pin => ({
-        kind: "label",
-        at,
-        name: all.length > 1 ? `${name} ${place + 1}` : name,
-      }));
-    });
+    const labels = labelled
+      .filter((item) => item !== selected)
+      .flatMap((item) => {
+        const name =
+          titleOf(item) +
+          (item.kind === "ball" || item.kind === "redirect" ? `, ${numberOf(item, "at")} s` : "");
+        return placesOf(item, layout).map((at, place, all): Pin => ({
+          kind: "label",
+          at,
+          name: all.length > 1 ? `${name} ${place + 1}` : name,
+        }));
+      });
     return {
       strokes: [
         stroke(lines("forest"), "obstacle", 0.8, 1.5),

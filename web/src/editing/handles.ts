@@ -43,7 +43,7 @@ export function moved(item: Item, by: Vec3): Entries {
 export function handlesOf(item: Item, layout: Layout): Handle[] {
   const [place] = placesOf(item, layout);
   if (!place || item.values.recording) return [];
-  const raised = add(place, [0, 0, 0.9]);
+  const raised = add(place, [0, 0, 1.4]);
   const lift: Handle = {
     kind: "lift",
     name: "height",

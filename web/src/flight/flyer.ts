@@ -1,3 +1,4 @@
+import { stir } from "../state/activity";
 import type { Job, Jobs, News, Order } from "./types";
 
 /** The page's end of a worker. It does one job at a time; a new one cancels the last. */
@@ -21,6 +22,7 @@ export class Flyer {
     const id = ++this.latest;
     this.worker.onmessage = ({ data }: MessageEvent<{ id: number; news: News<Kind> }>) => {
       if (data.id === id) listen(data.news);
+      stir();
     };
     this.worker.onerror = () => listen({ error: "the simulator could not be started" });
     this.send({ id, job });

@@ -15,7 +15,7 @@ export interface Mark {
   note: string;
 }
 
-/** A body that never comes this near gets no marks, in metres. */
+/** A walker who never comes this near gets no marks, in metres. A ball must come within twice that. */
 const NEAR = 2;
 /** A pause this short does not begin a new dodge, in seconds. */
 const LULL = 0.4;
@@ -23,7 +23,7 @@ const LULL = 0.4;
 export function marksOf({ throws, spells, report, world }: FlightRecord): Mark[] {
   const marks = [...throws].map(([name, time]): Mark => ({ kind: "throw", time, note: name }));
   for (const [name, { first_seen, closest_at, distance }] of report?.passes ?? []) {
-    if (distance > NEAR && world.task !== "catch") continue;
+    if (distance > (name.startsWith("ball") ? 2 * NEAR : NEAR) && world.task !== "catch") continue;
     if (first_seen !== null) marks.push({ kind: "seen", time: first_seen, note: name });
     marks.push({ kind: "closest", time: closest_at, note: `${name}, ${distance.toFixed(2)} m` });
   }

@@ -219,3 +219,8 @@ export type Order = { module: WebAssembly.Module } | { id: number; job: Job };
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** Of the latest plan, in milliseconds. */
+export function planningTime({ timings }: Snapshot): number {
+  return timings.search_ms + timings.corridor_ms + timings.optimise_ms + timings.check_ms;
+}

@@ -21,6 +21,8 @@ export class Course {
 
   begin(lesson: Lesson): void {
     [this.lesson, this.hasTried] = [lesson, false];
+    // What is tried in a lesson must not crowd out the user's own drafts.
+    this.studio.playground.drafts.isOff = true;
     this.studio.playground.open(lesson.source);
     this.go(0);
   }
@@ -44,6 +46,7 @@ export class Course {
   leave(): void {
     const { studio } = this;
     if (!this.lesson) return;
+    studio.playground.drafts.isOff = studio.isEmbedded;
     [this.lesson, studio.layers, studio.player.speed, studio.player.isPlaying] = [
       null,
       ALL_LAYERS,

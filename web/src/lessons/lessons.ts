@@ -170,7 +170,7 @@ export const LESSONS: Lesson[] = [
       layers: ["plan"],
     },
     {
-      text: "The usual way is a chain. Track the runner, predict them, put a goal 3 m behind, then search and optimise a way there. That chain is what flies here.",
+      text: "The usual way is a chain. Track the runner, predict them, put a goal 4 m behind, then search and optimise a way there. That chain is what flies here.",
       layers: ["tracks", "predictions", "corridor", "plan"],
       pauseAt: 3,
     },

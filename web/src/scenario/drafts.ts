@@ -44,6 +44,7 @@ export class Drafts {
   }
 
   keep(id: string, name: string, source: Source): void {
+    if (this.isOff) return;
     const draft = {
       format: FORMAT,
       id,
@@ -59,6 +60,7 @@ export class Drafts {
 
   /** Notes which one is on show, if any is. */
   show(id: string): void {
+    if (this.isOff) return;
     for (const draft of this.all.filter((draft) => draft.isOpen !== (draft.id === id))) {
       draft.isOpen = !draft.isOpen;
       this.write(draft.id);
@@ -67,7 +69,6 @@ export class Drafts {
 
   /** The first change is written at once, and those that follow closely are written together. */
   private write(id: string): void {
-    if (this.isOff) return;
     this.unwritten.add(id);
     if (this.timer === undefined) this.flush();
   }

@@ -49,7 +49,7 @@ function changeTask(outline: Outline, kind: string): Change[] {
     changes.push(
       append(["walker"], {
         path: [
-          [x + 3, y],
+          [x + 4, y],
           [x + 25, y],
         ],
       }),

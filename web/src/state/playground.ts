@@ -9,6 +9,7 @@ import { BLANK } from "../scenario/examples";
 import type { Address, Outline } from "../scenario/outline";
 import { outlineOf } from "../scenario/outline";
 import { choose } from "../scenario/settings";
+import { stir } from "./activity";
 import type { Request } from "./flights";
 import { Flights } from "./flights";
 import { Player } from "./player";
@@ -194,6 +195,7 @@ export class Playground implements Tunable {
   private become(version: Version, past: Version[], future: Version[]): void {
     const isUndone = version.id === this.id && this.now.isEdited;
     [this.now, this.past, this.future] = [version, past, future];
+    stir();
     if (version.isEdited || isUndone)
       this.drafts.keep(version.id, version.outline.name, version.source);
     this.drafts.show(version.id);

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import uPlot from "uplot";
 import type { Mark } from "../flight/marks";
+import { planningTime } from "../flight/types";
 import type { Frame } from "../flight/types";
 import type { Entrant } from "../state/comparison";
 import type { Studio } from "../state/studio";
@@ -16,6 +17,8 @@ interface Quantity {
   /** The scale reaches the first at least, so that noise looks like noise, and the second at most. */
   top: [number, number];
   of: (frame: Frame) => number | null;
+  /** For one that comes in spikes: the latest, which is what is written beside the plot. */
+  latest?: (frame: Frame) => number;
 }
 
 const QUANTITIES: Quantity[] = [
@@ -46,6 +49,7 @@ const QUANTITIES: Quantity[] = [
     decimals: 1,
     top: [1, Infinity],
     of: ({ gauges }) => gauges?.planning ?? null,
+    latest: ({ snapshot }) => planningTime(snapshot),
   },
 ];
 
@@ -103,7 +107,7 @@ function Lane({ quantity, entrants, length, time, palette }: LaneProps): JSX.Ele
   const paints = entrants.map(({ paint }) => paint).join();
   const record = entrants[0]?.record;
   const frame = record?.frames[record.indexAt(time)];
-  const value = frame ? of(frame) : null;
+  const value = frame ? (quantity.latest ?? of)(frame) : null;
 
   useLayoutEffect(() => {
     const series = entrants.map(({ paint }) => ({
@@ -132,11 +136,12 @@ function Lane({ quantity, entrants, length, time, palette }: LaneProps): JSX.Ele
       const frames = record?.frames ?? [];
       return [frames.map((each) => each.time), frames.map(capped)];
     });
-    top.current = Math.ceil(
-      tables
-        .flatMap(([, values]) => values)
-        .reduce<number>((most, value) => Math.max(most, value ?? 0), quantity.top[0]),
-    );
+    const values = tables
+      .flatMap(([, values]) => values.map(Number).filter(Boolean))
+      .sort((a, b) => a - b);
+    // The browser compiles the planner during its first plans, and their spikes would flatten the rest.
+    const highest = values[Math.floor((quantity.latest ? 0.95 : 1) * (values.length - 1))] ?? 0;
+    top.current = Math.ceil(Math.max(highest, quantity.top[0]));
     chart.current?.batch(() => {
       chart.current?.setData(uPlot.join(tables), false);
       chart.current?.setScale("x", { min: 0, max: length });

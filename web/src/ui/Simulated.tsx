@@ -94,7 +94,7 @@ export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX
           </a>
         )}
         <div class="ending">
-          <Verdict report={report} />
+          <Verdict report={report} isStale={!playground.isFlown} />
           {!isBare && (
             <div class="keys">
               <MarkKeys show={studio} marks={marks} />
@@ -109,9 +109,21 @@ export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX
   );
 }
 
-function Verdict({ report }: { report: Report | null | undefined }): JSX.Element {
+function Verdict({
+  report,
+  isStale,
+}: {
+  report: Report | null | undefined;
+  isStale: boolean;
+}): JSX.Element {
   return (
-    <p class="verdict" role="status" data-outcome={report?.outcome} data-digest={report?.digest}>
+    <p
+      class="verdict"
+      role="status"
+      aria-busy={isStale}
+      data-outcome={report?.outcome}
+      data-digest={report?.digest}
+    >
       <b>{report ? report.outcome.replace("_", " ") : "Flying…"}</b> {report?.summary}{" "}
       {report?.failure && <span data-cause={report.failure.cause}>{report.failure.sentence}</span>}
     </p>

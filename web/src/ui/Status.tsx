@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import type { Moment } from "../flight/record";
+import { planningTime } from "../flight/types";
 import { anglesOf, distance } from "../flight/vectors";
 
 interface Props {
@@ -17,8 +18,7 @@ export function Status({ moment, warnings, instead, isUnplaced }: Props): JSX.El
   const [vehicle, ...others] = bodies;
   const balls = others.filter(({ kind }) => kind === "ball");
   const nearest = Math.min(...balls.map(({ position }) => distance(position, vehicle.position)));
-  const { search_ms, corridor_ms, optimise_ms, check_ms } = snapshot.timings;
-  const planning = search_ms + corridor_ms + optimise_ms + check_ms;
+  const planning = planningTime(snapshot);
   const motion = {
     Speed: isUnplaced ? "–" : `${Math.hypot(...snapshot.velocity).toFixed(1)} m/s`,
     Height: isUnplaced ? "–" : `${(world.task ? vehicle : snapshot).position[2].toFixed(1)} m`,

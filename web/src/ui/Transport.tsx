@@ -51,7 +51,7 @@ export function Transport({
           <Icon name={player.isPlaying ? "pause" : "play"} />
         </button>
         <Choice
-          label="Speed"
+          label="Playback"
           value={player.speed}
           options={speeds.map((value) => ({ value, text: `${value}×` }))}
           onChange={(speed) => (player.speed = speed)}

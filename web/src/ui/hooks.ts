@@ -1,6 +1,7 @@
 /** What the page hears from the window: its frames, dropped files and the theme. */
 
 import { useEffect, useRef, useState } from "preact/hooks";
+import { isDue, stir } from "../state/activity";
 import type { Session } from "../state/session";
 import type { Palette } from "../views/palette";
 import { readPalette } from "../views/palette";
@@ -8,15 +9,34 @@ import { readPalette } from "../views/palette";
 /** A longer gap between frames is a hidden tab, not time that should pass, in seconds. */
 const LONGEST_FRAME = 0.25;
 
-/** Advances the playhead and renders again, on every frame of the screen. */
+const INPUTS = [
+  "pointerdown",
+  "pointermove",
+  "pointerup",
+  "click",
+  "wheel",
+  "keydown",
+  "input",
+  "change",
+  "drop",
+];
+
+/** Advances the playhead on every frame of the screen, and renders again. */
 export function usePlayback(session: Session): void {
-  const [, setLast] = useState(0);
+  const [, setDrawn] = useState(0);
   useEffect(() => {
-    let last = performance.now();
+    for (const name of INPUTS) addEventListener(name, stir, { capture: true, passive: true });
+    let [last, time] = [performance.now(), 0];
     let request = requestAnimationFrame(function frame(now) {
-      const elapsed = Math.min(Math.max(now - last, 0) / 1000, LONGEST_FRAME);
-      session.advance(elapsed);
-      setLast((last = now));
+      session.advance(Math.min(Math.max(now - last, 0) / 1000, LONGEST_FRAME));
+      if (
+        time !== session.show.player.time ||
+        session.watched ||
+        session.studio.dissection.isPlaying
+      )
+        stir();
+      [last, time] = [now, session.show.player.time];
+      if (isDue()) setDrawn(now);
       request = requestAnimationFrame(frame);
     });
     return () => cancelAnimationFrame(request);

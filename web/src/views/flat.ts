@@ -69,7 +69,7 @@ export class FlatView implements View {
 
   /** The side of a square of the grid, in metres. */
   private get cell(): number {
-    return this.scale > 12 ? 1 : this.scale > 2.5 ? 5 : 25;
+    return this.scale > 17 ? 1 : this.scale > 2.5 ? 5 : 25;
   }
 
   private drawGround({ ceiling }: World, palette: Palette): void {

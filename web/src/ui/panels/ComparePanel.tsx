@@ -22,7 +22,7 @@ const FIGURES: [string, (report: Report) => number | null, number][] = [
   ["Nearest obstacle, m", (report) => report.min_clearance, 2],
   ["Flight time, s", (report) => report.flight_time, 1],
   ["Effort, m/s", (report) => report.effort, 1],
-  ["Median plan, ms", (report) => report.timings.replan_median_ms, 1],
+  ["Median plan, ms", (report) => report.timings.replan_median_ms || null, 1],
 ];
 
 export function ComparePanel({ studio }: { studio: Studio }): JSX.Element {

@@ -51,7 +51,7 @@ export function MapPage({
             disabled={done >= total}
             onClick={() => (isRunning ? map.cancel() : map.run())}
           >
-            {isRunning ? "Cancel" : done > 0 ? "Go on" : "Run"}
+            {isRunning ? "Cancel" : done >= total ? "Done" : done > 0 ? "Go on" : "Run"}
           </button>
           <progress aria-label="Trials flown" max={total} value={done} />
           <span>{`${done} of ${total}`}</span>

@@ -1,0 +1,279 @@
+/** Building, keeping and sharing a scenario, in Chromium. */
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import {
+  button,
+  choose,
+  drag,
+  drop,
+  field,
+  fromMenu,
+  natively,
+  open,
+  reflown,
+  rig,
+  scratch,
+  seek,
+  settled,
+  shareLink,
+  spot,
+  type,
+  verdict,
+} from "./user.js";
+
+const number = async (page, name) => Number(await field(page, name).inputValue());
+const items = async (page) =>
+  (await field(page, "Selected").locator("option").allTextContents()).slice(1);
+const shifted = ([x, y], across, down) => [x + across, y + down];
+
+async function handle(page, pane, name) {
+  await settled(page);
+  const { x, y, width, height } = await page
+    .locator(`.${pane} [data-handle="${name}"] circle`)
+    .boundingBox();
+  return [x + width / 2, y + height / 2];
+}
+
+async function begin(page) {
+  await page.getByText("File", { exact: true }).click();
+  await reflown(page, () => button(page, "New scenario").click());
+  await button(page, "Pause").click();
+}
+
+test("with the mouse and keys alone a scenario is built, flown, undone, compared, shared and saved", async (t) => {
+  const page = await open(t);
+  await begin(page);
+  const at = (across, down) => spot(page, "flat", across, down);
+  const use = async (tool, from, to) => {
+    await choose(page, tool);
+    await (to
+      ? drag(page, await at(...from), await at(...to))
+      : page.mouse.click(...(await at(...from))));
+    return settled(page);
+  };
+  const straight = await use("Goal", [0.85, 0.5]);
+  assert.match(straight.text, /^success Reached the goal/);
+  const bent = await use("Tree", [0.45, 0.5]);
+  assert.notEqual(bent.digest, straight.digest);
+  await use("Box", [0.6, 0.3], [0.68, 0.38]);
+  await use("Wall", [0.3, 0.72], [0.7, 0.74]);
+  assert.equal(await number(page, "Size y"), 0.2);
+  await use("Walker", [0.72, 0.2], [0.72, 0.66]);
+  await use("Forest", [0.3, 0.15], [0.5, 0.15]);
+  const before = await settled(page);
+  const thrown = await use("Ball", [0.5, 0.34], [0.33, 0.5]);
+  assert.equal(await field(page, "Aim").inputValue(), "lead");
+  assert.ok(thrown.outcome === "success" && thrown.digest !== before.digest, thrown.text);
+  const all = await items(page);
+  assert.ok(all.filter((name) => name.startsWith("Tree")).length > 5, String(all));
+  for (const name of ["Start", "Goal", "Box 1", "Box 2", "Walker 0", "Ball 0"])
+    assert.ok(all.includes(name), name);
+
+  assert.equal((await reflown(page, () => page.keyboard.press("Control+z"))).digest, before.digest);
+  assert.equal(
+    (await reflown(page, () => page.keyboard.press("Control+Shift+z"))).digest,
+    thrown.digest,
+  );
+
+  await choose(page, "Compare");
+  await field(page, "none").click();
+  await type(page, "Value", "0.6");
+  await button(page, "Add this flight").click();
+  const table = async (page) => {
+    await page.locator("[data-result]").nth(3).waitFor();
+    return (await field(page, "Results").locator("tr").allInnerTexts()).filter(
+      (row) => !row.startsWith("Median"),
+    );
+  };
+  const rows = await table(page);
+  assert.match(
+    rows.join("\n"),
+    /Outcome\tSuccess\t[^\t]+\tCollision\t.*Method\tminco\tpyramids\tnone\tminco\nMargin, m\t0.25\t0.25\t0.25\t0.6/s,
+  );
+  await choose(page, "Side by side");
+  await page.locator(".pane").nth(3).waitFor();
+
+  const visitor = await open(t, { url: await shareLink(page) });
+  assert.equal((await verdict(visitor)).digest, thrown.digest);
+  assert.deepEqual(await table(visitor), rows);
+
+  const { path } = await fromMenu(page, "Save");
+  assert.equal(natively(path).digest, thrown.digest);
+  assert.equal(natively(path, "--method=none").outcome, "collision");
+  await page.reload();
+  assert.equal((await settled(page)).digest, thrown.digest);
+});
+
+for (const pane of ["flat", "space"]) {
+  test(`things are selected, dragged, resized, duplicated and deleted in the ${pane} view`, async (t) => {
+    const page = await open(t, { space: pane === "space", viewport: { width: 1000, height: 620 } });
+    if (pane === "space") await choose(page, "3D");
+    await begin(page);
+    const middle = await spot(page, pane, 0.55, 0.55);
+    await choose(page, "Box");
+    await drag(page, shifted(middle, -40, -25), shifted(middle, 40, 25));
+    const [x, width] = [await number(page, "Position x"), await number(page, "Size x")];
+
+    await page.keyboard.press("Escape");
+    await page.getByText("Click something in the scene").waitFor();
+    await drag(page, middle, shifted(middle, 60, 0));
+    await settled(page);
+    assert.ok(
+      (await number(page, "Position x")) > x + 1 && (await number(page, "Size x")) === width,
+    );
+    const corner = await handle(page, pane, "corner 2");
+    await drag(page, corner, shifted(corner, 50, 0));
+    if (pane === "flat") await choose(page, "Side");
+    const top = await handle(page, pane, "height");
+    await drag(page, top, shifted(top, 0, -40));
+    await settled(page);
+    const tall = await number(page, "Size z");
+    assert.ok((await number(page, "Size x")) > width + 0.8 && tall > 2.8);
+    assert.ok(Math.abs((await number(page, "Position z")) - tall / 2) < 1e-9);
+    if (pane === "flat") await choose(page, "Top");
+
+    await page.keyboard.press("Control+d");
+    await settled(page);
+    assert.deepEqual(await items(page), ["Start", "Box 0", "Box 1"]);
+    await page.keyboard.press("Delete");
+    await choose(page, "Walker");
+    await drag(page, shifted(middle, -130, -60), shifted(middle, -130, 60));
+    const more = await handle(page, pane, "after 1");
+    await drag(page, more, shifted(more, 45, 0));
+    assert.ok((await number(page, "Point 2 x")) > (await number(page, "Point 3 x")) + 0.5);
+    // Each drag was one step.
+    for (let step = 0; step < 2; step++) await button(page, "Undo").click();
+    await settled(page);
+    assert.deepEqual(await items(page), ["Start", "Box 0"]);
+  });
+}
+
+test("the inspector and the TOML stay in step, and an error is marked on its line", async (t) => {
+  const page = await open(t);
+  const first = await verdict(page);
+  await choose(page, "Edit");
+  await field(page, "Selected").selectOption({ label: "Ball 0" });
+  await reflown(page, () => type(page, "Speed", "7,5"));
+  await reflown(page, () => field(page, "Speed slider").press("ArrowRight"));
+  await type(page, "Speed", "500");
+  await page.getByRole("alert").getByText("from 0.5 to 100 m/s").waitFor();
+  assert.equal(await number(page, "Speed"), 7.6);
+
+  await choose(page, "TOML");
+  const text = field(page, "The scenario's TOML");
+  await text.getByText("speed = 7.6").waitFor();
+  await text.getByText("seed = 4").click();
+  await page.keyboard.press("End");
+  await page.keyboard.type("x");
+  await page.getByText("Not flown: line 4, column 8").waitFor();
+  assert.equal(await page.locator(".cm-line:has(.cm-lintRange-error)").textContent(), "seed = 4x");
+  await page.reload();
+  await page.locator(".cm-line:has(.cm-lintRange-error)").click();
+  await page.keyboard.press("End");
+  await page.keyboard.press("Backspace");
+  await page.keyboard.type("1");
+  assert.notEqual((await settled(page)).digest, first.digest);
+  await choose(page, "Inspector");
+  assert.equal(await number(page, "Seed"), 41);
+});
+
+test("stored links open whole, embedded too, and a damaged one is explained", async (t) => {
+  const code = readFileSync(join(import.meta.dirname, "stored/link-1.txt"), "utf8").trim();
+  const page = await open(t, { url: `${rig.server.address}#t=1.2&scenario=${code}` });
+  await page.locator("[data-result=collision]").waitFor();
+  assert.match((await verdict(page)).text, /^success .* ball0/);
+  await page.getByText("1.20 s").waitFor();
+
+  for (const [damaged, message] of [
+    [code.slice(0, -9), "cut short or damaged"],
+    [`2${code.slice(1)}`, "it is of format 2"],
+  ]) {
+    await page.goto(`${rig.server.address}#scenario=${damaged}`);
+    await page.getByRole("alert").getByText(message).waitFor();
+  }
+  const framed = await open(t, {
+    url: `${rig.server.address}#embed&scenario=${code}`,
+    viewport: { width: 600, height: 380 },
+  });
+  assert.equal(await framed.locator("header").count(), 0);
+  assert.equal(
+    await framed.getByText("Open in Jink").getAttribute("href"),
+    `${rig.server.address}#scenario=${code}`,
+  );
+});
+
+test("a picture, a video and the trace are exported", async (t) => {
+  const page = await open(t);
+  await reflown(page, () =>
+    drop(page, { "short.toml": "format = 1\nduration = 1\nball = [{ speed = 8 }]" }),
+  );
+  const { bytes: png } = await fromMenu(page, "Export a picture");
+  assert.deepEqual([png.toString("latin1", 1, 4), png.readUInt32BE(16)], ["PNG", 1200]);
+
+  const trace = await fromMenu(page, "Export the trace");
+  natively((await fromMenu(page, "Save")).path, "--trace", join(scratch, "native.csv"));
+  assert.ok(trace.bytes.equals(readFileSync(join(scratch, "native.csv"))));
+
+  await seek(page, 0.5);
+  const { bytes } = await fromMenu(page, "Export a video");
+  const played = await page.evaluate(
+    async (numbers) => {
+      const video = Object.assign(document.createElement("video"), {
+        src: URL.createObjectURL(new Blob([Uint8Array.from(numbers)])),
+      });
+      await new Promise((resolve, reject) =>
+        Object.assign(video, { onloadeddata: resolve, onerror: reject }),
+      );
+      return [video.videoWidth, Math.round(10 * video.duration)];
+    },
+    [...bytes],
+  );
+  assert.deepEqual(played, [1200, 5]);
+});
+
+test("on a phone, fingers throw, place, drag and zoom", async (t) => {
+  const page = await open(t, {
+    viewport: { width: 390, height: 780 },
+    hasTouch: true,
+    isMobile: true,
+  });
+  const devtools = await page.context().newCDPSession(page);
+  const swipe = async (...fingers) => {
+    for (const [type, end] of [["touchStart", 0], ["touchMove", 1], ["touchEnd"]]) {
+      const touchPoints =
+        end === undefined
+          ? []
+          : fingers.map((ends, id) => ({ x: ends[end][0], y: ends[end][1], id }));
+      await devtools.send("Input.dispatchTouchEvent", { type, touchPoints });
+    }
+  };
+  const tap = (name) => page.getByRole("radio", { name, exact: true }).tap();
+  await reflown(page, () => drop(page, { "still.toml": "format = 1\nduration = 5" }));
+  const ends = [await spot(page, "flat", 0.9, 0.35), await spot(page, "flat", 0.5, 0.5)];
+  assert.match((await reflown(page, () => swipe(ends))).text, /^success .* ball0/);
+
+  await tap("Edit");
+  await tap("Goal");
+  const place = await spot(page, "flat", 0.25, 0.5);
+  await reflown(page, () => page.touchscreen.tap(...place));
+  const x = await number(page, "Goal x");
+  await reflown(page, () => swipe([place, shifted(place, -30, 0)]));
+  assert.ok((await number(page, "Goal x")) < x - 0.5);
+
+  const [before, middle] = [
+    await handle(page, "flat", "position"),
+    await spot(page, "flat", 0.5, 0.3),
+  ];
+  await swipe(
+    ...[1, -1].map((side) => [shifted(middle, 30 * side, 0), shifted(middle, 40 * side, 0)]),
+  );
+  assert.ok((await handle(page, "flat", "position"))[0] < before[0] - 15);
+  for (const mode of ["Compare", "Inside", "Dodge map", "Learn"]) {
+    await tap(mode);
+    const { x, width } = await page.locator(".panel").boundingBox();
+    assert.deepEqual([x, width], [0, 390]);
+  }
+});
