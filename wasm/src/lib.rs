@@ -23,6 +23,13 @@ fn to_js(value: &impl serde::Serialize) -> Result<JsValue, JsError> {
     Ok(value.serialize(&serde_wasm_bindgen::Serializer::json_compatible())?)
 }
 
+/// The allocator grows the memory a page at a time, and the browser collects garbage at each. Pages cost
+/// nothing until they are used, so it is grown once.
+#[wasm_bindgen(start)]
+fn reserve_memory() {
+    std::hint::black_box(Vec::<u8>::with_capacity(32 << 20));
+}
+
 /// Every method, with its summary and its settings.
 #[wasm_bindgen]
 pub fn methods() -> Result<JsValue, JsError> {

@@ -19,10 +19,11 @@ import "./ui/dashboard/dashboard.css";
 import "./ui/modes.css";
 
 async function start(root: HTMLElement): Promise<void> {
-  const module = await fetchModule(moduleUrl);
-  await init({ module_or_path: module });
+  const [module, drafts] = [fetchModule(moduleUrl), new Drafts()];
+  const flyer = new Flyer(module);
+  await Promise.all([init({ module_or_path: module }), drafts.load()]);
 
-  const session = new Session(new Studio(new Playground(new Flyer(module), new Drafts())));
+  const session = new Session(new Studio(new Playground(flyer, drafts)));
   await session.start();
   root.replaceChildren();
   render(<App session={session} />, root);

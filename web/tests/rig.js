@@ -10,6 +10,8 @@ export function launch(...more) {
   const args = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
+    // Or else the page and its 2D canvases are painted by the emulated GPU too, many times slower.
+    "--disable-gpu-compositing",
     "--disable-background-networking",
     ...more,
   ];

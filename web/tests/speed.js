@@ -19,8 +19,15 @@ const spread = (values) => {
 const choose = (page, name) => page.getByRole("radio", { name, exact: true }).click();
 const flown = (page) => page.waitForSelector("[aria-busy=false][data-digest]", { timeout: 0 });
 
+/** Where there is no GPU, drawing takes the processors from the page. GL=1 leaves it in. */
+function withoutDrawing() {
+  for (const name of ["drawArrays", "drawArraysInstanced", "clear"])
+    WebGL2RenderingContext.prototype[name] = () => {};
+}
+
 async function open(files = {}) {
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+  if (!process.env.GL) await page.addInitScript(withoutDrawing);
   await page.goto(server.address);
   await flown(page);
   const chosen = Object.entries(files).map(([name, text]) => ({
@@ -39,7 +46,7 @@ async function open(files = {}) {
 /** From asking for the page, in a fresh profile, until its clock has moved. */
 async function load() {
   const [times, sizes] = [[], new Map()];
-  for (let round = 0; round < 7; round++) {
+  for (let round = 0; round < 5; round++) {
     const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
     page.on("request", (request) => sizes.set(request.url(), 0));
     await page.goto(server.address, { waitUntil: "commit" });
@@ -65,7 +72,7 @@ async function edit() {
     await page.keyboard.press("Space");
     await choose(page, "Edit");
     const times = [];
-    for (let round = 1; round <= 7; round++) {
+    for (let round = 1; round <= 5; round++) {
       await page.waitForTimeout(400);
       await page.getByLabel("Wind x").fill(String(round / 10));
       times.push(await page.evaluate(timeEntering));
@@ -88,7 +95,7 @@ function timeEntering() {
   });
 }
 
-/** The processor time of the page's own thread while it plays in both views. That includes issuing GL calls, but not their work. */
+/** The processor time of the page's own thread while it plays in both views. With no GPU, that thread also paints the 2D view and copies the 3D one. */
 async function frame() {
   const start = "format = 1\ntask.goal = [30, 0, 1.5]\nball = [{ at = 2 }, { at = 5 }]\n";
   const place = (number) => [
@@ -114,10 +121,14 @@ async function frame() {
     const page = await open(files);
     const devtools = await page.context().newCDPSession(page);
     await devtools.send("Performance.enable", { timeDomain: "threadTicks" });
-    const busy = async () =>
-      (await devtools.send("Performance.getMetrics")).metrics.find(
-        ({ name }) => name === "TaskDuration",
-      ).value;
+    const busy = async () => {
+      const { metrics } = await devtools.send("Performance.getMetrics");
+      const sum = (...parts) =>
+        metrics
+          .filter(({ name }) => parts.some((part) => name === `${part}Duration`))
+          .reduce((total, { value }) => total + value, 0);
+      return [sum("Script", "RecalcStyle", "Layout"), sum("Task")];
+    };
     const frames = (count) =>
       page.evaluate(async (count) => {
         while (count-- > 0) await new Promise(requestAnimationFrame);
@@ -128,7 +139,10 @@ async function frame() {
       await frames(10);
       const before = await busy();
       await frames(50);
-      console.log(`frame, ${name}, ${mode}: ${(20 * ((await busy()) - before)).toFixed(1)} ms`);
+      const [own, all] = (await busy()).map((after, at) => (20 * (after - before[at])).toFixed(1));
+      console.log(
+        `frame, ${name}, ${mode}: ${own} ms of script, style and layout; ${all} ms with painting`,
+      );
     }
     await page.close();
   }

@@ -67,6 +67,11 @@ pub(crate) trait Method: Send {
     /// Adds its plan and its workings.
     fn describe(&self, snapshot: &mut Snapshot);
 
+    /// Adds its plan alone, if its workings stay as they are until its next plan. Says whether it did.
+    fn describe_plan(&self, _snapshot: &mut Snapshot) -> bool {
+        false
+    }
+
     /// The steps of its latest plan, if it searches and optimises.
     fn anatomy(&self) -> Anatomy {
         Anatomy::default()

@@ -26,6 +26,10 @@ impl Method for Oblivious {
         self.0.steer(&situation, status)
     }
 
+    fn describe_plan(&self, snapshot: &mut Snapshot) -> bool {
+        self.0.describe_plan(snapshot)
+    }
+
     fn anatomy(&self) -> Anatomy {
         self.0.anatomy()
     }

@@ -12,9 +12,26 @@ use alloc::string::ToString;
 impl Pilot {
     /// Describes the last cycle. This allocates and takes time, and flying does not depend on it.
     pub fn snapshot(&self) -> Snapshot {
+        let mut snapshot = self.outlook();
+        self.method.describe(&mut snapshot);
+        self.eyes.describe(&mut snapshot);
+        snapshot
+    }
+
+    /// The same less its workings, which take most of that time, if those are the latest plan's alone.
+    #[doc(hidden)]
+    pub fn snapshot_without_workings(&self) -> Option<Snapshot> {
+        let mut snapshot = self.outlook();
+        self.eyes.describe(&mut snapshot);
+        (snapshot.workings.is_empty() && self.method.describe_plan(&mut snapshot))
+            .then_some(snapshot)
+    }
+
+    /// All that does not come from the method or the gaze.
+    fn outlook(&self) -> Snapshot {
         let odometry = self.odometry.unwrap_or(Odometry::at_rest(self.time, self.home));
         let tracks = self.tracker.tracks().iter().chain(self.vision.tracks());
-        let mut snapshot = Snapshot {
+        Snapshot {
             time: self.time,
             position: odometry.position.into(),
             velocity: odometry.velocity.into(),
@@ -28,10 +45,7 @@ impl Pilot {
             timings: self.status.timings,
             warnings: self.warnings().collect(),
             ..Snapshot::default()
-        };
-        self.method.describe(&mut snapshot);
-        self.eyes.describe(&mut snapshot);
-        snapshot
+        }
     }
 
     /// The steps of its latest plan. This makes much of that plan again.

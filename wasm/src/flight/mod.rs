@@ -192,8 +192,15 @@ impl Flight {
     }
 
     fn pack(&mut self, packer: &mut Packer) {
-        let (mut snapshot, time) = (self.simulation.snapshot(), self.simulation.time());
-        let workings = Some(std::mem::take(&mut snapshot.workings));
+        let is_as_before = self.workings.is_some() && self.gauges.planned_at.is_none();
+        let brief =
+            is_as_before.then(|| self.simulation.pilot().snapshot_without_workings()).flatten();
+        let (snapshot, workings) = brief.map(|snapshot| (snapshot, None)).unwrap_or_else(|| {
+            let mut snapshot = self.simulation.snapshot();
+            let workings = Some(std::mem::take(&mut snapshot.workings));
+            (snapshot, workings)
+        });
+        let time = self.simulation.time();
         let sends_map = self.scenario.has_camera() && time - self.map_sent_at >= MAP_INTERVAL;
         if sends_map {
             self.map_sent_at = time;
@@ -206,6 +213,6 @@ impl Flight {
             changed,
             sends_map.then(|| self.simulation.known_points()),
         );
-        self.workings = workings;
+        self.workings = workings.or(self.workings.take());
     }
 }

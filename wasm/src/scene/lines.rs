@@ -1,36 +1,19 @@
-//! Lines and dots of a fixed width on the screen. WebGL's own lines are one pixel wide, so each segment
-//! is a quad.
+//! Lines of a fixed width on the screen, all in one draw call. WebGL's own lines are one pixel wide, so each
+//! segment is a quad.
 
 use super::view::{Colour, View, compile};
 use three_d::{
-    Blend, Context, CoreError, InstanceBuffer, Program, RenderStates, Vec2, Vec3, Vec4,
-    VertexBuffer, WriteMask, vec2,
+    Blend, Context, CoreError, InstanceBuffer, Program, RenderStates, Vec2, Vec4, VertexBuffer,
+    WriteMask, vec2, vec4,
 };
 
 pub(super) struct Lines {
     program: Program,
     /// Along the segment (0 or 1), and across it (-1 or 1).
     corners: VertexBuffer<Vec2>,
-}
-
-pub(super) struct LineBatch {
-    starts: InstanceBuffer<Vec3>,
-    ends: InstanceBuffer<Vec3>,
-    count: u32,
-}
-
-impl LineBatch {
-    pub fn new(context: &Context) -> Self {
-        Self { starts: InstanceBuffer::new(context), ends: InstanceBuffer::new(context), count: 0 }
-    }
-
-    pub fn fill(&mut self, segments: impl Iterator<Item = [[f32; 3]; 2]>) {
-        let (starts, ends): (Vec<Vec3>, Vec<Vec3>) =
-            segments.map(|[start, end]| (Vec3::from(start), Vec3::from(end))).unzip();
-        self.starts.fill(&starts);
-        self.ends.fill(&ends);
-        self.count = starts.len() as u32;
-    }
+    /// For each segment of the next frame: its start and its width in CSS pixels, its end, and its colour.
+    segments: [Vec<Vec4>; 3],
+    buffers: [InstanceBuffer<Vec4>; 3],
 }
 
 impl Lines {
@@ -40,37 +23,45 @@ impl Lines {
         Ok(Self {
             program: compile(context, include_str!("shaders/lines.glsl"))?,
             corners: VertexBuffer::new_with_data(context, &corners),
+            segments: Default::default(),
+            buffers: std::array::from_fn(|_| InstanceBuffer::new(context)),
         })
     }
 
-    pub fn draw(&self, batch: &LineBatch, colour: Colour, width: f32, view: &View) {
-        self.draw_with(batch, colour, vec2(width, 0.0), view);
+    /// `ends` has six numbers for each segment.
+    pub fn add(&mut self, ends: &[f32], colour: Colour, width: f32) {
+        let [starts, stops, colours] = &mut self.segments;
+        for &[x, y, z, east, north, up] in ends.as_chunks().0 {
+            starts.push(vec4(x, y, z, width));
+            stops.push(vec4(east, north, up, 1.0));
+            colours.push(colour.into());
+        }
     }
 
-    /// Draws the segments of no length that a cloud is made of.
-    pub fn draw_points(&self, batch: &LineBatch, colour: Colour, view: &View) {
-        self.draw_with(batch, colour, vec2(2.5, 2.5), view);
-    }
-
-    /// `size` is the width, and how much longer than itself each segment is drawn, in CSS pixels.
-    fn draw_with(&self, batch: &LineBatch, colour: Colour, size: Vec2, view: &View) {
-        if batch.count == 0 {
+    /// Draws those that have been added, and forgets them.
+    pub fn draw(&mut self, view: &View) {
+        let (program, count) = (&self.program, self.segments[0].len() as u32);
+        if count == 0 {
             return;
         }
-        let program = &self.program;
         view.apply(program);
-        program.use_uniform("colour", Vec4::from(colour));
-        program.use_uniform("size", size * view.pixel_ratio);
-        program
-            .use_uniform("screen", vec2(view.viewport.width as f32, view.viewport.height as f32));
+        program.use_uniform(
+            "screen",
+            vec2(view.viewport.width as f32, view.viewport.height as f32) / view.pixel_ratio,
+        );
         program.use_vertex_attribute("corner", &self.corners);
-        program.use_instance_attribute("start", &batch.starts);
-        program.use_instance_attribute("end", &batch.ends);
+        for ((values, buffer), name) in
+            self.segments.iter_mut().zip(&mut self.buffers).zip(["start", "end", "colour"])
+        {
+            buffer.fill(values);
+            program.use_instance_attribute(name, buffer);
+            values.clear();
+        }
         let states = RenderStates {
             write_mask: WriteMask::COLOR,
             blend: Blend::TRANSPARENCY,
             ..RenderStates::default()
         };
-        program.draw_arrays_instanced(states, view.viewport, 6, batch.count);
+        program.draw_arrays_instanced(states, view.viewport, 6, count);
     }
 }

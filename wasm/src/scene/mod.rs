@@ -1,19 +1,21 @@
 //! The 3D view. The page says where the camera and the bodies are and which lines to draw; this turns
 //! that into a handful of instanced draw calls.
 
+mod cloud;
 mod ground;
 mod lines;
 mod meshes;
 mod models;
 mod view;
 
+use cloud::Cloud;
 use ground::Ground;
-use lines::{LineBatch, Lines};
+use lines::Lines;
 use meshes::{Batch, Meshes, Pass};
 use models::{Body, Obstacle};
 use serde::Deserialize;
 use three_d::{ClearState, Context, RenderTarget, vec3};
-use view::{Colour, Palette, View};
+use view::{Palette, View};
 use wasm_bindgen::prelude::*;
 use web_sys::WebGl2RenderingContext;
 
@@ -25,10 +27,7 @@ pub struct Scene {
     meshes: Meshes,
     lines: Lines,
     obstacles: Vec<Obstacle>,
-    cloud: LineBatch,
-    /// The lines that have been added for the next frame.
-    strokes: Vec<(Vec<f32>, Colour, f32)>,
-    stroke_batch: LineBatch,
+    cloud: Cloud,
 }
 
 #[derive(Deserialize)]
@@ -54,15 +53,13 @@ impl Scene {
     /// Compiles the shaders.
     #[wasm_bindgen(constructor)]
     pub fn new(gl: WebGl2RenderingContext) -> Result<Scene, JsError> {
-        let context = context_of(gl)?;
+        let context = context_of(gl.clone())?;
         Ok(Self {
             ground: Ground::new(&context)?,
             meshes: Meshes::new(&context)?,
             lines: Lines::new(&context)?,
             obstacles: Vec::new(),
-            cloud: LineBatch::new(&context),
-            strokes: Vec::new(),
-            stroke_batch: LineBatch::new(&context),
+            cloud: Cloud::new(&context, gl)?,
             context,
         })
     }
@@ -77,18 +74,18 @@ impl Scene {
     /// Replaces the world's `points`, which are x, y and z in turn.
     #[wasm_bindgen(js_name = setPoints)]
     pub fn set_points(&mut self, points: &[f32]) {
-        self.cloud.fill(points.as_chunks().0.iter().map(|&point| [point; 2]));
+        self.cloud.fill(points);
     }
 
     /// Adds line segments to the next frame: six numbers each, an RGBA colour and a width in CSS pixels.
     #[wasm_bindgen(js_name = addLines)]
     pub fn add_lines(
         &mut self,
-        segments: Vec<f32>,
+        segments: &[f32],
         colour: &[f32],
         width: f32,
     ) -> Result<(), JsError> {
-        self.strokes.push((segments, colour.try_into()?, width));
+        self.lines.add(segments, colour.try_into()?, width);
         Ok(())
     }
 
@@ -124,11 +121,8 @@ impl Scene {
             self.meshes.draw(&in_the_way, slanted, &view);
             self.meshes.draw(&bodies, upright, &view);
             self.meshes.draw(&solid, Pass::Solid, &view);
-            self.lines.draw_points(&self.cloud, palette.obstacle, &view);
-            for (segments, colour, width) in self.strokes.drain(..) {
-                self.stroke_batch.fill(segments.as_chunks::<3>().0.as_chunks().0.iter().copied());
-                self.lines.draw(&self.stroke_batch, colour, width, &view);
-            }
+            self.cloud.draw(&view);
+            self.lines.draw(&view);
             self.meshes.draw(&in_the_way, Pass::Ghost, &view);
             // Last, so that no line hides one.
             self.meshes.draw(&bodies, Pass::Solid, &view);

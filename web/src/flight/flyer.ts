@@ -4,10 +4,12 @@ import type { Job, Jobs, News, Order } from "./types";
 /** The page's end of a worker. It does one job at a time; a new one cancels the last. */
 export class Flyer {
   private readonly worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+  private readonly ready: Promise<void>;
   private latest = 0;
 
-  constructor(private readonly module: WebAssembly.Module) {
-    this.send({ module });
+  /** The worker starts at once, while the module may still be on its way. */
+  constructor(private readonly module: Promise<WebAssembly.Module>) {
+    this.ready = module.then((module) => this.worker.postMessage({ module } satisfies Order));
   }
 
   /** One with a worker of its own. */
@@ -25,7 +27,7 @@ export class Flyer {
       stir();
     };
     this.worker.onerror = () => listen({ error: "the simulator could not be started" });
-    this.send({ id, job });
+    void this.ready.then(() => this.worker.postMessage({ id, job } satisfies Order));
   }
 
   /** For a job with one answer. If it is cancelled, that never comes. */
@@ -37,9 +39,5 @@ export class Flyer {
 
   close(): void {
     this.worker.terminate();
-  }
-
-  private send(order: Order): void {
-    this.worker.postMessage(order);
   }
 }

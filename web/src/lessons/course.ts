@@ -12,6 +12,8 @@ export class Course {
   readonly finished = new Set<string>();
   /** The step has yet to set the playhead, which needs the flight to have got that far. */
   private isCued = false;
+  /** The id of the lesson's scenario. Undoing past it leaves the lesson. */
+  private scenario = "";
 
   constructor(private readonly studio: Studio) {}
 
@@ -24,6 +26,7 @@ export class Course {
     // What is tried in a lesson must not crowd out the user's own drafts.
     this.studio.playground.drafts.isOff = true;
     this.studio.playground.open(lesson.source);
+    this.scenario = this.studio.playground.id;
     this.go(0);
   }
 
@@ -56,8 +59,10 @@ export class Course {
   }
 
   update(): void {
-    const { step, studio } = this;
+    const { studio } = this;
     const { outline, record, isFlown, flights, source, player } = studio.playground;
+    if (studio.playground.id !== this.scenario) this.leave();
+    const { step } = this;
     if (!step || !record || flights.source !== source) return;
     const time = step.pauseAt ?? step.playFrom ?? 0;
     if (this.isCued && (record.end >= time || record.report)) {

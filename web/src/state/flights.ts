@@ -5,7 +5,7 @@ import type { Source } from "../flight/types";
 import { trimmed } from "../scenario/edits";
 
 /** How long the last flight stays on show while the next is flown, in milliseconds. */
-const PATIENCE = 300;
+const PATIENCE = 180;
 
 export interface Request {
   source: Source;

@@ -41,7 +41,6 @@ export class Session {
   /** Opens what the address asks for, or else what the user was last working on, or else the first example. */
   async start(): Promise<void> {
     const { studio, playground } = this;
-    await playground.drafts.load();
     const draft = playground.drafts.all.find(({ isOpen }) => isOpen);
     if (!(await this.followAddress())) {
       const { error } = playground;

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import type { Session } from "../state/session";
 import { Dashboard } from "./dashboard/Dashboard";
 import { Header } from "./Header";
-import { useDrop, usePlayback, useTheme } from "./hooks";
+import { useDrop, usePlayback, useSteady, useTheme } from "./hooks";
 import { useShortcuts } from "./shortcuts";
 import { Simulated } from "./Simulated";
 import type { Look } from "./Stage";
@@ -13,6 +13,8 @@ export function App({ session }: { session: Session }): JSX.Element {
   usePlayback(session);
   useShortcuts(session);
   const isDropping = useDrop(session);
+
+  const header = useSteady(() => <Header session={session} onTheme={switchTheme} />);
 
   const notices = (
     <>
@@ -41,7 +43,7 @@ export function App({ session }: { session: Session }): JSX.Element {
     <div
       class={`shell in-${mode}${isEmbedded ? " embedded" : ""}${isPresenting ? " presenting" : ""}`}
     >
-      {!isEmbedded && !isPresenting && <Header session={session} onTheme={switchTheme} />}
+      {!isEmbedded && !isPresenting && header}
       {watched ? (
         <Dashboard key={watched} watched={watched} look={look} />
       ) : (

@@ -83,7 +83,10 @@ export function Lanes({ studio, length, marks, palette }: Props): JSX.Element {
         {marks
           .slice(0, 100)
           .map(({ kind, time }) => kind !== "throw" && <i class={kind} style={left(time)} />)}
-        <i class="playhead" style={left(Math.min(player.time, length))} />
+        <i
+          class="playhead"
+          style={{ translate: `${(100 * Math.min(player.time, length)) / length}%` }}
+        />
       </div>
     </section>
   );

@@ -6,15 +6,16 @@ import { LAYERS } from "../views/layers";
 interface Props {
   layers: ReadonlySet<LayerName>;
   onChange: (layers: ReadonlySet<LayerName>) => void;
+  /** It is open while there is, until the user says otherwise. */
+  hasRoom: boolean;
   /** Those that this flight has. */
   present: ReadonlySet<LayerName>;
 }
 
 /** Names each layer, and turns it on and off. */
-export function Legend({ layers, onChange, present }: Props): JSX.Element {
-  const [isOpen, setOpen] = useState(
-    () => matchMedia("(min-width: 900px) and (min-height: 760px)").matches,
-  );
+export function Legend({ layers, onChange, present, hasRoom }: Props): JSX.Element {
+  const [chosen, setOpen] = useState<boolean | null>(null);
+  const isOpen = chosen ?? hasRoom;
   const shown = LAYERS.filter(({ name }) => present.has(name));
   const toggle = (name: LayerName) =>
     onChange(
@@ -24,7 +25,7 @@ export function Legend({ layers, onChange, present }: Props): JSX.Element {
     <details
       class="legend card"
       open={isOpen}
-      onToggle={({ currentTarget }) => setOpen(currentTarget.open)}
+      onToggle={({ currentTarget }) => currentTarget.open !== isOpen && setOpen(currentTarget.open)}
     >
       <summary>Layers</summary>
       {shown.map(({ name, label, colour, help }) => (

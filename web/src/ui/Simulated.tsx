@@ -4,6 +4,7 @@ import { marksOf } from "../flight/marks";
 import type { Report } from "../flight/types";
 import type { Studio } from "../state/studio";
 import { CameraStrip } from "./CameraStrip";
+import { useSteady } from "./hooks";
 import { Icon } from "./Icon";
 import { Lanes } from "./Lanes";
 import { ComparePanel } from "./panels/ComparePanel";
@@ -32,14 +33,24 @@ const PANELS = {
 export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX.Element {
   const { playground, mode, isEmbedded, isPresenting, extent } = studio;
   const { record, flights } = playground;
-  const [hasLanes, setLanes] = useState(
-    () => matchMedia("(min-width: 900px) and (min-height: 820px)").matches,
-  );
+  const [wantsLanes, setLanes] = useState<boolean | null>(null);
+  const isTall = useSteady(() => matchMedia("(min-width: 900px) and (min-height: 820px)").matches);
+  const hasLanes = wantsLanes ?? (isTall && !record?.world.camera);
+  // A lesson hands over the tools only in the step that needs them.
+  const hasTools = mode !== "inside" && !(studio.course.step && !studio.course.step.task?.tool);
   const pictures = usePictures(studio);
   const marks = useMemo(
     () => (record ? marksOf(record) : []),
     [record, record?.report, record?.spells.length, record?.throws.size],
   );
+
+  const Panel = isEmbedded && mode !== "learn" ? null : PANELS[mode];
+  const panel = useSteady(
+    () => Panel && <Panel studio={studio} />,
+    mode,
+    mode === "inside" && studio.player.time,
+  );
+  const tools = useSteady(() => hasTools && <Tools studio={studio} />, mode, hasTools);
 
   const leave = isPresenting && (
     <button class="leave card" onClick={() => present(studio, false)}>
@@ -49,12 +60,9 @@ export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX
   if (mode === "map") return <MapPage studio={studio}>{[look.notices, leave]}</MapPage>;
 
   const [moment, camera, report] = [pictures[0]?.moment, record?.world.camera, record?.report];
-  const [Panel, isBare] = [
-    isEmbedded && mode !== "learn" ? null : PANELS[mode],
-    isEmbedded || isPresenting,
-  ];
+  const isBare = isEmbedded || isPresenting;
   const length = (report ? extent.end : record?.world.duration) ?? 1;
-  const hand = mode === "edit" ? studio.editor : mode === "inside" ? undefined : studio.companion;
+  const hand = mode === "edit" ? studio.editor : hasTools ? studio.companion : undefined;
   const warnings = [...(record?.world.warnings ?? []), ...(report?.warnings ?? [])];
   const isWatching = mode === "fly" || mode === "learn";
   return (
@@ -62,11 +70,11 @@ export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX
       <div class="workspace">
         <Stage {...{ look, pictures, hand }} present={layersIn(studio)}>
           {moment && isWatching && <Status moment={moment} warnings={warnings} />}
-          {mode !== "inside" && <Tools studio={studio} />}
+          {tools}
           {!moment && playground.fault === null && <p class="splash">Getting ready to fly…</p>}
           {leave}
         </Stage>
-        {Panel && <Panel studio={studio} />}
+        {panel}
       </div>
       {flights.source && camera && moment && isWatching && !isEmbedded && (
         <CameraStrip
@@ -94,7 +102,13 @@ export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX
           </a>
         )}
         <div class="ending">
-          <Verdict report={report} isStale={!playground.isFlown} />
+          {playground.fault === null ? (
+            <Verdict report={report} isStale={!playground.isFlown} />
+          ) : (
+            <p class="verdict" role="status">
+              Not flown: the TOML has an error.
+            </p>
+          )}
           {!isBare && (
             <div class="keys">
               <MarkKeys show={studio} marks={marks} />

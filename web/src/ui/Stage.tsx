@@ -1,9 +1,11 @@
 import type { ComponentChildren, JSX } from "preact";
+import { useRef } from "preact/hooks";
 import type { Hand } from "../editing/hand";
 import type { LayerName } from "../views/layers";
 import type { Palette } from "../views/palette";
 import type { Viewpoint } from "../views/viewpoint";
 import { Choice } from "./Choice";
+import { useSteady } from "./hooks";
 import { Legend } from "./Legend";
 import type { Picture } from "./Pane";
 import { Pane } from "./Pane";
@@ -60,7 +62,7 @@ export function Stage({ look, pictures, present, hand, isStale, children }: Prop
   const panes = isSplit
     ? pictures.map((picture) => ({ kind: kinds[0], picture }))
     : kinds.map((kind) => ({ kind, picture: pictures[0] }));
-  const lens = {
+  const lens = useSteady(() => ({
     space: (
       <Choice
         label="3D camera"
@@ -77,9 +79,34 @@ export function Stage({ look, pictures, present, hand, isStale, children }: Prop
         onChange={(flat) => (viewpoint.flat = flat)}
       />
     ),
-  };
+  }));
+  const main = useRef<HTMLElement>(null);
+  const hasRoom = () =>
+    !isSplit &&
+    !!main.current &&
+    main.current.clientWidth > 800 &&
+    main.current.clientHeight > 290 + 24 * present.size;
+  const corner = useSteady(() => (
+    <div class="corner">
+      {present.size > 0 && (
+        <Legend layers={layers} onChange={look.onLayers} present={present} hasRoom={hasRoom()} />
+      )}
+      {viewpoint.spaceFailure === null ? (
+        <div class="card views">
+          <Choice
+            label="View"
+            value={layout}
+            options={LAYOUTS}
+            onChange={(chosen) => (viewpoint.layout = chosen)}
+          />
+        </div>
+      ) : (
+        <p class="card no-space">Only the 2D view is shown: {viewpoint.spaceFailure}.</p>
+      )}
+    </div>
+  ));
   return (
-    <main class={isStale ? "stale" : undefined}>
+    <main ref={main} class={isStale ? "stale" : undefined}>
       <div class={isSplit ? `panes split of-${panes.length}` : "panes"}>
         {panes.map(({ kind, picture }, place) => (
           <Pane
@@ -90,21 +117,7 @@ export function Stage({ look, pictures, present, hand, isStale, children }: Prop
           </Pane>
         ))}
       </div>
-      <div class="corner">
-        {present.size > 0 && <Legend layers={layers} onChange={look.onLayers} present={present} />}
-        {viewpoint.spaceFailure === null ? (
-          <div class="card views">
-            <Choice
-              label="View"
-              value={layout}
-              options={LAYOUTS}
-              onChange={(chosen) => (viewpoint.layout = chosen)}
-            />
-          </div>
-        ) : (
-          <p class="card no-space">Only the 2D view is shown: {viewpoint.spaceFailure}.</p>
-        )}
-      </div>
+      {corner}
       {children}
       {look.notices}
     </main>

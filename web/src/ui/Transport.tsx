@@ -4,6 +4,7 @@ import { MARKS } from "../flight/marks";
 import type { Spell } from "../flight/record";
 import type { Show } from "../state/player";
 import { Choice } from "./Choice";
+import { useSteady } from "./hooks";
 import { Icon } from "./Icon";
 
 const SPEEDS = [0.1, 0.25, 1];
@@ -35,9 +36,8 @@ export function Transport({
   const percent = (time: number) => `${(100 * time) / length}%`;
   const seek = (time: number) => show.seek(time);
 
-  return (
-    <footer>
-      {above}
+  const playback = useSteady(
+    () => (
       <div class="playback">
         <button class="square" aria-label="Back to the start" onClick={() => seek(0)}>
           <Icon name="restart" />
@@ -57,19 +57,34 @@ export function Transport({
           onChange={(speed) => (player.speed = speed)}
         />
       </div>
+    ),
+    player.isPlaying,
+    player.speed,
+  );
+  const track = useSteady(
+    () => (
+      <div class="track" aria-hidden="true">
+        {spells.map(({ action, from, to }) => (
+          <i
+            key={from}
+            class={`spell ${action}`}
+            style={{ left: percent(from), width: percent(to - from) }}
+          />
+        ))}
+        {marks.slice(0, MOST_MARKS).map(({ kind, time }, number) => (
+          <i key={`mark ${number}`} class={`mark ${kind}`} style={{ left: percent(time) }} />
+        ))}
+      </div>
+    ),
+    length,
+  );
+
+  return (
+    <footer>
+      {above}
+      {playback}
       <div class="timeline">
-        <div class="track" aria-hidden="true">
-          {spells.map(({ action, from, to }) => (
-            <i
-              key={from}
-              class={`spell ${action}`}
-              style={{ left: percent(from), width: percent(to - from) }}
-            />
-          ))}
-          {marks.slice(0, MOST_MARKS).map(({ kind, time }, number) => (
-            <i key={`mark ${number}`} class={`mark ${kind}`} style={{ left: percent(time) }} />
-          ))}
-        </div>
+        {track}
         <input
           type="range"
           aria-label="Time"

@@ -1,7 +1,7 @@
 /** What the page hears from the window: its frames, dropped files and the theme. */
 
-import { useEffect, useRef, useState } from "preact/hooks";
-import { isDue, stir } from "../state/activity";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { revise, revision, stir } from "../state/activity";
 import type { Session } from "../state/session";
 import type { Palette } from "../views/palette";
 import { readPalette } from "../views/palette";
@@ -23,24 +23,25 @@ const INPUTS = [
 
 /** Advances the playhead on every frame of the screen, and renders again. */
 export function usePlayback(session: Session): void {
-  const [, setDrawn] = useState(0);
+  const [, setDrawn] = useState("");
   useEffect(() => {
     for (const name of INPUTS) addEventListener(name, stir, { capture: true, passive: true });
-    let [last, time] = [performance.now(), 0];
+    let last = performance.now();
     let request = requestAnimationFrame(function frame(now) {
       session.advance(Math.min(Math.max(now - last, 0) / 1000, LONGEST_FRAME));
-      if (
-        time !== session.show.player.time ||
-        session.watched ||
-        session.studio.dissection.isPlaying
-      )
-        stir();
-      [last, time] = [now, session.show.player.time];
-      if (isDue()) setDrawn(now);
+      last = now;
+      if (session.watched || session.studio.dissection.isPlaying) stir();
+      revise();
+      setDrawn(`${revision()} ${session.show.player.time}`);
       request = requestAnimationFrame(frame);
     });
     return () => cancelAnimationFrame(request);
   }, [session]);
+}
+
+/** Keeps an element that does not depend on the time. Given the same element again, Preact leaves it alone. */
+export function useSteady<Element>(make: () => Element, ...more: unknown[]): Element {
+  return useMemo(make, [revision(), ...more]);
 }
 
 export function useWindowEvent<Name extends keyof WindowEventMap>(

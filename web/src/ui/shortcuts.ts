@@ -38,9 +38,10 @@ export function useShortcuts(session: Session): void {
     if (event.defaultPrevented || event.altKey || isIn(event, "dialog")) return;
     const { studio, watched } = session;
     const isCommand = event.ctrlKey || event.metaKey;
+    const isPresenters = studio.isPresenting && /^(Page|Escape)/.test(event.key);
     const isTaken = isCommand
       ? !watched && command(event, studio)
-      : !isIn(event, `${TYPED_IN}, select, aside [type=range]`) &&
+      : (isPresenters || !isIn(event, `${TYPED_IN}, select, aside [type=range]`)) &&
         ((!watched && inMode(event, studio)) || playback(event, session));
     if (isTaken) event.preventDefault();
   });

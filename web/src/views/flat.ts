@@ -2,7 +2,7 @@ import type { Moment } from "../flight/record";
 import type { Body, Quat, Solid, Vec3, World } from "../flight/types";
 import { add, clamp, rotate, scale } from "../flight/vectors";
 import { cloudPicture } from "./cloudPicture";
-import type { Palette } from "./palette";
+import type { Colour, Palette } from "./palette";
 import { toCss } from "./palette";
 import type { Stroke } from "./strokes";
 import type { Pixel, View } from "./view";
@@ -82,9 +82,10 @@ export class FlatView implements View {
       2 * this.centre[1],
       Math.max(this.cell * this.scale, 4),
     ];
-    pen.fillStyle = toCss(this.up === 1 ? palette.ground : palette.sky);
+    const paper = this.up === 1 ? palette.ground : palette.sky;
+    pen.fillStyle = toCss(paper);
     pen.fillRect(0, 0, width, height);
-    pen.fillStyle = toCss(palette.grid, 0.5);
+    pen.fillStyle = toCss(palette.grid.map((part, at) => (part + (paper[at] ?? 1)) / 2) as Colour);
     for (let at = x % step; at < width; at += step) pen.fillRect(at, 0, 1, height);
     for (let at = y % step; at < height; at += step) pen.fillRect(0, at, width, 1);
     if (this.up === 1) return;

@@ -21,7 +21,7 @@ export class Viewpoint {
   elevation = 0.52;
   range = 10.5;
   /** The metres that a flat view must have room for, across and down. */
-  span: [number, number] = [13, 13];
+  span: [number, number] = [10, 10];
   pan: Vec3 = [0, 0, 0];
   /** What the cameras stay on, while they do not follow the vehicle. */
   anchor: Vec3 | null = null;
@@ -53,7 +53,7 @@ export class Viewpoint {
     ) as [[number, number], [number, number]];
     this.anchor = [(west + east) / 2, (south + north) / 2, 1];
     this.span = [Math.max(east - west + 7, 16), Math.max(north - south + 7, 12)];
-    [this.space, this.pan, this.azimuth, this.elevation] = ["orbit", [0, 0, 0], -1.9, 0.68];
+    [this.space, this.pan, this.azimuth, this.elevation] = ["orbit", [0, 0, 0], -1.9, 0.85];
     this.range = Math.min(1.35 * Math.max(...this.span), 300);
   }
 

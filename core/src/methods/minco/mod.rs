@@ -235,6 +235,11 @@ impl Method for MincoMethod {
         }
     }
 
+    fn describe_plan(&self, snapshot: &mut Snapshot) -> bool {
+        snapshot.plan = self.plan_line(snapshot.time);
+        matches!(self.mode, Mode::Following(_)) && !snapshot.plan.is_empty()
+    }
+
     fn anatomy(&self) -> Anatomy {
         self.planner.anatomy()
     }

@@ -1,14 +1,14 @@
 #ifdef VERTEX
-uniform vec2 size;
 uniform vec2 screen;
 in vec2 corner;
-in vec3 start;
-in vec3 end;
-out vec3 place;
+in vec4 start;
+in vec4 end;
+in vec4 colour;
+out vec4 paint;
 
 void main() {
-    vec4 from = clipFromWorld * vec4(start, 1.0);
-    vec4 to = clipFromWorld * vec4(end, 1.0);
+    vec4 from = clipFromWorld * vec4(start.xyz, 1.0);
+    vec4 to = clipFromWorld * end;
     // An end behind the eye would project to the wrong side, so it is pulled in front.
     const float NEAR = 0.11;
     if (from.w < NEAR && to.w >= NEAR) from = mix(from, to, (NEAR - from.w) / (to.w - from.w));
@@ -16,17 +16,16 @@ void main() {
 
     vec2 span = (to.xy / to.w - from.xy / from.w) * screen;
     vec2 along = length(span) > 1e-3 ? normalize(span) : vec2(1.0, 0.0);
-    vec2 shift = vec2(-along.y, along.x) * corner.y * size.x + along * (2.0 * corner.x - 1.0) * size.y;
+    vec2 shift = vec2(-along.y, along.x) * corner.y * start.w;
     gl_Position = mix(from, to, corner.x);
     gl_Position.xy += shift / screen * gl_Position.w;
-    place = mix(start, end, corner.x);
+    paint = vec4(hazed(colour.rgb, mix(start.xyz, end.xyz, corner.x)), colour.a);
 }
 #else
-uniform vec4 colour;
-in vec3 place;
+in vec4 paint;
 layout(location = 0) out vec4 result;
 
 void main() {
-    result = vec4(hazed(colour.rgb, place), colour.a);
+    result = paint;
 }
 #endif

@@ -19,7 +19,7 @@ const ARRANGEMENTS = [
 
 const FIGURES: [string, (report: Report) => number | null, number][] = [
   ["Nearest pass, m", (report) => report.min_distance, 2],
-  ["Nearest obstacle, m", (report) => report.min_clearance, 2],
+  ["To obstacles, m", (report) => report.min_clearance, 2],
   ["Flight time, s", (report) => report.flight_time, 1],
   ["Effort, m/s", (report) => report.effort, 1],
   ["Median plan, ms", (report) => report.timings.replan_median_ms || null, 1],
@@ -112,7 +112,7 @@ function Results({ entrants }: { entrants: Entrant[] }): JSX.Element {
             <td />
             {entrants.map(({ label, paint }) => (
               <th key={paint} scope="col">
-                <Name {...{ label, paint }} />
+                <b style={{ borderColor: `var(--${paint})` }}>{label}</b>
               </th>
             ))}
           </tr>
