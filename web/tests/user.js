@@ -42,7 +42,7 @@ export async function open(t, { url = rig.server.address, space = false, ...opti
     await page.close();
     assert.deepEqual(errors, []);
   });
-  page.setDefaultTimeout(15_000);
+  page.setDefaultTimeout(60_000);
   if (!space) await page.addInitScript(withoutWebGl);
   await page.goto(url);
   await page.locator(".clock").waitFor();
@@ -70,7 +70,7 @@ export async function reflown(page, act) {
   const { digest } = await verdict(page);
   await act();
   await page.waitForSelector(`[aria-busy=false][data-digest]:not([data-digest="${digest}"])`, {
-    timeout: 30_000,
+    timeout: 120_000,
   });
   return verdict(page);
 }

@@ -116,7 +116,7 @@ export const LESSONS: Lesson[] = [
   ]),
   lesson("looking", "Where to look", "Chen, Dong, Sheng, Zhu and Ding", [
     {
-      text: "One camera sees about 70° of the 360° around it. A pillar is rolling in from the left, outside that view.",
+      text: "One camera sees about 70° of the 360° around it. A pillar is rolling in from the right, outside that view.",
       layers: ["view"],
       pauseAt: 0.1,
     },
