@@ -82,9 +82,11 @@ fn world(seed: u64, random: &mut Random) -> Scenario {
     for _ in 0..random.below(12) {
         let size = [(); 3].map(|()| random.between(0.2, 5.0));
         let [x, y] = [(); 2].map(|()| random.between(-15.0, 15.0));
-        scenario
-            .obstacles
-            .push(Obstacle::Solid(Solid::Box { position: [x, y, size[2] / 2.0], size }));
+        scenario.obstacles.push(Obstacle::Solid(Solid::Box {
+            position: [x, y, size[2] / 2.0],
+            size,
+            heading: 0.0,
+        }));
     }
     scenario
 }

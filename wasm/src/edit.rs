@@ -37,7 +37,12 @@ pub fn edit_text(text: &str, changes: &str) -> Result<String, String> {
         apply(document.as_item_mut(), change)
             .ok_or("this edit does not fit the scenario's text")?;
     }
-    Ok(document.to_string())
+    let edited = document.to_string();
+    Ok(if text.contains("\r\n") {
+        edited.replace("\r\n", "\n").replace('\n', "\r\n")
+    } else {
+        edited
+    })
 }
 
 fn apply(top: &mut Item, change: Change) -> Option<()> {
@@ -133,6 +138,14 @@ mod tests {
         assert_eq!(
             edited(text, changes),
             "format = 1 # keep\nduration = 9\n\n[pilot]\nmethod = \"apf\" # this too\n\n[[ball]]\nat = 2\n"
+        );
+    }
+
+    #[test]
+    fn windows_line_ends_are_kept() {
+        assert_eq!(
+            edited("format = 1\r\n", json!([{ "set": [["seed"], "2"] }])),
+            "format = 1\r\nseed = 2\r\n"
         );
     }
 

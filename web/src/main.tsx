@@ -21,10 +21,10 @@ import "./ui/modes.css";
 async function start(root: HTMLElement): Promise<void> {
   const [module, drafts] = [fetchModule(moduleUrl), new Drafts()];
   const flyer = new Flyer(module);
-  await Promise.all([init({ module_or_path: module }), drafts.load()]);
+  const [, draft] = await Promise.all([init({ module_or_path: module }), drafts.load()]);
 
   const session = new Session(new Studio(new Playground(flyer, drafts)));
-  await session.start();
+  await session.start(draft);
   root.replaceChildren();
   render(<App session={session} />, root);
 }

@@ -59,8 +59,8 @@ test("with the mouse and keys alone a scenario is built, flown, undone, compared
   const bent = await use("Tree", [0.45, 0.5]);
   assert.notEqual(bent.digest, straight.digest);
   await use("Box", [0.6, 0.3], [0.68, 0.38]);
-  await use("Wall", [0.3, 0.72], [0.7, 0.74]);
-  assert.equal(await number(page, "Size y"), 0.2);
+  await use("Wall", [0.3, 0.66], [0.6, 0.78]);
+  assert.ok((await number(page, "Size y")) === 0.2 && (await number(page, "Heading")) < -5);
   await use("Walker", [0.72, 0.2], [0.72, 0.66]);
   await use("Forest", [0.3, 0.15], [0.5, 0.15]);
   const before = await settled(page);
@@ -180,6 +180,29 @@ test("the inspector and the TOML stay in step, and an error is marked on its lin
   assert.equal(await number(page, "Seed"), 41);
 });
 
+test("two tabs keep their own drafts, and looking through the tasks loses nothing", async (t) => {
+  const context = await rig.browser.newContext();
+  const first = await open(t, { context });
+  const saved = await reflown(first, () =>
+    drop(first, { "mine.toml": "format = 1\ntask.goals = [[3, 0, 2], [3, 3, 2]]" }),
+  );
+  const second = await open(t, { context });
+  assert.equal((await verdict(second)).digest, saved.digest);
+  for (const [page, name] of [
+    [first, "One"],
+    [second, "Two"],
+  ]) {
+    await choose(page, "Edit");
+    await type(page, "Name", name);
+  }
+  for (const kind of ["catch", "goto"])
+    await reflown(first, () => field(first, "Kind").selectOption(kind));
+  assert.equal((await verdict(first)).digest, saved.digest);
+  await first.waitForTimeout(700);
+  await first.reload();
+  assert.match(await field(first, "Scenario").textContent(), /^One.*Two, /);
+});
+
 test("stored links open whole, embedded too, and a damaged one is explained", async (t) => {
   const code = readFileSync(join(import.meta.dirname, "stored/link-1.txt"), "utf8").trim();
   const page = await open(t, { url: `${rig.server.address}#t=1.2&scenario=${code}` });
@@ -247,6 +270,8 @@ test("on a phone, fingers throw, place, drag and zoom", async (t) => {
         end === undefined
           ? []
           : fingers.map((ends, id) => ({ x: ends[end][0], y: ends[end][1], id }));
+      // A finger that leaves while it moves starts a fling, and the next tap would only stop that.
+      if (type === "touchEnd") await page.waitForTimeout(150);
       await devtools.send("Input.dispatchTouchEvent", { type, touchPoints });
     }
   };
@@ -256,6 +281,7 @@ test("on a phone, fingers throw, place, drag and zoom", async (t) => {
   assert.match((await reflown(page, () => swipe(ends))).text, /^success .* ball0/);
 
   await tap("Edit");
+  await field(page, "Selected").waitFor();
   await tap("Goal");
   const place = await spot(page, "flat", 0.25, 0.5);
   await reflown(page, () => page.touchscreen.tap(...place));

@@ -129,7 +129,8 @@ test("each layer shows in both views, and each camera shows something else", asy
     ["pyramids.toml", null, 1.6, ["Pyramids", "Safe choices"]],
     [
       "head.toml",
-      lesson.replace("duration = 12.0", "duration = 2.6") + "[[obstacle]]\nposition = [2.5, -1, 0]",
+      lesson.replace("duration = 12.0", "duration = 2.6") +
+        "[[obstacle]]\nposition = [2.5, 0.9, 0]",
       2.5,
       ["Freshness", "Clearance"],
     ],
@@ -243,6 +244,10 @@ test("a bad file is explained, and the flight on show stays", async (t) => {
     assert.equal((await verdict(page)).digest, digest);
   }
   assert.ok(await button(page, "Undo").isDisabled());
+
+  await drop(page, { "bad.toml": "format = 1\nsead = 2" });
+  await button(page, "Fix it here").click();
+  assert.equal(await page.locator(".cm-line:has(.cm-lintRange-error)").textContent(), "sead = 2");
 });
 
 test("as static files under any path and without WebGL, it flies in 2D on under 1.5 MB", async (t) => {

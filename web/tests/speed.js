@@ -37,7 +37,7 @@ async function open(files = {}) {
   }));
   if (chosen.length > 0) {
     await page.locator("input[type=file]").setInputFiles(chosen);
-    await page.getByRole("button", { name: "Undo", disabled: false }).waitFor();
+    await page.waitForFunction(() => document.querySelector(".scenarios").value === "");
     await flown(page);
   }
   return page;

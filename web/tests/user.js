@@ -30,11 +30,14 @@ function withoutWebGl() {
 }
 
 /**
- * Opens the page in a fresh profile, paused, with its first flight flown. The test fails if the page logs
+ * Opens the page in a fresh profile or else in `context`, paused, with its first flight flown. The test fails if the page logs
  * an error. WebGL is drawn in software here, and slowly, so a test has it only if it asks for `space`.
  */
-export async function open(t, { url = rig.server.address, space = false, ...options } = {}) {
-  const page = await rig.browser.newPage({ viewport: { width: 1200, height: 700 }, ...options });
+export async function open(
+  t,
+  { url = rig.server.address, space = false, context = rig.browser, ...options } = {},
+) {
+  const page = await context.newPage({ viewport: { width: 1200, height: 700 }, ...options });
   const errors = [];
   page.on("pageerror", (error) => errors.push(error.message));
   page.on("console", (message) => message.type() === "error" && errors.push(message.text()));

@@ -62,8 +62,10 @@ impl Dressing {
                     let base = view.local(position.into());
                     (Shape::Upright { base, radius: radius as f32, height: height as f32 }, 0.16)
                 }
-                Solid::Box { position, size } => {
-                    (cuboid(position.into(), Vec3::from(size).cast() / 2.0), 0.05)
+                Solid::Box { position, size, heading } => {
+                    let (centre, half) = (position.into(), Vec3::from(size).cast() / 2.0);
+                    let turned = || Shape::turned_box(view.local(centre), half, heading);
+                    (if heading == 0.0 { cuboid(centre, half) } else { turned() }, 0.05)
                 }
             };
             props.push(Prop { shape, colour, roughness });

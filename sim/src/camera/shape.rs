@@ -18,6 +18,12 @@ pub(super) enum Shape {
         low: Triple,
         high: Triple,
     },
+    /// A box whose corners are given along axes that are turned about z, by this sine and cosine.
+    Turned {
+        low: Triple,
+        high: Triple,
+        turn: [f32; 2],
+    },
 }
 
 impl Shape {
@@ -32,6 +38,17 @@ impl Shape {
                 base + Triple::new(radius, radius, height),
             ],
             Self::Box { low, high } => [low, high],
+            Self::Turned { low, high, turn } => {
+                let corners = [
+                    low,
+                    high,
+                    Triple::new(low.x, high.y, low.z),
+                    Triple::new(high.x, low.y, low.z),
+                ];
+                let [first, rest @ ..] = corners.map(|corner| turned(corner, turn));
+                rest.iter()
+                    .fold([first; 2], |[low, high], corner| [low.inf(corner), high.sup(corner)])
+            }
         }
     }
 
@@ -65,9 +82,9 @@ impl Shape {
                 let (root, [below, above]) = (inside.sqrt(), slab(ray.z, base.z, base.z + height));
                 [((along - root) / squared).max(below), ((along + root) / squared).min(above)]
             }
-            Self::Box { low, high } => {
-                let [x, y, z] = [0, 1, 2].map(|axis| slab(ray[axis], low[axis], high[axis]));
-                [x[0].max(y[0]).max(z[0]), x[1].min(y[1]).min(z[1])]
+            Self::Box { low, high } => through_box(ray, low, high),
+            Self::Turned { low, high, turn: [sine, cosine] } => {
+                through_box(turned(ray, [-sine, cosine]), low, high)
             }
         };
         if enters > 0.0 && enters <= leaves { enters } else { f32::INFINITY }
@@ -90,14 +107,39 @@ impl Shape {
                 // Bark runs up the trunk.
                 ((offset.xy() / radius).push(0.0), [offset.x + 0.7 * offset.y, 0.25 * offset.z])
             }
-            Self::Box { low, high } => {
-                let (offset, to_high) = (point - low, high - point);
-                let axis = offset.abs().inf(&to_high.abs()).imin();
-                let normal = Triple::ith(axis, -point[axis].signum());
-                (normal, [offset[(axis + 1) % 3], offset[(axis + 2) % 3]])
+            Self::Box { low, high } => on_box(point, low, high),
+            Self::Turned { low, high, turn: [sine, cosine] } => {
+                let (normal, place) = on_box(turned(point, [-sine, cosine]), low, high);
+                (turned(normal, [sine, cosine]), place)
             }
         }
     }
+
+    /// The box round `centre` that is turned anticlockwise by `degrees`.
+    pub fn turned_box(centre: Triple, half: Triple, degrees: f64) -> Self {
+        let (sine, cosine) = libm::sincosf(degrees.to_radians() as f32);
+        let centre = turned(centre, [-sine, cosine]);
+        Self::Turned { low: centre - half, high: centre + half, turn: [sine, cosine] }
+    }
+}
+
+#[inline]
+fn turned(vector: Triple, [sine, cosine]: [f32; 2]) -> Triple {
+    Triple::new(cosine * vector.x - sine * vector.y, sine * vector.x + cosine * vector.y, vector.z)
+}
+
+#[inline]
+fn through_box(ray: Triple, low: Triple, high: Triple) -> [f32; 2] {
+    let [x, y, z] = [0, 1, 2].map(|axis| slab(ray[axis], low[axis], high[axis]));
+    [x[0].max(y[0]).max(z[0]), x[1].min(y[1]).min(z[1])]
+}
+
+#[inline]
+fn on_box(point: Triple, low: Triple, high: Triple) -> (Triple, [f32; 2]) {
+    let (offset, to_high) = (point - low, high - point);
+    let axis = offset.abs().inf(&to_high.abs()).imin();
+    let normal = Triple::ith(axis, -point[axis].signum());
+    (normal, [offset[(axis + 1) % 3], offset[(axis + 2) % 3]])
 }
 
 /// When a ray that moves `pace` along an axis enters and leaves the space from `low` to `high`.
@@ -141,6 +183,15 @@ mod tests {
                 (offset.xy().norm() - radius).max(-offset.z).max(offset.z - height)
             }
             Shape::Box { low, high } => (low - point).max().max((point - high).max()),
+            // The one below, by the world's own geometry.
+            Shape::Turned { .. } => {
+                let solid = crate::Solid::Box {
+                    position: [2.5, 0.1, -0.6],
+                    size: [1.4, 0.5, 0.8],
+                    heading: 35.0,
+                };
+                solid.distance(point.cast()) as f32
+            }
         }
     }
 
@@ -152,6 +203,7 @@ mod tests {
             Shape::Capsule { ends: [low, high], radius: 0.3 },
             Shape::Upright { base: low, radius: 0.5, height: 0.8 },
             Shape::Box { low, high },
+            Shape::turned_box(Triple::new(2.5, 0.1, -0.6), Triple::new(0.7, 0.25, 0.4), 35.0),
         ] {
             let mut hits = 0;
             for _ in 0..300 {

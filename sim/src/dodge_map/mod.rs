@@ -92,7 +92,7 @@ impl DodgeMap {
             trial + 1,
             at + distance / speed + 0.3,
             self.tables(),
-            if self.0.pilot.balls.diameter < 0.05 { "kind = \"table-tennis\"\n" } else { "" },
+            if self.is_table_tennis() { "kind = \"table-tennis\"\n" } else { "" },
             level * east,
             level * north,
             -below
@@ -131,6 +131,11 @@ impl DodgeMap {
                 &format!("\n[sensor]\n{}", differences(&rig.sensor, &SensorSettings::default()));
         }
         text
+    }
+
+    /// It throws the kind of ball that the pilot is looking for.
+    fn is_table_tennis(&self) -> bool {
+        self.0.pilot.balls.diameter < 0.05
     }
 
     fn vehicle_preset(&self) -> Option<&'static str> {

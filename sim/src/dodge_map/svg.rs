@@ -77,6 +77,7 @@ impl DodgeMap {
             top + height / 2.0
         )?;
 
+        let ball = if self.is_table_tennis() { "table-tennis" } else { "tennis" };
         let least = self.least_time();
         let delayed = least + self.latency() + self.0.pilot.flight.compute_time;
         let limits = [
@@ -116,7 +117,7 @@ impl DodgeMap {
         )?;
         writeln!(
             svg,
-            r#"<text class="muted" x="{left}" y="{}" fill="{MUTED}">Each cell: balls cleared by {NEAR_MISS} m, of those thrown at the hovering vehicle. Simulated.</text></svg>"#,
+            r#"<text class="muted" x="{left}" y="{}" fill="{MUTED}">Each cell: {ball} balls cleared by {NEAR_MISS} m, of those thrown at a hover. Simulated.</text></svg>"#,
             bottom + 106.0
         )
     }

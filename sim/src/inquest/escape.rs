@@ -11,8 +11,11 @@ use crate::vehicle::TICK;
 use jink_core::{GRAVITY, Setpoint, Vec3};
 use std::f64::consts::TAU;
 
-/// A way out must stay clear for this long after the time of the failure, s.
-const AFTERWARDS: f64 = 0.3;
+/// A way out must stay clear for this long after the time of the failure, s. A ball is soon gone, and a walker keeps coming.
+const AFTER_BALL: f64 = 0.3;
+const AFTER_WALKER: f64 = 2.0;
+/// So a dash from a walker is held for this long, and then the vehicle stops, s.
+const DASH: f64 = 0.3;
 const BEARINGS: u32 = 16;
 /// Times before the failure at which a way out is first looked for, s.
 const STRIDES: [f64; 6] = [0.3, 0.45, 0.7, 1.0, 1.5, 2.5];
@@ -23,17 +26,25 @@ pub(super) struct Escapes<'a> {
     /// The bodies at the time of each sample, and on at the same interval to the end of the trial.
     bodies: Vec<Vec<Body>>,
     failed_at: f64,
+    is_from_ball: bool,
 }
 
 impl<'a> Escapes<'a> {
-    pub fn new(history: &'a History, simulation: &'a Simulation, failed_at: f64) -> Self {
-        let past = history.samples.iter().filter(|sample| sample.time <= failed_at + AFTERWARDS);
+    pub fn new(
+        history: &'a History,
+        simulation: &'a Simulation,
+        body: BodyId,
+        failed_at: f64,
+    ) -> Self {
+        let is_from_ball = matches!(body, BodyId::Ball(_));
+        let afterwards = if is_from_ball { AFTER_BALL } else { AFTER_WALKER };
+        let past = history.samples.iter().filter(|sample| sample.time <= failed_at + afterwards);
         let mut bodies: Vec<Vec<Body>> =
             past.map(|sample| sample.bodies.iter().map(|noted| noted.body).collect()).collect();
         let last = history.samples.back().map_or(0.0, |sample| sample.time);
-        let to_come = simulation.stage.foresee((AFTERWARDS / TICK) as u32, 1);
+        let to_come = simulation.stage.foresee((afterwards / TICK) as u32, 1);
         let is_wanted = |time: f64| {
-            time <= failed_at + AFTERWARDS
+            time <= failed_at + afterwards
                 && (((time - last) / TICK).round() as u32).is_multiple_of(TICKS)
         };
         // A sample is taken before each step, so the flight's last instant has none.
@@ -41,7 +52,7 @@ impl<'a> Escapes<'a> {
             bodies.push(simulation.stage.bodies().collect());
         }
         bodies.extend(to_come.filter(|(time, _)| is_wanted(*time)).map(|(_, bodies)| bodies));
-        Self { history, simulation, bodies, failed_at }
+        Self { history, simulation, bodies, failed_at, is_from_ball }
     }
 
     /// How long before the failure the last way out closed, if there was one from the sample at `first` on, s.
@@ -84,13 +95,14 @@ impl<'a> Escapes<'a> {
         let (pilot, mut vehicle) = (&stage.scenario.pilot, sample.vehicle.clone());
         let (radius, ceiling) = (pilot.airframe.radius, pilot.flight.ceiling);
         let nose = vehicle.state.world_from_body * Vec3::x();
-        vehicle.send(
-            Setpoint::from_thrust(thrust, libm::atan2(nose.y, nose.x)),
-            pilot.flight.compute_time,
-        );
+        let yaw = libm::atan2(nose.y, nose.x);
+        vehicle.send(Setpoint::from_thrust(thrust, yaw), pilot.flight.compute_time);
         let mut free_run = 0.0;
         self.bodies[place..].windows(2).zip(0_u32..).all(|(pair, step)| {
             let from = vehicle.state.position;
+            if !self.is_from_ball && step == (DASH / INTERVAL).round() as u32 {
+                vehicle.send(Setpoint::hold(from + vehicle.state.velocity * DASH, yaw), 0.0);
+            }
             (1..=TICKS).for_each(|tick| {
                 vehicle.tick(sample.time + f64::from(step) * INTERVAL + f64::from(tick) * TICK)
             });
@@ -101,8 +113,8 @@ impl<'a> Escapes<'a> {
             }
             let is_inside =
                 free_run > 0.0 && to.z > radius && (ceiling == 0.0 || to.z + radius < ceiling);
-            // After the failure's time a pilot would be levelling out, so only the bodies still count.
-            (is_inside || vehicle.state.time > self.failed_at)
+            // Once a ball has passed a pilot would be levelling out, so only the bodies still count.
+            (is_inside || (self.is_from_ball && vehicle.state.time > self.failed_at))
                 && pair[1].iter().all(|body| {
                     let after = to - body.position;
                     if after.norm() > 2.0 + radius {

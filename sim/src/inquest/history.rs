@@ -5,7 +5,7 @@ use crate::Simulation;
 use crate::stage::{Body, BodyId};
 use crate::vehicle::Vehicle;
 use jink_core::{Pose, Vec3};
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// Ticks between samples, and the same in seconds.
 pub(super) const TICKS: u32 = 10;
@@ -46,21 +46,29 @@ impl History {
         if !stage.tick.is_multiple_of(TICKS) {
             return None;
         }
-        let tracks: Vec<Vec3> = simulation.pilot().foreseen().collect();
+        // The pilot's last cycle came just after the last sample.
+        if let Some(last) = self.samples.back_mut() {
+            let tracks: Vec<Vec3> = simulation.pilot().foreseen().collect();
+            for Noted { body, is_tracked } in &mut last.bodies {
+                *is_tracked = tracks.iter().any(|track| body.gap(track - body.position) < MATCH);
+                passes.entry(body.id).and_modify(|pass| {
+                    pass.first_seen = pass.first_seen.or(is_tracked.then_some(last.time))
+                });
+            }
+        }
         let near = stage.bodies().filter(|body| (body.position - head.position).norm() < NEAR);
         let note = |body: Body| {
-            let is_tracked = tracks.iter().any(|track| body.gap(track - body.position) < MATCH);
             let distance = body.gap(head.position - body.position) + body.radius;
             let pass = passes.entry(body.id).or_insert(Pass {
                 first_seen: None,
                 closest_at: time,
                 distance,
             });
-            pass.first_seen = pass.first_seen.or(is_tracked.then_some(time));
+
             if distance < pass.distance {
                 (pass.closest_at, pass.distance) = (time, distance);
             }
-            Noted { body, is_tracked }
+            Noted { body, is_tracked: false }
         };
         let world_from_head = Pose::from_parts(head.position.into(), head.world_from_body);
         let sample = Sample {
@@ -78,9 +86,8 @@ impl History {
             .into_iter()
             .flat_map(|last| &last.bodies)
             .map(|noted| noted.body.id);
-        let gone = before
-            .filter(|&id| matches!(id, BodyId::Ball(_)) && sample.find(id).is_none())
-            .collect();
+        let now: BTreeSet<BodyId> = sample.bodies.iter().map(|noted| noted.body.id).collect();
+        let gone = before.filter(|id| matches!(id, BodyId::Ball(_)) && !now.contains(id)).collect();
         if self.samples.len() == KEPT {
             self.samples.pop_front();
         }
@@ -120,16 +127,7 @@ impl Sample {
         {
             return false;
         }
-        let (length, mut along) = ((point - lens).norm(), 0.0);
-        while along < length - 0.15 {
-            let nearest =
-                simulation.scenery().nearest_solid(lens + (point - lens) * (along / length));
-            match nearest.map_or(f64::INFINITY, |nearest| nearest.0) {
-                free if free <= 0.0 => return false,
-                free => along += free.max(0.03),
-            }
-        }
-        true
+        simulation.scenery().is_open_between(lens, point)
     }
 
     /// How far `point` is from the camera's axis, °.

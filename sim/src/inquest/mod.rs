@@ -3,6 +3,7 @@
 //!
 //! An inquest only watches. It knows the truth, and nothing passes from it to the pilot.
 
+mod catch;
 mod escape;
 mod history;
 mod mover;
@@ -20,7 +21,7 @@ use std::collections::BTreeMap;
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Cause {
-    /// The camera never had it in view.
+    /// The camera never had it in view, or lost it for good.
     NeverInView,
     /// There was a way out, but no longer by the time that the pilot knew of it.
     SeenTooLate,
@@ -86,7 +87,7 @@ impl Inquest {
             if let Some(ball) = gone.into_iter().find(is_missed).filter(|_| self.earlier.is_none())
             {
                 self.earlier =
-                    Some((simulation.time(), mover::missed(&self.history, simulation, ball)));
+                    Some((simulation.time(), catch::missed(&self.history, simulation, ball)));
             }
         } else if let Some(near) = score.nearest_ball.filter(|ball| ball.distance < NEAR_MISS)
             && near.time < simulation.time() - 0.01
@@ -116,7 +117,7 @@ impl Inquest {
                 let is_left =
                     |id: &BodyId| matches!(*id, BodyId::Ball(number) if !net.has_caught(number));
                 let ball = simulation.stage.bodies().map(|body| body.id).find(is_left)?;
-                Some(mover::missed(history, simulation, ball))
+                Some(catch::missed(history, simulation, ball))
             }),
             (Outcome::Timeout, _) => Some(others::late(simulation)),
             (Outcome::Lost, _) => others::lost(history, simulation),

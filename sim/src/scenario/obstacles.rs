@@ -87,10 +87,11 @@ fn cylinder(section: &Section, _: &dyn Files) -> Result<Obstacle> {
 }
 
 fn cuboid(section: &Section, _: &dyn Files) -> Result<Obstacle> {
-    section.allow(&["shape", "position", "size"], &[])?;
+    section.allow(&["shape", "position", "size", "heading"], &[])?;
     let size = section.numbers("size", 0.001..=1e6)?.unwrap_or([1.0; 3]);
     let position = section.numbers("position", ANYWHERE)?.unwrap_or([5.0, 0.0, size[2] / 2.0]);
-    Ok(Obstacle::Solid(Solid::Box { position, size }))
+    let heading = section.number("heading", -360.0..=360.0, "°")?.unwrap_or_default();
+    Ok(Obstacle::Solid(Solid::Box { position, size, heading }))
 }
 
 fn forest(section: &Section, _: &dyn Files) -> Result<Obstacle> {

@@ -39,6 +39,11 @@ impl Net {
         self.caught.get(&ball).is_some_and(|caught| caught.is_held)
     }
 
+    /// Each ball that has been caught, and when.
+    pub fn catches(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.caught.iter().map(|(&ball, caught)| (ball, caught.time))
+    }
+
     pub fn has_caught(&self, ball: usize) -> bool {
         self.caught.contains_key(&ball)
     }

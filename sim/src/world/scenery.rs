@@ -67,6 +67,21 @@ impl Scenery {
         solid.min(self.cloud.distance(point, f64::INFINITY))
     }
 
+    /// Whether no solid lies between two points. The second may be on one.
+    pub(crate) fn is_open_between(&self, from: Vec3, to: Vec3) -> bool {
+        let (length, mut along) = ((to - from).norm(), 0.0);
+        while along < length - 0.15 {
+            match self
+                .nearest_solid(from + (to - from) * (along / length))
+                .map_or(f64::INFINITY, |nearest| nearest.0)
+            {
+                free if free <= 0.0 => return false,
+                free => along += free.max(0.03),
+            }
+        }
+        true
+    }
+
     /// Replaces `points` by those of every obstacle within `range` of `from`.
     pub(crate) fn scan(&self, from: Vec3, range: f64, points: &mut Vec<Vec3>) {
         points.clear();

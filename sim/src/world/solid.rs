@@ -21,13 +21,15 @@ pub enum Solid {
         /// m.
         height: f64,
     },
-    /// A box along the world's axes.
+    /// An upright box.
     #[non_exhaustive]
     Box {
         /// Its centre, m.
         position: [f64; 3],
         /// Its sides, m.
         size: [f64; 3],
+        /// How far it is turned about its centre, anticlockwise from above, °.
+        heading: f64,
     },
 }
 
@@ -41,8 +43,9 @@ impl Solid {
                     (offset.xy().norm() - radius, (offset.z - height / 2.0).abs() - height / 2.0);
                 Vec3::new(outward, upward, f64::NEG_INFINITY)
             }
-            Self::Box { position, size } => {
-                (point - Vec3::from(position)).abs() - Vec3::from(size) / 2.0
+            Self::Box { position, size, heading } => {
+                (turned(point, position, -heading) - Vec3::from(position)).abs()
+                    - Vec3::from(size) / 2.0
             }
         };
         beyond.sup(&Vec3::zeros()).norm() + beyond.max().min(0.0)
@@ -68,7 +71,12 @@ impl Solid {
                 points.push(point);
             }
         };
-        let near = |axis: usize, low: f64, length: f64| lattice(low, length, from[axis], range);
+        let unturned = if let Self::Box { position, heading, .. } = *self {
+            turned(from, position, -heading)
+        } else {
+            from
+        };
+        let near = |axis: usize, low: f64, length: f64| lattice(low, length, unturned[axis], range);
         match *self {
             Self::Cylinder { position: [x, y, base], radius, height } => {
                 let count = (TAU * radius / POINT_SPACING).ceil().max(3.0);
@@ -88,17 +96,16 @@ impl Solid {
                     }
                 }
             }
-            Self::Box { position, size } => {
+            Self::Box { position, size, heading } => {
                 let low = Vec3::from(position) - Vec3::from(size) / 2.0;
                 for (across, first, second) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
                     for side in [low[across], low[across] + size[across]] {
                         for a in near(first, low[first], size[first]) {
                             for b in near(second, low[second], size[second]) {
-                                offer(
-                                    Vec3::ith(across, side)
-                                        + Vec3::ith(first, a)
-                                        + Vec3::ith(second, b),
-                                );
+                                let point = Vec3::ith(across, side)
+                                    + Vec3::ith(first, a)
+                                    + Vec3::ith(second, b);
+                                offer(turned(point, position, heading));
                             }
                         }
                     }
@@ -106,6 +113,19 @@ impl Solid {
             }
         }
     }
+}
+
+/// `point`, turned about the upright through `centre`. With no turn it is the same to the bit.
+fn turned(point: Vec3, centre: [f64; 3], degrees: f64) -> Vec3 {
+    if degrees == 0.0 {
+        return point;
+    }
+    let ((sine, cosine), offset) = (libm::sincos(degrees.to_radians()), point - Vec3::from(centre));
+    Vec3::new(
+        centre[0] + cosine * offset.x - sine * offset.y,
+        centre[1] + sine * offset.x + cosine * offset.y,
+        point.z,
+    )
 }
 
 /// Of the evenly spaced values from `low` to `low + length`, those within `range` of `near`.
@@ -123,11 +143,19 @@ mod tests {
     use crate::random::{Random, Stream};
 
     #[test]
+    fn a_box_turns_anticlockwise() {
+        let wall = Solid::Box { position: [1.0, 0.0, 0.0], size: [10.0, 0.2, 3.0], heading: 45.0 };
+        assert!(wall.distance(Vec3::new(4.0, 3.0, 0.0)) < 0.0);
+        assert!((wall.distance(Vec3::new(2.0, -1.0, 0.0)) - (2.0_f64.sqrt() - 0.1)).abs() < 1e-12);
+    }
+
+    #[test]
     fn the_points_lie_on_the_surface_and_leave_no_gap() {
         let mut random = Random::new(1, Stream::Attack);
         for solid in [
             Solid::Cylinder { position: [1.0, 0.0, 0.5], radius: 0.8, height: 2.0 },
-            Solid::Box { position: [0.0, 1.0, 2.0], size: [0.1, 5000.0, 3.0] },
+            Solid::Box { position: [0.0, 1.0, 2.0], size: [0.1, 5000.0, 3.0], heading: 0.0 },
+            Solid::Box { position: [1.0, 1.0, 2.0], size: [5000.0, 0.4, 3.0], heading: 33.0 },
         ] {
             let mut points = Vec::new();
             solid.scan(Vec3::z(), 8.0, &mut points);

@@ -7,6 +7,12 @@ const BALL: &str = "duration = 1.5\nball = [{ at = 0.5, offset = [5, 0, -0.2], s
 const LOB: &str = "task.kind = 'catch'\nball = [{ at = 0.3, position = [5, 0, 1.5], target = [0, 1.3, 1.5], speed = 5.5 }]";
 const CAMERA: &str = "pilot = { sensing = 'camera', detector = 'cloud', gaze = 'fixed' }";
 
+/// Four walls round the start, under a ceiling.
+const CELL: &str = "pilot.ceiling = 2.5\nobstacle = [
+    { position = [1, 0, 1.5], size = [0.1, 2.1, 3] }, { position = [-1, 0, 1.5], size = [0.1, 2.1, 3] },
+    { position = [0, 1, 1.5], size = [0.1, 2.1, 3], heading = 90 }, { position = [0, -1, 1.5], size = [2.1, 0.1, 3] },
+]";
+
 fn finding(text: &str) -> Option<Finding> {
     let (mut simulation, mut inquest) = (start(text), Inquest::default());
     while !simulation.is_over() {
@@ -20,8 +26,8 @@ fn finding(text: &str) -> Option<Finding> {
 fn each_failure_is_put_down_to_what_was_wrong() {
     let follow = "task.kind = 'follow'\nwalker = [{ path = [[4, 0], [90, 0]], speed = 4 }]";
     for (text, cause, words) in [
-        (format!("{BALL}\npilot.method = 'none'"), Cause::Planner, "knew of ball0 from 4.6 m"),
-        (format!("{BALL}\nsensor.delay = 0.3"), Cause::SeenTooLate, "with 0.19 s to go"),
+        (format!("{BALL}\npilot.method = 'none'"), Cause::Planner, "knew of ball0 from 4.7 m"),
+        (format!("{BALL}\nsensor.delay = 0.3"), Cause::SeenTooLate, "with 0.20 s to go"),
         (format!("{BALL}\nsensor.delay = 0.6"), Cause::SeenTooLate, "0.60 s of delay"),
         (format!("{BALL}\n{CAMERA}"), Cause::SeenTooLate, "in view for 0.4"),
         (format!("{}\n{CAMERA}", BALL.replace("[5,", "[-5,")), Cause::NeverInView, "178° off"),
@@ -39,6 +45,24 @@ fn each_failure_is_put_down_to_what_was_wrong() {
             "duration = 3\nredirect = [{ at = 2, goal = [8, 0, 1.5] }]".into(),
             Cause::NoEscape,
             "there were 1.0 s",
+        ),
+        (
+            "duration = 9\npilot.ceiling = 3\ntask.goal = [3, 0, 5]".into(),
+            Cause::NoEscape,
+            "over the ceiling",
+        ),
+        (format!("duration = 6\ntask.goal = [5, 0, 1.5]\n{CELL}"), Cause::NoEscape, "no gap"),
+        (
+            format!("{LOB}\nobstacle = [{{ position = [0, 0.6, 3], size = [30, 0.1, 6] }}]")
+                .replace("[5, 0, 1.5]", "[5, 1.3, 1.5]"),
+            Cause::NoEscape,
+            "behind an obstacle",
+        ),
+        (format!("walker = [{{ path = [[0.2, 0]], at = 1 }}]\n{CELL}"), Cause::NoEscape, "walker0"),
+        (
+            "pilot.method = 'none'\nwalker = [{ path = [[5, 0], [-5, 0]] }]".into(),
+            Cause::Planner,
+            "knew of walker0 from 5.0 m",
         ),
         (follow.into(), Cause::NoEscape, "goes at 4.0 m/s"),
     ] {

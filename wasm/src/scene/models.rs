@@ -3,7 +3,9 @@
 use super::meshes::{Batch, Shape};
 use super::view::{Colour, Palette, View};
 use serde::Deserialize;
-use three_d::{InnerSpace, Mat4, Quat, Vec3, VectorSpace, radians, vec3};
+use three_d::{
+    InnerSpace, Mat3, Mat4, Matrix, Quat, SquareMatrix, Vec3, VectorSpace, degrees, radians, vec3,
+};
 
 /// These are never drawn with a smaller radius, in CSS pixels.
 const LEAST_BALL: f32 = 6.0;
@@ -18,7 +20,7 @@ fn placed(centre: Vec3, half_size: Vec3) -> Mat4 {
 #[serde(tag = "shape", rename_all = "snake_case")]
 pub(super) enum Obstacle {
     Cylinder { position: [f32; 3], radius: f32, height: f32 },
-    Box { position: [f32; 3], size: [f32; 3] },
+    Box { position: [f32; 3], size: [f32; 3], heading: f32 },
 }
 
 impl Obstacle {
@@ -30,23 +32,37 @@ impl Obstacle {
                 Vec3::from(position) + vec3(0.0, 0.0, height / 2.0),
                 vec3(radius, radius, height / 2.0),
             ),
-            Self::Box { position, size } => (Shape::Cube, position.into(), Vec3::from(size) / 2.0),
+            Self::Box { position, size, .. } => {
+                (Shape::Cube, position.into(), Vec3::from(size) / 2.0)
+            }
         }
+    }
+
+    /// Takes an offset from its centre, in its own axes, to the world's.
+    fn turn(&self) -> Mat3 {
+        match *self {
+            Self::Box { heading, .. } if heading != 0.0 => Mat3::from_angle_z(degrees(heading)),
+            _ => Mat3::from_value(1.0),
+        }
+    }
+
+    /// The nearest point of the box round it.
+    fn nearest(&self, point: Vec3) -> Vec3 {
+        let ((_, centre, half), turn) = (self.extent(), self.turn());
+        centre
+            + turn
+                * (turn.transpose() * (point - centre))
+                    .zip(half, |part, most| part.clamp(-most, most))
     }
 
     /// From the box round it.
     pub fn distance(&self, point: Vec3) -> f32 {
-        let (_, centre, half) = self.extent();
-        ((point - centre).map(f32::abs) - half).map(|beyond| beyond.max(0.0)).magnitude()
+        (point - self.nearest(point)).magnitude()
     }
 
     /// Whether it stands between the eye and the action round `focus`, or nearly so.
     pub fn hides(&self, eye: Vec3, focus: Vec3) -> bool {
-        let (_, centre, half) = self.extent();
-        let (nearest, sight) = (
-            focus.zip(centre - half, f32::max).zip(centre + half, f32::min),
-            (focus - eye).truncate(),
-        );
+        let (nearest, sight) = (self.nearest(focus), (focus - eye).truncate());
         let is_nearer = (nearest - focus).truncate().dot(sight) < 0.0;
         let is_near = |share: f32| {
             self.distance(eye.lerp(focus, share)) < 0.5 + 3.5 * (4.0 * (1.0 - share)).min(1.0)
@@ -56,7 +72,10 @@ impl Obstacle {
 
     pub fn add_to(&self, batch: &mut Batch, palette: &Palette) {
         let (shape, centre, half) = self.extent();
-        batch.add(shape, placed(centre, half), palette.obstacle);
+        let world_from_shape = Mat4::from_translation(centre)
+            * Mat4::from(self.turn())
+            * placed(vec3(0.0, 0.0, 0.0), half);
+        batch.add(shape, world_from_shape, palette.obstacle);
     }
 }
 

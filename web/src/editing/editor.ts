@@ -96,7 +96,7 @@ export class Editor implements Hand {
         stroke(lines("ball"), "ball", 0.9, 2),
         stroke(lines("start", "goal", "redirect"), "ink", 0.7, 1.5),
         stroke(loose.flatMap((item) => placesOf(item, layout)).map(stalk), "ink", 0.25, 1, true),
-        stroke(selected ? linesOf(selected, layout) : [], "vehicle", 1, 2.5),
+        stroke(selected ? linesOf(selected, layout) : [], "ink", 1, 2.5),
       ],
       pins: [...labels, ...(selected ? handlesOf(selected, layout) : [])],
     };
@@ -111,10 +111,14 @@ export class Editor implements Hand {
       );
 
     const hit = pick(view, pixel, reach, this.layout);
-    this.selection = hit ? idOf(hit.item) : null;
     if (!hit) return null;
+    this.selection = idOf(hit.item);
     const shift = (to: Pixel) => subtract(view.pointAt(to, hit.at), view.pointAt(pixel, hit.at));
     return this.dragging(pixel, (to) => set(pathOf(hit.item), moved(hit.item, shift(to))));
+  }
+
+  tap(): void {
+    this.selection = null;
   }
 
   cursor(view: View, pixel: Pixel): string {

@@ -10,6 +10,8 @@ export const LEAST_DRAG = 5;
 export interface Hand {
   /** Without a gesture, the drag moves the camera. `reach` is how near counts as on a thing, in CSS pixels. */
   press(view: View, pixel: Pixel, reach: number): Gesture | null;
+  /** A press that began no gesture has ended where it began. */
+  tap?(): void;
   cursor(view: View, pixel: Pixel): string;
 }
 
@@ -22,7 +24,7 @@ export interface Gesture {
 /** A mark of a fixed size on the screen, at a point of the world. */
 export interface Pin {
   at: Vec3;
-  kind: "grip" | "lift" | "more" | "label";
+  kind: "grip" | "lift" | "turn" | "more" | "label";
   name: string;
 }
 

@@ -1,7 +1,7 @@
 /** How each kind of item is moved, resized, copied and removed. */
 
 import type { Vec3 } from "../flight/types";
-import { add, clamp, distance, mix, subtract } from "../flight/vectors";
+import { add, bearingOf, clamp, distance, mix, subtract, yawed } from "../flight/vectors";
 import type { Change, Entries } from "../scenario/edits";
 import { append, rounded, set } from "../scenario/edits";
 import type { Item, Outline } from "../scenario/outline";
@@ -77,29 +77,37 @@ function ofTree(item: Item, base: Vec3): Handle[] {
 /** A corner is dragged while the opposite one stays. */
 function ofBox(item: Item, centre: Vec3): Handle[] {
   const [width, depth, height] = pointOf(item, "size");
-  const corners = rectangle(add(centre, [0, 0, -height / 2]), width, depth);
+  const [foot, heading] = [add(centre, [0, 0, -height / 2]), numberOf(item, "heading")];
+  const corners = rectangle(foot, width, depth, heading);
   const handles = corners.slice(0, 4).map((at, number): Handle => {
-    const [fixedX, fixedY] = corners[(number + 2) % 4] ?? at;
-    const drag = ([x, y]: Vec3) => {
-      const sides = [x - fixedX, y - fixedY].map((side) =>
-        rounded(Math.max(Math.abs(side), THINNEST)),
-      );
+    const fixed = corners[(number + 2) % 4] ?? at;
+    const drag = (point: Vec3) => {
+      const sides = yawed(subtract(point, fixed), -heading)
+        .slice(0, 2)
+        .map((side) => rounded(Math.max(Math.abs(side), THINNEST)));
       return {
-        position: [rounded((x + fixedX) / 2), rounded((y + fixedY) / 2), centre[2]],
+        position: mix(point, fixed, 0.5).map(rounded).with(2, centre[2]),
         size: item.kind === "box" ? [...sides, height] : sides,
       };
     };
     return { kind: "grip", name: `corner ${number + 1}`, at, drag };
   });
+  const turn: Handle = {
+    kind: "turn",
+    name: "heading",
+    at: add(foot, yawed([width / 2 + 1.2, 0, 0], heading)),
+    drag: (point) => ({ heading: bearingOf(foot, point) }),
+  };
   const drag = ([, , top]: Vec3) => {
-    const [foot, tall] = [
-      centre[2] - height / 2,
-      rounded(Math.max(top - centre[2] + height / 2, THINNEST)),
-    ];
-    return { position: centre.with(2, foot + tall / 2), size: [width, depth, tall] };
+    const tall = rounded(Math.max(top - foot[2], THINNEST));
+    return { position: centre.with(2, foot[2] + tall / 2), size: [width, depth, tall] };
   };
   return item.kind === "box"
-    ? [...handles, { kind: "lift", name: "height", at: add(centre, [0, 0, height / 2]), drag }]
+    ? [
+        ...handles,
+        turn,
+        { kind: "lift", name: "height", at: add(centre, [0, 0, height / 2]), drag },
+      ]
     : handles;
 }
 

@@ -1,11 +1,12 @@
 /** How each kind of item is outlined and labelled, and which one is under the pointer. */
 
 import type { Solid, Vec3 } from "../flight/types";
-import { add, clamp, least, mix } from "../flight/vectors";
+import { add, clamp, least, mix, subtract, yawed } from "../flight/vectors";
 import type { Item } from "../scenario/outline";
 import { pointOf, pointsOf } from "../scenario/outline";
 import { extentOf } from "../views/flat";
 import { prism, rectangle, ring } from "../views/lines";
+import { onGround } from "../views/strokes";
 import type { Pixel, View } from "../views/view";
 import { apart } from "../views/view";
 import type { Layout } from "./arcs";
@@ -38,12 +39,17 @@ export function linesOf(item: Item, layout: Layout): Vec3[][] {
     case "walker":
       return [
         courseOf(item, layout).points,
+        ...(item.values.steer ? [walked(item, layout)] : []),
         ...places.map((start) => ring(start, item.kind === "ball" ? 0.15 : 0.3)),
       ];
     default:
       return places.map((place) => ring(place, 0.4));
   }
 }
+
+/** Where a walker who was steered really went. */
+const walked = ({ index }: Item, { record }: Layout) =>
+  (record?.pathOf(`walker${index ?? 0}`) ?? []).filter((_, at) => at % 10 === 0).map(onGround);
 
 const solidsOf = ({ solids: { start, end } }: Item, { outline }: Layout) =>
   outline.solids.slice(start, end);
@@ -53,7 +59,7 @@ function edgesOf(solid: Solid): Vec3[][] {
     return prism(ring(solid.position, 1.03 * solid.radius), solid.height + 0.01, 8);
   const [width, depth, height] = solid.size;
   return prism(
-    rectangle(add(solid.position, [0, 0, -height / 2]), width + 0.02, depth + 0.02),
+    rectangle(add(solid.position, [0, 0, -height / 2]), width + 0.02, depth + 0.02, solid.heading),
     height + 0.01,
   );
 }
@@ -123,7 +129,7 @@ function along(view: View, from: Vec3, to: Vec3, [x, y]: Pixel): Vec3 {
 
 /** The point of a solid that shows at `pixel`, found by cutting it at many heights from the top down. */
 function grip(view: View, solid: Solid, pixel: Pixel, reach: number): Vec3 | undefined {
-  const [centre, [width, depth, height]] = extentOf(solid);
+  const [centre, [, , height]] = extentOf(solid);
   const [top, foot] = [add(centre, [0, 0, height / 2]), add(centre, [0, 0, -height / 2])];
   if (solid.shape === "cylinder") {
     const at = along(view, foot, top, pixel);
@@ -135,9 +141,7 @@ function grip(view: View, solid: Solid, pixel: Pixel, reach: number): Vec3 | und
   const cuts = Array.from({ length: 41 }, (_, cut) =>
     view.pointAt(pixel, mix(top, foot, cut / 40)),
   );
-  return cuts.find((point) =>
-    [width, depth, height].every(
-      (side, axis) => Math.abs((point[axis] ?? 0) - (centre[axis] ?? 0)) <= side / 2 + slack + 1e-6,
-    ),
-  );
+  const isInside = (offset: Vec3) =>
+    solid.size.every((side, axis) => Math.abs(offset[axis] ?? 0) <= side / 2 + slack + 1e-6);
+  return cuts.find((point) => isInside(yawed(subtract(point, centre), -solid.heading)));
 }

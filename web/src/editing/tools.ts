@@ -2,7 +2,7 @@
 
 import type { FlightRecord } from "../flight/record";
 import type { Vec3 } from "../flight/types";
-import { add, clamp, distance, least, mix } from "../flight/vectors";
+import { add, bearingOf, clamp, distance, least, mix, yawed } from "../flight/vectors";
 import type { Change, Entries } from "../scenario/edits";
 import { append, rounded, set } from "../scenario/edits";
 import { countOf, pointOf } from "../scenario/outline";
@@ -74,10 +74,15 @@ export const MAKERS = {
   },
   wall: {
     make: ({ trail: [from], to, layout }) => {
-      const [east, north] = to ? [to[0] - from[0], to[1] - from[1]] : [0, 4];
-      const span: Vec3 = Math.abs(east) > Math.abs(north) ? [east, 0, 0] : [0, north, 0];
-      const size = span.map((side) => Math.max(Math.abs(side), 0.2)).with(2, 3) as Vec3;
-      return adding("obstacle", box(to ? mix(from, add(from, span), 0.5) : from, size), layout);
+      const [length, heading] = to
+        ? [Math.max(across(from, to), 0.2), bearingOf(from, to)]
+        : [4, 90];
+      const centre = to ? add(from, yawed([length / 2, 0, 0], heading)) : from;
+      return adding(
+        "obstacle",
+        { ...box(centre, [length, 0.2, 3]), heading: heading || undefined },
+        layout,
+      );
     },
   },
   walker: {

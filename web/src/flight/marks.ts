@@ -6,6 +6,7 @@ export const MARKS = {
   throw: "Throw",
   seen: "First seen",
   dodge: "Dodge begun",
+  catch: "Catch begun",
   closest: "Closest approach",
 };
 
@@ -20,7 +21,8 @@ const NEAR = 2;
 /** A pause this short does not begin a new dodge, in seconds. */
 const LULL = 0.4;
 
-export function marksOf({ throws, spells, report, world }: FlightRecord): Mark[] {
+export function marksOf(record: FlightRecord): Mark[] {
+  const { throws, spells, report, world, frames } = record;
   const marks = [...throws].map(([name, time]): Mark => ({ kind: "throw", time, note: name }));
   for (const [name, { first_seen, closest_at, distance }] of report?.passes ?? []) {
     if (distance > (name.startsWith("ball") ? 2 * NEAR : NEAR) && world.task !== "catch") continue;
@@ -30,7 +32,11 @@ export function marksOf({ throws, spells, report, world }: FlightRecord): Mark[]
   let until = -Infinity;
   for (const { action, from, to } of spells) {
     if (!["dodging", "evading", "catching"].includes(action)) continue;
-    if (from > until + LULL) marks.push({ kind: "dodge", time: from, note: action });
+    // A spell starts at the frame before the one that shows it.
+    const first = frames[record.indexAt(from) + 1];
+    const time = first?.gauges?.planned_at ?? first?.time ?? from;
+    if (from > until + LULL)
+      marks.push({ kind: action === "catching" ? "catch" : "dodge", time, note: action });
     until = to;
   }
   return marks.sort((a, b) => a.time - b.time);

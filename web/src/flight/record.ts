@@ -114,6 +114,9 @@ export class FlightRecord {
       return { ...body, position: mix(body.position, later, share) };
     }) as Frame["bodies"];
 
+    const followed =
+      this.world.task === "follow" ? bodies.find(({ kind }) => kind === "walker") : undefined;
+
     return {
       time,
       world: this.world,
@@ -130,7 +133,7 @@ export class FlightRecord {
           .filter((point) => point !== undefined);
         return { kind: body.kind, points: [...points, body.position] };
       }),
-      focus: this.focusAt(time, frame.snapshot.goal),
+      focus: this.focusAt(time, followed?.position ?? frame.snapshot.goal),
       course: this.courseAt(time, bodies[0].position, frame.snapshot.world_from_body),
     };
   }

@@ -15,7 +15,7 @@ export interface Source {
 
 export type Solid =
   | { shape: "cylinder"; position: Vec3; radius: number; height: number }
-  | { shape: "box"; position: Vec3; size: Vec3 };
+  | { shape: "box"; position: Vec3; size: Vec3; heading: number };
 
 export interface World {
   name: string;

@@ -53,3 +53,16 @@ export function least<Thing>(
   }
   return best;
 }
+
+/** Turns a vector about z, anticlockwise. */
+export function yawed([x, y, z]: Vec3, degrees: number): Vec3 {
+  const [sine, cosine] = [Math.sin((degrees * Math.PI) / 180), Math.cos((degrees * Math.PI) / 180)];
+  return [cosine * x - sine * y, sine * x + cosine * y, z];
+}
+
+/** Of the way from one point to another, in whole degrees from east. Near a multiple of 45 it snaps to that. */
+export function bearingOf(from: Vec3, to: Vec3): number {
+  const degrees = (Math.atan2(to[1] - from[1], to[0] - from[0]) * 180) / Math.PI;
+  const square = 45 * Math.round(degrees / 45);
+  return (Math.abs(degrees - square) < 4 ? square : Math.round(degrees)) + 0;
+}

@@ -12,7 +12,7 @@ export class Course {
   readonly finished = new Set<string>();
   /** The step has yet to set the playhead, which needs the flight to have got that far. */
   private isCued = false;
-  /** The id of the lesson's scenario. Undoing past it leaves the lesson. */
+  /** The id of the lesson's scenario. Opening another leaves the lesson. */
   private scenario = "";
 
   constructor(private readonly studio: Studio) {}
@@ -23,8 +23,6 @@ export class Course {
 
   begin(lesson: Lesson): void {
     [this.lesson, this.hasTried] = [lesson, false];
-    // What is tried in a lesson must not crowd out the user's own drafts.
-    this.studio.playground.drafts.isOff = true;
     this.studio.playground.open(lesson.source);
     this.scenario = this.studio.playground.id;
     this.go(0);
@@ -49,7 +47,6 @@ export class Course {
   leave(): void {
     const { studio } = this;
     if (!this.lesson) return;
-    studio.playground.drafts.isOff = studio.isEmbedded;
     [this.lesson, studio.layers, studio.player.speed, studio.player.isPlaying] = [
       null,
       ALL_LAYERS,

@@ -29,6 +29,12 @@ export async function followAddress(studio: Studio): Promise<boolean> {
       code === null ? example && { source: example, variations: [] } : await decode(code);
     const unknown = inAddress("lesson") ?? inAddress("example");
     if (!shared && unknown !== null) throw new Error(`there is no lesson or example "${unknown}"`);
+    if (shared && inAddress("map") !== null) {
+      studio.open(shared.source);
+      studio.dodgeMap.adopt(shared.source);
+      studio.enter("map");
+      return true;
+    }
     if (!shared || !studio.open(shared.source, { playFrom: time > 0 ? time : 0 })) return false;
     for (const variation of comparison.variations) comparison.remove(variation);
     for (const variation of shared.variations) comparison.add(variation);
@@ -42,11 +48,15 @@ export async function followAddress(studio: Studio): Promise<boolean> {
 }
 
 /** A link to what is on show. If the flight is paused, it opens at that moment. */
-export async function linkTo({ playground, comparison, mode, player }: Studio): Promise<string> {
+export async function linkTo(studio: Studio): Promise<string> {
+  const { playground, comparison, mode, player } = studio;
+  const here = `${location.origin}${location.pathname}#`;
+  if (mode === "map")
+    return `${here}map&scenario=${await encode({ source: studio.dodgeMap.rig, variations: [] })}`;
   const code = await encode({
     source: playground.source,
     variations: mode === "compare" ? comparison.variations : [],
   });
   const time = player.isPlaying || player.time === 0 ? "" : `t=${player.time.toFixed(2)}&`;
-  return `${location.origin}${location.pathname}#${time}scenario=${code}`;
+  return `${here}${time}scenario=${code}`;
 }

@@ -5,7 +5,7 @@ import { changed } from "../scenario/edits";
 import type { Variation } from "../scenario/link";
 import type { Outline } from "../scenario/outline";
 import { inWords, outlineOf, tableOf, valueAt } from "../scenario/outline";
-import { choose, METHOD } from "../scenario/settings";
+import { choose, METHOD, methodNamed, TASK } from "../scenario/settings";
 import type { ColourName } from "../views/palette";
 import { Flights } from "./flights";
 import type { Playground } from "./playground";
@@ -89,9 +89,14 @@ export class Comparison {
     this.rivals = this.rivals.filter((rival) => !isSame(rival.variation, variation));
   }
 
-  /** Flies again those that the scenario has left behind. */
+  /** Drops the methods that no longer fit the task, and flies again those that the scenario has left behind. */
   update(): void {
     const { source, outline, fault } = this.playground;
+    for (const variation of this.variations.filter(
+      ({ key }) => key === METHOD.key && fault === null,
+    ))
+      if (!methodNamed(variation.value)?.tasks.includes(String(valueAt(outline, TASK))))
+        this.remove(variation);
     for (const rival of this.rivals.filter(({ base }) => base !== source && fault === null)) {
       const onRefusal = (error: string) =>
         void (rival.error = error.replace(/^line \d+, column \d+: /, ""));

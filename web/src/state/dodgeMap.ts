@@ -25,7 +25,7 @@ export class DodgeMap implements Tunable {
   /** In each cell. */
   trials = 3;
   error: string | null = null;
-  private rig!: Source;
+  rig!: Source;
   private chart: Chart | undefined;
   private cells: Cell[] = [];
   /** Each trial is numbered by its round and then its cell, so that the whole map fills in roughly first. */

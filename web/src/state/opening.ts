@@ -20,11 +20,14 @@ export async function openFiles(playground: Playground, chosen: File[]): Promise
     const scenario = files.find(([name]) => /\.toml$/i.test(name));
     name = scenario?.[0] ?? name;
     if (scenario)
-      playground.open({
-        fileName: name,
-        text: readText(scenario[1]),
-        files: new Map([...playground.source.files, ...files]),
-      });
+      playground.open(
+        {
+          fileName: name,
+          text: readText(scenario[1]),
+          files: new Map([...playground.source.files, ...files]),
+        },
+        { isOwn: true },
+      );
     else if (files.length > 0) attach(playground, files);
   } catch (error) {
     playground.error = `${name}: ${messageOf(error)}`;
@@ -46,7 +49,7 @@ function attach(playground: Playground, files: Named[]): void {
     // The typed text names it already, and was waiting for it.
     playground.open(
       { ...source, files: new Map([...source.files, ...files]) },
-      { id: playground.id },
+      { id: playground.id, isOwn: true },
     );
     return;
   }

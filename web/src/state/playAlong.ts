@@ -4,7 +4,7 @@ import type { Vec3 } from "../flight/types";
 import { distance } from "../flight/vectors";
 import type { Change, Entries } from "../scenario/edits";
 import { append, rounded, set } from "../scenario/edits";
-import { numberOf, valueAt } from "../scenario/outline";
+import { numberOf, pathOf, valueAt } from "../scenario/outline";
 import { CRUISE } from "../scenario/settings";
 import type { How, Playground } from "./playground";
 
@@ -28,20 +28,32 @@ export function throwBall(playground: Playground, thrown: Throw): void {
   act(playground, (at) => [append(["ball"], ballOf(thrown, kind, at))]);
 }
 
+/** Like a steer, it replaces those that were to come later. */
 export function moveGoal(playground: Playground, goal: Vec3, from: Vec3): void {
   const lasting = (1.3 * distance(from, goal)) / Number(valueAt(playground.outline, CRUISE));
-  act(playground, (at) => [append(["redirect"], { at, goal: goal.map(rounded) })], lasting);
+  const moves = playground.outline.items.filter(({ kind }) => kind === "redirect");
+  const later = (at: number) =>
+    moves.filter((move) => numberOf(move, "at") >= at).map((move) => ({ remove: pathOf(move) }));
+  act(
+    playground,
+    (at) => [...later(at).reverse(), append(["redirect"], { at, goal: goal.map(rounded) })],
+    lasting,
+  );
 }
 
 export function steerRunner(playground: Playground, [x, y]: Vec3, from: Vec3): void {
   const runner = playground.outline.items.find(({ kind }) => kind === "walker");
   const lasting =
     Math.hypot(x - from[0], y - from[1]) / Math.max(runner ? numberOf(runner, "speed") : 0, 0.5);
-  act(
-    playground,
-    (at) => [append(["walker", 0, "steer"], { at, to: [x, y].map(rounded) })],
-    lasting,
-  );
+  const steers = (runner?.values.steer ?? []) as [number, number, number][];
+  const changes = (now: number) => {
+    const kept = [...steers.filter(([at]) => at < now), [now, rounded(x), rounded(y)] as const];
+    return [
+      { remove: ["walker", 0, "steer"] },
+      ...kept.map(([at, ...to]) => append(["walker", 0, "steer"], { at, to })),
+    ];
+  };
+  act(playground, changes, lasting);
 }
 
 /** Makes changes that take effect just after the playhead and go on for `lasting` seconds, and plays on. */

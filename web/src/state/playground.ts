@@ -3,11 +3,12 @@ import type { FlightRecord } from "../flight/record";
 import type { Source } from "../flight/types";
 import { messageOf } from "../flight/types";
 import type { Drafts } from "../scenario/drafts";
+import { freshId } from "../scenario/drafts";
 import type { Change } from "../scenario/edits";
 import { changed } from "../scenario/edits";
 import { BLANK } from "../scenario/examples";
 import type { Address, Outline } from "../scenario/outline";
-import { outlineOf } from "../scenario/outline";
+import { outlineOf, valueAt } from "../scenario/outline";
 import { choose } from "../scenario/settings";
 import { stir } from "./activity";
 import type { Request } from "./flights";
@@ -15,6 +16,13 @@ import { Flights } from "./flights";
 import { Player } from "./player";
 
 const MOST_UNDOS = 500;
+/** One of Jink's own scenarios with no more edits than this is a slight draft. */
+const SLIGHT = 3;
+const SWEEPS: Partial<Record<string, object>> = {
+  "task kind": {},
+  "vehicle preset": {},
+  "camera preset": {},
+};
 
 /** One state of the document. */
 interface Version {
@@ -23,9 +31,11 @@ interface Version {
   outline: Outline;
   /** What is wrong with text that the user typed. */
   fault: string | null;
-  /** Names the draft that it is saved as, once it has been edited. */
+  /** Stays the same from one opening to the next, and names its draft. */
   id: string;
-  isEdited: boolean;
+  /** How many steps it is from what was opened, and the name of that if it was one of Jink's own. */
+  edits: number;
+  stockName: string | null;
 }
 
 export interface How extends Pick<Request, "sameUntil"> {
@@ -54,12 +64,15 @@ export class Playground implements Tunable {
   readonly player = new Player();
   readonly flights: Flights;
   error: string | null = null;
+  /** The last scenario that could not be opened, with the error that said so. */
+  unreadable: { source: Source; error: string | null } | null = null;
   private now: Version = {
     source: BLANK,
     outline: outlineOf(BLANK),
     fault: null,
     id: "",
-    isEdited: false,
+    edits: 0,
+    stockName: null,
   };
   private past: Version[] = [];
   private future: Version[] = [];
@@ -107,17 +120,34 @@ export class Playground implements Tunable {
     return this.future.length > 0;
   }
 
-  /** Returns whether it could be read. A draft, which has an `id`, opens even with a fault. */
-  open(source: Source, { playFrom = 0, id }: { playFrom?: number; id?: string } = {}): boolean {
-    const version = this.read(source);
-    if (version.fault !== null && id === undefined)
-      return this.refuse(`${source.fileName}: ${version.fault}`);
-    const fresh = `${Date.now()}-${Math.random().toString(36).slice(2)}`;
-    this.commit(
-      { ...version, id: id ?? fresh, isEdited: false },
-      { playFrom },
-      `${source.fileName}: `,
+  /**
+   * Returns whether it could be read. A draft, which has an `id`, opens even with a fault. The user's own file is
+   * kept as a draft at once. What was open before is a draft already, so the history starts afresh.
+   */
+  open(
+    source: Source,
+    { playFrom = 0, id, isOwn = false }: { playFrom?: number; id?: string; isOwn?: boolean } = {},
+  ): boolean {
+    const read = this.read(source);
+    if (read.fault !== null && id === undefined) {
+      this.refuse(`${source.fileName}: ${read.fault}`);
+      this.unreadable = { source, error: this.error };
+      return false;
+    }
+    const isStock =
+      id === undefined
+        ? !isOwn
+        : this.drafts.all.some((draft) => draft.id === id && draft.isSlight);
+    const outline =
+      read.fault === null ? read.outline : { ...outlineOf(BLANK), name: source.fileName };
+    this.become(
+      { ...read, outline, id: id ?? freshId(), edits: 0, stockName: isStock ? outline.name : null },
+      [],
+      [],
+      isOwn,
     );
+    [this.token, this.error] = [undefined, null];
+    this.fly({}, playFrom, `${source.fileName}: `);
     return true;
   }
 
@@ -138,7 +168,13 @@ export class Playground implements Tunable {
   }
 
   tune(address: Address, value: number | string, token?: object): boolean {
-    return this.edit(choose(this.outline, address, value), { token });
+    // Another task or preset clears other keys. Going on through the list, or back, starts again from before that.
+    const how = { token: token ?? SWEEPS[`${address.table} ${address.key}`] };
+    const { outline } = (this.isRepeat(how) ? this.past.at(-1) : undefined) ?? this.now;
+    return this.edit(
+      valueAt(outline, address) === value ? [] : choose(outline, address, value),
+      how,
+    );
   }
 
   type(text: string, token: object): void {
@@ -169,36 +205,41 @@ export class Playground implements Tunable {
 
   private read(source: Source): Version {
     try {
-      return { ...this.now, source, outline: outlineOf(source), fault: null, isEdited: true };
+      return { ...this.now, source, outline: outlineOf(source), fault: null };
     } catch (error) {
-      return { ...this.now, source, fault: messageOf(error), isEdited: true };
+      return { ...this.now, source, fault: messageOf(error) };
     }
   }
 
   private commit(version: Version, how: How, blame: string | null): void {
     const canWait = this.isRepeat(how);
     const sameUntil = this.flights.source === this.source ? how.sameUntil : 0;
-    const past =
-      canWait || this.now.id === "" ? this.past : [...this.past.slice(-MOST_UNDOS), this.now];
-    this.become(version, past, []);
+    const past = canWait ? this.past : [...this.past.slice(-MOST_UNDOS), this.now];
+    this.become({ ...version, edits: past.length }, past, [], true);
     [this.token, this.error] = [how.token, null];
     this.fly({ sameUntil, canWait }, how.playFrom, blame);
   }
 
   private travel(version: Version, past: Version[], future: Version[]): void {
-    const playFrom = version.id === this.id ? undefined : 0;
-    this.become(version, past, future);
+    const isSame = version.id === this.id;
+    this.become(version, past, future, isSame);
     [this.token, this.error] = [undefined, null];
-    this.fly({}, playFrom, null);
+    this.fly({}, isSame ? undefined : 0, null);
   }
 
-  private become(version: Version, past: Version[], future: Version[]): void {
-    const isUndone = version.id === this.id && this.now.isEdited;
+  private become(version: Version, past: Version[], future: Version[], isKept: boolean): void {
+    const {
+      id,
+      source,
+      outline: { name },
+      edits,
+      stockName,
+    } = version;
     [this.now, this.past, this.future] = [version, past, future];
+    if (isKept)
+      this.drafts.keep({ id, name, source, isSlight: edits <= SLIGHT && name === stockName });
+    this.drafts.show(id);
     stir();
-    if (version.isEdited || isUndone)
-      this.drafts.keep(version.id, version.outline.name, version.source);
-    this.drafts.show(version.id);
   }
 
   /** A refusal goes back, and is reported after `blame`. With none, it becomes the text's fault. */

@@ -2,6 +2,7 @@ import type { Source } from "../flight/types";
 import { messageOf } from "../flight/types";
 import type { Listed } from "../watch/types";
 import { Watched } from "../watch/watched";
+import type { Draft } from "../scenario/drafts";
 import { EXAMPLES } from "../scenario/examples";
 import { followAddress, inAddress } from "./address";
 import { openFiles } from "./opening";
@@ -28,6 +29,8 @@ export class Session {
 
   /** The source that the address was for. Once there is another, a reload must not bring this one back. */
   private addressed: Source | null = null;
+  /** What the page opened on by itself. */
+  private untouched: Source | null = null;
   readonly playground: Playground;
 
   constructor(readonly studio: Studio) {
@@ -39,14 +42,13 @@ export class Session {
   }
 
   /** Opens what the address asks for, or else what the user was last working on, or else the first example. */
-  async start(): Promise<void> {
+  async start(draft: Draft | undefined): Promise<void> {
     const { studio, playground } = this;
-    const draft = playground.drafts.all.find(({ isOpen }) => isOpen);
     if (!(await this.followAddress())) {
       const { error } = playground;
       if (draft && !studio.isEmbedded) studio.open(draft.source, { id: draft.id });
       else if (EXAMPLES[0]) studio.open(EXAMPLES[0]);
-      playground.error = error;
+      [playground.error, this.untouched] = [error, playground.source];
     }
     addEventListener("hashchange", () => void this.followAddress());
     if (document.querySelector("meta[name=jink-server]") && !studio.isEmbedded) void this.poll();
@@ -105,7 +107,7 @@ export class Session {
       const source = await watched.remake();
       if (!isWanted()) return;
       this.watch(null);
-      this.studio.open(source);
+      this.studio.open(source, { isOwn: true });
     });
   }
 
@@ -143,7 +145,7 @@ export class Session {
     this.linked = null;
     const isIdle = watched
       ? watched.isFollowing && watched.silence > 2
-      : !playground.canUndo && !this.addressed && this.studio.mode === "fly";
+      : playground.source === this.untouched && this.studio.mode === "fly";
     const fresh = flights.filter(({ id, is_live }) => is_live && !this.noticed.has(id));
     // A vehicle that starts again is listed before its last flight has fallen silent.
     for (const { id, name } of fresh)

@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { freshId } from "../scenario/drafts";
 import type { Session } from "../state/session";
 import { Dashboard } from "./dashboard/Dashboard";
 import { Header } from "./Header";
@@ -16,11 +17,20 @@ export function App({ session }: { session: Session }): JSX.Element {
 
   const header = useSteady(() => <Header session={session} onTheme={switchTheme} />);
 
+  const [{ viewpoint, layers, isEmbedded, isPresenting, mode }, { unreadable }] = [
+    studio,
+    playground,
+  ];
   const notices = (
     <>
       {playground.error !== null && (
         <div class="error card" role="alert">
           <p>{playground.error}</p>
+          {unreadable?.error === playground.error && !watched && !isEmbedded && (
+            <button onClick={() => studio.open(unreadable.source, { id: freshId(), isOwn: true })}>
+              Fix it here
+            </button>
+          )}
           <button onClick={() => (playground.error = null)}>Close</button>
         </div>
       )}
@@ -31,7 +41,6 @@ export function App({ session }: { session: Session }): JSX.Element {
       )}
     </>
   );
-  const { viewpoint, layers, isEmbedded, isPresenting, mode } = studio;
   const look: Look = {
     viewpoint,
     layers,

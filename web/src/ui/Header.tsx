@@ -119,7 +119,9 @@ function ScenarioPicker({ studio }: { studio: Studio }): JSX.Element {
       value={example?.fileName ?? ""}
       onChange={({ currentTarget }) => open(currentTarget.value)}
     >
-      {!example && <option value="">{outline.name + (draft ? ", edited" : "")}</option>}
+      {!example && (
+        <option value="">{outline.name + (studio.playground.canUndo ? ", edited" : "")}</option>
+      )}
       <optgroup label="Examples">
         {EXAMPLES.map(({ title, fileName }) => (
           <option key={fileName} value={fileName}>

@@ -122,7 +122,12 @@ export function Pane({ kind, viewpoint, picture, palette, hand, children }: Prop
   );
 }
 
-const GLYPHS = { grip: "", lift: "M-3-1.5 0-4.5l3 3zM-3 1.5l3 3 3-3z", more: "M-3 0h6M0-3v6" };
+const GLYPHS = {
+  grip: "",
+  lift: "M-3-1.5 0-4.5l3 3zM-3 1.5l3 3 3-3z",
+  turn: "M3.5 0A3.5 3.5 0 1 1 0-3.5h2",
+  more: "M-3 0h6M0-3v6",
+};
 
 /** Handles and labels keep their size at any distance, so they lie over the canvas. */
 function Pins({ view, pins }: { view: View; pins: Pin[] }): JSX.Element {
@@ -138,7 +143,7 @@ function Pins({ view, pins }: { view: View; pins: Pin[] }): JSX.Element {
           </text>
         ) : (
           <g class={kind} data-handle={name} transform={`translate(${x} ${y})`}>
-            <circle r={kind === "lift" ? 8 : 5.5} />
+            <circle r={kind === "lift" || kind === "turn" ? 8 : 5.5} />
             <path d={GLYPHS[kind]} />
           </g>
         ),

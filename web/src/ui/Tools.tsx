@@ -18,7 +18,7 @@ const EDIT_HINTS: Record<EditTool, string> = {
   tree: "Click to plant a tree, or drag to make it wider.",
   forest: "Drag to paint trees.",
   box: "Drag from corner to corner.",
-  wall: "Drag from end to end. Walls run east or north.",
+  wall: "Drag from end to end.",
   walker: "Drag from where they start to where they stop.",
   ball: "Drag from the thrower to the blue path, or to any spot.",
   start: "Click where the quadrotor starts.",

@@ -1,4 +1,5 @@
 import type { Gesture, Hand } from "../editing/hand";
+import { LEAST_DRAG } from "../editing/hand";
 import type { Pixel, View } from "../views/view";
 import { apart } from "../views/view";
 
@@ -10,6 +11,8 @@ export class Pointers {
   private readonly down = new Map<number, Pixel>();
   private gesture: Gesture | null = null;
   private slides = false;
+  /** Where the one pointer went down, for as long as it may be a tap on nothing. */
+  private tapping: { from: Pixel; hand: Hand } | null = null;
 
   constructor(private readonly view: View) {}
 
@@ -25,9 +28,14 @@ export class Pointers {
     this.down.set(pointerId, pixel);
     this.end(false);
     this.slides = button !== 0;
-    if (this.down.size === 1 && button === 0 && !shiftKey)
-      this.gesture =
-        hand?.press(this.view, pixel, pointerType === "touch" ? REACH.finger : REACH.mouse) ?? null;
+    this.tapping = null;
+    if (!hand || this.down.size > 1 || button !== 0 || shiftKey) return;
+    this.gesture = hand.press(
+      this.view,
+      pixel,
+      pointerType === "touch" ? REACH.finger : REACH.mouse,
+    );
+    if (!this.gesture) this.tapping = { from: pixel, hand };
   }
 
   move({ pointerId, offsetX, offsetY }: PointerEvent): void {
@@ -38,6 +46,7 @@ export class Pointers {
     if (!last) return;
     this.down.set(pointerId, pixel);
     const [, other] = [...this.down].find(([id]) => id !== pointerId) ?? [];
+    if (this.tapping && apart(this.tapping.from, pixel) >= LEAST_DRAG) this.tapping = null;
     const share = other ? 0.5 : 1;
     if (this.gesture) this.gesture.move(pixel);
     else
@@ -51,6 +60,8 @@ export class Pointers {
   release({ pointerId }: PointerEvent, isWanted: boolean): void {
     this.down.delete(pointerId);
     this.end(isWanted);
+    this.tapping?.hand.tap?.();
+    this.tapping = null;
   }
 
   /** Returns whether there was a gesture to end. */

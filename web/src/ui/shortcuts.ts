@@ -50,6 +50,8 @@ export function useShortcuts(session: Session): void {
 /** Each of these returns whether the key meant anything. */
 function command(event: KeyboardEvent, { playground, editor, mode }: Studio): boolean {
   const key = event.key.toLowerCase();
+  // What is being typed in a field is entered when that loses the focus.
+  if (key === "s") document.querySelector<HTMLElement>("[type=text]:focus")?.blur();
   if (key === "s") save(playground.source);
   else if (isIn(event, "[type=text]") || mode === "map") return false;
   else if (key === "y" || (key === "z" && event.shiftKey)) playground.redo();
@@ -72,7 +74,7 @@ function inMode(event: KeyboardEvent, studio: Studio): boolean {
     editor.nudge(scale(way, shiftKey ? 10 * NUDGE : NUDGE));
   else if (mode === "inside" && turn) dissection.go(dissection.place + turn);
   else if (course.lesson && turn && (way?.[2] || studio.isPresenting))
-    course.go(course.place + turn);
+    course.go(Math.min(course.place + turn, course.lesson.steps.length - 1));
   else if (key === "t" && !repeat && ["fly", "compare", "learn"].includes(mode))
     companion.throwOne();
   else return false;

@@ -1,7 +1,8 @@
 import type { Moment } from "../flight/record";
 import type { Body, Quat, Solid, Vec3, World } from "../flight/types";
-import { add, clamp, rotate, scale } from "../flight/vectors";
+import { add, clamp, rotate, scale, yawed } from "../flight/vectors";
 import { cloudPicture } from "./cloudPicture";
+import { rectangle } from "./lines";
 import type { Colour, Palette } from "./palette";
 import { toCss } from "./palette";
 import type { Stroke } from "./strokes";
@@ -11,6 +12,8 @@ import type { Viewpoint } from "./viewpoint";
 
 /** Of a cloud, only the points about this near the vehicle's own plane are shown, in metres. */
 const CLOUD_BAND = 0.75;
+/** Under the camera's buttons, in CSS pixels. */
+const RULER_TOP = 80;
 
 /** The 2D view: from above with north up, or from the south. What is off the vehicle's plane is faint. */
 export class FlatView implements View {
@@ -110,7 +113,13 @@ export class FlatView implements View {
       const off = Math.abs((centre[3 - up] ?? 0) - level) - (size[3 - up] ?? 0) / 2;
       const colour = off < (up === 1 ? 0.3 : 0.8) ? near : far;
       if (solid.shape === "cylinder" && up === 1) this.disc([x, y], width / 2, colour);
-      else {
+      else if (solid.shape === "box" && solid.heading !== 0 && up === 1) {
+        pen.beginPath();
+        for (const corner of rectangle(centre, solid.size[0], solid.size[1], solid.heading))
+          pen.lineTo(...this.pixelOf(corner));
+        pen.fillStyle = colour;
+        pen.fill();
+      } else {
         pen.fillStyle = colour;
         pen.fillRect(x - width / 2, y - height / 2, width, height);
       }
@@ -195,7 +204,7 @@ export class FlatView implements View {
 
   private drawRuler(palette: Palette): void {
     const { pen } = this;
-    const [metres, right, y] = [2 * this.cell, 2 * this.centre[0] - 16, 2 * this.centre[1] - 16];
+    const [metres, right, y] = [2 * this.cell, 2 * this.centre[0] - 16, RULER_TOP];
     pen.fillStyle = toCss(palette.ink, 0.75);
     pen.fillRect(right - metres * this.scale, y, metres * this.scale, 2);
     pen.font = "12px Inter, system-ui, sans-serif";
@@ -231,7 +240,13 @@ export class FlatView implements View {
 
 /** The centre and the sides of the box round it. */
 export function extentOf(solid: Solid): [Vec3, Vec3] {
-  if (solid.shape === "box") return [solid.position, solid.size];
+  if (solid.shape === "box") {
+    const [[width, depth, height], [east, north]] = [
+      solid.size,
+      yawed([1, 0, 0], solid.heading).map(Math.abs) as Vec3,
+    ];
+    return [solid.position, [width * east + depth * north, width * north + depth * east, height]];
+  }
   return [
     add(solid.position, [0, 0, solid.height / 2]),
     [2 * solid.radius, 2 * solid.radius, solid.height],

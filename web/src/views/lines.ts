@@ -1,7 +1,7 @@
 /** Shapes as polylines, and polylines as flat arrays of segments, six numbers each. */
 
 import type { Vec3 } from "../flight/types";
-import { add, mix, pointIn } from "../flight/vectors";
+import { add, mix, pointIn, yawed } from "../flight/vectors";
 
 export function toSegments(lines: Vec3[][]): Float32Array {
   const segments = new Float32Array(
@@ -33,7 +33,7 @@ export function prism(foot: Vec3[], height: number, every = 1): Vec3[][] {
 }
 
 /** A level, closed outline. */
-export function rectangle(centre: Vec3, width: number, depth: number): Vec3[] {
+export function rectangle(centre: Vec3, width: number, depth: number, heading = 0): Vec3[] {
   const corners = [
     [-1, -1],
     [1, -1],
@@ -41,7 +41,9 @@ export function rectangle(centre: Vec3, width: number, depth: number): Vec3[] {
     [-1, 1],
     [-1, -1],
   ] as const;
-  return corners.map(([east, north]) => add(centre, [(east * width) / 2, (north * depth) / 2, 0]));
+  return corners.map(([east, north]) =>
+    add(centre, yawed([(east * width) / 2, (north * depth) / 2, 0], heading)),
+  );
 }
 
 export function dashes(line: Vec3[]): Vec3[][] {

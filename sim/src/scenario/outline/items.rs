@@ -76,7 +76,8 @@ pub fn fields() -> BTreeMap<&'static str, Vec<Field>> {
             "box",
             vec![
                 plain("position", "m", "Its centre."),
-                plain("size", "m", "Its sides, along the world's axes."),
+                plain("size", "m", "Its sides, before it is turned."),
+                slider("heading", "°", [-180.0, 180.0], "How far it is turned, anticlockwise."),
             ],
         ),
         (
@@ -194,9 +195,14 @@ fn obstacle(obstacle: &Obstacle, section: &Section, seed: u64) -> Result<(&'stat
             "tree",
             trunk(radius, height).into_iter().chain([list("position", &position)]).collect(),
         ),
-        Obstacle::Solid(Solid::Box { position, size }) => {
-            ("box", vec![list("position", &position), list("size", &size)])
-        }
+        Obstacle::Solid(Solid::Box { position, size, heading }) => (
+            "box",
+            vec![
+                list("position", &position),
+                list("size", &size),
+                ("heading", Value::Number(heading)),
+            ],
+        ),
         Obstacle::Forest(forest) => {
             let mut values = vec![
                 ("position", forest.centre.into()),

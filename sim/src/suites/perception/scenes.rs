@@ -122,6 +122,7 @@ impl Stage {
             Solid::Box {
                 position: [between(7.0, 7.5), between(-2.0, -0.5), 0.6],
                 size: [0.8, 1.2, 1.2],
+                heading: 0.0,
             },
         ];
         let mut shuttle = |guise, height: f64, [near, far]: [f64; 2], speed: f64| {

@@ -40,7 +40,11 @@ export function ComparePanel({ studio }: { studio: Studio }): JSX.Element {
         onChange={(value) => (comparison.isSideBySide = value === "apart")}
       />
       <div class="scroll">
-        <Results entrants={entrants} />
+        {playground.fault === null ? (
+          <Results entrants={entrants} />
+        ) : (
+          <p class="warning">Not flown: {playground.fault}</p>
+        )}
         {entrants.map(({ label, paint, record, error, variation }) => {
           const reason = error ?? record?.report?.failure?.sentence;
           return (

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { Entries } from "../../scenario/edits";
 import { set } from "../../scenario/edits";
 import { idOf, titleOf } from "../../scenario/outline";
@@ -18,7 +18,10 @@ const TABS = [
 export function EditPanel({ studio }: { studio: Studio }): JSX.Element {
   const { playground, editor } = studio;
   const { outline, fault, record } = playground;
-  const [tab, setTab] = useState(fault === null ? "inspector" : "toml");
+  const [tab, setTab] = useState("inspector");
+  useLayoutEffect(() => {
+    if (fault !== null) setTab("toml");
+  }, [fault]);
   // The same element again is not drawn again, which matters with hundreds of items.
   const inspector = useMemo(
     () => <Inspector studio={studio} />,
