@@ -12,6 +12,7 @@ import {
   field,
   fromMenu,
   natively,
+  nextFrame,
   open,
   reflown,
   rig,
@@ -24,9 +25,12 @@ import {
   verdict,
 } from "./user.js";
 
-const number = async (page, name) => Number(await field(page, name).inputValue());
-const items = async (page) =>
-  (await field(page, "Selected").locator("option").allTextContents()).slice(1);
+const number = (page, name) =>
+  nextFrame(page).then(async () => Number(await field(page, name).inputValue()));
+const items = (page) =>
+  nextFrame(page).then(async () =>
+    (await field(page, "Selected").locator("option").allTextContents()).slice(1),
+  );
 const shifted = ([x, y], across, down) => [x + across, y + down];
 
 async function handle(page, pane, name) {
@@ -35,6 +39,18 @@ async function handle(page, pane, name) {
     .locator(`.${pane} [data-handle="${name}"] circle`)
     .boundingBox();
   return [x + width / 2, y + height / 2];
+}
+
+/** Outlasts the pause between two writes, and then waits for the database to be done with them. */
+function autosaved(page) {
+  return page.evaluate(async () => {
+    await new Promise((resume) => setTimeout(resume, 350));
+    const done = (request) =>
+      new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+    await done(
+      (await done(indexedDB.open("jink"))).transaction("drafts").objectStore("drafts").count(),
+    );
+  });
 }
 
 async function begin(page) {
@@ -170,6 +186,7 @@ test("the inspector and the TOML stay in step, and an error is marked on its lin
   await page.keyboard.type("x");
   await page.getByText("Not flown: line 4, column 8").waitFor();
   assert.equal(await page.locator(".cm-line:has(.cm-lintRange-error)").textContent(), "seed = 4x");
+  await autosaved(page);
   await page.reload();
   await page.locator(".cm-line:has(.cm-lintRange-error)").click();
   await page.keyboard.press("End");
@@ -198,7 +215,7 @@ test("two tabs keep their own drafts, and looking through the tasks loses nothin
   for (const kind of ["catch", "goto"])
     await reflown(first, () => field(first, "Kind").selectOption(kind));
   assert.equal((await verdict(first)).digest, saved.digest);
-  await first.waitForTimeout(700);
+  for (const page of [first, second]) await autosaved(page);
   await first.reload();
   assert.match(await field(first, "Scenario").textContent(), /^One.*Two, /);
 });
@@ -299,6 +316,7 @@ test("on a phone, fingers throw, place, drag and zoom", async (t) => {
   assert.ok((await handle(page, "flat", "position"))[0] < before[0] - 15);
   for (const mode of ["Compare", "Inside", "Dodge map", "Learn"]) {
     await tap(mode);
+    await nextFrame(page);
     const { x, width } = await page.locator(".panel").boundingBox();
     assert.deepEqual([x, width], [0, 390]);
   }

@@ -23,15 +23,25 @@ import {
 const typeChoice = (page, name, option) =>
   field(page, "The lesson").getByLabel(name).pressSequentially(option);
 
-/** With each, what to do, and how the flight should end before and after. */
+/** Going to a mark first makes it the same flight each time. */
+const from = (mark, act) => (page) =>
+  button(page, mark)
+    .click()
+    .then(() => act(page));
+
+/** With each, what to do, and how the flight should end then. */
 const LESSONS = [
-  ["Dodge a ball", (page) => button(page, "Throw one").click(), /^success/],
+  [
+    "Dodge a ball",
+    from("Closest approach", (page) => button(page, "Throw one").click()),
+    /^success/,
+  ],
   ["Forbidden velocities", (page) => type(page, "Margin", "0.7"), /^success .* at 1\.\d\d m/],
   ["Where to look", (page) => typeChoice(page, "Gaze", "fi"), /^collision .* Never in view/],
   ["Catch a ball", (page) => typeChoice(page, "Method", "ch"), /^missed .* The planner's fault/],
   [
     "Follow a runner",
-    async (page) => page.mouse.click(...(await spot(page, "flat", 0.6, 0.25))),
+    from("First seen", async (page) => page.mouse.click(...(await spot(page, "flat", 0.6, 0.25)))),
     /^success/,
   ],
   ["Latency", (page) => type(page, "Delay", "0.3"), /^near miss .* Seen too late/],

@@ -60,7 +60,9 @@ export const field = (page, name) => page.getByLabel(name, { exact: true });
 export const clock = async (page) => parseFloat(await page.locator(".clock").textContent());
 export const seek = (page, time) => field(page, "Time").fill(String(time));
 export const picture = (page, pane) =>
-  page.locator(`.${pane} canvas`).first().screenshot({ style: ".card, .hint { opacity: 0 }" });
+  nextFrame(page).then(() =>
+    page.locator(`.${pane} canvas`).first().screenshot({ style: ".card, .hint { opacity: 0 }" }),
+  );
 export const verdict = (page) =>
   page
     .locator(".verdict[data-digest]")
@@ -78,11 +80,13 @@ export async function reflown(page, act) {
   return verdict(page);
 }
 
+/** The page shows what was done to it on its next frame. */
+export const nextFrame = (page) =>
+  page.evaluate(() => new Promise((resume) => requestAnimationFrame(() => setTimeout(resume))));
+
 /** The verdict, once it is that of the present text. */
 export async function settled(page) {
-  await page.evaluate(
-    () => new Promise((resume) => requestAnimationFrame(() => setTimeout(resume))),
-  );
+  await nextFrame(page);
   await page.waitForSelector("[aria-busy=false][data-digest]");
   return verdict(page);
 }
@@ -95,6 +99,7 @@ export async function type(page, name, text) {
 
 /** The place in a pane that is these shares across and down it. */
 export async function spot(page, pane, across, down) {
+  await nextFrame(page);
   const { x, y, width, height } = await page.locator(`.${pane} canvas`).boundingBox();
   return [x + across * width, y + down * height];
 }

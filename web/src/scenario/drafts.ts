@@ -43,6 +43,7 @@ export class Drafts {
 
   /** Returns the one that was last on show, if one was. */
   async load(): Promise<Draft | undefined> {
+    addEventListener("pagehide", () => this.flush());
     try {
       const stored = await entries<string, Draft>(this.store);
       this.all = stored
