@@ -71,7 +71,10 @@ export function act(
     isFinal && player.time >= record.end - 0.3
       ? Math.max(record.end - 2, 0)
       : Math.min(player.time, record.end);
-  const duration = Math.min(Math.ceil(now + lasting + AFTERWARDS), 3600);
+  // A dodge costs time, and that alone should not turn an arrival into a timeout.
+  const arrival =
+    record.world.task === "goto" && record.report?.outcome === "success" ? record.end : 0;
+  const duration = Math.min(Math.ceil(Math.max(now + lasting, arrival) + AFTERWARDS), 3600);
   const longer = duration > record.world.duration ? set([], { duration }) : [];
   if (
     playground.edit([...changes(rounded(now + 0.016)), ...longer], {
