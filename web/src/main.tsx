@@ -15,6 +15,11 @@ import "./ui/stage.css";
 import "./ui/timeline.css";
 import "./ui/camera.css";
 import "./ui/panels/panels.css";
+import "./ui/panels/inspector.css";
+import "./ui/panels/compare.css";
+import "./ui/panels/inside.css";
+import "./ui/panels/learn.css";
+import "./ui/panels/map.css";
 import "./ui/dashboard/dashboard.css";
 import "./ui/modes.css";
 

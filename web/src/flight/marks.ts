@@ -25,7 +25,8 @@ export function marksOf(record: FlightRecord): Mark[] {
   const { throws, spells, report, world, frames } = record;
   const marks = [...throws].map(([name, time]): Mark => ({ kind: "throw", time, note: name }));
   for (const [name, { first_seen, closest_at, distance }] of report?.passes ?? []) {
-    if (distance > (name.startsWith("ball") ? 2 * NEAR : NEAR) && world.task !== "catch") continue;
+    const isQuarry = world.task === "catch" || (world.task === "follow" && name === "walker0");
+    if (distance > (name.startsWith("ball") ? 2 * NEAR : NEAR) && !isQuarry) continue;
     if (first_seen !== null) marks.push({ kind: "seen", time: first_seen, note: name });
     marks.push({ kind: "closest", time: closest_at, note: `${name}, ${distance.toFixed(2)} m` });
   }
