@@ -24,7 +24,7 @@ import "./ui/dashboard/dashboard.css";
 import "./ui/modes.css";
 
 async function start(root: HTMLElement): Promise<void> {
-  const [module, drafts] = [fetchModule(moduleUrl), new Drafts()];
+  const [module, drafts] = [fetchModule(moduleUrl, "the simulator"), new Drafts()];
   const flyer = new Flyer(module);
   const [, draft] = await Promise.all([init({ module_or_path: module }), drafts.load()]);
 

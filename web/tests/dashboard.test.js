@@ -63,7 +63,8 @@ pilot.sensing = "camera"
 `;
 
 test("it watches a dodge live, scrubs back, reopens the record and flies it with another method", async (t) => {
-  const { page, server, folder } = await open(t);
+  const rig = await open(t);
+  const { page, server, folder } = rig;
   // Three balls, since a machine that stalls can miss one.
   const balls = [1.5, 3.2, 4.9].map((at) => `{ at = ${at}, offset = [5, 0.4, -0.3], speed = 6 }`);
   writeFileSync(
@@ -138,6 +139,8 @@ test("it watches a dodge live, scrubs back, reopens the record and flies it with
     .waitFor();
   await clockBetween(page, dodgedAt - 0.02, dodgedAt + 0.02);
 
+  // Flying by camera needs the detector, which the page fetches only now.
+  rig.server = await serve(folder, server);
   await page.getByText("Make a scenario from this flight").click();
   await page.getByText("What the flight saw").waitFor();
   await page.getByLabel("Method").selectOption("none");

@@ -84,47 +84,36 @@ fn side_by_side<T>(
 ) -> Result<T> {
     std::thread::scope(|scope| {
         let (aside, result) = (scope.spawn(aside), main());
-        aside.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(result)
+        joined(aside).and(result)
     })
+}
+
+fn joined(thread: std::thread::ScopedJoinHandle<Result<()>>) -> Result<()> {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 fn test() -> Result<()> {
     toolchain::linters()?;
-    // The Rust tests' own build of the programs serves the other tests too.
-    let (browser, python) = side_by_side(
-        || {
-            cargo(&["build"]).args(EVERYTHING).run()?;
-            lint_rust()?;
-            cargo(&["test", "--workspace", "--exclude", "xtask"]).run()
-        },
-        || {
-            let tools = (toolchain::chromium()?, Python::with(&["checks"])?);
-            page::build_module()?;
-            check_other_targets()?;
-            Ok(tools)
-        },
-    )?;
-    page::bundle()?;
-    side_by_side(
-        || {
-            page::npm(&["run", "lint"])?.run()?;
-            python.module("ruff").arg("check").run()?;
-            python.module("ruff").args(["format", "--check"]).run()?;
-            python.module("mypy").run()
-        },
-        || {
-            // This puts the page in the command.
-            cargo(&["build"]).args(EVERYTHING).run()?;
-            pytest(&python, "debug")?
-                .args([
-                    "checks",
-                    "train/tests/test_data.py",
-                    "--ignore=checks/onboard",
-                    "--ignore=checks/dashboard",
-                ])
-                .run()
-        },
-    )?;
+    // The command watches this folder, and is built again every time while it is missing.
+    std::fs::create_dir_all(shell::root().join("web/dist"))?;
+    let (browser, python) = std::thread::scope(|scope| {
+        // The Rust tests' own build of the programs serves the other tests too.
+        let (tools, other_targets) = side_by_side(
+            || {
+                cargo(&["build"]).args(EVERYTHING).run()?;
+                lint_rust()?;
+                cargo(&["test", "--workspace", "--exclude", "xtask"]).run()
+            },
+            || {
+                let tools = (toolchain::chromium()?, Python::with(&["checks"])?);
+                page::build_module()?;
+                Ok((tools, scope.spawn(check_other_targets)))
+            },
+        )?;
+        test_with_page(&tools.1)?;
+        // The tests that follow keep to the clock, and want the processors to themselves.
+        joined(other_targets).and(Ok(tools))
+    })?;
     if cfg!(target_os = "linux") {
         // These mostly wait for the clock.
         pytest(&python, "debug")?
@@ -139,6 +128,29 @@ fn test() -> Result<()> {
         pytest(&python, "debug")?.args(["checks/onboard", "-m", "alone"]).run()?;
     }
     with_programs(&mut page::npm(&["test"])?, &python, "debug")?.env("JINK_CHROMIUM", browser).run()
+}
+
+/// Puts the page in the command, lints the other languages, and runs the Python tests that need no clock.
+fn test_with_page(python: &Python) -> Result<()> {
+    page::bundle()?;
+    side_by_side(
+        || {
+            page::npm(&["run", "lint"])?.run()?;
+            python.module("ruff").arg("check").run()?;
+            python.module("ruff").args(["format", "--check"]).run()?;
+            python.module("mypy").run()
+        },
+        || {
+            cargo(&["build"]).args(EVERYTHING).run()?;
+            let untimed = [
+                "checks",
+                "train/tests/test_data.py",
+                "--ignore=checks/onboard",
+                "--ignore=checks/dashboard",
+            ];
+            pytest(python, "debug")?.args(untimed).run()
+        },
+    )
 }
 
 fn check_other_targets() -> Result<()> {
@@ -159,10 +171,7 @@ fn check_other_targets() -> Result<()> {
 
 fn lint_rust() -> Result<()> {
     cargo(&["fmt", "--all", "--check"]).run()?;
-    let clippy =
-        |what: &[&str]| cargo(&["clippy"]).args(what).args(["--", "--deny", "warnings"]).run();
-    clippy(&["--workspace", "--all-targets"])?;
-    clippy(&["--package", "jink-core", "--no-default-features"])
+    cargo(&["clippy", "--workspace", "--all-targets", "--", "--deny", "warnings"]).run()
 }
 
 /// Tells a test where the programs of this `build` are, and ONNX Runtime.

@@ -90,16 +90,19 @@ fn each_family_reaches_its_known_recall_and_both_runtimes_agree_on_it() {
         let (recall, _) = score(&[&model, "--runtime", "ort"]);
         assert!(recall > known - 0.05, "{model}: {recall}");
 
-        let run = |runtime, least| detect(&[&model, "--runtime", runtime, "--min-score", least], 6);
-        for (first, second) in [("rust", "ort"), ("ort", "rust")] {
-            let (sure, all) = (run(first, "0.15"), run(second, "0.03"));
-            assert!(sure.iter().any(|line| !boxes(line).is_empty()), "{model}");
-            for (sure, all) in sure.iter().map(boxes).zip(all.iter().map(boxes)) {
+        let [rust, ort] = ["rust", "ort"].map(|runtime| {
+            let lines = detect(&[&model, "--runtime", runtime, "--min-score", "0.03"], 6);
+            lines.iter().map(boxes).collect::<Vec<_>>()
+        });
+        for (first, second) in [(&rust, &ort), (&ort, &rust)] {
+            let is_sure = |found: &&ImageBox| found.score >= 0.15;
+            assert!(first.iter().flatten().any(|found| is_sure(&found)), "{model}");
+            for (sure, all) in first.iter().map(|all| all.iter().filter(is_sure)).zip(second) {
                 for found in sure {
                     let agrees = |other: &ImageBox| {
                         other.class == found.class
                             && (other.score - found.score).abs() < tolerance
-                            && other.iou(&found) > 1.0 - 2.0 * tolerance
+                            && other.iou(found) > 1.0 - 2.0 * tolerance
                     };
                     assert!(all.iter().any(agrees), "{model}: {found:?} is not in {all:?}");
                 }

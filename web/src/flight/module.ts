@@ -1,7 +1,8 @@
 /** Not `compileStreaming`, which refuses a server that does not know the type of .wasm files. */
-export async function fetchModule(url: string): Promise<WebAssembly.Module> {
+export async function fetchModule(url: string, what: string): Promise<WebAssembly.Module> {
   const response = await fetch(url).catch(() => null);
-  if (!response?.ok)
-    throw new Error(`${url} could not be fetched${response ? `: ${response.status}` : ""}`);
+  if (!response) throw new Error(`${what} could not be fetched: the server does not answer`);
+  if (!response.ok)
+    throw new Error(`${what} could not be fetched: ${url} answered ${response.status}`);
   return WebAssembly.compile(await response.arrayBuffer());
 }

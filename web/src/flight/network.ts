@@ -15,7 +15,7 @@ export async function networkFor(
   model: string | undefined,
   minScore: number,
 ): Promise<Network> {
-  if (!isReady) await init({ module_or_path: await fetchModule(moduleUrl) });
+  if (!isReady) await init({ module_or_path: await fetchModule(moduleUrl, "the detector") });
   isReady = true;
   const isOwn = model === undefined;
   if (last?.isOwn && isOwn && last.minScore === minScore) return last.network;

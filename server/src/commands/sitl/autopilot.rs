@@ -164,6 +164,15 @@ impl Autopilot {
         let (state, frame) = (self.testbed.state(), self.estimator.local_from_world);
         let [target_system, target_component] = from;
         let mut target = None;
+        let acknowledge = |command, result| {
+            MavMessage::COMMAND_ACK(mav::COMMAND_ACK_DATA {
+                command,
+                result,
+                target_system,
+                target_component,
+                ..Default::default()
+            })
+        };
         match message {
             MavMessage::SET_POSITION_TARGET_LOCAL_NED(data) => {
                 target = Target::from_position(data, &state, &frame)
@@ -181,24 +190,11 @@ impl Autopilot {
                 }));
             }
             MavMessage::COMMAND_LONG(data) => {
-                let (command, result) = (data.command, self.obey(data));
-                self.outbox.push(MavMessage::COMMAND_ACK(mav::COMMAND_ACK_DATA {
-                    command,
-                    result,
-                    target_system,
-                    target_component,
-                    ..Default::default()
-                }));
+                let result = self.obey(data);
+                self.outbox.push(acknowledge(data.command, result));
             }
             MavMessage::COMMAND_INT(data) => {
-                let (command, result) = (data.command, MavResult::MAV_RESULT_COMMAND_LONG_ONLY);
-                self.outbox.push(MavMessage::COMMAND_ACK(mav::COMMAND_ACK_DATA {
-                    command,
-                    result,
-                    target_system,
-                    target_component,
-                    ..Default::default()
-                }));
+                self.outbox.push(acknowledge(data.command, MavResult::MAV_RESULT_COMMAND_LONG_ONLY))
             }
             MavMessage::PARAM_REQUEST_LIST(_) => {
                 self.outbox.extend((0..).map_while(|place| self.parameters.message(place)))

@@ -2,10 +2,12 @@
 //!
 //! This is for Jink's own page. It is not part of the public interface.
 
+mod fields;
 mod items;
 mod tables;
 
-pub use items::{Item, fields};
+pub use fields::fields;
+pub use items::Item;
 pub use tables::Table;
 
 use super::{Files, Scenario, ScenarioError, read};

@@ -1,0 +1,111 @@
+//! The unit, the usual range and the meaning of each value of an item.
+
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+/// How a value of an [`Item`](super::Item) is shown.
+#[derive(Serialize)]
+pub struct Field {
+    key: &'static str,
+    unit: &'static str,
+    /// What a slider spans. The file takes more.
+    usual: Option<[f64; 2]>,
+    options: &'static [&'static str],
+    doc: &'static str,
+}
+
+/// For each kind of item, its fields in the order to show them.
+pub fn fields() -> BTreeMap<&'static str, Vec<Field>> {
+    let plain = |key, unit, doc| Field { key, unit, usual: None, options: &[], doc };
+    let slider = |key, unit, usual, doc| Field { usual: Some(usual), ..plain(key, unit, doc) };
+    let choice = |key, options, doc| Field { options, ..plain(key, "", doc) };
+    let at = |doc| slider("at", "s", [0.0, 30.0], doc);
+    let radius = || slider("radius", "m", [0.05, 2.0], "Half a trunk's width.");
+    let height = || slider("height", "m", [0.5, 12.0], "From the base to the top.");
+    BTreeMap::from([
+        (
+            "start",
+            vec![
+                plain("position", "m", "Where the vehicle hovers at first."),
+                slider(
+                    "heading",
+                    "°",
+                    [-180.0, 180.0],
+                    "Where its nose points then, anticlockwise from east.",
+                ),
+            ],
+        ),
+        (
+            "goal",
+            vec![
+                plain("goal", "m", "Where to fly."),
+                plain("goals", "m", "Where to fly, in turn."),
+            ],
+        ),
+        ("redirect", vec![at("When the goal moves."), plain("goal", "m", "Where it moves to.")]),
+        ("tree", vec![plain("position", "m", "The centre of its base."), radius(), height()]),
+        (
+            "box",
+            vec![
+                plain("position", "m", "Its centre."),
+                plain("size", "m", "Its sides, before it is turned."),
+                slider("heading", "°", [-180.0, 180.0], "How far it is turned, anticlockwise."),
+            ],
+        ),
+        (
+            "forest",
+            vec![
+                plain("position", "m", "Its centre."),
+                plain("size", "m", "Its sides."),
+                slider("density", "1/m²", [0.0, 0.3], "Trees in each square metre."),
+                radius(),
+                height(),
+                plain("seed", "", "Another seed gives other trees."),
+            ],
+        ),
+        (
+            "cloud",
+            vec![plain("file", "", "Its points."), plain("position", "m", "Added to every point.")],
+        ),
+        (
+            "ball",
+            vec![
+                choice("kind", &["tennis", "table-tennis"], "Sets its size and its drag."),
+                at("When it is thrown."),
+                slider(
+                    "speed",
+                    "m/s",
+                    [0.5, 20.0],
+                    "The distance to the aim point over the flight time.",
+                ),
+                choice(
+                    "aim",
+                    &["lead", "position"],
+                    "At where the vehicle would be if it kept going, or at where it is.",
+                ),
+                plain("position", "m", "Where it is thrown from."),
+                plain(
+                    "offset",
+                    "m",
+                    "Where it is thrown from, measured from the vehicle at that time.",
+                ),
+                plain("target", "m", "The point that it is thrown at."),
+                plain("velocity", "m/s", "What it leaves with."),
+                plain("path", "m", "The points that it is carried along."),
+                plain("recording", "", "The file that it follows."),
+            ],
+        ),
+        (
+            "walker",
+            vec![
+                choice("kind", &["person", "pillar"], "Only a camera can tell."),
+                at("When they appear."),
+                slider("speed", "m/s", [0.0, 8.0], "How fast they go."),
+                plain("repeat", "", "Walk back and forth."),
+                plain("path", "m", "Points on the ground."),
+                plain("steer", "", "When they leave the path, and for where."),
+                plain("recording", "", "The file that they follow."),
+            ],
+        ),
+    ])
+}
