@@ -195,7 +195,7 @@ export const LESSONS: Lesson[] = [
       playFrom: 0.3,
     },
     {
-      text: "It cannot just slide aside. It must tilt, and wait for its motors. Moving 0.4 m takes it about 0.22 s, whatever the planner does.",
+      text: "It cannot just slide aside. It must tilt, and wait for its motors. Moving 0.4 m takes it about 0.23 s, whatever the planner does.",
       layers: ["predictions", "escapes", "plan"],
       pauseAt: 0.7,
     },

@@ -84,7 +84,7 @@ export function Stage({ look, pictures, present, hand, isStale, children }: Prop
   const hasRoom = () =>
     !isSplit &&
     !!main.current &&
-    main.current.clientWidth > 800 &&
+    main.current.clientWidth > 1060 &&
     main.current.clientHeight > 290 + 24 * present.size;
   const corner = useSteady(() => (
     <div class="corner">
