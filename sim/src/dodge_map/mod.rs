@@ -88,11 +88,11 @@ impl DodgeMap {
             (libm::sincos(bearing.to_radians()), (distance * distance - below * below).sqrt());
         format!(
             "format = 1\nname = \"{speed} m/s from {distance} m, trial {}\"\nseed = {seed}\nduration = {:.1}\n{}\n\
-             [[ball]]\n{}at = {at:.3}\noffset = [{:.3}, {:.3}, {:.3}]\naim = \"lead\"\nspeed = {speed:.1}\n",
+             [[ball]]\nkind = \"{}\"\nat = {at:.3}\noffset = [{:.3}, {:.3}, {:.3}]\naim = \"lead\"\nspeed = {speed:.1}\n",
             trial + 1,
             at + distance / speed + 0.3,
             self.tables(),
-            if self.is_table_tennis() { "kind = \"table-tennis\"\n" } else { "" },
+            self.0.sought_ball(),
             level * east,
             level * north,
             -below
@@ -131,11 +131,6 @@ impl DodgeMap {
                 &format!("\n[sensor]\n{}", differences(&rig.sensor, &SensorSettings::default()));
         }
         text
-    }
-
-    /// It throws the kind of ball that the pilot is looking for.
-    fn is_table_tennis(&self) -> bool {
-        self.0.pilot.balls.diameter < 0.05
     }
 
     fn vehicle_preset(&self) -> Option<&'static str> {

@@ -77,7 +77,7 @@ impl DodgeMap {
             top + height / 2.0
         )?;
 
-        let ball = if self.is_table_tennis() { "table-tennis" } else { "tennis" };
+        let ball = self.0.sought_ball();
         let least = self.least_time();
         let delayed = least + self.latency() + self.0.pilot.flight.compute_time;
         let limits = [

@@ -5,7 +5,7 @@
 
 use super::history::{History, INTERVAL, TICKS};
 use crate::Simulation;
-use crate::score::NEAR_MISS;
+use crate::score::{NEAR_MISS, least_offset};
 use crate::stage::{Body, BodyId};
 use crate::vehicle::TICK;
 use jink_core::{GRAVITY, Setpoint, Vec3};
@@ -122,10 +122,7 @@ impl<'a> Escapes<'a> {
                     }
                     let before = from
                         - pair[0].iter().find(|other| other.id == body.id).unwrap_or(body).position;
-                    let span = after - before;
-                    let offset = before
-                        + span
-                            * (-before.dot(&span) / (span.norm_squared() + 1e-18)).clamp(0.0, 1.0);
+                    let offset = least_offset(before, after);
                     body.gap(offset) > radius
                         && (offset.norm() >= NEAR_MISS || !matches!(body.id, BodyId::Ball(_)))
                 })

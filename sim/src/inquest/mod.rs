@@ -82,9 +82,8 @@ impl Inquest {
         let Some(gone) = self.history.note(simulation, &mut self.passes) else { return };
         let score = &simulation.stage.score;
         if let Some(net) = &score.net {
-            let is_missed =
-                |id: &BodyId| matches!(*id, BodyId::Ball(number) if !net.has_caught(number));
-            if let Some(ball) = gone.into_iter().find(is_missed).filter(|_| self.earlier.is_none())
+            if let Some(ball) =
+                gone.into_iter().find(|&id| net.lacks(id)).filter(|_| self.earlier.is_none())
             {
                 self.earlier =
                     Some((simulation.time(), catch::missed(&self.history, simulation, ball)));
@@ -114,9 +113,8 @@ impl Inquest {
             }),
             (Outcome::Missed, _) => earlier.or_else(|| {
                 let net = score.net.as_ref()?;
-                let is_left =
-                    |id: &BodyId| matches!(*id, BodyId::Ball(number) if !net.has_caught(number));
-                let ball = simulation.stage.bodies().map(|body| body.id).find(is_left)?;
+                let ball =
+                    simulation.stage.bodies().map(|body| body.id).find(|&id| net.lacks(id))?;
                 Some(catch::missed(history, simulation, ball))
             }),
             (Outcome::Timeout, _) => Some(others::late(simulation)),

@@ -169,6 +169,12 @@ impl Scenario {
         self.pilot.gaze.or(method.map(|method| method.gaze)).unwrap_or_default()
     }
 
+    /// The kind of ball that its pilot is looking for, by its name in files.
+    #[doc(hidden)]
+    pub fn sought_ball(&self) -> &'static str {
+        if self.pilot.balls.diameter < 0.05 { "table-tennis" } else { "tennis" }
+    }
+
     /// Tells the pilot what `kind` of ball to look for. The shipped network knows only tennis balls.
     pub(crate) fn look_for(&mut self, kind: BallKind) {
         if kind == BallKind::TableTennis {

@@ -47,6 +47,12 @@ impl fmt::Display for Contact {
     }
 }
 
+/// The shortest that an offset gets while it changes steadily from `before` to `after`.
+pub(crate) fn least_offset(before: Vec3, after: Vec3) -> Vec3 {
+    let span = after - before;
+    before + span * (-before.dot(&span) / (span.norm_squared() + 1e-18)).clamp(0.0, 1.0)
+}
+
 pub(crate) struct Score {
     radius: f64,
     /// Zero if there is none.
@@ -115,9 +121,7 @@ impl Score {
         let (before, after) = (self.state.position - from, state.position - body.position);
         let half_height =
             if matches!(body.id, BodyId::Walker(_)) { body.height / 2.0 } else { 0.0 };
-        let span = after - before;
-        let offset =
-            before + span * (-before.dot(&span) / (span.norm_squared() + 1e-18)).clamp(0.0, 1.0);
+        let offset = least_offset(before, after);
         let (aside, above) = (offset.xy().norm(), (offset.z.abs() - half_height).max(0.0));
         let approach = Approach {
             body: body.id,

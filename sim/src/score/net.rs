@@ -1,5 +1,6 @@
 //! Judges a catch: which balls came into the net, and what the pilot said of those that did not.
 
+use crate::stage::BodyId;
 use jink_core::{Action, Decision, Rejection};
 use std::collections::BTreeMap;
 use std::mem::discriminant;
@@ -44,8 +45,9 @@ impl Net {
         self.caught.iter().map(|(&ball, caught)| (ball, caught.time))
     }
 
-    pub fn has_caught(&self, ball: usize) -> bool {
-        self.caught.contains_key(&ball)
+    /// Whether it is a ball that has not been caught.
+    pub fn lacks(&self, body: BodyId) -> bool {
+        matches!(body, BodyId::Ball(number) if !self.caught.contains_key(&number))
     }
 
     pub(super) fn watch_ball(&mut self, ball: usize, distance: f64, time: f64) {

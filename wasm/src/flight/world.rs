@@ -45,7 +45,7 @@ impl<'a> World<'a> {
             method: &scenario.pilot.method,
             task: scenario.pilot.task.name(),
             gaze: scenario.gaze(),
-            ball: if scenario.pilot.balls.diameter < 0.05 { "table-tennis" } else { "tennis" },
+            ball: scenario.sought_ball(),
             sensing: scenario.sensing_name(),
             camera: scenario.has_camera().then(|| {
                 Camera::new(

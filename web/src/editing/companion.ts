@@ -41,7 +41,7 @@ export class Companion implements Hand {
 
   private get moment(): Moment | null {
     const { record, player } = this.playground;
-    return record?.at(Math.min(player.time, record.end)) ?? null;
+    return record?.at(player.time) ?? null;
   }
 
   throwOne(): void {

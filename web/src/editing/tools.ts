@@ -10,7 +10,7 @@ import { choose, TASK } from "../scenario/settings";
 import { ballOf } from "../state/playAlong";
 import { aloft, throwAt } from "./aiming";
 import type { Layout } from "./arcs";
-import { isDrawn, placesOf } from "./shapes";
+import { placesOf } from "./shapes";
 
 export interface Drag {
   /** Every point so far. A click has one. */
@@ -111,8 +111,8 @@ export const MAKERS = {
 
 /** Scatters trees along the trail. The same trail gives the same trees, so those behind the brush stay put. */
 function painted({ trail, layout }: Drag): Change[] {
-  const ends = layout.outline.items.filter(
-    (item) => isDrawn(item) && ["start", "goal", "redirect"].includes(item.kind),
+  const ends = layout.outline.items.filter((item) =>
+    ["start", "goal", "redirect"].includes(item.kind),
   );
   const clearings = ends.flatMap((item) => placesOf(item, layout));
   const trunks = layout.outline.solids.map(({ position }) => position);

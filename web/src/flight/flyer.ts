@@ -1,3 +1,4 @@
+import { trimmed } from "../scenario/edits";
 import { stir } from "../state/activity";
 import type { Job, Jobs, News, Order } from "./types";
 
@@ -27,7 +28,9 @@ export class Flyer {
       stir();
     };
     this.worker.onerror = () => listen({ error: "the simulator could not be started" });
-    void this.ready.then(() => this.worker.postMessage({ id, job } satisfies Order));
+    void this.ready.then(() =>
+      this.worker.postMessage({ id, job: { ...job, source: trimmed(job.source) } } satisfies Order),
+    );
   }
 
   /** For a job with one answer. If it is cancelled, that never comes. */

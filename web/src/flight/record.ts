@@ -102,7 +102,9 @@ export class FlightRecord {
     );
   }
 
-  at(time: number): Moment | null {
+  /** Past its end, it is the last moment. */
+  at(wanted: number): Moment | null {
+    const time = Math.min(wanted, this.end);
     const index = this.indexAt(time);
     const frame = this.frames[index];
     if (!frame) return null;

@@ -55,3 +55,6 @@ export function trimmed(source: Source): Source {
 
 /** The pointer places things to the centimetre. */
 export const rounded = (value: number): number => Math.round(100 * value) / 100;
+
+/** An error less its line and column, which mean nothing in text that the user never saw. */
+export const unplaced = (error: string): string => error.replace(/^line \d+, column \d+: /, "");

@@ -19,6 +19,13 @@ export function methodNamed(name: unknown): Method | undefined {
   return known.find((method) => method.name === name);
 }
 
+/** The names of those that can fly its task. */
+export function fittingMethods(outline: Outline): string[] {
+  return (
+    tableOf(outline, METHOD.table)?.choices.find(({ key }) => key === METHOD.key)?.options ?? []
+  );
+}
+
 export function choose(
   outline: Outline,
   { table, key }: Address,

@@ -1,11 +1,11 @@
 import type { FlightRecord } from "../flight/record";
 import type { Source } from "../flight/types";
 import { messageOf } from "../flight/types";
-import { changed } from "../scenario/edits";
+import { changed, unplaced } from "../scenario/edits";
 import type { Variation } from "../scenario/link";
 import type { Outline } from "../scenario/outline";
 import { inWords, outlineOf, tableOf, valueAt } from "../scenario/outline";
-import { choose, METHOD, methodNamed, TASK } from "../scenario/settings";
+import { choose, fittingMethods, METHOD } from "../scenario/settings";
 import type { ColourName } from "../views/palette";
 import { Flights } from "./flights";
 import type { Playground } from "./playground";
@@ -92,14 +92,11 @@ export class Comparison {
   /** Drops the methods that no longer fit the task, and flies again those that the scenario has left behind. */
   update(): void {
     const { source, outline, fault } = this.playground;
-    for (const variation of this.variations.filter(
-      ({ key }) => key === METHOD.key && fault === null,
-    ))
-      if (!methodNamed(variation.value)?.tasks.includes(String(valueAt(outline, TASK))))
-        this.remove(variation);
-    for (const rival of this.rivals.filter(({ base }) => base !== source && fault === null)) {
-      const onRefusal = (error: string) =>
-        void (rival.error = error.replace(/^line \d+, column \d+: /, ""));
+    if (fault !== null) return;
+    for (const variation of this.variations.filter(({ key }) => key === METHOD.key))
+      if (!fittingMethods(outline).includes(String(variation.value))) this.remove(variation);
+    for (const rival of this.rivals.filter(({ base }) => base !== source)) {
+      const onRefusal = (error: string) => void (rival.error = unplaced(error));
       [rival.base, rival.error, rival.outline] = [source, null, null];
       try {
         const varied = changed(source, choose(outline, rival.variation, rival.variation.value));

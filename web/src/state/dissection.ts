@@ -3,7 +3,6 @@ import type { Flyer } from "../flight/flyer";
 import type { Snapshot, Source } from "../flight/types";
 import { messageOf } from "../flight/types";
 import { clamp } from "../flight/vectors";
-import { trimmed } from "../scenario/edits";
 import type { Step } from "../views/cycle";
 import { stepsOf } from "../views/cycle";
 import type { Playground } from "./playground";
@@ -71,7 +70,7 @@ export class Dissection {
     try {
       const { batch, anatomy } = await this.flyer.ask({
         kind: "dissect",
-        source: trimmed(asked.source),
+        source: asked.source,
         at: asked.at,
       });
       const [frame] = unpack(batch);

@@ -2,7 +2,7 @@ import { Chart } from "../../pkg/jink_wasm.js";
 import type { Flyer } from "../flight/flyer";
 import type { Source } from "../flight/types";
 import { messageOf } from "../flight/types";
-import { changed, set, trimmed } from "../scenario/edits";
+import { changed, set, trimmed, unplaced } from "../scenario/edits";
 import { BLANK } from "../scenario/examples";
 import type { Address, Outline } from "../scenario/outline";
 import { outlineOf } from "../scenario/outline";
@@ -129,7 +129,7 @@ export class DodgeMap implements Tunable {
       work();
       this.error = null;
     } catch (error) {
-      this.error = messageOf(error).replace(/^line \d+, column \d+: /, "");
+      this.error = unplaced(messageOf(error));
     }
     return this.error === null;
   }

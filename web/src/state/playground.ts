@@ -5,7 +5,7 @@ import { messageOf } from "../flight/types";
 import type { Drafts } from "../scenario/drafts";
 import { freshId } from "../scenario/drafts";
 import type { Change } from "../scenario/edits";
-import { changed } from "../scenario/edits";
+import { changed, unplaced } from "../scenario/edits";
 import { BLANK } from "../scenario/examples";
 import type { Address, Outline } from "../scenario/outline";
 import { outlineOf, valueAt } from "../scenario/outline";
@@ -159,7 +159,7 @@ export class Playground implements Tunable {
     try {
       const files = how.files ? new Map([...source.files, ...how.files]) : source.files;
       const version = this.read({ ...changed(source, changes), files });
-      if (version.fault !== null) return this.refuse(unplaced(version.fault));
+      if (version.fault !== null) return this.refuse(refusalOf(version.fault));
       if (version.source.text !== this.source.text || how.files) this.commit(version, how, "");
       return true;
     } catch (error) {
@@ -265,7 +265,7 @@ export class Playground implements Tunable {
           return;
         }
         this.travel(...this.accepted);
-        this.refuse(blame ? blame + error : unplaced(error));
+        this.refuse(blame ? blame + error : refusalOf(error));
       },
     });
   }
@@ -276,8 +276,8 @@ export class Playground implements Tunable {
   }
 }
 
-/** The user never saw the text that a refused edit made, so a place in it would mean nothing. */
-function unplaced(error: string): string {
-  const message = error.replace(/^line \d+, column \d+: /, "");
+/** Why an edit was refused, as a sentence. One that starts with a file's name keeps its case. */
+function refusalOf(error: string): string {
+  const message = unplaced(error);
   return /^\S+\.\w+:/.test(message) ? message : message.charAt(0).toUpperCase() + message.slice(1);
 }

@@ -2,8 +2,8 @@ import { Companion } from "../editing/companion";
 import { Editor } from "../editing/editor";
 import type { Source } from "../flight/types";
 import { Course } from "../lessons/course";
-import { tableOf, valueAt } from "../scenario/outline";
-import { METHOD } from "../scenario/settings";
+import { valueAt } from "../scenario/outline";
+import { fittingMethods, METHOD } from "../scenario/settings";
 import { ALL_LAYERS } from "../views/layers";
 import { Viewpoint } from "../views/viewpoint";
 import { Comparison } from "./comparison";
@@ -69,10 +69,9 @@ export class Studio implements Show {
     [this.shown, this.framed] = [mode, null];
 
     if (mode === "compare" && comparison.variations.length === 0) {
-      const fitting = tableOf(playground.outline, METHOD.table)?.choices.find(
-        ({ key }) => key === METHOD.key,
+      const other = fittingMethods(playground.outline).find(
+        (name) => name !== valueAt(playground.outline, METHOD),
       );
-      const other = fitting?.options.find((name) => name !== valueAt(playground.outline, METHOD));
       if (other) comparison.add({ ...METHOD, value: other });
     } else if (mode === "inside") {
       // Someone who has not stopped on a moment of their own gets the nearest dodge, which has most to show.

@@ -3,7 +3,6 @@ import { useRef, useState } from "preact/hooks";
 import { download, save } from "../export/download";
 import { png } from "../export/picture";
 import { messageOf } from "../flight/types";
-import { trimmed } from "../scenario/edits";
 import { BLANK } from "../scenario/examples";
 import type { Studio } from "../state/studio";
 import { useWindowEvent } from "./hooks";
@@ -27,7 +26,7 @@ export function FileMenu({ studio, onOpen }: { studio: Studio; onOpen: () => voi
   const trace = async () => {
     const flyer = playground.flights.flyer.another();
     const { csv } = await flyer
-      .ask({ kind: "trace", source: trimmed(playground.source) })
+      .ask({ kind: "trace", source: playground.source })
       .finally(() => flyer.close());
     download(`${stem}.csv`, csv);
   };

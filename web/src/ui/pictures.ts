@@ -13,8 +13,7 @@ import type { Picture } from "./Pane";
 const NONE: ReadonlySet<LayerName> = new Set();
 const SITUATION: ReadonlySet<LayerName> = new Set(["tracks", "predictions", "map", "view"]);
 
-const momentOf = (record: FlightRecord | null, time: number) =>
-  record?.at(Math.min(time, record.end)) ?? null;
+const momentOf = (record: FlightRecord | null, time: number) => record?.at(time) ?? null;
 /** Changes when `momentOf` would. */
 const timeIn = (record: FlightRecord | null, time: number) => Math.min(time, record?.end ?? 0);
 

@@ -9,7 +9,7 @@ export interface Screen {
   redraw(): void;
 }
 
-export const isWide = (): boolean => matchMedia("(min-width: 900px)").matches;
+const isWide = (): boolean => matchMedia("(min-width: 900px)").matches;
 
 /** Where the cameras are. Panes that are side by side share it, so they move together. */
 export class Viewpoint {

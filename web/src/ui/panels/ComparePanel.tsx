@@ -2,8 +2,8 @@ import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type { Report } from "../../flight/types";
 import type { Address } from "../../scenario/outline";
-import { inWords, tableOf, valueAt } from "../../scenario/outline";
-import { METHOD, TASK } from "../../scenario/settings";
+import { inWords, valueAt } from "../../scenario/outline";
+import { fittingMethods, METHOD, TASK } from "../../scenario/settings";
 import type { Entrant } from "../../state/comparison";
 import { differences } from "../../state/comparison";
 import type { Tunable } from "../../state/playground";
@@ -28,9 +28,6 @@ const FIGURES: [string, (report: Report) => number | null, number][] = [
 export function ComparePanel({ studio }: { studio: Studio }): JSX.Element {
   const { comparison, playground } = studio;
   const { entrants } = comparison;
-  const methods = tableOf(playground.outline, METHOD.table)?.choices.find(
-    ({ key }) => key === METHOD.key,
-  );
   return (
     <aside class="panel comparing" aria-label="Comparison">
       <Choice
@@ -66,8 +63,8 @@ export function ComparePanel({ studio }: { studio: Studio }): JSX.Element {
         })}
         <fieldset class="adding">
           <legend>Other methods</legend>
-          {methods?.options
-            .filter((value) => value !== methods.value)
+          {fittingMethods(playground.outline)
+            .filter((value) => value !== valueAt(playground.outline, METHOD))
             .map((value) => {
               const isIn = comparison.has({ ...METHOD, value });
               return (
