@@ -103,9 +103,11 @@ test("it watches a dodge live, scrubs back, reopens the record and flies it with
   await dodge.waitFor();
   assert.equal(await figure(page, "Mode").textContent(), "Offboard");
   assert.ok(
-    await page
-      .getByAltText("What the camera sees")
-      .evaluate((image) => image.decode().then(() => image.naturalWidth > 100)),
+    await page.getByAltText("What the camera sees").evaluate(({ src }) => {
+      // A copy, since the next thumbnail would abort the decoding of the one on the page.
+      const image = Object.assign(new Image(), { src });
+      return image.decode().then(() => image.naturalWidth > 100);
+    }),
   );
   assert.match(await page.getByLabel("The rate and age").textContent(), /Odometry\d+ Hz\d+ ms/);
 
