@@ -30,6 +30,8 @@ pub enum Action {
     Catching,
     /// Letting a ball go, since it cannot be caught safely.
     Declining,
+    /// Slowing, and turning to look for someone to follow.
+    Searching,
 }
 
 /// Why the pilot planned again.
@@ -184,6 +186,18 @@ pub enum Warning {
     /// The detector returned an error.
     #[error("the detector failed on a frame, so no ball was seen in it")]
     DetectorFailed,
+    /// The method flies by a network, and none was lent.
+    #[error("the method has been lent no network, so the vehicle hovers")]
+    NoPolicy,
+    /// That network returned an error, or numbers that make no sense.
+    #[error("the network failed on a frame, so the vehicle stops")]
+    PolicyFailed,
+    /// A method that keeps no map has had no frame that it could use.
+    #[error("there is no recent frame and this method keeps no map, so the vehicle stops")]
+    NoFrames,
+    /// The person who was followed can no longer be seen, or nobody ever was.
+    #[error("there is nobody in sight to follow, so the vehicle looks round and then hovers")]
+    NobodyInSight,
 }
 
 impl fmt::Display for Rejection {
@@ -226,6 +240,7 @@ impl fmt::Display for Decision {
             Action::Watching => "Watching for a ball",
             Action::Catching => "Catching",
             Action::Declining => "Declining the ball",
+            Action::Searching => "Looking for someone to follow",
         })?;
         match (self.rejection, self.trigger) {
             (Some(rejection), _) => write!(f, ": {rejection}."),

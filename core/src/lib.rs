@@ -56,7 +56,9 @@ pub use control::Setpoint;
 pub use decision::{Action, Decision, Rejection, Trigger, Warning};
 pub use map::PointMap;
 pub use math::{GRAVITY, Pose, Quat, Vec3};
-pub use methods::{CatchSettings, MethodInfo, methods};
+#[doc(hidden)]
+pub use methods::Panorama;
+pub use methods::{CatchSettings, MethodInfo, Policy, PolicyKind, methods};
 pub use observation::{Detection, Observation, Odometry};
 pub use perception::TrackerSettings;
 pub use pilot::{ConfigError, FlightSettings, Gaze, HeadSettings, Pilot, PilotConfig, Task};
@@ -72,5 +74,5 @@ pub use snapshot::{Drawing, Layer, PredictedPoint, Snapshot, TrackView};
 pub use timing::{Clock, Timings};
 pub use vision::{
     BallSettings, Class, CloudSettings, ClusterView, ColourDetector, Detector, DetectorKind,
-    ImageBox, MovingThing, Sight, Vision, VisionTimings,
+    GridCell, ImageBox, MovingThing, Sight, Vision, VisionTimings,
 };

@@ -129,4 +129,12 @@ pub enum Layer {
     BallPath,
     /// The stretches of that path which the vehicle can reach in time.
     Reachable,
+    /// A network's trajectories that it expects to cost up to 1.
+    Cheap,
+    /// Those up to 2.
+    Fair,
+    /// Those up to 4.
+    Risky,
+    /// The rest.
+    Costly,
 }

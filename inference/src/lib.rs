@@ -1,4 +1,5 @@
-//! Runs YOLO models in ONNX as Jink's [`Detector`](jink_core::Detector).
+//! Runs YOLO models in ONNX as Jink's [`Detector`](jink_core::Detector), and the networks of the method
+//! `yopo` as its [`Policy`](jink_core::Policy).
 //!
 //! There are two runtimes. ONNX Runtime is used if its library is found, and can use a GPU. Otherwise
 //! a pure-Rust one is, which needs no install and also runs in a browser.
@@ -24,9 +25,11 @@ mod input;
 mod runtime;
 mod suppression;
 mod yolo;
+mod yopo;
 
 pub use runtime::{Options, Runtime};
 pub use yolo::Yolo;
+pub use yopo::Yopo;
 
 /// Why a model cannot be used. The caller knows its file's name, and adds it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -44,7 +47,7 @@ pub enum Error {
         /// What it said.
         cause: String,
     },
-    /// The model's input, output or classes are not those of a known detector.
+    /// The model's input, output or classes are not those of a known detector, or of the policy that was wanted.
     #[error("{0}")]
     UnknownShape(String),
 }

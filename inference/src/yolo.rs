@@ -2,10 +2,11 @@
 
 use crate::family::{Family, KNOWN};
 use crate::input::{Fit, Placement, Size};
-use crate::runtime::{self, Network, Options, Runtime, Tensor};
+use crate::runtime::{self, Network, Options, Runtime, Tensor, listed};
 use crate::suppression::suppress;
 use crate::{Error, classes};
 use jink_core::{Class, Detector, Image, ImageBox};
+use std::slice::from_ref;
 
 static TENNIS: &[u8] = include_bytes!("../models/tennis.onnx");
 
@@ -39,7 +40,8 @@ impl Yolo {
         let [width, height] = Placement::new([256; 2], size, Fit::TopLeft).input;
         let input =
             Tensor { shape: vec![1, 3, height, width], values: vec![0.0; 3 * width * height] };
-        let outputs = network.run(&input).map_err(|cause| Error::Refused { runtime, cause })?;
+        let outputs =
+            network.run(from_ref(&input)).map_err(|cause| Error::Refused { runtime, cause })?;
 
         let known = if let [only] = &outputs[..] {
             Family::recognise(&only.shape, [width, height])
@@ -97,22 +99,12 @@ fn input_size(network: &dyn Network) -> Result<Size, Error> {
     }
 }
 
-/// Shapes as `1 x 3 x ? x ? and 1 x 2`.
-fn listed(shapes: impl Iterator<Item = impl Iterator<Item = Option<usize>>>) -> String {
-    let word = |size: Option<usize>| size.map_or("?".into(), |size| size.to_string());
-    let text = shapes
-        .map(|shape| shape.map(word).collect::<Vec<_>>().join(" x "))
-        .collect::<Vec<_>>()
-        .join(" and ");
-    if text.is_empty() { "empty".into() } else { text }
-}
-
 impl Detector for Yolo {
     fn detect(&mut self, image: Image<'_>, boxes: &mut Vec<ImageBox>) -> Result<(), String> {
         let recipe = self.family.recipe();
         let placement = Placement::new([image.width(), image.height()], self.size, recipe.fit);
         placement.fill(image, recipe, &mut self.input);
-        let outputs = self.network.run(&self.input)?;
+        let outputs = self.network.run(from_ref(&self.input))?;
         let is_as_before = |output: &&Tensor| {
             Family::recognise(&output.shape, placement.input)
                 == Some((self.family, self.class_count))

@@ -7,6 +7,7 @@ use crate::output::Outputs;
 use jink_core::file::Mission;
 use jink_core::{Action, Odometry, Setpoint, Vec3};
 use jink_formats::flight::{Capture, Cockpit, Entry, Input, Lens, Message, Teller};
+use jink_inference::Yopo;
 use jink_link::Thumbnails;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
@@ -122,6 +123,7 @@ impl Thread {
 /// Runs until nothing can feed it.
 pub fn run(
     mission: Mission,
+    policy: Option<Yopo>,
     feeds: &Receiver<Feed>,
     control: &SyncSender<Event>,
     outputs: &Outputs,
@@ -136,6 +138,8 @@ pub fn run(
         thumbnails: Thumbnails::default(),
         latest: None,
     };
+    // It takes a millisecond and needs the latest state, so unlike a detector it runs on this thread.
+    policy.into_iter().for_each(|policy| thread.cockpit.lend(Box::new(policy)));
     thread.give(Input::Start(thread.mission.clone()));
     let mut due = 0.0;
     loop {
@@ -155,7 +159,7 @@ pub fn run(
             stamps
         });
         let time = clock::now();
-        let setpoint = thread.give(Input::Step { time, setpoint: None });
+        let setpoint = thread.give(Input::Step { time, setpoint: None, answer: None });
         let (pilot, generation) = (&thread.cockpit.pilot, thread.wishes.generation);
         let action = pilot.decision().action;
         let is_busy = matches!(

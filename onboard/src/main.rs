@@ -13,6 +13,7 @@ mod cockpit;
 mod commands;
 mod config;
 mod control;
+mod networks;
 mod output;
 mod program;
 mod px4;

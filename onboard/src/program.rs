@@ -5,10 +5,10 @@ use crate::clock;
 use crate::cockpit::{self, Feed};
 use crate::config::Config;
 use crate::control::{Control, Event};
+use crate::networks::Networks;
 use crate::output::Outputs;
 use anyhow::{Context, Result};
 use jink_core::Authority;
-use jink_inference::Yolo;
 use jink_link::Link;
 use jink_link::px4::COMPANION;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -33,42 +33,35 @@ pub struct Prepared {
     control: Control,
     link: Link,
     events: (SyncSender<Event>, Receiver<Event>),
-    network: Option<Yolo>,
+    networks: Networks,
 }
 
 impl Prepared {
     pub fn new(config: &Config, authority: Authority) -> Result<Self> {
         config.source.check()?;
-        let (control, network, events) =
-            (Control::new(config, authority)?, camera::load_network(config)?, sync_channel(1024));
+        let (control, networks, events) =
+            (Control::new(config, authority)?, Networks::load(config)?, sync_channel(1024));
         let sender = events.0.clone();
         let deliver = move |event| sender.send(Event::Link(clock::now(), event)).is_ok();
         let link = Link::open(&config.mavlink, [config.system, COMPANION], deliver)
             .with_context(|| format!("cannot open {}", config.mavlink))?;
-        Ok(Self { control, link, events, network })
+        Ok(Self { control, link, events, networks })
     }
 
     /// What finds balls, in words.
     pub fn detector(&self, config: &Config) -> String {
-        let kinds = jink_core::DetectorKind::NAMED.iter();
-        let name = kinds
-            .filter(|kind| kind.1 == config.mission.pilot.detector)
-            .map(|kind| kind.0)
-            .collect::<String>();
-        self.network
-            .as_ref()
-            .map_or(name.clone(), |network| format!("{name} on {}", network.runtime()))
+        self.networks.describe(config)
     }
 
     pub fn start(self, config: &Config, outputs: &Outputs) -> Result<Program> {
-        let (Self { control, link, events: (plans, events), network }, (pilot, feeds)) =
+        let (Self { control, link, events: (plans, events), networks }, (pilot, feeds)) =
             (self, sync_channel(128));
         let (mission, for_pilot, head) =
             (config.mission.clone(), outputs.clone(), HeadAngle::default());
         let pilot_thread = Builder::new()
             .name("pilot".into())
-            .spawn(move || cockpit::run(mission, &feeds, &plans, &for_pilot))?;
-        camera::start(config, network, head.clone(), pilot.clone(), outputs.clone())?;
+            .spawn(move || cockpit::run(mission, networks.policy, &feeds, &plans, &for_pilot))?;
+        camera::start(config, networks.detector, head.clone(), pilot.clone(), outputs.clone())?;
         Ok(Program {
             control,
             link,

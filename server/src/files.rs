@@ -64,6 +64,7 @@ pub fn create_empty_folder(folder: &Path, inside: &[&str]) -> Result<()> {
     ensure!(is_empty, "{}: this folder already holds files; name a new one", folder.display());
     inside
         .iter()
+        .chain([&""])
         .try_for_each(|name| fs::create_dir_all(folder.join(name)))
         .with_context(|| folder.display().to_string())
 }

@@ -52,7 +52,7 @@ enum Command {
     Detect(detect::Args),
     /// Track what moves in an RGB-D recording
     Track(track::Args),
-    /// Render labelled images to train a detector on
+    /// Render images to train a network on
     Dataset(dataset::Args),
 }
 

@@ -1,16 +1,16 @@
-//! Loads the detector's network, for every command that runs one.
+//! Loads a detector's network or a policy's, for every command that runs one.
 
 use crate::commands::named;
 use crate::output::milliseconds;
 use anyhow::{Context, Result};
 use jink_core::Detector;
-use jink_inference::{Error, Options, Runtime, Yolo};
+use jink_inference::{Error, Options, Runtime, Yolo, Yopo};
 use jink_sim::{Scenario, Simulation};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct NetworkArgs {
-    /// A YOLO model to use in place of Jink's own tennis-ball detector
+    /// A YOLO model to use in place of Jink's own tennis-ball detector; for the method yopo, its network
     #[arg(long, value_name = "F.onnx")]
     model: Option<PathBuf>,
     /// What runs it [default: ort if its library is found or ORT_DYLIB_PATH names it, otherwise rust]
@@ -43,7 +43,13 @@ impl NetworkArgs {
         wrap: impl FnOnce(Box<dyn Detector>) -> Box<dyn Detector>,
     ) -> Result<Simulation> {
         let simulation = Simulation::new(scenario)?.with_clock(milliseconds);
-        Ok(if scenario.needs_network() {
+        Ok(if let Some(kind) = scenario.pilot.policy() {
+            let policy = self.load_with(scenario.model(), None, 1, |onnx, options| match onnx {
+                Some(onnx) => Yopo::load(onnx, kind, options),
+                None => Yopo::shipped(kind, options),
+            })?;
+            simulation.with_policy(Box::new(policy))
+        } else if scenario.needs_network() {
             simulation.with_detector(wrap(self.for_pilot_of(scenario)?))
         } else {
             simulation
@@ -54,7 +60,7 @@ impl NetworkArgs {
     pub fn warn_if_unused(&self, is_used: bool) {
         if let Some(path) = self.model.as_ref().filter(|_| !is_used) {
             eprintln!(
-                "warning: {} is not used: that needs a camera and the `yolo` detector",
+                "warning: {} is not used: that needs a camera and the `yolo` detector, or the method `yopo`",
                 path.display()
             );
         }
@@ -66,16 +72,29 @@ impl NetworkArgs {
         min_score: Option<f32>,
         threads: usize,
     ) -> Result<Yolo> {
+        self.load_with(other, min_score, threads, |onnx, options| {
+            onnx.map_or_else(|| Yolo::tennis(options), |onnx| Yolo::load(onnx, options))
+        })
+    }
+
+    /// `load` gets the bytes of `--model`, or else of the `other` model, or else none.
+    fn load_with<N>(
+        &self,
+        other: Option<(&str, &[u8])>,
+        min_score: Option<f32>,
+        threads: usize,
+        load: impl Fn(Option<&[u8]>, &Options) -> Result<N, Error>,
+    ) -> Result<N> {
         let mut options = Options::default();
         (options.runtime, options.min_score, options.threads) = (self.runtime, min_score, threads);
         let (name, loaded) = match (&self.model, other) {
             (Some(path), _) => {
                 let name = path.display().to_string();
                 let bytes = std::fs::read(path).context(name.clone())?;
-                (name, Yolo::load(&bytes, &options))
+                (name, load(Some(&bytes), &options))
             }
-            (None, Some((name, bytes))) => (name.into(), Yolo::load(bytes, &options)),
-            (None, None) => return Ok(Yolo::tennis(&options)?),
+            (None, Some((name, bytes))) => (name.into(), load(Some(bytes), &options)),
+            (None, None) => return Ok(load(None, &options)?),
         };
         match loaded {
             Err(error @ Error::Unavailable(_)) => Err(error.into()),

@@ -109,7 +109,7 @@ impl Recorder {
             Exchange::Goal(goal) => {
                 (self.goal.replace(goal) != Some(goal)).then_some(Input::Goal(goal))?
             }
-            Exchange::Step(time, setpoint) => Input::Step { time, setpoint },
+            Exchange::Step(time, setpoint, answer) => Input::Step { time, setpoint, answer },
             Exchange::Observation(Observation::Odometry(state)) => Input::Odometry(state),
             Exchange::Observation(Observation::HeadAngle { time, angle }) => {
                 Input::HeadAngle { time, angle }

@@ -34,6 +34,10 @@ fn every_example_flies_as_its_description_says() {
         assert_eq!(flight["outcome"] != "success", shows_a_failure, "{name}: {flight}");
         let warnings = flight["warnings"].as_array().unwrap();
         assert_eq!(warnings.len(), usize::from(name == "catch-b.toml"), "{name}: {flight}");
+        // Nothing moves in it, and `none` does avoid trees.
+        if name == "yopo-forest.toml" {
+            continue;
+        }
         assert_ne!(
             json(examples(), &["run", &name, "--method", "none"])[0]["outcome"],
             "success",
@@ -174,7 +178,7 @@ fn bad_input_exits_with_2_and_names_the_file_the_place_and_the_cause() {
         ("run typo.toml --method magic", "possible values: minco, pyramids, asaa, apf"),
         (
             "run unfit.toml",
-            "unfit.toml: line 2, column 16: the method `chase` does not fit a `hover` task; those that do are minco, pyramids, asaa, apf, none",
+            "unfit.toml: line 2, column 16: the method `chase` does not fit a `hover` task; those that do are minco, pyramids, asaa, apf, yopo, none",
         ),
         (
             "run catch.toml --method apf",
@@ -233,4 +237,14 @@ fn the_dodge_map_keeps_to_its_physical_limit_and_latency_costs_cells() {
         jink(folder.path(), &["dodge-map", "ideal.toml", "--svg=ideal.toml"]).status.code(),
         Some(2)
     );
+}
+
+#[test]
+fn a_record_holds_what_a_network_said_and_so_replays_to_the_bit() {
+    let text = "format = 1\nduration = 1\ntask.goal = [9, 0, 1.5]\npilot = { method = 'yopo', sensing = 'camera' }";
+    let folder = folder_with(&[("s.toml", text)]);
+    let flight = &json(folder.path(), &["run", "s.toml", "--record", "f.mcap"])[0];
+    let replay = &json(folder.path(), &["replay", "f.mcap"])[0];
+    assert!(flight["top_speed"].as_f64() > Some(0.5));
+    assert!(replay["is_identical"] == true && replay["cycles"] == 100, "{replay}");
 }

@@ -38,6 +38,8 @@ mod world;
 pub use camera::{Camera, CameraSettings, Shot};
 pub use dataset::Picture;
 #[doc(hidden)]
+pub use dataset::Survey;
+#[doc(hidden)]
 pub use inquest::Pass;
 pub use inquest::{Cause, Finding, Inquest};
 pub use report::{Fallbacks, Outcome, PlanTimings, Report};

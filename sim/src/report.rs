@@ -60,6 +60,13 @@ pub struct Report {
     pub declined: Option<String>,
     /// The integral of the size of the acceleration, m/s.
     pub effort: f64,
+    /// m/s.
+    pub top_speed: f64,
+    /// In a follow: the share of the time, from when the pilot first saw someone, in which it knew
+    /// where they were to 0.5 m across its line of sight and 0.75 m along it.
+    pub on_target: Option<f64>,
+    /// For a method with no position loop: how far the acceleration was from the intended one (RMS), m/s².
+    pub acceleration_error: Option<f64>,
     /// How many plans the pilot tried to make.
     pub replans: u32,
     /// What it did when one was rejected.

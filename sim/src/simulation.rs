@@ -8,7 +8,8 @@ use crate::stage::{Body, Stage, TICKS_PER_STEP};
 use crate::vehicle::{Servo, Vehicle};
 use crate::world::Scenery;
 use jink_core::{
-    Clock, ConfigError, Detector, Gaze, Observation, Odometry, Pilot, Setpoint, Snapshot, Vec3,
+    Clock, ConfigError, Detector, Gaze, Observation, Odometry, Pilot, Policy, Setpoint, Snapshot,
+    Vec3,
 };
 
 const TICKS_PER_CYCLE: u32 = 10;
@@ -19,7 +20,8 @@ const TICKS_PER_READING: u32 = 20;
 pub enum Exchange<'a> {
     Observation(Observation<'a>),
     Goal(Vec3),
-    Step(f64, Option<Setpoint>),
+    /// With what the pilot's policy said, if it was asked.
+    Step(f64, Option<Setpoint>, Option<Result<Vec<f32>, String>>),
 }
 
 /// One flight in progress.
@@ -42,7 +44,8 @@ impl Simulation {
             scenario.start,
             scenario.heading.to_radians(),
             scenario.wind,
-        );
+        )
+        .with_thrust_error(scenario.thrust_error);
         let scenery = Scenery::new(scenario);
         let mut simulation = Self {
             sensor: Sensor::new(scenario, &scenery),
@@ -63,6 +66,11 @@ impl Simulation {
     /// Lends the pilot a network, for a scenario that [needs one](Scenario::needs_network).
     pub fn with_detector(self, detector: Box<dyn Detector>) -> Self {
         Self { pilot: self.pilot.with_detector(detector), ..self }
+    }
+
+    /// Lends the pilot the network that [its method flies by](jink_core::PilotConfig::policy).
+    pub fn with_policy(self, policy: Box<dyn Policy>) -> Self {
+        Self { pilot: self.pilot.with_policy(policy), ..self }
     }
 
     /// The time now, s.
@@ -188,7 +196,8 @@ impl Simulation {
             give(pilot, Exchange::Observation(observation))
         });
         let setpoint = pilot.step(time);
-        give(pilot, Exchange::Step(time, setpoint));
+        let answer = pilot.answer().cloned();
+        give(pilot, Exchange::Step(time, setpoint, answer));
         if let Some(setpoint) = setpoint {
             self.vehicle.send(setpoint, self.stage.scenario.pilot.flight.compute_time);
         }

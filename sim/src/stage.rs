@@ -109,10 +109,12 @@ impl Stage {
         redirects.retain(|redirect| redirect.0 < scenario.duration);
         redirects.sort_by(|a, b| a.0.total_cmp(&b.0));
         redirects.reverse();
+        let mut own = scenario.clone();
+        own.walkers.iter_mut().for_each(|walker| walker.find_way(&scenery));
         let mut stage = Self {
             redirects,
             redirected: None,
-            scenario: scenario.clone(),
+            scenario: own,
             scenery,
             score: Score::new(scenario, state, waiting.len()),
             tick: 0,

@@ -71,6 +71,21 @@ fn stored_files_with_goals_and_catches_open_whole_and_fly() {
 }
 
 #[test]
+fn a_stored_file_with_an_evader_opens_whole_and_they_run_round_the_tree() {
+    let text = include_str!("stored/format-1-evader.toml");
+    let mut scenario = Scenario::parse(text, &NoFiles).unwrap();
+    assert_eq!(
+        scenario.mission().to_string().split("[pilot.yopo]").nth(1).unwrap().lines().count(),
+        13
+    );
+    scenario = Scenario::parse(&text.replace("camera", "states"), &NoFiles).unwrap();
+    scenario.pilot.method = "minco".into();
+    let runner = &paths(&scenario)["walker0"];
+    assert!(runner.iter().all(|at| (at.1.xy() - Vec3::x().xy() * 9.0).norm() > 0.7));
+    assert!(runner.last().unwrap().1.x > 19.0);
+}
+
+#[test]
 fn every_key_but_the_format_can_be_left_out() {
     let text =
         "format = 1\n[vehicle]\n[task]\nkind = 'goto'\n[pilot]\n[[obstacle]]\n[[ball]]\n[[walker]]";

@@ -8,19 +8,23 @@ mod local;
 mod minco;
 mod none;
 mod pyramids;
+pub(crate) mod yopo;
 
 pub use catching::CatchSettings;
+pub use yopo::{Panorama, Policy, PolicyKind};
 
+use crate::camera::Frame;
 use crate::control::{Response, ResponseModel, Setpoint};
 use crate::decision::{Decision, Warning};
-use crate::math::Vec3;
+use crate::math::{Pose, Vec3};
+use crate::observation::Odometry;
 use crate::perception::BallSighting;
 use crate::pilot::{Freshness, Gaze, PilotConfig};
 use crate::planning::{Anatomy, Kinematics, Surroundings};
 use crate::settings::Setting;
 use crate::snapshot::Snapshot;
 use crate::timing::{Clock, Timings};
-use alloc::boxed::Box;
+use alloc::{boxed::Box, string::String, vec::Vec};
 
 static METHODS: &[MethodInfo] = &[
     minco::INFO,
@@ -30,6 +34,7 @@ static METHODS: &[MethodInfo] = &[
     catching::SHORTEST,
     catching::FASTEST,
     catching::CHASE,
+    yopo::INFO,
     none::INFO,
 ];
 
@@ -76,6 +81,25 @@ pub(crate) trait Method: Send {
     fn anatomy(&self) -> Anatomy {
         Anatomy::default()
     }
+
+    /// Takes its network, if it flies by one.
+    fn lend(&mut self, _policy: Box<dyn Policy>) {}
+
+    /// Such a method gets the frames themselves, and no map or tracks are made of them.
+    fn see(&mut self, _exposure: &Exposure) {}
+
+    /// What its network said in the last cycle, if it was asked.
+    fn answer(&self) -> Option<&Result<Vec<f32>, String>> {
+        None
+    }
+}
+
+/// A frame that has been checked, with the camera's motion when it was taken.
+pub(crate) struct Exposure<'a> {
+    pub frame: &'a Frame<'a>,
+    pub world_from_camera: Pose,
+    pub velocity: Vec3,
+    pub clock: Clock,
 }
 
 /// What a method knows in one cycle, carried forward to `time`.
@@ -83,6 +107,8 @@ pub(crate) trait Method: Send {
 pub(crate) struct Situation<'a> {
     /// When this cycle's setpoint will take effect. The forecasts start here.
     pub time: f64,
+    /// The latest, as it was measured.
+    pub odometry: &'a Odometry,
     pub response: Response,
     /// `response`, as position, velocity and acceleration.
     pub state: Kinematics,
@@ -110,4 +136,8 @@ pub(crate) struct Status {
     pub target: Option<Kinematics>,
     /// The velocity that it is making for, if it plans in those. The camera can turn there sooner.
     pub intent: Option<Vec3>,
+    /// Whom it follows, if it finds them by itself.
+    pub followed: Option<Kinematics>,
+    /// What it means the acceleration to be, if it commands that with no position loop.
+    pub acceleration: Option<Vec3>,
 }

@@ -4,7 +4,7 @@ use super::gaze::{Gaze, HeadSettings};
 use crate::airframe::Airframe;
 use crate::ballistics::Predictor;
 use crate::math::{Vec3, is_finite};
-use crate::methods::{CatchSettings, MethodInfo, methods};
+use crate::methods::{CatchSettings, MethodInfo, PolicyKind, methods, yopo};
 use crate::perception::TrackerSettings;
 use crate::safety::Geofence;
 use crate::settings::{Setting, SettingError, Settings};
@@ -181,6 +181,13 @@ impl PilotConfig {
         self.tuning.retain(|entry| (entry.0, entry.1) != (method.name, setting.key));
         self.tuning.push((method.name, setting.key, value));
         Ok(())
+    }
+
+    /// The network that its method flies by, if it does; see [`Pilot::with_policy`](crate::Pilot::with_policy).
+    pub fn policy(&self) -> Option<PolicyKind> {
+        let kind =
+            if self.task == Task::Follow { PolicyKind::Tracking } else { PolicyKind::Navigation };
+        (self.method == yopo::INFO.name).then_some(kind)
     }
 
     pub(crate) fn tuned<S: Settings>(&self, method: &str) -> S {

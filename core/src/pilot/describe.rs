@@ -7,7 +7,8 @@ use crate::perception::Track;
 use crate::planning::Anatomy;
 use crate::prediction::Forecast;
 use crate::snapshot::{PredictedPoint, Snapshot, TrackView};
-use alloc::string::ToString;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
 
 impl Pilot {
     /// Describes the last cycle. This allocates and takes time, and flying does not depend on it.
@@ -57,8 +58,34 @@ impl Pilot {
     /// Where it took the moving things to be, of those that it could act on in the last cycle.
     #[doc(hidden)]
     pub fn foreseen(&self) -> impl Iterator<Item = Vec3> {
-        let lead = self.config.flight.compute_time + self.config.airframe.command_latency;
-        self.forecasts.iter().map(move |forecast| forecast.position(-lead))
+        let lead = self.lead();
+        let own = self.status.followed.map(|person| person.after(-lead).position);
+        self.forecasts.iter().map(move |forecast| forecast.position(-lead)).chain(own)
+    }
+
+    /// Where it took the person whom it follows to be in the last cycle.
+    #[doc(hidden)]
+    pub fn followed(&self) -> Option<Vec3> {
+        let own = self.status.followed.map(|person| person.after(-self.lead()));
+        own.or(self.follower.target(self.time)).map(|person| person.position)
+    }
+
+    /// The acceleration that it means to have when the last setpoint takes effect, and that time.
+    /// Only a method with no position loop has one.
+    #[doc(hidden)]
+    pub fn intention(&self) -> Option<(f64, Vec3)> {
+        Some((self.time + self.lead(), self.status.acceleration?))
+    }
+
+    /// What its [`Policy`](crate::Policy) said in the last cycle. That differs between machines, so a
+    /// record keeps it.
+    #[doc(hidden)]
+    pub fn answer(&self) -> Option<&Result<Vec<f32>, String>> {
+        self.method.answer()
+    }
+
+    fn lead(&self) -> f64 {
+        self.config.flight.compute_time + self.config.airframe.command_latency
     }
 
     fn view_of(&self, track: &Track) -> TrackView {

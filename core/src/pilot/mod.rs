@@ -10,12 +10,13 @@ pub(crate) use gaze::Freshness;
 pub use gaze::{Gaze, HeadSettings};
 
 use crate::Decision;
+use crate::camera::Frame;
 use crate::control::{ResponseModel, Setpoint};
 use crate::decision::{Action, Warning};
 use crate::geometry::Bounds;
 use crate::map::{PointMap, PointMemory};
 use crate::math::{Vec3, is_finite};
-use crate::methods::{Method, Situation, Status};
+use crate::methods::{Exposure, Method, Policy, Situation, Status};
 use crate::observation::{Observation, Odometry};
 use crate::perception::{BallSighting, Tracker};
 use crate::planning::Surroundings;
@@ -115,6 +116,12 @@ impl Pilot {
         Self { vision: self.vision.with_detector(detector), ..self }
     }
 
+    /// Lends the network that [`PilotConfig::policy`] asks for. Without it, the vehicle hovers.
+    pub fn with_policy(mut self, policy: Box<dyn Policy>) -> Self {
+        self.method.lend(policy);
+        self
+    }
+
     /// Sends it to a new goal, as a [`Task::Goto`]. If that is refused, the task stays as it was.
     pub fn set_goal(&mut self, goal: Vec3) -> Result<(), ConfigError> {
         let task = Task::Goto { goal };
@@ -179,6 +186,7 @@ impl Pilot {
                 self.map_is_new = true;
                 Ok(())
             }
+            Observation::Frame(frame) if self.config.policy().is_some() => self.pass_on(&frame),
             Observation::Frame(frame) => {
                 let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
                 let frames = self.vision.sight().frames;
@@ -209,6 +217,18 @@ impl Pilot {
             }
             Observation::HeadAngle { time, angle } => self.neck.push(time, angle),
         }
+    }
+
+    /// Gives a frame to a method that makes sense of pixels by itself.
+    fn pass_on(&mut self, frame: &Frame) -> Result<(), Warning> {
+        let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
+        let world_from_camera =
+            self.vision.glance(frame, &self.neck.head_of(vehicle, frame.time))?;
+        let velocity = vehicle.velocity + vehicle.acceleration * (frame.time - vehicle.time);
+        self.eyes.calibrate(frame);
+        self.method.see(&Exposure { frame, world_from_camera, velocity, clock: self.clock });
+        self.seen_at = Some(frame.time);
+        Ok(())
     }
 
     /// Runs one cycle at `time`. There is no setpoint until odometry has arrived, or if `time` is not
@@ -261,6 +281,7 @@ impl Pilot {
         let map_is_new = core::mem::take(&mut self.map_is_new);
         let situation = Situation {
             time: effective,
+            odometry: &odometry,
             response,
             state: self.model.kinematics(&response),
             model: &self.model,

@@ -28,4 +28,5 @@ pub(crate) use penalties::Objective;
 pub(crate) use planner::{Planner, Request};
 pub use route::{Route, RouteError, RoutePlanner, RouteSettings};
 pub(crate) use search::{Reach, SearchShape};
+pub(crate) use trajectory::Piece;
 pub use trajectory::{Kinematics, Trajectory};

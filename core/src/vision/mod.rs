@@ -19,7 +19,7 @@ pub use colour::ColourDetector;
 pub use detector::{Class, Detector, ImageBox};
 pub(crate) use ego_motion::OdometryLog;
 pub use settings::{BallSettings, CloudSettings, DetectorKind};
-pub use sight::{ClusterView, MovingThing, Sight, VisionTimings};
+pub use sight::{ClusterView, GridCell, MovingThing, Sight, VisionTimings};
 
 use crate::camera::{Frame, Image};
 use crate::decision::Warning;
@@ -128,9 +128,7 @@ impl Vision {
         self.balls.update(seen, &view, head.body_rates.norm(), &mut self.ids);
         watch.lap(|timings| &mut timings.track_ms);
 
-        // High in an open sky there is nothing to measure, and that is no fault.
-        let is_blind = frame.depth.iter().all(|&depth| depth == 0)
-            && (image.is_none() || view.faces_ground(self.cloud.settings.range));
+        let is_blind = self.is_blind(&view, image);
         self.sight.was_turning =
             vehicle.body_rates.norm() > self.cloud.settings.max_turn_rate.to_radians();
         self.sight.clusters.clear();
@@ -147,6 +145,29 @@ impl Vision {
             (false, true) => Err(Warning::NoDepth),
             (false, false) => detected,
         }
+    }
+
+    /// Checks a frame and finds where it was taken from, but looks for nothing in it.
+    pub(crate) fn glance(&mut self, frame: &Frame, head: &Odometry) -> Result<Pose, Warning> {
+        check(frame, head)?;
+        self.check_order(frame.time)?;
+        let pose = ego_motion::world_from_body_at(head, frame.time) * frame.body_from_camera;
+        let image = frame.image().filter(|image| !image.is_blank());
+        let view = View::new(frame, &pose, self.cloud.spare_image());
+        let is_blind = self.is_blind(&view, image);
+        self.cloud.skip(view);
+        self.gather(frame, &pose);
+        match (is_blind, image.is_none() && !frame.colour.is_empty()) {
+            (true, true) => Err(Warning::BlankFrame),
+            (true, false) => Err(Warning::NoDepth),
+            (false, _) => Ok(pose),
+        }
+    }
+
+    /// High in an open sky there is nothing to measure, and that is no fault.
+    fn is_blind(&self, view: &View, image: Option<Image>) -> bool {
+        view.depth.iter().all(|&depth| depth == 0)
+            && (image.is_none() || view.faces_ground(self.cloud.settings.range))
     }
 
     /// What was made of the last frame that could be used.

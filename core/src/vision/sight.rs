@@ -18,12 +18,30 @@ pub struct Sight {
     pub clusters: Vec<ClusterView>,
     /// Everything that is believed to be moving, in sight or not.
     pub moving: Vec<MovingThing>,
+    /// The cells of `yopo`'s network.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    pub grid: Vec<GridCell>,
     /// Whether the vehicle was turning so fast that the depth image was not clustered or mapped.
     pub was_turning: bool,
     /// What the detector said, if it failed.
     pub detector_error: Option<String>,
     /// What the frame cost, if there is a clock.
     pub timings: VisionTimings,
+}
+
+/// What a network made of one part of the image.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct GridCell {
+    /// In pixels from the image's top left corner. They may be outside it.
+    pub corners: [[f32; 2]; 4],
+    /// What it expects its trajectory to cost, unless the vehicle is stopping without the network.
+    pub cost: Option<f32>,
+    /// How sure it is that someone is there, from 0 to 1, if it looks for people.
+    pub objectness: Option<f32>,
+    /// Whether its trajectory is the one being flown.
+    pub is_flown: bool,
 }
 
 /// One cluster of points.

@@ -4,6 +4,9 @@ use jink_core::file::Mission;
 use jink_core::{Detection, Frame, ImageBox, Intrinsics, Odometry, Pose, Setpoint, Vec3};
 use std::sync::Arc;
 
+/// A policy's outputs, or why it failed.
+pub type Answer = Result<Vec<f32>, String>;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Input {
     /// A new pilot takes the place of any before.
@@ -27,6 +30,8 @@ pub enum Input {
     Step {
         time: f64,
         setpoint: Option<Setpoint>,
+        /// What a policy said in it. Networks differ from one machine to the next, so this is an input.
+        answer: Option<Answer>,
     },
 }
 

@@ -159,6 +159,10 @@ impl From<Object> for Detection {
 pub(super) struct Step {
     pub time: f64,
     pub setpoint: Option<Demand>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub network: Option<Vec<f32>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub network_error: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -39,7 +39,7 @@ impl Replay {
         }
         let recorded = if let Input::Step { setpoint, .. } = input { Some(setpoint) } else { None };
         match (self.cockpit.as_mut().map(|cockpit| cockpit.take(input)), recorded) {
-            (Some(Input::Step { time, setpoint }), Some(recorded)) => {
+            (Some(Input::Step { time, setpoint, .. }), Some(recorded)) => {
                 self.compared += 1;
                 let (recorded, replayed) = (as_json(recorded), as_json(setpoint));
                 // Text tells the two zeros apart, which are equal as numbers.

@@ -75,8 +75,8 @@ pub(crate) trait Network: Send {
 
     fn metadata(&self, key: &str) -> Option<String>;
 
-    /// Runs a model that has one input. Gives all its outputs, or what the runtime said.
-    fn run(&mut self, input: &Tensor) -> Result<Vec<Tensor>, String>;
+    /// Takes the inputs in the model's order. Gives all its outputs, or what the runtime said.
+    fn run(&mut self, inputs: &[Tensor]) -> Result<Vec<Tensor>, String>;
 }
 
 pub(crate) fn load(onnx: &[u8], options: &Options) -> Result<(Box<dyn Network>, Runtime), Error> {
@@ -90,4 +90,14 @@ pub(crate) fn load(onnx: &[u8], options: &Options) -> Result<(Box<dyn Network>, 
         None | Some(Runtime::Rust) => Ok((rust::load(onnx, options.threads)?, Runtime::Rust)),
         Some(other) => Err(Error::Unavailable(format!("{other} does not run in a browser"))),
     }
+}
+
+/// Shapes as `1 x 3 x ? x ? and 1 x 2`.
+pub(crate) fn listed(shapes: impl Iterator<Item = impl Iterator<Item = Option<usize>>>) -> String {
+    let word = |size: Option<usize>| size.map_or("?".into(), |size| size.to_string());
+    let text = shapes
+        .map(|shape| shape.map(word).collect::<Vec<_>>().join(" x "))
+        .collect::<Vec<_>>()
+        .join(" and ");
+    if text.is_empty() { "empty".into() } else { text }
 }

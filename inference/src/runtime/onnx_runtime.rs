@@ -5,7 +5,7 @@ use crate::Error;
 use ort::environment::Environment;
 use ort::ep::{CUDA, TensorRT};
 use ort::logging::LogLevel;
-use ort::session::Session;
+use ort::session::{Session, SessionInputValue};
 use ort::value::TensorRef;
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -71,10 +71,13 @@ impl Network for Session {
         Session::metadata(self).ok()?.custom(key)
     }
 
-    fn run(&mut self, input: &Tensor) -> Result<Vec<Tensor>, String> {
+    fn run(&mut self, inputs: &[Tensor]) -> Result<Vec<Tensor>, String> {
         let mut run = || -> ort::Result<_> {
-            let input = TensorRef::from_array_view((&input.shape[..], &input.values[..]))?;
-            let outputs = Session::run(self, ort::inputs![input])?;
+            let mut views = Vec::<SessionInputValue>::new();
+            for Tensor { shape, values } in inputs {
+                views.push(TensorRef::from_array_view((&shape[..], &values[..]))?.into());
+            }
+            let outputs = Session::run(self, &views[..])?;
             let convert = |output: ort::value::ValueRef| {
                 let (shape, values) = output.try_extract_tensor::<f32>()?;
                 Ok(Tensor {

@@ -23,7 +23,7 @@ fn operators() -> ModelOptions {
     ModelOptions::with_all_ops()
 }
 
-/// Only those that detectors use, which keeps megabytes out of the page.
+/// Only those that detectors and `yopo` use, which keeps megabytes out of the page.
 #[cfg(target_family = "wasm")]
 fn operators() -> ModelOptions {
     ModelOptions::with_ops(rten::op_registry!(
@@ -75,11 +75,13 @@ impl Network for Rten {
         self.model.metadata().get(key).map(String::from)
     }
 
-    fn run(&mut self, input: &Tensor) -> Result<Vec<Tensor>, String> {
-        let view = ValueView::from_shape(&input.shape, &input.values)
-            .map_err(|error| error.to_string())?;
+    fn run(&mut self, inputs: &[Tensor]) -> Result<Vec<Tensor>, String> {
+        let views = self.model.input_ids().iter().zip(inputs).map(|(&id, input)| {
+            let view = ValueView::from_shape(&input.shape, &input.values);
+            Ok((id, view.map_err(|error| error.to_string())?.into()))
+        });
+        let inputs = views.collect::<Result<_, String>>()?;
         let options = RunOptions::default().with_thread_pool(Some(self.threads.clone()));
-        let inputs = vec![(self.model.input_ids()[0], view.into())];
         let outputs = self
             .model
             .run(inputs, self.model.output_ids(), Some(options))

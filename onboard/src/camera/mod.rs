@@ -15,10 +15,10 @@ use crate::clock;
 use crate::cockpit::{Feed, Sighting};
 use crate::config::Config;
 use crate::output::Outputs;
-use anyhow::{Context, Result};
-use jink_core::{Detector, DetectorKind};
+use anyhow::Result;
+use jink_core::Detector;
 use jink_formats::flight::Capture;
-use jink_inference::{Options, Yolo};
+use jink_inference::Yolo;
 use jink_link::Backoff;
 use jink_link::feed::Exposure;
 use mask::Mask;
@@ -43,19 +43,6 @@ impl HeadAngle {
     fn get(&self) -> f64 {
         f64::from_bits(self.0.load(Ordering::Relaxed))
     }
-}
-
-/// The pilot's network, if it needs one.
-pub fn load_network(config: &Config) -> Result<Option<Yolo>> {
-    let mut options = Options::default();
-    (options.runtime, options.min_score, options.threads) =
-        (config.runtime, Some(config.mission.pilot.balls.min_score as f32), 1);
-    let load = || match config.mission.model.as_ref().map(|name| config.folder.join(name)) {
-        Some(path) => (|| anyhow::Ok(Yolo::load(&std::fs::read(&path)?, &options)?))()
-            .with_context(|| path.display().to_string()),
-        None => Ok(Yolo::tennis(&options)?),
-    };
-    (config.mission.pilot.detector == DetectorKind::Yolo).then(load).transpose()
 }
 
 pub fn start(

@@ -48,7 +48,7 @@ fn cycle(capture: Capture, head: f64) -> [Input; 4] {
         Input::Odometry(Odometry::at_rest(time, HOVER)),
         Input::HeadAngle { time, angle: head },
         Input::Frame(Arc::new(capture)),
-        Input::Step { time, setpoint: None },
+        Input::Step { time, setpoint: None, answer: None },
     ]
 }
 

@@ -81,7 +81,7 @@ pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result
         "{}: --frames needs `sensing = \"camera\"` in [pilot]",
         inputs[0].display()
     );
-    args.network.warn_if_unused(scenario.needs_network());
+    args.network.warn_if_unused(scenario.needs_network() || scenario.pilot.policy().is_some());
     let began = milliseconds();
     let mut recorder =
         args.record.as_deref().map(|path| Recorder::create(path, scenario, inputs)).transpose()?;

@@ -75,6 +75,11 @@ pub(super) fn unseen(
     let is_shown = |(_, sample, noted): &&Entry| sample.shows(noted.body.position, simulation);
     let scenario = &simulation.stage.scenario;
     match recent.iter().find(is_shown) {
+        Some(shown) if scenario.pilot.policy().is_some() => Cause::Planner.because(format!(
+            "{} was in view from {:.1} m, but this method takes all that it sees to be standing still",
+            body.id,
+            range(shown)
+        )),
         Some(shown) if scenario.has_camera() => Cause::SeenTooLate.because(format!(
             "{} was in view for {:.2} s, first at {:.1} m, but the pilot had no track of it, and {chance}",
             body.id,

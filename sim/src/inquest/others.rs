@@ -11,6 +11,8 @@ use std::collections::{BinaryHeap, HashSet};
 
 /// No smooth flight starts and stops in less than this beyond its time at the cruise speed, s.
 const STARTING: f64 = 0.5;
+/// About the least in which a vehicle sees a trunk and gets round it, s.
+const SWERVING: f64 = 0.4;
 
 pub(super) fn crashed(history: &History, simulation: &Simulation, contact: Contact) -> Finding {
     let (state, pilot) = (simulation.state(), &simulation.stage.scenario.pilot);
@@ -35,6 +37,14 @@ pub(super) fn crashed(history: &History, simulation: &Simulation, contact: Conta
         state.position - Vec3::from_fn(slope).try_normalize(1e-9).unwrap_or_default() * radius;
     let mut recent = history.samples.iter().filter(|sample| sample.time > state.time - 3.0);
     match recent.find(|sample| sample.shows(point, simulation)) {
+        Some(sample) if pilot.policy().is_some() && state.time - sample.time > SWERVING => Cause::Planner.because(format!(
+            "the obstacle was first in view {:.2} s before the vehicle hit it at {speed:.1} m/s, and the network found no way past",
+            state.time - sample.time
+        )),
+        Some(sample) if pilot.policy().is_some() => Cause::SeenTooLate.because(format!(
+            "the obstacle came into view only {:.2} s before the vehicle hit it at {speed:.1} m/s",
+            state.time - sample.time
+        )),
         Some(sample) => Cause::SeenTooLate.because(format!(
             "the obstacle was in view {:.2} s before the vehicle hit it at {speed:.1} m/s, but it was not on the pilot's map",
             state.time - sample.time

@@ -8,6 +8,7 @@ use jink_core::file::{ANYWHERE, Result, Section};
 
 const MAX_BALLS: usize = 2000;
 const MAX_WALKERS: usize = 2000;
+const MAX_EVADERS: usize = 50;
 const MAX_STEERS: usize = 2000;
 
 pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) -> Result<()> {
@@ -20,8 +21,16 @@ pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) ->
         }
         scenario.throws.push(throw);
     }
+    let mut evaders = 0;
     for section in top.sections("walker", MAX_WALKERS)? {
-        scenario.walkers.push(walker(&section, files)?);
+        let walker = walker(&section, files)?;
+        evaders += usize::from(walker.evades);
+        if evaders > MAX_EVADERS {
+            return Err(
+                section.error("evade", format!("no more than {MAX_EVADERS} walkers may evade"))
+            );
+        }
+        scenario.walkers.push(walker);
     }
     Ok(())
 }
@@ -84,8 +93,9 @@ fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
 }
 
 fn walker(section: &Section, files: &dyn Files) -> Result<Walker> {
-    section.allow(&["kind", "at", "path", "speed", "repeat", "steer", "recording"], &[])?;
-    section.exclude("recording", &["path", "speed", "repeat", "steer"])?;
+    section
+        .allow(&["kind", "at", "path", "speed", "repeat", "evade", "steer", "recording"], &[])?;
+    section.exclude("recording", &["path", "speed", "repeat", "evade", "steer"])?;
     let gait = match recording(section, files)? {
         Some(recording) => Gait::Recorded(recording),
         None => Gait::Path {
@@ -106,6 +116,12 @@ fn walker(section: &Section, files: &dyn Files) -> Result<Walker> {
         steers.push((start_time(&steer)?, Vec3::new(x, y, 0.0)));
     }
     let mut walker = Walker::new(start_time(section)?, gait, is_pillar);
+    walker.evades = section.boolean("evade")?.unwrap_or_default();
+    if walker.evades && matches!(walker.gait, Gait::Path { repeat: true, .. }) {
+        return Err(
+            section.error("evade", "an evader stops at the end of their path; take out `repeat`")
+        );
+    }
     steers.sort_by(|a, b| a.0.total_cmp(&b.0));
     steers.into_iter().for_each(|(at, to)| walker.steer(at, to));
     Ok(walker)

@@ -38,6 +38,8 @@ pub struct Scenario {
     /// Whether a ball is taken away when it first lands.
     pub(crate) ends_at_bounce: bool,
     pub(crate) wind: Vec3,
+    /// The share by which the motors give more than they are asked for. The pilot is not told.
+    pub(crate) thrust_error: f64,
     pub(crate) sensing: Sensing,
     pub(crate) sensor: SensorSettings,
 
@@ -98,6 +100,7 @@ impl Default for Scenario {
             redirects: Vec::new(),
             ends_at_bounce: false,
             wind: Vec3::zeros(),
+            thrust_error: 0.0,
             sensing: Sensing::default(),
             sensor: SensorSettings::default(),
             camera: CameraSettings::default(),
@@ -153,12 +156,14 @@ impl Scenario {
         self.sensing == Sensing::Camera
     }
 
-    /// Whether its [`Simulation`](crate::Simulation) should be lent a network.
+    /// Whether its [`Simulation`](crate::Simulation) should be lent a detector's network.
     pub fn needs_network(&self) -> bool {
-        self.has_camera() && self.pilot.detector == DetectorKind::Yolo
+        self.has_camera()
+            && self.pilot.detector == DetectorKind::Yolo
+            && self.pilot.policy().is_none()
     }
 
-    /// The name and the bytes of that network's file, unless it is the one that Jink ships.
+    /// The name and the bytes of that network's file, or its policy's, unless it is the one that Jink ships.
     pub fn model(&self) -> Option<(&str, &[u8])> {
         self.model.as_ref().map(|(name, bytes)| (&name[..], &bytes[..]))
     }

@@ -15,6 +15,7 @@ const KEYS: &[&str] = &[
     "seed",
     "duration",
     "wind",
+    "thrust_error",
     "vehicle",
     "task",
     "pilot",
@@ -37,6 +38,7 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
     scenario.description = top.string("description")?.unwrap_or_default().into();
     scenario.seed = top.whole("seed")?.unwrap_or_default();
     scenario.wind = top.vector("wind", -40.0..=40.0)?.unwrap_or_default();
+    scenario.thrust_error = top.number("thrust_error", -0.5..=0.5, "")?.unwrap_or_default();
     let mission = Mission::read(top, &mut scenario.warnings)?;
     (scenario.pilot, scenario.start, scenario.later_goals) =
         (mission.pilot, mission.start, mission.later_goals);

@@ -2,6 +2,7 @@
 
 mod leash;
 mod net;
+mod obedience;
 
 use crate::Scenario;
 use crate::report::{Fallbacks, Outcome, Plan, PlanTimings, Report};
@@ -13,6 +14,7 @@ pub(crate) use leash::LEASH;
 use leash::Leash;
 pub(crate) use net::NET;
 use net::Net;
+use obedience::Obedience;
 use std::fmt;
 
 /// A ball nearer than this, centre to centre, fails the flight, as in Lu, Chen and Lu's trials, m.
@@ -73,6 +75,8 @@ pub(crate) struct Score {
     /// How far the vehicle may travel before it could set a new least clearance, m.
     free_run: f64,
     effort: f64,
+    top_speed: f64,
+    obedience: Obedience,
     digest: u64,
     plans: Vec<Plan>,
     fallbacks: Fallbacks,
@@ -96,6 +100,8 @@ impl Score {
             min_clearance: f64::INFINITY,
             free_run: 0.0,
             effort: 0.0,
+            top_speed: 0.0,
+            obedience: Obedience::default(),
             digest: 0xcbf2_9ce4_8422_2325,
             plans: Vec::new(),
             fallbacks: Fallbacks::default(),
@@ -135,7 +141,7 @@ impl Score {
         };
         keep_nearer(&mut self.nearest);
         if let (Some(leash), BodyId::Walker(0)) = (&mut self.leash, body.id) {
-            leash.watch(aside);
+            leash.watch(body.position, aside);
         }
         if half_height == 0.0 {
             keep_nearer(&mut self.nearest_ball);
@@ -168,6 +174,7 @@ impl Score {
             self.reached += 1;
             self.arrived_at = self.goal().is_none().then_some(state.time);
         }
+        self.top_speed = self.top_speed.max(state.velocity.norm());
         self.effort += state.acceleration.norm() * TICK;
         for part in &state.position {
             self.digest =
@@ -182,6 +189,10 @@ impl Score {
                 self.warnings.push(warning);
             }
         }
+        self.obedience.watch(pilot.intention(), &self.state);
+        self.leash
+            .iter_mut()
+            .for_each(|leash| leash.watch_estimate(pilot.followed(), self.state.position));
         let decision = pilot.decision();
         self.net.iter_mut().for_each(|net| net.watch_pilot(&decision));
         let Some(timings) = pilot.replanned() else { return };
@@ -267,6 +278,9 @@ impl Score {
             balls_caught: self.net.as_ref().map(Net::count),
             declined: self.net.as_ref().and_then(Net::declined).map(|reason| reason.to_string()),
             effort: self.effort,
+            top_speed: self.top_speed,
+            on_target: self.leash.as_ref().map(Leash::share_on_target),
+            acceleration_error: self.obedience.error(),
             replans: self.plans.len() as u32,
             fallbacks: self.fallbacks,
             // Doing the task shows that a setback was not the last word.
@@ -275,7 +289,9 @@ impl Score {
                 .iter()
                 .filter(|warning| match warning {
                     Warning::NoRoute => self.arrived_at.is_none(),
-                    Warning::NoProgress | Warning::LostBall => outcome != Outcome::Success,
+                    Warning::NoProgress | Warning::LostBall | Warning::NobodyInSight => {
+                        outcome != Outcome::Success
+                    }
                     _ => true,
                 })
                 .map(Warning::to_string)

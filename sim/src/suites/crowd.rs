@@ -69,12 +69,9 @@ impl Crowd {
             .people
             .iter()
             .filter(|(at, path)| at - begins < DURATION && at + path.duration() > begins);
-        scenario.walkers.extend(present.map(|(at, path)| Walker {
-            at: at - begins,
-            gait: Gait::Recorded(path.clone()),
-            is_pillar: false,
-            steers: Vec::new(),
-        }));
+        scenario.walkers.extend(
+            present.map(|(at, path)| Walker::new(at - begins, Gait::Recorded(path.clone()), false)),
+        );
         scenario
     }
 }
@@ -97,12 +94,7 @@ fn disorderly(random: &mut Random) -> Scenario {
         let speed = random.between(1.0, 3.0);
         let gait =
             Gait::Path { points: vec![crossing - half, crossing + half], speed, repeat: true };
-        scenario.walkers.push(Walker {
-            at: -random.between(0.0, 24.0 / speed),
-            gait,
-            is_pillar: false,
-            steers: Vec::new(),
-        });
+        scenario.walkers.push(Walker::new(-random.between(0.0, 24.0 / speed), gait, false));
     }
     scenario
 }

@@ -4,6 +4,7 @@ mod active;
 mod balls;
 mod catching;
 mod crowd;
+mod forest;
 mod perception;
 mod summary;
 
@@ -26,7 +27,7 @@ pub struct Cell {
     /// Success rates that the paper reports for methods here, from 0 to 1.
     paper: Vec<(&'static str, f64)>,
     trials: u32,
-    /// The methods that it is about. With none, all that fit its task.
+    /// The methods that it is about. With none, all that fit its task and foresee what moves.
     methods: &'static [&'static str],
     draw: Box<dyn Fn(u32, u64) -> Scenario + Send + Sync>,
 }
@@ -48,8 +49,17 @@ pub enum SuiteError {
 
 impl Suite {
     /// The name of every suite.
-    pub const NAMES: &'static [&'static str] =
-        &["balls-paper", "balls-led", "balls-real", "balls-camera", "crowd", "active", "catch"];
+    pub const NAMES: &'static [&'static str] = &[
+        "balls-paper",
+        "balls-led",
+        "balls-real",
+        "balls-camera",
+        "crowd",
+        "active",
+        "catch",
+        "forest",
+        "follow",
+    ];
 
     /// The suite called `name`. `balls-real` needs `throws`, `catch` adds cells for any, and the others
     /// take none.
@@ -60,6 +70,8 @@ impl Suite {
             ("balls-camera", true) => balls::camera(),
             ("crowd", true) => crowd::generated(),
             ("active", true) => active::cells(),
+            ("forest", true) => forest::crossings(),
+            ("follow", true) => forest::chases(),
             ("catch", _) => catching::cells(throws),
             ("balls-real", false) => balls::real(throws),
             ("balls-real", true) => return Err(SuiteError::NeedsThrows),
@@ -108,7 +120,9 @@ impl Cell {
         let fitting = self.task().methods().map(|method| method.name);
         fitting
             .filter(|name| {
-                self.methods.is_empty() || self.methods.contains(name) || *name == "none"
+                (self.methods.is_empty() && *name != "yopo")
+                    || self.methods.contains(name)
+                    || *name == "none"
             })
             .collect()
     }

@@ -19,6 +19,8 @@ pub struct Summary {
     pub timeouts: usize,
     /// How many ended in `missed`.
     pub misses: usize,
+    /// How many ended in `lost`.
+    pub losses: usize,
     /// How many goals were reached, over all the trials.
     pub goals_reached: usize,
     /// How many were given.
@@ -36,6 +38,12 @@ pub struct Summary {
     pub flight_time: Option<f64>,
     /// The mean effort of the successes, m/s.
     pub effort: Option<f64>,
+    /// The mean top speed of the successes, m/s.
+    pub top_speed: Option<f64>,
+    /// [`Report::on_target`] over all the trials' time.
+    pub on_target: Option<f64>,
+    /// The mean of [`Report::acceleration_error`], m/s².
+    pub acceleration_error: Option<f64>,
     /// In how many the pilot fell back on an evasion at some point.
     pub evasions: usize,
     /// The cost of all their plans together.
@@ -89,6 +97,7 @@ impl Summary {
             collisions: with(Outcome::Collision).count(),
             timeouts: with(Outcome::Timeout).count(),
             misses: with(Outcome::Missed).count(),
+            losses: with(Outcome::Lost).count(),
             goals_reached: reports.iter().map(|report| report.goals_reached).sum(),
             goals_given: reports.iter().map(|report| report.goals_given).sum(),
             catches: Catches::of(reports),
@@ -97,6 +106,13 @@ impl Summary {
             min_distance: mean(reports.iter().filter_map(|report| report.min_distance)),
             flight_time: mean(with(Outcome::Success).map(|report| report.flight_time)),
             effort: mean(with(Outcome::Success).map(|report| report.effort)),
+            top_speed: mean(with(Outcome::Success).map(|report| report.top_speed)),
+            on_target: mean(
+                reports.iter().filter_map(|report| Some(report.on_target? * report.flight_time)),
+            )
+            .zip(mean(reports.iter().map(|report| report.flight_time)))
+            .map(|(good, all)| good / all),
+            acceleration_error: mean(reports.iter().filter_map(|report| report.acceleration_error)),
             evasions: reports.iter().filter(|report| report.fallbacks.evasion > 0).count(),
             timings: PlanTimings::of(reports.iter().flat_map(|report| &report.plans)),
         }

@@ -30,6 +30,8 @@ pub(crate) enum Demand {
 pub(crate) struct Vehicle {
     airframe: Airframe,
     wind: Vec3,
+    /// What the motors give for each unit that is asked of them.
+    strength: f64,
     autopilot: Autopilot,
     pub state: Odometry,
     /// Over mass, m/s².
@@ -55,6 +57,7 @@ impl Vehicle {
         Self {
             airframe,
             wind,
+            strength: 1.0,
             autopilot: Autopilot::new(airframe, trim),
             state,
             thrust: (trim - GRAVITY).norm().min(airframe.max_thrust),
@@ -63,6 +66,15 @@ impl Vehicle {
             demand: Demand::Setpoint(Setpoint::hold(position, yaw)),
             in_transit: VecDeque::new(),
         }
+    }
+
+    /// The same, with motors that are stronger by this share. Its position loop has learnt that too.
+    pub fn with_thrust_error(self, error: f64) -> Self {
+        let (strength, wind) = (1.0 + error, -self.wind * self.airframe.drag);
+        let trim = wind - Vec3::z() * ((wind - GRAVITY).z * error / strength);
+        let autopilot =
+            if error == 0.0 { self.autopilot } else { Autopilot::new(self.airframe, trim) };
+        Self { strength, autopilot, ..self }
     }
 
     /// Sends a setpoint `delay` seconds from now. It then takes the command latency to arrive.
@@ -96,7 +108,7 @@ impl Vehicle {
 
         let rates_before = state.body_rates;
         state.body_rates += (body_rates - state.body_rates) * self.rate_share;
-        self.thrust += (thrust - self.thrust) * self.motor_share;
+        self.thrust += (thrust * self.strength - self.thrust) * self.motor_share;
         let half_turn = (rates_before + state.body_rates) * (TICK / 4.0);
         let turned = *state.world_from_body * Quaternion::from_parts(1.0, half_turn);
         state.world_from_body = Quat::new_normalize(turned);

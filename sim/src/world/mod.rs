@@ -1,6 +1,7 @@
 //! Everything but the vehicle: what stands still, what is thrown and who walks.
 
 mod ball;
+mod evader;
 mod forest;
 mod recording;
 mod scenery;

@@ -64,7 +64,12 @@ impl Scenery {
     /// The distance to the nearest obstacle, leaving out the ground; infinite if there is none.
     pub(crate) fn distance(&self, point: Vec3) -> f64 {
         let solid = self.nearest_solid(point).map_or(f64::INFINITY, |nearest| nearest.0);
-        solid.min(self.cloud.distance(point, f64::INFINITY))
+        solid.min(self.distance_to_cloud(point, f64::INFINITY))
+    }
+
+    /// No more than `reach`.
+    pub(crate) fn distance_to_cloud(&self, point: Vec3, reach: f64) -> f64 {
+        self.cloud.distance(point, reach)
     }
 
     /// Whether no solid lies between two points. The second may be on one.

@@ -51,6 +51,16 @@ impl Solid {
         beyond.sup(&Vec3::zeros()).norm() + beyond.max().min(0.0)
     }
 
+    /// A circle on the ground that it stands within: its centre and its radius.
+    pub(crate) fn footprint(&self) -> ([f64; 2], f64) {
+        match *self {
+            Self::Cylinder { position: [x, y, _], radius, .. } => ([x, y], radius),
+            Self::Box { position: [x, y, _], size, .. } => {
+                ([x, y], libm::hypot(size[0], size[1]) / 2.0)
+            }
+        }
+    }
+
     /// The way out from `point`.
     pub(crate) fn normal(&self, point: Vec3) -> Vec3 {
         let slope = |axis, _| {

@@ -1,6 +1,7 @@
 //! A person who walks a path, or a recording, and takes no notice of the vehicle.
 
-use super::{Motion, Recording};
+use super::evader::Run;
+use super::{Motion, Recording, Scenery};
 use jink_core::Vec3;
 
 pub(crate) const WALKER_RADIUS: f64 = 0.25;
@@ -15,6 +16,9 @@ pub(crate) struct Walker {
     pub is_pillar: bool,
     /// In order of time: when they leave what they were doing, from where, and for where.
     pub steers: Vec<(f64, [Vec3; 2])>,
+    /// Whether they go round what is in their way, and how, once that is known.
+    pub evades: bool,
+    run: Option<Run>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -27,7 +31,16 @@ pub(crate) enum Gait {
 
 impl Walker {
     pub fn new(at: f64, gait: Gait, is_pillar: bool) -> Self {
-        Self { at, gait, is_pillar, steers: Vec::new() }
+        Self { at, gait, is_pillar, steers: Vec::new(), evades: false, run: None }
+    }
+
+    /// Works out an evader's run. Until then they are taken to go straight.
+    pub fn find_way(&mut self, scenery: &Scenery) {
+        if let (true, Gait::Path { points, speed, .. }) = (self.evades, &self.gait) {
+            let steers: Vec<_> =
+                self.steers.iter().map(|&(at, [_, to])| (at - self.at, to)).collect();
+            self.run = Some(Run::plan(points, &steers, *speed, scenery));
+        }
     }
 
     /// Theirs on a path, m/s.
@@ -47,6 +60,7 @@ impl Walker {
         let elapsed = Some(time - self.at).filter(|&elapsed| elapsed >= 0.0)?;
         let steers = &self.steers[..self.steers.partition_point(|steer| steer.0 <= time)];
         let Motion { position, velocity } = match &self.gait {
+            _ if let Some(run) = &self.run => run.motion(elapsed),
             Gait::Path { speed, .. } if let Some((since, leg)) = steers.last() => {
                 along(leg, *speed, false, time - since)
             }

@@ -1,8 +1,8 @@
 //! The runtime and the shipped model weigh more than all the rest of the page, and most flights need
 //! neither. So they are a module of their own, which `jink-wasm` calls through JavaScript.
 
-use jink_core::{Class, Detector, Image};
-use jink_inference::{Options, Yolo};
+use jink_core::{Class, Detector, Image, Policy, PolicyKind};
+use jink_inference::{Options, Yolo, Yopo};
 use wasm_bindgen::prelude::*;
 
 /// A YOLO model.
@@ -37,5 +37,24 @@ impl Network {
             ]
         });
         Ok(numbers.collect())
+    }
+}
+
+/// One of the networks that `yopo` flies by.
+#[wasm_bindgen]
+pub struct Instinct(Yopo);
+
+#[wasm_bindgen]
+impl Instinct {
+    /// From the bytes of an ONNX file. Jink's own are files beside the page, fetched only when flown.
+    #[wasm_bindgen(constructor)]
+    pub fn new(onnx: &[u8], tracks: bool) -> Result<Instinct, JsError> {
+        let kind = if tracks { PolicyKind::Tracking } else { PolicyKind::Navigation };
+        Ok(Self(Yopo::load(onnx, kind, &Options::default())?))
+    }
+
+    /// The outputs of each cell.
+    pub fn propose(&mut self, panorama: &[u8], states: &[f32]) -> Result<Vec<f32>, String> {
+        self.0.propose(panorama, states)
     }
 }

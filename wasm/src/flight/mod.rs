@@ -13,7 +13,7 @@ use jink_core::Drawing;
 use jink_formats::TraceWriter;
 use jink_sim::{Exchange, Inquest, Scenario, Simulation};
 use js_sys::Map;
-use network::Network;
+use network::{Instinct, Network};
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 use world::World;
@@ -48,16 +48,28 @@ impl Script {
         self.0.needs_network().then_some(self.0.pilot.balls.min_score as f32)
     }
 
-    /// That network's path, unless it is Jink's own.
+    /// If its method flies by a network: `navigation` or `tracking`.
+    pub fn policy(&self) -> Option<String> {
+        self.0.pilot.policy().map(|kind| kind.name().into())
+    }
+
+    /// Either network's path, unless it is Jink's own.
     pub fn model(&self) -> Option<String> {
         self.0.model().map(|(name, _)| name.into())
     }
 
     /// Sets it up at time zero.
-    pub fn fly(self, network: Option<Network>) -> Result<Flight, JsError> {
+    pub fn fly(
+        self,
+        network: Option<Network>,
+        policy: Option<Instinct>,
+    ) -> Result<Flight, JsError> {
         let mut simulation = Simulation::new(&self.0)?.with_clock(performance_now);
         if let Some(network) = network {
             simulation = simulation.with_detector(Box::new(network));
+        }
+        if let Some(policy) = policy {
+            simulation = simulation.with_policy(Box::new(policy));
         }
         Ok(Flight {
             scenario: self.0,
@@ -176,7 +188,7 @@ impl Flight {
         let (simulation, gauges, mut cycle) = (&mut self.simulation, &mut self.gauges, None);
         self.inquest.watch(simulation);
         simulation.step_watched(&mut |exchange| {
-            if let Exchange::Step(time, _) = exchange {
+            if let Exchange::Step(time, ..) = exchange {
                 cycle = Some(time);
             }
         });

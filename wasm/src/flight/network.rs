@@ -1,6 +1,6 @@
-//! The detector, which is in another WebAssembly module: `jink-wasm-network`.
+//! The detector and the policy, which are in another WebAssembly module: `jink-wasm-network`.
 
-use jink_core::{Class, Detector, Image, ImageBox};
+use jink_core::{Class, Detector, Image, ImageBox, Policy};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -13,6 +13,21 @@ extern "C" {
 
     #[wasm_bindgen(method, catch, js_name = detect)]
     fn find(this: &Network, width: usize, height: usize, rgb: &[u8]) -> Result<Vec<f32>, JsValue>;
+
+    /// That module's `Instinct`.
+    #[wasm_bindgen(
+        typescript_type = "{ propose(panorama: Uint8Array, states: Float32Array): Float32Array }"
+    )]
+    pub type Instinct;
+
+    #[wasm_bindgen(method, catch, js_name = propose)]
+    fn ask(this: &Instinct, panorama: &[u8], states: &[f32]) -> Result<Vec<f32>, JsValue>;
+}
+
+impl Policy for Instinct {
+    fn propose(&mut self, panorama: &[u8], states: &[f32]) -> Result<Vec<f32>, String> {
+        self.ask(panorama, states).map_err(|error| error.as_string().unwrap_or_default())
+    }
 }
 
 impl Detector for Network {

@@ -137,10 +137,15 @@ impl InputDecoder {
             Topic::Obstacles => from_slice(bytes).map(|json::Obstacles { time, points }| {
                 Input::Obstacles { time, points: points.into_iter().map(Into::into).collect() }
             })?,
-            Topic::Step => from_slice(bytes).map(|json::Step { time, setpoint }| Input::Step {
-                time,
-                setpoint: setpoint.and_then(json::Demand::setpoint),
-            })?,
+            Topic::Step => {
+                from_slice(bytes).map(|json::Step { time, setpoint, network, network_error }| {
+                    Input::Step {
+                        time,
+                        setpoint: setpoint.and_then(json::Demand::setpoint),
+                        answer: network.map(Ok).or(network_error.map(Err)),
+                    }
+                })?
+            }
             Topic::Frame => Input::Frame(Arc::new(
                 from_slice::<json::FrameInfo>(bytes)?
                     .with_images(take(&mut self.depth), take(&mut self.colour)),

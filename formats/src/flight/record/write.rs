@@ -116,9 +116,13 @@ impl<W: Write> RecordWriter<W> {
                     points: points.iter().map(|&point| point.into()).collect(),
                 }),
             ),
-            Input::Step { time, setpoint } => {
+            Input::Step { time, setpoint, ref answer } => {
+                let (network, network_error) = match answer.clone() {
+                    Some(Ok(outputs)) => (Some(outputs), None),
+                    failed => (None, failed.and_then(Result::err)),
+                };
                 let setpoint = setpoint.map(|setpoint| Command::Follow(setpoint).into());
-                (Topic::Step, json::exact(&json::Step { time, setpoint }))
+                (Topic::Step, json::exact(&json::Step { time, setpoint, network, network_error }))
             }
             Input::Frame(ref capture) => {
                 let stamp = self.nanoseconds(capture.time);

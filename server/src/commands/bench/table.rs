@@ -50,6 +50,16 @@ impl Row<'_> {
                 ),
                 ("collisions", summary.collisions.to_string()),
             ]),
+            "forest" => columns.extend([
+                ("collisions", summary.collisions.to_string()),
+                ("top m/s", optional(summary.top_speed, 1)),
+                ("error m/s²", optional(summary.acceleration_error, 2)),
+            ]),
+            "follow" => columns.extend([
+                ("collisions", summary.collisions.to_string()),
+                ("lost", summary.losses.to_string()),
+                ("on target", optional(summary.on_target.map(|share| 100.0 * share), 1) + "%"),
+            ]),
             _ => columns.push((
                 "paper",
                 self.paper.map_or("-".into(), |rate| format!("{:.0}%", 100.0 * rate)),
@@ -78,9 +88,9 @@ pub fn print(out: &mut impl Write, rows: &[Row], starts_group: bool) -> io::Resu
             writeln!(out)?;
         }
         write!(out, "{:<30}  {:<8}", if index == 0 { row.cell } else { "" }, row.method)?;
-        columns
-            .iter()
-            .try_for_each(|(heading, entry)| write!(out, "  {entry:>0$}", heading.len()))?;
+        columns.iter().try_for_each(|(heading, entry)| {
+            write!(out, "  {entry:>0$}", heading.chars().count())
+        })?;
         writeln!(out)?;
     }
     Ok(())

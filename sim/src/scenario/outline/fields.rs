@@ -102,6 +102,7 @@ pub fn fields() -> BTreeMap<&'static str, Vec<Field>> {
                 at("When they appear."),
                 slider("speed", "m/s", [0.0, 8.0], "How fast they go."),
                 plain("repeat", "", "Walk back and forth."),
+                plain("evade", "", "Start from rest, and run round what is in the way."),
                 plain("path", "m", "Points on the ground."),
                 plain("steer", "", "When they leave the path, and for where."),
                 plain("recording", "", "The file that they follow."),

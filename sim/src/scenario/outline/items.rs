@@ -146,6 +146,7 @@ fn walker(walker: &Walker, section: &Section) -> Result<Values> {
             ("path", points(path.iter().copied(), 2)),
             ("speed", Value::Number(*speed)),
             ("repeat", Value::Flag(*repeat)),
+            ("evade", Value::Flag(walker.evades)),
         ],
         Gait::Recorded(_) => vec![word(section, "recording")?],
     };

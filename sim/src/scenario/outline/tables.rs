@@ -35,7 +35,7 @@ struct Number {
     value: f64,
 }
 
-const TOP: [Setting; 2] = [
+const TOP: [Setting; 3] = [
     Setting::declare(
         "duration",
         "s",
@@ -49,6 +49,13 @@ const TOP: [Setting; 2] = [
         [0.0, 0.0, 1e15],
         true,
         "Seeds the noise, and forests that have no seed.",
+    ),
+    Setting::declare(
+        "thrust_error",
+        "",
+        [0.0, -0.5, 0.5],
+        false,
+        "The share by which the motors give more than the pilot expects.",
     ),
 ];
 
@@ -81,9 +88,10 @@ pub(super) fn of(scenario: &Scenario, top: &Section) -> Result<Vec<Table>> {
         named("gaze", Gaze::NAMED, scenario.gaze()),
     ];
     let is_catch = pilot.task == Task::Catch;
-    choices.extend(has_camera.then(|| named("detector", DetectorKind::NAMED, pilot.detector)));
+    let has_pipeline = has_camera && pilot.policy().is_none();
+    choices.extend(has_pipeline.then(|| named("detector", DetectorKind::NAMED, pilot.detector)));
     choices.extend(is_catch.then(|| named("predictor", Predictor::NAMED, pilot.predictor)));
-    let own = TOP.into_iter().zip([scenario.duration, scenario.seed as f64]);
+    let own = TOP.into_iter().zip([scenario.duration, scenario.seed as f64, scenario.thrust_error]);
 
     let mut tables = vec![
         table(
@@ -124,11 +132,11 @@ pub(super) fn of(scenario: &Scenario, top: &Section) -> Result<Vec<Table>> {
             numbers(&scenario.camera),
         ),
         table("pilot.tracker", "Tracker", true, Vec::new(), numbers(&pilot.tracker)),
-        table("pilot.balls", "Finding balls", has_camera, Vec::new(), numbers(&pilot.balls)),
+        table("pilot.balls", "Finding balls", has_pipeline, Vec::new(), numbers(&pilot.balls)),
         table(
             "pilot.cloud",
             "Finding people and trees",
-            has_camera,
+            has_pipeline,
             Vec::new(),
             numbers(&pilot.cloud),
         ),

@@ -1,38 +1,20 @@
-//! `jink dataset`.
+//! Pictures of tennis balls, with labels in YOLO's format.
 
+use super::Args;
 use crate::files::create_empty_folder;
 use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 use jink_sim::Picture;
 use rayon::prelude::*;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-#[derive(clap::Args)]
-pub struct Args {
-    /// What to render
-    #[arg(value_parser = ["tennis"])]
-    kind: String,
-    /// Where to write `images` and `labels`, in YOLO's format. It must be new or empty
-    folder: PathBuf,
-    /// How many images
-    #[arg(long, value_name = "N", default_value_t = 1000)]
-    count: u32,
-    /// The number of the first image
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u32,
-}
-
-pub fn run(args: &Args) -> Result<()> {
+pub fn render(args: &Args, progress: &ProgressBar) -> Result<()> {
     create_empty_folder(&args.folder, &["images", "labels"])?;
-    let progress = ProgressBar::new(args.count.into());
     (0..args.count).into_par_iter().try_for_each(|index| {
         progress.inc(1);
         write(&args.folder, u64::from(args.seed) + u64::from(index))
-    })?;
-    progress.finish_and_clear();
-    eprintln!("wrote {} images to {}", args.count, args.folder.display());
-    Ok(())
+    })
 }
 
 fn write(folder: &Path, number: u64) -> Result<()> {

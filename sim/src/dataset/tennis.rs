@@ -1,5 +1,6 @@
 //! Labelled pictures of tennis balls, to train a detector on.
 
+use super::FIRST_WORLD;
 use crate::Scenario;
 use crate::camera::{Camera, CameraSettings, Guise, Shot, Subject};
 use crate::random::{Random, Stream};
@@ -7,9 +8,6 @@ use crate::scenario::Obstacle;
 use crate::world::{BallKind, Forest, Motion, Solid, WALKER_HEIGHT};
 use jink_core::{ImageBox, Odometry, Quat, Vec3};
 use std::f64::consts::PI;
-
-/// Training worlds are seeded from here up, far from the seeds that are tuned and reported on.
-const FIRST_WORLD: u64 = 1 << 48;
 
 /// A colour image, and where the tennis balls are in it.
 #[derive(Clone, Debug, PartialEq)]

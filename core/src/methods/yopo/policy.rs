@@ -1,0 +1,39 @@
+//! The network behind `yopo`, which the caller lends.
+
+use alloc::{string::String, vec::Vec};
+
+/// Runs one of `yopo`'s networks. `jink-inference` has one that runs them as ONNX, and
+/// `docs/methods/yopo.md` says what the numbers mean.
+pub trait Policy: Send {
+    /// Takes a panorama of 4 x 96 x 160 bytes and 12 numbers for each of the 15 cells. Gives 10 numbers
+    /// for each cell, or 14 if it tracks. An error should say what went wrong.
+    fn propose(&mut self, panorama: &[u8], states: &[f32]) -> Result<Vec<f32>, String>;
+}
+
+/// Which of the two networks a task needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PolicyKind {
+    /// It flies to a goal.
+    Navigation,
+    /// It finds a person too.
+    Tracking,
+}
+
+impl PolicyKind {
+    /// `navigation` or `tracking`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Navigation => "navigation",
+            Self::Tracking => "tracking",
+        }
+    }
+
+    /// How many numbers it gives for each cell.
+    pub fn outputs(self) -> usize {
+        match self {
+            Self::Navigation => 10,
+            Self::Tracking => 14,
+        }
+    }
+}

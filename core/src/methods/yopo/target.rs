@@ -1,0 +1,187 @@
+//! Where the person is: a constant-velocity Kalman filter that takes only the reports that fit it.
+//!
+//! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker", section III-C.2 and Eq. 10.
+
+use super::YopoSettings;
+use crate::math::{Vec3, lag_share, sqrt, square};
+use crate::planning::Kinematics;
+use nalgebra::{Matrix2, Vector2};
+
+/// Someone is believed in after this many frames, with no longer gap than this, s.
+const CONFIRMATIONS: u32 = 3;
+const DOUBT: f64 = 0.21;
+/// Of someone who has just been seen (1 σ), m/s.
+const UNKNOWN_SPEED: f64 = 3.0;
+
+/// Their change of speed is smoothed over this long (s), and this much of it is noise (m/s²).
+const SMOOTHING: f64 = 0.15;
+const JITTER: f64 = 0.7;
+/// Someone who is speeding up is expected to go on doing so for this long, s.
+const SPURT: f64 = 0.5;
+
+/// How someone is expected to go on. The filter knows no acceleration, but a vehicle that waits for
+/// their speed to have changed can neither keep up nor stop in time.
+#[derive(Clone, Copy)]
+pub(super) struct Prospect {
+    pub now: Kinematics,
+    /// Along their way, m/s².
+    gain: f64,
+}
+
+impl Prospect {
+    pub fn after(&self, elapsed: f64) -> Kinematics {
+        let (way, speed) =
+            (self.now.velocity.try_normalize(1e-9).unwrap_or_default(), self.now.velocity.norm());
+        let lasts = elapsed.min(if self.gain < 0.0 { speed / -self.gain } else { SPURT });
+        let changed = Kinematics { acceleration: way * self.gain, ..self.now }.after(lasts);
+        Kinematics { acceleration: Vec3::zeros(), ..changed }.after(elapsed - lasts)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Belief {
+    time: f64,
+    /// How long it has been carried on without a report, s.
+    age: f64,
+    motion: Kinematics,
+    /// Between position and velocity along any one axis.
+    covariance: Matrix2<f64>,
+}
+
+impl Belief {
+    fn at(&self, time: f64, agility: f64) -> Self {
+        let t = time - self.time;
+        let transition = Matrix2::new(1.0, t, 0.0, 1.0);
+        let noise = Matrix2::new(t * t / 3.0, t / 2.0, t / 2.0, 1.0) * (t.abs() * agility);
+        let covariance = transition * self.covariance * transition.transpose() + noise;
+        Self { time, age: t, motion: self.motion.after(t), covariance }
+    }
+
+    fn gain(&self, noise: f64) -> Vector2<f64> {
+        self.covariance.column(0) / (self.covariance.m11 + square(noise))
+    }
+
+    /// How far `report` would move the position, if that is little enough. Someone who has been
+    /// hidden may be farther from where they were expected.
+    fn inconsistency(&self, report: Vec3, settings: &YopoSettings) -> Option<f64> {
+        let shift = (report - self.motion.position).norm() * self.gain(settings.target_noise).x;
+        (shift < settings.gate + 2.0 * sqrt(self.covariance.m11) + UNKNOWN_SPEED * self.age)
+            .then_some(shift)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Target {
+    /// As of the last report that was taken.
+    belief: Option<Belief>,
+    reports: u32,
+    /// How fast their speed is falling, m/s².
+    slowing: f64,
+    /// Where they were last believed to be, once they have been lost.
+    pub lost_at: Option<Kinematics>,
+}
+
+impl Target {
+    /// Takes the most consistent of one frame's `reports`. With nobody in mind, it takes the one that
+    /// is nearest to where they were lost, or else to the `vehicle`.
+    pub fn update(
+        &mut self,
+        time: f64,
+        reports: impl Iterator<Item = Vec3>,
+        vehicle: Vec3,
+        settings: &YopoSettings,
+    ) {
+        let patience = if self.reports < CONFIRMATIONS { DOUBT } else { settings.coast };
+        if self.belief.is_some_and(|belief| (time - belief.time).abs() > patience) {
+            self.lost_at = self.motion(time, settings).or(self.lost_at);
+            (self.belief, self.reports, self.slowing) = (None, 0, 0.0);
+        }
+        let expected = self.belief.map(|belief| belief.at(time, settings.agility));
+        let near = self.lost_at.map_or(vehicle, |lost| lost.position);
+        let misfit = |report: Vec3| match &expected {
+            Some(expected) => Some((expected.inconsistency(report, settings)?, report)),
+            None => Some(((report - near).norm(), report)),
+        };
+        let Some((_, report)) = reports.filter_map(misfit).min_by(|a, b| a.0.total_cmp(&b.0))
+        else {
+            return;
+        };
+        self.reports = self.reports.saturating_add(1);
+        let Some(mut belief) = expected else {
+            let spread = Vector2::new(settings.target_noise, UNKNOWN_SPEED).map(square);
+            let (motion, covariance) =
+                (Kinematics::at_rest(report), Matrix2::from_diagonal(&spread));
+            return self.belief = Some(Belief { time, age: 0.0, motion, covariance });
+        };
+        let (gain, innovation) =
+            (belief.gain(settings.target_noise), report - belief.motion.position);
+        belief.motion.position += innovation * gain.x;
+        // People keep to the ground, and the height in a report is the least sure part of it.
+        belief.motion.velocity += innovation.xy().push(0.0) * gain.y;
+        belief.covariance -= gain * belief.covariance.row(0);
+        belief.age = 0.0;
+        if let Some(before) = self.belief.replace(belief).filter(|before| before.time < time) {
+            let (elapsed, lost) =
+                (time - before.time, before.motion.velocity.norm() - belief.motion.velocity.norm());
+            self.slowing += (lost / elapsed - self.slowing) * lag_share(elapsed, SMOOTHING);
+        }
+    }
+
+    pub fn prospect(&self, time: f64, settings: &YopoSettings) -> Option<Prospect> {
+        let unseen = time - self.seen_at()?;
+        let measured = self.slowing.clamp(-JITTER, JITTER) - self.slowing;
+        let gain = if unseen > DOUBT {
+            measured.min(0.0) - settings.wariness * (unseen - DOUBT)
+        } else {
+            measured
+        };
+        Some(Prospect { now: self.motion(time, settings)?, gain })
+    }
+
+    /// Whether `report` is of the person who is followed, at the last update.
+    pub fn fits(&self, report: Vec3, settings: &YopoSettings) -> bool {
+        self.belief.is_some_and(|belief| belief.inconsistency(report, settings).is_some())
+    }
+
+    /// Where they are believed to be, if anyone is believed in.
+    pub fn motion(&self, time: f64, settings: &YopoSettings) -> Option<Kinematics> {
+        let belief = self.belief.filter(|_| self.reports >= CONFIRMATIONS)?;
+        Some(belief.motion.after((time - belief.time).min(settings.coast + DOUBT)))
+    }
+
+    /// When a report was last taken.
+    pub fn seen_at(&self) -> Option<f64> {
+        self.belief.map(|belief| belief.time)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Dice;
+
+    fn runner(time: f64) -> Vec3 {
+        Vec3::new(4.0 + 5.0 * time, time, 0.9)
+    }
+
+    #[test]
+    fn it_stays_with_a_runner_through_false_reports_and_a_gap_and_then_gives_up() {
+        let (mut target, mut dice, settings) =
+            (Target::default(), Dice::new(5), YopoSettings::default());
+        for frame in 0..150 {
+            let time = f64::from(frame) / 30.0;
+            let is_visible = !(60..75).contains(&frame) && frame < 100;
+            let seen = is_visible.then(|| runner(time) + dice.vector(0.1));
+            let stranger =
+                (10..100).contains(&frame).then(|| runner(time) - Vec3::new(2.0, 3.0, 0.0));
+            target.update(time, stranger.into_iter().chain(seen), runner(time - 1.0), &settings);
+            let error = target.motion(time, &settings).map(|motion| motion.position - runner(time));
+            match frame {
+                0..2 | 140.. => assert_eq!(error, None),
+                10..110 => assert!(error.unwrap().norm() < 0.4, "{frame}: {error:?}"),
+                _ => {}
+            }
+        }
+        assert!((target.lost_at.unwrap().position - runner(3.3 + settings.coast)).norm() < 1.0);
+    }
+}

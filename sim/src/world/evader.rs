@@ -1,0 +1,184 @@
+//! Someone who runs round the obstacles on their way. They know the whole map, and ignore the vehicle.
+//!
+//! Each stride they try a fan of swerves, within what a sprinter can do, and take the best.
+
+use super::{Motion, Scenery, Solid, WALKER_HEIGHT, WALKER_RADIUS};
+use jink_core::Vec3;
+use std::sync::Arc;
+
+/// Between two decisions, s.
+const STRIDE: f64 = 0.1;
+/// Along their way and across it, m/s².
+const SPEEDING_UP: f64 = 4.0;
+const SLOWING: f64 = 6.0;
+const SWERVING: f64 = 7.0;
+/// The tightest turn at a walk, m.
+const LEAST_RADIUS: f64 = 0.8;
+/// They like this gap to an obstacle, and slow rather than take one under the second, m.
+const ROOM: f64 = 0.7;
+const LEAST_GAP: f64 = 0.12;
+/// A point of their path counts as reached within this, m.
+const NEAR: f64 = 1.0;
+const SAMPLES: u32 = 16;
+/// They give up after this many strides, or this many without getting nearer.
+const MOST_STRIDES: usize = 6000;
+const PATIENCE: u32 = 100;
+
+/// Their place on the ground and their velocity, at each stride.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Run(Arc<[Motion]>);
+
+#[derive(Clone, Copy)]
+struct Runner {
+    place: Vec3,
+    way: Vec3,
+    speed: f64,
+}
+
+impl Runner {
+    /// Goes `length` along an arc.
+    fn advance(&mut self, length: f64, curvature: f64) {
+        let half = length * curvature / 2.0;
+        let turned = |way: Vec3| (way + Vec3::z().cross(&way) * half).normalize();
+        let middle = turned(self.way);
+        (self.place, self.way) = (self.place + middle * length, turned(middle));
+    }
+
+    fn tightest(speed: f64) -> f64 {
+        (SWERVING / (speed * speed)).min(1.0 / LEAST_RADIUS)
+    }
+}
+
+impl Run {
+    /// From the first of `points` to each of the rest. From the time of each of `steers`, they make
+    /// for its point instead.
+    pub fn plan(points: &[Vec3], steers: &[(f64, Vec3)], speed: f64, scenery: &Scenery) -> Self {
+        let (mut goals, mut steers) = (points[1..].to_vec(), steers);
+        goals.reverse();
+        let mut runner = Runner { place: points[0], way: Vec3::x(), speed: 0.0 };
+        let (mut strides, mut nearest, mut stalled) = (Vec::new(), f64::INFINITY, 0);
+        while strides.len() < MOST_STRIDES {
+            let time = strides.len() as f64 * STRIDE;
+            strides.push(Motion { position: runner.place, velocity: runner.way * runner.speed });
+            while let Some(((_, point), later)) =
+                steers.split_first().filter(|next| next.0.0 <= time)
+            {
+                (goals, steers, nearest) = (vec![*point], later, f64::INFINITY);
+            }
+            let distance = goals.last().map_or(0.0, |goal| (goal - runner.place).norm());
+            (nearest, stalled) =
+                if distance < nearest { (distance, 0) } else { (nearest, stalled + 1) };
+            if distance < NEAR || stalled > PATIENCE {
+                (nearest, stalled) = (f64::INFINITY, 0);
+                goals.pop();
+            }
+            if goals.is_empty() && runner.speed == 0.0 {
+                if steers.is_empty() {
+                    break;
+                }
+                continue;
+            }
+            let goal = goals.last().copied().unwrap_or(runner.place + runner.way);
+            if runner.speed == 0.0 {
+                runner.way = (goal - runner.place).try_normalize(1e-9).unwrap_or(runner.way);
+            }
+            let wanted = match goals.len() {
+                0 => 0.0,
+                1 => speed.min((SLOWING * (goal - runner.place).norm()).sqrt()),
+                _ => speed,
+            };
+            stride(&mut runner, goal, wanted, scenery);
+        }
+        Self(strides.into())
+    }
+
+    /// They stand where it ends.
+    pub fn motion(&self, elapsed: f64) -> Motion {
+        let (whole, share) = ((elapsed / STRIDE) as usize, (elapsed / STRIDE).fract());
+        let Some([from, to]) = self.0.get(whole..).and_then(<[Motion]>::first_chunk) else {
+            return Motion { velocity: Vec3::zeros(), ..self.0[self.0.len() - 1] };
+        };
+        let change = to.velocity - from.velocity;
+        let bow = change * (STRIDE * share * (share - 1.0) / 2.0);
+        Motion {
+            position: from.position.lerp(&to.position, share) + bow,
+            velocity: from.velocity + change * share,
+        }
+    }
+}
+
+fn stride(runner: &mut Runner, goal: Vec3, wanted: f64, scenery: &Scenery) {
+    let waist = Vec3::z() * (WALKER_HEIGHT / 2.0);
+    // They plan for the speed that they are getting up to.
+    let pace = runner.speed.max(wanted.min(runner.speed + SPEEDING_UP / 2.0)).max(0.1);
+    let length = (1.1 * pace).max(3.0).min((goal - runner.place).norm().max(pace / 2.0));
+    let is_near = |solid: &&Solid| solid.distance(runner.place + waist) < length + 2.0 * ROOM;
+    let near: Vec<_> = scenery.solids().iter().filter(is_near).collect();
+    let gap_at = |place: Vec3| {
+        let cloud = scenery.distance_to_cloud(place + waist, 2.0 * ROOM);
+        near.iter().map(|solid| solid.distance(place + waist)).fold(cloud, f64::min) - WALKER_RADIUS
+    };
+
+    let try_out = |swerves: [f64; 2]| {
+        let (mut ghost, mut cost, mut is_clear) = (*runner, 0.0, true);
+        for sample in 0..SAMPLES {
+            let swerve = swerves[usize::from(sample >= SAMPLES * 3 / 8)];
+            ghost.advance(length / f64::from(SAMPLES), swerve * Runner::tightest(pace));
+            let (gap, soon) =
+                (gap_at(ghost.place), f64::from(2 * SAMPLES - sample) / f64::from(SAMPLES));
+            let crowding = (1.0 - gap / ROOM).max(0.0);
+            is_clear &= gap > LEAST_GAP;
+            cost += soon * (crowding * crowding + if gap > LEAST_GAP { 0.0 } else { 30.0 });
+            cost += 0.01 * swerve * swerve;
+        }
+        let left = goal - ghost.place;
+        let astray = left.norm().min(1.0)
+            * (1.0 - left.try_normalize(1e-9).map_or(1.0, |way| way.dot(&ghost.way)));
+        (cost + left.norm() + 2.0 * astray, swerves[0], is_clear)
+    };
+    let fan = (-4..=4).flat_map(|first| {
+        (-2..=2).map(move |then| [f64::from(first) / 4.0, f64::from(then) / 2.0])
+    });
+    let (_, swerve, is_clear) =
+        fan.map(try_out).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+
+    // For a goal that is behind them they slow, to turn sooner.
+    let is_behind = (goal - runner.place).dot(&runner.way) < 0.0;
+    let wanted = if is_clear && !is_behind { wanted } else { wanted.min(1.0) };
+    let speed = wanted.clamp(runner.speed - SLOWING * STRIDE, runner.speed + SPEEDING_UP * STRIDE);
+    let before = *runner;
+    runner.advance((runner.speed + speed) / 2.0 * STRIDE, swerve * Runner::tightest(pace));
+    runner.speed = speed;
+    if gap_at(runner.place) < gap_at(before.place).min(0.02) {
+        *runner = Runner { speed: 0.0, ..before };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{NoFiles, Scenario};
+
+    #[test]
+    fn a_sprinter_crosses_dense_forests_untouched_and_hardly_slowed() {
+        let text = "format = 1\nobstacle = [{ shape = 'forest', size = [100, 100] }]";
+        let (mut scenario, mut total) = (Scenario::parse(text, &NoFiles).unwrap(), 0.0);
+        for seed in 0..30 {
+            scenario.seed = seed;
+            let (scenery, goal) = (Scenery::new(&scenario), Vec3::new(30.0, 18.0, 0.0));
+            let run = Run::plan(&[Vec3::zeros(), Vec3::x() * 40.0], &[(3.5, goal)], 7.0, &scenery);
+            let end = run.0.len() as f64 * STRIDE;
+            for time in (0..1000).map(|step| end * f64::from(step) / 1000.0) {
+                let (now, next) = (run.motion(time), run.motion(time + 0.01));
+                assert!(
+                    scenery.distance(now.position + Vec3::z()) > WALKER_RADIUS,
+                    "{seed} {time}"
+                );
+                assert!((next.velocity - now.velocity).norm() < 0.1, "{seed} {time}");
+            }
+            assert!((run.motion(end).position - goal).norm() < 2.0, "{seed}");
+            total += (20..50).map(|stride| run.0[stride].velocity.norm()).sum::<f64>();
+        }
+        assert!(total / 900.0 > 6.8, "{}", total / 900.0);
+    }
+}
