@@ -1,10 +1,11 @@
 import cv2
 import numpy as np
 import pytest
-from jink_train.crops import CENTRES, crop, targets
-from jink_train.labelled import InputError, Labelled, read_folder
-from jink_train.painter import paint
-from jink_train.sizes import CROP, STRIDE
+from jink_train.errors import InputError
+from jink_train.tennis.crops import CENTRES, crop, targets
+from jink_train.tennis.labelled import Labelled, read_folder
+from jink_train.tennis.painter import paint
+from jink_train.tennis.sizes import CROP, STRIDE
 
 
 def test_a_crop_keeps_its_label_on_the_ball():

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def train(folder, *arguments):
-    command = [sys.executable, "-m", "jink_train", "tennis", "--jink", os.environ["JINK"]]
+    command = [sys.executable, "-m", "jink_train", "--jink", os.environ["JINK"], "tennis"]
     environment = {**os.environ, "PYTHONPATH": str(ROOT / "train")}
     done = subprocess.run(
         [*command, "--rendered", "8", *arguments],
@@ -29,7 +29,7 @@ def train(folder, *arguments):
 
 def test_the_shipped_weights_are_the_shipped_model():
     import onnxruntime
-    from jink_train.network import Detector, Network
+    from jink_train.tennis.network import Detector, Network
 
     network, images = Network(), torch.rand(1, 3, 101, 203)
     network.load_state_dict(torch.load(ROOT / "train/weights/tennis.pt"))

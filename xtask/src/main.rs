@@ -20,8 +20,9 @@ Usage: cargo xtask <TASK>
   build          Build the page into web/dist, and both programs into target/release
   site [DIR]     Write the playground as a static site, by default to target/site
   test           Lint, check for bare metal and aarch64, and run the Rust, Python and browser tests
-  train ARGS     Train or fine-tune a model; `train --help` says how
-  test-training  Install PyTorch, and test the training
+  train ARGS     Train or fine-tune a model; `train --help` says how.
+                 With `--processes N` first, torchrun starts one on each of N GPUs
+  test-training  Install PyTorch, and test the training; or only the test files named after it
   real-data DIR  Check against the real throws, photos, frames, models, clouds, logs and .bag in DIR";
 
 /// Every build for the tests names the same packages and targets, or cargo would build shared crates again.
@@ -36,7 +37,7 @@ fn main() -> ExitCode {
         ["site", folder] if !folder.starts_with('-') => page::site(Path::new(folder)),
         ["test"] => test(),
         ["train", ref rest @ ..] => train(rest),
-        ["test-training"] => test_training(),
+        ["test-training", ref files @ ..] => test_training(files),
         ["real-data", folder] => real_data(Path::new(folder)),
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
@@ -195,21 +196,28 @@ fn pytest(python: &Python, build: &str) -> Result<Command> {
 fn train(arguments: &[&str]) -> Result<()> {
     let python = Python::with(&["train"])?;
     build_command()?;
+    let (mut command, arguments) = match arguments {
+        ["--processes", count, rest @ ..] => {
+            let mut torchrun = python.module("torch.distributed.run");
+            torchrun.args(["--nproc-per-node", count, "--module", "jink_train"]);
+            (torchrun, rest)
+        }
+        _ => (python.module("jink_train"), arguments),
+    };
     // The paths in the arguments are from wherever the user is.
-    python
-        .module("jink_train")
-        .current_dir(".")
-        .arg("--jink")
-        .arg(jink("release"))
-        .args(arguments)
-        .run()
+    command.current_dir(".").arg("--jink").arg(jink("release")).args(arguments).run()
 }
 
-fn test_training() -> Result<()> {
+fn test_training(files: &[&str]) -> Result<()> {
     let python = Python::with(&["checks", "train"])?;
-    build_command()?;
+    cargo(&["build"]).args(EVERYTHING).run()?;
+    let mut tests = pytest(&python, "debug")?;
+    if !files.is_empty() {
+        return tests.args(files).run();
+    }
+    // Only now can it check the calls into PyTorch.
     python.module("mypy").run()?;
-    pytest(&python, "release")?.arg("train/tests/test_training.py").run()
+    tests.args(["train/tests/test_training.py", "train/tests/test_yopo.py"]).run()
 }
 
 fn real_data(folder: &Path) -> Result<()> {

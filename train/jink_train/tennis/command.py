@@ -1,51 +1,45 @@
-"""Trains the tennis-ball detector, or fine-tunes it. `cargo xtask train` sets up and runs this."""
+"""Trains the tennis-ball detector, or fine-tunes it."""
 
 import argparse
 import hashlib
 import shutil
 import subprocess
-import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import torch
 
+from ..runs import count
 from .export import export
-from .labelled import InputError, Labelled, read_folder
+from .labelled import Labelled, read_folder
 from .network import Network
 from .training import Schedule, train
 
-SHIPPED_WEIGHTS = Path(__file__).parent.parent / "weights" / "tennis.pt"
+SHIPPED_WEIGHTS = Path(__file__).parents[2] / "weights" / "tennis.pt"
 
 
-def _count(text: str) -> int:
-    if not text.isdecimal() or int(text) == 0:
-        raise argparse.ArgumentTypeError(f"expected a whole number from 1 up, not `{text}`")
-    return int(text)
-
-
-def _arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="cargo xtask train",
+def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
+    parser = add_parser(
+        "tennis",
+        help="the tennis-ball detector",
         description="Trains the tennis-ball detector on generated images. With --data, fine-tunes "
-        "the shipped one on yours. Run the same command again to resume.",
+        "the shipped one on yours.",
     )
     add = parser.add_argument
-    add("model", choices=["tennis"], help="what to train")
     add("--data", type=Path, metavar="DIR", help="your images and labels, in YOLO's format")
     add("--class", type=int, default=0, dest="ball_class", metavar="N", help="the ball's (0)")
     add("--out", type=Path, default=Path("runs/tennis"), metavar="DIR", help="(runs/tennis)")
-    add("--steps", type=_count, metavar="N", help="batches of 64 (48000, or 2000 with --data)")
-    add("--rendered", type=_count, metavar="N", help="simulator images (8000, or 1000 with --data)")
-    add("--seed", type=_count, default=1, metavar="N", help="(1)")
-    add("--jink", default="jink", help=argparse.SUPPRESS)
-    return parser.parse_args()
+    add("--steps", type=count, metavar="N", help="batches of 64 (48000, or 2000 with --data)")
+    add("--rendered", type=count, metavar="N", help="simulator images (8000, or 1000 with --data)")
+    add("--seed", type=count, default=1, metavar="N", help="(1)")
+    parser.set_defaults(run=_run)
 
 
-def _rendered(jink: str, count: int, out: Path) -> list[Labelled]:
-    folder, partial = out / f"rendered-{count}", out / "rendered.partial"
+def _rendered(jink: str, images: int, out: Path) -> list[Labelled]:
+    folder, partial = out / f"rendered-{images}", out / "rendered.partial"
     if not folder.is_dir():
         shutil.rmtree(partial, ignore_errors=True)
-        subprocess.run([jink, "dataset", "tennis", partial, "--count", str(count)], check=True)
+        subprocess.run([jink, "dataset", "tennis", partial, "--count", str(images)], check=True)
         partial.rename(folder)
     return read_folder(folder)
 
@@ -77,19 +71,3 @@ def _run(arguments: argparse.Namespace) -> None:
     torch.save(network.state_dict(), out / "tennis.pt")
     export(network, out / "tennis.onnx")
     print(out / "tennis.onnx")
-
-
-def main() -> int:
-    try:
-        _run(_arguments())
-    except (InputError, OSError, subprocess.CalledProcessError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print("stopped; run the same command again to resume", file=sys.stderr)
-        return 130
-    return 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())

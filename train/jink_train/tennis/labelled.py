@@ -9,16 +9,14 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
+
 Floats = NDArray[np.floating]
 Bytes = NDArray[np.uint8]
 
 IMAGE_SUFFIXES = {".bmp", ".jpeg", ".jpg", ".png", ".webp"}
 LONGEST_SIDE = 960
 """Larger photos are shrunk to this when read, since all are held in memory."""
-
-
-class InputError(Exception):
-    """Something that the user can put right. Its text names the file, the place and the cause."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The loss, and a training loop that can be stopped and started again."""
 
-import math
 import sys
 import time
 from collections.abc import Iterator
@@ -13,8 +12,9 @@ from torch import Tensor
 from torch.nn import functional
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
+from ..runs import Parts, rate_share, resume, save
 from .batches import batches
-from .labelled import Bytes, Floats, InputError, Labelled
+from .labelled import Bytes, Floats, Labelled
 from .network import Network
 
 REPORT_EVERY = 250
@@ -30,8 +30,7 @@ class Schedule:
     """Crops are laid side by side in squares of this many a side."""
 
     def rate_at(self, step: int) -> float:
-        warming = min(1.0, (step + 1) / (0.02 * self.steps))
-        return self.learning_rate * warming * (1 + math.cos(math.pi * step / self.steps)) / 2
+        return self.learning_rate * rate_share(step, self.steps)
 
 
 @dataclass
@@ -75,7 +74,8 @@ def train(
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
     network.to(device, memory_format=torch.channels_last).train()  # type: ignore[call-overload]
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.02)
-    first = _resume(checkpoint, schedule, network, optimiser) if checkpoint.exists() else 0
+    state: Parts = {"network": network, "optimiser": optimiser}
+    first = resume(checkpoint, state, schedule.steps)
 
     # Making a batch takes about as long as learning from one, so they get half the cores each.
     workers = max(1, CORES // 2)
@@ -106,20 +106,5 @@ def train(
                 file=sys.stderr,
             )
             recent.clear()
-            state = {"network": network.state_dict(), "optimiser": optimiser.state_dict()}
-            # Written aside first, so that being stopped now cannot spoil the last checkpoint.
-            partial = checkpoint.with_suffix(".partial")
-            torch.save({**state, "step": done, "steps": schedule.steps}, partial)
-            partial.replace(checkpoint)
+            save(checkpoint, state, done)
     network.cpu().eval()
-
-
-def _resume(path: Path, schedule: Schedule, network: Network, optimiser: torch.optim.AdamW) -> int:
-    try:
-        state = torch.load(path, map_location="cpu")
-        network.load_state_dict(state["network"])
-        optimiser.load_state_dict(state["optimiser"])
-    except Exception as error:
-        raise InputError(f"{path}: cannot resume from this; delete it to start again") from error
-    print(f"resuming from step {state['step']} of {schedule.steps}, in {path}", file=sys.stderr)
-    return int(state["step"])
