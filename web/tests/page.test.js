@@ -57,7 +57,7 @@ test("every example gives the same bits in Chromium as natively", async (t) => {
     assert.equal(shown.outcome, native.outcome, name);
     assert.ok(shown.text.endsWith(native.failure?.sentence ?? ""), name);
     // A network's sums are rounded differently by different vector instructions.
-    if (!text.includes('detector = "yolo"')) assert.equal(shown.digest, native.digest, name);
+    if (!/"yo[lp]o"/.test(text)) assert.equal(shown.digest, native.digest, name);
   }
   assert.ok(scenarios.length >= 7);
 });

@@ -1,7 +1,7 @@
 /**
- * Times the page in Chromium: its first load, an edit, a frame, and a flight by camera.
+ * Times the page in Chromium: its first load, an edit, a frame, and flights by camera.
  *
- *     JINK=../target/release/jink JINK_CHROMIUM=/usr/bin/chromium node tests/speed.js [load] [edit] [frame] [camera]
+ *     JINK=../target/release/jink JINK_CHROMIUM=/usr/bin/chromium node tests/speed.js [load] [edit] [frame] [camera] [yopo]
  */
 
 import { readdirSync, readFileSync } from "node:fs";
@@ -148,18 +148,21 @@ async function frame() {
   }
 }
 
-/** From choosing a scenario that runs the network until its verdict shows. */
+/** The seconds from choosing an example until its verdict shows, and those that it lasts. */
+async function timedFlight(page, name) {
+  const began = performance.now();
+  await page.getByLabel("Scenario").selectOption(name);
+  await page.getByLabel("Pause").click();
+  await flown(page);
+  const wall = (performance.now() - began) / 1000;
+  return [wall, Number(await page.getByLabel("Time").getAttribute("max"))];
+}
+
+/** A flight that runs the detector. */
 async function camera() {
   for (let round = 0; round < 3; round++) {
     const page = await open();
-    const began = performance.now();
-    await page.getByLabel("Scenario").selectOption("camera.toml");
-    await page.getByLabel("Pause").click();
-    await flown(page);
-    const [wall, length] = [
-      (performance.now() - began) / 1000,
-      Number(await page.getByLabel("Time").getAttribute("max")),
-    ];
+    const [wall, length] = await timedFlight(page, "camera.toml");
     console.log(
       `camera: ${length} s in ${wall.toFixed(1)} s, ${(length / wall).toFixed(1)} times real time`,
     );
@@ -167,9 +170,29 @@ async function camera() {
   }
 }
 
+/** What `yopo` takes for a frame, and whether a whole flight keeps up with its 30 Hz camera. */
+async function yopo() {
+  for (const name of ["yopo-forest.toml", "yopo-follow.toml"]) {
+    const page = await open();
+    const [wall, length] = await timedFlight(page, name);
+    const plans = [];
+    for (let tenths = 5; tenths < 10 * length; tenths += 2) {
+      await page.getByLabel("Time", { exact: true }).fill(`${tenths / 10}`);
+      await page.evaluate(() => new Promise(requestAnimationFrame));
+      const parts = await page.locator(".findings dd").last().textContent();
+      plans.push(parts.match(/[\d.]+/g).reduce((sum, part) => sum + Number(part), 0));
+    }
+    const median = plans.toSorted((a, b) => a - b)[plans.length >> 1].toFixed(1);
+    console.log(
+      `yopo, ${name}: ${median} ms a frame; ${((30 * length) / wall).toFixed(0)} frames a second with the simulator`,
+    );
+    await page.close();
+  }
+}
+
 try {
   const chosen = process.argv.slice(2);
-  for (const part of [load, edit, frame, camera])
+  for (const part of [load, edit, frame, camera, yopo])
     if (chosen.length === 0 || chosen.includes(part.name)) await part();
 } finally {
   await browser.close();

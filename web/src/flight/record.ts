@@ -148,14 +148,18 @@ export class FlightRecord {
 
   /** Only the past counts, so that a new throw does not jolt the camera. */
   private focusAt(time: number, goal: Vec3): Vec3 {
-    const SPAN = 1.2;
-    let [sum, total]: [Vec3, number] = [[0, 0, 0], 0];
+    const [SPAN, BRISK] = [1.2, 2.5];
+    let [sum, pace, total]: [Vec3, Vec3, number] = [[0, 0, 0], [0, 0, 0], 0];
     for (const frame of this.frames.slice(this.indexAt(time - SPAN), this.indexAt(time) + 1)) {
       const weight = Math.sin(Math.PI * clamp((time - frame.time) / SPAN, 0, 1)) ** 2 + 1e-9;
       sum = add(sum, scale(frame.bodies[0].position, weight));
+      pace = add(pace, scale(frame.snapshot.velocity, weight));
       total += weight;
     }
-    const smoothed = scale(sum, 1 / total);
+    // Smoothing trails the vehicle, which at speed would leave its plan out of the picture.
+    const speed = Math.hypot(pace[0], pace[1]) / total;
+    const lead = speed > BRISK ? SPAN * 0.9 * (1 - BRISK / speed) : 0;
+    const smoothed = scale(add(sum, scale([pace[0], pace[1], 0], lead)), 1 / total);
     // A catcher stays where it is, and its balls come from ahead.
     if (this.world.task === "catch") return add(smoothed, [LOOK_AHEAD / 2, 0, 0]);
     const [east, north] = subtract(goal, smoothed);

@@ -69,11 +69,20 @@ export interface Images {
 }
 
 /** What the pilot made of a frame. Boxes and windows are in pixels. */
+export interface GridCell {
+  corners: [number, number][];
+  cost: number | null;
+  objectness: number | null;
+  is_flown: boolean;
+}
+
 export interface Sight {
   time: number;
   boxes: { class: string; score: number; x: number; y: number; width: number; height: number }[];
   clusters: { track: number; is_moving: boolean; window: [number, number, number, number] }[];
   moving: { id: number; is_ball: boolean; pixel: [number, number] | null }[];
+  /** The cells of a network that flies. */
+  grid?: GridCell[];
   was_turning: boolean;
   timings: Record<"detect_ms" | "filter_ms" | "cluster_ms" | "track_ms" | "map_ms", number>;
 }
@@ -106,7 +115,8 @@ export type Action =
   | "braking"
   | "watching"
   | "catching"
-  | "declining";
+  | "declining"
+  | "searching";
 
 export interface Snapshot {
   position: Vec3;
@@ -138,7 +148,11 @@ export interface Drawing {
     | "field"
     | "freshness"
     | "ball_path"
-    | "reachable";
+    | "reachable"
+    | "cheap"
+    | "fair"
+    | "risky"
+    | "costly";
   /** Six numbers for each segment. */
   segments: Float32Array;
 }

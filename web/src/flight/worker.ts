@@ -2,7 +2,7 @@
 
 import type { Batch as Packed, Flight } from "../../pkg/jink_wasm.js";
 import { initSync, Script } from "../../pkg/jink_wasm.js";
-import { networkFor } from "./network";
+import { instinctFor, networkFor } from "./network";
 import type { Anatomy, Batch, Job, News, Order, Report, Source, World } from "./types";
 import { messageOf } from "./types";
 
@@ -66,9 +66,10 @@ async function work(
 
 async function begin(source: Source): Promise<Flight> {
   const script = new Script(source.text, source.files as Map<string, Uint8Array>);
-  const minScore = script.minScore();
+  const [minScore, policy, model] = [script.minScore(), script.policy(), script.model()];
   return script.fly(
-    minScore === undefined ? undefined : await networkFor(source, script.model(), minScore),
+    minScore === undefined ? undefined : await networkFor(source, model, minScore),
+    policy === undefined ? undefined : await instinctFor(source, model, policy),
   );
 }
 

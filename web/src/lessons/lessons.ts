@@ -170,20 +170,25 @@ export const LESSONS: Lesson[] = [
       layers: ["plan"],
     },
     {
-      text: "The usual way is a chain. Track the runner, predict them, put a goal 4 m behind, then search and optimise a way there. That chain is what flies here.",
-      layers: ["tracks", "predictions", "corridor", "plan"],
+      text: "The usual way is a chain: detect, map, predict, search, optimise. Here one network does it all. It cuts the image into 15 cells, and each says how sure it is of a person.",
+      layers: ["tracks", "view"],
       pauseAt: 3,
     },
     {
-      text: "Each link adds delay, and the prediction is only a straight line.",
-      layers: ["predictions", "plan"],
+      text: "Each cell also proposes a trajectory and guesses its cost. The cheapest is flown until the next frame. There is no map.",
+      layers: ["proposals", "plan", "tracks"],
+      pauseAt: 3,
+    },
+    {
+      text: "No pilot taught it. In training, each trajectory was charged for jerk, for nearing a tree and for missing its goal.",
+      layers: ["proposals", "plan", "tracks"],
       playFrom: 3,
       task: {
         prompt: "Click far to one side of the runner, to make them turn sharply.",
         tool: "steer",
         isDone: ({ items }) => items.some(({ values }) => values.steer),
         moral:
-          "The plan swings round only after the runner has turned. The paper shortens the chain to one network, from pixels to attitude. Jink does not have that network yet.",
+          "The nose stays on the runner, so the cells turn with them. The network knows only what is in this frame, and nothing checks its choice.",
       },
     },
   ]),

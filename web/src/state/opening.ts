@@ -41,7 +41,7 @@ function attach(playground: Playground, files: Named[]): void {
   const [model] = named(/\.onnx$/i);
   const stranger = named(/^/).find((name) => ![...clouds, ...throws, model].includes(name));
   if (stranger !== undefined) {
-    playground.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply), YOLO models (.onnx) and flights (.mcap, .ulg, .tlog)`;
+    playground.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply), models (.onnx) and flights (.mcap, .ulg, .tlog)`;
     return;
   }
   const { source, fault } = playground;

@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import { Viewfinder } from "../../pkg/jink_wasm.js";
 import type { Moment } from "../flight/record";
-import type { CameraInfo, Images, Sight, Source } from "../flight/types";
+import type { CameraInfo, Images, Sight, Snapshot, Source } from "../flight/types";
 import type { Tunable } from "../state/playground";
 import type { ImageKind } from "../views/images";
 import { DEEPEST, paintImage } from "../views/images";
@@ -47,25 +47,36 @@ export function CameraStrip({ source, camera, moment, palette, tunable }: Props)
     [viewfinder, shot?.time],
   );
   const picture = { images, sight: snapshot.sight, palette, camera };
+  const isNetwork = moment.world.method === "yopo";
 
   return (
     <section class="camera" aria-label="The camera">
       <Picture kind="colour" {...picture}>
-        Colour<span>; white is the detector's, and orange is moving</span>
+        Colour
+        <span>
+          {isNetwork
+            ? moment.world.task === "follow"
+              ? "; orange is how sure a cell is of a person"
+              : "; this network uses depth alone"
+            : "; white is the detector's, and orange is moving"}
+        </span>
       </Picture>
       <Picture kind="depth" {...picture}>
-        Depth: 0 <i class="ramp" /> {DEEPEST} m<span>; black has no reading</span>
+        Depth: 0 <i class="ramp" /> {DEEPEST} m
+        <span>; {isNetwork ? "numbers are expected costs" : "black has no reading"}</span>
       </Picture>
       <div class="findings">
-        <div class="field">
-          <span class="caption">Detector</span>
-          <Choice
-            label="Detector"
-            value={camera.detector}
-            options={DETECTORS}
-            onChange={(detector) => tunable.tune({ table: "pilot", key: "detector" }, detector)}
-          />
-        </div>
+        {!isNetwork && (
+          <div class="field">
+            <span class="caption">Detector</span>
+            <Choice
+              label="Detector"
+              value={camera.detector}
+              options={DETECTORS}
+              onChange={(detector) => tunable.tune({ table: "pilot", key: "detector" }, detector)}
+            />
+          </div>
+        )}
         <div class="field">
           <span class="caption">Gaze</span>
           <Choice
@@ -75,11 +86,13 @@ export function CameraStrip({ source, camera, moment, palette, tunable }: Props)
             onChange={(gaze) => tunable.tune({ table: "pilot", key: "gaze" }, gaze)}
           />
         </div>
-        {snapshot.sight ? (
-          <Findings sight={snapshot.sight} time={moment.time} />
-        ) : (
-          <p>No frame has arrived yet.</p>
-        )}
+        {!snapshot.sight && <p>No frame has arrived yet.</p>}
+        {snapshot.sight &&
+          (isNetwork ? (
+            <Choices sight={snapshot.sight} timings={snapshot.timings} time={moment.time} />
+          ) : (
+            <Findings sight={snapshot.sight} time={moment.time} />
+          ))}
       </div>
     </section>
   );
@@ -130,6 +143,44 @@ function Findings({ sight, time }: { sight: Sight; time: number }): JSX.Element 
       <dt>Took</dt>
       <dd>
         {detect_ms.toFixed(1)} ms to detect, {rest.toFixed(1)} ms for the rest
+      </dd>
+    </dl>
+  );
+}
+
+/** What a network that flies made of the frame. */
+function Choices({
+  sight,
+  timings,
+  time,
+}: {
+  sight: Sight;
+  timings: Snapshot["timings"];
+  time: number;
+}): JSX.Element {
+  const { grid = [] } = sight;
+  const cost = grid.find(({ is_flown }) => is_flown)?.cost;
+  const surest = Math.max(...grid.map(({ objectness }) => objectness ?? -1));
+  return (
+    <dl>
+      <dt>Flying</dt>
+      <dd>
+        {typeof cost === "number"
+          ? `The framed cell, at a cost of ${cost.toFixed(1)}`
+          : "No cell: it is stopping or hovering"}
+      </dd>
+      {surest >= 0 && (
+        <>
+          <dt>A person</dt>
+          <dd>{(100 * surest).toFixed(0)}% in the surest cell</dd>
+        </>
+      )}
+      <dt>Age</dt>
+      <dd>{(1000 * (time - sight.time)).toFixed(0)} ms</dd>
+      <dt>Took</dt>
+      <dd>
+        {timings.corridor_ms.toFixed(1)} ms to resample, {timings.search_ms.toFixed(1)} ms in the
+        network
       </dd>
     </dl>
   );

@@ -1,6 +1,6 @@
 /** Paints a camera's two images, with what the pilot found in them. */
 
-import type { Images, Sight } from "../flight/types";
+import type { GridCell, Images, Sight } from "../flight/types";
 import type { Palette } from "./palette";
 import { toCss } from "./palette";
 
@@ -47,6 +47,7 @@ export function paintImage(
     context.fillText(label, textX, textY);
   };
   const moving = toCss(palette.track);
+  for (const cell of sight.grid ?? []) paintCell(context, kind, cell, scale, moving);
   // Litter gives many weak boxes, so each is as strong as its score, and only a track has a label.
   for (const { x, y, width, height, score } of sight.boxes) {
     context.globalAlpha = score;
@@ -60,6 +61,37 @@ export function paintImage(
   for (const { id, is_ball, pixel } of sight.moving) {
     if (is_ball && pixel) mark([...pixel, ...pixel], moving, `track ${id}`, 2 * LEAST_BOX);
   }
+}
+
+/** On the colour image a cell is as orange as its objectness. On the depth image it shows its cost. */
+function paintCell(
+  context: CanvasRenderingContext2D,
+  kind: ImageKind,
+  { corners, cost, objectness, is_flown }: GridCell,
+  scale: number,
+  tint: string,
+): void {
+  const outline = new Path2D();
+  for (const [x, y] of corners) outline.lineTo(x * scale, y * scale);
+  outline.closePath();
+  context.save();
+  const isFlown = is_flown && kind === "depth";
+  Object.assign(context, { strokeStyle: "#fff", lineWidth: isFlown ? 2.5 : 1 });
+  context.globalAlpha = isFlown ? 1 : 0.4;
+  context.stroke(outline);
+  const sure = kind === "colour" ? (objectness ?? 0) : 0;
+  Object.assign(context, { fillStyle: tint, globalAlpha: 0.45 * sure });
+  context.fill(outline);
+
+  const label = kind === "depth" ? cost?.toFixed(1) : sure >= 0.05 && `${(100 * sure).toFixed(0)}%`;
+  const middle = (axis: 0 | 1) => corners.reduce((sum, at) => sum + (at[axis] * scale) / 4, 0);
+  Object.assign(context, { strokeStyle: "rgb(0 0 0 / 0.65)", fillStyle: "#fff", lineWidth: 3 });
+  Object.assign(context, { globalAlpha: 1, textAlign: "center", textBaseline: "middle" });
+  if (label) {
+    context.strokeText(label, middle(0), middle(1));
+    context.fillText(label, middle(0), middle(1));
+  }
+  context.restore();
 }
 
 function pixelsOf(kind: ImageKind, images: Images): ImageData {

@@ -85,6 +85,12 @@ export const LAYERS = [
     colour: "corridor",
     help: "The stretches of that path which the vehicle can get to in time",
   },
+  {
+    name: "proposals",
+    label: "Proposals, by cost",
+    colour: "cheap",
+    help: "The network's 15 trajectories. It expects green to cost under 1, yellow under 2, orange under 4, and red more",
+  },
   { name: "view", label: "Field of view", colour: "ink", help: "What the camera can see" },
   {
     name: "map",
@@ -119,12 +125,17 @@ export const WORKINGS: Record<Drawing["layer"], Omit<Stroke, "segments"> & { lay
   freshness: { layer: "freshness", colour: "vehicle", opacity: 0.55, width: 1.5 },
   ball_path: { layer: "ball", colour: "track", opacity: 0.9, width: 2 },
   reachable: { layer: "reachable", colour: "corridor", opacity: 1, width: 7 },
+  cheap: { layer: "proposals", colour: "cheap", opacity: 1, width: 2.5 },
+  fair: { layer: "proposals", colour: "fair", opacity: 0.9, width: 2 },
+  risky: { layer: "proposals", colour: "risky", opacity: 0.7, width: 1.25 },
+  costly: { layer: "proposals", colour: "costly", opacity: 0.55, width: 1 },
 };
 
 /** The layers that have something in them at some point of a flight. */
 export function layersOf({ world, drawn }: FlightRecord): Set<LayerName> {
   if (!world.task) return new Set();
   const ofCamera: LayerName[] = world.camera ? ["view", "map"] : [];
+  if (world.method === "yopo") ofCamera.pop();
   const ofFence: LayerName[] = world.fence ? ["fence"] : [];
   const ofMethod = [...drawn].map((drawing) => WORKINGS[drawing].layer);
   return new Set<LayerName>([

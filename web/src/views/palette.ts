@@ -16,6 +16,10 @@ const NAMES = [
   "corridor",
   "escapes",
   "map",
+  "cheap",
+  "fair",
+  "risky",
+  "costly",
 ] as const;
 
 export type ColourName = (typeof NAMES)[number];

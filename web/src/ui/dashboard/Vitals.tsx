@@ -122,12 +122,14 @@ function Stages({ snapshot: { sight, timings } }: { snapshot: Snapshot }): JSX.E
     Cluster: sight.timings.filter_ms + sight.timings.cluster_ms,
     "Track, map": sight.timings.track_ms + sight.timings.map_ms,
   };
-  const stages = {
-    ...seeing,
-    Search: timings.search_ms,
-    Corridor: timings.corridor_ms,
-    Optimise: timings.optimise_ms + timings.check_ms,
-  };
+  const stages = sight?.grid
+    ? { Resample: timings.corridor_ms, Network: timings.search_ms, Choose: timings.check_ms }
+    : {
+        ...seeing,
+        Search: timings.search_ms,
+        Corridor: timings.corridor_ms,
+        Optimise: timings.optimise_ms + timings.check_ms,
+      };
   return (
     <table aria-label="The time that each stage took">
       <thead>
