@@ -41,7 +41,8 @@ impl Testbed {
             position,
             scenario.heading.to_radians(),
             scenario.wind,
-        );
+        )
+        .with_thrust_error(scenario.thrust_error);
         vehicle.stand_at(position);
         vehicle.demand(Demand::Idle, -1.0);
         vehicle.thrust = 0.0;

@@ -17,6 +17,7 @@ const LEAST_RADIUS: f64 = 0.8;
 /// They like this gap to an obstacle, and slow rather than take one under the second, m.
 const ROOM: f64 = 0.7;
 const LEAST_GAP: f64 = 0.12;
+const TOUCHING: f64 = 0.02;
 /// A point of their path counts as reached within this, m.
 const NEAR: f64 = 1.0;
 const SAMPLES: u32 = 16;
@@ -119,8 +120,8 @@ fn stride(runner: &mut Runner, goal: Vec3, wanted: f64, scenery: &Scenery) {
         near.iter().map(|solid| solid.distance(place + waist)).fold(cloud, f64::min) - WALKER_RADIUS
     };
 
-    let try_out = |swerves: [f64; 2]| {
-        let (mut ghost, mut cost, mut is_clear) = (*runner, 0.0, true);
+    let try_out = |(way, swerves): (Vec3, [f64; 2])| {
+        let (mut ghost, mut cost, mut is_clear) = (Runner { way, ..*runner }, 0.0, true);
         for sample in 0..SAMPLES {
             let swerve = swerves[usize::from(sample >= SAMPLES * 3 / 8)];
             ghost.advance(length / f64::from(SAMPLES), swerve * Runner::tightest(pace));
@@ -134,13 +135,25 @@ fn stride(runner: &mut Runner, goal: Vec3, wanted: f64, scenery: &Scenery) {
         let left = goal - ghost.place;
         let astray = left.norm().min(1.0)
             * (1.0 - left.try_normalize(1e-9).map_or(1.0, |way| way.dot(&ghost.way)));
-        (cost + left.norm() + 2.0 * astray, swerves[0], is_clear)
+        (cost + left.norm() + 2.0 * astray, way, swerves[0], is_clear)
     };
-    let fan = (-4..=4).flat_map(|first| {
-        (-2..=2).map(move |then| [f64::from(first) / 4.0, f64::from(then) / 2.0])
-    });
-    let (_, swerve, is_clear) =
-        fan.map(try_out).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let best = |way: Vec3| {
+        let fan = (-4..=4).flat_map(|first| {
+            (-2..=2).map(move |then| [f64::from(first) / 4.0, f64::from(then) / 2.0])
+        });
+        fan.map(|swerves| try_out((way, swerves)))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap_or_default()
+    };
+    let mut choice = best(runner.way);
+    // Standing, they can set off in any direction.
+    if runner.speed == 0.0 && !choice.3 {
+        let ways = (0..9).map(|at| Vec3::new(f64::from(at % 3 - 1), f64::from(at / 3 - 1), 0.0));
+        let choices = ways.filter_map(|way| way.try_normalize(0.5)).map(best);
+        choice = choices.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or(choice);
+    }
+    let (_, way, swerve, is_clear) = choice;
+    runner.way = way;
 
     // For a goal that is behind them they slow, to turn sooner.
     let is_behind = (goal - runner.place).dot(&runner.way) < 0.0;
@@ -149,7 +162,8 @@ fn stride(runner: &mut Runner, goal: Vec3, wanted: f64, scenery: &Scenery) {
     let before = *runner;
     runner.advance((runner.speed + speed) / 2.0 * STRIDE, swerve * Runner::tightest(pace));
     runner.speed = speed;
-    if gap_at(runner.place) < gap_at(before.place).min(0.02) {
+    // One who starts inside something walks out of it.
+    if gap_at(runner.place) < TOUCHING && gap_at(before.place) >= TOUCHING {
         *runner = Runner { speed: 0.0, ..before };
     }
 }
@@ -180,5 +194,16 @@ mod tests {
             total += (20..50).map(|stride| run.0[stride].velocity.norm()).sum::<f64>();
         }
         assert!(total / 900.0 > 6.8, "{}", total / 900.0);
+    }
+
+    #[test]
+    fn one_who_starts_against_a_trunk_or_inside_it_still_gets_there() {
+        let text = "format = 1\nobstacle = [{ position = [5, 0, 0], radius = 0.5 }]";
+        let (scenery, goal) =
+            (Scenery::new(&Scenario::parse(text, &NoFiles).unwrap()), Vec3::x() * 12.0);
+        for start in [4.2, 4.9] {
+            let run = Run::plan(&[Vec3::x() * start, goal], &[], 3.0, &scenery);
+            assert!((run.motion(7.0).position - goal).norm() < 1.0, "{start}");
+        }
     }
 }

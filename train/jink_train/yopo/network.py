@@ -108,7 +108,7 @@ class Network(nn.Module):
 
 
 class Policy(nn.Module):
-    """What is exported. It takes a panorama and each cell's state, and gives each cell's outputs."""
+    """What is exported. From a panorama and each cell's state, it gives each cell's outputs."""
 
     def __init__(self, network: Network) -> None:
         super().__init__()

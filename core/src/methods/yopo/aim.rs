@@ -66,7 +66,7 @@ impl Aimer<'_> {
         let cruising = (distance / start - start / (2.0 * braking)).min(pace.duration);
         let slowing = (pace.duration - cruising).min(start / braking);
         let length = start * (cruising + slowing) - braking * slowing * slowing / 2.0;
-        self.through(way, length, start - braking * slowing, goal.z, pace)
+        self.through(way, length.max(0.0), start - braking * slowing, goal.z, pace)
     }
 
     /// `person` is as they were when the panorama was taken.

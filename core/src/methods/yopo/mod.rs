@@ -10,6 +10,7 @@ mod describe;
 mod lattice;
 mod panorama;
 mod policy;
+mod round;
 mod search;
 mod target;
 #[cfg(test)]
@@ -23,17 +24,14 @@ use super::{Exposure, Method, MethodInfo, Situation, Status};
 use crate::camera::Intrinsics;
 use crate::control::{DirectControl, Setpoint};
 use crate::decision::{Action, Warning};
-use crate::math::{Pose, Vec3, horizontal, square};
+use crate::math::{Pose, Vec3, horizontal};
 use crate::pilot::{Gaze, PilotConfig};
 use crate::planning::Kinematics;
-use crate::prediction::Forecast;
 use crate::settings::Settings;
 use crate::snapshot::Snapshot;
-use crate::timing::{Stopwatch, Timings};
-use aim::{Aim, Aimer};
-use alloc::{boxed::Box, format, string::String, vec::Vec};
-use lattice::{CELLS, Cell, Pace, Proposal};
-use nalgebra::Vector4;
+use aim::Aim;
+use alloc::{boxed::Box, string::String, vec::Vec};
+use round::Round;
 use search::Search;
 use target::Target;
 
@@ -63,7 +61,7 @@ crate::settings! {
         /// How sharply a person is taken to change course.
         agility: f64 = 5.0, "m²/s³", 0.1..=1000.0;
         /// A report that would move the estimate farther is false. It widens while they are out of sight.
-        gate: f64 = 0.4, "m", 0.0..=10.0;
+        gate: f64 = 0.1, "m", 0.0..=10.0;
         /// How long a person who is out of sight is taken to keep going.
         coast: f64 = 1.2, "s", 0.25..=5.0;
         /// Meanwhile it allows for them to be braking, harder by this with each second.
@@ -104,18 +102,6 @@ struct Yopo {
     control: DirectControl,
 }
 
-/// What came of one panorama.
-struct Round {
-    /// When it was taken, and when it was answered.
-    taken: f64,
-    answered: f64,
-    aim: Aim,
-    /// The vehicle as the network was told of it, and each cell's proposal, in the world frame.
-    start: Kinematics,
-    proposals: Result<[Proposal; CELLS], Warning>,
-    chosen: usize,
-}
-
 impl Yopo {
     fn new(config: &PilotConfig) -> Self {
         let settings: YopoSettings = config.tuned(INFO.name);
@@ -139,88 +125,6 @@ impl Yopo {
             ),
             settings,
         }
-    }
-
-    /// With no camera, it draws what it has been told of.
-    fn imagine(&mut self, now: &Situation) {
-        let column = |person: &Forecast| {
-            let centre = person.position(0.0).xy();
-            (1..14).flat_map(move |level| {
-                [Vec3::x(), Vec3::y(), -Vec3::x(), -Vec3::y()]
-                    .map(|side| centre.push(0.13 * f64::from(level)) + side * 0.14)
-            })
-        };
-        let points = now.around.map.points().iter().copied();
-        self.view.imagine(
-            now.state.position,
-            now.yaw,
-            points.chain(now.around.people().flat_map(column)),
-        );
-        self.unseen = Some((now.time, now.state.velocity));
-    }
-
-    fn think(&mut self, (taken, velocity): (f64, Vec3), goal: Vec3, now: &Situation) -> Timings {
-        let mut watch = Stopwatch::<Timings>::start(now.clock);
-        let speed = horizontal(now.state.velocity).norm();
-        let aimer = Aimer { now, view: &self.view, speed, settings: &self.settings };
-        let aim = match (self.kind, self.target.prospect(taken, &self.settings)) {
-            (PolicyKind::Navigation, _) => aimer.at_goal(goal),
-            (PolicyKind::Tracking, Some(person)) => aimer.at_person(&person),
-            (PolicyKind::Tracking, None) => aimer.stopping(),
-        };
-        let acceleration = self.control.acceleration(now.time);
-        let start = Kinematics { position: self.view.origin, velocity, acceleration };
-        let proposals = self.ask(&start, aim);
-        watch.lap(|timings| &mut timings.search_ms);
-
-        let (all, settings) = (proposals.as_ref().map_or(&[][..], |all| all), &self.settings);
-        let speaks = |cell: &Proposal| cell.objectness >= settings.min_objectness;
-        let pictured = all.iter().filter(|cell| now.config.has_camera && speaks(cell));
-        let told = now.around.forecasts.iter().filter(|forecast| forecast.is_person());
-        let reports = pictured
-            .map(|cell| consensus(cell, all))
-            .chain(told.map(|person| person.position(0.0)));
-        if self.kind == PolicyKind::Tracking {
-            self.target.update(taken, reports, self.view.origin, settings);
-        }
-        let is_passed_over = |cell: &Proposal| {
-            settings.target_cells_only == 1
-                && !(speaks(cell) && self.target.fits(cell.target, settings))
-        };
-        let cheapest = all.iter().enumerate().min_by(|(_, a), (_, b)| {
-            is_passed_over(a).cmp(&is_passed_over(b)).then(a.cost.total_cmp(&b.cost))
-        });
-        let chosen = cheapest.map_or(0, |(at, _)| at);
-        self.latest = Some(Round { taken, answered: now.time, aim, start, proposals, chosen });
-        watch.lap(|timings| &mut timings.check_ms);
-        Timings { corridor_ms: self.resample_ms, ..watch.timings }
-    }
-
-    /// It is asked even when its trajectories are not wanted, since it may see someone.
-    fn ask(&mut self, start: &Kinematics, aim: Aim) -> Result<[Proposal; CELLS], Warning> {
-        let (goal, pace) = match aim {
-            Aim::Through(goal, pace) => (goal, pace),
-            _ => (Kinematics::at_rest(start.position), Pace { duration: self.settings.horizon }),
-        };
-        let world_from_view = self.view.world_from_view();
-        let [start, goal] = [start, &goal].map(|state| moved(state, &world_from_view.inverse()));
-        let states = Cell::all().map(|cell| cell.encode(&start, &goal, pace));
-
-        let (policy, each) = (self.policy.as_mut().ok_or(Warning::NoPolicy)?, self.kind.outputs());
-        let answer = policy.propose(&self.view.planes, states.as_flattened()).and_then(|outputs| {
-            let is_sound =
-                outputs.len() == CELLS * each && outputs.iter().all(|output| output.is_finite());
-            is_sound
-                .then_some(outputs)
-                .ok_or_else(|| format!("expected {CELLS} x {each} finite numbers"))
-        });
-        let outputs = self.answer.insert(answer).as_ref().map_err(|_| Warning::PolicyFailed)?;
-        let cells = Cell::all();
-        Ok(core::array::from_fn(|at| {
-            let cell = cells[at].decode(&outputs[at * each..][..each], pace);
-            let target = world_from_view.transform_point(&cell.target.into()).coords;
-            Proposal { end: moved(&cell.end, &world_from_view), target, ..cell }
-        }))
     }
 
     /// The state to fly to and the time that is left for it, or why the network cannot be flown by.
@@ -276,23 +180,6 @@ impl Yopo {
         status.decision.action = if is_over { Action::Braking } else { Action::Searching };
         status.warning =
             (is_over || self.target.lost_at.is_some()).then_some(Warning::NobodyInSight);
-    }
-}
-
-/// Neighbouring cells report the same person. Their mean is better than any one of them.
-fn consensus(cell: &Proposal, all: &[Proposal]) -> Vec3 {
-    const SAME_PERSON: f64 = 1.0;
-    let near = all.iter().filter(|other| (other.target - cell.target).norm() < SAME_PERSON);
-    let sum: Vector4<f64> =
-        near.map(|other| other.target.push(1.0) * square(other.objectness)).sum();
-    sum.xyz() / sum.w
-}
-
-fn moved(state: &Kinematics, pose: &Pose) -> Kinematics {
-    Kinematics {
-        position: pose.transform_point(&state.position.into()).coords,
-        velocity: pose * state.velocity,
-        acceleration: pose * state.acceleration,
     }
 }
 

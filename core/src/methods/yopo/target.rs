@@ -3,7 +3,7 @@
 //! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker", section III-C.2 and Eq. 10.
 
 use super::YopoSettings;
-use crate::math::{Vec3, lag_share, sqrt, square};
+use crate::math::{Vec3, horizontal, lag_share, sqrt, square};
 use crate::planning::Kinematics;
 use nalgebra::{Matrix2, Vector2};
 
@@ -13,11 +13,17 @@ const DOUBT: f64 = 0.21;
 /// Of someone who has just been seen (1 σ), m/s.
 const UNKNOWN_SPEED: f64 = 3.0;
 
+/// A report with an objectness of nothing would have this many times more error than a sure one.
+const HESITANCY: f64 = 10.0;
 /// Their change of speed is smoothed over this long (s), and this much of it is noise (m/s²).
 const SMOOTHING: f64 = 0.15;
 const JITTER: f64 = 0.7;
-/// Someone who is speeding up is expected to go on doing so for this long, s.
+/// Someone who is speeding up is expected to go on doing so for this long (s), and no harder than this (m/s²).
 const SPURT: f64 = 0.5;
+const SPRINT: f64 = 4.0;
+/// A report of this objectness is of someone in the way, if it is this much nearer and no farther aside, m.
+const SURE: f64 = 0.9;
+const IN_THE_WAY: f64 = 1.2;
 
 /// How someone is expected to go on. The filter knows no acceleration, but a vehicle that waits for
 /// their speed to have changed can neither keep up nor stop in time.
@@ -77,17 +83,19 @@ pub(super) struct Target {
     reports: u32,
     /// How fast their speed is falling, m/s².
     slowing: f64,
+    /// Someone else who was between them and the vehicle, in the last frame but one and in the last.
+    blockers: [Option<Vec3>; 2],
     /// Where they were last believed to be, once they have been lost.
     pub lost_at: Option<Kinematics>,
 }
 
 impl Target {
-    /// Takes the most consistent of one frame's `reports`. With nobody in mind, it takes the one that
-    /// is nearest to where they were lost, or else to the `vehicle`.
+    /// Takes the most consistent of one frame's `reports`, each with its objectness. With nobody in mind,
+    /// it takes the one that is nearest to where they were lost, or else to the `vehicle`.
     pub fn update(
         &mut self,
         time: f64,
-        reports: impl Iterator<Item = Vec3>,
+        reports: impl Iterator<Item = (Vec3, f64)> + Clone,
         vehicle: Vec3,
         settings: &YopoSettings,
     ) {
@@ -97,12 +105,19 @@ impl Target {
             (self.belief, self.reports, self.slowing) = (None, 0, 0.0);
         }
         let expected = self.belief.map(|belief| belief.at(time, settings.agility));
+        let blocker = reports.clone().find(|&(report, objectness)| {
+            objectness > SURE
+                && expected.is_some_and(|them| is_between(report, vehicle, them.motion.position))
+        });
+        self.blockers = [self.blockers[1], blocker.map(|(report, _)| report)];
+
         let near = self.lost_at.map_or(vehicle, |lost| lost.position);
-        let misfit = |report: Vec3| match &expected {
-            Some(expected) => Some((expected.inconsistency(report, settings)?, report)),
-            None => Some(((report - near).norm(), report)),
+        let misfit = |(report, objectness): (Vec3, f64)| match &expected {
+            Some(expected) => Some((expected.inconsistency(report, settings)?, report, objectness)),
+            None => Some(((report - near).norm(), report, objectness)),
         };
-        let Some((_, report)) = reports.filter_map(misfit).min_by(|a, b| a.0.total_cmp(&b.0))
+        let Some((_, report, objectness)) =
+            reports.filter_map(misfit).min_by(|a, b| a.0.total_cmp(&b.0))
         else {
             return;
         };
@@ -113,8 +128,8 @@ impl Target {
                 (Kinematics::at_rest(report), Matrix2::from_diagonal(&spread));
             return self.belief = Some(Belief { time, age: 0.0, motion, covariance });
         };
-        let (gain, innovation) =
-            (belief.gain(settings.target_noise), report - belief.motion.position);
+        let noise = settings.target_noise * (1.0 + HESITANCY * (1.0 - objectness));
+        let (gain, innovation) = (belief.gain(noise), report - belief.motion.position);
         belief.motion.position += innovation * gain.x;
         // People keep to the ground, and the height in a report is the least sure part of it.
         belief.motion.velocity += innovation.xy().push(0.0) * gain.y;
@@ -127,9 +142,13 @@ impl Target {
         }
     }
 
+    /// Whom to stay behind. Someone in the way may even be them, if the filter has gone astray.
     pub fn prospect(&self, time: f64, settings: &YopoSettings) -> Option<Prospect> {
+        if let [Some(_), Some(blocker)] = self.blockers {
+            return Some(Prospect { now: Kinematics::at_rest(blocker), gain: 0.0 });
+        }
         let unseen = time - self.seen_at()?;
-        let measured = self.slowing.clamp(-JITTER, JITTER) - self.slowing;
+        let measured = (self.slowing.clamp(-JITTER, JITTER) - self.slowing).min(SPRINT);
         let gain = if unseen > DOUBT {
             measured.min(0.0) - settings.wariness * (unseen - DOUBT)
         } else {
@@ -155,6 +174,12 @@ impl Target {
     }
 }
 
+fn is_between(point: Vec3, vehicle: Vec3, target: Vec3) -> bool {
+    let (way, offset) = (horizontal(target - vehicle), horizontal(point - vehicle));
+    offset.cross(&way).norm() / way.norm() < IN_THE_WAY
+        && offset.dot(&way) / way.norm() < way.norm() - IN_THE_WAY
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -174,7 +199,12 @@ mod tests {
             let seen = is_visible.then(|| runner(time) + dice.vector(0.1));
             let stranger =
                 (10..100).contains(&frame).then(|| runner(time) - Vec3::new(2.0, 3.0, 0.0));
-            target.update(time, stranger.into_iter().chain(seen), runner(time - 1.0), &settings);
+            target.update(
+                time,
+                stranger.into_iter().chain(seen).map(|report| (report, 1.0)),
+                runner(time - 1.0),
+                &settings,
+            );
             let error = target.motion(time, &settings).map(|motion| motion.position - runner(time));
             match frame {
                 0..2 | 140.. => assert_eq!(error, None),
@@ -183,5 +213,17 @@ mod tests {
             }
         }
         assert!((target.lost_at.unwrap().position - runner(3.3 + settings.coast)).norm() < 1.0);
+    }
+
+    #[test]
+    fn it_stays_behind_someone_who_steps_between_and_keeps_its_target() {
+        let (mut target, settings) = (Target::default(), YopoSettings::default());
+        let (them, stranger) = (Vec3::x() * 7.0, Vec3::new(3.0, 0.3, 0.0));
+        for frame in 0..20 {
+            let (time, seen) = (f64::from(frame) / 30.0, if frame < 15 { them } else { stranger });
+            target.update(time, [(seen, 1.0)].into_iter(), Vec3::zeros(), &settings);
+        }
+        assert_eq!(target.prospect(0.65, &settings).unwrap().now.position, stranger);
+        assert_eq!(target.motion(0.65, &settings).unwrap().position, them);
     }
 }

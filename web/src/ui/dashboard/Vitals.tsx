@@ -122,7 +122,7 @@ function Stages({ snapshot: { sight, timings } }: { snapshot: Snapshot }): JSX.E
     Cluster: sight.timings.filter_ms + sight.timings.cluster_ms,
     "Track, map": sight.timings.track_ms + sight.timings.map_ms,
   };
-  const stages = sight?.grid
+  const stages: Record<string, number> = sight?.grid
     ? { Resample: timings.corridor_ms, Network: timings.search_ms, Choose: timings.check_ms }
     : {
         ...seeing,
