@@ -158,7 +158,7 @@ export class FlightRecord {
     }
     // Smoothing trails the vehicle, which at speed would leave its plan out of the picture.
     const speed = Math.hypot(pace[0], pace[1]) / total;
-    const lead = speed > BRISK ? SPAN * 0.9 * (1 - BRISK / speed) : 0;
+    const lead = speed > BRISK ? SPAN * 0.75 * (1 - BRISK / speed) : 0;
     const smoothed = scale(add(sum, scale([pace[0], pace[1], 0], lead)), 1 / total);
     // A catcher stays where it is, and its balls come from ahead.
     if (this.world.task === "catch") return add(smoothed, [LOOK_AHEAD / 2, 0, 0]);
