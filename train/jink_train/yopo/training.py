@@ -108,12 +108,11 @@ def train(
     network.eval()
 
 
-@torch.no_grad()
 def evaluate(network: Network, views: Views, device: torch.device) -> dict[str, float]:
     """Mean losses over all of `views`, with the same states every time."""
     network.to(device).eval()
     totals: dict[str, float] = {}
-    with torch.random.fork_rng():
+    with torch.no_grad(), torch.random.fork_rng():
         torch.manual_seed(0)
         for numbers in torch.split(torch.arange(views.count), BATCH):
             batch = views.batch(numbers, network.tracks).to(device)
