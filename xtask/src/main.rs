@@ -209,8 +209,9 @@ fn train(arguments: &[&str]) -> Result<()> {
 }
 
 fn test_training(files: &[&str]) -> Result<()> {
-    let python = Python::with(&["checks", "train"])?;
+    // Before the long install, or in `.ci/run` it could replace the real-data checks' build under them.
     cargo(&["build"]).args(EVERYTHING).run()?;
+    let python = Python::with(&["checks", "train"])?;
     let mut tests = pytest(&python, "debug")?;
     if !files.is_empty() {
         return tests.args(files).run();
