@@ -113,3 +113,26 @@ pub(super) fn chases() -> Vec<Cell> {
     });
     free.into_iter().chain(as_published).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_evader_starts_in_view_and_has_the_time_to_run_the_whole_way_at_speed() {
+        for (speed, seed) in
+            [3.0, 7.0].into_iter().flat_map(|speed| (0..8).map(move |seed| (speed, seed)))
+        {
+            let mut scenario = chase(speed, seed);
+            let (scenery, evader) = (Scenery::new(&scenario), &mut scenario.walkers[0]);
+            evader.find_way(&scenery);
+            let at = |time: f64| evader.motion(time).unwrap();
+            assert!(scenery.is_open_between(scenario.start, at(0.0).position));
+            let speeds = (0..10 * scenario.duration as u32)
+                .map(|tenth| at(f64::from(tenth) / 10.0).velocity.norm());
+            assert!(speeds.clone().sum::<f64>() / 10.0 > 0.9 * WAY, "{speed} {seed}");
+            assert!(speeds.fold(0.0, f64::max) > 0.99 * speed);
+            assert_eq!(at(scenario.duration).velocity, Vec3::zeros(), "{speed} {seed}");
+        }
+    }
+}
