@@ -32,6 +32,7 @@ mod decision;
 #[doc(hidden)]
 pub mod file;
 mod geometry;
+mod lanes;
 mod map;
 mod math;
 mod methods;
@@ -58,7 +59,9 @@ pub use map::PointMap;
 pub use math::{GRAVITY, Pose, Quat, Vec3};
 #[doc(hidden)]
 pub use methods::Panorama;
-pub use methods::{CatchSettings, MethodInfo, Policy, PolicyKind, methods};
+pub use methods::{
+    Briefing, CatchSettings, MethodInfo, Mover, Planner, Policy, PolicyKind, methods,
+};
 pub use observation::{Detection, Observation, Odometry};
 pub use perception::TrackerSettings;
 pub use pilot::{ConfigError, FlightSettings, Gaze, HeadSettings, Pilot, PilotConfig, Task};

@@ -27,13 +27,16 @@ pub(crate) struct Forecast {
     arcs: [Kinematics; 2],
     bounce_at: f64,
     /// Half the length of its upright axis: zero for a ball.
-    half_height: f64,
+    pub half_height: f64,
     /// The distance from its axis at which the vehicle would touch it.
     pub contact_radius: f64,
-    certain_radius: f64,
+    /// The safety radius, less what uncertainty adds.
+    pub certain_radius: f64,
     sigmas: f64,
     max_uncertainty: f64,
     belief: MotionFilter,
+    /// How long before time zero it was last seen, s.
+    pub age: f64,
     /// The end of the forecast.
     pub until: f64,
 }
@@ -69,6 +72,7 @@ impl Forecast {
             max_uncertainty: config.flight.max_uncertainty
                 * if track.is_thrown { 1.0 } else { (0.4 + 0.6 * seen.velocity.norm()).min(1.0) },
             belief: filter.predicted(age),
+            age,
             until: if track.is_thrown { THROWN_HORIZON } else { WALKER_HORIZON },
         })
     }
@@ -90,6 +94,11 @@ impl Forecast {
 
     pub fn is_thrown(&self) -> bool {
         self.half_height == 0.0
+    }
+
+    /// Whether it is taken to be in free flight, and not in someone's hand.
+    pub fn is_falling(&self) -> bool {
+        self.arcs[0].acceleration.z < -1.0
     }
 
     /// Whether it is tall enough to be someone.

@@ -125,7 +125,7 @@ pub enum Layer {
     Field,
     /// A ring round the vehicle, with spokes as long as their directions are fresh.
     Freshness,
-    /// Where the ball that is to be caught is expected to go.
+    /// Where the ball that is to be caught is expected to go, or each way that one to be dodged may go.
     BallPath,
     /// The stretches of that path which the vehicle can reach in time.
     Reachable,

@@ -141,7 +141,7 @@ fn a_bad_configuration_is_refused() {
     };
     assert!(
         refusal(|config| config.method = "magic".into())
-            .starts_with("there is no method `magic`; the methods are minco")
+            .starts_with("there is no method `magic`; the methods are jink, minco")
     );
     assert!(refusal(|config| config.flight.margin = f64::NAN).starts_with("`margin` must be"));
     assert_eq!(

@@ -56,6 +56,15 @@ pub fn create(path: &Path) -> Result<File> {
     File::create(path).with_context(|| path.display().to_string())
 }
 
+/// Replaces the file at `path` all at once, or not at all.
+pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    let partial = path.with_added_extension("part");
+    let written = fs::write(&partial, bytes).and_then(|()| fs::rename(&partial, path));
+    written
+        .inspect_err(|_| _ = fs::remove_file(&partial))
+        .with_context(|| path.display().to_string())
+}
+
 /// Makes `folder` with these inside it. It refuses one that holds anything, which could be lost.
 pub fn create_empty_folder(folder: &Path, inside: &[&str]) -> Result<()> {
     let is_bare = |path: PathBuf| path.read_dir().is_ok_and(|mut entries| entries.next().is_none());

@@ -175,16 +175,16 @@ fn bad_input_exits_with_2_and_names_the_file_the_place_and_the_cause() {
             "throw.toml: line 3, column 13: bad.csv: line 3: `x` is `x`, not a number",
         ),
         ("run absent.toml", "absent.toml: "),
-        ("run typo.toml --method magic", "possible values: minco, pyramids, asaa, apf"),
+        ("run typo.toml --method magic", "possible values: jink, minco, pyramids, asaa, apf"),
         (
             "run unfit.toml",
-            "unfit.toml: line 2, column 16: the method `chase` does not fit a `hover` task; those that do are minco, pyramids, asaa, apf, yopo, none",
+            "unfit.toml: line 2, column 16: the method `chase` does not fit a `hover` task; those that do are jink, minco, pyramids, asaa, apf, yopo, none",
         ),
         (
             "run catch.toml --method apf",
-            "catch.toml: the method `apf` does not fit a `catch` task; those that do are shortest, fastest, chase, none",
+            "catch.toml: the method `apf` does not fit a `catch` task; those that do are jink, shortest, fastest, chase, none",
         ),
-        ("bench crowd --method fastest", "does not fit a `goto` task; those that do are minco"),
+        ("bench crowd --method fastest", "does not fit a `goto` task; those that do are jink"),
         ("bench crowd --crowds bad.csv", "bad.csv: line 3: `x` is not a finite number"),
         ("plan empty.pcd --queries q.csv", "empty.pcd: the cloud has no points"),
         (
@@ -197,6 +197,8 @@ fn bad_input_exits_with_2_and_names_the_file_the_place_and_the_cause() {
         ),
         ("bench balls-real", "--throws"),
         ("bench balls-real --throws .", "bad.csv: line 3"),
+        ("bench balls-led --resume", "--resume is only for `all`"),
+        ("bench merge q.csv", "q.csv: line 1: this is not a file of trials"),
         ("bench balls-led --shard 3/2", "expected I/N"),
     ] {
         let output = jink(folder.path(), &line.split(' ').collect::<Vec<_>>());

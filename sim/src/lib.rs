@@ -34,6 +34,7 @@ mod suites;
 mod testbed;
 mod vehicle;
 mod world;
+mod yardstick;
 
 pub use camera::{Camera, CameraSettings, Shot};
 pub use dataset::Picture;

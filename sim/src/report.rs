@@ -1,11 +1,11 @@
 //! How a flight went.
 
 use jink_core::Timings;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// The verdict on a flight. The worst thing that happened decides it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Outcome {
@@ -37,7 +37,7 @@ impl fmt::Display for Outcome {
 }
 
 /// The score of one flight. All but its timings are the same on every machine.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
     /// The verdict.
@@ -58,6 +58,10 @@ pub struct Report {
     pub balls_caught: Option<usize>,
     /// Why the pilot let a ball go, if it did.
     pub declined: Option<String>,
+    /// For a flight among balls: whether it cleared them, or some command could have from the moment at
+    /// which the one that it failed on could first be sensed. Only
+    /// [`run_with_yardstick`](crate::Simulation::run_with_yardstick) works it out.
+    pub avoidable: Option<bool>,
     /// The integral of the size of the acceleration, m/s.
     pub effort: f64,
     /// m/s.
@@ -89,7 +93,7 @@ pub(crate) struct Plan {
 }
 
 /// How many rejected plans led to each fallback.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fallbacks {
     /// The plan before was kept.
@@ -101,7 +105,7 @@ pub struct Fallbacks {
 }
 
 /// The cost of planning over many plans, in milliseconds. Each is zero if there were none.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PlanTimings {
     /// The median of a whole replan.

@@ -87,6 +87,15 @@ impl Sensor {
         }
     }
 
+    /// When it last looked, and when the pilot can have word of that.
+    pub fn last_look(&self) -> (f64, f64) {
+        let (time, delay) = match self {
+            Self::Sightings(sightings) => (sightings.looked_at, sightings.settings.delay),
+            Self::Camera(feed) => feed.last_exposure(),
+        };
+        (time, time + delay)
+    }
+
     /// Gives the pilot all that has reached it by the vehicle's time.
     pub fn deliver(
         &mut self,
@@ -111,6 +120,7 @@ pub(crate) struct Sightings {
     settings: SensorSettings,
     random: Random,
     next_sighting: f64,
+    looked_at: f64,
     in_transit: VecDeque<(f64, Vec<Detection>)>,
     scanned_from: Option<Vec3>,
     points: Vec<Vec3>,
@@ -130,6 +140,7 @@ impl Sightings {
             settings,
             random,
             next_sighting,
+            looked_at: f64::NEG_INFINITY,
             in_transit: VecDeque::new(),
             scanned_from: None,
             points: Vec::new(),
@@ -146,6 +157,7 @@ impl Sightings {
         // Their order must not give their identities away.
         detections.sort_by(|a, b| a.position.x.total_cmp(&b.position.x));
         self.in_transit.push_back((time, detections));
+        self.looked_at = time;
     }
 
     fn detect(&mut self, target: Target) -> Detection {

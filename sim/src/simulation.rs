@@ -8,8 +8,8 @@ use crate::stage::{Body, Stage, TICKS_PER_STEP};
 use crate::vehicle::{Servo, Vehicle};
 use crate::world::Scenery;
 use jink_core::{
-    Clock, ConfigError, Detector, Gaze, Observation, Odometry, Pilot, Policy, Setpoint, Snapshot,
-    Vec3,
+    Clock, ConfigError, Detector, Gaze, Observation, Odometry, Pilot, Planner, Policy, Pose,
+    Setpoint, Snapshot, Vec3,
 };
 
 const TICKS_PER_CYCLE: u32 = 10;
@@ -30,7 +30,7 @@ pub struct Simulation {
     pub(crate) vehicle: Vehicle,
     /// If the camera is on a head.
     servo: Option<Servo>,
-    sensor: Sensor,
+    pub(crate) sensor: Sensor,
     pilot: Pilot,
 }
 
@@ -71,6 +71,11 @@ impl Simulation {
     /// Lends the pilot the network that [its method flies by](jink_core::PilotConfig::policy).
     pub fn with_policy(self, policy: Box<dyn Policy>) -> Self {
         Self { pilot: self.pilot.with_policy(policy), ..self }
+    }
+
+    /// Has the pilot fly [a planner of your own](Pilot::with_planner).
+    pub fn with_planner(self, planner: Box<dyn Planner>) -> Self {
+        Self { pilot: self.pilot.with_planner(planner), ..self }
     }
 
     /// The time now, s.
@@ -207,6 +212,28 @@ impl Simulation {
 
     fn sense(&mut self) {
         self.sensor.look(&self.head(), self.stage.targets());
+    }
+
+    /// If there is a camera.
+    pub(crate) fn world_from_camera(&self) -> Option<Pose> {
+        let (scenario, head) = (&self.stage.scenario, self.head());
+        let world_from_head = Pose::from_parts(head.position.into(), head.world_from_body);
+        scenario.has_camera().then(|| world_from_head * scenario.camera.body_from_camera())
+    }
+
+    /// Whether `point` is inside the camera's image and its range, with no solid in front of it. Without
+    /// a camera, everything is in view.
+    pub(crate) fn shows(&self, world_from_camera: Option<Pose>, point: Vec3) -> bool {
+        let Some(pose) = world_from_camera else { return true };
+        let camera = &self.stage.scenario.camera;
+        let in_camera = pose.inverse_transform_point(&point.into()).coords;
+        let is_inside = |[column, row]: [f64; 2]| {
+            (0.0..f64::from(camera.width)).contains(&column)
+                && (0.0..f64::from(camera.height)).contains(&row)
+        };
+        in_camera.z <= camera.max_range
+            && camera.intrinsics().project(in_camera).is_some_and(is_inside)
+            && self.scenery().is_open_between(pose.translation.vector, point)
     }
 
     /// The vehicle's state, turned by its head if it has one.

@@ -90,7 +90,7 @@ pub(crate) struct Stage {
     redirects: Vec<(f64, Vec3)>,
     /// When the goal last moved, and where the vehicle was then.
     pub redirected: Option<(f64, Vec3)>,
-    balls: Vec<(usize, Ball)>,
+    pub balls: Vec<(usize, Ball)>,
     /// Every ball and walker that is there now.
     targets: Vec<(BodyId, Target)>,
     /// Reaching the goal does not end the flight before this, so that every ball gets its chance.

@@ -86,8 +86,9 @@ fn fly(scenario: &Scenario) -> (Vec<f64>, u32) {
 #[test]
 fn planning_and_control_do_not_allocate() {
     let mut faults = String::new();
-    for method in methods() {
-        let (allocating, plans) = fly(&scenario(method.name, method.tasks == ["catch"]));
+    let each = methods().iter().map(|method| (method, method.tasks == ["catch"]));
+    for (method, is_catch) in each.chain([(&methods()[0], true)]) {
+        let (allocating, plans) = fly(&scenario(method.name, is_catch));
         assert!(plans > 10 || ["apf", "chase"].contains(&method.name), "{}: {plans}", method.name);
         if !allocating.is_empty() {
             writeln!(

@@ -1,6 +1,7 @@
 /** Building, keeping and sharing a scenario, in Chromium. */
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -243,6 +244,17 @@ test("stored links open whole, embedded too, and a damaged one is explained", as
     await framed.getByText("Open in Jink").getAttribute("href"),
     `${rig.server.address}#scenario=${code}`,
   );
+});
+
+test("a failed trial in a benchmark's report opens as the same flight", async (t) => {
+  const out = join(scratch, "report");
+  const options = ["--cell=walkers, positions", "--method=none", "--trials=1", `--out=${out}`];
+  const where = `--playground=${rig.server.address}`;
+  execFileSync(process.env.JINK, ["bench", "all", ...options, where], { stdio: "pipe" });
+  const [, line] = readFileSync(join(out, "trials-0-of-1.jsonl"), "utf8").split("\n");
+  const [, url] = /href="(http[^"]+)"/.exec(readFileSync(join(out, "report.html"), "utf8"));
+  const shown = await verdict(await open(t, { url }));
+  assert.equal(shown.digest, JSON.parse(line).flights.trials[0].report.digest);
 });
 
 test("a picture, a video and the trace are exported", async (t) => {

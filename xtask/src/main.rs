@@ -3,6 +3,7 @@
 mod page;
 mod python;
 mod realsense;
+mod same_bits;
 mod shell;
 mod toolchain;
 
@@ -20,6 +21,7 @@ Usage: cargo xtask <TASK>
   build          Build the page into web/dist, and both programs into target/release
   site [DIR]     Write the playground as a static site, by default to target/site
   test           Lint, check for bare metal and aarch64, and run the Rust, Python and browser tests
+  same-bits      Check under QEMU that aarch64 flies to the same bits as x86-64
   train ARGS     Train or fine-tune a model; `train --help` says how.
                  With `--processes N` first, torchrun starts one on each of N GPUs
   test-training  Install PyTorch, and test the training; or only the test files named after it
@@ -36,6 +38,7 @@ fn main() -> ExitCode {
         ["site"] => page::site(&shell::target_folder().join("site")),
         ["site", folder] if !folder.starts_with('-') => page::site(Path::new(folder)),
         ["test"] => test(),
+        ["same-bits"] => same_bits::check(),
         ["train", ref rest @ ..] => train(rest),
         ["test-training", ref files @ ..] => test_training(files),
         ["real-data", folder] => real_data(Path::new(folder)),

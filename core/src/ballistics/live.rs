@@ -1,8 +1,8 @@
 //! The physics filter, fed one sighting at a time, each with its own uncertainty.
 
-use super::physics::{Filter, VELOCITY, World};
+use super::physics::{Filter, State, VELOCITY, World, part};
 use super::{BallFlight, BallModel, Law};
-use crate::math::{sqrt, square};
+use crate::math::{Vec3, sqrt, square};
 use crate::perception::{BallSighting, Fit, correct};
 
 #[derive(Clone, Copy)]
@@ -42,8 +42,65 @@ impl LiveFilter {
         BallFlight { time: self.time, law: Law::Physics(self.filter.mean, self.world) }
     }
 
+    pub fn seen_at(&self) -> f64 {
+        self.time
+    }
+
+    /// How its error is shaped. A camera measures range far worse than bearing, so most of it lies
+    /// along one axis.
+    pub fn spread(&self) -> Spread {
+        let covariance = &self.filter.covariance;
+        let of_velocity = covariance.fixed_view::<3, 3>(VELOCITY, VELOCITY);
+        let widest = of_velocity.column(of_velocity.diagonal().imax()).into_owned();
+        let axis = (0..3).fold(widest, |axis, _| (of_velocity * axis).normalize());
+        let shift =
+            covariance.fixed_columns::<3>(VELOCITY) * axis / sqrt(axis.dot(&(of_velocity * axis)));
+        let left = |a: usize, b: usize| {
+            (covariance.fixed_view::<3, 3>(a, b).trace() - part(&shift, a).dot(&part(&shift, b)))
+                / 2.0
+        };
+        Spread { shift, rest: [left(0, 0), 2.0 * left(0, VELOCITY), left(VELOCITY, VELOCITY)] }
+    }
+
+    /// Where the ball is at each of `times`, which rise by 0.1 s at most, if the truth is `sigmas` along
+    /// the main axis of `spread`.
+    pub fn path(
+        &self,
+        (spread, sigmas): (&Spread, f64),
+        times: impl Iterator<Item = f64>,
+    ) -> impl Iterator<Item = Vec3> {
+        let (mut state, mut time) = (self.filter.mean + spread.shift * sigmas, self.time);
+        times.map(move |next| {
+            let gap = next - core::mem::replace(&mut time, next);
+            state =
+                super::steps(gap, 0.101).fold(state, |state, step| self.world.step(state, step));
+            part(&state, 0)
+        })
+    }
+
     /// How far off its velocity may be (1 σ), m/s.
     pub fn velocity_error(&self) -> f64 {
         sqrt(self.filter.covariance.fixed_view::<3, 3>(VELOCITY, VELOCITY).trace())
+    }
+}
+
+/// The error of a [`LiveFilter`], as its main axis and the rest.
+#[derive(Clone, Copy)]
+pub(crate) struct Spread {
+    /// One standard deviation along that axis.
+    shift: State,
+    /// The variance of position across it, as the coefficients of 1, t and t².
+    rest: [f64; 3],
+}
+
+impl Spread {
+    /// The standard deviations of position along the axis and across it, `age` seconds after the last
+    /// sighting, m.
+    pub fn after(&self, age: f64) -> (f64, f64) {
+        let [steady, linear, quadratic] = self.rest;
+        (
+            (part(&self.shift, 0) + part(&self.shift, VELOCITY) * age).norm(),
+            sqrt((steady + (linear + quadratic * age) * age).max(0.0)),
+        )
     }
 }

@@ -66,6 +66,12 @@ impl BallModel {
         spin: 150.0,
     };
 
+    /// The nearer in size of those two.
+    pub(crate) fn of_radius(radius: f64) -> Self {
+        let is_small = radius < (Self::TENNIS.radius + Self::TABLE_TENNIS.radius) / 2.0;
+        if is_small { Self::TABLE_TENNIS } else { Self::TENNIS }
+    }
+
     /// Its acceleration at `velocity` in still air, with no spin, m/s².
     pub fn acceleration(&self, velocity: Vec3) -> Vec3 {
         crate::GRAVITY - velocity * (self.air_per_mass() * self.drag * velocity.norm())

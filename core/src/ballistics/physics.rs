@@ -56,20 +56,23 @@ impl World {
     }
 
     pub fn fly(&self, state: State, duration: f64) -> State {
-        steps(duration, STEP).fold(state, |state, step| {
-            let next = self.glide(state, step);
-            if next[HEIGHT] >= self.contact || next[VELOCITY + 2] >= 0.0 || step < 0.0 {
-                return next;
-            }
-            let share =
-                ((state[HEIGHT] - self.contact) / (state[HEIGHT] - next[HEIGHT])).clamp(0.0, 1.0);
-            let mut after =
-                self.glide(self.bounce(self.glide(state, share * step)), (1.0 - share) * step);
-            if after[VELOCITY + 2] < ROLLING {
-                (after[HEIGHT], after[VELOCITY + 2]) = (self.contact, 0.0);
-            }
-            after
-        })
+        steps(duration, STEP).fold(state, |state, step| self.step(state, step))
+    }
+
+    /// One step, with any bounce that falls in it.
+    pub fn step(&self, state: State, step: f64) -> State {
+        let next = self.glide(state, step);
+        if next[HEIGHT] >= self.contact || next[VELOCITY + 2] >= 0.0 || step < 0.0 {
+            return next;
+        }
+        let share =
+            ((state[HEIGHT] - self.contact) / (state[HEIGHT] - next[HEIGHT])).clamp(0.0, 1.0);
+        let mut after =
+            self.glide(self.bounce(self.glide(state, share * step)), (1.0 - share) * step);
+        if after[VELOCITY + 2] < ROLLING {
+            (after[HEIGHT], after[VELOCITY + 2]) = (self.contact, 0.0);
+        }
+        after
     }
 
     /// One step through the air, by the midpoint rule.

@@ -12,9 +12,9 @@ pub(crate) struct Response {
     pub position: Vec3,
     pub velocity: Vec3,
     /// The body's z axis, and its rate of change.
-    axis: Vec3,
-    axis_rate: Vec3,
-    thrust: f64,
+    pub axis: Vec3,
+    pub axis_rate: Vec3,
+    pub thrust: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +25,7 @@ pub(crate) struct ResponseModel {
     motor_share: f64,
     rate_share: f64,
     /// The acceleration that the wind gives it, m/s².
-    push: Vec3,
+    pub push: Vec3,
 }
 
 impl ResponseModel {
@@ -59,6 +59,11 @@ impl ResponseModel {
         if across.norm() > LEAST {
             self.push = (self.push + across * lag_share(elapsed, LAG)).cap_magnitude(G);
         }
+    }
+
+    /// The wind that would push it so, m/s. A vehicle with next to no drag cannot tell.
+    pub fn wind(&self) -> Vec3 {
+        if self.airframe.drag < 0.05 { Vec3::zeros() } else { self.push / self.airframe.drag }
     }
 
     /// The thrust that gives `acceleration` at `velocity`.

@@ -187,7 +187,12 @@ fn name_of<T: PartialEq>(value: T, named: &[(&'static str, T)]) -> Option<&'stat
     named.iter().find(|other| other.1 == value).map(|found| found.0)
 }
 
-fn write_table<S: Settings>(f: &mut fmt::Formatter<'_>, name: &str, settings: &S) -> fmt::Result {
+/// With `{:#}` it leaves out the defaults.
+pub fn write_table<S: Settings>(
+    f: &mut fmt::Formatter<'_>,
+    name: &str,
+    settings: &S,
+) -> fmt::Result {
     let (values, is_brief) = (
         S::ALL.iter().filter_map(|setting| Some((setting, settings.get(setting.key)?))),
         f.alternate(),
@@ -200,7 +205,7 @@ fn write_table<S: Settings>(f: &mut fmt::Formatter<'_>, name: &str, settings: &S
     shown.try_for_each(|(setting, value)| writeln!(f, "{} = {value:?}", setting.key))
 }
 
-fn write_string(f: &mut fmt::Formatter<'_>, key: &str, text: &str) -> fmt::Result {
+pub fn write_string(f: &mut fmt::Formatter<'_>, key: &str, text: &str) -> fmt::Result {
     write!(f, "{key} = \"")?;
     text.chars().try_for_each(|letter| match letter {
         '"' | '\\' | '\0'..'\x20' | '\x7f' => write!(f, "\\u{:04X}", u32::from(letter)),

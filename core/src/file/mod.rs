@@ -6,7 +6,7 @@
 mod mission;
 mod section;
 
-pub use mission::{Mission, read_vision};
+pub use mission::{Mission, read_vision, write_string, write_table};
 pub use section::{ANYWHERE, Section, read};
 
 use alloc::string::String;

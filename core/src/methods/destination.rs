@@ -15,6 +15,8 @@ pub(super) struct Destination {
     refuge: Option<Vec3>,
     /// A free point beside a blocked goal, kept so that the vehicle does not dither between several.
     beside: Option<Vec3>,
+    /// Whether the last choice was that.
+    is_beside: bool,
     is_giving_way: bool,
 }
 
@@ -47,6 +49,7 @@ impl Destination {
             (self.refuge.unwrap_or(goal), self.refuge.map(|_| Warning::NoRoute));
         self.is_giving_way = is_occupied(wanted, 0.0, around);
         if !self.is_giving_way && around.is_free(wanted, 0.01) {
+            self.is_beside = false;
             return (wanted, warning);
         }
         let still_serves = |&point: &Vec3| {
@@ -56,8 +59,14 @@ impl Destination {
         };
         self.beside =
             self.beside.filter(still_serves).or_else(|| free_point_near(wanted, from, around));
+        self.is_beside = true;
         let blocked = (!self.is_giving_way).then_some(Warning::GoalBlocked);
         (self.beside.unwrap_or(wanted), warning.or(blocked))
+    }
+
+    /// Whether the goal was blocked at the last choice, and is not now. A camera maps a passer-by for a moment.
+    pub fn has_come_free(&self, around: &Surroundings) -> bool {
+        self.is_beside && self.refuge.or(self.goal).is_some_and(|goal| around.is_free(goal, 0.01))
     }
 
     /// Whether the last choice was made to keep away from someone standing at the goal.

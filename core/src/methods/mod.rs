@@ -4,13 +4,17 @@ mod apf;
 mod asaa;
 mod catching;
 mod destination;
+pub(crate) mod jink;
 mod local;
 mod minco;
 mod none;
+mod own;
 mod pyramids;
 pub(crate) mod yopo;
 
 pub use catching::CatchSettings;
+pub(crate) use own::Own;
+pub use own::{Briefing, Mover, Planner};
 pub use yopo::{Panorama, Policy, PolicyKind};
 
 use crate::camera::Frame;
@@ -27,6 +31,7 @@ use crate::timing::{Clock, Timings};
 use alloc::{boxed::Box, string::String, vec::Vec};
 
 static METHODS: &[MethodInfo] = &[
+    jink::INFO,
     minco::INFO,
     pyramids::INFO,
     asaa::INFO,
@@ -114,6 +119,8 @@ pub(crate) struct Situation<'a> {
     pub state: Kinematics,
     pub model: &'a ResponseModel,
     pub goal: Vec3,
+    /// Whom it is to follow, once they have been seen.
+    pub followed: Option<Kinematics>,
     pub yaw: f64,
     pub around: Surroundings<'a>,
     pub map_is_new: bool,
@@ -121,6 +128,8 @@ pub(crate) struct Situation<'a> {
     pub sightings: &'a [BallSighting],
     /// If there is a camera that turns to what has not been seen.
     pub freshness: Option<&'a Freshness>,
+    /// How far above the nose the top of the image is, once there has been a frame, rad.
+    pub view_top: Option<f64>,
     pub config: &'a PilotConfig,
     pub clock: Clock,
 }
@@ -136,6 +145,8 @@ pub(crate) struct Status {
     pub target: Option<Kinematics>,
     /// The velocity that it is making for, if it plans in those. The camera can turn there sooner.
     pub intent: Option<Vec3>,
+    /// How far to the left of the way ahead a `forward` gaze should look, rad.
+    pub glance: f64,
     /// Whom it follows, if it finds them by itself.
     pub followed: Option<Kinematics>,
     /// What it means the acceleration to be, if it commands that with no position loop.

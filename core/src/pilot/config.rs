@@ -4,7 +4,7 @@ use super::gaze::{Gaze, HeadSettings};
 use crate::airframe::Airframe;
 use crate::ballistics::Predictor;
 use crate::math::{Vec3, is_finite};
-use crate::methods::{CatchSettings, MethodInfo, PolicyKind, methods, yopo};
+use crate::methods::{CatchSettings, MethodInfo, PolicyKind, jink, methods, yopo};
 use crate::perception::TrackerSettings;
 use crate::safety::Geofence;
 use crate::settings::{Setting, SettingError, Settings};
@@ -152,7 +152,7 @@ fn find_method(name: &str) -> Result<&'static MethodInfo, ConfigError> {
 impl Default for PilotConfig {
     fn default() -> Self {
         Self {
-            method: "minco".into(),
+            method: "jink".into(),
             task: Task::default(),
             airframe: Airframe::default(),
             flight: FlightSettings::default(),
@@ -188,6 +188,20 @@ impl PilotConfig {
         let kind =
             if self.task == Task::Follow { PolicyKind::Tracking } else { PolicyKind::Navigation };
         (self.method == yopo::INFO.name).then_some(kind)
+    }
+
+    /// The same, with the settings that its method sees by.
+    pub(crate) fn as_seen_by_method(&self) -> Self {
+        let mut config = self.clone();
+        if self.method == jink::INFO.name {
+            let own: jink::JinkSettings = self.tuned(jink::INFO.name);
+            config.balls.by_depth = own.by_depth;
+            // Someone who has set the other knows their camera.
+            if self.cloud.max_turn_rate == CloudSettings::default().max_turn_rate {
+                config.cloud.max_turn_rate = own.max_turn_rate;
+            }
+        }
+        config
     }
 
     pub(crate) fn tuned<S: Settings>(&self, method: &str) -> S {

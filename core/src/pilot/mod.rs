@@ -16,7 +16,7 @@ use crate::decision::{Action, Warning};
 use crate::geometry::Bounds;
 use crate::map::{PointMap, PointMemory};
 use crate::math::{Vec3, is_finite};
-use crate::methods::{Exposure, Method, Policy, Situation, Status};
+use crate::methods::{Exposure, Method, Own, Planner, Policy, Situation, Status};
 use crate::observation::{Observation, Odometry};
 use crate::perception::{BallSighting, Tracker};
 use crate::planning::Surroundings;
@@ -86,7 +86,7 @@ impl Pilot {
             tracker: Tracker::new(config.tracker),
             objects_seen_at: f64::NEG_INFINITY,
             odometry_log: OdometryLog::default(),
-            vision: Vision::new(&config)?,
+            vision: Vision::new(&config.as_seen_by_method())?,
             seen_at: None,
             mapped_at: f64::NEG_INFINITY,
             map: PointMap::default(),
@@ -120,6 +120,12 @@ impl Pilot {
     pub fn with_policy(mut self, policy: Box<dyn Policy>) -> Self {
         self.method.lend(policy);
         self
+    }
+
+    /// Flies `planner` in place of its method, with that method's perception and gaze. A setpoint that is
+    /// not finite is replaced by a stop.
+    pub fn with_planner(self, planner: Box<dyn Planner>) -> Self {
+        Self { method: Box::new(Own(planner)), ..self }
     }
 
     /// Sends it to a new goal, as a [`Task::Goto`]. If that is refused, the task stays as it was.
@@ -260,6 +266,7 @@ impl Pilot {
             forecasts: &self.forecasts,
             target: self.status.target.or(followed),
             intent: self.status.intent,
+            glance: self.status.glance,
             is_dodging: !matches!(self.status.decision.action, Action::Cruising | Action::Waiting),
         };
         self.eyes.turn(&outlook, elapsed);
@@ -286,6 +293,7 @@ impl Pilot {
             state: self.model.kinematics(&response),
             model: &self.model,
             goal: if is_looking { self.waiting_at } else { self.goal() },
+            followed,
             yaw: self.eyes.yaw,
             around: Surroundings {
                 map: &self.map,
@@ -295,6 +303,7 @@ impl Pilot {
             },
             sightings: &self.sightings,
             freshness: self.eyes.freshness(),
+            view_top: self.eyes.top,
             map_is_new,
             config: &self.config,
             clock: self.clock,

@@ -44,6 +44,12 @@ pub struct ImageBox {
 }
 
 impl ImageBox {
+    /// Whether `pixel` is inside, or within `margin` pixels of that.
+    pub(crate) fn holds(&self, [x, y]: [f32; 2], margin: f32) -> bool {
+        (-margin..=self.width + margin).contains(&(x - self.x))
+            && (-margin..=self.height + margin).contains(&(y - self.y))
+    }
+
     /// A box of `size` around `centre`.
     pub fn around(class: Class, score: f32, centre: [f32; 2], [width, height]: [f32; 2]) -> Self {
         Self {

@@ -71,11 +71,13 @@ impl Vision {
     /// Uses the detector and the settings for balls and clouds in `config`, after checking them.
     pub fn new(config: &PilotConfig) -> Result<Self, ConfigError> {
         config.validate()?;
+        let by_depth =
+            if config.detector == DetectorKind::Cloud { 0 } else { config.balls.by_depth };
         Ok(Self {
             kind: config.detector,
             network: None,
             colour: ColourDetector::new(config.balls),
-            balls: Sort::new(config.balls, config.tracker),
+            balls: Sort::new(BallSettings { by_depth, ..config.balls }, config.tracker),
             cloud: CloudPipeline::new(config.cloud),
             clock: STOPPED,
             ids: Ids::default(),

@@ -34,6 +34,8 @@ crate::settings! {
         min_saturation: f64 = 0.4, "", 0.0..=1.0;
         /// A pixel's least brightness.
         min_value: f64 = 0.3, "", 0.0..=1.0;
+        /// 1 also takes a lone speck of the ball's size in the depth image for a ball; 0 does not. `jink` has its own.
+        by_depth: u32 = 0, "", 0..=1;
         /// The weight of the boxes' overlap in matching a track. Their colours have the rest.
         overlap_weight: f64 = 0.5, "", 0.0..=1.0;
         /// A track and a box that are less alike than this are not matched.
@@ -82,7 +84,7 @@ crate::settings! {
         memory: f64 = 0.7, "s", 0.0..=1.0;
         /// A moving thing that is out of view is predicted, and known again by its shape and colours, for this long or for 4 m.
         out_of_view: f64 = 8.0, "s", 0.0..=30.0;
-        /// Frames are dropped while the vehicle turns faster than this.
+        /// Frames are dropped while the vehicle turns faster than this. `jink` has its own, unless this is changed.
         max_turn_rate: f64 = 86.0, "°/s", 1.0..=3000.0;
         /// The map keeps one point in each cube of this side.
         map_cell: f64 = 0.15, "m", 0.05..=1.0;

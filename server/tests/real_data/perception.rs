@@ -114,10 +114,17 @@ fn each_family_reaches_its_known_recall_and_both_runtimes_agree_on_it() {
 #[test]
 #[ignore = "needs the real data"]
 fn nothing_moves_in_the_kitchen() {
-    for detector in ["yolo", "colour"] {
+    let folder = tempfile::tempdir().unwrap();
+    let as_jink = folder.path().join("jink.toml");
+    std::fs::write(&as_jink, "format = 1\npilot.balls.by_depth = 1").unwrap();
+    for options in [
+        ["--detector", "yolo"],
+        ["--detector", "colour"],
+        ["--settings", as_jink.to_str().unwrap()],
+    ] {
         let lines = json(
             &data(),
-            &["track", "rgbd/static-kitchen", "--no-picture", "--detector", detector],
+            &[&["track", "rgbd/static-kitchen", "--no-picture"], &options[..]].concat(),
         );
         assert_eq!(lines.len(), 20);
         for line in lines {

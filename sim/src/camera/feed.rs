@@ -38,6 +38,12 @@ impl Feed {
         }
     }
 
+    /// Its time, and the latency.
+    pub fn last_exposure(&self) -> (f64, f64) {
+        let last = self.in_transit.back().or(self.delivered.as_ref());
+        (last.map_or(f64::NEG_INFINITY, |shot| shot.time), self.camera.settings.latency)
+    }
+
     pub fn deliver(&mut self, time: f64, mut receive: impl FnMut(Frame)) {
         let latency = self.camera.settings.latency;
         while let Some(shot) =

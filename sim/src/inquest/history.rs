@@ -70,14 +70,11 @@ impl History {
             }
             Noted { body, is_tracked: false }
         };
-        let world_from_head = Pose::from_parts(head.position.into(), head.world_from_body);
+
         let sample = Sample {
             time,
             vehicle: simulation.vehicle.clone(),
-            world_from_camera: stage
-                .scenario
-                .has_camera()
-                .then(|| world_from_head * stage.scenario.camera.body_from_camera()),
+            world_from_camera: simulation.world_from_camera(),
             bodies: near.map(note).collect(),
         };
         let before = self
@@ -112,22 +109,9 @@ impl Sample {
         self.bodies.iter().find(|noted| noted.body.id == id).copied()
     }
 
-    /// Whether `point` is inside the camera's image and its range, with no solid in front of it. Without
-    /// a camera, everything is in view.
+    /// Whether `point` was in view.
     pub fn shows(&self, point: Vec3, simulation: &Simulation) -> bool {
-        let Some(pose) = self.world_from_camera else { return true };
-        let (camera, lens) = (&simulation.stage.scenario.camera, pose.translation.vector);
-        let in_camera = pose.inverse_transform_point(&point.into()).coords;
-        let is_inside = |[column, row]: [f64; 2]| {
-            (0.0..f64::from(camera.width)).contains(&column)
-                && (0.0..f64::from(camera.height)).contains(&row)
-        };
-        if in_camera.z > camera.max_range
-            || !camera.intrinsics().project(in_camera).is_some_and(is_inside)
-        {
-            return false;
-        }
-        simulation.scenery().is_open_between(lens, point)
+        simulation.shows(self.world_from_camera, point)
     }
 
     /// How far `point` is from the camera's axis, °.

@@ -52,6 +52,7 @@ fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
             "at",
             "position",
             "offset",
+            "from_nose",
             "velocity",
             "aim",
             "target",
@@ -69,7 +70,9 @@ fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
 
     let aim = section.choice("aim", &[("lead", Aim::Lead), ("position", Aim::Position)])?;
     let offset = section.vector("offset", -1e3..=1e3)?.unwrap_or(Vec3::new(5.0, 0.0, -0.25));
-    let from = section.vector("position", ANYWHERE)?.map_or(Origin::Offset(offset), Origin::World);
+    let turns = section.boolean("from_nose")?.unwrap_or_default();
+    let relative = if turns { Origin::Ahead(offset) } else { Origin::Offset(offset) };
+    let from = section.vector("position", ANYWHERE)?.map_or(relative, Origin::World);
     let launch = match (recording(section, files)?, section.vector("velocity", -100.0..=100.0)?) {
         (Some(recording), _) => Launch::Recorded { recording, aim },
         (None, Some(velocity)) => Launch::Velocity { from, velocity },
@@ -115,7 +118,8 @@ fn walker(section: &Section, files: &dyn Files) -> Result<Walker> {
         let [x, y] = to.ok_or_else(|| steer.error("to", "a steer needs `to`, as [x, y]"))?;
         steers.push((start_time(&steer)?, Vec3::new(x, y, 0.0)));
     }
-    let mut walker = Walker::new(start_time(section)?, gait, is_pillar);
+    let at = section.number("at", -MAX_DURATION..=MAX_DURATION, "s")?.unwrap_or_default();
+    let mut walker = Walker::new(at, gait, is_pillar);
     walker.evades = section.boolean("evade")?.unwrap_or_default();
     if walker.evades && matches!(walker.gait, Gait::Path { repeat: true, .. }) {
         return Err(

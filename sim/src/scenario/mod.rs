@@ -5,6 +5,7 @@ mod camera;
 mod obstacles;
 pub mod outline;
 mod read;
+mod write;
 
 pub use jink_core::file::TextError as ScenarioError;
 

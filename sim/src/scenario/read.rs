@@ -7,7 +7,7 @@ use crate::world::Walker;
 use jink_core::Task;
 use jink_core::file::{ANYWHERE, Mission, Result, Section};
 
-const FORMAT: u64 = 1;
+pub(super) const FORMAT: u64 = 1;
 const KEYS: &[&str] = &[
     "format",
     "name",
@@ -16,6 +16,7 @@ const KEYS: &[&str] = &[
     "duration",
     "wind",
     "thrust_error",
+    "ends_at_bounce",
     "vehicle",
     "task",
     "pilot",
@@ -39,6 +40,7 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
     scenario.seed = top.whole("seed")?.unwrap_or_default();
     scenario.wind = top.vector("wind", -40.0..=40.0)?.unwrap_or_default();
     scenario.thrust_error = top.number("thrust_error", -0.5..=0.5, "")?.unwrap_or_default();
+    scenario.ends_at_bounce = top.boolean("ends_at_bounce")?.unwrap_or_default();
     let mission = Mission::read(top, &mut scenario.warnings)?;
     (scenario.pilot, scenario.start, scenario.later_goals) =
         (mission.pilot, mission.start, mission.later_goals);

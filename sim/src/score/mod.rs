@@ -277,6 +277,7 @@ impl Score {
             goals_given: self.goals.len().min(self.reached + 1),
             balls_caught: self.net.as_ref().map(Net::count),
             declined: self.net.as_ref().and_then(Net::declined).map(|reason| reason.to_string()),
+            avoidable: None,
             effort: self.effort,
             top_speed: self.top_speed,
             on_target: self.leash.as_ref().map(Leash::share_on_target),

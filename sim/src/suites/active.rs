@@ -71,7 +71,7 @@ pub(super) fn cells() -> Vec<Cell> {
             scenario.pilot.gaze = Some(gaze);
             scenario
         };
-        Cell { methods: &["asaa"], ..Cell::new("Goals that jump", label, TRIALS, draw) }
+        Cell { methods: &["jink", "asaa"], ..Cell::new("Goals that jump", label, TRIALS, draw) }
     };
     let gazes = [
         ("turning head", Gaze::Head),

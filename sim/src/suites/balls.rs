@@ -176,11 +176,11 @@ pub(super) fn paper() -> Vec<Cell> {
         ));
     }
     cells[12..].sort_by_key(|cell| cell.group);
-    // Table III changes settings that only `minco` has.
+    // Table III changes settings that only `minco` has, and `jink` for its route.
     cells
         .iter_mut()
         .filter(|cell| cell.group == "Table III")
-        .for_each(|cell| cell.methods = &["minco"]);
+        .for_each(|cell| cell.methods = &["jink", "minco"]);
     cells
 }
 

@@ -92,7 +92,7 @@ fn recorded(random: &mut Random, kind: BallKind, recording: &Recording) -> Scena
 }
 
 pub(super) fn cells(throws: Vec<(BallKind, Recording)>) -> Vec<Cell> {
-    const CHASE: &[&str] = &["chase"];
+    const CHASE: &[&str] = &["jink", "chase"];
     let dice = |seed| Random::new(seed, Stream::Attack);
     let papers = |label: &str, methods, draw: fn(&mut Random) -> Scenario| Cell {
         methods,
@@ -107,10 +107,10 @@ pub(super) fn cells(throws: Vec<(BallKind, Recording)>) -> Vec<Cell> {
             scenario
         }),
         papers("C: moving ball, yaw", CHASE, |random| carried(random, 1.0)),
-        papers("D: shortest path", &["shortest"], lob),
-        papers("E: fastest path", &["fastest"], lob),
+        papers("D: shortest path", &["jink", "shortest"], lob),
+        papers("E: fastest path", &["jink", "fastest"], lob),
         Cell {
-            methods: &["shortest"],
+            methods: &["jink", "shortest"],
             ..Cell::new("The paper's scenarios", "on a plane", 20, move |_, seed| {
                 let mut scenario = lob(&mut dice(seed));
                 scenario.pilot.catch.plane = 1;

@@ -12,7 +12,7 @@ use crate::world::{Forest, Gait, Scenery, Walker};
 use jink_core::{DetectorKind, Task, Vec3};
 
 const TRIALS: u32 = 50;
-const METHODS: &[&str] = &["yopo", "minco"];
+const METHODS: &[&str] = &["jink", "yopo", "minco"];
 /// To the goal, m.
 const WAY: f64 = 40.0;
 /// The evader's head start (m), and how much faster than them the vehicle may fly (m/s).

@@ -5,15 +5,17 @@ mod balls;
 mod catching;
 mod crowd;
 mod forest;
+mod gauntlet;
 mod perception;
 mod summary;
+mod wide;
 
 pub use crowd::Crowd;
 pub use perception::{Figure, Moment, PerceptionCell, Thing};
 pub use summary::{Catches, Summary};
 
 use crate::{BallKind, Recording, Scenario};
-use jink_core::{Task, Vec3};
+use jink_core::{Airframe, Task, Vec3};
 
 /// A named table of cells.
 pub struct Suite {
@@ -59,6 +61,8 @@ impl Suite {
         "catch",
         "forest",
         "follow",
+        "balls-wide",
+        "gauntlet",
     ];
 
     /// The suite called `name`. `balls-real` needs `throws`, `catch` adds cells for any, and the others
@@ -68,6 +72,8 @@ impl Suite {
             ("balls-paper", true) => balls::paper(),
             ("balls-led", true) => balls::led(),
             ("balls-camera", true) => balls::camera(),
+            ("balls-wide", true) => wide::cells(),
+            ("gauntlet", true) => gauntlet::cells(),
             ("crowd", true) => crowd::generated(),
             ("active", true) => active::cells(),
             ("forest", true) => forest::crossings(),
@@ -89,6 +95,19 @@ impl Suite {
                 .chain(crowds.into_iter().flat_map(crowd::recorded))
                 .collect(),
         }
+    }
+
+    /// The same trials, flown by another vehicle. The papers' figures are not for that, and are dropped.
+    pub fn flown_by(self, airframe: Airframe) -> Self {
+        let refit = |cell: Cell| {
+            let draw = move |trial, seed| {
+                let mut scenario = (cell.draw)(trial, seed);
+                scenario.pilot.airframe = airframe;
+                scenario
+            };
+            Cell { paper: Vec::new(), draw: Box::new(draw), ..cell }
+        };
+        Self { cells: self.cells.into_iter().map(refit).collect() }
     }
 
     /// Its cells, in the order of its table.

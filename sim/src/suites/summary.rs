@@ -32,6 +32,10 @@ pub struct Summary {
     pub success_rate: f64,
     /// The 95% Wilson interval of that rate.
     pub interval: [f64; 2],
+    /// Of how many the [yardstick](Report::avoidable) says that the balls could be cleared, if it was used.
+    pub avoidable: Option<usize>,
+    /// Successes over those, from 0 to 1.
+    pub share_of_avoidable: Option<f64>,
     /// The mean over all trials of the nearest pass, m.
     pub min_distance: Option<f64>,
     /// The mean flight time of the successes, s.
@@ -90,7 +94,13 @@ impl Summary {
     pub fn of(reports: &[Report]) -> Self {
         let with = |outcome| reports.iter().filter(move |report| report.outcome == outcome);
         let (trials, successes) = (reports.len(), with(Outcome::Success).count());
+        let verdicts = reports.iter().filter_map(|report| report.avoidable.map(usize::from));
+        let avoidable = verdicts.reduce(|sum, one| sum + one);
         Self {
+            avoidable,
+            share_of_avoidable: avoidable
+                .filter(|&count| count > 0)
+                .map(|count| successes as f64 / count as f64),
             trials,
             successes,
             near_misses: with(Outcome::NearMiss).count(),

@@ -36,6 +36,12 @@ impl Recording {
         Ok(recording)
     }
 
+    /// As a `t,x,y,z` file that reads back to the bit.
+    pub(crate) fn csv(&self) -> String {
+        let rows = self.0.iter().map(|(time, at)| format!("{time},{},{},{}\n", at.x, at.y, at.z));
+        rows.fold("t,x,y,z\n".into(), |text, row| text + &row)
+    }
+
     pub(crate) fn duration(&self) -> f64 {
         self.0[self.0.len() - 1].0
     }

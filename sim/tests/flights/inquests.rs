@@ -31,7 +31,7 @@ fn each_failure_is_put_down_to_what_was_wrong() {
         (format!("{BALL}\nsensor.delay = 0.6"), Cause::SeenTooLate, "0.60 s of delay"),
         (format!("{BALL}\n{CAMERA}"), Cause::SeenTooLate, "in view for 0.4"),
         (format!("{}\n{CAMERA}", BALL.replace("[5,", "[-5,")), Cause::NeverInView, "178° off"),
-        (BALL.replace("[5,", "[2,"), Cause::NoEscape, "arrived in 0.18 s"),
+        (BALL.replace("[5,", "[2,"), Cause::NoEscape, "arrived in 0.19 s"),
         (format!("{LOB}\npilot.method = 'none'"), Cause::Planner, "knew of ball0"),
         (format!("{LOB}\nsensor.delay = 0.85"), Cause::SeenTooLate, "after the throw"),
         (LOB.replace("1.3", "9").replace("5.5", "15"), Cause::NoEscape, "out of reach"),

@@ -105,7 +105,7 @@ fn a_slow_vehicle_that_is_told_to_race_still_stops_for_a_wall() {
 
 #[test]
 fn every_method_that_goes_somewhere_takes_goals_in_turn() {
-    for method in ["minco", "pyramids", "asaa", "apf", "none"] {
+    for method in ["jink", "minco", "pyramids", "asaa", "apf", "none"] {
         let (report, end, _) = fly(&format!(
             "task.goals = [[4, 0, 1.5], [4, 4, 2.5], [0, 0, 1]]\npilot.method = '{method}'"
         ));

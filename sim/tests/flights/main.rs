@@ -4,8 +4,10 @@ mod catching;
 mod common;
 mod gaze;
 mod inquests;
+mod jink;
 mod local;
 mod play_along;
+mod yardstick;
 
 use common::{fly, start};
 use jink_core::Vec3;

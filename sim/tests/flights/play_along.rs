@@ -58,12 +58,14 @@ fn a_stored_file_with_what_the_user_did_opens_whole_and_flies() {
     let fly = |text| Simulation::new(&Scenario::parse(text, &NoFiles).unwrap()).unwrap().run();
     assert_eq!(fly(include_str!("../stored/format-1-redirect.toml")).goals_reached, 2);
     let followed = fly(include_str!("../stored/format-1-follow.toml"));
-    assert!(followed.outcome == Outcome::Success && followed.effort > 5.0, "{followed:?}");
+    assert!(followed.outcome == Outcome::Success && followed.effort > 4.0, "{followed:?}");
 }
 
 #[test]
 fn the_iterations_that_are_shown_end_in_the_plan_that_is_flown() {
-    let mut simulation = start("task.goal = [9, 0, 1.5]\nobstacle = [{}]\nball = [{ at = 1 }]");
+    let mut simulation = start(
+        "pilot.method = 'minco'\ntask.goal = [9, 0, 1.5]\nobstacle = [{}]\nball = [{ at = 1 }]",
+    );
     while simulation.snapshot().decision.action != jink_core::Action::Dodging {
         simulation.step();
     }

@@ -77,7 +77,7 @@ export const LAYERS = [
     name: "ball",
     label: "Ball's path",
     colour: "track",
-    help: "Where the pilot expects the ball to go",
+    help: "Where the pilot expects the ball to go. While its speed is in doubt, jink keeps clear of several paths",
   },
   {
     name: "reachable",

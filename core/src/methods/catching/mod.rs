@@ -7,6 +7,7 @@
 
 mod attempt;
 mod intercept;
+mod peek;
 mod pursuit;
 mod quarry;
 mod reach;
@@ -52,8 +53,13 @@ pub(super) const CHASE: MethodInfo = MethodInfo {
     ..SHORTEST
 };
 
+/// `shortest`, but leaning back to keep a lob in view while there is time to.
+pub(super) fn watchful(config: &PilotConfig) -> Box<dyn Method> {
+    Box::new(Catcher { peeks: true, ..Catcher::new(config, Some(Preference::Nearest)) })
+}
+
 crate::settings! {
-    /// How `chase`, `shortest` and `fastest` catch.
+    /// How `jink`, `chase`, `shortest` and `fastest` catch.
     pub struct CatchSettings {
         /// How near the vehicle's centre a ball must come to be in the net.
         net: f64 = 0.3, "m", 0.05..=2.0;
@@ -91,6 +97,9 @@ struct Catcher {
     /// The way that the nose pointed at first.
     facing: Option<Vec3>,
     net: f64,
+    peeks: bool,
+    /// The way that a peek would take.
+    leaning: Scratch<Vec3, 64>,
 }
 
 impl Catcher {
@@ -110,6 +119,8 @@ impl Catcher {
             people: Scratch::default(),
             facing: None,
             net: config.catch.net,
+            peeks: false,
+            leaning: Scratch::default(),
         }
     }
 
@@ -216,7 +227,11 @@ impl Method for Catcher {
             status.decision = Decision { action: Action::Catching, trigger, rejection: None };
             (status.timings, status.replanned, status.warning, self.is_committed) =
                 (watch.timings, true, None, true);
-            return Self::accelerate(acceleration, now);
+            let may_peek = self.peeks && !is_carried;
+            let peek = may_peek.then(|| {
+                peek::lean(&ball, (acceleration, after), now, &self.reach, &mut self.leaning)
+            });
+            return Self::accelerate(peek.flatten().unwrap_or(acceleration), now);
         }
         let setpoint = self.go_to(now.goal, now, status);
         match attempt {

@@ -65,12 +65,7 @@ fn carried_from(first: &BallSighting) -> (SpatialFilter, f64) {
 
 impl Quarry {
     fn new(first: &BallSighting, settings: &CatchSettings) -> Self {
-        let is_small =
-            first.radius < (BallModel::TENNIS.radius + BallModel::TABLE_TENNIS.radius) / 2.0;
-        let model = BallModel {
-            spin: settings.spin,
-            ..if is_small { BallModel::TABLE_TENNIS } else { BallModel::TENNIS }
-        };
+        let model = BallModel { spin: settings.spin, ..BallModel::of_radius(first.radius) };
         Self {
             track: first.track,
             seen_at: first.time,

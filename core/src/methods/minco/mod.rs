@@ -69,6 +69,7 @@ pub(super) struct MincoMethod {
     held_since: Option<f64>,
     /// This cycle's best escape, once it has been asked for.
     escape: Option<Escape>,
+    has_fallback: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -117,13 +118,28 @@ impl MincoMethod {
             dodging_until: f64::NEG_INFINITY,
             held_since: None,
             escape: None,
+            has_fallback: true,
         }
+    }
+
+    /// For a caller that flies by itself while there is no [`course`](Self::course).
+    pub fn without_fallback(self) -> Self {
+        Self { has_fallback: false, ..self }
     }
 
     /// Forgets its plan, for when something else has been flying the vehicle.
     pub fn start_afresh(&mut self) {
         (self.mode, self.escape, self.failures, self.retry_at) =
             (Mode::Escaping, None, 0, f64::NEG_INFINITY);
+    }
+
+    /// Where it means to be at `time`, unless it has no plan and is on the move.
+    pub fn course(&self, time: f64) -> Option<Vec3> {
+        match self.mode {
+            Mode::Following(plan) => Some(self.trajectory.at(time - plan.start_time).position),
+            Mode::Holding(position) => Some(position),
+            Mode::Escaping => None,
+        }
     }
 
     /// Replans, unless that has just failed, and falls back if there is still no good plan.
@@ -165,7 +181,8 @@ impl MincoMethod {
             }
         }
         self.mode = Mode::Escaping;
-        if self.best_escape(now, review).is_braking() { Action::Braking } else { Action::Evading }
+        let is_braking = !self.has_fallback || self.best_escape(now, review).is_braking();
+        if is_braking { Action::Braking } else { Action::Evading }
     }
 
     fn best_escape(&mut self, now: &Situation, review: &Review) -> Escape {

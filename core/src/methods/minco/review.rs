@@ -27,6 +27,9 @@ impl Review {
 impl MincoMethod {
     /// Why a new plan is needed, if one is.
     pub(super) fn review(&mut self, now: &Situation) -> Option<Review> {
+        // A follower's goal moves on by itself.
+        let has_come_free =
+            now.map_is_new && now.followed.is_none() && self.destination.has_come_free(&now.around);
         let (elapsed, fault) = if let Mode::Following(plan) = &mut self.mode {
             let elapsed = now.time - plan.start_time;
             if let Ending::DeadEnd { has_news } = &mut plan.ending {
@@ -35,6 +38,7 @@ impl MincoMethod {
             let lasts = match plan.ending {
                 Ending::Horizon { lasts } => lasts,
                 Ending::DeadEnd { has_news: true } => 1.0,
+                Ending::Destination if has_come_free => 0.0,
                 _ => f64::INFINITY,
             };
             let error = (self.trajectory.at(elapsed).position - now.state.position).norm();

@@ -87,6 +87,8 @@ pub(super) struct Outlook<'a> {
     pub target: Option<Kinematics>,
     /// The velocity that the method is making for, if it plans in those. The camera can turn there sooner.
     pub intent: Option<Vec3>,
+    /// How far to the left of the way ahead the method would have the nose, rad.
+    pub glance: f64,
     pub is_dodging: bool,
 }
 
@@ -101,6 +103,8 @@ pub(super) struct Eyes {
     /// Half the camera's width of view, and how far to the left it is mounted, rad.
     half_view: f64,
     mounting: f64,
+    /// How far above the nose the top of the image is, rad.
+    pub top: Option<f64>,
     freshness: Freshness,
     until_choice: f64,
     /// How much of the first look is still to come, s.
@@ -118,6 +122,7 @@ impl Eyes {
             chosen: 0.0,
             half_view: 0.6,
             mounting: 0.0,
+            top: None,
             freshness: Freshness::default(),
             until_choice: 0.0,
             look_left: 0.0,
@@ -136,6 +141,10 @@ impl Eyes {
         let camera = &frame.intrinsics;
         self.half_view = libm::atan(camera.width as f64 / 2.0 / camera.focal[0].abs());
         self.mounting = bearing(frame.body_from_camera * Vec3::z());
+        let edges = [0, camera.height]
+            .map(|row| frame.body_from_camera * camera.ray(camera.width as f64 / 2.0, row as f64));
+        self.top =
+            edges.map(|ray| libm::atan2(ray.z, ray.xy().norm())).into_iter().reduce(f64::max);
     }
 
     /// What the servo is asked for, rad.
@@ -175,9 +184,12 @@ impl Eyes {
                 heading::onto(&target, state, self.mounting).unwrap_or((self.yaw, 0.0))
             }
             (Gaze::Body, None) => (self.chosen, self.settings.rate.to_radians()),
-            (Gaze::Forward, None) => {
-                heading::forward(outlook, unseen.unwrap_or(self.yaw), self.has_camera)
-            }
+            (Gaze::Forward, None) => heading::forward(
+                outlook,
+                unseen.unwrap_or(self.yaw),
+                self.has_camera,
+                !self.is_looking(),
+            ),
         };
         self.yaw =
             wrapped(self.yaw + wrapped(wanted - self.yaw).clamp(-rate * elapsed, rate * elapsed));

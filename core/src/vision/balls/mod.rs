@@ -8,6 +8,7 @@
 mod locate;
 mod motion;
 mod scale;
+mod specks;
 
 use super::histogram::Histogram;
 use super::view::View;
@@ -58,6 +59,7 @@ pub(super) struct Sort {
     pub settings: BallSettings,
     tracker: TrackerSettings,
     tracks: Vec<BallTrack>,
+    specks: Vec<ImageBox>,
     locator: Locator,
     sightings: Vec<Sighting>,
     /// The same, once each has a track.
@@ -115,6 +117,9 @@ impl Sort {
             .extend(balls.filter_map(|&found| {
                 self.locator.locate(found, &seen, view, turn_rate, &settings)
             }));
+        if settings.by_depth == 1 {
+            self.add_specks(seen, view, turn_rate);
+        }
         self.sightings.sort_by(|a, b| b.image_box.area().total_cmp(&a.image_box.area()));
         if self.sightings.len() > MOST_SIGHTINGS {
             self.sightings.sort_by_key(|sighting| !sighting.is_airborne);
@@ -168,6 +173,25 @@ impl Sort {
             }
             track.misses < settings.max_misses
         });
+    }
+
+    /// Adds the balls that the depth image shows, and the detector missed.
+    fn add_specks(&mut self, seen: Seen, view: &View, turn_rate: f64) {
+        let seen = Seen { by_colour: false, ..seen };
+        specks::find(view, self.settings.diameter, &mut self.specks);
+        for &speck in &self.specks {
+            let is_same = |sighting: &Sighting| sighting.image_box.holds(speck.centre(), 2.0);
+            if !self.sightings.iter().any(|sighting| sighting.is_airborne && is_same(sighting)) {
+                self.sightings.retain(|sighting| !is_same(sighting));
+                self.sightings.extend(self.locator.locate(
+                    speck,
+                    &seen,
+                    view,
+                    turn_rate,
+                    &self.settings,
+                ));
+            }
+        }
     }
 }
 

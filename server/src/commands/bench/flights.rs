@@ -2,17 +2,17 @@
 
 use super::table::{self, Row};
 use super::{Args, Progress};
-use crate::output::json_line;
 use crate::{files, parallel};
 use anyhow::{Result, anyhow};
-use jink_sim::{BallKind, Cell, Crowd, Outcome, Recording, Suite, SuiteError, Summary};
+use jink_core::Airframe;
+use jink_sim::{BallKind, Cell, Crowd, Recording, Report, Suite, SuiteError};
 use std::path::{Path, PathBuf};
 
-/// The method that ignores moving things. It is always flown, to show how hard a cell is.
-const CONTROL: &str = "none";
+/// The method that ignores moving things. It shows how hard a cell is.
+pub const CONTROL: &str = "none";
 
 pub fn run(args: &Args) -> Result<()> {
-    let suite = suite(args)?;
+    let suite = suite(&args.suite, args.vehicle.as_deref(), args)?;
     let cells = args.choose(suite.cells(), |cell| [cell.group(), cell.label()])?;
     let methods = cells.iter().map(|cell| methods(args, cell)).collect::<Result<Vec<_>>>()?;
 
@@ -22,27 +22,39 @@ pub fn run(args: &Args) -> Result<()> {
     )?;
     for (cell, methods) in work {
         let starts_group = progress.begin(cell.group(), cell.label());
-        let rows = methods
-            .iter()
-            .map(|method| fly(args, cell, method, &progress))
-            .collect::<Result<Vec<_>>>()?;
-        progress.end(|out| match args.json {
-            true => rows.iter().try_for_each(|row| json_line(out, row)),
-            false => table::print(out, &rows, starts_group),
-        })?;
+        let row = |method| {
+            let trials = fly(args, cell, method, &progress)?;
+            Ok(Row::new(&args.suite, args.vehicle.as_deref(), cell, method, &trials))
+        };
+        let rows = methods.iter().copied().map(row).collect::<Result<Vec<_>>>()?;
+        progress.end(|out| table::show(out, &rows, starts_group, args.json))?;
     }
     Ok(())
 }
 
-fn suite(args: &Args) -> Result<Suite> {
-    if let Some(path) = &args.crowds {
-        return Ok(Suite::of_crowds(read_crowds(path)?));
-    }
-    let throws = args.throws.as_deref().map(|path| read_throws(path, args.ball)).transpose()?;
-    Suite::named(&args.suite, throws.unwrap_or_default()).map_err(|error| match error {
-        SuiteError::NeedsThrows => anyhow!("{error}: name a folder of t,x,y,z files with --throws"),
-        other => other.into(),
+/// The suite `name`, with any recordings of `args` that it can use.
+pub fn suite(name: &str, vehicle: Option<&str>, args: &Args) -> Result<Suite> {
+    let throws = args.throws.as_deref().filter(|_| ["balls-real", "catch"].contains(&name));
+    let throws = throws.map(|path| read_throws(path, args.ball)).transpose()?;
+    let suite = match &args.crowds {
+        Some(path) if name == "crowd" => Suite::of_crowds(read_crowds(path)?),
+        _ => Suite::named(name, throws.unwrap_or_default()).map_err(|error| match error {
+            SuiteError::NeedsThrows => {
+                anyhow!("{error}: name a folder of t,x,y,z files with --throws")
+            }
+            other => other.into(),
+        })?,
+    };
+    Ok(match vehicle.and_then(Airframe::preset) {
+        Some(airframe) => suite.flown_by(airframe),
+        None => suite,
     })
+}
+
+/// Whether the options let this method be flown.
+pub fn is_chosen(args: &Args, method: &str) -> bool {
+    args.method.iter().any(|chosen| chosen == method)
+        || if method == CONTROL { !args.no_control } else { args.method.is_empty() }
 }
 
 /// Those to fly in `cell`. One that was asked for and does not fit its task is refused.
@@ -50,34 +62,24 @@ fn methods(args: &Args, cell: &Cell) -> Result<Vec<&'static str>> {
     for method in &args.method {
         cell.scenario(method, args.seed, 0).pilot.validate()?;
     }
-    let is_chosen =
-        |name: &&str| *name == CONTROL || args.method.iter().any(|chosen| chosen == name);
-    let chosen = cell.task().methods().map(|method| method.name).filter(is_chosen);
-    Ok(if args.method.is_empty() { cell.methods() } else { chosen.collect() })
+    let fitting = || cell.task().methods().map(|method| method.name).collect();
+    let mut methods = if args.method.is_empty() { cell.methods() } else { fitting() };
+    methods.retain(|method| is_chosen(args, method));
+    Ok(methods)
 }
 
-fn fly<'a>(
-    args: &'a Args,
-    cell: &'a Cell,
-    method: &'a str,
+/// This shard's trials, each with its seed.
+pub fn fly(
+    args: &Args,
+    cell: &Cell,
+    method: &str,
     progress: &Progress,
-) -> Result<Row<'a>> {
-    let trials = args.trials_of(cell.trials());
-    let reports = parallel::map(&trials, |&trial| {
-        let report = args.network.simulation(&cell.scenario(method, args.seed, trial))?.run();
+) -> Result<Vec<(u64, Report)>> {
+    parallel::map(&args.trials_of(cell.trials()), |&trial| {
+        let scenario = cell.scenario(method, args.seed, trial);
+        let report = args.network.simulation(&scenario)?.run_with_yardstick();
         progress.count_trial();
-        Ok(report)
-    })?;
-    let failed =
-        trials.iter().zip(&reports).filter(|(_, report)| report.outcome != Outcome::Success);
-    Ok(Row {
-        suite: &args.suite,
-        group: cell.group(),
-        cell: cell.label(),
-        method,
-        summary: Summary::of(&reports),
-        paper: cell.paper_rate(method),
-        failed_seeds: failed.map(|(&trial, _)| args.seed.wrapping_add(trial.into())).collect(),
+        Ok((scenario.seed, report))
     })
 }
 

@@ -1,5 +1,6 @@
 //! `jink bench`.
 
+mod all;
 mod flights;
 mod perception;
 mod prediction;
@@ -9,18 +10,28 @@ mod table;
 use crate::network::NetworkArgs;
 use anyhow::{Result, ensure};
 use clap::builder::PossibleValuesParser;
+use jink_core::Airframe;
 use jink_sim::{BallKind, Suite};
 use progress::Progress;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The suite
-    #[arg(value_parser = PossibleValuesParser::new([Suite::NAMES, &["perception", "prediction"]].concat()))]
+    /// The suite. `all` flies every one and writes a report; `merge` writes that from the trials of its shards
+    #[arg(value_parser = PossibleValuesParser::new([Suite::NAMES, &["perception", "prediction", "all", "merge"]].concat()))]
     suite: String,
+    /// For merge: the shards' files of trials, or folders of them [default: the --out folder]
+    #[arg(value_name = "TRIALS")]
+    shards: Vec<PathBuf>,
     /// Fly only this method, beside `none`. May be repeated [default: those that each cell is about]
     #[arg(long, value_name = "M", value_delimiter = ',', value_parser = super::method_names())]
     method: Vec<String>,
+    /// Leave out `none`
+    #[arg(long)]
+    no_control: bool,
+    /// Fly every trial with this vehicle
+    #[arg(long, value_name = "PRESET", value_parser = PossibleValuesParser::new(Airframe::PRESETS))]
+    vehicle: Option<String>,
     /// Trials in each cell [default: 20 to 100; one for each recorded throw]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     trials: Option<u32>,
@@ -46,6 +57,15 @@ pub struct Args {
     /// For perception: write the truth and the tracks of every frame
     #[arg(long, value_name = "F.csv")]
     tracks: Option<PathBuf>,
+    /// For all and merge: the folder for the trials, report.html and report.json [default: report]
+    #[arg(long, value_name = "FOLDER")]
+    out: Option<PathBuf>,
+    /// For all: keep the cells that an earlier run finished, and fly the rest
+    #[arg(long)]
+    resume: bool,
+    /// For all and merge: where the report's links open
+    #[arg(long, value_name = "URL", default_value = "http://127.0.0.1:8080/", value_parser = parse_address)]
+    playground: String,
     #[command(flatten)]
     network: NetworkArgs,
     /// Print a line of JSON for each cell and method
@@ -62,17 +82,29 @@ fn parse_shard(text: &str) -> Result<(u32, u32), String> {
         .ok_or("expected I/N with I from 1 to N, such as 2/8".into())
 }
 
+fn parse_address(text: &str) -> Result<String, String> {
+    let is_page = ["http://", "https://"].iter().any(|scheme| text.starts_with(scheme))
+        && !text.contains('#');
+    is_page.then(|| text.into()).ok_or("expected an address such as http://127.0.0.1:8080/".into())
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    ensure!(
-        args.tracks.is_none() || args.suite == "perception",
-        "only `perception` writes --tracks"
-    );
-    ensure!(
-        args.throws.is_none() || ["balls-real", "catch", "prediction"].contains(&&*args.suite),
-        "only `balls-real`, `catch` and `prediction` take recorded throws"
-    );
-    ensure!(args.crowds.is_none() || args.suite == "crowd", "only `crowd` takes recorded crowds");
+    let only = |is_given: bool, option: &str, suites: &[&str]| {
+        let names = suites.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+        ensure!(!is_given || suites.contains(&&*args.suite), "{option} is only for {names}");
+        Ok(())
+    };
+    only(args.tracks.is_some(), "--tracks", &["perception"])?;
+    only(args.throws.is_some(), "--throws", &["balls-real", "catch", "prediction", "all"])?;
+    only(args.crowds.is_some(), "--crowds", &["crowd", "all"])?;
+    only(args.out.is_some(), "--out", &["all", "merge"])?;
+    only(args.resume, "--resume", &["all"])?;
+    only(!args.shards.is_empty(), "a list of files", &["merge"])?;
+    let with_one_vehicle = Suite::NAMES.iter().copied().filter(|name| *name != "gauntlet");
+    only(args.vehicle.is_some(), "--vehicle", &with_one_vehicle.collect::<Vec<_>>())?;
     match &*args.suite {
+        "all" => all::run(args),
+        "merge" => all::merge(args),
         "perception" => perception::run(args),
         "prediction" => prediction::run(args),
         _ => flights::run(args),

@@ -31,14 +31,7 @@ pub fn run(args: &Args) -> Result<()> {
             .map(|&trial| args.seed.wrapping_add(trial.into()))
             .collect();
         let starts_group = progress.begin(cell.group(), cell.label());
-        let trials = parallel::map(&seeds, |&seed| {
-            let load = || args.network.load(Some(BallSettings::default().min_score as f32), 1);
-            let network = cell.needs_network().then(load).transpose()?;
-            let moments =
-                cell.run(seed, network.map(|network| Box::new(network) as Box<dyn Detector>));
-            progress.count_trial();
-            Ok(moments)
-        })?;
+        let trials = play(args, cell, &seeds, &progress)?;
         if file.is_some() {
             seeds
                 .iter()
@@ -59,6 +52,22 @@ pub fn run(args: &Args) -> Result<()> {
     file.into_iter()
         .try_for_each(|mut file| file.write_all(tracks.as_bytes()))
         .context("cannot write the tracks")
+}
+
+/// The frames of a trial for each of `seeds`.
+pub fn play(
+    args: &Args,
+    cell: &PerceptionCell,
+    seeds: &[u64],
+    progress: &Progress,
+) -> Result<Vec<Vec<Moment>>> {
+    parallel::map(seeds, |&seed| {
+        let load = || args.network.load(Some(BallSettings::default().min_score as f32), 1);
+        let network = cell.needs_network().then(load).transpose()?;
+        let moments = cell.run(seed, network.map(|network| Box::new(network) as Box<dyn Detector>));
+        progress.count_trial();
+        Ok(moments)
+    })
 }
 
 fn list(text: &mut String, cell: &str, seed: u64, moments: &[Moment]) -> std::fmt::Result {

@@ -1,22 +1,45 @@
 //! The table of a suite of flights. Its columns depend on the task.
 
-use crate::output::optional;
-use jink_sim::Summary;
+use crate::output::{json_line, optional};
+use jink_sim::{Cell, Outcome, Report, Summary};
 use std::io::{self, Write};
 
 #[derive(serde::Serialize)]
 pub struct Row<'a> {
-    pub suite: &'a str,
-    pub group: &'a str,
-    pub cell: &'a str,
-    pub method: &'a str,
+    suite: &'a str,
+    /// If it is not the suite's own.
+    vehicle: Option<&'a str>,
+    group: &'a str,
+    cell: &'a str,
+    method: &'a str,
     #[serde(flatten)]
-    pub summary: Summary,
-    pub paper: Option<f64>,
-    pub failed_seeds: Vec<u64>,
+    summary: Summary,
+    paper: Option<f64>,
+    failed_seeds: Vec<u64>,
 }
 
-impl Row<'_> {
+impl<'a> Row<'a> {
+    pub fn new(
+        suite: &'a str,
+        vehicle: Option<&'a str>,
+        cell: &'a Cell,
+        method: &'a str,
+        trials: &[(u64, Report)],
+    ) -> Self {
+        let reports: Vec<Report> = trials.iter().map(|(_, report)| report.clone()).collect();
+        let failed = trials.iter().filter(|(_, report)| report.outcome != Outcome::Success);
+        Self {
+            suite,
+            vehicle,
+            group: cell.group(),
+            cell: cell.label(),
+            method,
+            summary: Summary::of(&reports),
+            paper: cell.paper_rate(method),
+            failed_seeds: failed.map(|(seed, _)| *seed).collect(),
+        }
+    }
+
     /// Each heading, with this row's entry under it.
     fn columns(&self) -> Vec<(&'static str, String)> {
         let summary = &self.summary;
@@ -60,10 +83,10 @@ impl Row<'_> {
                 ("lost", summary.losses.to_string()),
                 ("on target", optional(summary.on_target.map(|share| 100.0 * share), 1) + "%"),
             ]),
-            _ => columns.push((
-                "paper",
-                self.paper.map_or("-".into(), |rate| format!("{:.0}%", 100.0 * rate)),
-            )),
+            _ => columns.extend([
+                ("of avoidable", share(summary.successes, summary.avoidable.unwrap_or_default())),
+                ("paper", self.paper.map_or("-".into(), |rate| format!("{:.0}%", 100.0 * rate))),
+            ]),
         }
         columns.extend([
             ("nearest m", optional(summary.min_distance, 2)),
@@ -79,7 +102,15 @@ impl Row<'_> {
 }
 
 /// Prints the rows of one cell.
-pub fn print(out: &mut impl Write, rows: &[Row], starts_group: bool) -> io::Result<()> {
+pub fn show(
+    out: &mut impl Write,
+    rows: &[Row],
+    starts_group: bool,
+    as_json: bool,
+) -> io::Result<()> {
+    if as_json {
+        return rows.iter().try_for_each(|row| json_line(out, row));
+    }
     for (index, row) in rows.iter().enumerate() {
         let columns = row.columns();
         if starts_group && index == 0 {

@@ -89,6 +89,7 @@ pub fn fields() -> BTreeMap<&'static str, Vec<Field>> {
                     "m",
                     "Where it is thrown from, measured from the vehicle at that time.",
                 ),
+                plain("from_nose", "", "The offset turns with the vehicle's heading."),
                 plain("target", "m", "The point that it is thrown at."),
                 plain("velocity", "m/s", "What it leaves with."),
                 plain("path", "m", "The points that it is carried along."),

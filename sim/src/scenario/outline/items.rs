@@ -134,6 +134,9 @@ fn ball(throw: &Throw, section: &Section) -> Result<Values> {
             vec![("path", points(path.iter().copied(), 3)), fast(speed)]
         }
     };
+    if section.boolean("from_nose")? == Some(true) {
+        values.push(("from_nose", Value::Flag(true)));
+    }
     let kind = BallKind::NAMED.iter().filter(|named| named.1 == throw.kind);
     values.extend(kind.map(|named| ("kind", Value::Word(named.0.into()))));
     values.push(("at", Value::Number(throw.at)));

@@ -1,0 +1,208 @@
+//! Flies the route while that is safe, and the fan's best manoeuvre while it is not.
+
+use super::aims;
+use super::fan::{Fan, Scene};
+use super::sweep::Sweep;
+use super::threats::{Danger, Threats};
+use super::timeline::TIMES;
+use crate::control::Setpoint;
+use crate::decision::{Action, Decision, Rejection, Trigger};
+use crate::math::{GRAVITY, Vec3, horizontal};
+use crate::methods::minco::MincoMethod;
+use crate::methods::{Method, Situation, Status};
+use crate::pilot::PilotConfig;
+use crate::planning::{Anatomy, Kinematics};
+use crate::prediction::Forecast;
+use crate::scratch::{Scratch, TRACKS};
+use crate::snapshot::{Drawing, Layer, Snapshot};
+use crate::timing::Stopwatch;
+
+/// Time between routes while the fan is flying, s.
+const REROUTE: f64 = 0.15;
+/// The risk at which the route is left, and the one at which it is taken up again.
+const BEARABLE: [f32; 2] = [0.004, 0.001];
+/// With more risk than this, the best manoeuvre is only the least bad.
+const DESPERATE: f32 = 0.5;
+/// Up to this acceleration the autopilot's position loop is kept, m/s².
+const GENTLE: f64 = 6.0;
+/// Someone who is followed is kept up with by the fan above this speed (m/s), unless the vehicle has
+/// been held up behind an obstacle for this long (s).
+const RUNNING: f64 = 0.7;
+const HELD_UP: f64 = 0.6;
+
+pub(super) struct Avoider {
+    /// It knows of the obstacles and of those who stand, and of nothing else that moves.
+    router: MincoMethod,
+    routing: Status,
+    standing: Scratch<Forecast, TRACKS>,
+    threats: Threats,
+    fan: Fan,
+    sweep: Sweep,
+    /// While the fan is flying.
+    swerve: Option<Swerve>,
+    held_since: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+struct Swerve {
+    routed_at: f64,
+    /// What last made the route unsafe.
+    cause: Option<Danger>,
+}
+
+impl Avoider {
+    pub fn new(config: &PilotConfig) -> Self {
+        Self {
+            router: MincoMethod::new(config).without_fallback(),
+            routing: Status::default(),
+            standing: Scratch::default(),
+            threats: Threats::new(config),
+            fan: Fan::new(config),
+            sweep: Sweep::new(config),
+            swerve: None,
+            held_since: None,
+        }
+    }
+
+    /// Whom to keep up with, if anyone. Every route ends at rest, which is no way to do that. But only a
+    /// route gets round a wall.
+    fn runner(&mut self, now: &Situation) -> Option<Kinematics> {
+        let runner = now.followed.filter(|them| them.velocity.norm() > RUNNING);
+        let is_held = runner.is_some_and(|them| {
+            let way = horizontal(them.position - now.state.position);
+            let is_slow = now.state.velocity.dot(&way) < 0.5 * them.velocity.dot(&way);
+            let (from, to) = (now.state.position, now.state.position + way.cap_magnitude(2.5));
+            (is_slow || self.held_since.is_some())
+                && !now.around.map.is_segment_clear(from, to, now.config.airframe.radius)
+        });
+        self.held_since = is_held.then(|| self.held_since.unwrap_or(now.time));
+        runner.filter(|_| self.held_since.is_none_or(|since| now.time - since < HELD_UP))
+    }
+
+    /// The setpoint that flies the route, if there is one and it starts from where the vehicle is.
+    fn route(&mut self, now: &Situation) -> Option<Setpoint> {
+        if let Some(swerve) = &mut self.swerve {
+            if (now.time - swerve.routed_at).abs() < REROUTE {
+                return None;
+            }
+            swerve.routed_at = now.time;
+            self.router.start_afresh();
+        }
+        self.standing.clear();
+        self.standing.extend(now.around.forecasts.iter().filter(|forecast| forecast.is_standing()));
+        let mut still = *now;
+        still.around.forecasts = &self.standing;
+        let setpoint = self.router.steer(&still, &mut self.routing);
+        self.router.course(now.time).map(|_| setpoint)
+    }
+
+    /// Where the route is `after` seconds from now, from where the vehicle is. With none, straight to the goal.
+    fn course(&self, now: &Situation, after: f64) -> Vec3 {
+        let (here, speed) = (now.state.position, now.config.flight.cruise_speed);
+        let straight = || (now.goal - here).cap_magnitude(speed * after);
+        self.router.course(now.time + after).map_or_else(straight, |place| place - here)
+    }
+
+    /// What makes a course unsafe, if anything does.
+    fn danger(&self, now: &Situation, course: impl Fn(f64) -> Vec3) -> Option<Danger> {
+        if self.threats.is_empty() {
+            return None;
+        }
+        let bearable = BEARABLE[usize::from(self.swerve.is_some())];
+        self.threats.danger(&TIMES.map(|after| course(after).into()), bearable, now.time)
+    }
+
+    fn decision(&self, now: &Situation, cause: Option<Danger>, is_following: bool) -> Decision {
+        let threat = cause.map(|cause| Trigger::Threat {
+            track: cause.track,
+            after: (cause.at - now.time).max(0.0),
+        });
+        let has_no_route = !is_following && self.router.course(now.time).is_none();
+        let rejection = match self.fan.risk() > DESPERATE {
+            true => Some(Rejection::NoSafeMotion),
+            false => self.routing.decision.rejection.filter(|_| has_no_route && threat.is_none()),
+        };
+        let action = match (rejection, threat) {
+            (Some(_), _) => Action::Evading,
+            (None, None) if is_following => Action::Cruising,
+            (None, _) => Action::Dodging,
+        };
+        Decision { action, trigger: threat, rejection }
+    }
+}
+
+impl Method for Avoider {
+    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+        self.routing.replanned = false;
+        let avoided = self.swerve.and_then(|swerve| swerve.cause).map(|cause| cause.track);
+        status.glance = self.sweep.glance(now, avoided);
+        let runner = self.runner(now);
+        let on_route = if runner.is_none() { self.route(now) } else { None };
+        let mut watch: Stopwatch = Stopwatch::start(now.clock);
+        if self.routing.replanned {
+            watch.timings = self.routing.timings;
+        }
+        self.threats.update(now);
+        let danger = match runner {
+            Some(runner) => self.danger(now, |after| runner.velocity * after),
+            None => self.danger(now, |after| self.course(now, after)),
+        };
+        watch.lap(|timings| &mut timings.check_ms);
+        status.warning = self.routing.warning.filter(|_| runner.is_none());
+        if let (Some(setpoint), None) = (on_route, danger) {
+            self.swerve = None;
+            self.fan.forget();
+            (status.decision, status.replanned) = (self.routing.decision, self.routing.replanned);
+            if status.replanned {
+                status.timings = watch.timings;
+            }
+            return setpoint;
+        }
+
+        let swerve = self.swerve.get_or_insert(Swerve { routed_at: now.time, cause: None });
+        swerve.cause = danger.or(swerve.cause.filter(|cause| cause.at + 2.0 * REROUTE > now.time));
+        let cause = swerve.cause;
+        let aims = match runner {
+            Some(runner) => aims::behind(&runner, now),
+            None => aims::along(|after| self.course(now, after), now.config.flight.cruise_speed),
+        };
+        let scene = Scene { now, threats: &self.threats, aims: &aims };
+        let thrust = self.fan.choose(&scene, cause.filter(|cause| cause.at > now.time), &mut watch);
+        (status.timings, status.replanned) = (watch.timings, true);
+        status.decision = self.decision(now, cause, runner.is_some());
+        setpoint(thrust, cause.is_some_and(|cause| cause.is_ball), now)
+    }
+
+    fn describe_plan(&self, snapshot: &mut Snapshot) -> bool {
+        self.swerve.is_none() && self.router.describe_plan(snapshot)
+    }
+
+    fn anatomy(&self) -> Anatomy {
+        if self.swerve.is_some() { Anatomy::default() } else { self.router.anatomy() }
+    }
+
+    fn describe(&self, snapshot: &mut Snapshot) {
+        if self.swerve.is_none() {
+            return self.router.describe(snapshot);
+        }
+        snapshot.plan = self.fan.plan();
+        self.fan.draw(&mut snapshot.workings);
+        snapshot.workings.push(Drawing { layer: Layer::BallPath, lines: self.threats.lines() });
+    }
+}
+
+/// Attitude and thrust where every millisecond counts. Otherwise it goes through the position loop, whose
+/// integrator has learnt the wind and any error in the thrust.
+fn setpoint(thrust: Vec3, is_urgent: bool, now: &Situation) -> Setpoint {
+    let setpoint = if is_urgent || (thrust + GRAVITY).norm() > GENTLE {
+        Setpoint::from_thrust(thrust, now.yaw)
+    } else {
+        Setpoint::feeding_forward(
+            thrust + now.model.push,
+            &now.state,
+            now.state.acceleration,
+            now.yaw,
+        )
+    };
+    if setpoint.is_finite() { setpoint } else { Setpoint::hold(now.odometry.position, now.yaw) }
+}
