@@ -73,7 +73,8 @@ for (const [name, world] of Object.entries(worlds)) {
   const pairs = SEEDS.map((seed) => {
     writeFileSync(file, scenario(seed, world));
     const pair = [natively(), asWasm(scenario(seed, world))];
-    if (pair[0].digest !== pair[1].digest) throw new Error(`${name}, seed ${seed}: the bits differ`);
+    if (pair[0].digest !== pair[1].digest)
+      throw new Error(`${name}, seed ${seed}: the bits differ`);
     return pair;
   });
   const of = (side, key) => median(pairs.map((pair) => pair[side].timings[key]));

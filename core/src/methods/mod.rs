@@ -145,8 +145,6 @@ pub(crate) struct Status {
     pub target: Option<Kinematics>,
     /// The velocity that it is making for, if it plans in those. The camera can turn there sooner.
     pub intent: Option<Vec3>,
-    /// How far to the left of the way ahead a `forward` gaze should look, rad.
-    pub glance: f64,
     /// Whom it follows, if it finds them by itself.
     pub followed: Option<Kinematics>,
     /// What it means the acceleration to be, if it commands that with no position loop.

@@ -266,7 +266,7 @@ impl Pilot {
             forecasts: &self.forecasts,
             target: self.status.target.or(followed),
             intent: self.status.intent,
-            glance: self.status.glance,
+
             is_dodging: !matches!(self.status.decision.action, Action::Cruising | Action::Waiting),
         };
         self.eyes.turn(&outlook, elapsed);

@@ -2,11 +2,10 @@
 
 use super::aims;
 use super::fan::{Fan, Scene};
-use super::sweep::Sweep;
 use super::threats::{Danger, Threats};
 use super::timeline::TIMES;
 use crate::control::Setpoint;
-use crate::decision::{Action, Decision, Rejection, Trigger};
+use crate::decision::{Action, Decision, Rejection, Trigger, Warning};
 use crate::math::{GRAVITY, Vec3, horizontal};
 use crate::methods::minco::MincoMethod;
 use crate::methods::{Method, Situation, Status};
@@ -37,7 +36,6 @@ pub(super) struct Avoider {
     standing: Scratch<Forecast, TRACKS>,
     threats: Threats,
     fan: Fan,
-    sweep: Sweep,
     /// While the fan is flying.
     swerve: Option<Swerve>,
     held_since: Option<f64>,
@@ -58,7 +56,7 @@ impl Avoider {
             standing: Scratch::default(),
             threats: Threats::new(config),
             fan: Fan::new(config),
-            sweep: Sweep::new(config),
+
             swerve: None,
             held_since: None,
         }
@@ -134,8 +132,6 @@ impl Avoider {
 impl Method for Avoider {
     fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
         self.routing.replanned = false;
-        let avoided = self.swerve.and_then(|swerve| swerve.cause).map(|cause| cause.track);
-        status.glance = self.sweep.glance(now, avoided);
         let runner = self.runner(now);
         let on_route = if runner.is_none() { self.route(now) } else { None };
         let mut watch: Stopwatch = Stopwatch::start(now.clock);
@@ -149,6 +145,11 @@ impl Method for Avoider {
         };
         watch.lap(|timings| &mut timings.check_ms);
         status.warning = self.routing.warning.filter(|_| runner.is_none());
+        // What blocks the goal may be a passer-by's trace on the map, which only a look will clear.
+        let is_blocked = status.warning == Some(Warning::GoalBlocked) && now.followed.is_none();
+        let is_near = (now.goal - now.state.position).norm() < 2.0;
+        status.target =
+            (is_blocked && is_near && now.config.has_camera).then(|| Kinematics::at_rest(now.goal));
         if let (Some(setpoint), None) = (on_route, danger) {
             self.swerve = None;
             self.fan.forget();

@@ -25,6 +25,7 @@ pub(super) struct Flight {
     began_at: f64,
     /// How many sightings it rests on. One with a velocity counts as three.
     sightings: u32,
+    last: BallSighting,
 }
 
 impl Flight {
@@ -43,6 +44,7 @@ impl Flight {
             is_table_tennis: model == BallModel::TABLE_TENNIS,
             wind,
             began_at: first.time,
+            last: *first,
             sightings: if first.velocity.is_some() { 3 } else { 1 },
         }
     }
@@ -63,10 +65,17 @@ impl Flight {
     fn absorb(&mut self, sighting: &BallSighting, now: &Situation) {
         let position = sighting.position - self.drift(sighting.time);
         let (filter, fit) = self.filter.with(&BallSighting { position, ..*sighting });
-        if fit.squared_distance <= GATE * GATE {
-            (self.filter, self.sightings) = (filter, self.sightings.saturating_add(1));
-        } else {
-            *self = Self::new(sighting, now);
+        let before = core::mem::replace(&mut self.last, *sighting);
+        match self.sightings {
+            count if fit.squared_distance <= GATE * GATE => {
+                (self.filter, self.sightings) = (filter, count.saturating_add(1))
+            }
+            // The first may have been a false box.
+            2 => {
+                *self = Self::new(&before, now);
+                self.absorb(sighting, now);
+            }
+            _ => *self = Self::new(sighting, now),
         }
     }
 }

@@ -4,8 +4,7 @@
 //! against the `threats`: the `guesses` at where each moving thing will go, which for a ball come from
 //! the filters of `flights`. While the route is unsafe, the `fan` tries many a `manoeuvre` towards the
 //! `aims`, eight at a time in a `rollout` along the `timeline`. The best, counting its
-//! `obstruction` by the map, is flown. Among people the
-//! camera is given a `sweep`.
+//! `obstruction` by the map, is flown.
 
 mod aims;
 mod avoider;
@@ -15,7 +14,6 @@ mod guesses;
 mod manoeuvre;
 mod obstruction;
 mod rollout;
-mod sweep;
 mod threats;
 mod timeline;
 
@@ -41,8 +39,6 @@ crate::settings! {
     pub(crate) struct JinkSettings {
         /// What a risk costs, against effort and delay. A higher one gives everything a wider berth.
         caution: f64 = 40.0, "", 1.0..=1000.0;
-        /// How far the nose is swung to each side while people are about, with a camera and the `forward` gaze.
-        sweep: f64 = 30.0, "°", 0.0..=90.0;
         /// 1 also takes a lone speck of the ball's size in the depth image for a ball; 0 does not.
         by_depth: u32 = 1, "", 0..=1;
         /// Depth frames are dropped while the vehicle turns faster than this. Lower it if their stamps are off by over 2 ms.

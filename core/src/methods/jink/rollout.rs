@@ -22,6 +22,8 @@ const EFFORT: f32 = 0.01;
 const STRAYING: f32 = 0.3;
 /// How much dearer a dive is. With its motors idle the vehicle cannot change its mind.
 const DIVING: f32 = 30.0;
+/// With a camera a ball's height is too uncertain for that, and it ducks no harder than this, m/s².
+const DUCK: f64 = 1.0;
 /// The last velocity is taken to be kept for this long, or walking beside someone for ever would look cheap, s.
 const AFTERWARDS: f32 = 1.0;
 
@@ -85,8 +87,12 @@ impl Rollout {
         let each = |part: &dyn Fn(&Manoeuvre) -> f64| {
             Lanes::from_fn(|lane| part(&manoeuvres[lane]) as f32)
         };
-        let push =
-            Vectors { x: each(&|m| m.push.x), y: each(&|m| m.push.y), z: each(&|m| m.push.z) };
+        let steepest = if now.config.has_camera { -DUCK } else { f64::NEG_INFINITY };
+        let push = Vectors {
+            x: each(&|m| m.push.x),
+            y: each(&|m| m.push.y),
+            z: each(&|m| m.push.z.max(steepest)),
+        };
         let (hold, resume) = (each(&|m| m.hold), each(&|m| m.hold + m.coast));
         let gentleness = (Lanes::from(2.0) - push.norm() * (1.0 / TRIM)).clamp(0.0, 1.0);
         let (pace, gain) = (each(&|m| m.pace), each(&|m| m.vigour * self.gain));

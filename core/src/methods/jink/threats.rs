@@ -15,6 +15,9 @@ use core::ops::Range;
 const STRETCH: usize = 8;
 const STRETCHES: usize = STEPS / STRETCH;
 
+/// A ball that is taken to be in a hand, and is faster than this, may well be in flight, m/s.
+const HAND_SPEED: f64 = 3.0;
+
 /// The cost of an intrusion: 0 at the edge of the room that is wanted, and 1 at the least that will do.
 #[inline(always)]
 pub(super) fn risk(depth: Lanes) -> Lanes {
@@ -144,14 +147,17 @@ impl Threats {
             {
                 continue;
             }
-            match self.flights.of(forecast.id).filter(|_| forecast.is_falling()) {
-                Some(flight) if flight.is_suspect(now) => {}
-                Some(flight) => {
-                    guesses::of_flight(forecast, flight, now, self.dodge_time, |guess| {
-                        self.all.push(Threat::new(guess))
-                    })
-                }
-                None => self.all.push(Threat::new(guesses::of_forecast(forecast, now))),
+            let flight = self.flights.of(forecast.id);
+            if flight.is_some_and(|flight| flight.is_suspect(now)) {
+                continue;
+            }
+            let mut add = |guess| self.all.push(Threat::new(guess));
+            if flight.is_none() || !forecast.is_falling() {
+                add(guesses::of_forecast(forecast, now));
+            }
+            let may_fly = forecast.is_falling() || forecast.velocity(0.0).norm() > HAND_SPEED;
+            if let Some(flight) = flight.filter(|_| may_fly) {
+                guesses::of_flight(forecast, flight, now, self.dodge_time, add);
             }
         }
     }

@@ -17,21 +17,13 @@ const YAW_LAG: f64 = 1.0 / 2.8;
 
 /// Towards the goal, or to `otherwise` if that is near. With a camera, no further from the way that the
 /// vehicle is going than keeps that in view, except in a dodge.
-pub(super) fn forward(
-    outlook: &Outlook,
-    otherwise: f64,
-    has_camera: bool,
-    is_under_way: bool,
-) -> (f64, f64) {
+pub(super) fn forward(outlook: &Outlook, otherwise: f64, has_camera: bool) -> (f64, f64) {
     let state = outlook.state;
     let to_goal = horizontal(outlook.goal - state.position);
     let mut wanted = if to_goal.norm() < NEAR_GOAL { otherwise } else { bearing(to_goal) };
     if has_camera && !outlook.is_dodging && horizontal(state.velocity).norm() > 0.5 {
         let aside = wrapped(bearing(state.velocity) - wanted);
         wanted += aside - aside.clamp(-IN_VIEW, IN_VIEW);
-    }
-    if to_goal.norm() >= NEAR_GOAL && is_under_way {
-        wanted += outlook.glance;
     }
     (wanted, if has_camera { CAMERA_YAW_RATE } else { YAW_RATE })
 }

@@ -87,8 +87,6 @@ pub(super) struct Outlook<'a> {
     pub target: Option<Kinematics>,
     /// The velocity that the method is making for, if it plans in those. The camera can turn there sooner.
     pub intent: Option<Vec3>,
-    /// How far to the left of the way ahead the method would have the nose, rad.
-    pub glance: f64,
     pub is_dodging: bool,
 }
 
@@ -184,12 +182,9 @@ impl Eyes {
                 heading::onto(&target, state, self.mounting).unwrap_or((self.yaw, 0.0))
             }
             (Gaze::Body, None) => (self.chosen, self.settings.rate.to_radians()),
-            (Gaze::Forward, None) => heading::forward(
-                outlook,
-                unseen.unwrap_or(self.yaw),
-                self.has_camera,
-                !self.is_looking(),
-            ),
+            (Gaze::Forward, None) => {
+                heading::forward(outlook, unseen.unwrap_or(self.yaw), self.has_camera)
+            }
         };
         self.yaw =
             wrapped(self.yaw + wrapped(wanted - self.yaw).clamp(-rate * elapsed, rate * elapsed));
