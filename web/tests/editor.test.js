@@ -108,7 +108,7 @@ test("with the mouse and keys alone a scenario is built, flown, undone, compared
   const rows = await table(page);
   assert.match(
     rows.join("\n"),
-    /Outcome\tSuccess\t[^\t]+\tCollision\t.*Method\tminco\tpyramids\tnone\tminco\nMargin, m\t0.25\t0.25\t0.25\t0.6/s,
+    /Outcome\tSuccess\t[^\t]+\tCollision\t.*Method\tjink\tminco\tnone\tjink\nMargin, m\t0.25\t0.25\t0.25\t0.6/s,
   );
   await choose(page, "Side by side");
   await page.locator(".pane").nth(3).waitFor();

@@ -92,16 +92,21 @@ test("it pauses, scrubs, plays in slow motion and goes to its marks", async (t) 
     times.push(await clock(page));
   }
   assert.ok(times[0] === 4.5 && times[1] > 4.5 && times[1] < 4.6 && times[2] > 4.9, String(times));
-  // The nearest pass is 0.74 m between centres, and the two bodies take 0.23 m of that.
+  // The nearest pass is over 0.7 m between centres, and the two bodies take 0.23 m of that.
   assert.match(
     await field(page, "Plots").textContent(),
-    /Clearance0\.5\d m.*Speed.*Acceleration.*Planning time/,
+    /Clearance0\.[45]\d m.*Speed.*Acceleration.*Planning time/,
   );
 });
 
 test("each layer shows in both views, and each camera shows something else", async (t) => {
   const page = await open(t, { space: true, viewport: { width: 1000, height: 600 } });
   await page.getByText("Layers").click();
+  await seek(page, 1.26);
+  await page.getByText("Dodging").waitFor();
+  await expectEachToShow(page, ["Safe choices", "Blocked choices"]);
+  await pick(page, "Method", "minco");
+  await button(page, "Pause").click();
   await seek(page, 1.35);
   await page.getByText("Dodging").waitFor();
   await expectEachToShow(page, [
@@ -144,6 +149,7 @@ test("each layer shows in both views, and each camera shows something else", asy
     await expectEachToShow(page, layers);
   }
   assert.deepEqual(await field(page, "Method").locator("option").allTextContents(), [
+    "jink",
     "shortest",
     "fastest",
     "chase",

@@ -12,6 +12,7 @@ import {
   field,
   open,
   picture,
+  reflown,
   scratch,
   seek,
   settled,
@@ -77,6 +78,8 @@ test("each lesson is finished with the mouse and keys, the last while presenting
 
 test("a planning cycle is stepped through, and its cost falls", async (t) => {
   const page = await open(t);
+  await reflown(page, () => field(page, "Method").selectOption("minco"));
+  await button(page, "Pause").click();
   await seek(page, 1.24);
   await choose(page, "Inside");
   const pictures = new Set();
@@ -170,7 +173,7 @@ test("axe finds nothing serious in any mode, in either theme", async (t) => {
   await page.locator("[data-result]").nth(1).waitFor();
   await check("Compare");
   await choose(page, "Inside");
-  await button(page, "Optimiser").click();
+  await button(page, "Decision").click();
   await check("Inside");
   await choose(page, "Dodge map");
   await field(page, "Senses by").selectOption("states");

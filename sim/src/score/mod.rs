@@ -289,7 +289,7 @@ impl Score {
                 .warnings
                 .iter()
                 .filter(|warning| match warning {
-                    Warning::NoRoute => self.arrived_at.is_none(),
+                    Warning::NoRoute | Warning::GoalBlocked => self.arrived_at.is_none(),
                     Warning::NoProgress | Warning::LostBall | Warning::NobodyInSight => {
                         outcome != Outcome::Success
                     }

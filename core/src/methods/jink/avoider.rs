@@ -38,6 +38,8 @@ pub(super) struct Avoider {
     fan: Fan,
     /// While the fan is flying.
     swerve: Option<Swerve>,
+    /// When the last ball that it left the route for will have gone by.
+    dodging_until: f64,
     held_since: Option<f64>,
 }
 
@@ -58,6 +60,7 @@ impl Avoider {
             fan: Fan::new(config),
 
             swerve: None,
+            dodging_until: f64::NEG_INFINITY,
             held_since: None,
         }
     }
@@ -154,6 +157,9 @@ impl Method for Avoider {
             self.swerve = None;
             self.fan.forget();
             (status.decision, status.replanned) = (self.routing.decision, self.routing.replanned);
+            if now.time < self.dodging_until && status.decision.action == Action::Cruising {
+                status.decision = Decision { action: Action::Dodging, ..Decision::default() };
+            }
             if status.replanned {
                 status.timings = watch.timings;
             }
@@ -163,6 +169,9 @@ impl Method for Avoider {
         let swerve = self.swerve.get_or_insert(Swerve { routed_at: now.time, cause: None });
         swerve.cause = danger.or(swerve.cause.filter(|cause| cause.at + 2.0 * REROUTE > now.time));
         let cause = swerve.cause;
+        if let Some(ball) = danger.filter(|danger| danger.is_ball) {
+            self.dodging_until = ball.at + 0.1;
+        }
         let aims = match runner {
             Some(runner) => aims::behind(&runner, now),
             None => aims::along(|after| self.course(now, after), now.config.flight.cruise_speed),

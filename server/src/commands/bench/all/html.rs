@@ -82,7 +82,9 @@ fn overview(suites: &[&[Row]]) -> Markup {
                 }
             }
         }
-        p.muted { "* Flown in only some of the suite's cells." }
+        @if suites.iter().any(|rows| methods.iter().any(|method| pooled(rows, method).ends_with('*'))) {
+            p.muted { "* Flown in only some of the suite's cells." }
+        }
     }
 }
 
