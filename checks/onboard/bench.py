@@ -66,7 +66,7 @@ def attacks(folder: Path, seeds: range) -> None:
     wins = [0, 0, 0]
     for seed in seeds:
         results = [fly(folder, attack(seed))[0]]
-        for method in ("minco", "none"):
+        for method in ("jink", "none"):
             with Program("JINK", folder, "run", "scenario.toml", "--method", method) as run:
                 results.append(run.result)
         wins = [
