@@ -92,10 +92,10 @@ test("it pauses, scrubs, plays in slow motion and goes to its marks", async (t) 
     times.push(await clock(page));
   }
   assert.ok(times[0] === 4.5 && times[1] > 4.5 && times[1] < 4.6 && times[2] > 4.9, String(times));
-  // The nearest pass is over 0.7 m between centres, and the two bodies take 0.23 m of that.
+  // The nearest pass is nearly 1 m between centres, and the two bodies take 0.23 m of that.
   assert.match(
     await field(page, "Plots").textContent(),
-    /Clearance0\.[45]\d m.*Speed.*Acceleration.*Planning time/,
+    /Clearance0\.7\d m.*Speed.*Acceleration.*Planning time/,
   );
 });
 
@@ -106,7 +106,6 @@ test("each layer shows in both views, and each camera shows something else", asy
   await page.getByText("Dodging").waitFor();
   await expectEachToShow(page, ["Safe choices", "Blocked choices"]);
   await pick(page, "Method", "minco");
-  await button(page, "Pause").click();
   await seek(page, 1.35);
   await page.getByText("Dodging").waitFor();
   await expectEachToShow(page, [

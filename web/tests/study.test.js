@@ -79,7 +79,6 @@ test("each lesson is finished with the mouse and keys, the last while presenting
 test("a planning cycle is stepped through, and its cost falls", async (t) => {
   const page = await open(t);
   await reflown(page, () => field(page, "Method").selectOption("minco"));
-  await button(page, "Pause").click();
   await seek(page, 1.24);
   await choose(page, "Inside");
   const pictures = new Set();

@@ -172,7 +172,7 @@ impl Fan {
         self.best.map(|best| self.line(best, STEPS)).unwrap_or_default()
     }
 
-    /// The first second of some of the wide fan: those that keep clear, and those that do not.
+    /// The start of some of the trials: those with no known fault, and the rest.
     pub fn draw(&self, drawings: &mut Vec<Drawing>) {
         for (layer, is_safe) in [(Layer::Primitives, true), (Layer::Blocked, false)] {
             let shown = (0..self.trials.len()).step_by(2).take(40);
