@@ -55,10 +55,14 @@ fn a_steered_runner_is_followed_at_a_distance() {
 
 #[test]
 fn a_stored_file_with_what_the_user_did_opens_whole_and_flies() {
-    let fly = |text| Simulation::new(&Scenario::parse(text, &NoFiles).unwrap()).unwrap().run();
+    let fly = |text| {
+        let mut scenario = Scenario::parse(text, &NoFiles).unwrap();
+        scenario.pilot.method = "minco".into();
+        Simulation::new(&scenario).unwrap().run()
+    };
     assert_eq!(fly(include_str!("../stored/format-1-redirect.toml")).goals_reached, 2);
     let followed = fly(include_str!("../stored/format-1-follow.toml"));
-    assert!(followed.outcome == Outcome::Success && followed.effort > 4.0, "{followed:?}");
+    assert!(followed.outcome == Outcome::Success && followed.effort > 5.0, "{followed:?}");
 }
 
 #[test]
