@@ -1,4 +1,5 @@
-//! What a vehicle can do. The pilot plans within these figures and the simulator enforces them.
+//! What a vehicle can do. Plans keep to its thrust, tilt and lags, setpoints keep to its speeds too, and
+//! the simulator enforces them all.
 
 use crate::control::ResponseModel;
 use crate::{Odometry, Vec3};
@@ -56,6 +57,11 @@ impl Airframe {
         };
         let times = (0..=16).map(|step| time_at(self.max_tilt * f64::from(step) / 16.0));
         self.command_latency + times.fold(f64::INFINITY, f64::min)
+    }
+
+    /// How long the thrust takes to turn and to grow, s.
+    pub(crate) fn lag(&self) -> f64 {
+        self.attitude_lag + self.motor_lag
     }
 
     /// The presets' names in files.

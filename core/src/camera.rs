@@ -132,6 +132,7 @@ impl<'a> Image<'a> {
     }
 
     /// Whether it is all of one colour, give or take a sensor's noise, as under a lens cap.
+    #[doc(hidden)]
     pub fn is_blank(&self) -> bool {
         let first = self.pixels[0];
         self.pixels.iter().all(|pixel| (0..3).all(|at| pixel[at].abs_diff(first[at]) <= 6))

@@ -49,12 +49,13 @@ mod snapshot;
 mod testing;
 mod timing;
 mod vision;
+mod warning;
 
 pub use airframe::Airframe;
 pub use ballistics::{BallFlight, BallModel, Predictor};
 pub use camera::{Frame, Image, Intrinsics, camera_mounting};
 pub use control::Setpoint;
-pub use decision::{Action, Decision, Rejection, Trigger, Warning};
+pub use decision::{Action, Decision, Rejection, Trigger};
 pub use map::PointMap;
 pub use math::{GRAVITY, Pose, Quat, Vec3};
 #[doc(hidden)]
@@ -79,3 +80,4 @@ pub use vision::{
     BallSettings, Class, CloudSettings, ClusterView, ColourDetector, Detector, DetectorKind,
     GridCell, ImageBox, MovingThing, Sight, Vision, VisionTimings,
 };
+pub use warning::Warning;

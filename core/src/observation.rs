@@ -13,13 +13,13 @@ pub enum Observation<'a> {
     Objects {
         /// When they were seen.
         time: f64,
-        /// What was seen.
+        /// What was seen. The nearest 256 are tracked.
         detections: &'a [Detection],
     },
     /// Points on the static obstacles nearby, in the world frame. Within 5 m they replace the earlier
     /// ones; farther out, the pilot keeps a coarse memory of those.
     Obstacles {
-        /// When they were seen.
+        /// When they were seen. The last that it is given count, whatever their stamp.
         time: f64,
         /// What was seen.
         points: &'a [Vec3],
@@ -68,8 +68,8 @@ impl Odometry {
         }
     }
 
-    /// The bearing of the nose, rad.
-    pub(crate) fn heading(&self) -> f64 {
+    /// The bearing of the nose, anticlockwise from +x, rad.
+    pub fn heading(&self) -> f64 {
         bearing(self.world_from_body * Vec3::x())
     }
 

@@ -41,6 +41,7 @@ pub enum SettingError {
         if setting.unit.is_empty() { "" } else { " " },
         setting.unit
     )]
+    #[non_exhaustive]
     OutOfRange {
         /// The setting.
         setting: Setting,

@@ -53,7 +53,7 @@ pub struct TrackView {
     pub radius: f64,
     /// m.
     pub height: f64,
-    /// Whether it is taken to be falling freely.
+    /// Whether it is taken for a ball or another small thing, and not a person.
     pub is_thrown: bool,
     /// How long ago it was last seen, s.
     pub age: f64,
@@ -63,6 +63,7 @@ pub struct TrackView {
 
 impl TrackView {
     /// Whether it is too low to be someone.
+    #[doc(hidden)]
     pub fn is_ball(&self) -> bool {
         self.height <= 0.8
     }

@@ -49,6 +49,25 @@ fn a_new_goal_is_refused_if_it_is_no_point_or_the_method_only_catches() {
         Err(ConfigError::UnfitMethod { method: "fastest", .. })
     ));
     assert_eq!(Vec3::from(catcher.snapshot().goal), HOME);
+
+    // These would go on catching, and following.
+    for (method, task) in [("jink", Task::Catch), ("yopo", Task::Follow)] {
+        let mut config = PilotConfig::default();
+        (config.method, config.task) = (method.into(), task);
+        assert_eq!(
+            Pilot::new(config).unwrap().set_goal(Vec3::x()),
+            Err(ConfigError::NeedsNewPilot)
+        );
+    }
+}
+
+#[test]
+fn a_fence_that_holds_nothing_is_refused() {
+    for (x, height) in [([5.0, -5.0], 3.0), ([0.0, 0.5], 3.0), ([-5.0, 5.0], f64::NAN)] {
+        let mut config = PilotConfig::default();
+        config.fence = Some(jink_core::Geofence::new(x, [-5.0, 5.0], height));
+        assert_eq!(config.validate().err(), Some(ConfigError::BadFence));
+    }
 }
 
 #[test]

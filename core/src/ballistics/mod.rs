@@ -73,6 +73,7 @@ impl BallModel {
     }
 
     /// Its acceleration at `velocity` in still air, with no spin, m/s².
+    #[doc(hidden)]
     pub fn acceleration(&self, velocity: Vec3) -> Vec3 {
         crate::GRAVITY - velocity * (self.air_per_mass() * self.drag * velocity.norm())
     }
@@ -115,6 +116,7 @@ enum Law {
 
 impl Predictor {
     /// Each with its name on the command line.
+    #[doc(hidden)]
     pub const NAMED: &'static [(&'static str, Self)] = &[
         ("constant-velocity", Self::ConstantVelocity),
         ("constant-acceleration", Self::ConstantAcceleration),

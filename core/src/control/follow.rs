@@ -25,7 +25,7 @@ pub(crate) fn follow(
     let thrust = direction * thrust_after(airframe.motor_lag).norm();
 
     let reference = plan(0.0);
-    let bandwidth = 0.3 / (airframe.attitude_lag + airframe.motor_lag + airframe.command_latency);
+    let bandwidth = 0.3 / (airframe.lag() + airframe.command_latency);
     let feedback = (reference.position - expected.position) * (bandwidth * bandwidth)
         + (reference.velocity - expected.velocity) * (1.4 * bandwidth);
     Setpoint::feeding_forward(thrust + feedback, &reference, expected.acceleration, yaw)

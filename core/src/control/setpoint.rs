@@ -1,5 +1,6 @@
 //! What the pilot asks of the autopilot.
 
+use crate::airframe::Airframe;
 use crate::math::{G, Quat, Vec3, horizontal, sqrt};
 use crate::planning::Kinematics;
 use nalgebra::Quaternion;
@@ -36,9 +37,12 @@ impl Setpoint {
         Self::Position { position, velocity: Vec3::zeros(), acceleration: Vec3::zeros(), yaw }
     }
 
-    /// The attitude and thrust that give `thrust_in_world`, m/s², which must not point straight down.
+    /// The attitude and thrust that give `thrust_in_world`, m/s². Straight down, or none, is level.
     pub fn from_thrust(thrust_in_world: Vec3, yaw: f64) -> Self {
-        let up = thrust_in_world.try_normalize(1e-9).unwrap_or(Vec3::z());
+        let up = thrust_in_world
+            .try_normalize(1e-9)
+            .filter(|up| up.z > -1.0 + 1e-12 || up.z.is_nan())
+            .unwrap_or(Vec3::z());
         let scale = 1.0 / sqrt(2.0 * (1.0 + up.z));
         let tilt = Quaternion::new(1.0 + up.z, -up.y, up.x, 0.0) * scale;
         let (sine, cosine) = libm::sincos(yaw / 2.0);
@@ -56,6 +60,36 @@ impl Setpoint {
             }
         }
         .is_finite()
+    }
+
+    /// The nearest that asks for no more than `airframe` can give. PX4 does not limit the tilt of an
+    /// attitude setpoint.
+    pub(crate) fn within(self, airframe: &Airframe) -> Self {
+        let Airframe { min_thrust, max_thrust, max_speed, max_climb, max_descent, .. } = *airframe;
+        let (sine, cosine) = libm::sincos(airframe.max_tilt.to_radians());
+        let capped = |vector: Vec3, level: f64, [low, high]: [f64; 2]| {
+            vector.xy().cap_magnitude(level).push(vector.z.clamp(low, high))
+        };
+        match self {
+            Self::Position { position, velocity, acceleration, yaw } => {
+                // Full tilt, and the most that PX4's damping can take off it.
+                let level = G * sine / cosine + PX4_DAMPING * max_thrust * sine;
+                let velocity = capped(velocity, max_speed, [-max_descent, max_climb]);
+                let acceleration = capped(acceleration, level, [min_thrust - G, max_thrust - G]);
+                Self::Position { position, velocity, acceleration, yaw }
+            }
+            Self::Attitude { world_from_body, thrust } => {
+                let (axis, thrust) =
+                    (world_from_body * Vec3::z(), thrust.clamp(min_thrust, max_thrust));
+                if axis.z < cosine * (1.0 - 1e-9) {
+                    let lean = horizontal(axis).try_normalize(1e-9).unwrap_or(Vec3::x());
+                    let yaw = 2.0 * libm::atan2(world_from_body.k, world_from_body.w);
+                    Self::from_thrust((lean * sine + Vec3::z() * cosine) * thrust, yaw)
+                } else {
+                    Self::Attitude { world_from_body, thrust }
+                }
+            }
+        }
     }
 
     /// The position setpoint that makes PX4 give `thrust`, while the vehicle is at `reference` with the
@@ -95,6 +129,24 @@ impl Setpoint {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_attitude_past_the_limits_keeps_its_bearing_and_its_heading() {
+        let airframe = Airframe::preset("px4-default").unwrap();
+        let limited = Setpoint::from_thrust(Vec3::new(0.0, 50.0, 1.0), 2.0).within(&airframe);
+        let most = Vec3::new(0.0, 1.0, 1.0).normalize() * airframe.max_thrust;
+        let (
+            Setpoint::Attitude { world_from_body, thrust },
+            Setpoint::Attitude { world_from_body: expected, .. },
+        ) = (limited, Setpoint::from_thrust(most, 2.0))
+        else {
+            panic!()
+        };
+        assert!(
+            (world_from_body.coords - expected.coords).norm() < 1e-9
+                && (thrust - 19.6).abs() < 1e-9
+        );
+    }
 
     #[test]
     fn an_attitude_gives_back_its_thrust_and_its_heading() {

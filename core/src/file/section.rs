@@ -13,6 +13,10 @@ type Value<'a> = Spanned<DeValue<'a>>;
 /// Wide enough for map coordinates, m.
 pub const ANYWHERE: RangeInclusive<f64> = -1e8..=1e8;
 
+/// The most bytes in a file, and the most points in a list.
+const LONGEST: usize = 16_000_000;
+const MOST_POINTS: usize = 10_000;
+
 #[derive(Clone)]
 pub struct Section<'a> {
     text: &'a str,
@@ -25,9 +29,18 @@ pub struct Section<'a> {
 
 /// Parses `text`, and gives its top level to `read`.
 pub fn read<T>(text: &str, read: impl FnOnce(&Section) -> Result<T>) -> Result<T> {
+    if text.len() > LONGEST {
+        let message = format!(
+            "this text is {} MB, and the limit is {} MB",
+            text.len().div_ceil(1_000_000),
+            LONGEST / 1_000_000
+        );
+        return Err(error_at(text, 0, message));
+    }
     let table = DeTable::parse(text).map_err(|error| {
-        let message = format!("this is not valid TOML: {}", error.message());
-        error_at(text, error.span().map_or(0, |span| span.start), message)
+        let offset = error.span().map_or(0, |span| span.start);
+        let message = format!("this is not valid TOML: {}{}", error.message(), hint(text, offset));
+        error_at(text, offset, message)
     })?;
     read(&Section { text, table: Some(table.get_ref()), name: String::new(), start: 0 })
 }
@@ -38,9 +51,33 @@ fn error_at(text: &str, offset: usize, message: impl Into<String>) -> TextError 
     TextError { line: before.matches('\n').count() + 1, column, message: message.into() }
 }
 
+/// As much of the user's text as a message can show.
+fn brief(text: &str) -> String {
+    text.chars().take(60).map(|letter| if letter.is_control() { '?' } else { letter }).collect()
+}
+
+/// What a word processor or a locale has probably done to the line that holds `offset`.
+fn hint(text: &str, offset: usize) -> &'static str {
+    let (before, after) = text.split_at_checked(offset).unwrap_or((text, ""));
+    let start = before.rfind('\n').map_or(0, |at| at + 1);
+    let line = &text[start..before.len() + after.find('\n').unwrap_or(after.len())];
+    let is_digit = |letter: char| letter.is_ascii_digit();
+    let has_decimal_comma = !line.contains(['[', '{'])
+        && line
+            .split_once(',')
+            .is_some_and(|(whole, rest)| whole.ends_with(is_digit) && rest.starts_with(is_digit));
+    if line.contains(['“', '”', '‘', '’', '„']) {
+        "; use straight quotes"
+    } else if has_decimal_comma {
+        "; write a decimal point, not a comma"
+    } else {
+        ""
+    }
+}
+
 /// The end of a message about an unknown word: the likely one, or else all of them.
 fn suggestion(word: &str, known: &[&str]) -> String {
-    let word = word.to_lowercase();
+    let word = brief(word).to_lowercase();
     let likeness = |other: &&str| strsim::normalized_damerau_levenshtein(&word, other);
     match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
         Some(best) if likeness(best) >= 0.6 => format!("did you mean `{best}`?"),
@@ -78,7 +115,7 @@ impl<'a> Section<'a> {
     fn mismatch(&self, key: &str, value: &Value, wanted: &str) -> TextError {
         let written =
             self.text.get(value.span()).and_then(|text| text.lines().next()).unwrap_or_default();
-        let shown: String = written.chars().take(60).collect();
+        let shown = brief(written);
         error_at(self.text, value.span().start, format!("`{key}` must be {wanted}, not {shown}"))
     }
 
@@ -96,7 +133,7 @@ impl<'a> Section<'a> {
             if self.name.is_empty() { String::new() } else { format!(" in [{}]", self.name) };
         let message = format!(
             "unknown key `{}`{place}; {}",
-            key.get_ref(),
+            brief(key.get_ref()),
             suggestion(key.get_ref(), &known)
         );
         Err(error_at(self.text, key.span().start, message))
@@ -151,7 +188,14 @@ impl<'a> Section<'a> {
     }
 
     pub fn string(&self, key: &str) -> Result<Option<&'a str>> {
-        self.typed(key, "text in quotes", DeValue::as_str)
+        let text = self.typed(key, "text in quotes", DeValue::as_str)?;
+        // It may be printed, and a terminal would obey these.
+        if text.is_some_and(|text| {
+            text.contains(|letter: char| letter.is_control() && !letter.is_ascii_whitespace())
+        }) {
+            return Err(self.error(key, format!("`{key}` holds a control character")));
+        }
+        Ok(text)
     }
 
     pub fn boolean(&self, key: &str) -> Result<Option<bool>> {
@@ -160,9 +204,15 @@ impl<'a> Section<'a> {
 
     pub fn whole(&self, key: &str) -> Result<Option<u64>> {
         self.typed(key, "a whole number, 0 or more", |value| {
-            value
-                .as_integer()
-                .and_then(|integer| u64::from_str_radix(integer.as_str(), integer.radix()).ok())
+            match value {
+                DeValue::Integer(integer) => {
+                    u64::from_str_radix(integer.as_str(), integer.radix()).ok()
+                }
+                // Above this a float no longer holds every whole number.
+                _ => as_number(value)
+                    .filter(|&number| number < 9e15 && number as u64 as f64 == number)
+                    .map(|number| number as u64),
+            }
         })
     }
 
@@ -191,6 +241,14 @@ impl<'a> Section<'a> {
 
     /// A list of at least one point: on the ground if `N` is 2, and anywhere if it is 3.
     pub fn points<const N: usize>(&self, key: &str) -> Result<Option<Vec<Vec3>>> {
+        let count =
+            self.get(key).and_then(|value| value.get_ref().as_array()).map_or(0, |list| list.len());
+        if count > MOST_POINTS {
+            return Err(self.error(
+                key,
+                format!("`{key}` has {count} points, and the limit is {MOST_POINTS}"),
+            ));
+        }
         let wanted = format!("a list of [{}] points", ["x", "y", "z"][..N].join(", "));
         self.typed(key, &wanted, |value| {
             let point = |point: &Value| {
@@ -220,7 +278,8 @@ impl<'a> Section<'a> {
             self.error(
                 key,
                 format!(
-                    "this version of Jink has no {key} \"{word}\"; {}",
+                    "this version of Jink has no {key} \"{}\"; {}",
+                    brief(word),
                     suggestion(word, &names)
                 ),
             )
@@ -229,7 +288,7 @@ impl<'a> Section<'a> {
     }
 
     /// Passes each of `settings` that the section gives, checked, to `store`.
-    pub fn each_setting<E: ToString>(
+    pub(super) fn each_setting<E: ToString>(
         &self,
         settings: &[Setting],
         mut store: impl FnMut(&str, f64) -> core::result::Result<(), E>,

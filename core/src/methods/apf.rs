@@ -25,7 +25,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     gaze: Gaze::Forward,
     settings: ApfSettings::ALL,
     build: |config| {
-        let envelope = Envelope::new(&config.airframe, config.flight.max_acceleration);
+        let envelope = config.envelope();
         Box::new(Apf { settings: config.tuned(INFO.name), envelope, forces: Scratch::default() })
     },
 };
@@ -112,8 +112,7 @@ impl Method for Apf {
             self.forces.extend(push);
         }
         let dodging = !self.forces.is_empty();
-        let limit =
-            if dodging { flight.dodge_speed.max(flight.cruise_speed) } else { flight.cruise_speed };
+        let limit = if dodging { flight.top_speed() } else { flight.cruise_speed };
         let mut wanted = (pull + self.forces.iter().sum::<Vec3>()).cap_magnitude(limit);
         let push = static_push(&now.around, &now.state, wanted);
         wanted = (wanted + push.unwrap_or_default()).cap_magnitude(limit);
@@ -123,7 +122,7 @@ impl Method for Apf {
             wanted.z.min(2.0 * (bounds.max.z - position.z)).max(2.0 * (bounds.min.z - position.z));
 
         status.decision.action = if dodging { Action::Dodging } else { Action::Cruising };
-        let lag = airframe.attitude_lag + airframe.motor_lag;
+        let lag = airframe.lag();
         let gain = if dodging || push.is_some() {
             self.settings.response
         } else {

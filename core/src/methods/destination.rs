@@ -1,8 +1,8 @@
 //! Where to aim when the goal itself cannot be had, and when to stop trying.
 
-use crate::decision::Warning;
 use crate::math::{Vec3, forward_and_left};
 use crate::planning::Surroundings;
+use crate::warning::Warning;
 
 /// Flying this far without getting any nearer the goal means that there is no route, m.
 const PATIENCE: f64 = 50.0;

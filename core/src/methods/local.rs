@@ -2,9 +2,9 @@
 
 use super::destination::Destination;
 use super::{Situation, Status};
-use crate::decision::Warning;
 use crate::math::{Vec3, sqrt};
 use crate::planning::Kinematics;
+use crate::warning::Warning;
 
 /// Getting no nearer the goal for this long is worth a warning, s.
 const PATIENCE: f64 = 10.0;

@@ -19,7 +19,7 @@ pub use yopo::{Panorama, Policy, PolicyKind};
 
 use crate::camera::Frame;
 use crate::control::{Response, ResponseModel, Setpoint};
-use crate::decision::{Decision, Warning};
+use crate::decision::Decision;
 use crate::math::{Pose, Vec3};
 use crate::observation::Odometry;
 use crate::perception::BallSighting;
@@ -28,6 +28,7 @@ use crate::planning::{Anatomy, Kinematics, Surroundings};
 use crate::settings::Setting;
 use crate::snapshot::Snapshot;
 use crate::timing::{Clock, Timings};
+use crate::warning::Warning;
 use alloc::{boxed::Box, string::String, vec::Vec};
 
 static METHODS: &[MethodInfo] = &[

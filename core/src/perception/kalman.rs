@@ -4,7 +4,19 @@
 //! The noise is the same along each axis, so the three axes share one 3x3 covariance.
 
 use crate::math::Vec3;
-use nalgebra::Matrix3;
+use nalgebra::{Matrix2, Matrix3};
+
+/// For a value and its rate, which white noise of this `density` disturbs: the transition over `t` seconds,
+/// and their covariance then.
+pub(crate) fn coast(
+    covariance: Matrix2<f64>,
+    t: f64,
+    density: f64,
+) -> (Matrix2<f64>, Matrix2<f64>) {
+    let transition = Matrix2::new(1.0, t, 0.0, 1.0);
+    let noise = Matrix2::new(t * t / 3.0, t / 2.0, t / 2.0, 1.0) * (t.abs() * density);
+    (transition, transition * covariance * transition.transpose() + noise)
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MotionFilter {

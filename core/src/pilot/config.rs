@@ -6,6 +6,7 @@ use crate::ballistics::Predictor;
 use crate::math::{Vec3, is_finite};
 use crate::methods::{CatchSettings, MethodInfo, PolicyKind, jink, methods, yopo};
 use crate::perception::TrackerSettings;
+use crate::planning::Envelope;
 use crate::safety::Geofence;
 use crate::settings::{Setting, SettingError, Settings};
 use crate::vision::{BallSettings, CloudSettings, DetectorKind};
@@ -138,6 +139,12 @@ pub enum ConfigError {
     /// The goal holds NaN or infinity.
     #[error("the goal is not a finite point")]
     GoalNotFinite,
+    /// The geofence is reversed, too small to plan in, or holds NaN.
+    #[error("the geofence must be over 1 m wide each way, with its least values first")]
+    BadFence,
+    /// The method was built for a task that it cannot leave.
+    #[error("this pilot cannot change to another kind of task; build a new one")]
+    NeedsNewPilot,
 }
 
 fn list(methods: impl Iterator<Item = &'static MethodInfo>) -> String {
@@ -147,6 +154,13 @@ fn list(methods: impl Iterator<Item = &'static MethodInfo>) -> String {
 fn find_method(name: &str) -> Result<&'static MethodInfo, ConfigError> {
     let found = methods().iter().find(|method| method.name == name);
     found.ok_or_else(|| ConfigError::UnknownMethod(name.into()))
+}
+
+impl FlightSettings {
+    /// The limit while dodging, m/s.
+    pub(crate) fn top_speed(&self) -> f64 {
+        self.dodge_speed.max(self.cruise_speed)
+    }
 }
 
 impl Default for PilotConfig {
@@ -173,7 +187,7 @@ impl Default for PilotConfig {
 
 impl PilotConfig {
     /// Changes one of a method's own settings, which [`MethodInfo::settings`] lists. It has effect
-    /// whenever that method is the chosen one.
+    /// whenever that method is the chosen one. `minco`'s also steer the methods that plan routes with it.
     pub fn tune(&mut self, method: &str, key: &str, value: f64) -> Result<(), ConfigError> {
         let method = find_method(method)?;
         let setting = Setting::find(method.settings, key)?;
@@ -204,6 +218,11 @@ impl PilotConfig {
         config
     }
 
+    /// What may be asked of the vehicle.
+    pub(crate) fn envelope(&self) -> Envelope {
+        Envelope::new(&self.airframe, self.flight.max_acceleration)
+    }
+
     pub(crate) fn tuned<S: Settings>(&self, method: &str) -> S {
         let mut settings = S::default();
         self.tuning_of(method).for_each(|(key, value)| settings.store(key, value));
@@ -225,6 +244,13 @@ impl PilotConfig {
         self.catch.validate()?;
         if matches!(&self.task, Task::Goto { goal } if !is_finite(goal)) {
             return Err(ConfigError::GoalNotFinite);
+        }
+        if self
+            .fence
+            .map(|fence| fence.inner())
+            .is_some_and(|inner| !(0..3).all(|axis| inner.min[axis] < inner.max[axis]))
+        {
+            return Err(ConfigError::BadFence);
         }
         let method = find_method(&self.method)?;
         if !method.tasks.contains(&self.task.name()) {

@@ -4,36 +4,33 @@ mod config;
 mod describe;
 mod follower;
 mod gaze;
+mod observe;
 
 pub use config::{ConfigError, FlightSettings, PilotConfig, Task};
 pub(crate) use gaze::Freshness;
 pub use gaze::{Gaze, HeadSettings};
 
 use crate::Decision;
-use crate::camera::Frame;
 use crate::control::{ResponseModel, Setpoint};
-use crate::decision::{Action, Warning};
+use crate::decision::Action;
 use crate::geometry::Bounds;
 use crate::map::{PointMap, PointMemory};
 use crate::math::{Vec3, is_finite};
-use crate::methods::{Exposure, Method, Own, Planner, Policy, Situation, Status};
-use crate::observation::{Observation, Odometry};
+use crate::methods::{Method, Own, Planner, Policy, Situation, Status};
+use crate::observation::Odometry;
 use crate::perception::{BallSighting, Tracker};
 use crate::planning::Surroundings;
 use crate::prediction::Forecast;
 use crate::scratch::{Scratch, TRACKS};
 use crate::timing::{Clock, STOPPED, Timings};
-use crate::vision::{Detector, DetectorKind, OdometryLog, Vision};
+use crate::vision::{Detector, OdometryLog, Vision};
+use crate::warning::Warning;
 use alloc::{boxed::Box, vec::Vec};
 use follower::Follower;
 use gaze::{Eyes, Neck, Outlook};
 
 /// A warning about an observation stands for this long, s.
 const WARNING_LIFE: f64 = 1.0;
-/// Indexing the camera's map costs more than a frame does, so the planner gets it this often, s.
-const MAP_INTERVAL: f64 = 0.09;
-/// No more sightings of balls than this wait for the next cycle.
-const MOST_SIGHTINGS: usize = 256;
 
 /// Flies a task from observations alone. Feed it with [`observe`](Self::observe), and call
 /// [`step`](Self::step) at 50 Hz or more.
@@ -131,10 +128,13 @@ impl Pilot {
     /// Sends it to a new goal, as a [`Task::Goto`]. If that is refused, the task stays as it was.
     pub fn set_goal(&mut self, goal: Vec3) -> Result<(), ConfigError> {
         let task = Task::Goto { goal };
-        if !is_finite(&goal) || self.config.task == Task::Catch {
+        if !is_finite(&goal) || matches!(self.config.task, Task::Catch | Task::Follow) {
             let mut changed = self.config.clone();
             changed.task = task;
             changed.validate()?;
+            if self.config.task == Task::Catch || changed.policy() != self.config.policy() {
+                return Err(ConfigError::NeedsNewPilot);
+            }
         }
         if core::mem::replace(&mut self.config.task, task) != task {
             self.waiting_at =
@@ -144,101 +144,8 @@ impl Pilot {
         Ok(())
     }
 
-    /// Takes in one observation. One that makes no sense is ignored, with a warning.
-    pub fn observe(&mut self, observation: Observation<'_>) {
-        if let Err(warning) = self.take_in(observation) {
-            self.complaint = Some((warning, self.time));
-        }
-        self.sightings.drain(..self.sightings.len().saturating_sub(MOST_SIGHTINGS));
-    }
-
-    fn take_in(&mut self, observation: Observation<'_>) -> Result<(), Warning> {
-        let require = |holds: bool, otherwise| holds.then_some(()).ok_or(otherwise);
-        match observation {
-            Observation::Odometry(odometry) => {
-                require(odometry.is_finite(), Warning::NotFinite)?;
-                require(
-                    self.odometry.is_none_or(|last| last.time <= odometry.time),
-                    Warning::OutOfOrder,
-                )?;
-                self.odometry_log.push(odometry);
-                self.model.feel_wind(
-                    &odometry,
-                    self.odometry.map_or(f64::INFINITY, |last| odometry.time - last.time),
-                );
-                if self.odometry.replace(odometry).is_none() {
-                    (self.home, self.time) = (odometry.position, odometry.time);
-                    self.waiting_at = self.home;
-                    self.eyes.open(&odometry);
-                }
-                Ok(())
-            }
-            Observation::Objects { time, detections } => {
-                require(time.is_finite(), Warning::NotFinite)?;
-                require(self.objects_seen_at <= time, Warning::OutOfOrder)?;
-                self.objects_seen_at = time;
-                self.tracker.update(time, detections);
-                self.sightings.extend(self.tracker.ball_sightings());
-                require(
-                    detections.iter().all(|detection| detection.is_finite()),
-                    Warning::NotFinite,
-                )
-            }
-            // Clouds mark missing returns with NaN as a matter of course, so those pass in silence.
-            Observation::Obstacles { points, .. } => {
-                let position = self.odometry.map_or(self.home, |odometry| odometry.position);
-                self.map
-                    .replace(points.iter().chain(self.memory.update(points, position)).copied());
-                self.map_is_new = true;
-                Ok(())
-            }
-            Observation::Frame(frame) if self.config.policy().is_some() => self.pass_on(&frame),
-            Observation::Frame(frame) => {
-                let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
-                let frames = self.vision.sight().frames;
-                let seen =
-                    self.vision.see_from(&frame, vehicle, &self.neck.head_of(vehicle, frame.time));
-                if self.vision.sight().frames > frames {
-                    self.sightings.extend(self.vision.ball_sightings());
-                    self.eyes.calibrate(&frame);
-                }
-                let needs_colour = self.config.detector != DetectorKind::Cloud;
-                if matches!(seen, Ok(()) | Err(Warning::NoNetwork))
-                    || (seen == Err(Warning::BlankColour) && !needs_colour)
-                {
-                    self.seen_at = Some(frame.time);
-                }
-                let time = self.vision.sight().time;
-                if self.vision.has_seen() && (time - self.mapped_at).abs() >= MAP_INTERVAL {
-                    // A ball that hangs still is mapped like anything else, and is no obstacle to its own catch.
-                    let is_catching = self.config.task == Task::Catch;
-                    self.map.replace(
-                        self.vision
-                            .map()
-                            .filter(|&point| !(is_catching && self.vision.is_on_ball(point))),
-                    );
-                    (self.mapped_at, self.map_is_new) = (time, true);
-                }
-                seen
-            }
-            Observation::HeadAngle { time, angle } => self.neck.push(time, angle),
-        }
-    }
-
-    /// Gives a frame to a method that makes sense of pixels by itself.
-    fn pass_on(&mut self, frame: &Frame) -> Result<(), Warning> {
-        let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
-        let world_from_camera =
-            self.vision.glance(frame, &self.neck.head_of(vehicle, frame.time))?;
-        let velocity = vehicle.velocity + vehicle.acceleration * (frame.time - vehicle.time);
-        self.eyes.calibrate(frame);
-        self.method.see(&Exposure { frame, world_from_camera, velocity, clock: self.clock });
-        self.seen_at = Some(frame.time);
-        Ok(())
-    }
-
     /// Runs one cycle at `time`. There is no setpoint until odometry has arrived, or if `time` is not
-    /// finite.
+    /// finite. A setpoint keeps to the [`Airframe`](crate::Airframe)'s thrust, tilt and speeds.
     pub fn step(&mut self, time: f64) -> Option<Setpoint> {
         let odometry = self.odometry.filter(|_| time.is_finite())?;
         let PilotConfig { airframe, flight, .. } = &self.config;
@@ -308,7 +215,9 @@ impl Pilot {
             config: &self.config,
             clock: self.clock,
         };
-        self.sent = Some(self.method.steer(&situation, &mut self.status));
+        let wanted = self.method.steer(&situation, &mut self.status).within(&self.config.airframe);
+        let stop = || Setpoint::hold(odometry.position, self.eyes.yaw);
+        self.sent = Some(if wanted.is_finite() { wanted } else { stop() });
         self.sightings.clear();
         self.sent
     }
@@ -356,7 +265,7 @@ impl Pilot {
     }
 
     /// The angle that the head's servo should turn to, in radians to the left of the nose. It is zero
-    /// unless the gaze is [`Gaze::Head`]. Report where the servo is as an [`Observation::HeadAngle`].
+    /// unless the gaze is [`Gaze::Head`]. Report where the servo is as an [`Observation::HeadAngle`](crate::Observation::HeadAngle).
     pub fn head(&self) -> f64 {
         self.eyes.head()
     }

@@ -23,7 +23,7 @@ impl Stopper {
     pub fn new(airframe: &Airframe, fence: Option<Geofence>) -> Self {
         let level = (0.7 * G * libm::tan(airframe.max_tilt.to_radians())).min(G);
         Self {
-            lag: airframe.attitude_lag + airframe.motor_lag + airframe.command_latency,
+            lag: airframe.lag() + airframe.command_latency,
             grip: Vec3::new(level, level, G - airframe.min_thrust),
             fence,
             spot: None,

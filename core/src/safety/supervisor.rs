@@ -64,6 +64,8 @@ pub struct Supervisor {
     tries: (u32, f64),
     /// Where the climb leads, and the heading.
     climb: Option<(Vec3, f64)>,
+    /// The latest odometry that was finite. Targets that outlast a fault are taken from it.
+    last_sound: Option<Odometry>,
     has_begun: bool,
     started_at: Option<f64>,
     /// Until a heartbeat has come after this, the motors may be turning unseen.
@@ -96,6 +98,7 @@ impl Supervisor {
             since: 0.0,
             tries: (0, f64::NEG_INFINITY),
             climb: None,
+            last_sound: None,
             has_begun: false,
             started_at: None,
             asked_to_arm_at: f64::NEG_INFINITY,
@@ -121,7 +124,8 @@ impl Supervisor {
 
     /// Runs one cycle at `time`.
     pub fn step(&mut self, time: f64, vitals: &Vitals) -> Orders {
-        let state = vitals.odometry.unwrap_or(Odometry::at_rest(time, Vec3::zeros()));
+        self.last_sound = vitals.odometry.filter(Odometry::is_finite).or(self.last_sound);
+        let state = self.last_sound.unwrap_or(Odometry::at_rest(time, Vec3::zeros()));
         let fence = self.stopper.meets_fence(&state).then_some(Reason::Geofence);
         let fault = vitals.fault(time, &self.settings).or(fence);
         let now = Now { time, vitals, beat: vitals.heartbeat.unwrap_or_default(), state, fault };

@@ -364,3 +364,19 @@ fn whatever_happens_it_keeps_to_its_authority() {
     }
     assert!(flights > 200, "{flights}");
 }
+
+#[test]
+fn bad_odometry_just_as_the_take_off_begins_does_not_move_its_target() {
+    for spoilt in [None, Some(Odometry::at_rest(0.0, Vec3::repeat(f64::NAN)))] {
+        let mut bench = Bench::new(Authority::Arm);
+        for _ in 0..1000 {
+            let is_arming = bench.supervisor.phase() == Phase::Arming;
+            bench.step(|vitals| {
+                if is_arming && vitals.heartbeat.is_some_and(|beat| beat.is_armed) {
+                    vitals.odometry = spoilt;
+                }
+            });
+        }
+        assert_eq!(bench.state.position, Vec3::new(1.0, 2.0, 1.5));
+    }
+}

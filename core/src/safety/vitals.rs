@@ -4,7 +4,7 @@ use super::{Reason, Request, SafetySettings};
 use crate::control::Setpoint;
 use crate::observation::Odometry;
 
-/// Three heartbeats may be lost in a row, s.
+/// Two heartbeats may be lost in a row, s.
 const HEARTBEAT_LIFE: f64 = 3.5;
 
 /// The autopilot's flight mode, as far as it matters here.

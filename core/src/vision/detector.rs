@@ -73,6 +73,7 @@ impl ImageBox {
     }
 
     /// The area that it shares with `other`.
+    #[doc(hidden)]
     pub fn overlap(&self, other: &Self) -> f32 {
         let across = (self.x + self.width).min(other.x + other.width) - self.x.max(other.x);
         let down = (self.y + self.height).min(other.y + other.height) - self.y.max(other.y);

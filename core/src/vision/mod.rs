@@ -22,12 +22,12 @@ pub use settings::{BallSettings, CloudSettings, DetectorKind};
 pub use sight::{ClusterView, GridCell, MovingThing, Sight, VisionTimings};
 
 use crate::camera::{Frame, Image};
-use crate::decision::Warning;
 use crate::math::{Pose, Vec3, is_finite};
 use crate::observation::Odometry;
 use crate::perception::{BallSighting, Track};
 use crate::pilot::{ConfigError, PilotConfig};
 use crate::timing::{Clock, STOPPED, Stopwatch};
+use crate::warning::Warning;
 use alloc::{boxed::Box, vec::Vec};
 use balls::Sort;
 use cloud::CloudPipeline;
@@ -37,7 +37,8 @@ use view::View;
 /// clock is taken to have been set back.
 const FRAMES_TO_TRUST: u32 = 4;
 
-/// The pilot's eyes. It can also be used alone, as on a recording.
+/// The pilot's eyes. It can also be used alone, as on a recording. It then goes by [`BallSettings`] and
+/// [`CloudSettings`] alone, and not by a method's own settings.
 ///
 /// The world's z must point up, with the ground at zero.
 pub struct Vision {

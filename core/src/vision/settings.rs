@@ -15,6 +15,7 @@ pub enum DetectorKind {
 
 impl DetectorKind {
     /// Each kind with its name in files.
+    #[doc(hidden)]
     pub const NAMED: &'static [(&'static str, Self)] =
         &[("yolo", Self::Yolo), ("colour", Self::Colour), ("cloud", Self::Cloud)];
 }
@@ -24,7 +25,7 @@ crate::settings! {
     pub struct BallSettings {
         /// The ball's diameter. It rules out things of other sizes, and gives a tracked ball's range through a hole in the depth.
         diameter: f64 = 0.067, "m", 0.01..=1.0;
-        /// The least score of a network's box. One false box does little harm, so this is low.
+        /// The least score of a detector's box. One false box does little harm, so this is low.
         min_score: f64 = 0.25, "", 0.01..=1.0;
         /// The ball's hue, for the `colour` detector: 68 for tennis, 28 for orange.
         hue: f64 = 68.0, "°", 0.0..=360.0;
@@ -42,7 +43,7 @@ crate::settings! {
         min_similarity: f64 = 0.05, "", 0.0..=1.0;
         /// A track is dropped after this many frames in which it should have been seen and was not.
         max_misses: u32 = 3, "", 1..=100;
-        /// A track that is out of sight is kept for this long.
+        /// A track that is out of sight is kept for this long, and for 0.21 s at least.
         memory: f64 = 0.7, "s", 0.0..=1.0;
         /// The speed at which a ball in flight is assumed to approach, until its own has been measured.
         approach_speed: f64 = 6.0, "m/s", 0.0..=30.0;

@@ -65,7 +65,7 @@ impl Checker {
         self.field.update(position, now.around.map, map_is_new, is_static);
         self.bounds = now.around.bounds;
 
-        let speed = now.config.flight.dodge_speed.max(now.config.flight.cruise_speed);
+        let speed = now.config.flight.top_speed();
         self.tracks.clear();
         for forecast in forecasts {
             let body = forecast.contact_radius + now.config.flight.margin;

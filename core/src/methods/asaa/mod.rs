@@ -91,13 +91,13 @@ struct Asaa {
 impl Asaa {
     fn new(config: &PilotConfig) -> Self {
         let (settings, airframe): (AsaaSettings, _) = (config.tuned(INFO.name), &config.airframe);
-        let envelope = Envelope::new(airframe, config.flight.max_acceleration);
+        let envelope = config.envelope();
         let most = |way: Vec3| envelope.clamp(way * envelope.acceleration).norm();
         // Two axes may be at their limits at once.
         let (sideways, up, down) =
             (0.7 * most(Vec3::x()), 0.7 * most(Vec3::z()), most(-Vec3::z()).min(0.4 * G));
         let acceleration = [down, up].map(|vertical| Vec3::new(sideways, sideways, vertical));
-        let jerk = acceleration[1] / (1.5 * (airframe.attitude_lag + airframe.motor_lag));
+        let jerk = acceleration[1] / (1.5 * airframe.lag());
         let clearance = airframe.radius + config.flight.clearance;
         let checker = Checker::new(&settings, clearance, airframe.radius);
         let delay = sideways / jerk.x + 1.0 / settings.rate + airframe.attitude_lag;
@@ -186,9 +186,7 @@ impl Asaa {
             return (stop, decided(Action::Braking, Some(Rejection::NoSafeMotion)));
         }
         let mut least_bad = stops[1];
-        for velocity in
-            samples.dodging(wanted, start.velocity, flight.dodge_speed.max(flight.cruise_speed))
-        {
+        for velocity in samples.dodging(wanted, start.velocity, flight.top_speed()) {
             let motion = attempt(velocity, utmost, true);
             if is_safe(&motion) {
                 return (motion, decided(Action::Dodging, None));

@@ -16,14 +16,15 @@ mod rehearsal;
 use super::minco::MincoMethod;
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::Setpoint;
-use crate::decision::{Action, Decision, Trigger, Warning};
+use crate::decision::{Action, Decision, Trigger};
 use crate::math::{Vec3, heading_vector, nearest_on_segment, to_f32};
 use crate::pilot::{Gaze, PilotConfig};
-use crate::planning::{Envelope, brake};
+use crate::planning::brake;
 use crate::prediction::Forecast;
 use crate::scratch::{Scratch, TRACKS};
 use crate::snapshot::{Drawing, Layer, Snapshot};
 use crate::timing::Stopwatch;
+use crate::warning::Warning;
 use alloc::boxed::Box;
 use attempt::{Attempt, weigh};
 use intercept::{Interceptor, Preference};
@@ -63,7 +64,7 @@ crate::settings! {
     pub struct CatchSettings {
         /// How near the vehicle's centre a ball must come to be in the net.
         net: f64 = 0.3, "m", 0.05..=2.0;
-        /// 1 has `shortest` and `fastest` meet a thrown ball in the upright plane where the vehicle starts; 0 anywhere.
+        /// 1 has all but `chase` meet a thrown ball in the upright plane where the vehicle starts; 0 anywhere.
         plane: u32 = 0, "", 0..=1;
         /// The most that the vehicle tilts while it needs to keep the ball in view.
         view_tilt: f64 = 14.0, "°", 1.0..=80.0;
@@ -105,10 +106,10 @@ struct Catcher {
 impl Catcher {
     fn new(config: &PilotConfig, preference: Option<Preference>) -> Self {
         let (airframe, flight) = (&config.airframe, &config.flight);
-        let envelope = Envelope::new(airframe, flight.max_acceleration);
+        let envelope = config.envelope();
         Self {
             preference,
-            reach: Reach::new(airframe, envelope, flight.dodge_speed.max(flight.cruise_speed)),
+            reach: Reach::new(airframe, envelope, flight.top_speed()),
             quarries: Quarries::default(),
             interceptors: Default::default(),
             last: None,

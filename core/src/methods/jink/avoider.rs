@@ -5,7 +5,7 @@ use super::fan::{Fan, Scene};
 use super::threats::{Danger, Threats};
 use super::timeline::TIMES;
 use crate::control::Setpoint;
-use crate::decision::{Action, Decision, Rejection, Trigger, Warning};
+use crate::decision::{Action, Decision, Rejection, Trigger};
 use crate::math::{GRAVITY, Vec3, horizontal};
 use crate::methods::minco::MincoMethod;
 use crate::methods::{Method, Situation, Status};
@@ -15,6 +15,7 @@ use crate::prediction::Forecast;
 use crate::scratch::{Scratch, TRACKS};
 use crate::snapshot::{Drawing, Layer, Snapshot};
 use crate::timing::Stopwatch;
+use crate::warning::Warning;
 
 /// Time between routes while the fan is flying, s.
 const REROUTE: f64 = 0.15;
@@ -204,7 +205,7 @@ impl Method for Avoider {
 /// Attitude and thrust where every millisecond counts. Otherwise it goes through the position loop, whose
 /// integrator has learnt the wind and any error in the thrust.
 fn setpoint(thrust: Vec3, is_urgent: bool, now: &Situation) -> Setpoint {
-    let setpoint = if is_urgent || (thrust + GRAVITY).norm() > GENTLE {
+    if is_urgent || (thrust + GRAVITY).norm() > GENTLE {
         Setpoint::from_thrust(thrust, now.yaw)
     } else {
         Setpoint::feeding_forward(
@@ -213,6 +214,5 @@ fn setpoint(thrust: Vec3, is_urgent: bool, now: &Situation) -> Setpoint {
             now.state.acceleration,
             now.yaw,
         )
-    };
-    if setpoint.is_finite() { setpoint } else { Setpoint::hold(now.odometry.position, now.yaw) }
+    }
 }

@@ -70,7 +70,7 @@ impl Rollout {
             Shares { attitude, rate, motors }
         };
         Self {
-            envelope: Envelope::new(airframe, config.flight.max_acceleration),
+            envelope: config.envelope(),
             shares: core::array::from_fn(shares),
             gain: 0.5 / (airframe.attitude_lag + airframe.rate_lag + 0.03),
         }
@@ -96,7 +96,7 @@ impl Rollout {
         let (hold, resume) = (each(&|m| m.hold), each(&|m| m.hold + m.coast));
         let gentleness = (Lanes::from(2.0) - push.norm() * (1.0 / TRIM)).clamp(0.0, 1.0);
         let (pace, gain) = (each(&|m| m.pace), each(&|m| m.vigour * self.gain));
-        let fastest = flight.dodge_speed.max(flight.cruise_speed).max(start.velocity.norm()) as f32;
+        let fastest = flight.top_speed().max(start.velocity.norm()) as f32;
         let foresight = (airframe.attitude_lag + 0.04) as f32;
         let (drag, wind) = (airframe.drag as f32, Vectors::from(now.model.push));
         let (turn_limit, rate_lag) =

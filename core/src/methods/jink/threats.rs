@@ -140,7 +140,7 @@ impl Threats {
         self.all.clear();
         self.origin = now.state.position;
         let flight = &now.config.flight;
-        let fastest = flight.dodge_speed.max(flight.cruise_speed).max(now.state.velocity.norm());
+        let fastest = flight.top_speed().max(now.state.velocity.norm());
         for forecast in now.around.forecasts {
             let closing = fastest + forecast.velocity(0.0).norm();
             if !forecast.is_thrown() && forecast.zone(0.0).gap(self.origin) > closing * TIMES[STEPS]

@@ -11,13 +11,14 @@ mod review;
 use super::destination::Destination;
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::{Setpoint, follow};
-use crate::decision::{Action, Decision, Warning};
+use crate::decision::{Action, Decision};
 use crate::math::{Vec3, to_f32};
 use crate::pilot::{Gaze, PilotConfig};
-use crate::planning::{Anatomy, Envelope, Escape, EscapeFan, Limits, Planner, Trajectory};
+use crate::planning::{Anatomy, Escape, EscapeFan, Limits, Planner, Trajectory};
 use crate::settings::Settings;
 use crate::snapshot::{Drawing, Layer, Snapshot};
 use crate::timing::Stopwatch;
+use crate::warning::Warning;
 use alloc::{boxed::Box, vec::Vec};
 use review::Review;
 
@@ -104,10 +105,10 @@ enum Ending {
 impl MincoMethod {
     pub fn new(config: &PilotConfig) -> Self {
         let flight = &config.flight;
-        let envelope = Envelope::new(&config.airframe, flight.max_acceleration);
+        let envelope = config.envelope();
         Self {
             settings: config.tuned(INFO.name),
-            limits: Limits { speed: flight.dodge_speed.max(flight.cruise_speed), envelope },
+            limits: Limits { speed: flight.top_speed(), envelope },
             planner: Planner::default(),
             fan: EscapeFan::default(),
             destination: Destination::default(),

@@ -2,11 +2,12 @@
 
 use super::review::Review;
 use super::{Ending, MincoMethod, Mode, Plan};
-use crate::decision::{Action, Rejection, Trigger, Warning};
+use crate::decision::{Action, Rejection, Trigger};
 use crate::math::Vec3;
 use crate::methods::{Situation, Status};
 use crate::planning::{Objective, Reach, Request, SearchShape};
 use crate::timing::Stopwatch;
+use crate::warning::Warning;
 
 /// What a seed begins with, before the search takes over.
 #[derive(Clone, Copy, PartialEq)]

@@ -91,8 +91,8 @@ impl Pyramids {
     fn new(config: &PilotConfig) -> Self {
         let (mut settings, airframe): (PyramidSettings, _) =
             (config.tuned(INFO.name), &config.airframe);
-        let envelope = Envelope::new(airframe, config.flight.max_acceleration);
-        let lag = airframe.attitude_lag + airframe.motor_lag;
+        let envelope = config.envelope();
+        let lag = airframe.lag();
         let braking = envelope.clamp(Vec3::x() * envelope.acceleration).norm();
         settings.static_horizon =
             settings.static_horizon.max(config.flight.cruise_speed / braking + 3.0 * lag);

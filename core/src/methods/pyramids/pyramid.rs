@@ -6,29 +6,16 @@
 //! within a horizon, which gives it a fifth face.
 
 use super::obstacles::Obstacle;
+use crate::geometry::Face;
 use crate::math::{Vec3, forward_and_left, sqrt, to_f32};
 use alloc::{vec, vec::Vec};
 
 /// A vehicle that is inside an inflated box must be on its way out within this time, s.
 const WAY_OUT: f64 = 0.4;
 
-/// The velocities `v` with `normal · v > offset` are safe.
-#[derive(Clone, Copy)]
-pub(super) struct Face {
-    pub normal: Vec3,
-    offset: f64,
-}
-
-impl Face {
-    #[inline]
-    pub fn room(&self, velocity: Vec3) -> f64 {
-        self.normal.dot(&velocity) - self.offset
-    }
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Pyramid {
-    /// Left, right, top, bottom, and the one that cuts off the tip.
+    /// Left, right, top, bottom, and the one that cuts off the tip. A velocity outside any of them is safe.
     pub faces: [Face; 5],
     /// Towards the box's nearest point, then to the left of that and above it.
     axes: [Vec3; 3],
@@ -61,7 +48,7 @@ impl Pyramid {
         let apex = obstacle.velocity + ahead * (gap.min(0.0) / WAY_OUT);
         let side = |outward: Vec3, slope: f64| {
             let normal = (outward - ahead * slope).normalize();
-            Face { normal, offset: normal.dot(&apex) }
+            Face::through(apex, normal)
         };
         let tip =
             Face { normal: -ahead, offset: -ahead.dot(&apex) - gap.max(0.0) / obstacle.horizon };
@@ -77,7 +64,7 @@ impl Pyramid {
 
     #[inline]
     pub fn forbids(&self, velocity: Vec3) -> bool {
-        self.faces.iter().rev().all(|face| face.room(velocity) < 0.0)
+        self.faces.iter().rev().all(|face| face.excess(velocity) < 0.0)
     }
 
     /// Its edges, from `apex` to the obstacle, and the rectangle that they make there.

@@ -4,7 +4,8 @@
 //! those nearly always lie in some other pyramid, so, unlike in the paper, one that does is slid along
 //! its own side to each side of that other.
 
-use super::pyramid::{Face, Pyramid};
+use super::pyramid::Pyramid;
+use crate::geometry::Face;
 use crate::math::Vec3;
 use crate::scratch::{Scratch, TRACKS};
 use core::ops::RangeInclusive;
@@ -78,7 +79,7 @@ impl VelocityPlanner {
 
     /// Adds the foot of the perpendicular from `from` to `face`, or failing that its neighbours there.
     fn propose(&mut self, face: &Face, from: Vec3, wish: &Wish) {
-        let foot = from + face.normal * (CLEAR - face.room(from));
+        let foot = from + face.normal * (CLEAR - face.excess(from));
         let Some(blocker) = self.add(foot, wish).and_then(|added| self.pyramids.get(added.clears))
         else {
             return;
@@ -86,7 +87,10 @@ impl VelocityPlanner {
         for other in blocker.faces {
             let along = other.normal - face.normal * face.normal.dot(&other.normal);
             if along.norm_squared() > 1e-3 {
-                self.add(foot + along * ((CLEAR - other.room(foot)) / along.norm_squared()), wish);
+                self.add(
+                    foot + along * ((CLEAR - other.excess(foot)) / along.norm_squared()),
+                    wish,
+                );
             }
         }
     }

@@ -22,6 +22,7 @@ pub enum PolicyKind {
 
 impl PolicyKind {
     /// `navigation` or `tracking`.
+    #[doc(hidden)]
     pub fn name(self) -> &'static str {
         match self {
             Self::Navigation => "navigation",

@@ -3,12 +3,12 @@
 use super::aim::{Aim, Aimer};
 use super::lattice::{CELLS, Cell, Pace, Proposal};
 use super::{PolicyKind, Yopo};
-use crate::decision::Warning;
 use crate::math::{Pose, Vec3, horizontal, square};
 use crate::methods::Situation;
 use crate::planning::Kinematics;
 use crate::prediction::Forecast;
 use crate::timing::{Stopwatch, Timings};
+use crate::warning::Warning;
 use alloc::format;
 use nalgebra::Vector4;
 

@@ -57,9 +57,7 @@ struct Belief {
 impl Belief {
     fn at(&self, time: f64, agility: f64) -> Self {
         let t = time - self.time;
-        let transition = Matrix2::new(1.0, t, 0.0, 1.0);
-        let noise = Matrix2::new(t * t / 3.0, t / 2.0, t / 2.0, 1.0) * (t.abs() * agility);
-        let covariance = transition * self.covariance * transition.transpose() + noise;
+        let (_, covariance) = crate::perception::coast(self.covariance, t, agility);
         Self { time, age: t, motion: self.motion.after(t), covariance }
     }
 

@@ -35,6 +35,7 @@ pub enum Gaze {
 
 impl Gaze {
     /// Each with its name in files.
+    #[doc(hidden)]
     pub const NAMED: &'static [(&'static str, Self)] = &[
         ("forward", Self::Forward),
         ("fixed", Self::Fixed),

@@ -3,9 +3,9 @@
 //! Chen, Dong, Sheng, Zhu and Ding, "Bio-inspired Obstacle Avoidance for Flying Robots with Active
 //! Sensing", section IV-B. They take the nearest reading; here the readings are interpolated.
 
-use crate::decision::Warning;
 use crate::math::{Vec3, rotation_by};
 use crate::observation::Odometry;
+use crate::warning::Warning;
 use alloc::collections::VecDeque;
 
 const MOST_READINGS: usize = 1000;

@@ -249,7 +249,7 @@ impl BallTrack {
 
     fn absorb(&mut self, time: f64, sighting: &Sighting, tracker: &TrackerSettings) {
         *self = self.predicted(time);
-        self.motion.update(sighting, tracker.gate, tracker);
+        self.motion.update(sighting, tracker);
         self.scale.update(&sighting.image_box);
         (self.histogram, self.misses) = (sighting.histogram, 0);
         self.hits = self.hits.saturating_add(1);

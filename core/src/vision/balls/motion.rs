@@ -88,7 +88,7 @@ impl Motion {
         within_gate.reduce(f64::min)
     }
 
-    pub fn update(&mut self, sighting: &Sighting, gate: f64, tracker: &TrackerSettings) {
+    pub fn update(&mut self, sighting: &Sighting, tracker: &TrackerSettings) {
         let fits = self
             .0
             .each_mut()
@@ -99,7 +99,7 @@ impl Motion {
             hypothesis.doubt = RECALL * hypothesis.doubt + (fit.misfit() - least).min(WORST_MISFIT);
             // One that has been refuted starts again, in case the ball has just been let go or put down.
             let (velocity, acceleration) = match hypothesis.manner {
-                _ if fit.squared_distance <= gate * gate => continue,
+                _ if fit.squared_distance <= tracker.gate * tracker.gate => continue,
                 Manner::Still => (Some((Vec3::zeros(), 0.03)), (Vec3::zeros(), 0.05)),
                 Manner::Flying => (None, (GRAVITY, tracker.thrown_acceleration)),
                 Manner::Carried => continue,

@@ -34,12 +34,8 @@ impl ScaleFilter {
     }
 
     pub fn predicted(&self, t: f64) -> Self {
-        let transition = Matrix2::new(1.0, t, 0.0, 1.0);
-        let noise = Matrix2::new(t * t / 3.0, t / 2.0, t / 2.0, 1.0) * (t * RESTLESSNESS);
-        Self {
-            mean: self.mean * transition.transpose(),
-            covariance: transition * self.covariance * transition.transpose() + noise,
-        }
+        let (transition, covariance) = crate::perception::coast(self.covariance, t, RESTLESSNESS);
+        Self { mean: self.mean * transition.transpose(), covariance }
     }
 
     pub fn update(&mut self, seen: &ImageBox) {
