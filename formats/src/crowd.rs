@@ -2,56 +2,39 @@
 
 use crate::Error;
 use crate::error::quoted;
-use crate::text::read_text_lossily;
+use crate::limits;
+use crate::table::{Row, has_columns, read_columns};
+use crate::text::{number, read_lines};
 use jink_core::Vec3;
 use std::collections::BTreeMap;
 
 /// Both datasets place each person every this many seconds, whatever their video's frame rate.
 const STEP: f64 = 0.4;
+const COLUMNS: [&str; 4] = ["frame", "id", "x", "y"];
 
 /// Reads each person's times and positions on the ground, in seconds and metres.
 ///
-/// A row is `frame id x y`, or ETH's `frame id x z y vx vz vy`. The commonest step between one person's
-/// frames is taken to be 0.4 s. A row that repeats a person's frame is skipped.
+/// A header may name the columns `frame`, `id`, `x` and `y`. Without one, a row is `frame id x y`, or ETH's
+/// `frame id x z y vx vz vy`. The commonest step between one person's frames is taken to be 0.4 s. A row
+/// with no position is skipped, and so is one that repeats a person's frame.
 pub fn read_crowd(bytes: &[u8]) -> Result<Vec<Vec<(f64, Vec3)>>, Error> {
-    let text = read_text_lossily(bytes).replace("\r\n", "\n").replace('\r', "\n");
-    let (mut people, mut width) = (BTreeMap::<i64, BTreeMap<i64, Vec3>>::new(), None);
-    for (line, row) in (1..).zip(text.lines().map(str::trim)) {
-        // A comma is a decimal mark where something else separates the cells.
-        let row = if row.contains([';', '\t']) { row.replace(',', ".") } else { row.into() };
-        let cells: Vec<&str> =
-            row.split([' ', '\t', ',', ';', '"']).filter(|cell| !cell.is_empty()).collect();
-        let is_heading = width.is_none() && cells.iter().all(|cell| cell.parse::<f64>().is_err());
-        if cells.is_empty() || is_heading || row.starts_with(['#', '%']) {
-            continue;
-        }
-        let number = |cell: &&str| {
-            let value = cell.parse().ok().filter(|value: &f64| value.is_finite());
-            value.ok_or_else(|| {
-                Error::on_line(line, format!("{} is not a finite number", quoted(cell)))
-            })
-        };
-        let values = cells.iter().map(number).collect::<Result<Vec<f64>, Error>>()?;
-        let ([frame, id, x, y] | [frame, id, x, _, y, _, _, _]) = values[..] else {
-            let cause = format!(
-                "there are {} values; expected `frame id x y` or `frame id x z y vx vz vy`",
-                values.len()
-            );
-            return Err(Error::on_line(line, cause));
-        };
-        if *width.get_or_insert(values.len()) != values.len() {
-            return Err(Error::on_line(
-                line,
-                format!("there are {} values, unlike in the rows before", values.len()),
-            ));
-        }
+    let rows = if has_columns(bytes, COLUMNS) {
+        read_columns(bytes, COLUMNS)
+    } else {
+        read_unnamed(bytes)
+    };
+    let mut people = BTreeMap::<i64, BTreeMap<i64, Vec3>>::new();
+    for Row { line, values: [frame, id, x, y] } in rows? {
         if [frame, id].iter().any(|value| value.fract() != 0.0 || value.abs() >= 1e18) {
-            return Err(Error::on_line(
-                line,
-                "the first two values, the frame and the person, must be whole numbers",
-            ));
+            return Err(Error::on_line(line, "the frame and the person must be whole numbers"));
         }
-        people.entry(id as i64).or_default().entry(frame as i64).or_insert(Vec3::new(x, y, 0.0));
+        if (x + y).is_finite() {
+            people
+                .entry(id as i64)
+                .or_default()
+                .entry(frame as i64)
+                .or_insert(Vec3::new(x, y, 0.0));
+        }
     }
 
     let mut steps = BTreeMap::<i64, usize>::new();
@@ -69,4 +52,41 @@ pub fn read_crowd(bytes: &[u8]) -> Result<Vec<Vec<(f64, Vec3)>>, Error> {
         path.into_iter().map(|(frame, at)| (frame as f64 / step as f64 * STEP, at)).collect()
     };
     Ok(people.into_values().map(timed).collect())
+}
+
+/// A comma is a decimal mark where something else separates the cells.
+fn cells(row: &str) -> Vec<&str> {
+    let split = |marks: &'static [char]| row.split(marks).filter(|cell| !cell.is_empty());
+    let words: Vec<&str> = split(&[' ', '\t', ';', '"']).collect();
+    let is_whole = words.len() >= 4 && words.iter().all(|word| word.trim_matches(',') == *word);
+    if is_whole { words } else { split(&[' ', '\t', ';', '"', ',']).collect() }
+}
+
+fn read_unnamed(bytes: &[u8]) -> Result<Vec<Row<4>>, Error> {
+    let (text, mut rows, mut width) = (read_lines(bytes), Vec::new(), None);
+    for (line, row) in (1..).zip(text.lines().map(str::trim)) {
+        let (cells, fault) = (cells(row), |cause| Error::on_line(line, cause));
+        let is_title = |first: &&str| width.is_none() && number(first).is_none();
+        if cells.first().is_none_or(is_title) || row.starts_with(['#', '%']) {
+            continue;
+        }
+        let value = |cell: &&str| {
+            number(cell).ok_or_else(|| fault(format!("{} is not a number", quoted(cell))))
+        };
+        let (values, count) =
+            (cells.iter().map(value).collect::<Result<Vec<_>, _>>()?, cells.len());
+        let ([frame, id, x, y] | [frame, id, x, _, y, _, _, _]) = values[..] else {
+            return Err(fault(format!(
+                "there are {count} values; expected `frame id x y`, `frame id x z y vx vz vy`, or a header that names the columns"
+            )));
+        };
+        if *width.get_or_insert(count) != count {
+            return Err(fault(format!("there are {count} values, unlike in the rows before")));
+        }
+        if rows.len() == limits::ROWS {
+            return Err(fault(format!("a table may have {} rows", limits::ROWS)));
+        }
+        rows.push(Row { line, values: [frame, id, x, y] });
+    }
+    Ok(rows)
 }

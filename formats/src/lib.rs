@@ -8,17 +8,23 @@ mod error;
 #[cfg(feature = "flight")]
 #[doc(hidden)]
 pub mod flight;
+#[doc(hidden)]
+pub mod limits;
+mod queries;
 mod rgbd;
 mod table;
 mod text;
 mod timed_points;
 mod trace;
 
-pub use cloud::{OrganisedCloud, read_cloud, read_organised_cloud};
+pub use cloud::read_cloud;
+#[doc(hidden)]
+pub use cloud::{OrganisedCloud, read_organised_cloud};
 pub use crowd::read_crowd;
 pub use error::Error;
+pub use queries::read_queries;
+#[doc(hidden)]
 pub use rgbd::{read_frame_list, read_intrinsics, read_pose_matrix, read_poses};
-pub use table::read_queries;
 pub use text::read_text;
 pub use timed_points::read_recording;
 pub use trace::TraceWriter;

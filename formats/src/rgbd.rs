@@ -1,7 +1,7 @@
 //! The text files of RGB-D recordings, as the TUM benchmark and 7-Scenes write them.
 
 use crate::error::{Error, quoted};
-use crate::text::read_text_lossily;
+use crate::text::read_lines;
 use jink_core::{Intrinsics, Pose, Quat, Vec3};
 use nalgebra::{Matrix3, Quaternion};
 
@@ -32,14 +32,14 @@ pub fn read_frame_list(bytes: &[u8]) -> Result<Vec<(f64, String)>, Error> {
             _ => Err(Error::on_line(at, "expected a finite stamp and then a file's name")),
         }
     };
-    lines(&read_text_lossily(bytes)).map(entry).collect()
+    lines(&read_lines(bytes)).map(entry).collect()
 }
 
 /// Reads a TUM `groundtruth.txt`: `stamp tx ty tz qx qy qz qw` on each line, as the camera's pose in
 /// the world. They come back in order of time, without those that are not finite.
 pub fn read_poses(bytes: &[u8]) -> Result<Vec<(f64, Pose)>, Error> {
     let mut poses = Vec::new();
-    for (at, line) in lines(&read_text_lossily(bytes)) {
+    for (at, line) in lines(&read_lines(bytes)) {
         let values = words(line).map(|word| number(word, at)).collect::<Result<Vec<_>, _>>()?;
         let [stamp, x, y, z, qx, qy, qz, qw] = values[..] else {
             let cause = format!(
@@ -58,7 +58,7 @@ pub fn read_poses(bytes: &[u8]) -> Result<Vec<(f64, Pose)>, Error> {
 }
 
 fn read_numbers(bytes: &[u8]) -> Result<Vec<f64>, Error> {
-    let text = read_text_lossily(bytes);
+    let text = read_lines(bytes);
     lines(&text).flat_map(|(at, line)| words(line).map(move |word| number(word, at))).collect()
 }
 

@@ -15,11 +15,6 @@ pub fn read_text(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     })
 }
 
-/// The same for files in which only numbers matter, where a stray byte in a note does no harm.
-pub(crate) fn read_text_lossily(bytes: &[u8]) -> Cow<'_, str> {
-    utf16(bytes).map_or_else(|| String::from_utf8_lossy(without_mark(bytes)), Cow::from)
-}
-
 pub(crate) fn without_mark(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes)
 }
@@ -34,4 +29,17 @@ pub(crate) fn utf16(bytes: &[u8]) -> Option<String> {
     };
     let units: Vec<u16> = body.as_chunks().0.iter().copied().map(unit).collect();
     Some(String::from_utf16_lossy(&units))
+}
+
+/// For files in which only numbers matter, where a stray byte in a note does no harm. Every line ends
+/// with `\n` alone.
+pub(crate) fn read_lines(bytes: &[u8]) -> Cow<'_, str> {
+    let text = utf16(bytes).map_or_else(|| String::from_utf8_lossy(without_mark(bytes)), Cow::from);
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text }
+}
+
+/// A number with a decimal point or a decimal comma, and with either minus sign.
+pub(crate) fn number(word: &str) -> Option<f64> {
+    let plain = || word.replace('\u{2212}', "-").replace(',', ".").parse().ok();
+    word.parse().ok().or_else(plain)
 }

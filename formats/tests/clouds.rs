@@ -90,8 +90,8 @@ fn a_bad_header_is_named() {
         ("FIELDS x y z\nSIZE 4 4\n", "line 2: `SIZE` has 2 values for 3 fields"),
         ("FIELDS x y z\nPOINTS 1\nDATA ascii\n1 2 z\n", "line 4: `z` is not a number"),
         (
-            "FIELDS x y z\nPOINTS 4000000000\nDATA binary\n",
-            "the file is cut short: it holds 0 of the 4000000000 points in its header",
+            "FIELDS x y z\nPOINTS 40000000\nDATA binary\n",
+            "the file is cut short: it holds 0 of the 40000000 points in its header",
         ),
     ] {
         assert_eq!(read_cloud(file.as_bytes()).unwrap_err().to_string(), message);

@@ -47,7 +47,7 @@ impl Backoff {
 
 /// Sends MAVLink 2, and reads both versions.
 pub struct Link {
-    outgoing: SyncSender<(Instant, MAVLinkV2MessageRaw)>,
+    outgoing: SyncSender<(Option<Instant>, MAVLinkV2MessageRaw)>,
     header: MavHeader,
 }
 
@@ -80,12 +80,16 @@ impl Link {
         let mut frame = MAVLinkV2MessageRaw::new();
         frame.serialize_message(self.header, message);
         self.header.sequence = self.header.sequence.wrapping_add(1);
-        _ = self.outgoing.try_send((Instant::now(), frame));
+        // These are said once, and stay true.
+        let keeps = matches!(message, MavMessage::STATUSTEXT(_) | MavMessage::COMMAND_ACK(_));
+        _ = self.outgoing.try_send(((!keeps).then(Instant::now), frame));
     }
 }
 
-fn write(port: &Shared, queue: &Receiver<(Instant, MAVLinkV2MessageRaw)>) {
-    for (_, frame) in queue.iter().filter(|(queued, _)| queued.elapsed() < SHELF_LIFE) {
+fn write(port: &Shared, queue: &Receiver<(Option<Instant>, MAVLinkV2MessageRaw)>) {
+    for (_, frame) in
+        queue.iter().filter(|(queued, _)| queued.is_none_or(|at| at.elapsed() < SHELF_LIFE))
+    {
         let port = lock(port).clone();
         port.inspect(|port| port.write(frame.raw_bytes()));
     }

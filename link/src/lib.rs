@@ -1,5 +1,5 @@
 //! What `jink` and `jink-onboard` share: a MAVLink connection that mends itself, the simulated camera's
-//! socket, and what a record and the live stream need beyond their bytes.
+//! socket, and what files, records and the live stream need beyond their bytes.
 //!
 //! This crate is for Jink's own programs. It is not part of the public interface.
 
@@ -7,6 +7,7 @@ mod address;
 mod connection;
 mod disk;
 pub mod feed;
+mod input;
 mod port;
 mod thumbnail;
 mod token;
@@ -14,6 +15,7 @@ mod token;
 pub use address::Address;
 pub use connection::{Backoff, Event, Link};
 pub use disk::WholeFile;
+pub use input::read_at_most;
 pub use jink_formats::flight::autopilot::{mav, ned, px4};
 pub use mavlink::{Message, MessageData};
 pub use port::socket_towards;

@@ -1,17 +1,17 @@
 //! Writes a simulated camera's frames as a TUM-style folder, which `jink track` and others can read.
 
-use crate::files::create_empty_folder;
-use anyhow::{Context, Result};
+use crate::files::NewFolder;
+use anyhow::Result;
 use image::{ColorType, ImageBuffer, Luma};
 use jink_sim::{Camera, Scenario, Shot};
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// The benchmark's unit of depth, in each metre. It reaches 13 m.
 pub const TUM_DEPTH_UNITS: f64 = 5000.0;
 
 pub struct FrameWriter {
-    folder: PathBuf,
+    folder: NewFolder,
     camera: Camera,
     last: Option<f64>,
     /// The text of each list.
@@ -23,9 +23,8 @@ pub struct FrameWriter {
 
 impl FrameWriter {
     pub fn create(folder: &Path, scenario: &Scenario) -> Result<Self> {
-        create_empty_folder(folder, &["rgb", "depth"])?;
         Ok(Self {
-            folder: folder.into(),
+            folder: NewFolder::create(folder, &["rgb", "depth"])?,
             camera: Camera::new(scenario),
             last: None,
             colours: "# timestamp filename\n".into(),
@@ -45,15 +44,14 @@ impl FrameWriter {
         let (width, height) = (camera.width as u32, camera.height as u32);
         let [colour_name, depth_name] = ["rgb", "depth"].map(|kind| format!("{kind}/{stamp}.png"));
 
-        let path = self.folder.join(&colour_name);
-        image::save_buffer(&path, frame.colour, width, height, ColorType::Rgb8)
-            .with_context(|| path.display().to_string())?;
+        self.folder.add(&colour_name, |path| {
+            image::save_buffer(path, frame.colour, width, height, ColorType::Rgb8)
+        })?;
         let depth = ImageBuffer::from_fn(width, height, |x, y| {
             let metres = f64::from(frame.depth[(y * width + x) as usize]) * frame.depth_scale;
             Luma([u16::try_from((metres * TUM_DEPTH_UNITS).round() as u32).unwrap_or(0)])
         });
-        let path = self.folder.join(&depth_name);
-        depth.save(&path).with_context(|| path.display().to_string())?;
+        self.folder.add(&depth_name, |path| depth.save(path))?;
 
         let pose = shot.world_from_body() * frame.body_from_camera;
         let numbers = pose
@@ -72,11 +70,11 @@ impl FrameWriter {
 
     pub fn finish(self) -> Result<()> {
         let names = ["rgb.txt", "depth.txt", "groundtruth.txt", "camera-intrinsics.txt"];
-        names.iter().zip([self.colours, self.depths, self.poses, self.intrinsics]).try_for_each(
-            |(name, text)| {
-                let path = self.folder.join(name);
-                std::fs::write(&path, text).with_context(|| path.display().to_string())
-            },
-        )
+        for (name, text) in
+            names.iter().zip([self.colours, self.depths, self.poses, self.intrinsics])
+        {
+            self.folder.add(name, |path| std::fs::write(path, text))?;
+        }
+        self.folder.keep()
     }
 }

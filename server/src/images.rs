@@ -5,7 +5,7 @@ use image::{DynamicImage, ImageDecoder, ImageError, ImageReader, RgbImage};
 use std::path::Path;
 
 fn read(path: &Path) -> Result<DynamicImage> {
-    let bytes = std::fs::read(path)?;
+    let bytes = jink_link::read_at_most(path, crate::files::TABLE)?;
     // The decoder would fill the rest with grey. A phone may put more after the end marker.
     if bytes.starts_with(&[0xFF, 0xD8]) && !bytes.windows(2).any(|pair| pair == [0xFF, 0xD9]) {
         bail!("this JPEG is cut short");

@@ -11,11 +11,12 @@ mod page;
 mod parallel;
 mod recorder;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use commands::{
-    bench, dataset, detect, dodge_map, export, plan, predict, replay, run, serve, sitl, track,
+    bench, dataset, detect, dodge_map, examples, export, plan, predict, replay, run, serve, sitl,
+    track,
 };
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 /// A quadrotor that dodges: fly it in the browser or headless.
@@ -54,6 +55,13 @@ enum Command {
     Track(track::Args),
     /// Render images to train a network on
     Dataset(dataset::Args),
+    /// List the built-in examples, or copy them to a folder
+    Examples(examples::Args),
+    /// Print a shell's script that completes this command
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 fn main() -> ExitCode {
@@ -73,13 +81,19 @@ fn main() -> ExitCode {
         Command::Detect(args) => detect::run(&args),
         Command::Track(args) => track::run(&args),
         Command::Dataset(args) => dataset::run(&args),
+        Command::Examples(args) => examples::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "jink", &mut script);
+            io::stdout().write_all(&script).map_err(Into::into)
+        }
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever was reading, such as `head`, has seen enough.
         Err(error)
             if error
-                .downcast_ref::<std::io::Error>()
+                .downcast_ref::<io::Error>()
                 .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) =>
         {
             ExitCode::SUCCESS

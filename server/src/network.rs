@@ -90,7 +90,8 @@ impl NetworkArgs {
         let (name, loaded) = match (&self.model, other) {
             (Some(path), _) => {
                 let name = path.display().to_string();
-                let bytes = std::fs::read(path).context(name.clone())?;
+                let bytes =
+                    jink_link::read_at_most(path, crate::files::BULK).context(name.clone())?;
                 (name, load(Some(&bytes), &options))
             }
             (None, Some((name, bytes))) => (name.into(), load(Some(bytes), &options)),

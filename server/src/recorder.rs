@@ -1,6 +1,6 @@
 //! Writes a simulated flight as the onboard program would write a real one.
 
-use crate::files::{create, refuse_to_overwrite};
+use crate::files::{NewFile, refuse_to_overwrite};
 use anyhow::{Context, Result};
 use jink_core::{Detector, Frame, Image, ImageBox, Observation, Vec3};
 use jink_formats::flight::{Capture, Entry, Input, Lens, Message, RecordWriter, Teller};
@@ -28,8 +28,8 @@ impl Detector for Witness {
 }
 
 pub struct Recorder {
-    path: PathBuf,
     writer: RecordWriter<WholeFile>,
+    file: NewFile,
     teller: Teller,
     thumbnails: Thumbnails,
     found: Found,
@@ -44,12 +44,10 @@ impl Recorder {
     pub fn create(path: &Path, scenario: &Scenario, inputs: &[PathBuf]) -> Result<Self> {
         refuse_to_overwrite(path, inputs, "record")?;
         let about = [("name", &scenario.name[..]), ("recorder", "simulator")];
-        let (writer, mission) = (
-            RecordWriter::new(WholeFile::new(create(path)?), 0, scenario.has_camera(), &about)?,
-            scenario.mission(),
-        );
+        let ((out, file), mission) = (NewFile::create(path, "record")?, scenario.mission());
+        let writer = RecordWriter::new(WholeFile::new(out), 0, scenario.has_camera(), &about)?;
         Ok(Self {
-            path: path.into(),
+            file,
             writer,
             teller: Teller::new(&mission),
             thumbnails: Thumbnails::default(),
@@ -93,15 +91,16 @@ impl Recorder {
         if time >= self.chunk_end {
             (self.chunk_end, result) = (time + CHUNK, result.and_then(|()| self.writer.flush()));
         }
-        result.with_context(|| cannot_write(&self.path))
+        result.with_context(|| self.file.failure())
     }
 
     pub fn finish(self, summary: &str, time: f64) -> Result<()> {
-        let Self { mut writer, path, .. } = self;
+        let Self { mut writer, file, .. } = self;
         writer
             .write(time, &Entry::log(time, summary.into(), false))
             .and_then(|()| writer.finish()?.flush())
-            .with_context(|| cannot_write(&path))
+            .with_context(|| file.failure())?;
+        file.keep()
     }
 
     fn input_of(&mut self, exchange: Exchange) -> Option<Input> {
@@ -149,8 +148,4 @@ impl Recorder {
             Exchange::Observation(_) => return None,
         })
     }
-}
-
-fn cannot_write(path: &Path) -> String {
-    format!("{}: cannot write the record", path.display())
 }

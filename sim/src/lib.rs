@@ -18,7 +18,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod body;
 mod camera;
+#[doc(hidden)]
+pub mod convention;
 mod dataset;
 #[doc(hidden)]
 pub mod dodge_map;
@@ -36,10 +39,10 @@ mod vehicle;
 mod world;
 mod yardstick;
 
+pub use body::{Body, BodyId};
 pub use camera::{Camera, CameraSettings, Shot};
-pub use dataset::Picture;
 #[doc(hidden)]
-pub use dataset::Survey;
+pub use dataset::{Picture, Survey};
 #[doc(hidden)]
 pub use inquest::Pass;
 pub use inquest::{Cause, Finding, Inquest};
@@ -49,9 +52,9 @@ pub use scenario::outline;
 pub use scenario::{Files, NoFiles, Scenario, ScenarioError};
 pub use sensor::SensorSettings;
 pub use simulation::{Exchange, Simulation};
-pub use stage::{Body, BodyId};
-pub use suites::{
-    Catches, Cell, Crowd, Figure, Moment, PerceptionCell, Suite, SuiteError, Summary, Thing,
-};
+pub use suites::{Catches, Cell, Suite, SuiteError, Summary};
+#[doc(hidden)]
+pub use suites::{Crowd, Figure, Moment, PerceptionCell, Thing};
+#[doc(hidden)]
 pub use testbed::Testbed;
-pub use world::{BallKind, Recording, Scenery, Solid};
+pub use world::{BallKind, Recording, RecordingError, Scenery, Solid};

@@ -1,10 +1,11 @@
 //! Flies a scenario: the world and the vehicle at 1 kHz, the pilot at 100 Hz.
 
+use crate::body::Body;
 use crate::camera::Shot;
 use crate::report::Report;
 use crate::scenario::Scenario;
 use crate::sensor::Sensor;
-use crate::stage::{Body, Stage, TICKS_PER_STEP};
+use crate::stage::{Stage, TICKS_PER_STEP};
 use crate::vehicle::{Servo, Vehicle};
 use crate::world::Scenery;
 use jink_core::{
@@ -158,6 +159,7 @@ impl Simulation {
     }
 
     /// The static points that the pilot knows of.
+    #[doc(hidden)]
     pub fn known_points(&self) -> &[Vec3] {
         self.pilot.map().points()
     }

@@ -1,5 +1,6 @@
 //! A scenario as it unfolds round the vehicle: its balls, its walkers and its score.
 
+use crate::body::{Body, BodyId};
 use crate::camera::Guise;
 use crate::scenario::Scenario;
 use crate::score::Score;
@@ -7,77 +8,14 @@ use crate::sensor::Target;
 use crate::vehicle::TICK;
 use crate::world::{Ball, Gait, Motion, Scenery, Throw, WALKER_HEIGHT, WALKER_RADIUS};
 use jink_core::{Odometry, Vec3};
-use std::fmt;
+use std::collections::BTreeMap;
 
 /// Traces have a row for each step.
 pub(crate) const TICKS_PER_STEP: u32 = 5;
 /// A catch is watched for this long after its last ball, to see that the vehicle stops safely, s.
 const AFTERMATH: f64 = 1.5;
-
-/// Which body. It prints as its name in traces: `vehicle`, `ball0`, `walker0` and so on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum BodyId {
-    /// The quadrotor.
-    Vehicle,
-    /// A ball, by its place in the scenario.
-    Ball(usize),
-    /// A walker, by their place in the scenario.
-    Walker(usize),
-}
-
-impl fmt::Display for BodyId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Vehicle => f.write_str("vehicle"),
-            Self::Ball(number) => write!(f, "ball{number}"),
-            Self::Walker(number) => write!(f, "walker{number}"),
-        }
-    }
-}
-
-/// Something that moves, where it truly is.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Body {
-    /// Which one.
-    pub id: BodyId,
-    /// Its centre, m.
-    pub position: Vec3,
-    /// Half its width, m.
-    pub radius: f64,
-    /// m.
-    pub height: f64,
-    /// Whether it is a walker that looks like a pillar.
-    pub is_pillar: bool,
-}
-
-impl Body {
-    pub(crate) fn vehicle(position: Vec3, radius: f64) -> Self {
-        Self { id: BodyId::Vehicle, position, radius, height: 2.0 * radius, is_pillar: false }
-    }
-
-    /// From its surface to a point that is `offset` from its centre, m.
-    pub(crate) fn gap(&self, offset: Vec3) -> f64 {
-        if matches!(self.id, BodyId::Walker(_)) {
-            let (aside, above) =
-                (offset.xy().norm() - self.radius, offset.z.abs() - self.height / 2.0);
-            Vec3::new(aside.max(0.0), above.max(0.0), 0.0).norm()
-        } else {
-            offset.norm() - self.radius
-        }
-    }
-
-    fn of(id: BodyId, target: &Target) -> Self {
-        Self {
-            id,
-            position: target.motion.position,
-            radius: target.radius,
-            height: target.height,
-            is_pillar: target.guise.0 == Guise::Pillar,
-        }
-    }
-}
+/// An inquest looks less than this far past the end, s.
+const FORESIGHT: f64 = 5.0;
 
 pub(crate) struct Stage {
     pub scenario: Scenario,
@@ -110,7 +48,9 @@ impl Stage {
         redirects.sort_by(|a, b| a.0.total_cmp(&b.0));
         redirects.reverse();
         let mut own = scenario.clone();
-        own.walkers.iter_mut().for_each(|walker| walker.find_way(&scenery));
+        own.walkers
+            .iter_mut()
+            .for_each(|walker| walker.find_way(&scenery, scenario.duration + FORESIGHT));
         let mut stage = Self {
             redirects,
             redirected: None,
@@ -157,20 +97,15 @@ impl Stage {
         self.targets.iter().map(|(_, target)| *target)
     }
 
-    /// Where the bodies that are there now would be, after each of `count` spans of `ticks`.
-    pub fn foresee(&self, count: u32, ticks: u32) -> impl Iterator<Item = (f64, Vec<Body>)> {
-        let (mut balls, mut tick) = (self.balls.clone(), self.tick);
-        (0..count).map(move |_| {
-            for _ in 0..ticks {
-                tick += 1;
-                balls.retain_mut(|(_, ball)| {
-                    ball.tick(f64::from(tick) * TICK, self.scenario.wind, &self.scenery)
-                });
-            }
+    /// Where the bodies that are there now would be, after each of `count` ticks.
+    pub fn foresee(&self, count: u32) -> impl Iterator<Item = (f64, Vec<Body>)> {
+        let mut balls: BTreeMap<usize, Ball> = self.balls.iter().cloned().collect();
+        (self.tick + 1..=self.tick + count).map(move |tick| {
             let time = f64::from(tick) * TICK;
+            balls.retain(|_, ball| ball.tick(time, self.scenario.wind, &self.scenery));
             let moved = |body: Body| {
                 let motion = match body.id {
-                    BodyId::Ball(number) => balls.iter().find(|ball| ball.0 == number)?.1.motion,
+                    BodyId::Ball(number) => balls.get(&number)?.motion,
                     BodyId::Walker(number) => self.scenario.walkers[number].motion(time)?,
                     BodyId::Vehicle => return None,
                 };
@@ -243,14 +178,12 @@ impl Stage {
         let earlier = self.targets.len();
         self.targets.extend(balls.chain(walkers));
         let (before, now) = self.targets.split_at(earlier);
-        for (place, (id, target)) in now.iter().enumerate() {
-            // Bodies seldom come or go, so nearly always it is in the same place in the list.
-            let same = |(other, _): &&(BodyId, Target)| other == id;
-            let from = before
-                .get(place)
-                .filter(same)
-                .or_else(|| before.iter().find(same))
-                .map_or(target, |found| &found.1);
+        // Bodies keep their order, so each is looked for only after the one before.
+        let mut rest = before;
+        for (id, target) in now {
+            let found = rest.iter().position(|(other, _)| other == id);
+            let from = found.map_or(target, |at| &rest[at].1);
+            rest = &rest[found.map_or(0, |at| at + 1)..];
             self.score.watch_body(&Body::of(*id, target), from.motion.position, &state);
         }
         self.targets.drain(..earlier);

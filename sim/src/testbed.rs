@@ -1,10 +1,11 @@
 //! A scenario with no pilot in it: a vehicle that stands on the ground, for another program to fly.
 
+use crate::body::Body;
 use crate::camera::Shot;
 use crate::random::{Random, Stream};
 use crate::report::{Outcome, Report};
 use crate::scenario::Scenario;
-use crate::stage::{Body, Stage};
+use crate::stage::Stage;
 use crate::vehicle::{Demand, Servo, TICK, Vehicle};
 use crate::world::Scenery;
 use jink_core::{Odometry, Setpoint, Task, Vec3};

@@ -4,15 +4,17 @@
 //! its own. A way out that is found is a proof. Finding none is strong evidence: the search covers held
 //! commands and those that change once, and climbs from the best of them.
 
+use crate::body::BodyId;
 use crate::report::{Outcome, Report};
 use crate::score::NEAR_MISS;
-use crate::stage::{BodyId, TICKS_PER_STEP};
+use crate::stage::TICKS_PER_STEP;
 use crate::vehicle::{TICK, Vehicle};
 use crate::world::Ball;
 use crate::{Simulation, random::Random, random::Stream};
 use jink_core::{Airframe, Setpoint, Task, Vec3};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
+use std::rc::Rc;
 
 /// A way out must stay clear of the balls for this long after the failure, s.
 const AFTERWARDS: f64 = 0.3;
@@ -25,7 +27,7 @@ const TRIES: u32 = 120;
 /// The flight just before the pilot could first have had word of a ball.
 struct Chance {
     vehicle: Vehicle,
-    balls: Vec<(usize, Ball)>,
+    balls: Rc<[(usize, Ball)]>,
     /// From then until it does, which is less than a step, s.
     wait: f64,
 }
@@ -59,6 +61,7 @@ impl Yardstick {
         let (stage, time) = (&simulation.stage, simulation.time());
         let ((looked_at, due), step) =
             (simulation.sensor.last_look(), f64::from(TICKS_PER_STEP) * TICK);
+        let mut shared = None;
         for (number, ball) in &stage.balls {
             let was_there = stage.scenario.throws[*number].at < looked_at + TICK / 2.0;
             let is_in_view =
@@ -73,7 +76,8 @@ impl Yardstick {
             if let Some((due, chance @ None)) =
                 self.balls.get_mut(number).filter(|(due, _)| *due < time + step - TICK / 2.0)
             {
-                let (vehicle, balls) = (simulation.vehicle.clone(), stage.balls.clone());
+                let balls = Rc::clone(shared.get_or_insert_with(|| stage.balls[..].into()));
+                let vehicle = simulation.vehicle.clone();
                 *chance = Some(Chance { vehicle, balls, wait: (*due - time).max(0.0) });
             }
         }
@@ -82,7 +86,7 @@ impl Yardstick {
     /// A failure that was not a ball's doing is held against the pilot.
     fn had_a_way_out(&self, simulation: &Simulation) -> bool {
         let score = &simulation.stage.score;
-        let reach = NEAR_MISS.max(simulation.stage.scenario.pilot.airframe.radius + 0.05);
+        let reach = reach_of(&simulation.stage.scenario.pilot.airframe);
         let Some((BodyId::Ball(number), failed_at)) = score
             .nearest_ball
             .filter(|ball| ball.distance < reach)
@@ -113,7 +117,7 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(chance: &'a Chance, simulation: &'a Simulation, failed_at: f64) -> Self {
         let (stage, start, mut balls) =
-            (&simulation.stage, chance.vehicle.state.time, chance.balls.clone());
+            (&simulation.stage, chance.vehicle.state.time, chance.balls.to_vec());
         let places = (1..=((failed_at + AFTERWARDS - start) / TICK) as u32).map(|tick| {
             let time = start + f64::from(tick) * TICK;
             balls.retain_mut(|(_, ball)| ball.tick(time, stage.scenario.wind, &stage.scenery));
@@ -123,9 +127,7 @@ impl<'a> Search<'a> {
     }
 
     fn finds_a_way(&self) -> bool {
-        let leans = (0..16)
-            .flat_map(|bearing| [0.35, 0.7, 1.0].map(|tilt| (f64::from(bearing) / 16.0, tilt)));
-        let held = leans.chain([(0.0, 0.0)]).flat_map(|(bearing, tilt)| {
+        let held = fan().flat_map(|(bearing, tilt)| {
             [1.0, 0.5, 0.0].map(|thrust| [bearing, tilt, thrust, bearing, tilt, thrust, 0.5])
         });
         let mut tried = Vec::new();
@@ -161,11 +163,9 @@ impl<'a> Search<'a> {
         let (stage, mut vehicle) = (&self.simulation.stage, self.chance.vehicle.clone());
         let (pilot, start) = (&stage.scenario.pilot, vehicle.state);
         let (radius, ceiling) = (pilot.airframe.radius, pilot.flight.ceiling);
-        let nose = start.world_from_body * Vec3::x();
         let switch = command[6] * (self.failed_at - start.time).max(0.0);
         for (part, delay) in [(&command[..3], 0.0), (&command[3..6], switch)] {
-            let setpoint =
-                Setpoint::from_thrust(thrust(part, &pilot.airframe), libm::atan2(nose.y, nose.x));
+            let setpoint = Setpoint::from_thrust(thrust(part, &pilot.airframe), start.heading());
             vehicle.send(setpoint, self.chance.wait + pilot.flight.compute_time + delay);
         }
         let (mut least, mut free_run) = (f64::INFINITY, 0.0);
@@ -173,7 +173,7 @@ impl<'a> Search<'a> {
             vehicle.tick(start.time + f64::from(tick) * TICK);
             let position = vehicle.state.position;
             let gaps =
-                balls.iter().map(|ball| (ball - position).norm() - NEAR_MISS.max(radius + 0.05));
+                balls.iter().map(|ball| (ball - position).norm() - reach_of(&pilot.airframe));
             least = gaps.fold(least, f64::min);
             // Once the ball has passed a pilot would be levelling out, so only the balls still count.
             if vehicle.state.time <= self.failed_at {
@@ -193,9 +193,26 @@ impl<'a> Search<'a> {
     }
 }
 
+/// The ways to lean that a search for an escape starts with, as the arguments of [`lean`].
+pub(crate) fn fan() -> impl Iterator<Item = (f64, f64)> {
+    let leans =
+        (0..16).flat_map(|bearing| [0.35, 0.7, 1.0].map(|tilt| (f64::from(bearing) / 16.0, tilt)));
+    leans.chain([(0.0, 0.0)])
+}
+
+/// The thrust's axis at a `bearing`, in turns, and at this share of the greatest `tilt`.
+pub(crate) fn lean(bearing: f64, tilt: f64, airframe: &Airframe) -> Vec3 {
+    let (north, east) = libm::sincos(TAU * bearing);
+    let (sine, cosine) = libm::sincos((tilt * airframe.max_tilt).to_radians());
+    Vec3::new(east * sine, north * sine, cosine)
+}
+
 fn thrust(shares: &[f64], airframe: &Airframe) -> Vec3 {
-    let (north, east) = libm::sincos(TAU * shares[0]);
-    let (sine, cosine) = libm::sincos((shares[1] * airframe.max_tilt).to_radians());
     let size = airframe.min_thrust + shares[2] * (airframe.max_thrust - airframe.min_thrust);
-    Vec3::new(east * sine, north * sine, cosine) * size.max(0.1)
+    lean(shares[0], shares[1], airframe) * size.max(0.1)
+}
+
+/// A ball's centre that comes this near a vehicle's has not been cleared, m.
+fn reach_of(airframe: &Airframe) -> f64 {
+    NEAR_MISS.max(airframe.radius + 0.05)
 }

@@ -174,6 +174,8 @@ fn a_fault_is_named_with_its_place() {
             "[[obstacle]]\nshape = 'forest'\nsize = [9000, 9000]",
             "line 2, column 1: this makes 5062500 obstacles, and the limit is 100000",
         ),
+        ("duration = 1,5", "line 2, column 13: this is not valid TOML"),
+        ("[[ball]]\nunits = 'mm'", "line 3, column 9: `units` is only for a `recording`"),
         ("name = ", "line 2, column 8: this is not valid TOML"),
     ] {
         let refusal =
@@ -181,6 +183,9 @@ fn a_fault_is_named_with_its_place() {
         assert!(refusal.starts_with(message), "{refusal}");
     }
     let refusal = |text| Scenario::parse(text, &NoFiles).unwrap_err().message;
+    assert!(refusal("duration = 1,5").ends_with("write a decimal point, not a comma"));
+    assert!(refusal("name = “One”").ends_with("use straight quotes"));
+    assert_eq!(Scenario::parse("format = 1.0\nseed = 7.0", &NoFiles).unwrap().seed, 7);
     assert!(refusal("").starts_with("`format` is missing"));
     assert_eq!(
         refusal("format = 2\nnew = 1"),

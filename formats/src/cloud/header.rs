@@ -1,6 +1,7 @@
 //! Reads lines of text from the front of a file whose body may be binary.
 
 use crate::error::{Error, quoted};
+use crate::limits;
 use std::borrow::Cow;
 
 #[derive(Clone)]
@@ -9,11 +10,13 @@ pub(super) struct Lines<'a> {
     pub rest: &'a [u8],
     /// The number of the last line read.
     number: usize,
+    line_end: u8,
 }
 
 impl<'a> Lines<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { rest: bytes, number: 0 }
+        let line_end = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
+        Self { rest: bytes, number: 0, line_end }
     }
 
     /// The next line that is not blank.
@@ -22,7 +25,7 @@ impl<'a> Lines<'a> {
             let end = self
                 .rest
                 .iter()
-                .position(|&byte| byte == b'\n')
+                .position(|&byte| byte == self.line_end)
                 .map_or(self.rest.len(), |at| at + 1);
             let (line, rest) = self.rest.split_at(end);
             (self.rest, self.number) = (rest, self.number + 1);
@@ -42,6 +45,11 @@ impl<'a> Lines<'a> {
         let count = word
             .parse::<u32>()
             .map_err(|_| self.error(format!("{} is not a count", quoted(word))))?;
+        if count as usize > limits::POINTS {
+            return Err(
+                self.error(format!("this counts {count}, and the limit is {}", limits::POINTS))
+            );
+        }
         Ok(count as usize)
     }
 }

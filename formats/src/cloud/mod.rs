@@ -15,7 +15,7 @@ use jink_core::Vec3;
 /// Reads the positions in a PCD or PLY file, told apart by their contents. Points that are not finite,
 /// which organised clouds use for gaps, are left out.
 pub fn read_cloud(bytes: &[u8]) -> Result<Vec<Vec3>, Error> {
-    let mut points = with_text(bytes, |bytes| match bytes.starts_with(b"ply") {
+    let mut points = with_text(bytes, |bytes| match is_ply(bytes) {
         true => ply::read(bytes),
         false => Ok(pcd::read(bytes, false)?.points),
     })?;
@@ -31,4 +31,8 @@ fn with_text<T>(bytes: &[u8], read: impl FnOnce(&[u8]) -> Result<T, Error>) -> R
         return Err(Error::new("the file is empty; expected a PCD or PLY point cloud"));
     }
     read(bytes)
+}
+
+fn is_ply(bytes: &[u8]) -> bool {
+    bytes.trim_ascii_start().get(..3).is_some_and(|start| start.eq_ignore_ascii_case(b"ply"))
 }

@@ -3,6 +3,7 @@
 use super::header::Lines;
 use super::records::{Field, Kind, Packing, find_axes, read_ascii, read_binary, record_size};
 use crate::error::{Error, quoted};
+use crate::limits;
 use jink_core::Vec3;
 
 /// LZF turns 3 bytes into at most 264.
@@ -52,6 +53,12 @@ pub(super) fn read(bytes: &[u8], wants_colours: bool) -> Result<Cloud, Error> {
     let points = points.or(width.map(|width| width.saturating_mul(height)));
     let points =
         points.ok_or_else(|| lines.error("the header has neither `POINTS` nor `WIDTH`"))?;
+    if points > limits::POINTS {
+        return Err(Error::new(format!(
+            "there are {points} points, and the limit is {}",
+            limits::POINTS
+        )));
+    }
     if let Some(field) = fields.iter().find(|field| field.kind == Kind::Float && field.size < 4) {
         return Err(Error::new(format!(
             "the field {} is a float of {} bytes",
@@ -131,7 +138,10 @@ fn decompress(body: &[u8], expected: usize) -> Result<Vec<u8>, Error> {
     let (plain_size, rest) = rest.split_first_chunk().ok_or_else(short)?;
     let packed = rest.get(..u32::from_le_bytes(*packed_size) as usize).ok_or_else(short)?;
     let plain_size = u32::from_le_bytes(*plain_size) as usize;
-    if plain_size != expected || plain_size > packed.len().saturating_mul(MAX_LZF_RATIO) {
+    if plain_size != expected
+        || plain_size as u64 > limits::BULK
+        || plain_size > packed.len().saturating_mul(MAX_LZF_RATIO)
+    {
         return Err(Error::new("the size of the compressed points does not match the header"));
     }
     lzf::decompress(packed, plain_size).map_err(|_| Error::new("the compressed points are corrupt"))

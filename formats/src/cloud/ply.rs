@@ -52,14 +52,20 @@ fn read_header(lines: &mut Lines) -> Result<(Option<Packing>, Vec<Element>), Err
     loop {
         let line =
             lines.next().ok_or_else(|| Error::new("the PLY header has no `end_header` line"))?;
-        let words: Vec<&str> = line.split_ascii_whitespace().collect();
+        let lower = line.to_ascii_lowercase();
+        let words: Vec<&str> = lower.split_ascii_whitespace().collect();
         match (&words[..], elements.last_mut()) {
             (["end_header"], _) => return Ok((packing, elements)),
             (["ply"] | ["comment" | "obj_info", ..] | ["format", "ascii", _], _) => {}
             (["format", "binary_little_endian", _], _) => packing = Some(Packing::LittleEndian),
             (["format", "binary_big_endian", _], _) => packing = Some(Packing::BigEndian),
             (&["element", name, count], _) => {
-                let count = lines.count(count)?;
+                // A mesh has more faces than points, and they are not read.
+                let count = if elements.iter().any(|element| element.name == "vertex") {
+                    0
+                } else {
+                    lines.count(count)?
+                };
                 elements.push(Element {
                     name: name.into(),
                     count,

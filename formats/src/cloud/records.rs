@@ -2,6 +2,7 @@
 
 use super::header::Lines;
 use crate::error::{Error, quoted};
+use crate::text::number;
 use jink_core::Vec3;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -108,9 +109,9 @@ pub(super) fn read_ascii(
     while cloud.len() < points {
         let line = lines.next().ok_or_else(|| cut_short(cloud.len(), points))?;
         let value = |column: usize| {
-            let word = line.split_ascii_whitespace().nth(column);
+            let word = line.split([' ', '\t', ';']).filter(|word| !word.is_empty()).nth(column);
             let word = word.ok_or_else(|| lines.error("there are too few values for a point"))?;
-            word.parse().map_err(|_| lines.error(format!("{} is not a number", quoted(word))))
+            number(word).ok_or_else(|| lines.error(format!("{} is not a number", quoted(word))))
         };
         cloud.push(Vec3::new(value(columns[0])?, value(columns[1])?, value(columns[2])?));
     }

@@ -116,3 +116,34 @@ fn put(out: &mut Vec<u8>, number: u64, body: &[u8]) {
     }
     out.extend_from_slice(body);
 }
+
+#[cfg(test)]
+#[path = "../../../formats/tests/damage/mod.rs"]
+mod damage;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn model(operator: &str) -> Vec<u8> {
+        let (mut node, mut graph, mut model) = (Vec::new(), Vec::new(), b"\x08\x07".to_vec());
+        ["image", "weights", "zero"].iter().for_each(|name| put(&mut node, INPUT, name.as_bytes()));
+        put(&mut node, OUTPUT, b"sums");
+        put(&mut node, OPERATOR, operator.as_bytes());
+        put(&mut graph, NODE, &node);
+        put(&mut model, GRAPH, &graph);
+        model
+    }
+
+    #[test]
+    fn only_integer_convolutions_change_and_damage_gives_protobuf_or_nothing() {
+        assert_eq!(integer_convolutions(&model("Relu")), Some(model("Relu")));
+        let quantised = model("ConvInteger");
+        assert!(integer_convolutions(&quantised).unwrap().len() > 3 * quantised.len());
+        for file in damage::copies_of(&quantised).take(5000) {
+            if let Some(widened) = integer_convolutions(&file) {
+                assert_eq!(integer_convolutions(&widened), Some(widened));
+            }
+        }
+    }
+}

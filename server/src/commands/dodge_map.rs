@@ -1,7 +1,7 @@
 //! `jink dodge-map`.
 
 use super::{method_names, named, within};
-use crate::files::{create, read_scenario, refuse_to_overwrite};
+use crate::files::{NewFile, read_scenario, refuse_to_overwrite};
 use crate::network::NetworkArgs;
 use crate::output::json_line;
 use crate::parallel;
@@ -49,15 +49,12 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let (map, inputs) = rig(args)?;
-    // A path that cannot be written should show before the trials, and an old picture should outlast them.
-    if let Some(path) = &args.svg {
+    // A path that cannot be written should show before the trials.
+    let picture = args.svg.as_deref().map(|path| {
         refuse_to_overwrite(path, &inputs, "map")?;
-        std::fs::OpenOptions::new()
-            .append(true)
-            .create(true)
-            .open(path)
-            .with_context(|| path.display().to_string())?;
-    }
+        NewFile::create(path, "map")
+    });
+    let picture = picture.transpose()?;
     args.network.warn_if_unused(map.trial(0, 0)?.needs_network());
 
     let trials: Vec<_> = (0..DodgeMap::CELLS)
@@ -74,10 +71,9 @@ pub fn run(args: &Args) -> Result<()> {
     let tally = |cell: &[u32]| Tally { trials: args.trials, successes: cell.iter().sum() };
     let tallies: Vec<Tally> = cleared?.chunks(args.trials as usize).map(tally).collect();
 
-    if let Some(path) = &args.svg {
-        create(path)?
-            .write_all(map.svg(&tallies).as_bytes())
-            .with_context(|| path.display().to_string())?;
+    if let Some((mut file, new)) = picture {
+        file.write_all(map.svg(&tallies).as_bytes()).with_context(|| new.failure())?;
+        new.keep()?;
     }
     let out = &mut io::stdout().lock();
     if !args.json {

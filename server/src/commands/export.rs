@@ -1,6 +1,6 @@
 //! `jink export`.
 
-use crate::files::{self, create, read_record, refuse_to_overwrite};
+use crate::files::{self, NewFile, read_record, refuse_to_overwrite};
 use crate::output::json_line;
 use anyhow::{Context, Result};
 use jink_core::{Quat, Vec3};
@@ -42,13 +42,14 @@ pub fn run(args: &Args) -> Result<()> {
     let (mut rows, notes) = if files::is_record(&args.log)? {
         of_record(&args.log)?
     } else {
-        of_log(files::read(&args.log, Log::read)?)
+        of_log(files::read(&args.log, files::BULK, Log::read)?)
     };
     files::warn_of(&args.log, &notes);
     rows.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.body.cmp(&b.body)));
     rows.dedup_by_key(|row| (row.time, row.body));
-    write(&rows, create(&args.trace)?)
-        .with_context(|| format!("{}: cannot write the trace", args.trace.display()))?;
+    let (file, new) = NewFile::create(&args.trace, "trace")?;
+    write(&rows, file).with_context(|| new.failure())?;
+    new.keep()?;
 
     let (count, duration) = (
         rows.len(),

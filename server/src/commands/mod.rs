@@ -4,6 +4,7 @@ pub mod bench;
 pub mod dataset;
 pub mod detect;
 pub mod dodge_map;
+pub mod examples;
 pub mod export;
 pub mod plan;
 pub mod predict;

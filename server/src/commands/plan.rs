@@ -1,6 +1,6 @@
 //! `jink plan`.
 
-use crate::files::{self, Trace};
+use crate::files::{self, ConventionArgs, Trace};
 use crate::output::{json_line, milliseconds};
 use anyhow::{Result, anyhow, ensure};
 use jink_core::{RouteError, RoutePlanner, RouteSettings, Settings, Timings, Trajectory};
@@ -12,7 +12,7 @@ const TRACE_RATE: f64 = 200.0;
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Args {
-    /// A PCD or PLY file, with z up. Routes stay inside its bounding box
+    /// A PCD or PLY file. Routes stay inside its bounding box
     cloud: PathBuf,
     /// A table with the columns start_x, start_y, start_z, goal_x, goal_y and goal_z
     #[arg(long, value_name = "F.csv")]
@@ -26,6 +26,8 @@ pub struct Args {
     /// Least distance from the vehicle's centre to any point
     #[arg(long, value_name = "M", default_value_t = RouteSettings::default().clearance)]
     clearance: f64,
+    #[command(flatten)]
+    convention: ConventionArgs,
     /// Write each trajectory, at 200 Hz
     #[arg(long, value_name = "F.csv")]
     trace: Option<PathBuf>,
@@ -54,9 +56,10 @@ pub fn run(args: &Args) -> Result<()> {
         let flag = format!("--{}", key.replace('_', "-"));
         settings.set(key, value).map_err(|error| anyhow!(error.to_string().replace(key, &flag)))?;
     }
-    let points = files::read(&args.cloud, jink_formats::read_cloud)?;
+    let points = args.convention.read_cloud(&args.cloud)?;
     ensure!(!points.is_empty(), "{}: {}", args.cloud.display(), RouteError::EmptyCloud);
-    let queries = files::read(&args.queries, jink_formats::read_queries)?;
+    let queries = files::read(&args.queries, files::TABLE, jink_formats::read_queries)?;
+    let convention = args.convention.get();
     let mut trace = Trace::create(args.trace.as_deref(), &[&args.cloud, &args.queries])?;
 
     let mut planner = RoutePlanner::new(&points, settings)?.with_clock(milliseconds);
@@ -65,7 +68,7 @@ pub fn run(args: &Args) -> Result<()> {
         writeln!(out, "query  duration s  search ms  corridor ms  optimise ms  check ms")?;
     }
     for (query, &(start, goal)) in queries.iter().enumerate() {
-        let route = planner.plan(start, goal);
+        let route = planner.plan(convention.place(start), convention.place(goal));
         if let Ok(trajectory) = &route.trajectory {
             solved += 1;
             write_trace(&mut trace, query, trajectory)?;

@@ -1,11 +1,12 @@
 //! `jink predict`.
 
 use super::{named, within};
-use crate::files;
+use crate::files::ConventionArgs;
 use crate::output::json_line;
 use anyhow::{Context, Result, ensure};
 use jink_core::{BallModel, Predictor};
 use jink_sim::BallKind;
+use jink_sim::convention::Convention;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -18,11 +19,11 @@ pub struct Args {
     /// A recording, with the columns t,x,y,z
     #[arg(value_name = "THROW.csv")]
     throw: PathBuf,
-    /// The time to predict for, on the file's clock. Later rows are not used
-    #[arg(long, value_name = "T", value_parser = within(-1e12..=1e12))]
+    /// The time to predict for, in seconds on the file's clock. Later rows are not used
+    #[arg(long, value_name = "T", value_parser = parse_time)]
     at: f64,
     /// Use only the rows up to this time
-    #[arg(long, value_name = "T", value_parser = within(-1e12..=1e12))]
+    #[arg(long, value_name = "T", value_parser = parse_time)]
     until: Option<f64>,
     /// What was thrown
     #[arg(long, value_name = "KIND", default_value = "tennis", value_parser = named(BallKind::NAMED))]
@@ -33,6 +34,8 @@ pub struct Args {
     /// For physics: the height of the floor or table that the ball bounces on, or `none`
     #[arg(long, value_name = "Z", default_value = "0", value_parser = parse_floor)]
     floor: f64,
+    #[command(flatten)]
+    convention: ConventionArgs,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -47,6 +50,11 @@ struct Prediction {
     rows: usize,
 }
 
+/// A date may be given as the file has it, in ms, µs or ns.
+fn parse_time(text: &str) -> Result<f64, String> {
+    within(-1e19..=1e19)(text).map(|time| Convention::default().seconds(time))
+}
+
 fn parse_floor(text: &str) -> Result<f64, String> {
     if text == "none" { Ok(f64::NEG_INFINITY) } else { within(-1e8..=1e8)(text) }
 }
@@ -56,8 +64,7 @@ pub fn model_of(kind: BallKind) -> BallModel {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (samples, name) =
-        (files::read(&args.throw, jink_formats::read_recording)?, args.throw.display());
+    let (samples, name) = (args.convention.read_throw(&args.throw)?, args.throw.display());
     let until = args.until.unwrap_or(args.at).min(args.at);
     let (first, last) = (samples[0].0, samples[samples.len() - 1].0);
     let clock = format!("the file's clock runs from {first} to {last} s");

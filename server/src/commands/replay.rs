@@ -135,9 +135,10 @@ fn save(path: &Path, remade: &Remade) -> Result<()> {
     if let Some((taken, _)) = all.iter().find(|(path, _)| path.exists()) {
         bail!("{}: this file exists, and the scenario would overwrite it", taken.display());
     }
-    all.iter().try_for_each(|(path, text)| {
-        std::fs::write(path, text).with_context(|| path.display().to_string())
-    })
+    // The scenario goes last, so that it never names a file that is missing.
+    all.iter()
+        .rev()
+        .try_for_each(|(path, text)| files::write_whole(path, "scenario", text.as_bytes()))
 }
 
 struct Beside(Remade);

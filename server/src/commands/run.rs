@@ -13,7 +13,7 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A scenario file
+    /// A scenario file, or the name of one that `jink examples` lists
     scenario: PathBuf,
     /// Fly this method in place of the file's
     #[arg(long, value_name = "M", value_parser = super::method_names())]

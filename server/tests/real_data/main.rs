@@ -40,6 +40,41 @@ fn every_other_recording_can_be_flown() {
 
 #[test]
 #[ignore = "needs the real data"]
+fn no_real_throw_is_doubted_and_most_are_when_they_are_saved_otherwise() {
+    let convention = jink_sim::convention::Convention::default();
+    let guess = |samples: &[(f64, Vec3)], change: fn(Vec3) -> Vec3| {
+        let changed: Vec<_> = samples.iter().map(|&(time, place)| (time, change(place))).collect();
+        let doubt = convention.doubt_about_throw(&changed);
+        doubt.map(|doubt| doubt.explain(|key, value| format!("{key}={value}"))).unwrap_or_default()
+    };
+    for folder in ["vicon", "vicon/uncut", "jugglebot", "table-tennis"] {
+        let paths = data()
+            .join("throws")
+            .join(folder)
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().path());
+        let throws: Vec<_> = paths
+            .filter(|path| path.extension().is_some_and(|kind| kind == "csv"))
+            .map(|path| jink_formats::read_recording(&std::fs::read(path).unwrap()).unwrap())
+            .collect();
+        throws.iter().for_each(|throw| assert_eq!(guess(throw, |place| place), "", "{folder}"));
+        let share = |change, words| {
+            throws.iter().filter(|throw| guess(throw, change).contains(words)).count() as f64
+                / throws.len() as f64
+        };
+        let shares = [
+            share(|place| place * 1e3, "`units=mm`"),
+            share(|place| Vec3::new(place.x, place.z, -place.y), "`up=y`"),
+        ];
+        println!("{folder}: millimetres and y up are recognised in {shares:.2?}");
+        // A ball that is mostly held does not show which way is up.
+        assert!(shares[0] > 0.9 && (shares[1] > 0.6 || folder.ends_with("uncut")), "{folder}");
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
 fn the_eth_crowd_is_crossed_by_those_that_heed_it() {
     let bench = "bench crowd --crowds crowds --method pyramids,minco --cell";
     let rows =

@@ -55,7 +55,7 @@ impl DodgeMap {
     }
 
     /// From an exposure or a sighting until the pilot has it, s.
-    pub fn latency(&self) -> f64 {
+    fn latency(&self) -> f64 {
         if self.0.has_camera() { self.0.camera.latency } else { self.0.sensor.delay }
     }
 

@@ -4,8 +4,8 @@ use super::history::History;
 use super::mover::{Entry, range, unseen};
 use super::{Cause, Finding};
 use crate::Simulation;
+use crate::body::BodyId;
 use crate::score::NET;
-use crate::stage::BodyId;
 use jink_core::Vec3;
 
 /// A catch any lower than this is too near the ground, m.

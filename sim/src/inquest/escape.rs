@@ -5,18 +5,17 @@
 
 use super::history::{History, INTERVAL, TICKS};
 use crate::Simulation;
+use crate::body::{Body, BodyId};
 use crate::score::{NEAR_MISS, least_offset};
-use crate::stage::{Body, BodyId};
 use crate::vehicle::TICK;
+use crate::yardstick::{fan, lean};
 use jink_core::{GRAVITY, Setpoint, Vec3};
-use std::f64::consts::TAU;
 
 /// A way out must stay clear for this long after the time of the failure, s. A ball is soon gone, and a walker keeps coming.
 const AFTER_BALL: f64 = 0.3;
 const AFTER_WALKER: f64 = 2.0;
 /// So a dash from a walker is held for this long, and then the vehicle stops, s.
 const DASH: f64 = 0.3;
-const BEARINGS: u32 = 16;
 /// Times before the failure at which a way out is first looked for, s.
 const STRIDES: [f64; 6] = [0.3, 0.45, 0.7, 1.0, 1.5, 2.5];
 
@@ -42,7 +41,7 @@ impl<'a> Escapes<'a> {
         let mut bodies: Vec<Vec<Body>> =
             past.map(|sample| sample.bodies.iter().map(|noted| noted.body).collect()).collect();
         let last = history.samples.back().map_or(0.0, |sample| sample.time);
-        let to_come = simulation.stage.foresee((afterwards / TICK) as u32, 1);
+        let to_come = simulation.stage.foresee((afterwards / TICK) as u32);
         let is_wanted = |time: f64| {
             time <= failed_at + afterwards
                 && (((time - last) / TICK).round() as u32).is_multiple_of(TICKS)
@@ -78,15 +77,8 @@ impl<'a> Escapes<'a> {
     fn exists_from(&self, place: usize) -> bool {
         let airframe = &self.simulation.stage.scenario.pilot.airframe;
         let strengths = [airframe.max_thrust, 1.4 * GRAVITY.norm(), airframe.min_thrust.max(0.1)];
-        let leans = (0..BEARINGS).flat_map(|bearing| {
-            let (north, east) = libm::sincos(TAU * f64::from(bearing) / f64::from(BEARINGS));
-            [0.35, 0.7, 1.0].map(|share| {
-                let (sine, cosine) = libm::sincos((share * airframe.max_tilt).to_radians());
-                Vec3::new(east * sine, north * sine, cosine)
-            })
-        });
-        let mut thrusts =
-            leans.chain([Vec3::z()]).flat_map(|axis| strengths.map(|strength| axis * strength));
+        let leans = fan().map(|(bearing, tilt)| lean(bearing, tilt, airframe));
+        let mut thrusts = leans.flat_map(|axis| strengths.map(|strength| axis * strength));
         thrusts.any(|thrust| self.is_clear(place, thrust))
     }
 
@@ -94,8 +86,7 @@ impl<'a> Escapes<'a> {
         let (stage, sample) = (&self.simulation.stage, &self.history.samples[place]);
         let (pilot, mut vehicle) = (&stage.scenario.pilot, sample.vehicle.clone());
         let (radius, ceiling) = (pilot.airframe.radius, pilot.flight.ceiling);
-        let nose = vehicle.state.world_from_body * Vec3::x();
-        let yaw = libm::atan2(nose.y, nose.x);
+        let yaw = vehicle.state.heading();
         vehicle.send(Setpoint::from_thrust(thrust, yaw), pilot.flight.compute_time);
         let mut free_run = 0.0;
         self.bodies[place..].windows(2).zip(0_u32..).all(|(pair, step)| {

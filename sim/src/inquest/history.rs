@@ -2,7 +2,7 @@
 
 use super::Pass;
 use crate::Simulation;
-use crate::stage::{Body, BodyId};
+use crate::body::{Body, BodyId};
 use crate::vehicle::Vehicle;
 use jink_core::{Pose, Vec3};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};

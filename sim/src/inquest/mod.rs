@@ -4,13 +4,15 @@
 //! An inquest only watches. It knows the truth, and nothing passes from it to the pilot.
 
 mod catch;
+mod crash;
 mod escape;
 mod history;
+mod late;
+mod lost;
 mod mover;
-mod others;
 
+use crate::body::BodyId;
 use crate::score::{Contact, NEAR_MISS};
-use crate::stage::BodyId;
 use crate::{Outcome, Simulation};
 use history::History;
 use serde::Serialize;
@@ -105,7 +107,7 @@ impl Inquest {
             (_, Some(Contact::Body(body))) => {
                 Some(mover::struck(history, simulation, body, simulation.time()))
             }
-            (_, Some(contact)) => Some(others::crashed(history, simulation, contact)),
+            (_, Some(contact)) => Some(crash::crashed(history, simulation, contact)),
             (Outcome::NearMiss, _) => earlier.or_else(|| {
                 score
                     .nearest_ball
@@ -117,8 +119,8 @@ impl Inquest {
                     simulation.stage.bodies().map(|body| body.id).find(|&id| net.lacks(id))?;
                 Some(catch::missed(history, simulation, ball))
             }),
-            (Outcome::Timeout, _) => Some(others::late(simulation)),
-            (Outcome::Lost, _) => others::lost(history, simulation),
+            (Outcome::Timeout, _) => Some(late::late(simulation)),
+            (Outcome::Lost, _) => lost::lost(history, simulation),
             _ => None,
         }
     }

@@ -4,8 +4,8 @@ use super::escape::Escapes;
 use super::history::{History, Noted, Sample};
 use super::{Cause, Finding};
 use crate::Simulation;
+use crate::body::BodyId;
 use crate::score::NEAR_MISS;
-use crate::stage::BodyId;
 
 /// A track that was lost for longer than this, and found again, was found anew, s.
 const LAPSE: f64 = 0.3;

@@ -1,8 +1,10 @@
 //! The scenario file: `[[ball]]` and `[[walker]]`.
 
+use super::Scenario;
+use super::attached::{self, Attached};
 use super::read::MAX_DURATION;
-use super::{Files, Scenario};
-use crate::world::{Aim, BallKind, Gait, Launch, Origin, Recording, Throw, Walker};
+use crate::convention::Convention;
+use crate::world::{Aim, BallKind, Gait, Launch, Origin, Throw, Walker};
 use jink_core::Vec3;
 use jink_core::file::{ANYWHERE, Result, Section};
 
@@ -11,19 +13,23 @@ const MAX_WALKERS: usize = 2000;
 const MAX_EVADERS: usize = 50;
 const MAX_STEERS: usize = 2000;
 
-pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) -> Result<()> {
+pub(super) fn read(top: &Section, attached: &mut Attached, scenario: &mut Scenario) -> Result<()> {
     for section in top.sections("ball", MAX_BALLS)? {
-        let throw = throw(&section, files)?;
-        if throw.at >= scenario.duration {
-            let message =
-                format!("this ball is never thrown: the scenario ends at {} s", scenario.duration);
-            scenario.warnings.push(section.error("at", message));
+        let throw = throw(&section, attached, scenario)?;
+        let duration = scenario.duration;
+        if throw.at >= duration {
+            scenario.warn(|| {
+                section.error(
+                    "at",
+                    format!("this ball is never thrown: the scenario ends at {duration} s"),
+                )
+            });
         }
         scenario.throws.push(throw);
     }
     let mut evaders = 0;
     for section in top.sections("walker", MAX_WALKERS)? {
-        let walker = walker(&section, files)?;
+        let walker = walker(&section, attached, scenario)?;
         evaders += usize::from(walker.evades);
         if evaders > MAX_EVADERS {
             return Err(
@@ -39,29 +45,21 @@ pub(super) fn start_time(section: &Section) -> Result<f64> {
     Ok(section.number("at", 0.0..=MAX_DURATION, "s")?.unwrap_or_default())
 }
 
-fn recording(section: &Section, files: &dyn Files) -> Result<Option<Recording>> {
-    let Some(path) = section.string("recording")? else { return Ok(None) };
-    let recording = files.recording(path).and_then(|samples| Recording::new(&samples));
-    recording.map(Some).map_err(|cause| section.error("recording", format!("{path}: {cause}")))
-}
-
-fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
-    section.allow(
-        &[
-            "kind",
-            "at",
-            "position",
-            "offset",
-            "from_nose",
-            "velocity",
-            "aim",
-            "target",
-            "speed",
-            "recording",
-            "path",
-        ],
-        &[],
-    )?;
+fn throw(section: &Section, attached: &mut Attached, scenario: &mut Scenario) -> Result<Throw> {
+    let keys = [
+        "kind",
+        "at",
+        "position",
+        "offset",
+        "from_nose",
+        "velocity",
+        "aim",
+        "target",
+        "speed",
+        "recording",
+        "path",
+    ];
+    section.allow(&[&keys[..], &attached::KEYS].concat(), &[])?;
     section.exclude("recording", &["position", "offset", "velocity", "target", "speed"])?;
     section.exclude("path", &["position", "offset", "velocity", "aim", "target", "recording"])?;
     section.exclude("velocity", &["aim", "target", "speed"])?;
@@ -73,7 +71,8 @@ fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
     let turns = section.boolean("from_nose")?.unwrap_or_default();
     let relative = if turns { Origin::Ahead(offset) } else { Origin::Offset(offset) };
     let from = section.vector("position", ANYWHERE)?.map_or(relative, Origin::World);
-    let launch = match (recording(section, files)?, section.vector("velocity", -100.0..=100.0)?) {
+    let recording = attached.recording(section, Convention::doubt_about_throw, scenario)?;
+    let launch = match (recording, section.vector("velocity", -100.0..=100.0)?) {
         (Some(recording), _) => Launch::Recorded { recording, aim },
         (None, Some(velocity)) => Launch::Velocity { from, velocity },
         (None, None) if section.has("path") => Launch::Carried {
@@ -95,11 +94,11 @@ fn throw(section: &Section, files: &dyn Files) -> Result<Throw> {
     })
 }
 
-fn walker(section: &Section, files: &dyn Files) -> Result<Walker> {
-    section
-        .allow(&["kind", "at", "path", "speed", "repeat", "evade", "steer", "recording"], &[])?;
+fn walker(section: &Section, attached: &mut Attached, scenario: &mut Scenario) -> Result<Walker> {
+    let keys = ["kind", "at", "path", "speed", "repeat", "evade", "steer", "recording"];
+    section.allow(&[&keys[..], &attached::KEYS].concat(), &[])?;
     section.exclude("recording", &["path", "speed", "repeat", "evade", "steer"])?;
-    let gait = match recording(section, files)? {
+    let gait = match attached.recording(section, Convention::doubt_about_walk, scenario)? {
         Some(recording) => Gait::Recorded(recording),
         None => Gait::Path {
             points: section

@@ -1,5 +1,6 @@
 //! The description of one flight, and its file format.
 
+mod attached;
 mod bodies;
 mod camera;
 mod obstacles;
@@ -44,7 +45,7 @@ pub struct Scenario {
     pub(crate) sensing: Sensing,
     pub(crate) sensor: SensorSettings,
 
-    /// The name and the bytes of the detector's model, if it is not the one that Jink ships.
+    /// The name and the bytes of its detector's or its policy's network, if it is not the one that Jink ships.
     model: Option<(String, Arc<[u8]>)>,
     pub(crate) obstacles: Vec<Obstacle>,
     pub(crate) throws: Vec<Throw>,
@@ -67,7 +68,7 @@ pub trait Files {
     /// The times and positions of a recording.
     fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String>;
 
-    /// The bytes of a detector's model.
+    /// The bytes of a network.
     fn model(&self, _path: &str) -> Result<Vec<u8>, String> {
         Err("no models are available here".into())
     }
@@ -137,12 +138,20 @@ impl Scenario {
         &self.warnings
     }
 
+    /// Adds one, unless there are more already than anyone would read.
+    fn warn(&mut self, warning: impl FnOnce() -> ScenarioError) {
+        if self.warnings.len() < 20 {
+            self.warnings.push(warning());
+        }
+    }
+
     /// The longest that the flight lasts, s.
     pub fn duration(&self) -> f64 {
         self.duration
     }
 
     /// Its sensing, as in files: `states`, `positions` or `camera`.
+    #[doc(hidden)]
     pub fn sensing_name(&self) -> &'static str {
         Sensing::NAMED[self.sensing as usize].0
     }
@@ -170,6 +179,7 @@ impl Scenario {
     }
 
     /// How its camera is turned: as the scenario says, or else as the method does.
+    #[doc(hidden)]
     pub fn gaze(&self) -> Gaze {
         let method = jink_core::methods().iter().find(|method| method.name == self.pilot.method);
         self.pilot.gaze.or(method.map(|method| method.gaze)).unwrap_or_default()
@@ -209,6 +219,12 @@ impl Scenario {
 
     pub(crate) fn goals(&self) -> impl Iterator<Item = Vec3> {
         self.goal().into_iter().chain(self.later_goals.iter().copied())
+    }
+
+    /// From the start straight to each goal in turn, m.
+    pub(crate) fn way(&self) -> f64 {
+        let legs = [self.start].into_iter().chain(self.goals()).zip(self.goals());
+        legs.map(|(from, to)| (to - from).norm()).sum()
     }
 
     /// Sets a task of flying to each of `goals` in turn. There must be at least one.

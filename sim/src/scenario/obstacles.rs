@@ -1,25 +1,28 @@
 //! The scenario file: `[[obstacle]]`.
 
-use super::{Files, Obstacle, Scenario};
+use super::attached::Attached;
+use super::{Obstacle, Scenario};
 use crate::world::{Forest, Solid};
 use jink_core::Vec3;
 use jink_core::file::{ANYWHERE, Result, Section};
 
 const MAX_SOLIDS: usize = 100_000;
 
-type Reader = fn(&Section, &dyn Files) -> Result<Obstacle>;
-
-pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) -> Result<()> {
-    let shapes: [(&str, Reader); 4] =
-        [("cylinder", cylinder), ("box", cuboid), ("forest", forest), ("cloud", cloud)];
+pub(super) fn read(top: &Section, attached: &mut Attached, scenario: &mut Scenario) -> Result<()> {
+    let shapes = ["cylinder", "box", "forest", "cloud"].map(|name| (name, name));
     let (radius, mut solids) = (scenario.pilot.airframe.radius, 0.0);
     for section in top.sections("obstacle", MAX_SOLIDS)? {
-        let implied: Reader = match (section.has("file"), section.has("size")) {
-            (true, _) => cloud,
-            (_, true) => cuboid,
-            _ => cylinder,
+        let implied = match (section.has("file"), section.has("size")) {
+            (true, _) => "cloud",
+            (_, true) => "box",
+            _ => "cylinder",
         };
-        let obstacle = section.choice("shape", &shapes)?.unwrap_or(implied)(&section, files)?;
+        let obstacle = match section.choice("shape", &shapes)?.unwrap_or(implied) {
+            "cloud" => cloud(&section, attached, scenario),
+            "box" => cuboid(&section),
+            "forest" => forest(&section),
+            _ => cylinder(&section),
+        }?;
 
         solids += if let Obstacle::Forest(forest) = &obstacle { forest.tree_count() } else { 1.0 };
         if solids > MAX_SOLIDS as f64 {
@@ -36,13 +39,14 @@ pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) ->
             return Err(section.error("", message));
         }
         if scenario.goals().any(|goal| touches(&obstacle, goal, radius)) {
-            scenario.warnings.push(
-                section.error("", "the goal is inside this obstacle, so it cannot be reached"),
-            );
+            scenario.warn(|| {
+                section.error("", "the goal is inside this obstacle, so it cannot be reached")
+            });
         }
-        if let Obstacle::Cloud(points) = &obstacle {
-            let doubt = doubt_about_cloud(points, scenario.ends());
-            scenario.warnings.extend(doubt.map(|doubt| section.error("file", doubt)));
+        if let Obstacle::Cloud(points) = &obstacle
+            && let Some(doubt) = doubt_about_place(points, scenario.ends())
+        {
+            scenario.warn(|| section.error("file", doubt));
         }
         scenario.obstacles.push(obstacle);
     }
@@ -59,7 +63,7 @@ fn touches(obstacle: &Obstacle, centre: Vec3, radius: f64) -> bool {
 }
 
 /// Clouds are often saved in a frame of their own, far from where the vehicle flies.
-fn doubt_about_cloud(points: &[Vec3], ends: [Vec3; 2]) -> Option<String> {
+fn doubt_about_place(points: &[Vec3], ends: [Vec3; 2]) -> Option<String> {
     let distance = |point: &&Vec3| (*point - ends[0]).norm().min((*point - ends[1]).norm());
     let Some(nearest) = points.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
         return Some("this cloud is empty: it has no finite points".into());
@@ -79,14 +83,14 @@ fn trunk(section: &Section) -> Result<(f64, f64)> {
     Ok((radius, section.number("height", 0.001..=1e5, "m")?.unwrap_or(4.0)))
 }
 
-fn cylinder(section: &Section, _: &dyn Files) -> Result<Obstacle> {
+fn cylinder(section: &Section) -> Result<Obstacle> {
     section.allow(&["shape", "position", "radius", "height"], &[])?;
     let position = section.numbers("position", ANYWHERE)?.unwrap_or([5.0, 0.0, 0.0]);
     let (radius, height) = trunk(section)?;
     Ok(Obstacle::Solid(Solid::Cylinder { position, radius, height }))
 }
 
-fn cuboid(section: &Section, _: &dyn Files) -> Result<Obstacle> {
+fn cuboid(section: &Section) -> Result<Obstacle> {
     section.allow(&["shape", "position", "size", "heading"], &[])?;
     let size = section.numbers("size", 0.001..=1e6)?.unwrap_or([1.0; 3]);
     let position = section.numbers("position", ANYWHERE)?.unwrap_or([5.0, 0.0, size[2] / 2.0]);
@@ -94,7 +98,7 @@ fn cuboid(section: &Section, _: &dyn Files) -> Result<Obstacle> {
     Ok(Obstacle::Solid(Solid::Box { position, size, heading }))
 }
 
-fn forest(section: &Section, _: &dyn Files) -> Result<Obstacle> {
+fn forest(section: &Section) -> Result<Obstacle> {
     section.allow(&["shape", "position", "size", "density", "radius", "height", "seed"], &[])?;
     let (radius, height) = trunk(section)?;
     Ok(Obstacle::Forest(Forest {
@@ -107,13 +111,9 @@ fn forest(section: &Section, _: &dyn Files) -> Result<Obstacle> {
     }))
 }
 
-fn cloud(section: &Section, files: &dyn Files) -> Result<Obstacle> {
-    section.allow(&["shape", "file", "position"], &[])?;
-    let path = section
-        .string("file")?
-        .ok_or_else(|| section.error("file", "a cloud needs `file`, a PCD or PLY file"))?;
+fn cloud(section: &Section, attached: &mut Attached, scenario: &mut Scenario) -> Result<Obstacle> {
+    section.allow(&["shape", "file", "position", "units", "up"], &[])?;
     let shift = section.vector("position", ANYWHERE)?.unwrap_or_default();
-    let points =
-        files.cloud(path).map_err(|cause| section.error("file", format!("{path}: {cause}")))?;
+    let points = attached.cloud(section, scenario)?;
     Ok(Obstacle::Cloud(points.into_iter().map(|point| point + shift).collect()))
 }

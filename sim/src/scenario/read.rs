@@ -1,5 +1,6 @@
 //! The scenario file: its top level.
 
+use super::attached::Attached;
 use super::{Files, Scenario, bodies, camera, obstacles};
 use crate::score::NET;
 use crate::sensor::Sensing;
@@ -51,15 +52,15 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
 
     read_redirects(top, &mut scenario)?;
 
-    let legs = [scenario.start].into_iter().chain(scenario.goals()).zip(scenario.goals());
-    let way: f64 = legs.map(|(from, to)| (to - from).norm()).sum();
     let latest = scenario.redirects.iter().map(|redirect| redirect.0).fold(0.0, f64::max);
-    let ample = (scenario.duration + latest + 2.0 * way / scenario.pilot.flight.cruise_speed)
-        .min(MAX_DURATION);
+    let ample =
+        (scenario.duration + latest + 2.0 * scenario.way() / scenario.pilot.flight.cruise_speed)
+            .min(MAX_DURATION);
     scenario.duration = top.number("duration", 0.001..=MAX_DURATION, "s")?.unwrap_or(ample.round());
 
-    obstacles::read(top, files, &mut scenario)?;
-    bodies::read(top, files, &mut scenario)?;
+    let attached = &mut Attached::new(files);
+    obstacles::read(top, attached, &mut scenario)?;
+    bodies::read(top, attached, &mut scenario)?;
     camera::read(top, files, &mut scenario)?;
     if scenario.pilot.task == Task::Catch && scenario.throws.is_empty() {
         scenario.warnings.push(top.section("task")?.error("kind", "there is no [[ball]] to catch"));

@@ -146,7 +146,7 @@ fn ball(f: &mut Formatter, number: usize, throw: &Throw) -> fmt::Result {
 }
 
 fn walker(f: &mut Formatter, number: usize, walker: &Walker) -> fmt::Result {
-    let kind = if walker.is_pillar { "pillar" } else { "person" };
+    let kind = walker.kind_name();
     writeln!(f, "\n[[walker]]\nkind = \"{kind}\"\nat = {:?}", walker.at)?;
     let Gait::Path { points, speed, repeat } = &walker.gait else {
         return writeln!(f, "recording = \"walker{number}.csv\"");

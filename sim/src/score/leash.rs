@@ -2,7 +2,7 @@
 
 use jink_core::Vec3;
 
-/// Farther than this over the ground, they are lost, m. It is the camera's greatest depth.
+/// Farther than this over the ground, they are lost, m. It is the camera's usual range.
 pub(crate) const LEASH: f64 = 10.0;
 
 /// An estimate is good within these, across the line of sight and along it, as in Lu et al.'s Fig. 12, m.

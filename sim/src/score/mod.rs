@@ -5,8 +5,8 @@ mod net;
 mod obedience;
 
 use crate::Scenario;
+use crate::body::{Body, BodyId};
 use crate::report::{Fallbacks, Outcome, Plan, PlanTimings, Report};
-use crate::stage::{Body, BodyId};
 use crate::vehicle::TICK;
 use crate::world::Scenery;
 use jink_core::{Action, Odometry, Pilot, Task, Trigger, Vec3, Warning};

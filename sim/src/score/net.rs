@@ -1,6 +1,6 @@
 //! Judges a catch: which balls came into the net, and what the pilot said of those that did not.
 
-use crate::stage::BodyId;
+use crate::body::BodyId;
 use jink_core::{Action, Decision, Rejection};
 use std::collections::BTreeMap;
 use std::mem::discriminant;

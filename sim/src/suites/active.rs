@@ -4,10 +4,10 @@
 //! Chen, Dong, Sheng, Zhu and Ding, "Bio-inspired Obstacle Avoidance for Flying Robots with Active
 //! Sensing", section V-A.
 
-use super::crowd::starts_clear;
+use super::crowd::with_clear_start;
 use super::{Cell, towards};
 use crate::Scenario;
-use crate::random::{Random, Stream};
+use crate::random::Random;
 use crate::scenario::Obstacle;
 use crate::sensor::Sensing;
 use crate::world::{Gait, Solid, Walker};
@@ -65,9 +65,7 @@ fn field(random: &mut Random) -> Scenario {
 pub(super) fn cells() -> Vec<Cell> {
     let cell = |(label, gaze)| {
         let draw = move |_, seed| {
-            let random = &mut Random::new(seed, Stream::Attack);
-            let mut scenario =
-                (0..100).map(|_| field(random)).find(starts_clear).unwrap_or_else(|| field(random));
+            let mut scenario = with_clear_start(seed, field);
             scenario.pilot.gaze = Some(gaze);
             scenario
         };

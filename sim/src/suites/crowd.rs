@@ -35,7 +35,9 @@ impl Crowd {
     pub fn new(name: &str, people: &[Vec<(f64, Vec3)>]) -> Result<Self, String> {
         let followed = people.iter().filter(|samples| samples.len() > 1);
         let people = followed
-            .map(|samples| Ok((samples[0].0, Recording::new(samples)?)))
+            .map(|samples| {
+                Ok((samples[0].0, Recording::new(samples).map_err(|cause| cause.to_string())?))
+            })
             .collect::<Result<Vec<_>, String>>()?;
         let pace = |(_, path): &(f64, Recording)| {
             (path.position(path.duration()) - path.position(0.0)).norm() / path.duration()
@@ -100,12 +102,18 @@ fn disorderly(random: &mut Random) -> Scenario {
 }
 
 /// Whether nobody would be upon the vehicle before it has had a chance.
-pub(super) fn starts_clear(scenario: &Scenario) -> bool {
+fn starts_clear(scenario: &Scenario) -> bool {
     let places = scenario
         .walkers
         .iter()
         .flat_map(|walker| (0..=10).filter_map(|step| walker.motion(f64::from(step) / 10.0)));
     places.into_iter().all(|motion| (motion.position - scenario.start).xy().norm() > ELBOW_ROOM)
+}
+
+/// Draws again until [nobody is too near the start](starts_clear).
+pub(super) fn with_clear_start(seed: u64, draw: impl Fn(&mut Random) -> Scenario) -> Scenario {
+    let random = &mut Random::new(seed, Stream::Attack);
+    (0..100).map(|_| draw(random)).find(starts_clear).unwrap_or_else(|| draw(random))
 }
 
 fn cells(
@@ -116,9 +124,7 @@ fn cells(
     let cell = |(sensing, label, trials): (Sensing, &str, u32)| {
         let draw = draw.clone();
         Cell::new(group, format!("{name}, {label}"), trials, move |_, seed| {
-            let random = &mut Random::new(seed, Stream::Attack);
-            let mut scenario =
-                (0..100).map(|_| draw(random)).find(starts_clear).unwrap_or_else(|| draw(random));
+            let mut scenario = with_clear_start(seed, &*draw);
             scenario.set_sensing(sensing);
             scenario
         })

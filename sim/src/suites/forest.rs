@@ -125,7 +125,7 @@ mod tests {
         {
             let mut scenario = chase(speed, seed);
             let (scenery, evader) = (Scenery::new(&scenario), &mut scenario.walkers[0]);
-            evader.find_way(&scenery);
+            evader.find_way(&scenery, scenario.duration);
             let at = |time: f64| evader.motion(time).unwrap();
             assert!(scenery.is_open_between(scenario.start, at(0.0).position));
             let speeds = (0..10 * scenario.duration as u32)

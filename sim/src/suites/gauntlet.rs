@@ -1,9 +1,9 @@
 //! Everything at once: a forest with people in it, led balls and a wind, from pixels.
 
-use super::crowd::starts_clear;
+use super::crowd::with_clear_start;
 use super::{Cell, towards};
 use crate::Scenario;
-use crate::random::{Random, Stream};
+use crate::random::Random;
 use crate::scenario::Obstacle;
 use crate::sensor::Sensing;
 use crate::world::{Aim, BallKind, Forest, Gait, Launch, Origin, Throw, Walker};
@@ -57,11 +57,7 @@ fn gauntlet(random: &mut Random) -> Scenario {
 pub(super) fn cells() -> Vec<Cell> {
     let cell = |&preset: &&'static str| {
         Cell::new("Trees, people, balls and wind", preset, TRIALS, move |_, seed| {
-            let random = &mut Random::new(seed, Stream::Attack);
-            let mut scenario = (0..100)
-                .map(|_| gauntlet(random))
-                .find(starts_clear)
-                .unwrap_or_else(|| gauntlet(random));
+            let mut scenario = with_clear_start(seed, gauntlet);
             scenario.pilot.airframe = Airframe::preset(preset).unwrap_or_default();
             scenario
         })

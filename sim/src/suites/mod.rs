@@ -88,6 +88,7 @@ impl Suite {
     }
 
     /// The suite `crowd`, with further cells for each of these recordings.
+    #[doc(hidden)]
     pub fn of_crowds(crowds: Vec<Crowd>) -> Self {
         Self {
             cells: crowd::generated()
@@ -147,6 +148,7 @@ impl Cell {
     }
 
     /// The task of its first trial. The others' are of the same kind.
+    #[doc(hidden)]
     pub fn task(&self) -> Task {
         (self.draw)(0, 0).pilot.task
     }
@@ -162,6 +164,7 @@ impl Cell {
     }
 
     /// The success rate that the paper gives for `method` here, from 0 to 1.
+    #[doc(hidden)]
     pub fn paper_rate(&self, method: &str) -> Option<f64> {
         self.paper.iter().find(|(name, _)| *name == method).map(|(_, rate)| *rate)
     }

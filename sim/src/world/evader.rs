@@ -53,12 +53,18 @@ impl Runner {
 impl Run {
     /// From the first of `points` to each of the rest. From the time of each of `steers`, they make
     /// for its point instead.
-    pub fn plan(points: &[Vec3], steers: &[(f64, Vec3)], speed: f64, scenery: &Scenery) -> Self {
+    pub fn plan(
+        points: &[Vec3],
+        steers: &[(f64, Vec3)],
+        speed: f64,
+        duration: f64,
+        scenery: &Scenery,
+    ) -> Self {
         let (mut goals, mut steers) = (points[1..].to_vec(), steers);
         goals.reverse();
         let mut runner = Runner { place: points[0], way: Vec3::x(), speed: 0.0 };
         let (mut strides, mut nearest, mut stalled) = (Vec::new(), f64::INFINITY, 0);
-        while strides.len() < MOST_STRIDES {
+        while strides.len() < MOST_STRIDES.min((duration / STRIDE) as usize + 2) {
             let time = strides.len() as f64 * STRIDE;
             strides.push(Motion { position: runner.place, velocity: runner.way * runner.speed });
             while let Some(((_, point), later)) =
@@ -180,7 +186,8 @@ mod tests {
         for seed in 0..30 {
             scenario.seed = seed;
             let (scenery, goal) = (Scenery::new(&scenario), Vec3::new(30.0, 18.0, 0.0));
-            let run = Run::plan(&[Vec3::zeros(), Vec3::x() * 40.0], &[(3.5, goal)], 7.0, &scenery);
+            let run =
+                Run::plan(&[Vec3::zeros(), Vec3::x() * 40.0], &[(3.5, goal)], 7.0, 600.0, &scenery);
             let end = run.0.len() as f64 * STRIDE;
             for time in (0..1000).map(|step| end * f64::from(step) / 1000.0) {
                 let (now, next) = (run.motion(time), run.motion(time + 0.01));
@@ -202,7 +209,7 @@ mod tests {
         let (scenery, goal) =
             (Scenery::new(&Scenario::parse(text, &NoFiles).unwrap()), Vec3::x() * 12.0);
         for start in [4.2, 4.9] {
-            let run = Run::plan(&[Vec3::x() * start, goal], &[], 3.0, &scenery);
+            let run = Run::plan(&[Vec3::x() * start, goal], &[], 3.0, 600.0, &scenery);
             assert!((run.motion(7.0).position - goal).norm() < 1.0, "{start}");
         }
     }

@@ -25,6 +25,7 @@ impl Forest {
     }
 
     /// Places the trees uniformly. One that falls in a clearing is placed again, a few times at most.
+    /// The `clearings` are in order of x.
     pub fn plant(
         &self,
         mut random: Random,
@@ -32,8 +33,11 @@ impl Forest {
         vehicle_radius: f64,
     ) -> impl Iterator<Item = Solid> {
         let room = vehicle_radius + CLEARING + self.radius;
-        let is_clear =
-            move |base: &Vec3| clearings.iter().all(|spot| (spot - base).xy().norm() > room);
+        let is_clear = move |base: &Vec3| {
+            let east = &clearings[clearings.partition_point(|spot| spot.x < base.x - 2.0 * room)..];
+            let mut near = east.iter().take_while(|spot| spot.x <= base.x + 2.0 * room);
+            near.all(|spot| (spot - base).xy().norm() > room)
+        };
         (0..self.tree_count() as usize).filter_map(move |_| {
             let mut places = (0..20).map(|_| {
                 let [east, north] = self.size.map(|side| random.between(-side / 2.0, side / 2.0));

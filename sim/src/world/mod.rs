@@ -12,7 +12,7 @@ mod walker;
 pub(crate) use ball::Ball;
 pub use ball::BallKind;
 pub(crate) use forest::Forest;
-pub use recording::Recording;
+pub use recording::{Recording, RecordingError};
 pub use scenery::Scenery;
 pub use solid::Solid;
 pub(crate) use throw::{Aim, Launch, Origin, RECORDING_HIT, Throw};

@@ -13,25 +13,41 @@ const MAX_SPEED: f64 = 150.0;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Recording(Arc<[(f64, Vec3)]>);
 
+/// Why samples are no [`Recording`].
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RecordingError {
+    /// There are too few, or they are not finite or not in order.
+    #[error("a recording needs at least two finite rows, in order of time")]
+    OutOfOrder,
+    /// No throw has this mean speed, m/s.
+    #[error(
+        "it moves at {0:.0} m/s on average; are its positions in metres and its times in seconds?"
+    )]
+    TooFast(f64),
+}
+
 impl Recording {
-    /// Takes at least two finite samples in strict order of time, in seconds and metres, or says what is
-    /// wrong with them.
-    pub fn new(samples: &[(f64, Vec3)]) -> Result<Self, String> {
+    /// Takes at least two finite samples in strict order of time, in seconds and metres.
+    pub fn new(samples: &[(f64, Vec3)]) -> Result<Self, RecordingError> {
         let is_finite = |(time, position): &(f64, Vec3)| (time + position.sum()).is_finite();
         if samples.len() < 2
             || !samples.iter().all(is_finite)
             || !samples.is_sorted_by(|a, b| a.0 < b.0)
         {
-            return Err("a recording needs at least two finite rows, in order of time".into());
+            return Err(RecordingError::OutOfOrder);
         }
+        // A date's last digits are rounding, which would make the same throw fly differently.
+        let (start, steps) = (samples[0].0, samples.windows(2).map(|pair| pair[1].0 - pair[0].0));
+        let is_dated = start > 1e9 && steps.fold(f64::INFINITY, f64::min) > 1e-5;
+        let since =
+            |time: f64| if is_dated { ((time - start) * 1e6).round() / 1e6 } else { time - start };
         let recording =
-            Self(samples.iter().map(|&(time, position)| (time - samples[0].0, position)).collect());
+            Self(samples.iter().map(|&(time, position)| (since(time), position)).collect());
         let length: f64 = samples.windows(2).map(|pair| (pair[1].1 - pair[0].1).norm()).sum();
         let speed = length / recording.duration();
         if speed > MAX_SPEED {
-            return Err(format!(
-                "it moves at {speed:.0} m/s on average; positions must be in metres and times in seconds"
-            ));
+            return Err(RecordingError::TooFast(speed));
         }
         Ok(recording)
     }
@@ -91,8 +107,9 @@ mod tests {
 
     #[test]
     fn millimetres_are_refused() {
-        let refusal =
-            Recording::new(&[(0.0, Vec3::zeros()), (0.5, Vec3::x() * 3000.0)]).unwrap_err();
+        let refusal = Recording::new(&[(0.0, Vec3::zeros()), (0.5, Vec3::x() * 3000.0)])
+            .unwrap_err()
+            .to_string();
         assert!(refusal.contains("6000 m/s") && refusal.contains("metres"));
     }
 }

@@ -7,6 +7,8 @@ use crate::scenario::{Obstacle, Scenario};
 use jink_core::{PointMap, Vec3};
 use std::collections::HashSet;
 
+const MOST_SCANNED: usize = 2_000_000;
+
 /// The static world of a scenario, with its forests planted.
 pub struct Scenery {
     solids: Vec<Solid>,
@@ -21,8 +23,9 @@ pub struct Scenery {
 impl Scenery {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let (mut solids, mut counts, mut points) = (Vec::new(), Vec::new(), Vec::new());
-        let clearings: Vec<Vec3> =
+        let mut clearings: Vec<Vec3> =
             scenario.ends().into_iter().chain(scenario.later_goals.iter().copied()).collect();
+        clearings.sort_by(|a, b| a.x.total_cmp(&b.x));
         for (place, obstacle) in scenario.obstacles.iter().enumerate() {
             let before = solids.len();
             match obstacle {
@@ -87,10 +90,21 @@ impl Scenery {
         true
     }
 
-    /// Replaces `points` by those of every obstacle within `range` of `from`.
+    /// Replaces `points` by those of every obstacle within `range` of `from`. If the solids would give
+    /// millions, only the nearest do.
     pub(crate) fn scan(&self, from: Vec3, range: f64, points: &mut Vec<Vec3>) {
-        points.clear();
-        self.solids.iter().for_each(|solid| solid.scan(from, range, points));
+        let mut scan = |solids: &[Solid]| {
+            points.clear();
+            solids.iter().all(|solid| {
+                solid.scan(from, range, points);
+                points.len() < MOST_SCANNED
+            })
+        };
+        if !scan(&self.solids) {
+            let mut nearest_first = self.solids.clone();
+            nearest_first.sort_by_cached_key(|solid| solid.distance(from).max(0.0).to_bits());
+            scan(&nearest_first);
+        }
         points.extend(
             self.thinned.iter().filter(|&point| (point - from).norm_squared() <= range * range),
         );

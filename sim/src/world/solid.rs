@@ -92,8 +92,11 @@ impl Solid {
                 let count = (TAU * radius / POINT_SPACING).ceil().max(3.0);
                 for step in 0..count as u32 {
                     let (sine, cosine) = libm::sincos(TAU * f64::from(step) / count);
-                    near(2, base, height)
-                        .for_each(|z| offer(Vec3::new(x + radius * cosine, y + radius * sine, z)));
+                    let column = Vec3::new(x + radius * cosine, y + radius * sine, from.z);
+                    if (column - from).norm_squared() > range * range {
+                        continue;
+                    }
+                    near(2, base, height).for_each(|z| offer(column.xy().push(z)));
                 }
                 for east in near(0, x - radius, 2.0 * radius) {
                     let inside =

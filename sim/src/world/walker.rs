@@ -34,13 +34,18 @@ impl Walker {
         Self { at, gait, is_pillar, steers: Vec::new(), evades: false, run: None }
     }
 
-    /// Works out an evader's run. Until then they are taken to go straight.
-    pub fn find_way(&mut self, scenery: &Scenery) {
+    /// Works out an evader's run, up to the time `until`. Before this they are taken to go straight.
+    pub fn find_way(&mut self, scenery: &Scenery, until: f64) {
         if let (true, Gait::Path { points, speed, .. }) = (self.evades, &self.gait) {
             let steers: Vec<_> =
                 self.steers.iter().map(|&(at, [_, to])| (at - self.at, to)).collect();
-            self.run = Some(Run::plan(points, &steers, *speed, scenery));
+            self.run = Some(Run::plan(points, &steers, *speed, until - self.at, scenery));
         }
+    }
+
+    /// Their `kind` in files.
+    pub fn kind_name(&self) -> &'static str {
+        if self.is_pillar { "pillar" } else { "person" }
     }
 
     /// Theirs on a path, m/s.

@@ -26,7 +26,6 @@ pub struct About {
     pub name: String,
     /// Time zero, in nanoseconds since 1970; zero if that is not known.
     pub epoch: u64,
-    pub has_images: bool,
 }
 
 #[derive(Clone, Default)]
@@ -165,14 +164,12 @@ impl RecordReader {
                 let format = field("format");
                 if format != FORMAT.to_string() {
                     return Err(Error::new(format!(
-                        "this is a record of format {format}, and this version of Jink reads format {FORMAT}"
+                        "this is a record of format {}, and this version of Jink reads format {FORMAT}",
+                        crate::error::quoted(&format).trim_matches('`')
                     )));
                 }
-                self.about = Some(About {
-                    name: field("name"),
-                    epoch: field("epoch").parse().unwrap_or(0),
-                    has_images: field("images") == "true",
-                });
+                self.about =
+                    Some(About { name: field("name"), epoch: field("epoch").parse().unwrap_or(0) });
             }
             Ok(Record::Chunk { header, data }) => {
                 if self.about.is_none() {

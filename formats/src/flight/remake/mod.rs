@@ -14,7 +14,7 @@ use std::fmt::Write;
 
 /// With a time to go by, a long flight is cut to this much before and after it, s.
 const AROUND: [f64; 2] = [15.0, 45.0];
-/// The longest that a scenario may be, s.
+/// The longest stretch that is remade, s.
 const LONGEST: f64 = 3000.0;
 
 /// A scenario, and the files that it names.

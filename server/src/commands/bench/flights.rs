@@ -35,9 +35,9 @@ pub fn run(args: &Args) -> Result<()> {
 /// The suite `name`, with any recordings of `args` that it can use.
 pub fn suite(name: &str, vehicle: Option<&str>, args: &Args) -> Result<Suite> {
     let throws = args.throws.as_deref().filter(|_| ["balls-real", "catch"].contains(&name));
-    let throws = throws.map(|path| read_throws(path, args.ball)).transpose()?;
+    let throws = throws.map(|path| read_throws(path, args)).transpose()?;
     let suite = match &args.crowds {
-        Some(path) if name == "crowd" => Suite::of_crowds(read_crowds(path)?),
+        Some(path) if name == "crowd" => Suite::of_crowds(read_crowds(path, args)?),
         _ => Suite::named(name, throws.unwrap_or_default()).map_err(|error| match error {
             SuiteError::NeedsThrows => {
                 anyhow!("{error}: name a folder of t,x,y,z files with --throws")
@@ -83,20 +83,20 @@ pub fn fly(
     })
 }
 
-fn read_throws(path: &Path, kind: BallKind) -> Result<Vec<(BallKind, Recording)>> {
+fn read_throws(path: &Path, args: &Args) -> Result<Vec<(BallKind, Recording)>> {
     let read = |path: &PathBuf| {
-        let samples = files::read(path, jink_formats::read_recording)?;
+        let samples = args.convention.read_throw(path)?;
         Ok((
-            kind,
+            args.ball,
             Recording::new(&samples).map_err(|cause| anyhow!("{}: {cause}", path.display()))?,
         ))
     };
     files::list(path, &["csv"])?.iter().map(read).collect()
 }
 
-fn read_crowds(path: &Path) -> Result<Vec<Crowd>> {
+fn read_crowds(path: &Path, args: &Args) -> Result<Vec<Crowd>> {
     let read = |path: &PathBuf| {
-        let people = files::read(path, jink_formats::read_crowd)?;
+        let people = args.convention.read_crowd(path)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         Crowd::new(&name, &people).map_err(|cause| anyhow!("{}: {cause}", path.display()))
     };

@@ -7,6 +7,7 @@ mod prediction;
 mod progress;
 mod table;
 
+use crate::files::ConventionArgs;
 use crate::network::NetworkArgs;
 use anyhow::{Result, ensure};
 use clap::builder::PossibleValuesParser;
@@ -54,6 +55,8 @@ pub struct Args {
     /// For crowd: also cross the people in an ETH or UCY file, or in a folder of them
     #[arg(long, visible_alias = "crowd", value_name = "PATH")]
     crowds: Option<PathBuf>,
+    #[command(flatten)]
+    convention: ConventionArgs,
     /// For perception: write the truth and the tracks of every frame
     #[arg(long, value_name = "F.csv")]
     tracks: Option<PathBuf>,

@@ -1,8 +1,9 @@
 //! `jink bench perception`.
 
 use super::{Args, Progress};
+use crate::files::NewFile;
 use crate::output::json_line;
-use crate::{files, parallel};
+use crate::parallel;
 use anyhow::{Context, Result};
 use jink_core::{BallSettings, Detector};
 use jink_sim::{Figure, Moment, PerceptionCell};
@@ -22,7 +23,7 @@ pub fn run(args: &Args) -> Result<()> {
     let all = PerceptionCell::all();
     let cells = args.choose(&all, |cell| [cell.group(), cell.label()])?;
     let mut tracks = String::from("cell,seed,frame,t,source,id,x,y,z,vx,vy,vz\n");
-    let file = args.tracks.as_deref().map(files::create).transpose()?;
+    let file = args.tracks.as_deref().map(|path| NewFile::create(path, "tracks")).transpose()?;
     let mut progress = Progress::new(cells.iter().map(|cell| args.trials_of(cell.trials()).len()))?;
     for cell in cells {
         let seeds: Vec<u64> = args
@@ -49,9 +50,9 @@ pub fn run(args: &Args) -> Result<()> {
             if args.json { json_line(out, &row) } else { print(out, &row, starts_group) }
         })?;
     }
-    file.into_iter()
-        .try_for_each(|mut file| file.write_all(tracks.as_bytes()))
-        .context("cannot write the tracks")
+    let Some((mut file, new)) = file else { return Ok(()) };
+    file.write_all(tracks.as_bytes()).with_context(|| new.failure())?;
+    new.keep()
 }
 
 /// The frames of a trial for each of `seeds`.

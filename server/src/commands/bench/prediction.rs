@@ -46,9 +46,7 @@ pub fn run(args: &Args) -> Result<()> {
     let folder = args.throws.as_deref().context(
         "this suite needs recorded throws: name a folder of t,x,y,z files with --throws",
     )?;
-    let score = |path: &std::path::PathBuf| {
-        Ok(trials(&files::read(path, jink_formats::read_recording)?, args))
-    };
+    let score = |path: &std::path::PathBuf| Ok(trials(&args.convention.read_throw(path)?, args));
     let trials: Vec<Trial> =
         parallel::map(&files::list(folder, &["csv"])?, score)?.into_iter().flatten().collect();
     ensure!(!trials.is_empty(), "{}: no throw lasts long enough to predict", folder.display());

@@ -8,7 +8,7 @@ use super::{named, within};
 use crate::files::{self, read_scenario};
 use crate::network::NetworkArgs;
 use crate::output::{json_line, milliseconds};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use jink_core::{
     ClusterView, DetectorKind, ImageBox, MovingThing, Odometry, Pose, Sight, Vec3, Vision,
     VisionTimings,
@@ -191,8 +191,9 @@ fn save(picture: &Picture, args: &Args, recording: &Recording) -> Result<()> {
         .flat_map(|source| source.colour.iter().chain([&source.depth]))
         .collect();
     files::refuse_to_overwrite(path, &inputs, "picture")?;
-    let saved = picture.draw().save_with_format(path, image::ImageFormat::Png);
-    match saved.with_context(|| format!("{}: cannot write the picture", path.display())) {
+    let mut png = io::Cursor::new(Vec::new());
+    picture.draw().write_to(&mut png, image::ImageFormat::Png)?;
+    match files::write_whole(path, "picture", png.get_ref()) {
         Ok(()) => eprintln!("wrote {}", path.display()),
         Err(error) if args.picture.is_none() => {
             eprintln!("warning: {error:#}; --picture names another place")

@@ -109,11 +109,11 @@ impl Recording {
         let name = source.depth.display();
         let world_from_camera = match &source.pose {
             Place::Known(pose) => *pose,
-            Place::InFile(path) => files::read(path, read_pose_matrix)?,
+            Place::InFile(path) => files::read(path, files::TABLE, read_pose_matrix)?,
             Place::Missing => bail!("{name}: groundtruth.txt has no pose near its stamp"),
         };
         let (intrinsics, depth, colour) = match self.intrinsics {
-            None => files::read(&source.depth, read_organised_cloud)
+            None => files::read(&source.depth, files::TABLE, read_organised_cloud)
                 .map(|cloud| (cloud.intrinsics, cloud.depth, Ok(cloud.colour)))?,
             Some(intrinsics) => {
                 let (size, depth) =
@@ -200,7 +200,7 @@ fn intrinsics(args: &Args, size: [usize; 2], kinect: [f64; 3]) -> Result<Intrins
     let mut places =
         ["", ".."].iter().map(|folder| args.recording.join(folder).join("camera-intrinsics.txt"));
     if let Some(path) = places.find(|path| path.is_file()) {
-        return files::read(&path, |bytes| read_intrinsics(bytes, size));
+        return files::read(&path, files::TABLE, |bytes| read_intrinsics(bytes, size));
     }
     let [across, down] = [size[0] as f64 / 640.0, size[1] as f64 / 480.0];
     let (focal, cx, cy) = (kinect[0] * across, kinect[1] * across, kinect[2] * down);
@@ -243,15 +243,19 @@ fn seven_scenes(images: Vec<(f64, PathBuf)>) -> Vec<Source> {
 fn tum(folder: &Path) -> Result<Vec<Source>> {
     let [depth_list, colour_list, pose_list] =
         ["depth.txt", "rgb.txt", "groundtruth.txt"].map(|name| folder.join(name));
-    let depths = files::read(&depth_list, read_frame_list)?;
+    let depths = files::read(&depth_list, files::TABLE, read_frame_list)?;
     ensure!(!depths.is_empty(), "{}: it lists no frames", depth_list.display());
     let mut colours = if colour_list.is_file() {
-        files::read(&colour_list, read_frame_list)?
+        files::read(&colour_list, files::TABLE, read_frame_list)?
     } else {
         Vec::new()
     };
     colours.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let poses = if pose_list.is_file() { files::read(&pose_list, read_poses)? } else { Vec::new() };
+    let poses = if pose_list.is_file() {
+        files::read(&pose_list, files::TABLE, read_poses)?
+    } else {
+        Vec::new()
+    };
     if poses.is_empty() {
         warn_of_no_poses(folder);
     }

@@ -158,7 +158,7 @@ fn walker(walker: &Walker, section: &Section) -> Result<Values> {
         let steers = walker.steers.iter().map(|(at, [_, to])| vec![*at, to.x, to.y]);
         values.push(("steer", Value::Points(steers.collect())));
     }
-    values.push(("kind", Value::Word(if walker.is_pillar { "pillar" } else { "person" }.into())));
+    values.push(("kind", Value::Word(walker.kind_name().into())));
     values.push(("at", Value::Number(walker.at)));
     Ok(values)
 }

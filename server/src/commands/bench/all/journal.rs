@@ -125,7 +125,8 @@ fn read(path: &Path) -> Result<(Header, Vec<Entry>, u64)> {
         format: u32,
     }
     let name = path.display();
-    let bytes = fs::read(path).with_context(|| name.to_string())?;
+    let bytes =
+        jink_link::read_at_most(path, crate::files::BULK).with_context(|| name.to_string())?;
     let length = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
     let mut lines = bytes[..length].split_inclusive(|&byte| byte == b'\n');
     let first = lines.next().unwrap_or_default();

@@ -193,8 +193,8 @@ fn write_report(journals: &[PathBuf], args: &Args) -> Result<()> {
     let report = report::Report::of(run, entries, &args.playground);
     let (page, data) = (folder(args).join("report.html"), folder(args).join("report.json"));
     std::fs::create_dir_all(folder(args)).with_context(|| folder(args).display().to_string())?;
-    files::write_whole(&data, &serde_json::to_vec_pretty(&report)?)?;
-    files::write_whole(&page, html::page(&report).into_string().as_bytes())?;
+    files::write_whole(&data, "report", &serde_json::to_vec_pretty(&report)?)?;
+    files::write_whole(&page, "report", html::page(&report).into_string().as_bytes())?;
     eprintln!("Wrote {} and {}.", page.display(), data.display());
     Ok(())
 }

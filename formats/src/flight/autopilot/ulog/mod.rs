@@ -1,114 +1,20 @@
 //! PX4's ULog. It describes its own topics, and four of them are read.
 
-use super::{Log, Reading, ned, plural};
+mod layout;
+
+use super::{Log, Reading, plural};
 use crate::Error;
+use layout::{BUDGET, Formats, Layout, layout};
 use std::collections::BTreeMap;
 
 pub(super) const MAGIC: &[u8] = b"ULog\x01\x12\x35";
 const HEADER: usize = 16;
 /// The kinds of message that the format has.
 const KINDS: &[u8] = b"BFIMPQARDLCSO";
+/// What the formats of all the topics may cost.
+const WHOLE_BUDGET: usize = 20_000_000;
 /// A stamp is believed from this long before the log's start until this long after, s.
 const SPAN: std::ops::Range<f64> = -10.0..86_400.0;
-
-/// `vehicle_status.nav_state`, for the numbers that have kept their meaning.
-const MODES: [(u8, &str); 12] = [
-    (0, "Manual"),
-    (1, "Altitude"),
-    (2, "Position"),
-    (3, "Mission"),
-    (4, "Hold"),
-    (5, "Return"),
-    (10, "Acro"),
-    (12, "Descend"),
-    (14, "Offboard"),
-    (15, "Stabilized"),
-    (17, "Takeoff"),
-    (18, "Land"),
-];
-
-/// Where a topic's fields are.
-#[derive(Default)]
-struct Layout<'a> {
-    name: &'a str,
-    /// Each with its type and its offset.
-    fields: BTreeMap<&'a str, (&'a str, usize)>,
-    /// The least and the most bytes of a sample, whose last padding may be left out.
-    sizes: [usize; 2],
-}
-
-type Formats<'a> = BTreeMap<&'a str, &'a str>;
-
-/// `budget` bounds the work on formats that hold each other.
-fn layout<'a>(name: &'a str, formats: &Formats<'a>, budget: &mut u32) -> Option<Layout<'a>> {
-    *budget = budget.checked_sub(1)?;
-    let mut found = Layout { name, ..Layout::default() };
-    for (kind, field) in formats.get(name)?.split(';').filter_map(|field| field.split_once(' ')) {
-        let (kind, count) = kind.split_once('[').map_or(Some((kind, 1)), |(kind, count)| {
-            Some((kind, count.trim_end_matches(']').parse::<u16>().ok()?))
-        })?;
-        let size = match kind {
-            "int8_t" | "uint8_t" | "bool" | "char" => 1,
-            "int16_t" | "uint16_t" => 2,
-            "int32_t" | "uint32_t" | "float" => 4,
-            "int64_t" | "uint64_t" | "double" => 8,
-            nested => layout(nested, formats, budget)?.sizes[1],
-        };
-        found.fields.insert(field, (kind, found.sizes[1]));
-        found.sizes[1] += usize::from(u16::try_from(size * usize::from(count)).ok()?);
-        u16::try_from(found.sizes[1]).ok()?;
-        if !field.starts_with("_padding") {
-            found.sizes[0] = found.sizes[1];
-        }
-    }
-    Some(found)
-}
-
-impl Layout<'_> {
-    /// The item at `place` of a field, which is 0 unless it is an array.
-    fn item(&self, sample: &[u8], field: &str, place: usize) -> Option<f64> {
-        let &(kind, offset) = self.fields.get(field)?;
-        let bytes = |size: usize| sample.get(offset + place * size..);
-        Some(match kind {
-            "float" => f32::from_le_bytes(*bytes(4)?.first_chunk()?).into(),
-            "double" => f64::from_le_bytes(*bytes(8)?.first_chunk()?),
-            "uint64_t" => u64::from_le_bytes(*bytes(8)?.first_chunk()?) as f64,
-            "uint8_t" | "bool" => (*bytes(1)?.first()?).into(),
-            _ => return None,
-        })
-    }
-
-    fn reading(&self, sample: &[u8]) -> Option<Reading> {
-        let get = |field| self.item(sample, field, 0);
-        let vector =
-            |fields: [&'static str; 3]| fields.map(|field| get(field).unwrap_or(f64::NAN) as f32);
-        match self.name {
-            "vehicle_local_position" if get("xy_valid")? * get("z_valid")? != 0.0 => {
-                Reading::position(vector(["x", "y", "z"]), vector(["vx", "vy", "vz"]), true)
-            }
-            "vehicle_attitude" => ned::to_attitude(
-                [0, 1, 2, 3].map(|place| self.item(sample, "q", place).unwrap_or(f64::NAN) as f32),
-            )
-            .map(Reading::Attitude),
-            "battery_status" => get("remaining")
-                .filter(|left| (0.0..=1.0).contains(left))
-                .map(|left| Reading::Battery((100.0 * left).round())),
-            "vehicle_status" => {
-                let state = get("nav_state")? as u8;
-                let mode = MODES
-                    .iter()
-                    .find(|mode| mode.0 == state)
-                    .map_or_else(|| format!("Mode {state}").into(), |mode| mode.1.into());
-                Some(Reading::State {
-                    mode,
-                    is_armed: get("arming_state")? == 2.0,
-                    is_failsafe: get("failsafe") == Some(1.0),
-                })
-            }
-            _ => None,
-        }
-    }
-}
 
 /// The kind and the body of a whole message that seems to start here, and what follows it.
 fn message_at(bytes: &[u8]) -> Option<(u8, &[u8], &[u8])> {
@@ -120,6 +26,8 @@ fn message_at(bytes: &[u8]) -> Option<(u8, &[u8], &[u8])> {
 #[derive(Default)]
 struct Parser<'a> {
     formats: Formats<'a>,
+    /// Of `WHOLE_BUDGET`.
+    spent: usize,
     /// Each with whether it is the first of its topic's instances. One whose format is lost has no layout.
     subscriptions: BTreeMap<u16, (Option<Layout<'a>>, bool)>,
     /// With their stamps, µs.
@@ -155,7 +63,10 @@ impl<'a> Parser<'a> {
         match kind {
             b'F' => self.formats.extend(str::from_utf8(body).ok()?.split_once(':')),
             b'A' => {
-                let layout = layout(str::from_utf8(&body[3..]).ok()?, &self.formats, &mut 200);
+                let mut budget = BUDGET.min(WHOLE_BUDGET - self.spent);
+                let before = budget;
+                let layout = layout(str::from_utf8(&body[3..]).ok()?, &self.formats, &mut budget);
+                self.spent += before - budget;
                 self.subscriptions
                     .insert(u16::from_le_bytes([body[1], body[2]]), (layout, body[0] == 0));
             }

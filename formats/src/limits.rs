@@ -1,0 +1,11 @@
+//! How large a file may be. Each is refused by its size, before it is read.
+
+/// A scenario or an onboard configuration, bytes.
+pub const TEXT: u64 = 16_000_000;
+/// A table, an image or a list of frames, bytes.
+pub const TABLE: u64 = 256_000_000;
+/// A cloud, a model or an autopilot's log, bytes.
+pub const BULK: u64 = 2_000_000_000;
+
+pub(crate) const ROWS: usize = 5_000_000;
+pub(crate) const POINTS: usize = 50_000_000;

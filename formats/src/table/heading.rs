@@ -1,0 +1,66 @@
+//! What a column's heading says: its name, and perhaps its unit.
+
+use crate::error::quoted;
+
+/// How many of each make a metre, or a second.
+const LENGTHS: &[(&[&str], f64)] =
+    &[(&["m", "metres", "meters"], 1.0), (&["cm"], 1e2), (&["mm"], 1e3)];
+const TIMES: &[(&[&str], f64)] = &[
+    (&["s", "sec", "secs", "seconds"], 1.0),
+    (&["ms"], 1e3),
+    (&["us", "µs", "μs"], 1e6),
+    (&["ns"], 1e9),
+];
+
+/// What else a column may be called.
+const ALIASES: &[(&str, &[&str])] = &[
+    ("t", &["time", "timestamp", "stamp"]),
+    ("x", &["posx", "positionx"]),
+    ("y", &["posy", "positiony"]),
+    ("z", &["posz", "positionz"]),
+    ("frame", &["frameid", "framenumber"]),
+    ("id", &["pedid", "pedestrianid", "person", "personid"]),
+];
+
+fn letters(text: &str) -> String {
+    text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "")
+}
+
+fn scale_in(units: &[(&[&str], f64)], unit: &str) -> Option<f64> {
+    units.iter().find(|(names, _)| names.contains(&&*letters(unit))).map(|found| found.1)
+}
+
+/// The name, and the unit that follows it, as in `x (mm)`, `x [mm]`, `x/mm` and `x_mm`.
+fn split(heading: &str) -> (&str, &str) {
+    let is_known =
+        |(_, unit): &(&str, &str)| scale_in(LENGTHS, unit).or(scale_in(TIMES, unit)).is_some();
+    let suffix = || heading.rsplit_once(['_', ' ', '/']).filter(is_known);
+    heading.split_once(['(', '[']).or_else(suffix).unwrap_or((heading, ""))
+}
+
+/// Which of `headings` is the column `name`. Its own name comes before any other.
+pub(super) fn find(headings: &[&str], name: &str) -> Option<usize> {
+    let others = ALIASES.iter().filter(|alias| alias.0 == name).flat_map(|alias| alias.1);
+    let found: Vec<String> = headings.iter().map(|heading| letters(split(heading).0)).collect();
+    [&name]
+        .into_iter()
+        .chain(others)
+        .map(|name| letters(name))
+        .find_map(|name| found.iter().position(|own| *own == name))
+}
+
+/// What the values of the column `name` must be divided by, if they are in `unit`. None is metres or seconds.
+pub(super) fn scale_of(unit: &str, name: &str) -> Option<f64> {
+    if letters(unit).is_empty() {
+        Some(1.0)
+    } else {
+        scale_in(if name == "t" { TIMES } else { LENGTHS }, unit)
+    }
+}
+
+/// The same, for the unit in its `heading`.
+pub(super) fn scale(heading: &str, name: &str) -> Result<f64, String> {
+    let wanted = if name == "t" { "s, ms, us or ns" } else { "m, cm or mm" };
+    scale_of(split(heading).1, name)
+        .ok_or_else(|| format!("the column {} must be in {wanted}", quoted(heading)))
+}

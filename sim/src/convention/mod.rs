@@ -1,0 +1,69 @@
+//! The units and the axes of a file that was measured elsewhere, and doubts about them.
+//!
+//! This is for Jink's own crates. It is not part of the public interface.
+
+mod doubt;
+
+pub use doubt::Doubt;
+
+use jink_core::Vec3;
+
+/// What the user has said of a file. The rest is taken to be metres, seconds and z up, and may be doubted.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Convention {
+    /// How many of its units make a metre.
+    pub per_metre: Option<f64>,
+    /// How many make a second.
+    pub per_second: Option<f64>,
+    /// Its axis that points up.
+    pub up: Option<Up>,
+}
+
+/// The upward axis of a right-handed frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Up {
+    /// As in Jink.
+    Z,
+    /// As in graphics, and much motion capture.
+    Y,
+    /// North, east and down.
+    MinusZ,
+    /// A camera's optical frame.
+    MinusY,
+}
+
+impl Convention {
+    /// The values of `units`.
+    pub const LENGTHS: &'static [(&'static str, f64)] = &[("m", 1.0), ("cm", 1e2), ("mm", 1e3)];
+    /// The values of `time_units`.
+    pub const TIMES: &'static [(&'static str, f64)] =
+        &[("s", 1.0), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)];
+    /// The values of `up`.
+    pub const UPS: &'static [(&'static str, Up)] =
+        &[("z", Up::Z), ("y", Up::Y), ("-z", Up::MinusZ), ("-y", Up::MinusY)];
+
+    /// A point of the file, in metres with z up.
+    pub fn place(&self, point: Vec3) -> Vec3 {
+        let [x, y, z]: [f64; 3] = (point / self.per_metre.unwrap_or(1.0)).into();
+        Vec3::from(match self.up.unwrap_or(Up::Z) {
+            Up::Z => [x, y, z],
+            Up::Y => [x, -z, y],
+            Up::MinusZ => [y, x, -z],
+            Up::MinusY => [x, z, -y],
+        })
+    }
+
+    /// A time of the file, in seconds. The size of a date since 2001 gives away its unit.
+    pub fn seconds(&self, time: f64) -> f64 {
+        let mut units = Self::TIMES.iter().map(|unit| unit.1);
+        time / self
+            .per_second
+            .or_else(|| units.find(|unit| (1e9..1e10).contains(&(time / unit))))
+            .unwrap_or(1.0)
+    }
+
+    /// Rows of the file, in seconds and metres with z up.
+    pub fn samples(&self, samples: &[(f64, Vec3)]) -> Vec<(f64, Vec3)> {
+        samples.iter().map(|&(time, position)| (self.seconds(time), self.place(position))).collect()
+    }
+}

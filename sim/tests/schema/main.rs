@@ -1,0 +1,123 @@
+//! Writes the JSON Schema of a scenario, and holds it to the reader.
+
+mod parts;
+
+use jink_core::Settings;
+use jink_sim::convention::Convention;
+use jink_sim::{BallKind, CameraSettings, NoFiles, Scenario, SensorSettings};
+use parts::{ANYWHERE, named, number, numbers, of, plain, points, table, words};
+use serde_json::{Value, json};
+
+const TIME: [f64; 2] = [0.0, 3600.0];
+
+fn list(most: usize, doc: &str, keys: Value) -> Value {
+    json!({ "type": "array", "items": table(doc, keys, &[]), "maxItems": most })
+}
+
+fn seed(doc: &str) -> Value {
+    json!({ "type": "integer", "minimum": 0, "description": doc })
+}
+
+/// Adds the keys that say how a file was saved.
+fn measured(mut keys: Value) -> Value {
+    keys["units"] = named(Convention::LENGTHS, "The file's unit of length.");
+    keys["up"] = named(Convention::UPS, "The file's axis that points up.");
+    keys
+}
+
+fn recorded(mut keys: Value) -> Value {
+    keys["recording"] = plain("string", "A t,x,y,z file to play.");
+    keys["time_units"] = named(Convention::TIMES, "The file's unit of time.");
+    measured(keys)
+}
+
+fn obstacle() -> Value {
+    measured(json!({
+        "shape": words(&["cylinder", "box", "forest", "cloud"], "Each takes only some of the other keys."),
+        "position": numbers(3, ANYWHERE, "The centre of a cylinder's base, of a box or of a forest; or a cloud's shift, m."),
+        "radius": number([0.001, 1000.0], "Of a cylinder or a tree, m."),
+        "height": number([0.001, 1e5], "Of a cylinder or a tree, m."),
+        "size": { "type": "array", "items": { "type": "number" }, "minItems": 2, "maxItems": 3, "description": "A box's three sides, or a forest's two, m." },
+        "heading": number([-360.0, 360.0], "How far a box is turned, in degrees anticlockwise."),
+        "density": number([0.0, 4.0], "A forest's trees in each square metre."),
+        "seed": seed("A forest's own."),
+        "file": plain("string", "A cloud's PCD or PLY file."),
+    }))
+}
+
+fn ball() -> Value {
+    recorded(json!({
+        "kind": named(BallKind::NAMED, "Sets its size and its drag."),
+        "at": number(TIME, "When it is thrown, s."),
+        "position": numbers(3, ANYWHERE, "Where it is thrown from, m."),
+        "offset": numbers(3, [-1e3, 1e3], "Or where from, measured from the vehicle at that time, m."),
+        "from_nose": plain("boolean", "The offset turns with the vehicle's heading."),
+        "velocity": numbers(3, [-100.0, 100.0], "What it leaves with, m/s."),
+        "aim": words(&["lead", "position"], "At where the vehicle would be if it kept going, or at where it is."),
+        "target": numbers(3, ANYWHERE, "The point that it is thrown at, m."),
+        "speed": number([0.0, 100.0], "The distance to the aim point over the flight time; or along a path, m/s."),
+        "path": points(3, "The points that it is carried along."),
+    }))
+}
+
+fn walker() -> Value {
+    let steer =
+        json!({ "at": number(TIME, "When, s."), "to": numbers(2, ANYWHERE, "Where to, m.") });
+    recorded(json!({
+        "kind": words(&["person", "pillar"], "Only a camera can tell."),
+        "at": number([-3600.0, 3600.0], "When they appear, s."),
+        "path": points(2, "Points on the ground."),
+        "speed": number([0.0, 20.0], "m/s."),
+        "repeat": plain("boolean", "Walk back and forth."),
+        "evade": plain("boolean", "Start from rest, and run round what is in the way."),
+        "steer": list(2000, "They leave the path, go to a point and stand.", steer),
+    }))
+}
+
+fn schema() -> Value {
+    let preset = json!({ "preset": words(CameraSettings::PRESETS, "Where its other numbers start from. The defaults given are d435's.") });
+    let redirect =
+        json!({ "at": number(TIME, "When, s."), "goal": numbers(3, ANYWHERE, "Where to, m.") });
+    let keys = json!({
+        "name": plain("string", "Its title."),
+        "description": plain("string", "A sentence about it."),
+        "seed": seed("Seeds the noise, and forests that have no seed."),
+        "duration": number([0.001, 3600.0], "The longest that the flight lasts, s."),
+        "wind": numbers(3, [-40.0, 40.0], "A steady wind, m/s."),
+        "thrust_error": number([-0.5, 0.5], "The share by which the motors give more than the pilot expects."),
+        "ends_at_bounce": plain("boolean", "Take each ball away when it first bounces."),
+        "sensor": of::<SensorSettings>("For `states` and `positions` sensing."),
+        "camera": table("For `camera` sensing.", preset, CameraSettings::ALL),
+        "obstacle": list(100_000, "Something that stands still.", obstacle()),
+        "ball": list(2000, "A ball.", ball()),
+        "walker": list(2000, "A person.", walker()),
+        "redirect": list(2000, "A goal that replaces all that are left.", redirect),
+    });
+    parts::file("Jink scenario", keys)
+}
+
+#[test]
+fn the_published_schema_is_current() {
+    parts::assert_published(&schema(), "scenario");
+}
+
+#[test]
+fn the_schema_has_the_readers_keys_words_and_ranges() {
+    let refusal = |keys: &str| {
+        Scenario::parse(&format!("format = 1\n{keys}"), &NoFiles)
+            .err()
+            .map(|error| error.message)
+            .unwrap_or_default()
+    };
+    let companions = |table: &str| -> &'static [&'static str] {
+        match table {
+            "obstacle" => &["", "shape = 'box', ", "shape = 'forest', ", "file = 'a', "],
+            "ball" => &["", "recording = 'a', ", "path = [[1, 2, 3]], "],
+            "walker" => &["", "recording = 'a', "],
+            "redirect" => &["", "goal = [1, 2, 3], "],
+            "steer" => &["", "to = [1, 2], "],
+            _ => &[""],
+        }
+    };
+    parts::assert_agrees(&schema(), &refusal, companions, "");
+}
