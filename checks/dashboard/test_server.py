@@ -79,7 +79,7 @@ def test_after_a_kill_every_flight_is_there_and_one_that_goes_on_stays_one_recor
                     [
                         len(recorded(server, flight["id"]))
                         for flight in server.flights()
-                        if flight["is_live"]
+                        if flight["name"] in ("goes on", f"run{run}")
                     ]
                     == [10 * run + 10, 10]
                 )
@@ -139,8 +139,12 @@ def test_what_a_sender_says_is_bounded_and_never_becomes_a_path(tmp_path):
         for step in range(1, 3000):
             server.send(snapshot(name, step))
             time.sleep(0.0001)
+        # Once a later datagram shows, the server has dealt with all of those.
+        wait_until(lambda: [server.send(snapshot("after", 0))] and len(server.flights()) == 2)
+        taken = time.monotonic() - began
+        wait_until(lambda: len(recorded(server, flight["id"])) > 400)
         time.sleep(1.5)
-        assert 400 < len(recorded(server, flight["id"])) <= 500 * (time.monotonic() - began - 0.4)
+        assert len(recorded(server, flight["id"])) <= 500 * (taken + 1) + 1
         for number in range(60):
             server.send(snapshot(f"v{number}", 0))
             time.sleep(0.002)

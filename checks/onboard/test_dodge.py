@@ -4,7 +4,7 @@ import os
 
 import pytest
 from bench import attack
-from programs import Program, Sitl
+from programs import ONCE, Program, Sitl
 
 
 @pytest.mark.alone
@@ -15,7 +15,7 @@ def test_two_processes_take_off_dodge_a_ball_seen_in_pixels_reach_the_goal_and_l
     # A machine that stalls as the ball comes loses that dodge, so there are spare throws.
     # `bench.py attacks` measures the rate.
     for seed in (1000, 1002, 1004):
-        with Sitl(tmp_path, attack(seed), "--once") as sitl, sitl.onboard("--arm") as onboard:
+        with Sitl(tmp_path, attack(seed), *ONCE) as sitl, sitl.onboard("--arm") as onboard:
             has_landed = onboard.finish() == 0 and onboard.result["reason"] == "task_done"
             if has_landed and sitl.finish() == 0 and sitl.result["outcome"] == "success":
                 break

@@ -101,13 +101,13 @@ def test_after_sigkill_the_record_opens_and_lacks_at_most_its_last_second(tmp_pa
         onboard.process.kill()
         onboard.finish()
         time.sleep(0.1)
-    recorded = len(read(tmp_path / "killed.mcap")["/command"])
-    # A second is 100 setpoints or more.
-    assert 0 <= len(px4.of(TARGET)) - recorded <= 100
+    kept = [message.log_time / 1e9 for message, _ in read(tmp_path / "killed.mcap")["/command"]]
+    sent = [target.time_boot_ms / 1e3 for target in px4.of(TARGET)]
+    assert (sent[-1] - sent[0]) - (kept[-1] - kept[0]) <= 1
 
     with StandIn(tmp_path) as px4, px4.onboard(GOTO, "--record", "killed.mcap") as onboard:
         assert onboard.finish() == 2
-    assert len(read(tmp_path / "killed.mcap")["/command"]) == recorded
+    assert len(read(tmp_path / "killed.mcap")["/command"]) == len(kept)
 
 
 def test_a_full_disk_and_a_dead_ground_link_leave_the_flight_and_the_record_so_far_whole(tmp_path):
@@ -137,7 +137,10 @@ def test_each_datagram_for_the_ground_stands_alone(tmp_path):
             f"name = 'quad'\n{GOTO}", "--no-record", "--ground", bind(ground)
         ) as onboard:
             px4.engage(onboard)
-            datagrams = [ground.recv(65536) for _ in range(200)]
+            datagrams = [ground.recv(65536)]
+            while b'"phase":"flying"' not in zlib.decompress(datagrams[-1][5:]):
+                datagrams.append(ground.recv(65536))
+            datagrams += [ground.recv(65536) for _ in range(200)]
     assert all(datagram[:5] == b"JINK\x01" for datagram in datagrams)
     bodies = [json.loads(zlib.decompress(datagram[5:])) for datagram in datagrams]
     assert all(

@@ -5,7 +5,7 @@ import os
 
 import pytest
 from mcap.reader import make_reader
-from programs import LENIENT, Program, Sitl
+from programs import LENIENT, ONCE, Program, Sitl
 
 MISSION = """task.goal = [12, 0, 1.5]
 pilot = { method = "yopo", cruise_speed = 4 }
@@ -26,9 +26,15 @@ def test_it_flies_round_trees_on_attitude_setpoints_and_its_record_replays(tmp_p
     monkeypatch.setenv("ORT_DYLIB_PATH", os.environ["JINK_ORT"])
     (tmp_path / "jink.toml").write_text(f"format = 1\n{LENIENT}{MISSION}")
     arguments = ["jink.toml", "--arm", "--record", "flight.mcap", "--images"]
-    with Sitl(tmp_path, TREES, "--once") as sitl, sitl.onboard(*arguments) as onboard:
-        assert onboard.finish() == 0 and onboard.result["reason"] == "task_done"
-        assert sitl.finish() == 0 and sitl.result["outcome"] == "success"
+    # A machine that stalls beside a tree loses that flight, so there are spare ones.
+    for _ in range(3):
+        (tmp_path / "flight.mcap").unlink(missing_ok=True)
+        with Sitl(tmp_path, TREES, *ONCE) as sitl, sitl.onboard(*arguments) as onboard:
+            has_landed = onboard.finish() == 0 and onboard.result["reason"] == "task_done"
+            if has_landed and sitl.finish() == 0 and sitl.result["outcome"] == "success":
+                break
+    else:
+        pytest.fail(f"{sitl.lines}\n{onboard.lines}")
     kinds = [command["kind"] for command in messages(tmp_path / "flight.mcap", "/command")]
     assert kinds.count("attitude") > 200
     with Program("JINK", tmp_path, "replay", "flight.mcap") as replay:

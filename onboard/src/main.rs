@@ -19,8 +19,9 @@ mod program;
 mod px4;
 mod simulator;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use commands::{camera as look, check, fly};
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 /// Flies Jink's pilot on a companion computer, with a RealSense and PX4.
@@ -46,6 +47,11 @@ enum Command {
     Check(check::Args),
     /// Describe a few of the camera's frames, with no autopilot
     Camera(look::Args),
+    /// Print a shell's script that completes this command
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 fn main() -> ExitCode {
@@ -54,6 +60,11 @@ fn main() -> ExitCode {
         None => fly::run(&cli.fly),
         Some(Command::Check(args)) => check::run(&args),
         Some(Command::Camera(args)) => look::run(&args),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "jink-onboard", &mut script);
+            io::stdout().write_all(&script).map(|()| ExitCode::SUCCESS).map_err(Into::into)
+        }
     };
     result.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");

@@ -34,7 +34,9 @@ impl Networks {
         let Some(path) = config.mission.model.as_ref().map(|name| config.folder.join(name)) else {
             return from(None);
         };
-        let loaded = std::fs::read(&path).map_err(Into::into).and_then(|onnx| from(Some(&onnx)));
+        let loaded = jink_link::read_at_most(&path, jink_formats::limits::BULK)
+            .map_err(Into::into)
+            .and_then(|onnx| from(Some(&onnx)));
         loaded.with_context(|| path.display().to_string())
     }
 

@@ -4,6 +4,7 @@ mod advice;
 pub mod camera;
 pub mod check;
 pub mod fly;
+mod summary;
 
 use crate::camera::Source;
 use crate::config::Config;

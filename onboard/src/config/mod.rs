@@ -1,6 +1,11 @@
 //! The configuration file.
 
+#[cfg(test)]
+#[path = "../../../formats/tests/damage/mod.rs"]
+mod damage;
 mod read;
+#[cfg(test)]
+mod schema;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -63,7 +68,10 @@ impl Config {
     pub fn load(path: &Path) -> Result<Self> {
         let load = || {
             Self::parse(
-                &jink_formats::read_text(&std::fs::read(path)?)?,
+                &jink_formats::read_text(&jink_link::read_at_most(
+                    path,
+                    jink_formats::limits::TEXT,
+                )?)?,
                 path.parent().unwrap_or(Path::new("")),
             )
         };

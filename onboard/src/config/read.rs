@@ -79,7 +79,7 @@ pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config>
             .unwrap_or(Address::UdpIn(([127, 0, 0, 1], 14540).into())),
         wants_simulator: false,
         system: system.ok_or_else(|| {
-            link.error("system", "`system` must be from 1 to 255, as MAV_SYS_ID is")
+            link.error("system", "`system` must be a number from 1 to 255, as MAV_SYS_ID is")
         })?,
         ground: parsed(&link, "ground", Address::socket)?,
         records: folder.join(record.string("folder")?.unwrap_or("flights")),

@@ -57,7 +57,7 @@ fn the_sample_opens_and_a_fence_that_is_left_out_goes_round_the_task() {
 fn each_fault_is_named_at_its_place() {
     for (line, expected) in [
         ("link.mavlink = '/dev/ttyS0'", "column 16: `/dev/ttyS0` is not a link"),
-        ("link.system = 256", "column 15: `system` must be from 1 to 255"),
+        ("link.system = 256", "column 15: `system` must be a number from 1 to 255"),
         ("camera.source = 'webcam'", "column 17: `webcam` is not a camera"),
         ("camera.tlit = 4", "column 8: unknown key `tlit` in [camera]; did you mean `tilt`?"),
         ("safety.patience = -1", "column 19: `patience` must be a number from 0 to 60 s"),
@@ -74,6 +74,21 @@ fn each_fault_is_named_at_its_place() {
         assert!(error.starts_with(&format!("line 2, {expected}")), "{error}");
     }
     assert!(parse("format = 2").unwrap_err().to_string().contains("reads format 1"));
+}
+
+#[test]
+fn damage_gives_a_configuration_that_can_fly_or_an_error_at_a_place() {
+    // A damaged address would be looked up as a host's name.
+    let lines = include_str!("../../tests/stored/format-1.toml").lines();
+    let text = lines.filter(|line| !line.starts_with("ground")).collect::<Vec<_>>().join("\n");
+    let mut accepted = 0;
+    for file in damage::copies_of(text.as_bytes()).take(3000) {
+        match parse(&String::from_utf8_lossy(&file)) {
+            Ok(config) => accepted += config.mission.pilot.validate().map(|_| 1).unwrap(),
+            Err(error) => assert!(error.to_string().starts_with("line "), "{error}"),
+        }
+    }
+    assert!((100..2900).contains(&accepted), "{accepted}");
 }
 
 /// Run with `JINK_BLESS=1` after changing a declaration.

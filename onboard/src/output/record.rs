@@ -14,7 +14,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-/// Between flushes, s. A kill loses no more than this.
+/// Between flushes, s. A kill loses this much, and whatever the disk has fallen behind by.
 const FLUSH_PERIOD: f64 = 0.5;
 /// Between times that the disk is made to catch up, which bounds what a pulled battery loses.
 const SYNC_PERIOD: Duration = Duration::from_secs(1);

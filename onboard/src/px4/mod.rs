@@ -35,6 +35,8 @@ pub struct Px4 {
     sync: TimeSync,
     streams: Streams,
     heartbeat: Option<Heartbeat>,
+    /// One that no cycle has been told of yet. A healthy heartbeat may have come since.
+    failsafe: Option<Heartbeat>,
     mode: FlightMode,
     heartbeats: Meter,
     odometry: Meter,
@@ -63,6 +65,7 @@ impl Px4 {
             sync: TimeSync::default(),
             streams: Streams::default(),
             heartbeat: None,
+            failsafe: None,
             mode: FlightMode::default(),
             heartbeats: Meter::default(),
             odometry: Meter::default(),
@@ -128,6 +131,7 @@ impl Px4 {
                     self.heartbeat.as_mut().filter(|beat| is_failsafe && beat.is_armed)
                 {
                     (beat.is_failsafe, beat.mode) = (true, Mode::Other);
+                    self.failsafe = Some(*beat);
                 }
                 let is_warning =
                     data.severity as u8 <= mav::MavSeverity::MAV_SEVERITY_WARNING as u8;
@@ -342,12 +346,13 @@ impl Px4 {
     }
 
     /// Brings the autopilot's part of `vitals` up to date.
-    pub fn inform(&self, time: f64, vitals: &mut Vitals) {
+    pub fn inform(&mut self, time: f64, vitals: &mut Vitals) {
         (vitals.heartbeat, vitals.accepted, vitals.battery) =
-            (self.heartbeat, self.accepted, self.battery);
+            (self.failsafe.take().or(self.heartbeat), self.accepted, self.battery);
         (vitals.odometry, vitals.is_airborne) = (self.estimate.latest(), self.is_airborne());
-        (vitals.is_estimate_bad, vitals.reset_at) =
-            (self.estimate.is_bad(time), self.estimate.reset_at);
+        vitals.is_estimate_bad = self.estimate.is_bad(time);
+        // It counts from now, or news of it that came late would be over before it was heard.
+        vitals.reset_at = self.estimate.reset_at.take().map(|_| time).or(vitals.reset_at);
     }
 
     /// The autopilot's part of a status.
