@@ -4,7 +4,7 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 export default defineConfig(
-  { ignores: ["dist", "pkg"] },
+  { ignores: ["dist", "library", "pkg"] },
   js.configs.recommended,
   {
     files: ["**/*.{ts,tsx}"],

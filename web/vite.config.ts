@@ -1,9 +1,28 @@
+import type { UserConfig } from "vite";
 import { defineConfig } from "vite";
 
-export default defineConfig({
+const PAGE: UserConfig = {
   // Relative links let the built page be served from any path.
   base: "./",
-  build: { target: "es2022" },
+  build: { target: "es2022", license: { fileName: "assets/licences.md" } },
   server: { fs: { allow: [".", "../examples", "../inference/models"] } },
   worker: { format: "es" },
-});
+};
+
+/** Vite's own library mode would put the modules and the networks inside the script. */
+const LIBRARY: UserConfig = {
+  base: "./",
+  publicDir: "src/library/public",
+  build: {
+    target: "es2022",
+    outDir: "library",
+    modulePreload: false,
+    rolldownOptions: {
+      input: "src/library/jink.ts",
+      preserveEntrySignatures: "strict",
+      output: { entryFileNames: "jink.js" },
+    },
+  },
+};
+
+export default defineConfig(({ mode }) => (mode === "library" ? LIBRARY : PAGE));

@@ -3,22 +3,38 @@
 use jink_core::Vec3;
 use jink_sim::Files;
 use js_sys::{Map, Uint8Array};
+use std::cell::Cell;
 use wasm_bindgen::JsCast;
 
 /// From each file's name to its bytes.
 pub struct Attachments {
     files: Map,
     is_whole: bool,
+    /// Bytes. One file may be named many times, and is parsed each time.
+    parsed: Cell<u64>,
 }
 
 impl Attachments {
     pub fn whole(files: Map) -> Self {
-        Self { files, is_whole: true }
+        Self { files, is_whole: true, parsed: Cell::default() }
     }
 
-    /// Clouds and models must be there, but read as empty. That is quick enough for the page's own thread.
+    /// For the page's own thread. Clouds and models must be there, but read as empty.
     pub fn light(files: Map) -> Self {
-        Self { files, is_whole: false }
+        Self { files, is_whole: false, parsed: Cell::default() }
+    }
+
+    fn parse<T>(
+        &self,
+        path: &str,
+        parse: fn(&[u8]) -> Result<T, jink_formats::Error>,
+    ) -> Result<T, String> {
+        let (bytes, most) = (self.find(path)?, if self.is_whole { 256 } else { 32 });
+        self.parsed.set(self.parsed.get() + u64::from(bytes.length()));
+        if self.parsed.get() > most * 1_000_000 {
+            return Err(format!("with this the page would read over {most} MB; use `jink run`"));
+        }
+        parse(&bytes.to_vec()).map_err(|error| error.to_string())
     }
 
     /// A browser does not say which folder a file came from, so they are known by name alone.
@@ -33,15 +49,15 @@ impl Attachments {
 
 impl Files for Attachments {
     fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String> {
-        let bytes = self.find(path)?;
-        if !self.is_whole {
-            return Ok(Vec::new());
+        if self.is_whole {
+            self.parse(path, jink_formats::read_cloud)
+        } else {
+            self.find(path).map(|_| Vec::new())
         }
-        jink_formats::read_cloud(&bytes.to_vec()).map_err(|error| error.to_string())
     }
 
     fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {
-        jink_formats::read_recording(&self.find(path)?.to_vec()).map_err(|error| error.to_string())
+        self.parse(path, jink_formats::read_recording)
     }
 
     fn model(&self, path: &str) -> Result<Vec<u8>, String> {

@@ -124,7 +124,10 @@ test("it watches a dodge live, scrubs back, reopens the record and flies it with
   await clockBetween(page, dodgedAt + 2, 1e9);
   onboard.kill("SIGTERM");
   await ended;
-  await page.locator("main.stale").getByText("Nothing from the vehicle").waitFor();
+  await page
+    .locator("main.stale")
+    .getByText(/Nothing from the vehicle|The flight has ended/)
+    .waitFor();
 
   const [download] = await Promise.all([
     page.waitForEvent("download"),

@@ -246,6 +246,31 @@ test("stored links open whole, embedded too, and a damaged one is explained", as
   );
 });
 
+test("a stored draft opens whole, and a file that is too large is refused unread", async (t) => {
+  const stored = JSON.parse(readFileSync(join(import.meta.dirname, "stored/draft-1.json"), "utf8"));
+  const page = await open(t);
+  await page.evaluate(async (draft) => {
+    const done = (request) => new Promise((go) => (request.onsuccess = () => go(request.result)));
+    const named = Object.entries(draft.source.files);
+    const files = new Map(named.map(([name, text]) => [name, new TextEncoder().encode(text)]));
+    const database = await done(indexedDB.open("jink"));
+    const store = database.transaction("drafts", "readwrite").objectStore("drafts");
+    await done(store.put({ ...draft, source: { ...draft.source, files } }, draft.id));
+    sessionStorage.setItem("jink-draft", draft.id);
+  }, stored);
+  await page.reload();
+  await page.locator(".verdict[data-digest]", { hasText: "ball0" }).waitFor();
+  assert.match(await field(page, "Scenario").textContent(), /^A stored draft/);
+
+  const dataTransfer = await page.evaluateHandle(() => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([new Uint8Array(17e6)], "huge.toml"));
+    return transfer;
+  });
+  await page.dispatchEvent("main", "drop", { dataTransfer });
+  await page.getByRole("alert").getByText("huge.toml: it is 17 MB").waitFor();
+});
+
 test("a failed trial in a benchmark's report opens as the same flight", async (t) => {
   const out = join(scratch, "report");
   const options = ["--cell=walkers, positions", "--method=none", "--trials=1", `--out=${out}`];
@@ -306,6 +331,7 @@ test("on a phone, fingers throw, place, drag and zoom", async (t) => {
   };
   const tap = (name) => page.getByRole("radio", { name, exact: true }).tap();
   await reflown(page, () => drop(page, { "still.toml": "format = 1\nduration = 5" }));
+  await seek(page, 1);
   const ends = [await spot(page, "flat", 0.9, 0.35), await spot(page, "flat", 0.5, 0.5)];
   assert.match((await reflown(page, () => swipe(ends))).text, /^success .* ball0/);
 

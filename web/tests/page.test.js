@@ -202,6 +202,7 @@ for (const [example, tool, written] of [
 test("a recorded throw and a cloud that are dropped on the page join the scenario", async (t) => {
   const page = await open(t);
   await reflown(page, () => drop(page, HOVER));
+  await seek(page, 1);
   const throwFile = { "my throw.CSV": readFileSync(join(EXAMPLES, "lob.csv"), "utf8") };
   assert.match((await reflown(page, () => drop(page, throwFile))).text, /^success .* ball0/);
   assert.equal((await pick(page, "Method", "none")).outcome, "collision");

@@ -27,8 +27,9 @@ extern "C" {
 /// Between frames, and between those that carry the pilot's map, s.
 const FRAME_INTERVAL: f64 = 0.02;
 const MAP_INTERVAL: f64 = 0.2;
-/// Flights longer than this get fewer frames a second, which bounds their memory, s.
+/// Flights longer than this get fewer frames a second, which bounds their number, s.
 const LONG_FLIGHT: f64 = 120.0;
+const MOST_TRACE_ROWS: usize = 5_000_000;
 
 /// A scenario that has been read.
 #[wasm_bindgen]
@@ -151,14 +152,21 @@ impl Flight {
     /// Flies to the end, and gives what `jink run --trace` writes.
     pub fn trace(&mut self) -> Result<Vec<u8>, JsError> {
         let (mut bytes, simulation) = (Vec::new(), &mut self.simulation);
-        let mut trace = TraceWriter::new(&mut bytes)?;
+        let (mut trace, mut rows) = (TraceWriter::new(&mut bytes)?, 0);
         loop {
+            rows += simulation.bodies().count();
+            if rows > MOST_TRACE_ROWS {
+                return Err(JsError::new(
+                    "this trace is too long for the page; use `jink run --trace`",
+                ));
+            }
             simulation
                 .bodies()
                 .try_for_each(|body| trace.row(simulation.time(), body.id, body.position))?;
             if simulation.is_over() {
                 return Ok(bytes);
             }
+            self.inquest.watch(simulation);
             simulation.step();
         }
     }

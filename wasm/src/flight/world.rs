@@ -5,6 +5,9 @@ use jink_sim::{Scenario, Scenery, Solid};
 use js_sys::Float32Array;
 use serde::Serialize;
 
+/// Beyond this, single precision has steps of a centimetre or more, m.
+const FAR: f64 = 1e5;
+
 /// How far the field of view is drawn, m.
 const VIEW_LENGTH: f64 = 1.5;
 
@@ -39,6 +42,9 @@ pub(crate) struct Camera {
 impl<'a> World<'a> {
     pub fn new(scenario: &'a Scenario, scenery: &'a Scenery) -> Self {
         let points: Vec<f32> = scenery.points().iter().flatten().map(|&part| part as f32).collect();
+        let coarseness = (scenario.mission().start.amax() > FAR).then(|| {
+            "this far from the origin the flight is exact, but its drawing is coarse; a cloud's `position` can bring it nearer".into()
+        });
         Self {
             name: &scenario.name,
             description: &scenario.description,
@@ -58,7 +64,12 @@ impl<'a> World<'a> {
             ceiling: scenario.pilot.flight.ceiling,
             solids: scenery.solids(),
             points: points[..].into(),
-            warnings: scenario.warnings().iter().map(ToString::to_string).collect(),
+            warnings: scenario
+                .warnings()
+                .iter()
+                .map(ToString::to_string)
+                .chain(coarseness)
+                .collect(),
         }
     }
 }

@@ -64,7 +64,7 @@ function edgesOf(solid: Solid): Vec3[][] {
   );
 }
 
-export interface Hit {
+interface Hit {
   item: Item;
   /** The point of it that is held. */
   at: Vec3;

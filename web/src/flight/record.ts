@@ -179,8 +179,15 @@ export function lastAt(items: readonly { time: number }[], time: number): number
   return low;
 }
 
-function find(frame: Frame, body: Body): Vec3 | undefined {
-  return frame.bodies.find(({ name }) => name === body.name)?.position;
+/** For the crowded frames that have been drawn. */
+const places = new WeakMap<Frame, Map<string, Vec3>>();
+
+function find(frame: Frame, { name }: Body): Vec3 | undefined {
+  if (frame.bodies.length < 30) return frame.bodies.find((body) => body.name === name)?.position;
+  const known =
+    places.get(frame) ?? new Map(frame.bodies.map((body) => [body.name, body.position]));
+  places.set(frame, known);
+  return known.get(name);
 }
 
 function between(from: Quat, to: Quat, share: number): Quat {

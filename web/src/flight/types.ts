@@ -172,7 +172,7 @@ export interface Frame {
 }
 
 /** The extremes since the frame before. */
-export interface Gauges {
+interface Gauges {
   /** From the vehicle's body to the nearest obstacle, ball or walker, if there is one. */
   clearance: number | null;
   acceleration: number;

@@ -1,15 +1,18 @@
 /** Flies scenarios as fast as it can, off the page's thread. */
 
-import type { Batch as Packed, Flight } from "../../pkg/jink_wasm.js";
-import { initSync, Script } from "../../pkg/jink_wasm.js";
-import { instinctFor, networkFor } from "./network";
-import type { Anatomy, Batch, Job, News, Order, Report, Source, World } from "./types";
+import type { Batch as Packed } from "../../pkg/jink_wasm.js";
+import { initSync } from "../../pkg/jink_wasm.js";
+import { begin } from "./begin";
+import type { Anatomy, Batch, Job, News, Order, Report, World } from "./types";
 import { messageOf } from "./types";
 
 /** How long it works before sending what it has and looking for a newer order. In milliseconds. */
 const SLICE = 25;
 /** The simulator's step, in seconds. The pilot's cycle is at the start of one. */
 const STEP = 0.005;
+
+/** Of one flight's frames, as they are sent. */
+const MOST_BYTES = 400e6;
 
 let latest = 0;
 
@@ -48,8 +51,14 @@ async function work(
   try {
     if (job.kind === "fly") {
       tell({ world: flight.world() as World });
-      do tell({ batch: taken(flight.frames(job.after, SLICE)) });
-      while (!flight.isOver() && (await isWanted()));
+      let size = 0;
+      do {
+        const batch = taken(flight.frames(job.after, SLICE));
+        size += batch.json.length + batch.numbers.byteLength;
+        if (size > MOST_BYTES)
+          throw new Error("this flight is too large for the page; shorten it, or use `jink run`");
+        tell({ batch });
+      } while (!flight.isOver() && (await isWanted()));
       if (flight.isOver()) tell({ report: JSON.parse(flight.report()) as Report });
     } else if (job.kind === "trace") {
       tell({ csv: flight.trace() });
@@ -62,15 +71,6 @@ async function work(
   } finally {
     flight.free();
   }
-}
-
-async function begin(source: Source): Promise<Flight> {
-  const script = new Script(source.text, source.files as Map<string, Uint8Array>);
-  const [minScore, policy, model] = [script.minScore(), script.policy(), script.model()];
-  return script.fly(
-    minScore === undefined ? undefined : await networkFor(source, model, minScore),
-    policy === undefined ? undefined : await instinctFor(source, model, policy),
-  );
 }
 
 function taken(packed: Packed): Batch {

@@ -17,7 +17,7 @@ const files = new Map(
     .map(({ fileName, text }) => [fileName, new TextEncoder().encode(text)]),
 );
 
-export interface Example extends Source {
+interface Example extends Source {
   title: string;
 }
 

@@ -19,7 +19,7 @@ export interface Variation extends Address {
   value: number | string;
 }
 
-export interface Shared {
+interface Shared {
   source: Source;
   variations: Variation[];
 }
@@ -57,6 +57,7 @@ export async function decode(code: string): Promise<Shared> {
   const [, format, letters = ""] = /^(\d+)\.([\w-]*)/.exec(code) ?? [];
   if (format && Number(format) !== FORMAT)
     throw new Error(`it is of format ${format}, and this version of Jink reads format ${FORMAT}`);
+  if (letters.length > LONGEST_LINK) throw new Error("it is over 2 MB long");
   try {
     const packed = Uint8Array.from(
       atob(letters.replaceAll("-", "+").replaceAll("_", "/")),
@@ -69,6 +70,8 @@ export async function decode(code: string): Promise<Shared> {
     const { name, text, files, compare } = JSON.parse(
       new TextDecoder().decode(bytes.subarray(0, at)),
     ) as Header;
+    if (files.some(([, length]) => !Number.isInteger(length) || length < 0))
+      throw new Error(DAMAGED);
     const named = files.map(([file, length]) => [file, bytes.slice(at, (at += length))] as const);
     const words = [
       name,

@@ -5,6 +5,7 @@ import { messageOf } from "../flight/types";
 import { append, set } from "../scenario/edits";
 import { act } from "./playAlong";
 import type { Playground } from "./playground";
+import { requireSize } from "./sizes";
 
 type Named = [string, Uint8Array];
 
@@ -15,6 +16,7 @@ export async function openFiles(playground: Playground, chosen: File[]): Promise
   try {
     for (const file of chosen) {
       name = file.name;
+      requireSize(file);
       files.push([name, new Uint8Array(await file.arrayBuffer())]);
     }
     const scenario = files.find(([name]) => /\.toml$/i.test(name));

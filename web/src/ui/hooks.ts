@@ -1,6 +1,6 @@
 /** What the page hears from the window: its frames, dropped files and the theme. */
 
-import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { revise, revision, stir } from "../state/activity";
 import type { Session } from "../state/session";
 import type { Palette } from "../views/palette";
@@ -50,7 +50,8 @@ export function useWindowEvent<Name extends keyof WindowEventMap>(
 ): void {
   const latest = useRef(listen);
   latest.current = listen;
-  useEffect(() => {
+  // Before the first paint, or a key that is pressed at once would be lost.
+  useLayoutEffect(() => {
     const relay = (event: WindowEventMap[Name]) => latest.current(event);
     window.addEventListener(name, relay);
     return () => window.removeEventListener(name, relay);

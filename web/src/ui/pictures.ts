@@ -120,8 +120,11 @@ function overlaid(own: Moment, entrants: Entrant[], time: number): Picture {
       ),
     );
     if (place === 0) continue;
-    const isShared = ({ name, position }: Moment["bodies"][0]) =>
-      own.bodies.some((body) => body.name === name && distance(body.position, position) < 0.1);
+    const places = new Map(own.bodies.map(({ name, position }) => [name, position]));
+    const isShared = ({ name, position }: Moment["bodies"][0]) => {
+      const place = places.get(name);
+      return place !== undefined && distance(place, position) < 0.1;
+    };
     const extra = moment.bodies.filter(
       (body) => body.kind === "vehicle" || (time <= record.end && !isShared(body)),
     );

@@ -7,7 +7,7 @@ const FINEST = 0.05;
 const LONGEST = 1024;
 const MOST_KEPT = 12;
 
-export interface CloudPicture {
+interface CloudPicture {
   image: OffscreenCanvas;
   /** Its edges along x and along the axis that is up, in metres. */
   left: number;

@@ -50,7 +50,7 @@ export function dashes(line: Vec3[]): Vec3[][] {
   return line.slice(1).map((end, index) => [line[index] ?? end, mix(line[index] ?? end, end, 0.6)]);
 }
 
-export function* segmentsOf(segments: Float32Array): Generator<[Vec3, Vec3]> {
+function* segmentsOf(segments: Float32Array): Generator<[Vec3, Vec3]> {
   for (let at = 0; at < segments.length; at += 6)
     yield [pointIn(segments, at), pointIn(segments, at + 3)];
 }

@@ -5,7 +5,7 @@ import { lastAt } from "../flight/record";
 import type { Action } from "../flight/types";
 import type { Of, Told } from "./types";
 
-export interface FlightEvent {
+interface FlightEvent {
   time: number;
   text: string;
   /** What the pilot did, or else whether it is a warning. */

@@ -2,7 +2,8 @@
  * A real flight on show, live or past.
  *
  * Only two stretches are held in full: the latest of a live flight, and the one round the playhead, which
- * comes from the record. So the memory that it takes does not grow with the flight.
+ * comes from the record. So the memory that it takes does not grow with the flight, except that
+ * an autopilot's log is first converted whole.
  */
 
 import { convertLog, isRecord } from "../../pkg/jink_wasm.js";
@@ -11,6 +12,7 @@ import { messageOf } from "../flight/types";
 import { clamp } from "../flight/vectors";
 import type { Show } from "../state/player";
 import { Player } from "../state/player";
+import { requireSize } from "../state/sizes";
 import { Line } from "./line";
 import { Overview } from "./overview";
 import { Recording, readFile, readServer } from "./recording";
@@ -55,6 +57,7 @@ export class Watched implements Show {
   static async ofFile(file: File): Promise<Watched> {
     let [blob, notes]: [Blob, string[]] = [file, []];
     if (!isRecord(await readFile(file)(0, 8))) {
+      requireSize(file);
       const converted = convertLog(file.name, await readFile(file)(0, file.size));
       [blob, notes] = [new Blob([converted.bytes as BlobPart]), converted.notes];
       converted.free();

@@ -51,7 +51,8 @@ export function Dashboard({ watched, look }: { watched: Watched; look: Look }): 
     [moment, look.layers],
   );
 
-  const told = stretch.statusAt(player.time);
+  // A live playhead stays a little short of the last message.
+  const told = stretch.statusAt(isFollowing && watched.silence > SILENCE ? Infinity : player.time);
   const status = told?.status;
   const staleness = stalenessOf(watched, told, frame?.time);
   const isSilent = watched.silence > SILENCE;

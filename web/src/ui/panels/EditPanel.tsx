@@ -10,6 +10,9 @@ import { ItemFields } from "./ItemFields";
 import { Settings } from "./Settings";
 import { TomlPane } from "./TomlPane";
 
+/** The rest can be clicked in the scene. */
+const MOST_LISTED = 2000;
+
 const TABS = [
   { value: "inspector", text: "Inspector" },
   { value: "toml", text: "TOML" },
@@ -56,11 +59,13 @@ function Inspector({ studio }: { studio: Studio }): JSX.Element {
           onChange={({ currentTarget }) => (editor.selection = currentTarget.value || null)}
         >
           <option value="">Nothing selected</option>
-          {items.map((item) => (
-            <option key={idOf(item)} value={idOf(item)}>
-              {titleOf(item)}
-            </option>
-          ))}
+          {items
+            .filter((item, at) => at < MOST_LISTED || item === selected)
+            .map((item) => (
+              <option key={idOf(item)} value={idOf(item)}>
+                {titleOf(item)}
+              </option>
+            ))}
         </select>
         {selected ? (
           <ItemFields key={idOf(selected)} studio={studio} item={selected} />
