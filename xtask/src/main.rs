@@ -1,18 +1,22 @@
 //! `cargo xtask`: sets up, builds, runs and tests Jink. Each task installs what it needs first.
 
+mod dist;
+mod fuzz;
+mod licences;
+mod package;
 mod page;
 mod python;
 mod realsense;
 mod same_bits;
 mod shell;
+mod tests;
 mod toolchain;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use python::Python;
-use shell::{Run, cargo};
+use shell::{Run, cargo, program};
 use std::path::Path;
 use std::process::{Command, ExitCode};
-use toolchain::Cross;
 
 const USAGE: &str = "\
 Usage: cargo xtask <TASK>
@@ -20,15 +24,17 @@ Usage: cargo xtask <TASK>
   run [ARGS]     Build everything and open the playground; ARGS go to `jink serve`
   build          Build the page into web/dist, and both programs into target/release
   site [DIR]     Write the playground as a static site, by default to target/site
+  page           Build only the page
+  library        Build the WebAssembly package into web/library
+  dist           Write an archive of the programs, the site and the examples to target/dist
+  package        Package jink-core, and run a no_std program on it outside the checkout
+  fuzz [SECONDS] Fuzz each parser, by default for 60 s
   test           Lint, check for bare metal and aarch64, and run the Rust, Python and browser tests
   same-bits      Check under QEMU that aarch64 flies to the same bits as x86-64
   train ARGS     Train or fine-tune a model; `train --help` says how.
                  With `--processes N` first, torchrun starts one on each of N GPUs
   test-training  Install PyTorch, and test the training; or only the test files named after it
   real-data DIR  Check against the real throws, photos, frames, models, clouds, logs and .bag in DIR";
-
-/// Every build for the tests names the same packages and targets, or cargo would build shared crates again.
-const EVERYTHING: [&str; 4] = ["--workspace", "--exclude", "xtask", "--all-targets"];
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -37,11 +43,17 @@ fn main() -> ExitCode {
         ["build"] => build(),
         ["site"] => page::site(&shell::target_folder().join("site")),
         ["site", folder] if !folder.starts_with('-') => page::site(Path::new(folder)),
-        ["test"] => test(),
+        ["page"] => page::build(),
+        ["library"] => page::build_module().and_then(|()| page::library()),
+        ["dist"] => build().and_then(|()| dist::write()),
+        ["package"] => package::check(),
+        ["fuzz"] => fuzz::run("60"),
+        ["fuzz", seconds] if seconds.parse::<u32>().is_ok() => fuzz::run(seconds),
+        ["test"] => tests::test(),
         ["same-bits"] => same_bits::check(),
         ["train", ref rest @ ..] => train(rest),
-        ["test-training", ref files @ ..] => test_training(files),
-        ["real-data", folder] => real_data(Path::new(folder)),
+        ["test-training", ref files @ ..] => tests::test_training(files),
+        ["real-data", folder] => tests::real_data(Path::new(folder)),
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())
@@ -67,133 +79,9 @@ fn build_command() -> Result<()> {
     cargo(&["build", "--release", "--package", "jink", "--package", "jink-onboard"]).run()
 }
 
-/// A program, as the profile whose folder this is builds it.
-fn program(folder: &str, name: &str) -> std::path::PathBuf {
-    shell::target_folder().join(folder).join(format!("{name}{}", std::env::consts::EXE_SUFFIX))
-}
-
-fn jink(folder: &str) -> std::path::PathBuf {
-    program(folder, "jink")
-}
-
 fn run(arguments: &[&str]) -> Result<()> {
     build()?;
-    Command::new(jink("release")).args(["serve", "--open"]).args(arguments).run()
-}
-
-/// Runs both to their end. Most steps keep only one core busy for much of their time.
-fn side_by_side<T>(
-    aside: impl FnOnce() -> Result<()> + Send,
-    main: impl FnOnce() -> Result<T>,
-) -> Result<T> {
-    std::thread::scope(|scope| {
-        let (aside, result) = (scope.spawn(aside), main());
-        joined(aside).and(result)
-    })
-}
-
-fn joined(thread: std::thread::ScopedJoinHandle<Result<()>>) -> Result<()> {
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-}
-
-fn test() -> Result<()> {
-    toolchain::linters()?;
-    // The command watches this folder, and is built again every time while it is missing.
-    std::fs::create_dir_all(shell::root().join("web/dist"))?;
-    let (browser, python) = std::thread::scope(|scope| {
-        // The Rust tests' own build of the programs serves the other tests too.
-        let (tools, other_targets) = side_by_side(
-            || {
-                cargo(&["build"]).args(EVERYTHING).run()?;
-                lint_rust()?;
-                cargo(&["test", "--workspace", "--exclude", "xtask"]).run()
-            },
-            || {
-                let tools = (toolchain::chromium()?, Python::with(&["checks"])?);
-                page::build_module()?;
-                Ok((tools, scope.spawn(check_other_targets)))
-            },
-        )?;
-        test_with_page(&tools.1)?;
-        // The tests that follow keep to the clock, and want the processors to themselves.
-        joined(other_targets).and(Ok(tools))
-    })?;
-    if cfg!(target_os = "linux") {
-        // These mostly wait for the clock.
-        pytest(&python, "debug")?
-            .args([
-                "checks/onboard",
-                "checks/dashboard",
-                "-m",
-                "not alone and not real_data",
-                "--numprocesses=6",
-            ])
-            .run()?;
-        pytest(&python, "debug")?.args(["checks/onboard", "-m", "alone"]).run()?;
-    }
-    with_programs(&mut page::npm(&["test"])?, &python, "debug")?.env("JINK_CHROMIUM", browser).run()
-}
-
-/// Puts the page in the command, lints the other languages, and runs the Python tests that need no clock.
-fn test_with_page(python: &Python) -> Result<()> {
-    page::bundle()?;
-    side_by_side(
-        || {
-            page::npm(&["run", "lint"])?.run()?;
-            python.module("ruff").arg("check").run()?;
-            python.module("ruff").args(["format", "--check"]).run()?;
-            python.module("mypy").run()
-        },
-        || {
-            cargo(&["build"]).args(EVERYTHING).run()?;
-            let untimed = [
-                "checks",
-                "train/tests/test_data.py",
-                "--ignore=checks/onboard",
-                "--ignore=checks/dashboard",
-            ];
-            pytest(python, "debug")?.args(untimed).run()
-        },
-    )
-}
-
-fn check_other_targets() -> Result<()> {
-    // In the page's profile these reuse its macros and build scripts. Where the standard library is
-    // built from source, it is compiled even for a check, so it is not optimised.
-    let check = |target, std_crates, what: &[&str]| {
-        Cross::find(target)?
-            .cargo("check", std_crates)
-            .args(["--profile", "wasm", "--config", "profile.wasm.opt-level=0", "--package"])
-            .args(what)
-            .run()
-    };
-    check("thumbv7em-none-eabihf", "core,alloc", &["jink-core", "--no-default-features"])?;
-    // `docs-only` stands in for librealsense, which a check does not link.
-    let onboard = ["jink-onboard", "--features", "realsense,realsense-rust/docs-only"];
-    check("aarch64-unknown-linux-gnu", "std,panic_abort", &onboard)
-}
-
-fn lint_rust() -> Result<()> {
-    cargo(&["fmt", "--all", "--check"]).run()?;
-    cargo(&["clippy", "--workspace", "--all-targets", "--", "--deny", "warnings"]).run()
-}
-
-/// Tells a test where the programs of this `build` are, and ONNX Runtime.
-fn with_programs<'a>(
-    command: &'a mut Command,
-    python: &Python,
-    build: &str,
-) -> Result<&'a mut Command> {
-    Ok(command
-        .env("JINK", jink(build))
-        .env("JINK_ONBOARD", program(build, "jink-onboard"))
-        .env("JINK_ORT", python.onnx_runtime()?))
-}
-
-fn pytest(python: &Python, build: &str) -> Result<Command> {
-    let mut command = python.module("pytest");
-    with_programs(&mut command, python, build)?;
-    Ok(command)
+    Command::new(program("release", "jink")).args(["serve", "--open"]).args(arguments).run()
 }
 
 fn train(arguments: &[&str]) -> Result<()> {
@@ -208,40 +96,5 @@ fn train(arguments: &[&str]) -> Result<()> {
         _ => (python.module("jink_train"), arguments),
     };
     // The paths in the arguments are from wherever the user is.
-    command.current_dir(".").arg("--jink").arg(jink("release")).args(arguments).run()
-}
-
-fn test_training(files: &[&str]) -> Result<()> {
-    // Before the long install, or in `.ci/run` it could replace the real-data checks' build under them.
-    cargo(&["build"]).args(EVERYTHING).run()?;
-    let python = Python::with(&["checks", "train"])?;
-    let mut tests = pytest(&python, "debug")?;
-    if !files.is_empty() {
-        return tests.args(files).run();
-    }
-    // Only now can it check the calls into PyTorch.
-    python.module("mypy").run()?;
-    tests.args(["train/tests/test_training.py", "train/tests/test_yopo.py"]).run()
-}
-
-fn real_data(folder: &Path) -> Result<()> {
-    let Ok(folder) = folder.canonicalize() else {
-        bail!("{}: there is no such folder", folder.display())
-    };
-    let python = Python::with(&["checks"])?;
-    let mut test = cargo(&["test"]);
-    test.args(EVERYTHING).args(["--", "--ignored", "--nocapture"]);
-    test.env("JINK_DATA", &folder).env("JINK_ORT", python.onnx_runtime()?).run()?;
-
-    let sdk = realsense::Sdk::prepare()?;
-    sdk.build_with(cargo(&["clippy", "--workspace"]).arg("--all-targets"))
-        .args(["--", "--deny", "warnings"])
-        .run()?;
-    sdk.build_with(cargo(&["build"]).args(EVERYTHING)).run()?;
-    let onboard = sdk.launcher(&program("debug", "jink-onboard"))?;
-    pytest(&python, "debug")?
-        .args(["checks/onboard", "checks/dashboard", "-m", "real_data", "--numprocesses=2"])
-        .env("JINK_DATA", folder)
-        .env("JINK_ONBOARD", onboard)
-        .run()
+    command.current_dir(".").arg("--jink").arg(program("release", "jink")).args(arguments).run()
 }

@@ -1,6 +1,6 @@
 //! Builds the page: Rust to WebAssembly, its bindings, then Vite.
 
-use crate::shell::{Run, root};
+use crate::shell::{Run, copy, root};
 use crate::toolchain::Cross;
 use anyhow::{Context, Result, ensure};
 use std::fs;
@@ -58,6 +58,11 @@ pub fn bundle() -> Result<()> {
     Ok(())
 }
 
+/// The WebAssembly package, from the module that has been built.
+pub fn library() -> Result<()> {
+    npm(&["run", "library"])?.run()
+}
+
 /// Writes the page to `folder`. It replaces an earlier site of Jink's there, and nothing else.
 pub fn site(folder: &Path) -> Result<()> {
     let index = fs::read(folder.join("index.html")).ok();
@@ -67,16 +72,7 @@ pub fn site(folder: &Path) -> Result<()> {
         folder.display()
     );
     build()?;
-    let (built, assets) = (root().join("web/dist"), folder.join("assets"));
-    let write = || {
-        fs::create_dir_all(&assets)?;
-        for entry in fs::read_dir(built.join("assets"))? {
-            let entry = entry?;
-            fs::copy(entry.path(), assets.join(entry.file_name()))?;
-        }
-        fs::copy(built.join("index.html"), folder.join("index.html"))
-    };
-    write().with_context(|| folder.display().to_string())?;
+    copy(&root().join("web/dist"), folder)?;
     println!("The site is in {}. Any web server can serve it, under any path.", folder.display());
     Ok(())
 }
@@ -88,15 +84,23 @@ pub fn npm(arguments: &[&str]) -> Result<Command> {
     Ok(command)
 }
 
-fn require_node() -> Result<()> {
+pub fn require_node() -> Result<()> {
+    let install = match std::env::consts::OS {
+        "macos" => "`brew install node`",
+        "windows" => "`winget install OpenJS.NodeJS.LTS`",
+        _ => {
+            "`sudo apt-get install nodejs npm` on Debian 13, `sudo snap install node --classic` on Ubuntu, or `nvm install 22`"
+        }
+    };
+    let [major, minor] = LEAST_NODE;
     let advice = format!(
-        "the page needs Node.js {}.{} or later, from nodejs.org",
-        LEAST_NODE[0], LEAST_NODE[1]
+        "the page needs Node.js {major}.{minor} or later, with npm; get it from nodejs.org, or with {install}"
     );
+    which::which("npm").ok().context(advice.clone())?;
     let version = Command::new("node").arg("--version").read().with_context(|| advice.clone())?;
     let numbers: Vec<u32> =
         version.trim_start_matches('v').split('.').map_while(|part| part.parse().ok()).collect();
-    ensure!(numbers[..] >= LEAST_NODE[..], "{advice}; this is {version}");
+    ensure!(numbers[..] >= LEAST_NODE[..], "this is Node.js {version}, and {advice}");
     Ok(())
 }
 

@@ -7,7 +7,16 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
-const ADVICE: &str = "this needs Python 3.11 or later with its `venv` module, from python.org";
+fn advice() -> String {
+    let install = match std::env::consts::OS {
+        "macos" => "brew install python",
+        "windows" => "winget install Python.Python.3.12",
+        _ => "sudo apt-get install python3 python3-venv",
+    };
+    format!(
+        "this needs Python 3.11 or later with its `venv` module; get it from python.org, or with `{install}`"
+    )
+}
 
 pub struct Python(PathBuf);
 
@@ -18,15 +27,11 @@ impl Python {
         let python =
             Self(home.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }));
         if python.module("pip").arg("--version").read().is_none() {
-            let create = || {
-                Command::new(system_python().context(ADVICE)?)
-                    .args(["-m", "venv", "--clear"])
-                    .arg(&home)
-                    .run()
-            };
+            let system = system()?;
+            let create = || Command::new(system).args(["-m", "venv", "--clear"]).arg(&home).run();
             create()
                 .or_else(|_| apt_install(&["python3-venv"]).and_then(|()| create()))
-                .context(ADVICE)?;
+                .with_context(advice)?;
         }
         for folder in folders {
             let (wanted, installed) = (
@@ -86,12 +91,13 @@ impl Python {
     }
 }
 
-fn system_python() -> Option<&'static str> {
+/// The machine's own, if it is recent enough.
+pub fn system() -> Result<&'static str> {
     let is_recent = |name: &&str| {
         Command::new(name)
             .args(["-c", "import sys; assert sys.version_info >= (3, 11)"])
             .read()
             .is_some()
     };
-    ["python3", "python"].into_iter().find(is_recent)
+    ["python3", "python"].into_iter().find(is_recent).with_context(advice)
 }

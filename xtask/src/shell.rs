@@ -1,4 +1,4 @@
-//! Running other programs.
+//! Running other programs, and finding and copying their files.
 
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
@@ -64,4 +64,23 @@ impl Run for Command {
             self.stderr(Stdio::null()).output().ok().filter(|output| output.status.success())?;
         Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())
     }
+}
+
+/// A program, as the profile whose folder this is builds it.
+pub fn program(folder: &str, name: &str) -> PathBuf {
+    target_folder().join(folder).join(format!("{name}{}", std::env::consts::EXE_SUFFIX))
+}
+
+/// Copies a file, or a folder with all that it holds.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    let failure = || format!("cannot copy {} to {}", from.display(), to.display());
+    if !from.is_dir() {
+        return std::fs::copy(from, to).map(drop).with_context(failure);
+    }
+    std::fs::create_dir_all(to).with_context(failure)?;
+    for entry in from.read_dir().with_context(failure)? {
+        let entry = entry?;
+        copy(&entry.path(), &to.join(entry.file_name()))?;
+    }
+    Ok(())
 }

@@ -96,7 +96,7 @@ pub fn chromium() -> Result<PathBuf> {
         return Ok(found);
     }
     apt_install(&["chromium"]).context(
-        "the browser tests need Chromium or Chrome; install one, or set JINK_CHROMIUM to its path",
+        "the browser tests need Chromium or Chrome; install one, as with `sudo apt-get install chromium`, or set JINK_CHROMIUM to its path",
     )?;
     Ok(which::which("chromium")?)
 }
