@@ -20,3 +20,8 @@ pub fn json_line(out: &mut impl Write, value: &impl serde::Serialize) -> io::Res
 pub fn optional(value: Option<f64>, decimals: usize) -> String {
     value.map_or("-".into(), |value| format!("{value:.decimals$}"))
 }
+
+/// A share as a percentage, or a dash for none.
+pub fn percent(rate: Option<f64>) -> String {
+    rate.map_or("-".into(), |rate| format!("{:.1}%", 100.0 * rate))
+}

@@ -54,7 +54,8 @@ fn near(found: &Value, wanted: &Value, tolerance: f64) -> bool {
 #[test]
 fn a_throw_in_other_units_or_axes_is_doubted_and_then_flies_the_same() {
     type Change = fn([f64; 4]) -> [f64; 4];
-    let cases: [(Change, &[(&str, &str)], i32); 7] = [
+    type Options = &'static [(&'static str, &'static str)];
+    let cases: [(Change, Options, i32); 7] = [
         (|[t, x, y, z]| [t, x * 1e3, y * 1e3, z * 1e3], &[("units", "mm")], 2),
         (|[t, x, y, z]| [t * 1e3, x, y, z], &[("time_units", "ms")], 2),
         (|[t, x, y, z]| [t, x, z, -y], &[("up", "y")], 0),

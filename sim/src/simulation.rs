@@ -229,12 +229,8 @@ impl Simulation {
         let Some(pose) = world_from_camera else { return true };
         let camera = &self.stage.scenario.camera;
         let in_camera = pose.inverse_transform_point(&point.into()).coords;
-        let is_inside = |[column, row]: [f64; 2]| {
-            (0.0..f64::from(camera.width)).contains(&column)
-                && (0.0..f64::from(camera.height)).contains(&row)
-        };
         in_camera.z <= camera.max_range
-            && camera.intrinsics().project(in_camera).is_some_and(is_inside)
+            && camera.frames(in_camera)
             && self.scenery().is_open_between(pose.translation.vector, point)
     }
 

@@ -1,9 +1,10 @@
 //! Draws a ball. It may be three pixels across and move several in one exposure, so each pixel is
 //! weighed by how much of it the ball covers, and for how long.
 
-use super::canvas::{Canvas, View};
+use super::canvas::Canvas;
 use super::look::Look;
 use super::texture::{Triple, to_bytes};
+use super::view::View;
 
 const MOST_SAMPLES: f32 = 16.0;
 const SEAM: Triple = Triple::new(0.9, 0.9, 0.82);

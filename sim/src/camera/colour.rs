@@ -1,7 +1,8 @@
 //! The colour sensor: blur from the camera's own motion, a soft lens, and noise.
 
-use super::canvas::{Canvas, View};
+use super::canvas::Canvas;
 use super::texture::Triple;
+use super::view::View;
 use crate::random::Random;
 
 const MOST_TAPS: usize = 8;

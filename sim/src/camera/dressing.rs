@@ -2,10 +2,11 @@
 //! Those are too low or too flat to be hit, so they are in the images alone.
 
 use super::ball::DrawnBall;
-use super::canvas::{HORIZON, Prop, View};
+use super::canvas::{HORIZON, Prop};
 use super::look::{ANY_COLOUR, BALL_COLOUR, Palette};
 use super::shape::Shape;
 use super::texture::{Triple, random_colour};
+use super::view::View;
 use crate::random::{Random, Stream};
 use crate::world::{BallKind, Scenery, Solid};
 use jink_core::Vec3;

@@ -14,6 +14,7 @@ mod settings;
 mod shape;
 mod shot;
 mod texture;
+mod view;
 
 pub(crate) use feed::Feed;
 pub use settings::CameraSettings;
@@ -24,7 +25,7 @@ use crate::Scenario;
 use crate::random::{Random, Stream};
 use crate::world::{BallKind, Scenery, WALKER_HEIGHT, WALKER_RADIUS};
 use ball::DrawnBall;
-use canvas::{Canvas, Prop, View};
+use canvas::{Canvas, Prop};
 use colour::{ColourSensor, Shake};
 use depth::DepthSensor;
 use dressing::Dressing;
@@ -32,6 +33,7 @@ use jink_core::{Class, Frame, ImageBox, Vec3};
 use look::{ANY_COLOUR, BALL_COLOUR, Look};
 use shape::Shape;
 use texture::{Triple, random_colour};
+use view::View;
 
 /// Renders the frames of one scenario.
 pub struct Camera {

@@ -42,6 +42,14 @@ jink_core::settings! {
 }
 
 impl CameraSettings {
+    /// Whether a point is inside the image, however far off.
+    pub(crate) fn frames(&self, point_in_camera: Vec3) -> bool {
+        self.intrinsics().project(point_in_camera).is_some_and(|[column, row]| {
+            (0.0..f64::from(self.width)).contains(&column)
+                && (0.0..f64::from(self.height)).contains(&row)
+        })
+    }
+
     /// The presets' names in files.
     pub const PRESETS: &'static [&'static str] = &["d435", "d455"];
 

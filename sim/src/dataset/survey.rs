@@ -165,13 +165,11 @@ fn person(scenery: &Scenery, world_from_camera: &Pose, random: &mut Random) -> O
 
 /// How many of twelve rays to the body whose middle is `centre` are in the image and unblocked.
 fn visible_share(centre: Vec3, pose: &Pose, camera: &CameraSettings, scenery: &Scenery) -> f64 {
-    let (eye, lens) = (pose.translation.vector, camera.intrinsics());
+    let eye = pose.translation.vector;
     let left = Vec3::z().cross(&(centre - eye)).normalize();
     let is_seen = |point: &Vec3| {
-        let pixel = lens.project(pose.inverse_transform_point(&(*point).into()).coords);
-        pixel.is_some_and(|[x, y]| {
-            x.min(y) >= 0.0 && x < lens.width as f64 && y < lens.height as f64
-        }) && scenery.is_open_between(eye, *point)
+        camera.frames(pose.inverse_transform_point(&(*point).into()).coords)
+            && scenery.is_open_between(eye, *point)
     };
     let points = [-0.6, -0.15, 0.3, 0.65]
         .into_iter()

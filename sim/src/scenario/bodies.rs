@@ -66,7 +66,7 @@ fn throw(section: &Section, attached: &mut Attached, scenario: &mut Scenario) ->
     section.exclude("aim", &["target"])?;
     section.exclude("position", &["offset"])?;
 
-    let aim = section.choice("aim", &[("lead", Aim::Lead), ("position", Aim::Position)])?;
+    let aim = section.choice("aim", &Aim::NAMED)?;
     let offset = section.vector("offset", -1e3..=1e3)?.unwrap_or(Vec3::new(5.0, 0.0, -0.25));
     let turns = section.boolean("from_nose")?.unwrap_or_default();
     let relative = if turns { Origin::Ahead(offset) } else { Origin::Offset(offset) };

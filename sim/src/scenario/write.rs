@@ -119,7 +119,7 @@ fn ball(f: &mut Formatter, number: usize, throw: &Throw) -> fmt::Result {
         Origin::Offset(offset) => format!("offset = {}", list(offset)),
         Origin::Ahead(offset) => format!("offset = {}\nfrom_nose = true", list(offset)),
     };
-    let aimed = |aim| format!("aim = \"{}\"", if aim == Aim::Lead { "lead" } else { "position" });
+    let aimed = |aim| format!("aim = \"{}\"", Aim::name(aim));
     writeln!(
         f,
         "\n[[ball]]\nkind = \"{}\"\nat = {:?}",

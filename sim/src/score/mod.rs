@@ -3,10 +3,11 @@
 mod leash;
 mod net;
 mod obedience;
+mod verdict;
 
 use crate::Scenario;
 use crate::body::{Body, BodyId};
-use crate::report::{Fallbacks, Outcome, Plan, PlanTimings, Report};
+use crate::report::{Fallbacks, Plan};
 use crate::vehicle::TICK;
 use crate::world::Scenery;
 use jink_core::{Action, Odometry, Pilot, Task, Trigger, Vec3, Warning};
@@ -207,106 +208,12 @@ impl Score {
             _ => {}
         }
     }
-
-    fn verdict(&self) -> (Outcome, String) {
-        let time = self.state.time;
-        if let Some(touched) = &self.contact {
-            return (
-                Outcome::Collision,
-                format!("The vehicle and {touched} touched at {time:.2} s."),
-            );
-        }
-        if let Some(net) = &self.net {
-            let outcome = if net.done_at().is_some() { Outcome::Success } else { Outcome::Missed };
-            return (outcome, net.summary(self.nearest_ball.map(|ball| ball.distance)));
-        }
-        if let Some(Approach { body, distance, time }) =
-            self.nearest_ball.filter(|ball| ball.distance < NEAR_MISS)
-        {
-            return (
-                Outcome::NearMiss,
-                format!(
-                    "At {time:.2} s {body} came within {distance:.2} m, inside the limit of {NEAR_MISS} m."
-                ),
-            );
-        }
-        if let Some(leash) = &self.leash {
-            return (
-                if leash.has_held() { Outcome::Success } else { Outcome::Lost },
-                leash.summary(time),
-            );
-        }
-        let several = self.goals.len() > 1;
-        let done = match (self.goal(), self.arrived_at) {
-            (None, None) => format!("Hovered for {time:.1} s."),
-            (None, Some(arrival)) if several => {
-                format!("Reached {} goals in {arrival:.1} s.", self.reached)
-            }
-            (None, Some(arrival)) => format!("Reached the goal in {arrival:.1} s."),
-            (Some(goal), _) => {
-                let left = (goal - self.state.position).norm();
-                let which = if several {
-                    format!("goal {} of {}", self.reached + 1, self.goals.len())
-                } else {
-                    "the goal".into()
-                };
-                return (
-                    Outcome::Timeout,
-                    format!("Still {left:.1} m from {which} after {time:.1} s."),
-                );
-            }
-        };
-        let nearest = self.nearest.map(|Approach { body, distance, .. }| {
-            format!(" The nearest pass was {body}, at {distance:.2} m.")
-        });
-        (Outcome::Success, done + &nearest.unwrap_or_default())
-    }
-
-    pub fn report(&self) -> Report {
-        let (outcome, summary) = self.verdict();
-        Report {
-            outcome,
-            summary,
-            min_distance: self.nearest.map(|nearest| nearest.distance),
-            min_clearance: Some(self.min_clearance).filter(|clearance| clearance.is_finite()),
-            flight_time: self
-                .arrived_at
-                .or(self.net.as_ref().and_then(Net::done_at))
-                .unwrap_or(self.state.time),
-            goals_reached: self.reached,
-            goals_given: self.goals.len().min(self.reached + 1),
-            balls_caught: self.net.as_ref().map(Net::count),
-            declined: self.net.as_ref().and_then(Net::declined).map(|reason| reason.to_string()),
-            avoidable: None,
-            effort: self.effort,
-            top_speed: self.top_speed,
-            on_target: self.leash.as_ref().map(Leash::share_on_target),
-            acceleration_error: self.obedience.error(),
-            replans: self.plans.len() as u32,
-            fallbacks: self.fallbacks,
-            // Doing the task shows that a setback was not the last word.
-            warnings: self
-                .warnings
-                .iter()
-                .filter(|warning| match warning {
-                    Warning::NoRoute | Warning::GoalBlocked => self.arrived_at.is_none(),
-                    Warning::NoProgress | Warning::LostBall | Warning::NobodyInSight => {
-                        outcome != Outcome::Success
-                    }
-                    _ => true,
-                })
-                .map(Warning::to_string)
-                .collect(),
-            digest: format!("{:016x}", self.digest),
-            timings: PlanTimings::of(self.plans.iter()),
-            plans: self.plans.clone(),
-        }
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Outcome;
 
     fn outcome_of(
         id: BodyId,

@@ -61,6 +61,15 @@ pub(crate) enum Aim {
     Lead,
 }
 
+impl Aim {
+    pub const NAMED: [(&str, Self); 2] = [("position", Self::Position), ("lead", Self::Lead)];
+
+    /// As in files.
+    pub fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
+}
+
 impl Throw {
     /// The ball as it leaves at `time`, with the vehicle at `target` and facing along `nose`.
     pub fn release(&self, time: f64, target: Motion, nose: Vec3, wind: Vec3) -> Ball {

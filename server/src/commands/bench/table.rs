@@ -1,6 +1,6 @@
 //! The table of a suite of flights. Its columns depend on the task.
 
-use crate::output::{json_line, optional};
+use crate::output::{json_line, optional, percent};
 use jink_sim::{Cell, Outcome, Report, Summary};
 use std::io::{self, Write};
 
@@ -43,10 +43,7 @@ impl<'a> Row<'a> {
     /// Each heading, with this row's entry under it.
     fn columns(&self) -> Vec<(&'static str, String)> {
         let summary = &self.summary;
-        let share = |count: usize, of: usize| {
-            optional((of > 0).then(|| 100.0 * count as f64 / of as f64), 1)
-                + if of > 0 { "%" } else { "" }
-        };
+        let share = |count: usize, of: usize| percent((of > 0).then(|| count as f64 / of as f64));
         let [low, high] = summary.interval.map(|end| 100.0 * end);
         let mut columns = vec![
             ("trials", summary.trials.to_string()),
@@ -81,7 +78,7 @@ impl<'a> Row<'a> {
             "follow" => columns.extend([
                 ("collisions", summary.collisions.to_string()),
                 ("lost", summary.losses.to_string()),
-                ("on target", optional(summary.on_target.map(|share| 100.0 * share), 1) + "%"),
+                ("on target", percent(summary.on_target)),
             ]),
             _ => columns.extend([
                 ("of avoidable", share(summary.successes, summary.avoidable.unwrap_or_default())),

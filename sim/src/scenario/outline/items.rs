@@ -118,8 +118,7 @@ fn ball(throw: &Throw, section: &Section) -> Result<Values> {
         Origin::World(position) => ("position", position.into()),
         Origin::Offset(offset) | Origin::Ahead(offset) => ("offset", offset.into()),
     };
-    let aimed =
-        |aim| ("aim", Value::Word(if aim == Aim::Lead { "lead" } else { "position" }.into()));
+    let aimed = |aim| ("aim", Value::Word(Aim::name(aim).into()));
     let fast = |speed| ("speed", Value::Number(speed));
     let mut values = match throw.launch {
         Launch::Velocity { from, velocity } => vec![origin(from), ("velocity", velocity.into())],

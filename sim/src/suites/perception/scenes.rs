@@ -176,12 +176,7 @@ impl Stage {
             let camera_from_world =
                 (shot.world_from_body() * settings.body_from_camera()).inverse();
             let is_in_view = |thing: &Thing| {
-                let pixel = settings
-                    .intrinsics()
-                    .project(camera_from_world.transform_point(&thing.position.into()).coords);
-                pixel.is_some_and(|pixel| {
-                    (0..2).all(|axis| (0.0..settings.size()[axis] as f64).contains(&pixel[axis]))
-                })
+                settings.frames(camera_from_world.transform_point(&thing.position.into()).coords)
             };
             let stands = |id: u32| actors[id as usize].1(0.0) == actors[id as usize].1(0.1);
             let truth = (0..).zip(motions).map(|(id, Motion { position, velocity })| Thing {

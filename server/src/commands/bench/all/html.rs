@@ -3,7 +3,7 @@
 use super::journal::Scores;
 use super::report::{Report, Row};
 use super::{papers, plot};
-use crate::output::optional;
+use crate::output::{optional, percent};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 pub fn page(report: &Report) -> Markup {
@@ -43,10 +43,6 @@ pub fn page(report: &Report) -> Markup {
             }
         }
     }
-}
-
-fn percent(rate: Option<f64>) -> String {
-    rate.map_or("-".into(), |rate| format!("{:.1}%", 100.0 * rate))
 }
 
 fn heading(title: &str, suite: &str) -> Markup {
