@@ -11,7 +11,7 @@ pub fn check() -> Result<()> {
     copy(&target_folder().join("package").join(name), &outside.path().join("core"))?;
     copy(&root().join("examples/no_std/src"), &program.join("src"))?;
     fs::copy(root().join("examples/no_std/Cargo.toml"), program.join("Cargo.toml"))?;
-    for task in [&["clippy", "--release", "--", "--deny", "warnings"][..], &["run", "--release"]] {
+    for task in [&["clippy", "--", "--deny", "warnings"][..], &["run"]] {
         cargo(task)
             .current_dir(&program)
             .env("CARGO_TARGET_DIR", target_folder().join("no_std"))

@@ -1,4 +1,4 @@
-//! Plans a dodge with no standard library. `cargo run --release` runs it on Linux, over the C library.
+//! Plans a dodge with no standard library. `cargo run` runs it on Linux, over the C library.
 
 #![no_std]
 #![no_main]
@@ -17,6 +17,15 @@ unsafe extern "C" {
 #[panic_handler]
 fn panic(info: &core::panic::PanicInfo) -> ! {
     eprintln!("{info}");
+    abort()
+}
+
+// Linux's prebuilt `alloc` names these two, though nothing here unwinds. A bare-metal target's does not.
+#[unsafe(no_mangle)]
+extern "C" fn rust_eh_personality() {}
+
+#[unsafe(no_mangle)]
+extern "C" fn _Unwind_Resume() -> ! {
     abort()
 }
 
