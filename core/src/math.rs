@@ -75,6 +75,10 @@ pub(crate) fn lag_share(elapsed: f64, lag: f64) -> f64 {
     1.0 - libm::exp(-elapsed / lag)
 }
 
+pub(crate) fn to_array(vector: Vec3) -> [f64; 3] {
+    vector.into()
+}
+
 pub(crate) fn to_f32(vector: Vec3) -> [f32; 3] {
     [vector.x as f32, vector.y as f32, vector.z as f32]
 }

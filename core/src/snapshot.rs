@@ -25,7 +25,7 @@ pub struct Snapshot {
     /// What it made of the latest frame, if it has a camera.
     pub sight: Option<Sight>,
     /// The path that it means to fly from now on, m.
-    pub plan: Vec<[f32; 3]>,
+    pub plan: Vec<[f64; 3]>,
     /// The method's inner workings.
     pub workings: Vec<Drawing>,
     /// What it is doing and why.
@@ -77,7 +77,7 @@ pub struct PredictedPoint {
     /// Seconds after the snapshot.
     pub after: f32,
     /// Its centre, m.
-    pub position: [f32; 3],
+    pub position: [f64; 3],
     /// The safety radius, m, which grows with the uncertainty.
     pub radius: f32,
 }
@@ -90,7 +90,7 @@ pub struct Drawing {
     /// What the lines mean.
     pub layer: Layer,
     /// Polylines, m.
-    pub lines: Vec<Vec<[f32; 3]>>,
+    pub lines: Vec<Vec<[f64; 3]>>,
 }
 
 /// The meaning of a [`Drawing`].

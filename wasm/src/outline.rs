@@ -21,9 +21,9 @@ pub fn item_fields() -> Result<String, JsError> {
 /// The path of the first ball in `text`, as x, y and z for every 20 ms. `vehicle` is its position and then
 /// its velocity at the throw.
 #[wasm_bindgen(js_name = throwArc)]
-pub fn throw_arc(text: &str, vehicle: &[f64]) -> Result<Vec<f32>, JsError> {
+pub fn throw_arc(text: &str, vehicle: &[f64]) -> Result<Vec<f64>, JsError> {
     let [x, y, z, east, north, up] = vehicle.try_into()?;
     let arc =
         outline::arc(&Scenario::parse(text, &NoFiles)?, [x, y, z].into(), [east, north, up].into());
-    Ok(arc.iter().flatten().map(|&part| part as f32).collect())
+    Ok(arc.iter().flatten().copied().collect())
 }

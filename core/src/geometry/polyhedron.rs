@@ -1,6 +1,6 @@
 //! Convex polyhedra, each a list of the half-spaces that bound it.
 
-use crate::math::{Vec3, to_f32};
+use crate::math::{Vec3, to_array};
 use alloc::vec::Vec;
 
 /// The half-space `normal · x <= offset`.
@@ -24,7 +24,7 @@ impl Face {
 }
 
 /// A closed line round each face of a bounded polyhedron that lies near `inside`, for drawing.
-pub(crate) fn outline(faces: &[Face], inside: Vec3) -> Vec<Vec<[f32; 3]>> {
+pub(crate) fn outline(faces: &[Face], inside: Vec3) -> Vec<Vec<[f64; 3]>> {
     const REACH: f64 = 100.0;
     let polygon_of = |(index, face): (usize, &Face)| {
         let centre = inside - face.normal * face.excess(inside);
@@ -34,8 +34,9 @@ pub(crate) fn outline(faces: &[Face], inside: Vec3) -> Vec<Vec<[f32; 3]>> {
         let sheet = alloc::vec![centre + across, centre + along, centre - across, centre - along];
         let others = faces.iter().enumerate().filter(|(other, _)| *other != index);
         let polygon = others.fold(sheet, |polygon, (_, other)| clip(&polygon, other));
-        (polygon.len() >= 3)
-            .then(|| polygon.iter().chain(polygon.first()).map(|&corner| to_f32(corner)).collect())
+        (polygon.len() >= 3).then(|| {
+            polygon.iter().chain(polygon.first()).map(|&corner| to_array(corner)).collect()
+        })
     };
     faces.iter().enumerate().filter_map(polygon_of).collect()
 }

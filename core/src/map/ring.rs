@@ -5,7 +5,7 @@
 //! the side, so moving the cube copies nothing. A row of cells is one word.
 
 use super::PointMap;
-use crate::math::{Vec3, sqrt, to_f32};
+use crate::math::{Vec3, sqrt, to_array};
 use alloc::{vec, vec::Vec};
 
 const SIDE: usize = 64;
@@ -149,7 +149,7 @@ impl RingMap {
     }
 
     /// Short lines along which the distance is `level`, at the height of `centre`.
-    pub fn contour(&self, centre: Vec3, level: f64) -> Vec<Vec<[f32; 3]>> {
+    pub fn contour(&self, centre: Vec3, level: f64) -> Vec<Vec<[f64; 3]>> {
         const SQUARES: i64 = SIDE as i64 / 4 - 1;
         let side = 2.0 * self.cell;
         let [east, north, _] = self.cell_of(centre).map(|place| place / 2);
@@ -162,7 +162,7 @@ impl RingMap {
             let crossings = (0..4).filter_map(|at| {
                 let ((from, before), (to, after)) = (corners[at], corners[(at + 1) % 4]);
                 ((before < 0.0) != (after < 0.0))
-                    .then(|| to_f32(from.lerp(&to, before / (before - after))))
+                    .then(|| to_array(from.lerp(&to, before / (before - after))))
             });
             Some(crossings.collect::<Vec<_>>()).filter(|line| !line.is_empty())
         };

@@ -9,7 +9,7 @@
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::Setpoint;
 use crate::decision::Action;
-use crate::math::{GRAVITY, Vec3, forward_and_left, to_f32};
+use crate::math::{GRAVITY, Vec3, forward_and_left, to_array};
 use crate::pilot::Gaze;
 use crate::planning::{Envelope, Kinematics, Surroundings};
 use crate::prediction::Forecast;
@@ -140,7 +140,8 @@ impl Method for Apf {
 
     fn describe(&self, snapshot: &mut Snapshot) {
         let from = Vec3::from(snapshot.position);
-        let lines = self.forces.iter().map(|force| vec![to_f32(from), to_f32(from + force * 0.4)]);
+        let lines =
+            self.forces.iter().map(|force| vec![to_array(from), to_array(from + force * 0.4)]);
         snapshot.workings.push(Drawing { layer: Layer::Forces, lines: lines.collect() });
     }
 }

@@ -1,7 +1,7 @@
 //! Writes down what the pilot thought in its last cycle.
 
 use super::Pilot;
-use crate::math::{Vec3, to_f32};
+use crate::math::{Vec3, to_array};
 use crate::observation::Odometry;
 use crate::perception::Track;
 use crate::planning::Anatomy;
@@ -98,7 +98,7 @@ impl Pilot {
                 let zone = forecast.zone(after);
                 PredictedPoint {
                     after: after as f32,
-                    position: to_f32(zone.centre),
+                    position: to_array(zone.centre),
                     radius: zone.radius as f32,
                 }
             })

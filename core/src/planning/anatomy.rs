@@ -9,7 +9,7 @@ use super::limits::Limits;
 use super::optimiser::Optimiser;
 use super::penalties::{Encounter, Objective, Penalties, Weights};
 use super::trajectory::{Kinematics, Trajectory};
-use crate::math::to_f32;
+use crate::math::to_array;
 use alloc::vec::Vec;
 use arrayvec::ArrayVec;
 
@@ -19,7 +19,7 @@ use arrayvec::ArrayVec;
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Anatomy {
     /// The edge into each node that the search expanded, in order.
-    pub expansions: Vec<[[f32; 3]; 3]>,
+    pub expansions: Vec<[[f64; 3]; 3]>,
     /// The first guess of each round, and then each step that it accepted.
     pub iterations: Vec<Iteration>,
 }
@@ -28,7 +28,7 @@ pub struct Anatomy {
 pub struct Iteration {
     /// From 0. Each round makes heavier the penalty that failed the check in the one before.
     pub round: usize,
-    pub path: Vec<[f32; 3]>,
+    pub path: Vec<[f64; 3]>,
     pub duration: f64,
     /// Named terms, whose sum is the cost.
     pub costs: [(&'static str, f64); 6],
@@ -65,7 +65,7 @@ impl Recipe {
                 let (none, time) = (Weights::NONE, with(plain, Weights::NONE));
                 iterations.push(Iteration {
                     round,
-                    path: trajectory.line_from(0.0).map(to_f32).collect(),
+                    path: trajectory.line_from(0.0).map(to_array).collect(),
                     duration: trajectory.duration(),
                     costs: [
                         ("Jerk", cost - with(self.objective, weights)),

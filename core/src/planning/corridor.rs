@@ -136,7 +136,7 @@ impl Corridor {
     }
 
     /// The outline of each polyhedron.
-    pub fn outlines(&self) -> impl Iterator<Item = Vec<Vec<[f32; 3]>>> {
+    pub fn outlines(&self) -> impl Iterator<Item = Vec<Vec<[f64; 3]>>> {
         let shared = self.legs.chunk_by(|a, b| a.faces == b.faces);
         shared.map(|legs| outline(&self.faces[legs[0].faces.clone()], legs[0].end.position))
     }

@@ -8,7 +8,7 @@ use super::limits::{Envelope, Limits, Surroundings};
 use super::seed::Seed;
 use super::trajectory::Kinematics;
 use crate::control::{Response, ResponseModel};
-use crate::math::{GRAVITY, Vec3, nearest_on_segment, sqrt, square, to_f32};
+use crate::math::{GRAVITY, Vec3, nearest_on_segment, sqrt, square, to_array};
 use crate::prediction::Zone;
 use crate::scratch::{Scratch, TRACKS};
 use alloc::vec::Vec;
@@ -64,9 +64,9 @@ impl Escape {
         }
     }
 
-    pub fn line(&self) -> Vec<[f32; 3]> {
+    pub fn line(&self) -> Vec<[f64; 3]> {
         let shown = if self.is_braking() { STEPS } else { self.hold };
-        self.path[..=shown].iter().step_by(2).map(|&point| to_f32(point)).collect()
+        self.path[..=shown].iter().step_by(2).map(|&point| to_array(point)).collect()
     }
 }
 
@@ -202,7 +202,7 @@ impl EscapeFan {
         best.unwrap_or(escapes[0])
     }
 
-    pub fn lines(&self) -> Vec<Vec<[f32; 3]>> {
+    pub fn lines(&self) -> Vec<Vec<[f64; 3]>> {
         self.escapes.iter().skip(1).step_by(2).map(Escape::line).collect()
     }
 }

@@ -11,7 +11,7 @@ use super::search::{Reach, Search, SearchShape};
 use super::seed::{Mark, Seed};
 use super::trajectory::{Kinematics, Trajectory};
 use crate::decision::Rejection;
-use crate::math::{Vec3, sqrt, to_f32};
+use crate::math::{Vec3, sqrt, to_array};
 use crate::scratch::{Scratch, TRACKS};
 use crate::snapshot::{Drawing, Layer};
 use crate::timing::Stopwatch;
@@ -119,7 +119,7 @@ impl Planner {
     }
 
     pub fn draw(&self, drawings: &mut Vec<Drawing>) {
-        let seed = self.seed.marks.iter().map(|mark| to_f32(mark.position)).collect();
+        let seed = self.seed.marks.iter().map(|mark| to_array(mark.position)).collect();
         drawings.push(Drawing { layer: Layer::Search, lines: self.search.lines() });
         drawings.push(Drawing { layer: Layer::Seed, lines: vec![seed] });
         drawings.extend(

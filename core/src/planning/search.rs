@@ -10,7 +10,7 @@
 use super::limits::{Envelope, Surroundings};
 use super::seed::{Mark, Seed};
 use super::trajectory::Kinematics;
-use crate::math::{Vec3, forward_and_left, nearest_on_segment, sqrt, square, to_f32};
+use crate::math::{Vec3, forward_and_left, nearest_on_segment, sqrt, square, to_array};
 use crate::scratch::{Scratch, room};
 use alloc::{collections::BinaryHeap, vec::Vec};
 use core::cmp::Reverse;
@@ -237,7 +237,7 @@ impl Search {
     }
 
     /// The expanded edges, and some of those that were offered beside them, for drawing.
-    pub fn lines(&self) -> Vec<Vec<[f32; 3]>> {
+    pub fn lines(&self) -> Vec<Vec<[f64; 3]>> {
         const MOST: usize = 300;
         let expanded = self.expanded.iter().step_by(1 + self.expanded.len() / MOST);
         let spare = MOST.saturating_sub(expanded.len()).max(1);
@@ -247,13 +247,13 @@ impl Search {
     }
 
     /// The edge into each expanded node but the root, in order.
-    pub fn expansions(&self) -> impl Iterator<Item = [[f32; 3]; 3]> {
+    pub fn expansions(&self) -> impl Iterator<Item = [[f64; 3]; 3]> {
         self.expanded.iter().skip(1).map(|&at| self.line_to(&self.nodes[at as usize]))
     }
 
-    fn line_to(&self, node: &Node) -> [[f32; 3]; 3] {
+    fn line_to(&self, node: &Node) -> [[f64; 3]; 3] {
         let (motion, duration) = edge(&self.nodes[node.parent as usize].end, &node.end);
-        [0.0, 0.5, 1.0].map(|share| to_f32(motion.after(duration * share).position))
+        [0.0, 0.5, 1.0].map(|share| to_array(motion.after(duration * share).position))
     }
 }
 

@@ -16,7 +16,7 @@ pub struct Batch {
     /// A list with an entry for each.
     pub json: String,
     /// What the entries' spans point into.
-    pub numbers: Vec<f32>,
+    pub numbers: Vec<f64>,
 }
 
 /// The extremes since the frame before, for the plots.
@@ -32,7 +32,7 @@ pub(super) struct Gauges {
 #[derive(Default)]
 pub(super) struct Packer {
     frames: Vec<Frame>,
-    numbers: Vec<f32>,
+    numbers: Vec<f64>,
 }
 
 #[derive(Serialize)]
@@ -78,7 +78,7 @@ impl Packer {
             gauges,
             shot: simulation.shot().cloned(),
             workings: workings.map(|drawings| drawings.iter().map(&mut segments).collect()),
-            map: map.map(|points| self.pack(points.iter().flatten().map(|&part| part as f32))),
+            map: map.map(|points| self.pack(points.iter().flatten().copied())),
             plan: self.pack(snapshot.plan.drain(..).flatten()),
             tracks: self.pack(std::mem::take(&mut snapshot.tracks).iter().flat_map(numbers_of)),
             snapshot,
@@ -86,7 +86,7 @@ impl Packer {
         self.frames.push(frame);
     }
 
-    fn pack(&mut self, numbers: impl Iterator<Item = f32>) -> Span {
+    fn pack(&mut self, numbers: impl Iterator<Item = f64>) -> Span {
         let start = self.numbers.len();
         numbers.for_each(|number| self.numbers.push(number));
         [start, self.numbers.len()]
@@ -98,15 +98,15 @@ impl Packer {
 }
 
 /// Its number, position, radius, height and count of predicted points; then the time, position and radius of each.
-fn numbers_of(track: &TrackView) -> impl Iterator<Item = f32> {
+fn numbers_of(track: &TrackView) -> impl Iterator<Item = f64> {
     let [x, y, z] = track.position;
     let head =
         [f64::from(track.id), x, y, z, track.radius, track.height, track.prediction.len() as f64];
     let points = track.prediction.iter().flat_map(|point| {
         let [x, y, z] = point.position;
-        [point.after, x, y, z, point.radius]
+        [point.after.into(), x, y, z, point.radius.into()]
     });
-    head.into_iter().map(|part| part as f32).chain(points)
+    head.into_iter().chain(points)
 }
 
 impl From<jink_sim::Body> for Body {

@@ -2,11 +2,8 @@
 
 use jink_core::{DetectorKind, Gaze, Intrinsics, Pose};
 use jink_sim::{Scenario, Scenery, Solid};
-use js_sys::Float32Array;
+use js_sys::Float64Array;
 use serde::Serialize;
-
-/// Beyond this, single precision has steps of a centimetre or more, m.
-const FAR: f64 = 1e5;
 
 /// How far the field of view is drawn, m.
 const VIEW_LENGTH: f64 = 1.5;
@@ -25,7 +22,7 @@ pub(super) struct World<'a> {
     ceiling: f64,
     solids: &'a [Solid],
     #[serde(with = "serde_wasm_bindgen::preserve")]
-    points: Float32Array,
+    points: Float64Array,
     warnings: Vec<String>,
 }
 
@@ -41,10 +38,7 @@ pub(crate) struct Camera {
 
 impl<'a> World<'a> {
     pub fn new(scenario: &'a Scenario, scenery: &'a Scenery) -> Self {
-        let points: Vec<f32> = scenery.points().iter().flatten().map(|&part| part as f32).collect();
-        let coarseness = (scenario.mission().start.amax() > FAR).then(|| {
-            "this far from the origin the flight is exact, but its drawing is coarse; a cloud's `position` can bring it nearer".into()
-        });
+        let points: Vec<f64> = scenery.points().iter().flatten().copied().collect();
         Self {
             name: &scenario.name,
             description: &scenario.description,
@@ -64,12 +58,7 @@ impl<'a> World<'a> {
             ceiling: scenario.pilot.flight.ceiling,
             solids: scenery.solids(),
             points: points[..].into(),
-            warnings: scenario
-                .warnings()
-                .iter()
-                .map(ToString::to_string)
-                .chain(coarseness)
-                .collect(),
+            warnings: scenario.warnings().iter().map(ToString::to_string).collect(),
         }
     }
 }

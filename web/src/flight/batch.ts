@@ -23,7 +23,7 @@ export function unpack({ json, numbers }: Batch): Frame[] {
 }
 
 /** Few frames are ever looked at, and making every one's points would take longer than flying. */
-function lazily(rest: Snapshot, plan: Float32Array, tracks: Float32Array): Snapshot {
+function lazily(rest: Snapshot, plan: Float64Array, tracks: Float64Array): Snapshot {
   return {
     ...rest,
     get plan(): Vec3[] {
@@ -35,7 +35,7 @@ function lazily(rest: Snapshot, plan: Float32Array, tracks: Float32Array): Snaps
   };
 }
 
-function tracksIn(numbers: Float32Array): Track[] {
+function tracksIn(numbers: Float64Array): Track[] {
   const tracks: Track[] = [];
   for (let at = 0; at < numbers.length;) {
     const [id = 0, , , , radius = 0, height = 0, length = 0] = numbers.subarray(at, at + 7);

@@ -21,7 +21,7 @@ export interface Moment {
   snapshot: Snapshot;
   workings: Drawing[];
   shot: Shot | null;
-  map: Float32Array | null;
+  map: Float64Array | null;
   /** Where each body has just been. */
   trails: { kind: Body["kind"]; points: Vec3[] }[];
   /** Where to look: a little ahead on the vehicle's smoothed path, so that a dodge shows. */

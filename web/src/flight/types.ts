@@ -33,7 +33,7 @@ export interface World {
   ceiling?: number;
   solids: Solid[];
   /** x, y and z of each point of the clouds. */
-  points: Float32Array;
+  points: Float64Array;
   warnings: string[];
   /** Only a real flight has one. */
   fence?: Fence | null;
@@ -154,7 +154,7 @@ export interface Drawing {
     | "risky"
     | "costly";
   /** Six numbers for each segment. */
-  segments: Float32Array;
+  segments: Float64Array;
 }
 
 export interface Frame {
@@ -166,7 +166,7 @@ export interface Frame {
   workings: Drawing[] | null;
   shot: Shot | null;
   /** The points that a pilot with a camera has mapped. Null when the frame before's will do. */
-  map: Float32Array | null;
+  map: Float64Array | null;
   /** Only a simulated flight has them. */
   gauges?: Gauges;
 }
@@ -205,7 +205,7 @@ export interface Anatomy {
 /** Frames as they cross between threads; see `wasm/src/flight/batch.rs`. */
 export interface Batch {
   json: string;
-  numbers: Float32Array;
+  numbers: Float64Array;
 }
 
 export interface Method {

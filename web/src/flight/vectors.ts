@@ -37,7 +37,7 @@ export function pointIn(values: ArrayLike<number>, at = 0): Vec3 {
 }
 
 /** From x, y and z in turn. */
-export function pointsIn(values: Float32Array): Vec3[] {
+export function pointsIn(values: Float64Array): Vec3[] {
   return Array.from({ length: values.length / 3 }, (_, at) => pointIn(values, 3 * at));
 }
 

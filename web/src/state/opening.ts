@@ -66,4 +66,7 @@ function attach(playground: Playground, files: Named[]): void {
   const changesPast =
     throws.length < files.length || files.some(([name]) => source.files.has(name));
   act(playground, changes, 2 * throws.length, changesPast ? { files, sameUntil: 0 } : { files });
+  // The refusal names a key, and a file that is dropped alone has nowhere to put one.
+  if (playground.error?.includes("; give `"))
+    playground.error += ". Write its [[ball]] with that key in Edit's TOML, and drop it again.";
 }

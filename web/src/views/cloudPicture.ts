@@ -16,11 +16,11 @@ interface CloudPicture {
   height: number;
 }
 
-const kept = new WeakMap<Float32Array, Map<string, CloudPicture | null>>();
+const kept = new WeakMap<Float64Array, Map<string, CloudPicture | null>>();
 
 /** Of the points within `reach` of `level` along the axis that is neither x nor `up`. */
 export function cloudPicture(
-  points: Float32Array,
+  points: Float64Array,
   up: 1 | 2,
   level: number,
   reach: number,
@@ -38,7 +38,7 @@ export function cloudPicture(
 }
 
 function paint(
-  points: Float32Array,
+  points: Float64Array,
   up: 1 | 2,
   level: number,
   reach: number,

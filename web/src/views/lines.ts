@@ -3,8 +3,8 @@
 import type { Vec3 } from "../flight/types";
 import { add, mix, pointIn, yawed } from "../flight/vectors";
 
-export function toSegments(lines: Vec3[][]): Float32Array {
-  const segments = new Float32Array(
+export function toSegments(lines: Vec3[][]): Float64Array {
+  const segments = new Float64Array(
     6 * lines.reduce((count, line) => count + Math.max(line.length - 1, 0), 0),
   );
   let at = 0;
@@ -50,13 +50,13 @@ export function dashes(line: Vec3[]): Vec3[][] {
   return line.slice(1).map((end, index) => [line[index] ?? end, mix(line[index] ?? end, end, 0.6)]);
 }
 
-function* segmentsOf(segments: Float32Array): Generator<[Vec3, Vec3]> {
+function* segmentsOf(segments: Float64Array): Generator<[Vec3, Vec3]> {
   for (let at = 0; at < segments.length; at += 6)
     yield [pointIn(segments, at), pointIn(segments, at + 3)];
 }
 
 /** The outline of a convex body at one height. Its corners are where the body's edges cross that. */
-export function slice(edges: Float32Array, height: number): Vec3[] {
+export function slice(edges: Float64Array, height: number): Vec3[] {
   const corners = [...segmentsOf(edges)]
     .filter(([from, to]) => from[2] < height !== to[2] < height)
     .map(([from, to]) => mix(from, to, (height - from[2]) / (to[2] - from[2])));

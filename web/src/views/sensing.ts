@@ -19,13 +19,13 @@ export function placeOnHead({ bodies, attitude, snapshot }: Moment): (point: Vec
   return (point) => add(bodies[0].position, rotate(attitude, rotate(head, point)));
 }
 
-const dashesOf = new WeakMap<Float32Array, Float32Array>();
+const dashesOf = new WeakMap<Float64Array, Float64Array>();
 
 /** A short dash at each point, slanted so that it shows from any side. */
-export function specks(points: Float32Array): Float32Array {
+export function specks(points: Float64Array): Float64Array {
   let segments = dashesOf.get(points);
   if (!segments) {
-    segments = Float32Array.from({ length: 2 * points.length }, (_, at) => {
+    segments = Float64Array.from({ length: 2 * points.length }, (_, at) => {
       const part = at % 6;
       return (points[(at - part) / 2 + (part % 3)] ?? 0) + (part < 3 ? -0.012 : 0.012);
     });

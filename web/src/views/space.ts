@@ -1,6 +1,6 @@
 import { Scene } from "../../pkg/jink_wasm.js";
 import type { Moment } from "../flight/record";
-import type { Vec3, World } from "../flight/types";
+import type { Solid, Vec3, World } from "../flight/types";
 import { add, clamp, cross, dot, scale, subtract, unit } from "../flight/vectors";
 import type { Palette } from "./palette";
 import { placeOnHead } from "./sensing";
@@ -13,6 +13,8 @@ import type { Viewpoint } from "./viewpoint";
 const FIELD_OF_VIEW = 0.72;
 /** A pixel near or above the horizon is taken to be this much farther than the focus, in metres. */
 const FURTHEST_PICK = 10;
+/** The origin moves by whole multiples of this, which keeps the ground's grid in place. In metres. */
+const TILE = 500;
 /** The corners of a D435's view, for a vehicle that has no camera. */
 const USUAL_CORNERS: Vec3[] = [
   [1, 0.69, 0.39],
@@ -25,6 +27,8 @@ const USUAL_CORNERS: Vec3[] = [
 export class SpaceView implements View {
   centre: Pixel = [1, 1];
   private readonly scene: Scene;
+  /** WebGL has only single precision, so at map coordinates it is given places from here. */
+  private origin: Vec3 = [0, 0, 0];
   private shown: Partial<World> = {};
   private moment: Moment | null = null;
   /** The camera as it was last worked out, and what from. */
@@ -42,30 +46,34 @@ export class SpaceView implements View {
 
   draw(moment: Moment, strokes: Stroke[], palette: Palette): void {
     const { scene, canvas, viewpoint } = this;
-    if (this.shown.solids !== moment.world.solids)
-      scene.setSolids(JSON.stringify(moment.world.solids));
-    if (this.shown.points !== moment.world.points) scene.setPoints(moment.world.points);
-    [this.shown, this.moment] = [moment.world, moment];
+    this.moment = moment;
     this.centre = [canvas.clientWidth / 2, canvas.clientHeight / 2];
+    const { eye, focus, up, focalLength } = this.camera();
+    this.upload(moment.world, focus);
+    const { origin } = this;
 
     const isOnboard = viewpoint.space === "onboard";
     for (const { segments, colour, opacity, width, isOwn } of strokes) {
       if (segments.length > 0 && !(isOnboard && isOwn))
-        scene.addLines(segments, Float32Array.from(palette[colour].with(3, opacity)), width);
+        scene.addLines(
+          narrowed(segments, origin),
+          Float32Array.from(palette[colour].with(3, opacity)),
+          width,
+        );
     }
     const bodies = moment.bodies.map(({ attitude = moment.attitude, paint, ...body }) => ({
       ...body,
+      position: subtract(body.position, origin),
       attitude,
       paint: paint && palette[paint],
     }));
     const pixelRatio = fitCanvas(canvas);
-    const { eye, focus, up, focalLength } = this.camera();
     scene.draw({
       width: canvas.width,
       height: canvas.height,
       pixelRatio,
-      eye,
-      focus,
+      eye: subtract(eye, origin),
+      focus: subtract(focus, origin),
       up,
       seesThrough: !isOnboard && !viewpoint.anchor,
       fieldOfView: 2 * Math.atan(this.centre[1] / focalLength),
@@ -73,6 +81,19 @@ export class SpaceView implements View {
       time: moment.time,
       bodies: bodies.slice(Number(isOnboard)),
     });
+  }
+
+  /** Gives the scene what stands still, if that or the origin has changed. */
+  private upload(world: World, focus: Vec3): void {
+    if (Math.hypot(focus[0] - this.origin[0], focus[1] - this.origin[1]) > 2 * TILE) {
+      const [east, north] = focus.map((part) => TILE * Math.round(part / TILE)) as Vec3;
+      [this.origin, this.shown] = [[east, north, 0], {}];
+    }
+    const { scene, origin, shown } = this;
+    const moved = (solid: Solid) => ({ ...solid, position: subtract(solid.position, origin) });
+    if (shown.solids !== world.solids) scene.setSolids(JSON.stringify(world.solids.map(moved)));
+    if (shown.points !== world.points) scene.setPoints(narrowed(world.points, origin));
+    this.shown = world;
   }
 
   private camera(): Camera {
@@ -131,6 +152,16 @@ export class SpaceView implements View {
     // Browsers allow only a few contexts, and are slow to notice one that is no longer used.
     this.canvas.getContext("webgl2")?.getExtension("WEBGL_lose_context")?.loseContext();
   }
+}
+
+/** `points` are x, y and z in turn. */
+function narrowed(points: Float64Array, [east, north]: Vec3): Float32Array {
+  const near = new Float32Array(points);
+  for (let at = 0; at < near.length && (east !== 0 || north !== 0); at += 3) {
+    near[at] = (points[at] ?? 0) - east;
+    near[at + 1] = (points[at + 1] ?? 0) - north;
+  }
+  return near;
 }
 
 interface Camera {

@@ -11,7 +11,7 @@ import { fieldOfView, specks } from "./sensing";
 
 export interface Stroke {
   /** Six numbers for each segment. */
-  segments: Float32Array;
+  segments: Float64Array;
   colour: ColourName;
   opacity: number;
   /** In CSS pixels. */
@@ -124,7 +124,7 @@ function cage({ x: [west, east], y: [south, north], height }: Fence): Vec3[][] {
 }
 
 /** The shadow of some segments on the ground. */
-function flattened(segments: Float32Array): Float32Array {
+function flattened(segments: Float64Array): Float64Array {
   return segments.map((part, at) => (at % 3 === 2 ? 0 : part));
 }
 

@@ -17,7 +17,7 @@ const NO_PILOT: World = {
   camera: null,
   duration: 0,
   solids: [],
-  points: new Float32Array(),
+  points: new Float64Array(),
   warnings: [],
 };
 /** A part of the map that has not been sent again for this long is dropped, in seconds. */
@@ -129,12 +129,12 @@ export class Stretch {
     this.isMapNew = false;
   }
 
-  private wholeMap(time: number): Float32Array {
+  private wholeMap(time: number): Float64Array {
     const fresh = [...this.parts.values()].filter((part) => part.time > time - MAP_LIFE);
     const whole = fresh.flatMap(({ centimetres }) =>
       centimetres.slice(0, centimetres.length - (centimetres.length % 3)),
     );
-    return Float32Array.from(whole, (part) => part / 100);
+    return Float64Array.from(whole, (part) => part / 100);
   }
 }
 

@@ -14,7 +14,7 @@ use super::local::{Course, approach_speed, leashed};
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::{Setpoint, follow};
 use crate::decision::{Action, Decision, Rejection, Trigger};
-use crate::math::{G, Vec3, sqrt, square, to_f32};
+use crate::math::{G, Vec3, sqrt, square, to_array};
 use crate::pilot::{Gaze, PilotConfig};
 use crate::planning::{Envelope, Kinematics};
 use crate::scratch::Scratch;
@@ -199,7 +199,7 @@ impl Asaa {
         (least_bad, decided(Action::Evading, Some(Rejection::NoSafeMotion)))
     }
 
-    fn line(&self, motion: &Motion) -> Vec<[f32; 3]> {
+    fn line(&self, motion: &Motion) -> Vec<[f64; 3]> {
         let end = motion
             .verdict
             .fault
@@ -207,7 +207,7 @@ impl Asaa {
             .min(motion.until)
             .min(self.settings.look_ahead);
         (0..=8)
-            .map(|step| to_f32(motion.primitive.at(end * f64::from(step) / 8.0).position))
+            .map(|step| to_array(motion.primitive.at(end * f64::from(step) / 8.0).position))
             .collect()
     }
 }

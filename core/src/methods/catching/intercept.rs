@@ -4,7 +4,7 @@ use super::reach::Reach;
 use super::rehearsal::{out_of_bounds, rehearse};
 use crate::ballistics::BallFlight;
 use crate::decision::Rejection;
-use crate::math::{Vec3, to_f32};
+use crate::math::{Vec3, to_array};
 use crate::methods::Situation;
 use crate::planning::Kinematics;
 use crate::scratch::Scratch;
@@ -180,16 +180,16 @@ impl Interceptor {
         Some(self.meetings.iter().position(|meeting| side(meeting) * first.signum() <= 1e-6))
     }
 
-    pub fn path(&self) -> Vec<Vec<[f32; 3]>> {
+    pub fn path(&self) -> Vec<Vec<[f64; 3]>> {
         self.stretches(|_| true)
     }
 
-    pub fn reachable(&self, net: f64) -> Vec<Vec<[f32; 3]>> {
+    pub fn reachable(&self, net: f64) -> Vec<Vec<[f64; 3]>> {
         self.stretches(|meeting| meeting.is_reachable(net))
     }
 
-    fn stretches(&self, holds: impl Fn(&Meeting) -> bool) -> Vec<Vec<[f32; 3]>> {
+    fn stretches(&self, holds: impl Fn(&Meeting) -> bool) -> Vec<Vec<[f64; 3]>> {
         let runs = self.meetings.split(|meeting| !holds(meeting)).filter(|run| run.len() > 1);
-        runs.map(|run| run.iter().map(|meeting| to_f32(meeting.ball)).collect()).collect()
+        runs.map(|run| run.iter().map(|meeting| to_array(meeting.ball)).collect()).collect()
     }
 }

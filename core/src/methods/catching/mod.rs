@@ -17,7 +17,7 @@ use super::minco::MincoMethod;
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::Setpoint;
 use crate::decision::{Action, Decision, Trigger};
-use crate::math::{Vec3, heading_vector, nearest_on_segment, to_f32};
+use crate::math::{Vec3, heading_vector, nearest_on_segment, to_array};
 use crate::pilot::{Gaze, PilotConfig};
 use crate::planning::brake;
 use crate::prediction::Forecast;
@@ -250,7 +250,7 @@ impl Method for Catcher {
     fn describe(&self, snapshot: &mut Snapshot) {
         let interceptor = &self.interceptors[0];
         if matches!(snapshot.decision.trigger, Some(Trigger::Ball { .. })) {
-            snapshot.plan = interceptor.way.iter().map(|&point| to_f32(point)).collect();
+            snapshot.plan = interceptor.way.iter().map(|&point| to_array(point)).collect();
         } else if !self.is_committed {
             self.idle.describe(snapshot);
             snapshot.workings.clear();

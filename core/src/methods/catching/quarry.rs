@@ -6,7 +6,7 @@
 use super::CatchSettings;
 use crate::ballistics::{BallFlight, BallModel, LiveFilter, Predictor};
 use crate::decision::Rejection;
-use crate::math::{Vec3, to_f32};
+use crate::math::{Vec3, to_array};
 use crate::perception::{BallSighting, Fit, SpatialFilter};
 use crate::planning::Kinematics;
 use crate::scratch::Scratch;
@@ -196,7 +196,7 @@ impl Quarries {
                     age: time - quarry.seen_at,
                     prediction: alloc::vec![PredictedPoint {
                         after: 0.0,
-                        position: to_f32(state.position),
+                        position: to_array(state.position),
                         radius: 0.0
                     }],
                 })

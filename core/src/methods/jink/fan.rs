@@ -8,7 +8,7 @@ use super::threats::{Danger, Threats};
 use super::timeline::STEPS;
 use super::{INFO, JinkSettings};
 use crate::lanes::WIDTH;
-use crate::math::{Vec3, to_f32};
+use crate::math::{Vec3, to_array};
 use crate::methods::Situation;
 use crate::pilot::PilotConfig;
 use crate::scratch::Scratch;
@@ -163,12 +163,12 @@ impl Fan {
         self.best.map_or(0.0, |best| self.trials[best].risk)
     }
 
-    fn line(&self, at: usize, steps: usize) -> Vec<[f32; 3]> {
+    fn line(&self, at: usize, steps: usize) -> Vec<[f64; 3]> {
         let path = self.batches[at / WIDTH].paths[..=steps].iter().step_by(2);
-        path.map(|all| to_f32(self.origin + all.lane(at % WIDTH))).collect()
+        path.map(|all| to_array(self.origin + all.lane(at % WIDTH))).collect()
     }
 
-    pub fn plan(&self) -> Vec<[f32; 3]> {
+    pub fn plan(&self) -> Vec<[f64; 3]> {
         self.best.map(|best| self.line(best, STEPS)).unwrap_or_default()
     }
 

@@ -4,7 +4,7 @@ use super::flights::Flights;
 use super::guesses::{self, Guess};
 use super::timeline::{Paths, STEPS, TIMES, WEIGHTS};
 use crate::lanes::{Lanes, Vectors};
-use crate::math::{Vec3, to_f32};
+use crate::math::{Vec3, to_array};
 use crate::methods::Situation;
 use crate::pilot::PilotConfig;
 use crate::scratch::{Scratch, TRACKS};
@@ -190,11 +190,11 @@ impl Threats {
     }
 
     /// The ways that the balls may go, for their first second.
-    pub fn lines(&self) -> Vec<Vec<[f32; 3]>> {
+    pub fn lines(&self) -> Vec<Vec<[f64; 3]>> {
         let line = |guess: &Guess| {
             let places = guess.places[..=guess.steps.min(28)].iter().step_by(2);
             places
-                .map(|place| to_f32(self.origin + Vec3::from(place.centre.map(f64::from))))
+                .map(|place| to_array(self.origin + Vec3::from(place.centre.map(f64::from))))
                 .collect()
         };
         self.all
@@ -226,7 +226,8 @@ mod tests {
                     [0, 1, 2].map(|axis| Lanes::from_fn(|lane| vehicle(lane, time)[axis] as f32));
                 Vectors { x, y, z }
             });
-            let places = TIMES.map(|time| Place { centre: to_f32(ball(time)), room: 0.8 });
+            let places =
+                TIMES.map(|time| Place { centre: crate::math::to_f32(ball(time)), room: 0.8 });
             let guess = Guess {
                 track: 0,
                 places,

@@ -12,7 +12,7 @@ use super::destination::Destination;
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::{Setpoint, follow};
 use crate::decision::{Action, Decision};
-use crate::math::{Vec3, to_f32};
+use crate::math::{Vec3, to_array};
 use crate::pilot::{Gaze, PilotConfig};
 use crate::planning::{Anatomy, Escape, EscapeFan, Limits, Planner, Trajectory};
 use crate::settings::Settings;
@@ -210,10 +210,10 @@ impl MincoMethod {
         }
     }
 
-    fn plan_line(&self, time: f64) -> Vec<[f32; 3]> {
+    fn plan_line(&self, time: f64) -> Vec<[f64; 3]> {
         match (self.mode, &self.escape) {
             (Mode::Following(plan), _) => {
-                self.trajectory.line_from(time - plan.start_time).map(to_f32).collect()
+                self.trajectory.line_from(time - plan.start_time).map(to_array).collect()
             }
             (Mode::Escaping, Some(escape)) => escape.line(),
             _ => Vec::new(),

@@ -18,7 +18,7 @@ use super::local::{Course, approach_speed, leashed};
 use super::{Method, MethodInfo, Situation, Status};
 use crate::control::{Setpoint, follow};
 use crate::decision::{Action, Decision, Rejection, Trigger};
-use crate::math::{Vec3, to_f32};
+use crate::math::{Vec3, to_array};
 use crate::pilot::{Gaze, PilotConfig};
 use crate::planning::{Envelope, Kinematics};
 use crate::settings::Settings;
@@ -264,7 +264,7 @@ impl Method for Pyramids {
         let state = |step: u32| primitive.at(f64::from(step) * 0.1);
         let (start, end) = (state(0), state(12));
         if (end.position - start.position).norm() > 0.05 {
-            snapshot.plan = (0..=12).map(|step| to_f32(state(step).position)).collect();
+            snapshot.plan = (0..=12).map(|step| to_array(state(step).position)).collect();
         }
         let in_the_way = self
             .planner
@@ -274,7 +274,7 @@ impl Method for Pyramids {
         let pyramids =
             in_the_way.take(MOST_DRAWN).flat_map(|pyramid| pyramid.lines(start.position));
         let ray = |candidate: &Candidate| {
-            vec![to_f32(start.position), to_f32(start.position + candidate.velocity)]
+            vec![to_array(start.position), to_array(start.position + candidate.velocity)]
         };
         let (safe, blocked): (Vec<_>, _) = self
             .planner

@@ -7,7 +7,7 @@
 
 use super::obstacles::Obstacle;
 use crate::geometry::Face;
-use crate::math::{Vec3, forward_and_left, sqrt, to_f32};
+use crate::math::{Vec3, forward_and_left, sqrt, to_array};
 use alloc::{vec, vec::Vec};
 
 /// A vehicle that is inside an inflated box must be on its way out within this time, s.
@@ -68,15 +68,15 @@ impl Pyramid {
     }
 
     /// Its edges, from `apex` to the obstacle, and the rectangle that they make there.
-    pub fn lines(&self, apex: Vec3) -> Vec<Vec<[f32; 3]>> {
+    pub fn lines(&self, apex: Vec3) -> Vec<Vec<[f64; 3]>> {
         let [ahead, left, up] = self.axes;
         let [most_left, most_right, top, bottom] = self.slopes.map(|slope| slope.min(2.5));
         let [a, b, c, d] =
             [(most_left, top), (-most_right, top), (-most_right, -bottom), (most_left, -bottom)]
                 .map(|(aside, above)| {
-                    to_f32(apex + (ahead + left * aside + up * above) * self.distance)
+                    to_array(apex + (ahead + left * aside + up * above) * self.distance)
                 });
-        let apex = to_f32(apex);
+        let apex = to_array(apex);
         vec![vec![a, apex, b], vec![c, apex, d], vec![a, b, c, d, a]]
     }
 }

@@ -4,7 +4,7 @@
 //! Heuristic Angular Search Method".
 
 use super::PyramidSettings;
-use crate::math::{Vec3, bearing, heading_vector, to_f32};
+use crate::math::{Vec3, bearing, heading_vector, to_array};
 use crate::planning::Surroundings;
 use crate::scratch::Scratch;
 use alloc::{vec, vec::Vec};
@@ -76,8 +76,8 @@ impl AngularSearch {
         if self.detour.is_none() && self.blocked.is_empty() { goal } else { self.line[1] }
     }
 
-    pub fn lines(&self) -> Vec<Vec<[f32; 3]>> {
+    pub fn lines(&self) -> Vec<Vec<[f64; 3]>> {
         let ends = self.blocked.iter().chain(self.detour.map(|_| &self.line[1]));
-        ends.map(|&end| vec![to_f32(self.line[0]), to_f32(end)]).collect()
+        ends.map(|&end| vec![to_array(self.line[0]), to_array(end)]).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::lattice::{Cell, Proposal};
 use super::{Aim, PolicyKind, Yopo};
-use crate::math::to_f32;
+use crate::math::to_array;
 use crate::planning::Piece;
 use crate::snapshot::{Drawing, Layer, Snapshot, TrackView};
 use crate::vision::GridCell;
@@ -12,8 +12,8 @@ use alloc::vec::Vec;
 const BANDS: [(Layer, f64); 4] =
     [(Layer::Cheap, 1.0), (Layer::Fair, 2.0), (Layer::Risky, 4.0), (Layer::Costly, f64::INFINITY)];
 
-fn line(piece: &Piece) -> Vec<[f32; 3]> {
-    (0..=12).map(|step| to_f32(piece.position(piece.duration * f64::from(step) / 12.0))).collect()
+fn line(piece: &Piece) -> Vec<[f64; 3]> {
+    (0..=12).map(|step| to_array(piece.position(piece.duration * f64::from(step) / 12.0))).collect()
 }
 
 pub(super) fn describe(yopo: &Yopo, snapshot: &mut Snapshot) {

@@ -3,7 +3,7 @@
 //! Chen, Dong, Sheng, Zhu and Ding, "Bio-inspired Obstacle Avoidance for Flying Robots with Active
 //! Sensing", Eq. 12-14. Their table prints the loss out of view as a gain.
 
-use crate::math::{Vec3, heading_vector, to_f32, wrapped};
+use crate::math::{Vec3, heading_vector, to_array, wrapped};
 use alloc::{vec, vec::Vec};
 use core::f64::consts::TAU;
 
@@ -48,9 +48,9 @@ impl Freshness {
     }
 
     /// A ring round the vehicle, with a spoke for each direction that is as long as it is fresh.
-    pub fn lines(&self, centre: Vec3) -> Vec<Vec<[f32; 3]>> {
+    pub fn lines(&self, centre: Vec3) -> Vec<Vec<[f64; 3]>> {
         let point = |number: usize, degree: f64| {
-            to_f32(centre + heading_vector(number as f64 * RESOLUTION) * (0.45 + 0.45 * degree))
+            to_array(centre + heading_vector(number as f64 * RESOLUTION) * (0.45 + 0.45 * degree))
         };
         let fresh = self.degrees.iter().enumerate().filter(|(_, degree)| **degree > 0.02);
         let spokes = fresh.map(|(number, &degree)| vec![point(number, 0.0), point(number, degree)]);
