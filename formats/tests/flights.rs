@@ -52,6 +52,23 @@ fn a_stored_record_opens_whole() {
 }
 
 #[test]
+fn stored_records_of_a_network_and_of_a_simulated_sensor_open_whole() {
+    let inputs = |bytes: &[u8]| {
+        let Contents { inputs, losses, .. } = read(bytes).unwrap();
+        assert!(
+            inputs.iter().map(|input| input.0).eq(1..=inputs.len() as u32) && losses.is_empty()
+        );
+        inputs.into_iter().map(|input| input.1).collect::<Vec<_>>()
+    };
+    let is_answer = |input: &Input| matches!(input, Input::Step { answer: Some(Ok(outputs)), .. } if outputs.len() == 150);
+    assert!(inputs(include_bytes!("stored/format-1-network.mcap")).iter().any(is_answer));
+
+    let sensed = inputs(include_bytes!("stored/format-1-objects.mcap"));
+    assert!(sensed.iter().any(|input| matches!(input, Input::Objects { detections, .. } if detections.iter().any(|ball| ball.position.x > 4.0))));
+    assert!(sensed.iter().any(|input| matches!(input, Input::Obstacles { points, .. } if points.iter().any(|point| (point.x - 3.0).abs() < 0.1))));
+}
+
+#[test]
 fn a_record_that_is_cut_or_damaged_gives_the_rest_and_says_so() {
     let whole = read(STORED).unwrap();
     let (mut kept_after_damage, places) = (0, (3000..STORED.len() - 20_000).step_by(4999));

@@ -237,3 +237,16 @@ fn a_damaged_image_or_file_of_trials_gives_a_result_or_an_error() {
         assert!(code == 0 || (code == 2 && said.starts_with("error: ")), "{said}");
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn a_files_name_stays_text_in_a_report() {
+    let folder = TempDir::new().unwrap();
+    let here = folder.path();
+    fs::write(here.join("<script>\"&.txt"), "1 1 0 0\n2 1 0.5 0\n3 1 1 0\n").unwrap();
+    let line =
+        [words("bench all --crowds . --trials 1 --method none --cell"), vec!["&, positions"]];
+    assert!(jink(here, &line.concat()).status.success());
+    let page = fs::read_to_string(here.join("report/report.html")).unwrap();
+    assert!(page.contains("&lt;script&gt;&quot;&amp;") && !page.contains("<script>"));
+}

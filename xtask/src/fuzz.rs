@@ -42,7 +42,8 @@ pub fn run(seconds: &str) -> Result<()> {
         ]);
         command.arg(format!("-max_total_time={seconds}"));
         command.arg(format!("-artifact_prefix={}/{parser}-", found.display()));
-        fs::create_dir_all(&corpus).is_err() || command.arg(corpus).run().is_err()
+        fs::create_dir_all(&corpus).and(fs::create_dir_all(found)).is_err()
+            || command.arg(corpus).run().is_err()
     };
     let failed: Vec<_> = parsers.lines().filter(fails).collect();
     ensure!(failed.is_empty(), "see server/tests/parsers/found for {}", failed.join(", "));

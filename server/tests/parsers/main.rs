@@ -7,10 +7,20 @@ mod samples;
 
 use std::fs;
 use std::panic::catch_unwind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// For each parser.
 const COPIES: usize = 1000;
+
+/// What the fuzzer has saved for a parser, if anything.
+fn findings(parser: &str) -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/parsers/found");
+    let entries = folder.read_dir().into_iter().flatten().map(Result::unwrap);
+    let is_own = |entry: &fs::DirEntry| {
+        entry.file_name().to_string_lossy().starts_with(&format!("{parser}-"))
+    };
+    entries.filter(is_own).map(|entry| entry.path()).collect()
+}
 
 #[test]
 fn damage_gives_sound_values_or_an_error() {
@@ -25,18 +35,13 @@ fn damage_gives_sound_values_or_an_error() {
                 );
             }
         }
+        for path in findings(name) {
+            assert!(
+                catch_unwind(|| check(&fs::read(&path).unwrap())).is_ok(),
+                "{}",
+                path.display()
+            );
+        }
         assert!((1..COPIES).contains(&accepted), "{name} accepts {accepted}");
-    }
-}
-
-/// Each is named for its parser, and then for what went wrong.
-#[test]
-fn what_the_fuzzer_found_stays_mended() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/parsers/found");
-    for entry in folder.read_dir().unwrap().map(Result::unwrap) {
-        let name = entry.file_name().into_string().unwrap();
-        let (_, check) = checks::ALL.iter().find(|(parser, _)| name.starts_with(parser)).unwrap();
-        let bytes = fs::read(entry.path()).unwrap();
-        assert!(catch_unwind(|| check(&bytes)).is_ok(), "{name}");
     }
 }

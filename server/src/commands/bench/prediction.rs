@@ -43,6 +43,7 @@ pub fn run(args: &Args) -> Result<()> {
             && args.method.is_empty(),
         "`prediction` scores every predictor on every throw, so it takes no --trials, --shard, --cell or --method"
     );
+    args.network.warn_if_unused(false);
     let folder = args.throws.as_deref().context(
         "this suite needs recorded throws: name a folder of t,x,y,z files with --throws",
     )?;
