@@ -29,8 +29,8 @@ Usage: cargo xtask <TASK>
   dist           Write an archive of the programs, the site and the examples to target/dist
   package        Package jink-core, and run a no_std program on it outside the checkout
   fuzz [SECONDS] Fuzz each parser, by default for 60 s
-  test           Lint, check for bare metal and aarch64, and run the Rust, Python and browser tests
-  same-bits      Check under QEMU that aarch64 flies to the same bits as x86-64
+  test           Lint, check for bare metal, and run the Rust, Python and browser tests
+  same-bits      Check the onboard program for aarch64, and under QEMU that it flies to the same bits
   train ARGS     Train or fine-tune a model; `train --help` says how.
                  With `--processes N` first, torchrun starts one on each of N GPUs
   test-training  Install PyTorch, and test the training; or only the test files named after it

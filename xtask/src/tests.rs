@@ -35,7 +35,7 @@ pub fn test() -> Result<()> {
     std::fs::create_dir_all(shell::root().join("web/dist"))?;
     let (browser, python) = std::thread::scope(|scope| {
         // The Rust tests' own build of the programs serves the other tests too.
-        let (tools, other_targets) = side_by_side(
+        let (tools, bare_metal) = side_by_side(
             || {
                 cargo(&["build"]).args(EVERYTHING).run()?;
                 lint_rust()?;
@@ -44,12 +44,12 @@ pub fn test() -> Result<()> {
             || {
                 let tools = (toolchain::chromium()?, Python::with(&["checks"])?);
                 page::build_module()?;
-                Ok((tools, scope.spawn(check_other_targets)))
+                Ok((tools, scope.spawn(check_bare_metal)))
             },
         )?;
         test_with_page(&tools.1)?;
         // The tests that follow keep to the clock, and want the processors to themselves.
-        joined(other_targets).and(Ok(tools))
+        joined(bare_metal).and(Ok(tools))
     })?;
     if cfg!(target_os = "linux") {
         // These mostly wait for the clock.
@@ -91,20 +91,9 @@ fn test_with_page(python: &Python) -> Result<()> {
     )
 }
 
-fn check_other_targets() -> Result<()> {
-    // In the page's profile these reuse its macros and build scripts. Where the standard library is
-    // built from source, it is compiled even for a check, so it is not optimised.
-    let check = |target, std_crates, what: &[&str]| {
-        Cross::find(target)?
-            .cargo("check", std_crates)
-            .args(["--profile", "wasm", "--config", "profile.wasm.opt-level=0", "--package"])
-            .args(what)
-            .run()
-    };
-    check("thumbv7em-none-eabihf", "core,alloc", &["jink-core", "--no-default-features"])?;
-    // `docs-only` stands in for librealsense, which a check does not link.
-    let onboard = ["jink-onboard", "--features", "realsense,realsense-rust/docs-only"];
-    check("aarch64-unknown-linux-gnu", "std,panic_abort", &onboard)
+fn check_bare_metal() -> Result<()> {
+    Cross::find("thumbv7em-none-eabihf")?
+        .check("core,alloc", &["jink-core", "--no-default-features"])
 }
 
 fn lint_rust() -> Result<()> {

@@ -54,6 +54,16 @@ impl Cross {
         command
     }
 
+    /// Checks that a `package`, with any options after its name, compiles for the target.
+    pub fn check(&self, std_crates: &str, package: &[&str]) -> Result<()> {
+        // In the page's profile this reuses its macros and build scripts. Where the standard library is
+        // built from source, it is compiled even for a check, so it is not optimised.
+        self.cargo("check", std_crates)
+            .args(["--profile", "wasm", "--config", "profile.wasm.opt-level=0", "--package"])
+            .args(package)
+            .run()
+    }
+
     /// Two compilers cannot share a target folder.
     fn folder(&self) -> PathBuf {
         if self.builds_std { target_folder().join("debian") } else { target_folder() }
