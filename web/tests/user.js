@@ -63,10 +63,14 @@ export const picture = (page, pane) =>
   nextFrame(page).then(() =>
     page.locator(`.${pane} canvas`).first().screenshot({ style: ".card, .hint { opacity: 0 }" }),
   );
-export const verdict = (page) =>
-  page
-    .locator(".verdict[data-digest]")
-    .evaluate(({ dataset, textContent }) => ({ ...dataset, text: textContent }));
+/** Found and read in one step, since a new flight can take it away between two. */
+export async function verdict(page) {
+  const found = await page.waitForFunction(() => {
+    const shown = document.querySelector(".verdict[data-digest]");
+    return shown && { ...shown.dataset, text: shown.textContent };
+  });
+  return found.jsonValue();
+}
 export const natively = (...command) =>
   JSON.parse(execFileSync(process.env.JINK, ["run", ...command, "--json"], { stdio: "pipe" }));
 
