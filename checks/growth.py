@@ -102,12 +102,13 @@ def cost(command: list[str]) -> tuple[float, float]:
 
 def main() -> None:
     jink = str(Path(sys.argv[1]).resolve())
-    random.seed(1)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name, usual, job in JOBS:
             cells = []
             for count in (usual, 10 * usual):
+                # Both sizes get the same poles.
+                random.seed(1)
                 command = [jink, *job(count)]
                 time, memory = min(cost(command) for _ in range(RUNS))
                 cells.append(f"{time:.2f} s, {memory:.0f} MB")

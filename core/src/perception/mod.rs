@@ -2,6 +2,7 @@
 
 mod hungarian;
 mod kalman;
+mod matching;
 mod spatial;
 mod tracker;
 

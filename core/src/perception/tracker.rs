@@ -4,8 +4,8 @@
 //! matched by likelihood in 3D. A young track's velocity is so uncertain that its gate is wide, which
 //! lets it catch a ball that moves many diameters between frames.
 
-use super::hungarian::Hungarian;
 use super::kalman::{MotionFilter, Quantity};
+use super::matching::{Candidate, Matching};
 use crate::math::{GRAVITY, Vec3, square};
 use crate::observation::Detection;
 use alloc::vec::Vec;
@@ -75,8 +75,10 @@ pub(crate) struct Tracker {
     next_id: u32,
     detections: Vec<Detection>,
     ball_sightings: Vec<BallSighting>,
-    costs: Vec<Option<f64>>,
-    assignment: Hungarian,
+    /// The x of each detection, with its place among them, in rising order.
+    along_x: Vec<(f64, usize)>,
+    candidates: Vec<Candidate>,
+    matching: Matching,
 }
 
 impl Tracker {
@@ -101,16 +103,8 @@ impl Tracker {
         self.tracks.retain(|track| time - track.seen_at <= self.settings.memory);
         let (tracks, seen) = (self.tracks.len(), self.detections.len());
 
-        self.costs.clear();
-        for track in &self.tracks {
-            let expected = track.filter.predicted(time - track.seen_at);
-            self.costs.extend(self.detections.iter().map(|detection| {
-                let alike = track.is_thrown == self.settings.is_thrown(detection);
-                mismatch(&expected, detection, self.settings.gate).filter(|_| alike)
-            }));
-        }
-        let costs = |row, track| self.costs[track * seen + row];
-        for (row, track) in self.assignment.pair(seen, tracks, UNMATCHED, &costs) {
+        self.find_candidates(time);
+        for (row, track) in self.matching.pair(seen, tracks, UNMATCHED, &self.candidates) {
             let detection = &self.detections[row];
             if self.settings.is_thrown(detection) {
                 self.ball_sightings.push(BallSighting {
@@ -131,6 +125,31 @@ impl Tracker {
                 self.tracks.push(Track::new(self.next_id, time, detection, &self.settings));
                 self.next_id = self.next_id.wrapping_add(1);
             }
+        }
+    }
+
+    /// A track is compared only with the detections whose x is inside its gate.
+    fn find_candidates(&mut self, time: f64) {
+        let Self { settings, detections, along_x, candidates, .. } = self;
+        along_x.clear();
+        along_x.extend(detections.iter().map(|detection| detection.position.x).zip(0..));
+        along_x.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let noisiest = detections.iter().map(position_noise).fold(0.0, f64::max);
+
+        candidates.clear();
+        for (track, known) in self.tracks.iter().enumerate() {
+            let expected = known.filter.predicted(time - known.seen_at);
+            let centre = expected.position();
+            let (_, variance) = expected.innovation(Quantity::Position, centre, noisiest);
+            let reach = settings.gate * libm::sqrt(variance);
+            let first = along_x.partition_point(|near| near.0 < centre.x - reach);
+            let strip = along_x[first..].iter().take_while(|near| near.0 <= centre.x + reach);
+            let alike =
+                strip.filter(|near| known.is_thrown == settings.is_thrown(&detections[near.1]));
+            candidates.extend(alike.filter_map(|&(_, sighting)| {
+                let cost = mismatch(&expected, &detections[sighting], settings.gate)?;
+                (cost < UNMATCHED).then_some(Candidate { sighting, track, cost })
+            }));
         }
     }
 }
