@@ -23,6 +23,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     summary: "Reacts to a potential field, with no prediction (Falanga, Kleber and Scaramuzza)",
     tasks: super::AVOIDING,
     gaze: Gaze::Forward,
+    sight: super::Sight::Usual,
     settings: ApfSettings::ALL,
     build: |config| {
         let envelope = config.envelope();

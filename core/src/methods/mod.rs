@@ -4,13 +4,13 @@ mod apf;
 mod asaa;
 mod catching;
 mod destination;
-pub(crate) mod jink;
+mod jink;
 mod local;
 mod minco;
 mod none;
 mod own;
 mod pyramids;
-pub(crate) mod yopo;
+mod yopo;
 
 pub use catching::CatchSettings;
 pub(crate) use own::Own;
@@ -31,6 +31,7 @@ use crate::timing::{Clock, Timings};
 use crate::warning::Warning;
 use alloc::{boxed::Box, string::String, vec::Vec};
 
+/// The first is the default.
 static METHODS: &[MethodInfo] = &[
     jink::INFO,
     minco::INFO,
@@ -69,6 +70,19 @@ pub struct MethodInfo {
     pub settings: &'static [Setting],
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) build: fn(&PilotConfig) -> Box<dyn Method>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) sight: Sight,
+}
+
+/// What a method makes of a camera's frames.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Sight {
+    /// The pilot's tracks and map.
+    Usual,
+    /// The same, with some of the settings changed by this.
+    Tuned(fn(&mut PilotConfig)),
+    /// It flies by a [`Policy`].
+    Network,
 }
 
 pub(crate) trait Method: Send {

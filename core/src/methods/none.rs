@@ -13,6 +13,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     summary: "Avoids static obstacles and ignores everything that moves",
     tasks: &["hover", "goto", "catch", "follow"],
     gaze: Gaze::Forward,
+    sight: super::Sight::Usual,
     settings: &[],
     build: |config| Box::new(Oblivious(MincoMethod::new(config))),
 };

@@ -100,12 +100,8 @@ impl Method for Own {
         let setpoint = self.0.steer(&Briefing(now));
         watch.lap(|timings| &mut timings.search_ms);
         (status.timings, status.replanned) = (watch.timings, true);
-        if setpoint.is_finite() {
-            status.decision.action = Action::Cruising;
-            return setpoint;
-        }
-        status.decision.action = Action::Braking;
-        Setpoint::hold(now.state.position, now.yaw)
+        status.decision.action = Action::Cruising;
+        setpoint
     }
 
     fn describe(&self, _: &mut Snapshot) {}

@@ -4,7 +4,7 @@ use super::gaze::{Gaze, HeadSettings};
 use crate::airframe::Airframe;
 use crate::ballistics::Predictor;
 use crate::math::{Vec3, is_finite};
-use crate::methods::{CatchSettings, MethodInfo, PolicyKind, jink, methods, yopo};
+use crate::methods::{CatchSettings, MethodInfo, PolicyKind, Sight, methods};
 use crate::perception::TrackerSettings;
 use crate::planning::Envelope;
 use crate::safety::Geofence;
@@ -166,7 +166,7 @@ impl FlightSettings {
 impl Default for PilotConfig {
     fn default() -> Self {
         Self {
-            method: "jink".into(),
+            method: methods()[0].name.into(),
             task: Task::default(),
             airframe: Airframe::default(),
             flight: FlightSettings::default(),
@@ -201,19 +201,14 @@ impl PilotConfig {
     pub fn policy(&self) -> Option<PolicyKind> {
         let kind =
             if self.task == Task::Follow { PolicyKind::Tracking } else { PolicyKind::Navigation };
-        (self.method == yopo::INFO.name).then_some(kind)
+        matches!(find_method(&self.method).ok()?.sight, Sight::Network).then_some(kind)
     }
 
-    /// The same, with the settings that its method sees by.
-    pub(crate) fn as_seen_by_method(&self) -> Self {
+    /// The same, with the settings that `method` sees by.
+    pub(crate) fn as_seen_by(&self, method: &MethodInfo) -> Self {
         let mut config = self.clone();
-        if self.method == jink::INFO.name {
-            let own: jink::JinkSettings = self.tuned(jink::INFO.name);
-            config.balls.by_depth = own.by_depth;
-            // Someone who has set the other knows their camera.
-            if self.cloud.max_turn_rate == CloudSettings::default().max_turn_rate {
-                config.cloud.max_turn_rate = own.max_turn_rate;
-            }
+        if let Sight::Tuned(tune) = method.sight {
+            tune(&mut config);
         }
         config
     }

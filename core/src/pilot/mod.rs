@@ -83,7 +83,7 @@ impl Pilot {
             tracker: Tracker::new(config.tracker),
             objects_seen_at: f64::NEG_INFINITY,
             odometry_log: OdometryLog::default(),
-            vision: Vision::new(&config.as_seen_by_method())?,
+            vision: Vision::new(&config.as_seen_by(method))?,
             seen_at: None,
             mapped_at: f64::NEG_INFINITY,
             map: PointMap::default(),
@@ -173,7 +173,6 @@ impl Pilot {
             forecasts: &self.forecasts,
             target: self.status.target.or(followed),
             intent: self.status.intent,
-
             is_dodging: !matches!(self.status.decision.action, Action::Cruising | Action::Waiting),
         };
         self.eyes.turn(&outlook, elapsed);
@@ -215,9 +214,15 @@ impl Pilot {
             config: &self.config,
             clock: self.clock,
         };
-        let wanted = self.method.steer(&situation, &mut self.status).within(&self.config.airframe);
-        let stop = || Setpoint::hold(odometry.position, self.eyes.yaw);
-        self.sent = Some(if wanted.is_finite() { wanted } else { stop() });
+        let wanted = self.method.steer(&situation, &mut self.status);
+        // Limiting could turn a NaN into a number, or a huge number into a NaN.
+        let limited = wanted.within(&self.config.airframe);
+        self.sent = Some(if wanted.is_finite() && limited.is_finite() {
+            limited
+        } else {
+            self.status.decision.action = Action::Braking;
+            Setpoint::hold(odometry.position, self.eyes.yaw)
+        });
         self.sightings.clear();
         self.sent
     }

@@ -31,6 +31,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     summary: "Samples motions, and turns its camera to what matters (Chen, Dong, Sheng, Zhu and Ding)",
     tasks: super::AVOIDING,
     gaze: Gaze::Head,
+    sight: super::Sight::Usual,
     settings: AsaaSettings::ALL,
     build: |config| Box::new(Asaa::new(config)),
 };

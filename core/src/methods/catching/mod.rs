@@ -36,6 +36,7 @@ pub(super) const SHORTEST: MethodInfo = MethodInfo {
     summary: "Meets the ball at the nearest point of its path that can be reached (Tan et al.)",
     tasks: &["catch"],
     gaze: Gaze::Forward,
+    sight: super::Sight::Usual,
     settings: &[],
     build: |config| Box::new(Catcher::new(config, Some(Preference::Nearest))),
 };

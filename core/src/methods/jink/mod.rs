@@ -18,16 +18,18 @@ mod threats;
 mod timeline;
 
 use super::{MethodInfo, catching};
-use crate::pilot::{Gaze, Task};
+use crate::pilot::{Gaze, PilotConfig, Task};
 use crate::settings::Settings;
+use crate::vision::CloudSettings;
 use alloc::boxed::Box;
 use avoider::Avoider;
 
-pub(crate) const INFO: MethodInfo = MethodInfo {
+pub(super) const INFO: MethodInfo = MethodInfo {
     name: "jink",
     summary: "Flies an optimised route, and the best of a fan of manoeuvres while that is unsafe",
     tasks: &["hover", "goto", "catch", "follow"],
     gaze: Gaze::Forward,
+    sight: super::Sight::Tuned(see_more),
     settings: JinkSettings::ALL,
     build: |config| match config.task {
         Task::Catch => catching::watchful(config),
@@ -36,12 +38,21 @@ pub(crate) const INFO: MethodInfo = MethodInfo {
 };
 
 crate::settings! {
-    pub(crate) struct JinkSettings {
+    struct JinkSettings {
         /// What a risk costs, against effort and delay. A higher one gives everything a wider berth.
         caution: f64 = 40.0, "", 1.0..=1000.0;
         /// 1 also takes a lone speck of the ball's size in the depth image for a ball; 0 does not.
         by_depth: u32 = 1, "", 0..=1;
         /// Depth frames are dropped while the vehicle turns faster than this. Lower it if their stamps are off by over 2 ms.
         max_turn_rate: f64 = 400.0, "°/s", 1.0..=3000.0;
+    }
+}
+
+fn see_more(config: &mut PilotConfig) {
+    let own: JinkSettings = config.tuned(INFO.name);
+    config.balls.by_depth = own.by_depth;
+    // Someone who has set the other knows their camera.
+    if config.cloud.max_turn_rate == CloudSettings::default().max_turn_rate {
+        config.cloud.max_turn_rate = own.max_turn_rate;
     }
 }

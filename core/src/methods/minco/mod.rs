@@ -27,6 +27,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     summary: "Optimises a trajectory past the predicted paths (Lu, Chen and Lu)",
     tasks: &["hover", "goto", "follow"],
     gaze: Gaze::Forward,
+    sight: super::Sight::Usual,
     settings: MincoSettings::ALL,
     build: |config| Box::new(MincoMethod::new(config)),
 };

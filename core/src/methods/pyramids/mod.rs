@@ -36,6 +36,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     summary: "Picks the nearest velocity outside every forbidden pyramid (Chen and Lu)",
     tasks: super::AVOIDING,
     gaze: Gaze::Forward,
+    sight: super::Sight::Usual,
     settings: PyramidSettings::ALL,
     build: |config| Box::new(Pyramids::new(config)),
 };

@@ -36,11 +36,12 @@ use round::Round;
 use search::Search;
 use target::Target;
 
-pub(crate) const INFO: MethodInfo = MethodInfo {
+pub(super) const INFO: MethodInfo = MethodInfo {
     name: "yopo",
     summary: "One network from pixels to attitude, with no map (Lu, Hui, Zhang, Feng, Shen, Li and Tian)",
     tasks: &["hover", "goto", "follow"],
     gaze: Gaze::Forward,
+    sight: super::Sight::Network,
     settings: YopoSettings::ALL,
     build: |config| Box::new(Yopo::new(config)),
 };
