@@ -18,10 +18,11 @@ const COLUMNS: [&str; 4] = ["frame", "id", "x", "y"];
 /// `frame id x z y vx vz vy`. The commonest step between one person's frames is taken to be 0.4 s. A row
 /// with no position is skipped, and so is one that repeats a person's frame.
 pub fn read_crowd(bytes: &[u8]) -> Result<Vec<Vec<(f64, Vec3)>>, Error> {
-    let rows = if has_columns(bytes, COLUMNS) {
-        read_columns(bytes, COLUMNS)
+    let text = read_lines(bytes);
+    let rows = if has_columns(&text, COLUMNS) {
+        read_columns(&text, COLUMNS)
     } else {
-        read_unnamed(bytes)
+        read_unnamed(&text)
     };
     let mut people = BTreeMap::<i64, BTreeMap<i64, Vec3>>::new();
     for Row { line, values: [frame, id, x, y] } in rows? {
@@ -62,8 +63,8 @@ fn cells(row: &str) -> Vec<&str> {
     if is_whole { words } else { split(&[' ', '\t', ';', '"', ',']).collect() }
 }
 
-fn read_unnamed(bytes: &[u8]) -> Result<Vec<Row<4>>, Error> {
-    let (text, mut rows, mut width) = (read_lines(bytes), Vec::new(), None);
+fn read_unnamed(text: &str) -> Result<Vec<Row<4>>, Error> {
+    let (mut rows, mut width) = (Vec::new(), None);
     for (line, row) in (1..).zip(text.lines().map(str::trim)) {
         let (cells, fault) = (cells(row), |cause| Error::on_line(line, cause));
         let is_title = |first: &&str| width.is_none() && number(first).is_none();

@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::table::{Row, read_columns};
+use crate::text::read_lines;
 use jink_core::Vec3;
 
 const COLUMNS: [&str; 6] = ["start_x", "start_y", "start_z", "goal_x", "goal_y", "goal_z"];
@@ -16,5 +17,5 @@ pub fn read_queries(bytes: &[u8]) -> Result<Vec<(Vec3, Vec3)>, Error> {
         Some(at) => Err(Error::on_line(line, format!("`{}` is not a finite number", COLUMNS[at]))),
         None => Ok((Vec3::from_row_slice(&values[..3]), Vec3::from_row_slice(&values[3..]))),
     };
-    read_columns(bytes, COLUMNS)?.into_iter().map(query).collect()
+    read_columns(&read_lines(bytes), COLUMNS)?.into_iter().map(query).collect()
 }

@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::table::{Row, read_columns};
+use crate::text::read_lines;
 use jink_core::Vec3;
 
 /// Reads the columns `t`, `x`, `y` and `z`, in seconds and metres, as at least two samples in strict
@@ -10,7 +11,9 @@ use jink_core::Vec3;
 /// A row with no position is a dropout and is skipped, and so is one that repeats the time before it.
 pub fn read_recording(bytes: &[u8]) -> Result<Vec<(f64, Vec3)>, Error> {
     let mut samples: Vec<(f64, Vec3)> = Vec::new();
-    for Row { line, values: [time, x, y, z] } in read_columns(bytes, ["t", "x", "y", "z"])? {
+    for Row { line, values: [time, x, y, z] } in
+        read_columns(&read_lines(bytes), ["t", "x", "y", "z"])?
+    {
         let before = samples.last().map_or(f64::NEG_INFINITY, |sample| sample.0);
         if !time.is_finite() {
             return Err(Error::on_line(line, "`t` is not a finite number"));

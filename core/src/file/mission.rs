@@ -147,6 +147,17 @@ pub fn read_vision(section: &Section, config: &mut PilotConfig) -> Result<()> {
 
 impl fmt::Display for Mission {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, None)
+    }
+}
+
+impl Mission {
+    /// It knows only whether there is a camera. This writes it with the `sensing` that it has if there is none.
+    pub fn sensed_by(&self, sensing: &str) -> impl fmt::Display {
+        fmt::from_fn(move |f| self.write(f, Some(sensing)))
+    }
+
+    fn write(&self, f: &mut fmt::Formatter<'_>, sensing: Option<&str>) -> fmt::Result {
         let pilot = &self.pilot;
         write_table(f, "vehicle", &pilot.airframe)?;
         writeln!(f, "position = {:?}\nheading = {:?}", self.start.as_slice(), self.heading)?;
@@ -158,7 +169,7 @@ impl fmt::Display for Mission {
         write_table(f, "pilot", &pilot.flight)?;
         let words = [
             ("method", Some(&*pilot.method)),
-            ("sensing", pilot.has_camera.then_some("camera")),
+            ("sensing", pilot.has_camera.then_some("camera").or(sensing)),
             ("model", self.model.as_deref()),
             ("gaze", pilot.gaze.and_then(|gaze| name_of(gaze, Gaze::NAMED))),
             ("predictor", name_of(pilot.predictor, Predictor::NAMED)),

@@ -4,7 +4,7 @@ mod heading;
 
 use crate::error::{Error, quoted};
 use crate::limits;
-use crate::text::{number, read_lines};
+use crate::text::number;
 
 /// How many lines of titles and notes may come before the header.
 const MAX_PREAMBLE: usize = 20;
@@ -31,11 +31,10 @@ struct Layout<const N: usize> {
 
 /// Reads the named columns. A file with no header must have just those, in that order.
 pub(crate) fn read_columns<const N: usize>(
-    bytes: &[u8],
+    text: &str,
     names: [&str; N],
 ) -> Result<Vec<Row<N>>, Error> {
-    let text = read_lines(bytes);
-    let layout = find_layout(&text, names)?;
+    let layout = find_layout(text, names)?;
     let start: usize = text.split_inclusive('\n').take(layout.first_line).map(str::len).sum();
     let body = &text[start..];
 
@@ -69,8 +68,8 @@ pub(crate) fn read_columns<const N: usize>(
 }
 
 /// Whether the file has a header that names all of these.
-pub(crate) fn has_columns<const N: usize>(bytes: &[u8], names: [&str; N]) -> bool {
-    find_layout(&read_lines(bytes), names).is_ok_and(|layout| layout.has_header)
+pub(crate) fn has_columns<const N: usize>(text: &str, names: [&str; N]) -> bool {
+    find_layout(text, names).is_ok_and(|layout| layout.has_header)
 }
 
 impl<const N: usize> Layout<N> {

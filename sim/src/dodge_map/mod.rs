@@ -115,18 +115,13 @@ impl DodgeMap {
             format!("[{table}]\n")
                 + &preset.map(|name| format!("preset = \"{name}\"\n")).unwrap_or_default()
         };
-        let mut text =
-            format!("{mission:#}").replacen("[vehicle]\n", &named("vehicle", airframe), 1);
+        let tables = format!("{:#}", mission.sensed_by(rig.sensing_name()));
+        let mut text = tables.replacen("[vehicle]\n", &named("vehicle", airframe), 1);
         if rig.has_camera() {
             let preset = self.camera_preset();
             let usual = preset.and_then(CameraSettings::preset).unwrap_or_default();
             text += &format!("\n{}{}", named("camera", preset), differences(&rig.camera, &usual));
         } else {
-            text = text.replacen(
-                "[pilot]\n",
-                &format!("[pilot]\nsensing = \"{}\"\n", rig.sensing_name()),
-                1,
-            );
             text +=
                 &format!("\n[sensor]\n{}", differences(&rig.sensor, &SensorSettings::default()));
         }

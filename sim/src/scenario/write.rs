@@ -2,7 +2,6 @@
 
 use super::read::FORMAT;
 use super::{Obstacle, Scenario};
-use crate::sensor::Sensing;
 use crate::world::{Aim, BallKind, Gait, Launch, Origin, Solid, Throw, Walker};
 use jink_core::Vec3;
 use jink_core::file::{write_string, write_table};
@@ -53,11 +52,7 @@ impl Scenario {
             "thrust_error = {:?}\nends_at_bounce = {}",
             self.thrust_error, self.ends_at_bounce
         )?;
-        // A mission knows only whether there is a camera.
-        let sensing =
-            if self.sensing == Sensing::Positions { "sensing = \"positions\"\n" } else { "" };
-        let mission = format!("{:#}", self.mission());
-        f.write_str(&mission.replace("\n[pilot]\n", &format!("\n[pilot]\n{sensing}")))?;
+        write!(f, "{:#}", self.mission().sensed_by(self.sensing_name()))?;
         write_table(f, "sensor", &self.sensor)?;
         write_table(f, "camera", &self.camera)?;
         self.obstacles.iter().enumerate().try_for_each(|(number, own)| obstacle(f, number, own))?;

@@ -190,14 +190,7 @@ pub(super) fn led() -> Vec<Cell> {
 }
 
 pub(super) fn camera() -> Vec<Cell> {
-    let forest = Forest {
-        centre: Vec3::x() * 2.0,
-        size: [40.0; 2],
-        density: 1.0 / 16.0,
-        radius: 0.3,
-        height: 4.0,
-        seed: None,
-    };
+    let forest = Forest::usual(2.0, [40.0; 2], 4.0);
     let mut cells = Vec::new();
     for (group, place, forest) in
         [("In the open", "open", None), ("In a forest", "forest", Some(forest))]

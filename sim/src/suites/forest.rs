@@ -26,14 +26,8 @@ fn forest(area_per_tree: f64, cruise_speed: f64) -> Scenario {
     scenario.set_sensing(Sensing::Camera);
     (scenario.pilot.detector, scenario.pilot.flight.cruise_speed) =
         (DetectorKind::Cloud, cruise_speed);
-    scenario.obstacles.push(Obstacle::Forest(Forest {
-        centre: Vec3::x() * 22.0,
-        size: [64.0, 56.0],
-        density: 1.0 / area_per_tree,
-        radius: 0.3,
-        height: 8.0,
-        seed: None,
-    }));
+    let trees = Forest { density: 1.0 / area_per_tree, ..Forest::usual(22.0, [64.0, 56.0], 8.0) };
+    scenario.obstacles.push(Obstacle::Forest(trees));
     scenario
 }
 

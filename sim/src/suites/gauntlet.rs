@@ -22,14 +22,7 @@ fn gauntlet(random: &mut Random) -> Scenario {
     scenario.set_sensing(Sensing::Camera);
     scenario.duration = 30.0;
     scenario.wind = towards(random.between(0.0, 360.0)) * random.between(2.0, 5.0);
-    scenario.obstacles.push(Obstacle::Forest(Forest {
-        centre: Vec3::x() * (WAY / 2.0),
-        size: [40.0, 32.0],
-        density: 1.0 / 16.0,
-        radius: 0.3,
-        height: 8.0,
-        seed: None,
-    }));
+    scenario.obstacles.push(Obstacle::Forest(Forest::usual(WAY / 2.0, [40.0, 32.0], 8.0)));
 
     // Each crosses the straight way within a second of when a vehicle that kept to it would be there.
     for _ in 0..WALKERS {

@@ -20,6 +20,18 @@ pub(crate) struct Forest {
 }
 
 impl Forest {
+    /// That of the suites: a trunk 0.3 m in radius in each 16 m², centred `ahead` along x.
+    pub fn usual(ahead: f64, size: [f64; 2], height: f64) -> Self {
+        Self {
+            centre: Vec3::x() * ahead,
+            size,
+            density: 1.0 / 16.0,
+            radius: 0.3,
+            height,
+            seed: None,
+        }
+    }
+
     pub fn tree_count(&self) -> f64 {
         (self.size[0] * self.size[1] * self.density).round()
     }

@@ -150,12 +150,7 @@ impl Remaker {
         if model.is_some() {
             remade.text += "# The flight had a model of its own. Name it as `model` in [pilot].\n";
         }
-        let tables = format!("{mission:#}");
-        remade.text += &if mission.pilot.has_camera {
-            tables
-        } else {
-            tables.replace("[pilot]\n", "[pilot]\nsensing = \"positions\"\n")
-        };
+        remade.text += &format!("{:#}", mission.sensed_by("positions"));
         setup.camera.iter().for_each(|lens| write_camera(lens, &mut remade.text));
         let walked = self.movers.write(stretch, &stem, &mut remade);
         self.obstacles.write(stretch, &mission, &walked, &stem, &mut remade);

@@ -143,15 +143,7 @@ impl Stage {
     }
 
     fn plant_beyond(&mut self, distance: f64) {
-        let centre = Vec3::x() * (distance + 15.0);
-        let forest = Forest {
-            centre,
-            size: [30.0, 40.0],
-            density: 1.0 / 16.0,
-            radius: 0.3,
-            height: 4.0,
-            seed: None,
-        };
+        let forest = Forest::usual(distance + 15.0, [30.0, 40.0], 4.0);
         self.scenario.obstacles.push(Obstacle::Forest(forest));
     }
 
