@@ -271,6 +271,28 @@ test("a stored draft opens whole, and a file that is too large is refused unread
   await page.getByRole("alert").getByText("huge.toml: it is 17 MB").waitFor();
 });
 
+test("a draft that froze the tab is not opened again, and is not lost", async (t) => {
+  const page = await open(t);
+  await drop(page, { "heavy.toml": 'format = 1\nname = "Heavy"\n' });
+  await field(page, "Scenario")
+    .filter({ hasText: /^Heavy/ })
+    .waitFor({ state: "attached" });
+  // A frozen tab runs no timer and hears no `pagehide`, so it removes nothing.
+  await page.evaluate(async () => {
+    const done = (request) => new Promise((go) => (request.onsuccess = () => go(request.result)));
+    await done(
+      (await done(indexedDB.open("jink"))).transaction("drafts").objectStore("drafts").count(),
+    );
+    sessionStorage.setItem("jink-unsettled", "");
+    Storage.prototype.removeItem = () => {};
+  });
+  await page.reload();
+  await page.getByRole("alert").getByText('The page stopped while "Heavy" was open').waitFor();
+  const listed = await field(page, "Scenario").textContent();
+  assert.doesNotMatch(listed, /^Heavy/);
+  assert.match(listed, /Heavy/);
+});
+
 test("a failed trial in a benchmark's report opens as the same flight", async (t) => {
   const out = join(scratch, "report");
   const options = ["--cell=walkers, positions", "--method=none", "--trials=1", `--out=${out}`];

@@ -7,6 +7,9 @@ import { trimmed } from "./edits";
 const FORMAT = 1;
 /** The key, in the tab's storage and the browser's, of the draft that was last on show. */
 const LAST = "jink-draft";
+/** Is in the tab's storage until the page has run on for `SETTLING` milliseconds after a change, or has closed in order. */
+const UNSETTLED = "jink-unsettled";
+const SETTLING = 3000;
 const MOST = { slight: 10, other: 200 };
 /** Between writes, in milliseconds. */
 const INTERVAL = 300;
@@ -34,17 +37,22 @@ export class Drafts {
   hasFailed = false;
   /** Nothing is written while this is set. */
   isOff = false;
+  /** Whether the tab froze or crashed on what was last on show. */
+  hasFrozen = false;
   private readonly store = createStore("jink", "drafts");
   /** By each draft's id: when the one that was loaded had been saved, and this tab's key for it. */
   private readonly loaded = new Map<string, number>();
   private readonly keys = new Map<string, string>();
   private readonly unwritten = new Set<string>();
   private timer: number | undefined;
+  private settling: number | undefined;
 
   /** Returns the one that was last on show, if one was. */
   async load(): Promise<Draft | undefined> {
     addEventListener("pagehide", () => this.flush());
     try {
+      this.hasFrozen = sessionStorage.getItem(UNSETTLED) !== null;
+      addEventListener("pagehide", () => sessionStorage.removeItem(UNSETTLED));
       const stored = await entries<string, Draft>(this.store);
       this.all = stored
         .map(([id, draft]) => ({ ...draft, id }))
@@ -84,6 +92,9 @@ export class Drafts {
     const key = this.keys.get(id) ?? (this.loaded.has(id) ? id : "");
     try {
       for (const storage of [sessionStorage, localStorage]) storage.setItem(LAST, key);
+      sessionStorage.setItem(UNSETTLED, "");
+      clearTimeout(this.settling);
+      this.settling = window.setTimeout(() => sessionStorage.removeItem(UNSETTLED), SETTLING);
     } catch {
       this.hasFailed = true;
     }

@@ -45,8 +45,12 @@ export class Session {
   async start(draft: Draft | undefined): Promise<void> {
     const { studio, playground } = this;
     if (!(await this.followAddress())) {
-      const { error } = playground;
-      if (draft && !studio.isEmbedded) studio.open(draft.source, { id: draft.id });
+      let { error } = playground;
+      const last = studio.isEmbedded ? undefined : draft;
+      const { hasFrozen } = playground.drafts;
+      if (last && hasFrozen)
+        error ??= `The page stopped while "${last.name}" was open, so it was not opened again. It is still in the Scenario list.`;
+      if (last && !hasFrozen) studio.open(last.source, { id: last.id });
       else if (EXAMPLES[0]) studio.open(EXAMPLES[0]);
       [playground.error, this.untouched] = [error, playground.source];
     }
