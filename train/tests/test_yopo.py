@@ -169,6 +169,23 @@ def test_a_run_that_is_stopped_and_resumed_ends_as_one_that_is_not(folder, tmp_p
     assert torch.allclose(run("stopped.pt"), run("whole.pt"), atol=1e-6)
 
 
+def test_stored_views_open(tmp_path):
+    (tmp_path / "dataset.json").write_bytes(
+        (ROOT / "train/tests/stored/dataset-1.json").read_bytes()
+    )
+    np.arange(4, dtype="u1").repeat(96 * 160).tofile(tmp_path / "images.bin")
+    np.arange(16, dtype="<f4").tofile(tmp_path / "poses.bin")
+    # Each layer, 0.2 m thick, holds five times its number.
+    np.arange(0, 130, 5, dtype="u1").repeat(231 * 231).tofile(tmp_path / "fields.bin")
+
+    views = Views(tmp_path)
+    batch = views.batch(torch.tensor([0]), with_colour=True)
+    assert views.count == 1 and batch.images[0, :, 0, 0].tolist() == [0, 1, 2, 3]
+    assert batch.origins.tolist() == [[0, 1, 2]]
+    distance = views.field.distance(batch.worlds, torch.tensor([[[3.0, -4.0, 2.0]]]))
+    assert distance.item() == pytest.approx(-0.6 + 3.2 * 50 / 255, abs=1e-5)
+
+
 def test_bad_data_and_weights_are_refused_by_name(train, folder, tmp_path):
     code, told = train("tracking", data=tmp_path)
     assert code == 2 and "dataset.json: expected what `jink dataset yopo` writes" in told

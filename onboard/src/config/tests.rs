@@ -47,6 +47,26 @@ fn a_stored_configuration_opens_whole() {
 }
 
 #[test]
+fn it_is_the_same_however_it_was_saved() {
+    let plain = include_str!("../../tests/stored/format-1.toml");
+    let windows = format!("\u{feff}{}", plain.replace('\n', "\r\n"));
+    let folder = tempfile::tempdir().unwrap();
+    let load = |bytes: Vec<u8>| {
+        let path = folder.path().join("jink.toml");
+        std::fs::write(&path, bytes).unwrap();
+        let config = Config::load(&path).unwrap();
+        (config.name, config.mission.to_string(), config.safety, config.records)
+    };
+    let wanted = load(plain.into());
+    assert_eq!(load(windows.clone().into()), wanted);
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        for text in [plain, &windows] {
+            assert_eq!(load(text.encode_utf16().flat_map(order).collect()), wanted);
+        }
+    }
+}
+
+#[test]
 fn the_sample_opens_and_a_fence_that_is_left_out_goes_round_the_task() {
     assert_eq!(parse(include_str!("../../jink.toml")).unwrap().warnings, []);
     let config = parse("format = 1\ntask.goal = [30, -2, 4]").unwrap();

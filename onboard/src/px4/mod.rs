@@ -3,6 +3,8 @@
 mod estimate;
 mod setpoints;
 mod streams;
+#[cfg(test)]
+mod tests;
 mod timesync;
 
 use crate::config::Config;
