@@ -63,6 +63,8 @@ pub use methods::Panorama;
 pub use methods::{
     Briefing, CatchSettings, MethodInfo, Mover, Planner, Policy, PolicyKind, methods,
 };
+/// [`Vec3`], [`Quat`] and [`Pose`] are its types.
+pub use nalgebra;
 pub use observation::{Detection, Observation, Odometry};
 pub use perception::TrackerSettings;
 pub use pilot::{ConfigError, FlightSettings, Gaze, HeadSettings, Pilot, PilotConfig, Task};

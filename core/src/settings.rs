@@ -77,7 +77,7 @@ impl Setting {
     }
 }
 
-/// A group of settings that can be read and written by key.
+/// A group of settings that can be read and written by key. Only Jink's own crates implement this.
 pub trait Settings: Default {
     /// Every setting of the group.
     const ALL: &'static [Setting];

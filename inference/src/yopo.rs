@@ -9,7 +9,7 @@ static TRACKING: &[u8] = include_bytes!("../models/tracking.onnx");
 
 /// Of what the inputs and the outputs mean. Training writes it into the model.
 const VERSION: &str = "1";
-const CELLS: usize = 15;
+const CELLS: usize = PolicyKind::STATES[0];
 
 /// A network from `cargo xtask train navigation` or `tracking`, checked and ready to fly.
 pub struct Yopo {
@@ -40,7 +40,8 @@ impl Yopo {
             }
             None => return Err(unfit("it is not a network for the method `yopo`".into())),
         }
-        let inputs = [[&[1][..], &Panorama::SHAPE].concat(), vec![1, CELLS, 12]]
+        let inputs = [&Panorama::SHAPE[..], &PolicyKind::STATES]
+            .map(|shape| [&[1], shape].concat())
             .map(|shape| Tensor { values: vec![0.0; shape.iter().product()], shape });
         let outputs = network.run(&inputs).map_err(|cause| Error::Refused { runtime, cause })?;
         if !matches!(&outputs[..], [only] if only.shape == [1, CELLS, kind.outputs()]) {

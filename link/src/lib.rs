@@ -18,7 +18,7 @@ pub use disk::WholeFile;
 pub use input::read_at_most;
 pub use jink_formats::flight::autopilot::{mav, ned, px4};
 pub use mavlink::{Message, MessageData};
-pub use port::socket_towards;
+pub use port::{lock, socket_towards};
 pub use thumbnail::Thumbnails;
 pub use token::Token;
 

@@ -37,7 +37,8 @@ pub fn socket_towards(peer: SocketAddr) -> io::Result<UdpSocket> {
     UdpSocket::bind((own, 0))
 }
 
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// A thread that panicked while it held `mutex` does not take the others with it.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -4,11 +4,11 @@ use crate::files::{NewFile, refuse_to_overwrite};
 use anyhow::{Context, Result};
 use jink_core::{Detector, Frame, Image, ImageBox, Observation, Vec3};
 use jink_formats::flight::{Capture, Entry, Input, Lens, Message, RecordWriter, Teller};
-use jink_link::{Thumbnails, WholeFile};
+use jink_link::{Thumbnails, WholeFile, lock};
 use jink_sim::{Exchange, Scenario, Simulation};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 /// Between two chunks, s.
 const CHUNK: f64 = 0.5;
@@ -21,8 +21,7 @@ struct Witness(Box<dyn Detector>, Found);
 impl Detector for Witness {
     fn detect(&mut self, image: Image<'_>, boxes: &mut Vec<ImageBox>) -> Result<(), String> {
         let result = self.0.detect(image, boxes);
-        *self.1.lock().unwrap_or_else(PoisonError::into_inner) =
-            Some(result.clone().map(|()| boxes.clone()));
+        *lock(&self.1) = Some(result.clone().map(|()| boxes.clone()));
         result
     }
 }
@@ -128,12 +127,7 @@ impl Recorder {
                         .of(&frame)
                         .map(|image| Entry::Message(Arc::new(Message::Thumbnail(image)))),
                 );
-                let detections = self
-                    .found
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .take()
-                    .unwrap_or(Ok(Vec::new()));
+                let detections = lock(&self.found).take().unwrap_or(Ok(Vec::new()));
                 Input::Frame(Arc::new(Capture {
                     time,
                     intrinsics,

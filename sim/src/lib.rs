@@ -50,6 +50,7 @@ pub use report::{Fallbacks, Outcome, PlanTimings, Report};
 #[doc(hidden)]
 pub use scenario::outline;
 pub use scenario::{Files, NoFiles, Scenario, ScenarioError};
+#[doc(hidden)]
 pub use sensor::SensorSettings;
 pub use simulation::{Exchange, Simulation};
 pub use suites::{Catches, Cell, Suite, SuiteError, Summary};
@@ -57,4 +58,6 @@ pub use suites::{Catches, Cell, Suite, SuiteError, Summary};
 pub use suites::{Crowd, Figure, Moment, PerceptionCell, Thing};
 #[doc(hidden)]
 pub use testbed::Testbed;
-pub use world::{BallKind, Recording, RecordingError, Scenery, Solid};
+pub use world::{BallKind, Recording, RecordingError};
+#[doc(hidden)]
+pub use world::{Scenery, Solid};

@@ -165,6 +165,7 @@ impl Simulation {
     }
 
     /// The static world.
+    #[doc(hidden)]
     pub fn scenery(&self) -> &Scenery {
         &self.stage.scenery
     }

@@ -2,16 +2,12 @@
 //! afresh after a bounce, as the physics filter is and does.
 
 use super::Sample;
+use super::gating::follow;
 use super::noise::Noise;
 use super::regression::latest;
 use crate::math::{GRAVITY, Vec3};
 use crate::perception::{SpatialFilter, TrackerSettings};
 use crate::planning::Kinematics;
-
-/// A sample farther than this from a filter does not belong to its flight, in standard deviations.
-pub(super) const GATE: f64 = 7.0;
-/// This many of those in a row mean that the ball has been struck, and a new flight has begun.
-pub(super) const STRUCK: usize = 3;
 
 pub(super) fn constant_acceleration(samples: &[Sample]) -> Kinematics {
     let (noise, settings) = (Noise::of(samples), TrackerSettings::default());
@@ -27,18 +23,12 @@ pub(super) fn constant_acceleration(samples: &[Sample]) -> Kinematics {
             settings.thrown_jerk,
         )
     };
-    let (mut filter, mut taken, mut next) = (start(0), 0, 1);
-    while let Some(&(time, position)) = samples.get(next) {
-        let mut expected = filter.predicted(time - samples[taken].0);
-        if expected.update(position, &noise_at(next)).squared_distance <= GATE * GATE {
-            (filter, taken) = (expected, next);
-        } else if next - taken >= STRUCK {
-            taken += 1;
-            (filter, next) = (start(taken), taken);
-        }
-        next += 1;
-    }
-    let last = filter.predicted(samples[next - 1].0 - samples[taken].0).isotropic();
+    let (filter, since) = follow(samples, start, |filter, elapsed, at| {
+        let mut expected = filter.predicted(elapsed);
+        let fit = expected.update(samples[at].1, &noise_at(at));
+        (expected, fit)
+    });
+    let last = filter.predicted(since).isotropic();
     Kinematics {
         position: last.position(),
         velocity: last.velocity(),

@@ -10,6 +10,7 @@
 //! ```
 
 mod baselines;
+mod gating;
 mod live;
 mod noise;
 mod physics;

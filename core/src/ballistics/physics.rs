@@ -3,7 +3,7 @@
 //! Gravity is known, so the samples go to finding what is not: the drag and the spin. Spin bends the
 //! path and changes a bounce, and a bounce changes the spin, so the filter carries on through one.
 
-use super::baselines::{GATE, STRUCK};
+use super::gating::{STRUCK, follow};
 use super::noise::Noise;
 use super::regression::latest;
 use super::{BallModel, Sample, steps};
@@ -167,25 +167,17 @@ pub(super) fn fit(samples: &[Sample], ball: &BallModel, floor: Option<f64>) -> (
         Filter::new(samples[at].1, velocity, &noise.covariance(velocity), ball)
     };
 
-    let (mut filter, mut taken, mut next) = (start(0), 0, 1);
-    while let Some(&(time, position)) = samples.get(next) {
-        let mut expected = filter.predicted(time - samples[taken].0, &world);
+    let (filter, since) = follow(samples, start, |filter, elapsed, at| {
+        let (mut expected, position) = (filter.predicted(elapsed, &world), samples[at].1);
         let mut error = noise.covariance(part(&expected.mean, VELOCITY));
         if position.z.min(expected.mean[HEIGHT]) < world.contact + 0.015 {
             // It is not known which side of the bounce this sample is on.
             error += Matrix3::identity() * square(0.02);
         }
-        if correct(&mut expected.mean, &mut expected.covariance, position, &error).squared_distance
-            <= GATE * GATE
-        {
-            (filter, taken) = (expected, next);
-        } else if next - taken >= STRUCK {
-            taken += 1;
-            (filter, next) = (start(taken), taken);
-        }
-        next += 1;
-    }
-    (world.fly(filter.mean, samples[next - 1].0 - samples[taken].0), world)
+        let fit = correct(&mut expected.mean, &mut expected.covariance, position, &error);
+        (expected, fit)
+    });
+    (world.fly(filter.mean, since), world)
 }
 
 #[cfg(test)]

@@ -5,9 +5,11 @@
 
 mod mission;
 mod section;
+mod write;
 
-pub use mission::{Mission, read_vision, write_string, write_table};
+pub use mission::{Mission, read_vision};
 pub use section::{ANYWHERE, Section, read};
+pub use write::{write_string, write_table};
 
 use alloc::string::String;
 

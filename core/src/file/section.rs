@@ -68,6 +68,8 @@ fn hint(text: &str, offset: usize) -> &'static str {
             .is_some_and(|(whole, rest)| whole.ends_with(is_digit) && rest.starts_with(is_digit));
     if line.contains(['“', '”', '‘', '’', '„']) {
         "; use straight quotes"
+    } else if line.contains('\\') && line.contains('"') {
+        "; write a Windows path with / or in 'single quotes'"
     } else if has_decimal_comma {
         "; write a decimal point, not a comma"
     } else {

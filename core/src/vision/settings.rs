@@ -18,6 +18,9 @@ impl DetectorKind {
     #[doc(hidden)]
     pub const NAMED: &'static [(&'static str, Self)] =
         &[("yolo", Self::Yolo), ("colour", Self::Colour), ("cloud", Self::Cloud)];
+    /// Those of them that draw boxes on a colour image.
+    #[doc(hidden)]
+    pub const OF_IMAGES: &'static [(&'static str, Self)] = Self::NAMED.split_at(2).0;
 }
 
 crate::settings! {

@@ -24,6 +24,7 @@ pub enum Runtime {
 
 impl Runtime {
     /// Each with its name on the command line.
+    #[doc(hidden)]
     pub const NAMED: &'static [(&'static str, Self)] = &[
         ("rust", Self::Rust),
         ("ort", Self::Onnx),

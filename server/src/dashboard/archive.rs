@@ -1,6 +1,6 @@
 //! `/api/flights`: the records in the folder. The folder is all that is stored, so nothing can be out of step with it.
 
-use super::{Hub, lock};
+use super::Hub;
 use axum::Json;
 use axum::body::Body;
 use axum::extract::{Path, Request, State};
@@ -10,6 +10,7 @@ use axum::http::header::{
 };
 use axum::response::{IntoResponse, Response};
 use jink_formats::flight::{About, RecordReader};
+use jink_link::lock;
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::Read;

@@ -1,9 +1,10 @@
 //! Where every live flight comes together, on its way to the disk and to the viewers.
 
 use super::archive::Known;
-use super::{keeper, lock};
+use super::keeper;
 use axum::body::Bytes;
 use jink_formats::flight::{Datagram, Message};
+use jink_link::lock;
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::mpsc::{SyncSender, TrySendError};

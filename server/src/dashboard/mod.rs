@@ -14,7 +14,7 @@ pub use senders::{take_snapshots, watch};
 
 use axum::routing::get;
 use axum::{Router, middleware};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 pub fn router(hub: Arc<Hub>, access: Access) -> Router {
     Router::new()
@@ -25,8 +25,4 @@ pub fn router(hub: Arc<Hub>, access: Access) -> Router {
         .fallback(get(crate::page::file))
         .with_state(hub)
         .layer(middleware::from_fn_with_state(Arc::new(access), access::guard))
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

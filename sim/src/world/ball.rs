@@ -24,10 +24,12 @@ pub enum BallKind {
 
 impl BallKind {
     /// Each kind with its name in files.
+    #[doc(hidden)]
     pub const NAMED: &'static [(&'static str, Self)] =
         &[("tennis", Self::Tennis), ("table-tennis", Self::TableTennis)];
 
-    /// Radius (m), mass (kg), drag coefficient and restitution.
+    /// Radius (m), mass (kg), drag coefficient and restitution. They are not taken from the pilot's `BallModel`, so
+    /// that tuning that cannot change the truth.
     fn figures(self) -> [f64; 4] {
         match self {
             Self::Tennis => [0.0335, 0.058, 0.55, 0.75],

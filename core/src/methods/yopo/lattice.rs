@@ -9,6 +9,7 @@ use crate::planning::Kinematics;
 
 const COLUMNS: usize = 5;
 pub(super) const CELLS: usize = 3 * COLUMNS;
+pub(super) const INPUTS: usize = 12;
 /// The angle across a cell, and how far a trajectory's end may be from the cell's middle, rad.
 const CELL: f64 = PIXEL * (WIDTH / COLUMNS) as f64;
 const OFFSET: f64 = 0.75 * CELL;
@@ -76,7 +77,7 @@ impl Cell {
             .map(|(up, left)| self.frame(up * CELL, left * CELL) * Vec3::x())
     }
 
-    pub fn encode(self, vehicle: &Kinematics, goal: &Kinematics, pace: Pace) -> [f32; 12] {
+    pub fn encode(self, vehicle: &Kinematics, goal: &Kinematics, pace: Pace) -> [f32; INPUTS] {
         let ((speed, acceleration), cell_from_view) =
             (pace.units(), self.frame(0.0, 0.0).inverse());
         let vectors = [

@@ -3,7 +3,7 @@
 use alloc::{string::String, vec::Vec};
 
 /// Runs one of `yopo`'s networks. `jink-inference` has one that runs them as ONNX, and
-/// `docs/methods/yopo.md` says what the numbers mean.
+/// `docs/yopo-models.md` says what the numbers mean.
 pub trait Policy: Send {
     /// Takes a panorama of 4 x 96 x 160 bytes and 12 numbers for each of the 15 cells. Gives 10 numbers
     /// for each cell, or 14 if it tracks. An error should say what went wrong.
@@ -21,6 +21,10 @@ pub enum PolicyKind {
 }
 
 impl PolicyKind {
+    /// The cells, and the numbers that are given for each.
+    #[doc(hidden)]
+    pub const STATES: [usize; 2] = [super::lattice::CELLS, super::lattice::INPUTS];
+
     /// `navigation` or `tracking`.
     #[doc(hidden)]
     pub fn name(self) -> &'static str {

@@ -1,6 +1,7 @@
 //! `jink track`.
 
 mod floor;
+mod layouts;
 mod picture;
 mod recording;
 
@@ -14,8 +15,9 @@ use jink_core::{
     VisionTimings,
 };
 use jink_sim::Scenario;
+use layouts::Source;
 use picture::Picture;
-use recording::{Capture, Recording, Source};
+use recording::{Capture, Recording};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 

@@ -1,18 +1,13 @@
-//! Finds the frames of an RGB-D recording, and reads each when it is wanted.
+//! Opens an RGB-D recording, and reads each frame when it is wanted.
 
 use super::Args;
+use super::layouts::{Place, Source, seven_scenes, timed, tum};
 use crate::frames::TUM_DEPTH_UNITS;
 use crate::{files, images};
 use anyhow::{Context, Result, bail, ensure};
 use jink_core::{Frame, Intrinsics, Pose};
-use jink_formats::{
-    read_frame_list, read_intrinsics, read_organised_cloud, read_pose_matrix, read_poses,
-};
-use std::path::{Path, PathBuf};
-
-/// A colour image belongs to a depth image stamped this near it, and poses this near bracket it, s.
-const SAME_FRAME: f64 = 0.04;
-const POSE_GAP: f64 = 0.25;
+use jink_formats::{read_intrinsics, read_organised_cloud, read_pose_matrix};
+use std::path::Path;
 
 pub struct Recording {
     pub sources: Vec<Source>,
@@ -20,21 +15,6 @@ pub struct Recording {
     intrinsics: Option<Intrinsics>,
     depth_units: f64,
     depth_noise: f64,
-}
-
-/// Where one frame is.
-pub struct Source {
-    pub time: f64,
-    /// A PNG or a PCD.
-    pub depth: PathBuf,
-    pub colour: Option<PathBuf>,
-    pose: Place,
-}
-
-enum Place {
-    Known(Pose),
-    InFile(PathBuf),
-    Missing,
 }
 
 /// One frame, read.
@@ -140,29 +120,6 @@ impl Recording {
     }
 }
 
-/// Files in order of the last number in their names, each with its time. A number with a fraction is
-/// a stamp in seconds. A whole one counts frames, unless it is too large to.
-fn timed(paths: Vec<PathBuf>, rate: f64) -> Vec<(f64, PathBuf)> {
-    let number = |path: &Path| {
-        let name = path.file_name()?.to_str()?;
-        let words = name.rsplit(|letter: char| !letter.is_ascii_digit() && letter != '.');
-        words
-            .map(|word| word.trim_matches('.'))
-            .find_map(|word| Some((word.parse::<f64>().ok()?, word.contains('.'))))
-    };
-    let mut numbered: Vec<_> =
-        paths.into_iter().map(|path| (number(&path).unwrap_or_default(), path)).collect();
-    numbered.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
-    let first = numbered.first().map_or(0.0, |file| file.0.0);
-    let are_distinct = numbered.is_sorted_by(|a, b| a.0.0 < b.0.0);
-    let time = |place: u32, (number, is_stamp): (f64, bool)| match are_distinct {
-        true if is_stamp => number,
-        true if first < 1e8 => (number - first) / rate,
-        _ => f64::from(place) / rate,
-    };
-    (0..).zip(numbered).map(|(place, (number, path))| (time(place, number), path)).collect()
-}
-
 fn check_size([width, height]: [usize; 2], camera: &Intrinsics) -> Result<()> {
     ensure!(
         [width, height] == [camera.width, camera.height],
@@ -209,95 +166,4 @@ fn intrinsics(args: &Args, size: [usize; 2], kinect: [f64; 3]) -> Result<Intrins
         args.recording.display()
     );
     Ok(Intrinsics::new(size, [focal; 2], [cx, cy]))
-}
-
-fn warn_of_no_poses(folder: &Path) {
-    eprintln!(
-        "warning: {}: there are no poses, so the camera is taken to be still",
-        folder.display()
-    );
-}
-
-fn seven_scenes(images: Vec<(f64, PathBuf)>) -> Vec<Source> {
-    let beside = |depth: &Path, ending| depth.with_extension("").with_extension(ending);
-    let has_poses = images.iter().any(|(_, depth)| beside(depth, "pose.txt").is_file());
-    if !has_poses {
-        warn_of_no_poses(images[0].1.parent().unwrap_or(Path::new(".")));
-    }
-    let source = |(time, depth): (f64, PathBuf)| Source {
-        time,
-        colour: ["color.png", "color.jpg"]
-            .map(|ending| beside(&depth, ending))
-            .into_iter()
-            .find(|path| path.is_file()),
-        pose: if has_poses {
-            Place::InFile(beside(&depth, "pose.txt"))
-        } else {
-            Place::Known(Pose::identity())
-        },
-        depth,
-    };
-    images.into_iter().map(source).collect()
-}
-
-fn tum(folder: &Path) -> Result<Vec<Source>> {
-    let [depth_list, colour_list, pose_list] =
-        ["depth.txt", "rgb.txt", "groundtruth.txt"].map(|name| folder.join(name));
-    let depths = files::read(&depth_list, files::TABLE, read_frame_list)?;
-    ensure!(!depths.is_empty(), "{}: it lists no frames", depth_list.display());
-    let mut colours = if colour_list.is_file() {
-        files::read(&colour_list, files::TABLE, read_frame_list)?
-    } else {
-        Vec::new()
-    };
-    colours.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let poses = if pose_list.is_file() {
-        files::read(&pose_list, files::TABLE, read_poses)?
-    } else {
-        Vec::new()
-    };
-    if poses.is_empty() {
-        warn_of_no_poses(folder);
-    }
-    let source = |(time, name): (f64, String)| {
-        let colour = around(&colours, time, SAME_FRAME)
-            .min_by(|a, b| (a.0 - time).abs().total_cmp(&(b.0 - time).abs()));
-        let pose = match around(&poses, time, POSE_GAP).collect::<Vec<_>>()[..] {
-            [(from, first), (to, second)] => Place::Known(
-                first.try_lerp_slerp(second, (time - from) / (to - from), 1e-9).unwrap_or(*first),
-            ),
-            [(_, only)] => Place::Known(*only),
-            _ if poses.is_empty() => Place::Known(Pose::identity()),
-            _ => Place::Missing,
-        };
-        Source {
-            time,
-            depth: folder.join(name),
-            colour: colour.map(|(_, name)| folder.join(name)),
-            pose,
-        }
-    };
-    let sources: Vec<Source> = depths.into_iter().map(source).collect();
-    let colourless = sources.iter().filter(|source| source.colour.is_none()).count();
-    if !colours.is_empty() && 2 * colourless > sources.len() {
-        eprintln!(
-            "warning: {}: it has no stamp within {SAME_FRAME} s of {colourless} of the depth images, so no ball is sought in those",
-            colour_list.display()
-        );
-    }
-    if sources.len() > 1 && sources.is_sorted_by(|a, b| b.time - a.time > 2.0) {
-        eprintln!(
-            "warning: {}: its frames are too far apart to track; stamps must be in seconds",
-            depth_list.display()
-        );
-    }
-    Ok(sources)
-}
-
-/// The entries just before and just after `time`, if they are within `reach` of it.
-fn around<T>(sorted: &[(f64, T)], time: f64, reach: f64) -> impl Iterator<Item = &(f64, T)> {
-    let later = sorted.partition_point(|entry| entry.0 < time);
-    sorted[later.saturating_sub(1)..sorted.len().min(later + 1)]
-        .iter()
-        .filter(move |entry| (entry.0 - time).abs() <= reach)
 }
