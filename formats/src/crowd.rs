@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::error::quoted;
 use crate::limits;
-use crate::table::{Row, has_columns, read_columns};
+use crate::table::{Row, SI, Units, has_columns, is_among, read_columns};
 use crate::text::{number, read_lines};
 use jink_core::Vec3;
 use std::collections::BTreeMap;
@@ -18,11 +18,16 @@ const COLUMNS: [&str; 4] = ["frame", "id", "x", "y"];
 /// `frame id x z y vx vz vy`. The commonest step between one person's frames is taken to be 0.4 s. A row
 /// with no position is skipped, and so is one that repeats a person's frame.
 pub fn read_crowd(bytes: &[u8]) -> Result<Vec<Vec<(f64, Vec3)>>, Error> {
+    read_crowd_in(bytes, SI)
+}
+
+/// The same, from a file in other `units`.
+pub fn read_crowd_in(bytes: &[u8], units: Units) -> Result<Vec<Vec<(f64, Vec3)>>, Error> {
     let text = read_lines(bytes);
     let rows = if has_columns(&text, COLUMNS) {
-        read_columns(&text, COLUMNS)
+        read_columns(&text, COLUMNS, units)
     } else {
-        read_unnamed(&text)
+        read_unnamed(&text, units)
     };
     let mut people = BTreeMap::<i64, BTreeMap<i64, Vec3>>::new();
     for Row { line, values: [frame, id, x, y] } in rows? {
@@ -63,13 +68,25 @@ fn cells(row: &str) -> Vec<&str> {
     if is_whole { words } else { split(&[' ', '\t', ';', '"', ',']).collect() }
 }
 
-fn read_unnamed(text: &str) -> Result<Vec<Row<4>>, Error> {
-    let (mut rows, mut width) = (Vec::new(), None);
+fn read_unnamed(text: &str, [per_metre, _]: Units) -> Result<Vec<Row<4>>, Error> {
+    let (mut rows, mut width, mut title) = (Vec::new(), None, None);
     for (line, row) in (1..).zip(text.lines().map(str::trim)) {
         let (cells, fault) = (cells(row), |cause| Error::on_line(line, cause));
-        let is_title = |first: &&str| width.is_none() && number(first).is_none();
-        if cells.first().is_none_or(is_title) || row.starts_with(['#', '%']) {
+        if cells.is_empty() || row.starts_with(['#', '%']) {
             continue;
+        }
+        let is_wordy = || cells.iter().filter(|cell| number(cell).is_none()).count() > 1;
+        if width.is_none() && (number(cells[0]).is_none() || is_wordy()) {
+            title = Some((line, row, cells));
+            continue;
+        }
+        // Columns that have names of their own may be in any order.
+        if let Some((line, row, words)) = title.take()
+            && words.len() == cells.len()
+            && ["x", "y"].iter().all(|name| is_among(&words, name))
+        {
+            let cause = format!("expected the columns `frame,id,x,y`, found {}", quoted(row));
+            return Err(Error::on_line(line, cause));
         }
         let value = |cell: &&str| {
             number(cell).ok_or_else(|| fault(format!("{} is not a number", quoted(cell))))
@@ -87,7 +104,7 @@ fn read_unnamed(text: &str) -> Result<Vec<Row<4>>, Error> {
         if rows.len() == limits::ROWS {
             return Err(fault(format!("a table may have {} rows", limits::ROWS)));
         }
-        rows.push(Row { line, values: [frame, id, x, y] });
+        rows.push(Row { line, values: [frame, id, x / per_metre, y / per_metre] });
     }
     Ok(rows)
 }

@@ -25,6 +25,9 @@ pub use error::Error;
 pub use queries::read_queries;
 #[doc(hidden)]
 pub use rgbd::{read_frame_list, read_intrinsics, read_pose_matrix, read_poses};
+#[doc(hidden)]
 pub use text::read_text;
 pub use timed_points::read_recording;
 pub use trace::TraceWriter;
+#[doc(hidden)]
+pub use {crowd::read_crowd_in, queries::read_queries_in, timed_points::read_recording_in};

@@ -1,7 +1,7 @@
 //! The recorded path of a ball or a person.
 
 use crate::Error;
-use crate::table::{Row, read_columns};
+use crate::table::{Row, SI, Units, read_columns};
 use crate::text::read_lines;
 use jink_core::Vec3;
 
@@ -10,9 +10,14 @@ use jink_core::Vec3;
 ///
 /// A row with no position is a dropout and is skipped, and so is one that repeats the time before it.
 pub fn read_recording(bytes: &[u8]) -> Result<Vec<(f64, Vec3)>, Error> {
+    read_recording_in(bytes, SI)
+}
+
+/// The same, from a file in other `units`.
+pub fn read_recording_in(bytes: &[u8], units: Units) -> Result<Vec<(f64, Vec3)>, Error> {
     let mut samples: Vec<(f64, Vec3)> = Vec::new();
     for Row { line, values: [time, x, y, z] } in
-        read_columns(&read_lines(bytes), ["t", "x", "y", "z"])?
+        read_columns(&read_lines(bytes), ["t", "x", "y", "z"], units)?
     {
         let before = samples.last().map_or(f64::NEG_INFINITY, |sample| sample.0);
         if !time.is_finite() {

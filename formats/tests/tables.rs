@@ -3,7 +3,7 @@
 mod damage;
 
 use jink_core::Vec3;
-use jink_formats::{read_queries, read_recording};
+use jink_formats::{read_queries, read_recording, read_recording_in};
 
 const PLAIN: &str = "t,x,y,z\n0,1.5,2,3\n0.25,-4,5,6.5\n";
 
@@ -21,6 +21,10 @@ fn every_spelling_gives_the_same_recording() {
             "t;x;y;z\r0;1,5;2;3\r0,25;-4;5;6,5",
             "Throw 7\n\n\"Z (m)\"\tnote\t Time [s] \tX\tY\n3\ta\t0\t1.5\t2\n6.5\tb\t2.5e-1\t-4\t5\n",
             "0,1.5,2,3\n0.25,-4,5,6.5\n",
+            "Throw 3: frame, time, x, y, z\nt,x,y,z\n\ns,mm,m,m\n0,1500,2,3\n0.25,-4000,5,6.5\n",
+            "t x y z\ns mm m m\n0 1500 2 3\n0.25 -4000 5 6.5\n",
+            "t (s) x (mm) y z [m]\n0 1500 2 3\n0.25 -4000 5 6.5\n",
+            "t,x,y,z,note\n0,1.5,2,3,\"two\nlines\"\n0.25,-4,5,6.5,\n",
             "t [ms],x_mm,Y (cm),z/m\n0,1500,200,3\n250,-4000,500,6.5\n",
             "t,x,y,z\nms,(mm),m,-\n0,1500,2,3\n250,-4000,5,6.5\n",
             "Columns t x y z follow\n# timestamp  pos_x  pos_y  pos_z\n 0  1.5  2  3\n0.25 -4 5 6,5\n",
@@ -47,6 +51,11 @@ fn a_bad_recording_is_refused_with_its_line_and_cause() {
         ("a,b\n1,2\n", "line 1: expected the columns `t,x,y,z`, found `a,b`"),
         ("t,x,y,z\n0,1,2,3\n\n\n1,1,two,3\n", "line 5: `y` is `two`, not a number"),
         ("t,x,y,z\n# a, note\n#N/A,1,2,3\n", "line 3: `t` is `#N/A`, not a number"),
+        ("t,x,y,z,x,y,z\n0,1,2,3,4,5,6\n", "line 1: there is more than one column `x`; keep one"),
+        (
+            "t,x,y,z,note\n0,1,2,3,\n1,1,2,3,\"a\n2,1,2,3,b\n3,1,2,3,c\n",
+            "line 3: a quote is not closed, so the rows below would be lost",
+        ),
         ("t,x,y,z\n0,1,2\n", "line 2: `z` is missing"),
         ("t,x,y,z\n0,5,1,2,3\n", "line 2: there are 5 values, but 4 columns"),
         ("t,x,y,z\n1,1,2,3\n0.5,1,2,3", "line 3: time runs backwards, from 1 to 0.5"),
@@ -59,6 +68,12 @@ fn a_bad_recording_is_refused_with_its_line_and_cause() {
     ] {
         assert_eq!(read_recording(file.as_bytes()).unwrap_err().to_string(), message);
     }
+}
+
+#[test]
+fn a_unit_in_the_file_comes_before_the_one_that_is_given() {
+    let file = b"t,x (m),y_cm,z\n0,1.5,200,3000\n250,-4,500,6500\n";
+    assert_eq!(read_recording_in(file, [1e3, 1e3]), read_recording(PLAIN.as_bytes()));
 }
 
 #[test]

@@ -185,7 +185,7 @@ fn bad_input_exits_with_2_and_names_the_file_the_place_and_the_cause() {
             "catch.toml: the method `apf` does not fit a `catch` task; those that do are jink, shortest, fastest, chase, none",
         ),
         ("bench crowd --method fastest", "does not fit a `goto` task; those that do are jink"),
-        ("bench crowd --crowds bad.csv", "bad.csv: line 3: `x` is not a number"),
+        ("bench crowd --crowds bad.csv", "bad.csv: line 1: expected the columns `frame,id,x,y`"),
         ("plan empty.pcd --queries q.csv", "empty.pcd: the cloud has no points"),
         (
             "plan c.pcd --queries q.csv --max-speed NaN",

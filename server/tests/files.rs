@@ -138,6 +138,46 @@ fn a_cloud_at_map_coordinates_in_millimetres_or_with_y_up_gives_the_same_routes(
 }
 
 #[test]
+fn a_unit_that_is_in_the_heading_and_is_given_too_counts_once() {
+    let folder = examples();
+    let here = folder.path();
+    rewrite(here, "lob.csv", "mm.csv", |[t, x, y, z]| [t, x * 1e3, y * 1e3, z * 1e3]);
+    let text = fs::read_to_string(here.join("mm.csv")).unwrap();
+    fs::write(here.join("mm.csv"), text.replace("t,x,y,z", "t,x_mm,y_mm,z_mm")).unwrap();
+    let results = |file: &str, keys: &str, flags: &str| {
+        let text = format!("format = 1\nduration = 2\n[[ball]]\nrecording = '{file}'\n{keys}");
+        fs::write(here.join("s.toml"), text).unwrap();
+        let height =
+            &json(here, &words(&format!("predict {file} --at 0.5{flags}")))[0]["position"][2];
+        [height.clone(), json(here, &words("run s.toml"))[0]["min_distance"].clone()]
+    };
+    let (found, wanted) =
+        (results("mm.csv", "units = 'mm'", " --units mm"), results("lob.csv", "", ""));
+    assert!((0..2).all(|at| near(&found[at], &wanted[at], 1e-6)), "{found:?} {wanted:?}");
+}
+
+#[test]
+fn what_would_be_lost_in_silence_is_told() {
+    let folder = examples();
+    let here = folder.path();
+    let rounded = |[x, y, z]: [f64; 3]| [x, f64::from((y + 5.4e6) as f32), z];
+    rewrite(here, "planning/poles.pcd", "c.pcd", rounded);
+    fs::write(
+        here.join("late.toml"),
+        "format = 1\nduration = 1\nredirect = [{ at = 5, goal = [1, 0, 2] }]",
+    )
+    .unwrap();
+    for (line, told) in [
+        ("plan c.pcd --queries planning/queries.csv", "c.pcd: these map coordinates are rounded"),
+        ("run late.toml", "ends before its [[redirect]] at 5 s"),
+        ("run hover.toml --trace same --record ./same", "same: two outputs have this name"),
+    ] {
+        let (_, said) = complaint(here, line);
+        assert!(said.contains(told), "{said}");
+    }
+}
+
+#[test]
 fn what_is_past_a_limit_is_refused_by_name() {
     let folder = examples();
     let here = folder.path();

@@ -27,7 +27,7 @@ impl Attachments {
     fn parse<T>(
         &self,
         path: &str,
-        parse: fn(&[u8]) -> Result<T, jink_formats::Error>,
+        parse: impl Fn(&[u8]) -> Result<T, jink_formats::Error>,
     ) -> Result<T, String> {
         let (bytes, most) = (self.find(path)?, if self.is_whole { 256 } else { 32 });
         self.parsed.set(self.parsed.get() + u64::from(bytes.length()));
@@ -58,6 +58,10 @@ impl Files for Attachments {
 
     fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {
         self.parse(path, jink_formats::read_recording)
+    }
+
+    fn recording_in(&self, path: &str, units: [f64; 2]) -> Result<Vec<(f64, Vec3)>, String> {
+        self.parse(path, |bytes| jink_formats::read_recording_in(bytes, units))
     }
 
     fn model(&self, path: &str) -> Result<Vec<u8>, String> {

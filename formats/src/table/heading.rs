@@ -1,5 +1,6 @@
 //! What a column's heading says: its name, and perhaps its unit.
 
+use super::Units;
 use crate::error::quoted;
 
 /// How many of each make a metre, or a second.
@@ -19,7 +20,7 @@ const ALIASES: &[(&str, &[&str])] = &[
     ("y", &["posy", "positiony"]),
     ("z", &["posz", "positionz"]),
     ("frame", &["frameid", "framenumber"]),
-    ("id", &["pedid", "pedestrianid", "person", "personid"]),
+    ("id", &["pedid", "pedestrianid", "person", "personid", "trackid", "agentid", "ped"]),
 ];
 
 fn letters(text: &str) -> String {
@@ -39,9 +40,10 @@ fn split(heading: &str) -> (&str, &str) {
 }
 
 /// Which of `headings` is the column `name`. Its own name comes before any other.
-pub(super) fn find(headings: &[&str], name: &str) -> Option<usize> {
+pub(super) fn find(headings: &[impl AsRef<str>], name: &str) -> Option<usize> {
     let others = ALIASES.iter().filter(|alias| alias.0 == name).flat_map(|alias| alias.1);
-    let found: Vec<String> = headings.iter().map(|heading| letters(split(heading).0)).collect();
+    let found: Vec<String> =
+        headings.iter().map(|heading| letters(split(heading.as_ref()).0)).collect();
     [&name]
         .into_iter()
         .chain(others)
@@ -49,17 +51,27 @@ pub(super) fn find(headings: &[&str], name: &str) -> Option<usize> {
         .find_map(|name| found.iter().position(|own| *own == name))
 }
 
-/// What the values of the column `name` must be divided by, if they are in `unit`. None is metres or seconds.
-pub(super) fn scale_of(unit: &str, name: &str) -> Option<f64> {
+/// What the values of the column `name` must be divided by, if they are in `unit`. The outer `None` is for a
+/// word that is no such unit, and the inner one for a blank.
+pub(super) fn scale_of(unit: &str, name: &str) -> Option<Option<f64>> {
     if letters(unit).is_empty() {
-        Some(1.0)
+        Some(None)
     } else {
-        scale_in(if name == "t" { TIMES } else { LENGTHS }, unit)
+        scale_in(if name == "t" { TIMES } else { LENGTHS }, unit).map(Some)
+    }
+}
+
+/// The same, where the file does not say.
+pub(super) fn usual_scale(name: &str, [per_metre, per_second]: Units) -> f64 {
+    match name {
+        "t" => per_second,
+        "frame" | "id" => 1.0,
+        _ => per_metre,
     }
 }
 
 /// The same, for the unit in its `heading`.
-pub(super) fn scale(heading: &str, name: &str) -> Result<f64, String> {
+pub(super) fn scale(heading: &str, name: &str) -> Result<Option<f64>, String> {
     let wanted = if name == "t" { "s, ms, us or ns" } else { "m, cm or mm" };
     scale_of(split(heading).1, name)
         .ok_or_else(|| format!("the column {} must be in {wanted}", quoted(heading)))

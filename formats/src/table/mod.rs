@@ -1,15 +1,16 @@
 //! Columns of numbers in CSV, found by name, however the file was separated or headed.
 
 mod heading;
+mod layout;
 
 use crate::error::{Error, quoted};
 use crate::limits;
 use crate::text::number;
+use layout::Layout;
 
-/// How many lines of titles and notes may come before the header.
-const MAX_PREAMBLE: usize = 20;
-/// A header is looked for in no more of a line than this, bytes.
-const LONGEST_HEADER: usize = 100_000;
+/// How many of a file's units make a metre, and how many a second, in the columns that do not say.
+pub type Units = [f64; 2];
+pub(crate) const SI: Units = [1.0; 2];
 
 pub(crate) struct Row<const N: usize> {
     pub line: usize,
@@ -17,24 +18,13 @@ pub(crate) struct Row<const N: usize> {
     pub values: [f64; N],
 }
 
-struct Layout<const N: usize> {
-    /// A space stands for any run of blanks.
-    delimiter: u8,
-    /// The first line of data, from zero.
-    first_line: usize,
-    columns: [usize; N],
-    /// What each column's values are divided by.
-    scales: [f64; N],
-    width: usize,
-    has_header: bool,
-}
-
 /// Reads the named columns. A file with no header must have just those, in that order.
 pub(crate) fn read_columns<const N: usize>(
     text: &str,
     names: [&str; N],
+    units: Units,
 ) -> Result<Vec<Row<N>>, Error> {
-    let layout = find_layout(text, names)?;
+    let layout = Layout::find(text, names)?.ok_or_else(|| layout::missing(text, &names))?;
     let start: usize = text.split_inclusive('\n').take(layout.first_line).map(str::len).sum();
     let body = &text[start..];
 
@@ -48,6 +38,10 @@ pub(crate) fn read_columns<const N: usize>(
         line += body[counted..end].matches('\n').count();
         counted = end;
         let cells = cells(&record, layout.delimiter);
+        if let Some(cell) = cells.iter().find(|cell| holds_a_row(cell, layout.delimiter, N)) {
+            let cause = "a quote is not closed, so the rows below would be lost";
+            return Err(Error::on_line(line.saturating_sub(cell.matches('\n').count()), cause));
+        }
         // A spreadsheet's `#N/A` is not a comment.
         let is_comment = |first: &str| {
             first == "#" || first.starts_with("# ") || (first.starts_with('#') && cells.len() == 1)
@@ -58,7 +52,8 @@ pub(crate) fn read_columns<const N: usize>(
         if rows.len() == limits::ROWS {
             return Err(Error::on_line(line, format!("a table may have {} rows", limits::ROWS)));
         }
-        let values = layout.values(&cells, names).map_err(|cause| Error::on_line(line, cause))?;
+        let values =
+            layout.values(&cells, names, units).map_err(|cause| Error::on_line(line, cause))?;
         rows.push(Row { line, values });
     }
     if rows.is_empty() {
@@ -67,26 +62,26 @@ pub(crate) fn read_columns<const N: usize>(
     Ok(rows)
 }
 
-/// Whether the file has a header that names all of these.
+/// Whether the file has a header that names all of these, even if there is a fault in it.
 pub(crate) fn has_columns<const N: usize>(text: &str, names: [&str; N]) -> bool {
-    find_layout(text, names).is_ok_and(|layout| layout.has_header)
+    !matches!(Layout::find(text, names), Ok(None | Some(Layout { has_header: false, .. })))
+}
+
+/// Whether one of `cells` is a heading for the column `name`.
+pub(crate) fn is_among(cells: &[&str], name: &str) -> bool {
+    heading::find(cells, name).is_some()
+}
+
+/// Whether a cell has taken in a row, which a note of several lines would not look like.
+fn holds_a_row(cell: &str, delimiter: u8, numbers: usize) -> bool {
+    let count = |line: &str| {
+        line.split(char::from(delimiter)).filter_map(|part| number(part.trim())).count()
+    };
+    cell.lines().skip(1).any(|line| count(line) >= numbers)
 }
 
 impl<const N: usize> Layout<N> {
-    /// Takes the line below the header for a row of units, if that is all that it holds.
-    fn read_units(&mut self, line: &str, names: [&str; N]) {
-        let Some(Ok(record)) = reader(line, self.delimiter).into_records().next() else { return };
-        let cells = cells(&record, self.delimiter);
-        let units = self.columns.map(|column| cells.get(column).copied().unwrap_or_default());
-        let scales: Option<Vec<f64>> =
-            units.iter().zip(names).map(|(unit, name)| heading::scale_of(unit, name)).collect();
-        if let Some(scales) = scales {
-            self.scales.iter_mut().zip(scales).for_each(|(own, scale)| *own = own.max(scale));
-            self.first_line += 1;
-        }
-    }
-
-    fn values(&self, cells: &[&str], names: [&str; N]) -> Result<[f64; N], String> {
+    fn values(&self, cells: &[&str], names: [&str; N], units: Units) -> Result<[f64; N], String> {
         if cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {
             return Err(format!("there are {} values, but {} columns", cells.len(), self.width));
         }
@@ -96,70 +91,10 @@ impl<const N: usize> Layout<N> {
             let value = value_of(cell, self.delimiter);
             let value =
                 value.ok_or_else(|| format!("`{name}` is {}, not a number", quoted(cell)))?;
-            values[at] = value / self.scales[at];
+            values[at] = value / self.scales[at].unwrap_or(heading::usual_scale(name, units));
         }
         Ok(values)
     }
-}
-
-fn find_layout<const N: usize>(text: &str, names: [&str; N]) -> Result<Layout<N>, Error> {
-    let is_filled = |(_, line): &(usize, &str)| line.contains(char::is_alphanumeric);
-    let mut first_words = None;
-    for (index, line) in text.lines().enumerate().filter(is_filled).take(MAX_PREAMBLE) {
-        let line = &line[..line.floor_char_boundary(LONGEST_HEADER)];
-        for delimiter in b",;\t| ".iter().copied().filter(|mark| line.as_bytes().contains(mark)) {
-            let headings = line.trim_start_matches(['#', '%']);
-            let Some(Ok(record)) = reader(headings, delimiter).into_records().next() else {
-                continue;
-            };
-            let cells = cells(&record, delimiter);
-            let mut layout = Layout {
-                delimiter,
-                first_line: index,
-                columns: std::array::from_fn(|at| at),
-                scales: [1.0; N],
-                width: cells.len(),
-                has_header: false,
-            };
-            let found = names.map(|name| heading::find(&cells, name));
-            // A title or a note may mention them all, but a header has numbers under it.
-            let is_followed = || delimiter != b' ' || is_data_below(text, index, cells.len());
-            if found.iter().all(Option::is_some) && is_followed() {
-                layout.columns = found.map(Option::unwrap_or_default);
-                (layout.first_line, layout.has_header) = (index + 1, true);
-                for (at, name) in names.into_iter().enumerate() {
-                    let scale = heading::scale(cells[layout.columns[at]], name);
-                    layout.scales[at] = scale.map_err(|cause| Error::on_line(index + 1, cause))?;
-                }
-                layout.read_units(text.lines().nth(index + 1).unwrap_or_default(), names);
-                return Ok(layout);
-            }
-            let is_number = |cell: &&str| !cell.is_empty() && value_of(cell, delimiter).is_some();
-            if first_words.is_none()
-                && headings == line
-                && cells.len() == N
-                && cells.iter().all(is_number)
-            {
-                return Ok(layout);
-            }
-        }
-        first_words = first_words.or((!line.starts_with('#')).then_some((index + 1, line)));
-    }
-    let wanted = names.join(",");
-    Err(match first_words {
-        Some((line, words)) => Error::on_line(
-            line,
-            format!("expected the columns `{wanted}`, found {}", quoted(words)),
-        ),
-        None => Error::new(format!("the file is empty; expected the columns `{wanted}`")),
-    })
-}
-
-/// Whether the next line that holds anything is `width` words, of which one is a number.
-fn is_data_below(text: &str, index: usize, width: usize) -> bool {
-    let next = text.lines().skip(index + 1).find(|line| !line.trim().is_empty());
-    let words = next.unwrap_or_default().split_whitespace();
-    words.clone().count() == width && words.into_iter().any(|word| number(word).is_some())
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {

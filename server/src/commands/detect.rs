@@ -17,7 +17,7 @@ pub struct Args {
     #[command(flatten)]
     network: NetworkArgs,
     /// A network, or a threshold on colour
-    #[arg(long, value_name = "D", default_value = "yolo", value_parser = named(&DetectorKind::NAMED[..2]))]
+    #[arg(long, value_name = "D", default_value = "yolo", value_parser = named(DetectorKind::OF_IMAGES))]
     detector: DetectorKind,
     /// For the colour detector: the ball's hue, in degrees [default: 68, a tennis ball's]
     #[arg(long, value_name = "H", value_parser = within(0.0..=360.0))]
@@ -42,6 +42,9 @@ struct Found {
 pub fn run(args: &Args) -> Result<()> {
     let min_score = args.min_score.map(|score| score as f32);
     args.network.warn_if_unused(args.detector == DetectorKind::Yolo);
+    if args.hue.is_some() && args.detector != DetectorKind::Colour {
+        eprintln!("warning: --hue is only for `--detector colour`");
+    }
     let mut detector: Box<dyn Detector> = if args.detector == DetectorKind::Yolo {
         Box::new(args.network.load(min_score, rayon::current_num_threads())?)
     } else {
@@ -49,24 +52,29 @@ pub fn run(args: &Args) -> Result<()> {
         settings.hue = args.hue.unwrap_or(settings.hue);
         Box::new(ColourDetector::new(settings))
     };
-    let paths: Vec<_> = args
-        .images
-        .iter()
-        .map(|path| files::list(path, &["png", "jpg", "jpeg"]))
-        .collect::<Result<_>>()?;
-    let (out, paths, mut failures) = (&mut io::stdout().lock(), paths.concat(), 0);
-    for path in &paths {
-        match detect(path, &mut *detector, min_score).with_context(|| path.display().to_string()) {
+    let listed = args.images.iter().map(|path| files::list(path, &["png", "jpg", "jpeg"]));
+    let paths: Vec<Result<PathBuf>> = listed
+        .flat_map(|listed| {
+            listed
+                .map_or_else(|error| vec![Err(error)], |paths| paths.into_iter().map(Ok).collect())
+        })
+        .collect();
+    let (out, count, mut failures) = (&mut io::stdout().lock(), paths.len(), 0);
+    for path in paths {
+        let search = |path: PathBuf| {
+            detect(&path, &mut *detector, min_score).with_context(|| path.display().to_string())
+        };
+        match path.and_then(search) {
             Ok(found) if args.json => json_line(out, &found)?,
             Ok(found) => print(out, &found)?,
-            Err(error) if paths.len() == 1 => return Err(error),
+            Err(error) if count == 1 => return Err(error),
             Err(error) => {
                 eprintln!("error: {error:#}");
                 failures += 1;
             }
         }
     }
-    ensure!(failures == 0, "{failures} of the {} images could not be used", paths.len());
+    ensure!(failures == 0, "{failures} of the {count} images could not be used");
     Ok(())
 }
 

@@ -1,6 +1,6 @@
 //! `jink plan`.
 
-use crate::files::{self, ConventionArgs, Trace};
+use crate::files::{ConventionArgs, Trace};
 use crate::output::{json_line, milliseconds};
 use anyhow::{Result, anyhow, ensure};
 use jink_core::{RouteError, RoutePlanner, RouteSettings, Settings, Timings, Trajectory};
@@ -58,8 +58,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let points = args.convention.read_cloud(&args.cloud)?;
     ensure!(!points.is_empty(), "{}: {}", args.cloud.display(), RouteError::EmptyCloud);
-    let queries = files::read(&args.queries, files::TABLE, jink_formats::read_queries)?;
-    let convention = args.convention.get();
+    let queries = args.convention.read_queries(&args.queries)?;
     let mut trace = Trace::create(args.trace.as_deref(), &[&args.cloud, &args.queries])?;
 
     let mut planner = RoutePlanner::new(&points, settings)?.with_clock(milliseconds);
@@ -68,7 +67,7 @@ pub fn run(args: &Args) -> Result<()> {
         writeln!(out, "query  duration s  search ms  corridor ms  optimise ms  check ms")?;
     }
     for (query, &(start, goal)) in queries.iter().enumerate() {
-        let route = planner.plan(convention.place(start), convention.place(goal));
+        let route = planner.plan(start, goal);
         if let Ok(trajectory) = &route.trajectory {
             solved += 1;
             write_trace(&mut trace, query, trajectory)?;

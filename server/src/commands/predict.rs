@@ -52,7 +52,7 @@ struct Prediction {
 
 /// A date may be given as the file has it, in ms, µs or ns.
 fn parse_time(text: &str) -> Result<f64, String> {
-    within(-1e19..=1e19)(text).map(|time| Convention::default().seconds(time))
+    within(-1e19..=1e19)(text).map(Convention::seconds)
 }
 
 fn parse_floor(text: &str) -> Result<f64, String> {
@@ -67,7 +67,9 @@ pub fn run(args: &Args) -> Result<()> {
     let (samples, name) = (args.convention.read_throw(&args.throw)?, args.throw.display());
     let until = args.until.unwrap_or(args.at).min(args.at);
     let (first, last) = (samples[0].0, samples[samples.len() - 1].0);
-    let clock = format!("the file's clock runs from {first} to {last} s");
+    let clock = format!(
+        "the file's clock runs from {first} to {last} s, and --at and --until are in seconds"
+    );
     ensure!(until >= first, "{name}: nothing has been seen by {until} s; {clock}");
     ensure!(
         args.at - last.min(until) <= FARTHEST,

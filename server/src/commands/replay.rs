@@ -65,6 +65,8 @@ fn verify(path: &Path, is_json: bool) -> Result<()> {
     if compared == 0 || (has_blind_frames && !decoder.has_met_images) {
         let (lack, advice) = if has_blind_frames {
             ("the camera's images", "record with --images")
+        } else if !notes.is_empty() {
+            ("a whole cycle of the pilot", "it is damaged or cut short")
         } else {
             ("the pilot's inputs", "use the vehicle's own record")
         };

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use jink_core::Gaze;
 use jink_sim::{Finding, Inquest, Report, Scenario};
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{PathBuf, absolute};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -81,6 +81,14 @@ pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result
         "{}: --frames needs `sensing = \"camera\"` in [pilot]",
         inputs[0].display()
     );
+    if let Some(path) = &args.trace {
+        let is_shared = |other: &PathBuf| absolute(other).ok() == absolute(path).ok();
+        ensure!(
+            !args.record.iter().chain(&args.frames).any(is_shared),
+            "{}: two outputs have this name, and one would be lost",
+            path.display()
+        );
+    }
     args.network.warn_if_unused(scenario.needs_network() || scenario.pilot.policy().is_some());
     let began = milliseconds();
     let mut recorder =

@@ -26,7 +26,9 @@ impl ConventionArgs {
     }
 
     pub fn read_throw(&self, path: &Path) -> Result<Vec<(f64, Vec3)>> {
-        let samples = self.get().samples(&read(path, TABLE, jink_formats::read_recording)?);
+        let rows =
+            read(path, TABLE, |bytes| jink_formats::read_recording_in(bytes, self.get().units()))?;
+        let samples = self.get().samples(&rows);
         voice(path, self.get().doubt_about_throw(&samples)).map(|()| samples)
     }
 
@@ -34,13 +36,23 @@ impl ConventionArgs {
     pub fn read_crowd(&self, path: &Path) -> Result<Vec<Vec<(f64, Vec3)>>> {
         let convention =
             Convention { per_metre: self.units, per_second: Some(1.0), up: Some(Up::Z) };
-        let people = read(path, TABLE, jink_formats::read_crowd)?;
-        let people: Vec<_> = people.iter().map(|path| convention.samples(path)).collect();
+        let people =
+            read(path, TABLE, |bytes| jink_formats::read_crowd_in(bytes, convention.units()))?;
         let doubts: Vec<_> =
             people.iter().filter_map(|path| convention.doubt_about_walk(path)).collect();
         // A tracker's slip can make one person seem too fast.
         let doubt = doubts.get(doubts.len() / 2).filter(|_| 2 * doubts.len() > people.len());
         voice(path, doubt.cloned()).map(|()| people)
+    }
+
+    pub fn read_queries(&self, path: &Path) -> Result<Vec<(Vec3, Vec3)>> {
+        let convention = self.get();
+        let queries =
+            read(path, TABLE, |bytes| jink_formats::read_queries_in(bytes, convention.units()))?;
+        Ok(queries
+            .into_iter()
+            .map(|(start, goal)| (convention.upright(start), convention.upright(goal)))
+            .collect())
     }
 
     pub fn read_cloud(&self, path: &Path) -> Result<Vec<Vec3>> {

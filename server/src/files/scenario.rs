@@ -57,7 +57,7 @@ impl Folder<'_> {
         &self,
         path: PathBuf,
         limit: u64,
-        parse: fn(&[u8]) -> Result<T, jink_formats::Error>,
+        parse: impl Fn(&[u8]) -> Result<T, jink_formats::Error>,
     ) -> Result<T, String> {
         let bytes = match Examples::get(&path.to_string_lossy()).filter(|_| self.is_built_in) {
             Some(file) => file.data,
@@ -77,6 +77,10 @@ impl Files for Folder<'_> {
 
     fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {
         self.read(self.find(path), TABLE, jink_formats::read_recording)
+    }
+
+    fn recording_in(&self, path: &str, units: [f64; 2]) -> Result<Vec<(f64, Vec3)>, String> {
+        self.read(self.find(path), TABLE, |bytes| jink_formats::read_recording_in(bytes, units))
     }
 
     fn model(&self, path: &str) -> Result<Vec<u8>, String> {

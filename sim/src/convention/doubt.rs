@@ -11,6 +11,8 @@ const FALLING: Range<f64> = 0.5..4.5;
 const RUNNING: f64 = 30.0;
 /// No throw goes this far, and few sites measure this much in every direction, m.
 const LOFTY: f64 = 500.0;
+/// Beyond this, 4-byte floats are 0.125 apart or more.
+const COARSE: f64 = 1_048_576.0;
 
 /// What a file seems to be instead.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +27,9 @@ pub struct Doubt {
 impl Doubt {
     /// In words, with each option as `spell` writes it from a key and a value.
     pub fn explain(&self, spell: impl Fn(&str, &str) -> String) -> String {
+        if self.guesses.is_empty() {
+            return self.evidence.into();
+        }
         let options = |which: usize| {
             let spelt =
                 self.guesses.iter().map(|guess| format!("`{}`", spell(guess[0], guess[which])));
@@ -159,7 +164,17 @@ impl Convention {
         } else if self.up.is_none() && extent.y > 1.0 && 1.5 * extent.y < extent.x.min(extent.z) {
             (guess_of_up(Up::Y), "this cloud is flattest along y, as if y were up")
         } else {
-            return None;
+            let is_coarse = |axis: usize| {
+                let is_rounded =
+                    |value: f64| value.abs() > COARSE && f64::from(value as f32) == value;
+                extent[axis] > 0.0 && points.iter().all(|point| is_rounded(point[axis]))
+            };
+            let evidence = "these map coordinates are rounded to 0.125 m or more, as 4-byte floats are; save them in 8 bytes, or nearer the origin";
+            return (0..3).any(is_coarse).then_some(Doubt {
+                guesses: Vec::new(),
+                evidence,
+                is_certain: false,
+            });
         };
         Some(Doubt { guesses: vec![guess], evidence, is_certain: false })
     }

@@ -42,9 +42,19 @@ impl Convention {
     pub const UPS: &'static [(&'static str, Up)] =
         &[("z", Up::Z), ("y", Up::Y), ("-z", Up::MinusZ), ("-y", Up::MinusY)];
 
-    /// A point of the file, in metres with z up.
+    /// How many of its units make a metre and a second, in the columns that do not say.
+    pub fn units(&self) -> [f64; 2] {
+        [self.per_metre, self.per_second].map(|scale| scale.unwrap_or(1.0))
+    }
+
+    /// A point of a cloud, in metres with z up.
     pub fn place(&self, point: Vec3) -> Vec3 {
-        let [x, y, z]: [f64; 3] = (point / self.per_metre.unwrap_or(1.0)).into();
+        self.upright(point / self.per_metre.unwrap_or(1.0))
+    }
+
+    /// A point with z up.
+    pub fn upright(&self, point: Vec3) -> Vec3 {
+        let [x, y, z]: [f64; 3] = point.into();
         Vec3::from(match self.up.unwrap_or(Up::Z) {
             Up::Z => [x, y, z],
             Up::Y => [x, -z, y],
@@ -53,17 +63,15 @@ impl Convention {
         })
     }
 
-    /// A time of the file, in seconds. The size of a date since 2001 gives away its unit.
-    pub fn seconds(&self, time: f64) -> f64 {
+    /// A time in seconds. The size of a date since 2001 gives away its unit.
+    pub fn seconds(time: f64) -> f64 {
         let mut units = Self::TIMES.iter().map(|unit| unit.1);
-        time / self
-            .per_second
-            .or_else(|| units.find(|unit| (1e9..1e10).contains(&(time / unit))))
-            .unwrap_or(1.0)
+        time / units.find(|unit| (1e9..1e10).contains(&(time / unit))).unwrap_or(1.0)
     }
 
-    /// Rows of the file, in seconds and metres with z up.
+    /// Rows that were read in its [`units`](Self::units), with their dates in seconds and z up.
     pub fn samples(&self, samples: &[(f64, Vec3)]) -> Vec<(f64, Vec3)> {
-        samples.iter().map(|&(time, position)| (self.seconds(time), self.place(position))).collect()
+        let seconds = |time| if self.per_second.is_some() { time } else { Self::seconds(time) };
+        samples.iter().map(|&(time, position)| (seconds(time), self.upright(position))).collect()
     }
 }

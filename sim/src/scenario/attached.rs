@@ -38,7 +38,8 @@ impl<'a> Attached<'a> {
         };
         let (convention, fault) =
             (convention(section)?, |cause| section.error("recording", format!("{path}: {cause}")));
-        let samples = convention.samples(&self.files.recording(path).map_err(fault)?);
+        let samples =
+            convention.samples(&self.files.recording_in(path, convention.units()).map_err(fault)?);
         self.count(samples.len()).map_err(fault)?;
         match suspect(&convention, &samples) {
             Some(doubt) if doubt.is_certain => return Err(fault(explain(&doubt))),

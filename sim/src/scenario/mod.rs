@@ -68,6 +68,17 @@ pub trait Files {
     /// The times and positions of a recording.
     fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String>;
 
+    /// The same, if this many of its units make a metre and a second. A column that names its own keeps that.
+    #[doc(hidden)]
+    fn recording_in(
+        &self,
+        path: &str,
+        [per_metre, per_second]: [f64; 2],
+    ) -> Result<Vec<(f64, Vec3)>, String> {
+        let rows = self.recording(path)?.into_iter();
+        Ok(rows.map(|(time, position)| (time / per_second, position / per_metre)).collect())
+    }
+
     /// The bytes of a network.
     fn model(&self, _path: &str) -> Result<Vec<u8>, String> {
         Err("no models are available here".into())
@@ -148,6 +159,12 @@ impl Scenario {
     /// The longest that the flight lasts, s.
     pub fn duration(&self) -> f64 {
         self.duration
+    }
+
+    /// Whether its goal is moved during the flight.
+    #[doc(hidden)]
+    pub fn has_redirects(&self) -> bool {
+        !self.redirects.is_empty()
     }
 
     /// Its sensing, as in files: `states`, `positions` or `camera`.

@@ -57,6 +57,10 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
         (scenario.duration + latest + 2.0 * scenario.way() / scenario.pilot.flight.cruise_speed)
             .min(MAX_DURATION);
     scenario.duration = top.number("duration", 0.001..=MAX_DURATION, "s")?.unwrap_or(ample.round());
+    if latest >= scenario.duration {
+        let message = format!("the scenario ends before its [[redirect]] at {latest} s");
+        scenario.warnings.push(top.error("duration", message));
+    }
 
     let attached = &mut Attached::new(files);
     obstacles::read(top, attached, &mut scenario)?;

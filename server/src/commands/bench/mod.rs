@@ -121,13 +121,16 @@ impl Args {
         (0..self.trials.unwrap_or(usual)).filter(|trial| trial % count == index % count).collect()
     }
 
+    /// Whether `--cell` is in one of `names`, in any letter case.
+    fn picks(&self, names: &[&str]) -> bool {
+        let text = self.cell.as_deref().unwrap_or_default().to_lowercase();
+        names.iter().any(|name| name.to_lowercase().contains(&text))
+    }
+
     /// The cells that `--cell` picks out, by either of their `names`.
     fn choose<'a, C>(&self, cells: &'a [C], names: fn(&C) -> [&str; 2]) -> Result<Vec<&'a C>> {
         let text = self.cell.as_deref().unwrap_or_default();
-        let chosen: Vec<&C> = cells
-            .iter()
-            .filter(|cell| names(cell).iter().any(|name| name.contains(text)))
-            .collect();
+        let chosen: Vec<&C> = cells.iter().filter(|cell| self.picks(&names(cell))).collect();
         ensure!(!chosen.is_empty(), "no cell of {} has `{text}` in its name", self.suite);
         Ok(chosen)
     }

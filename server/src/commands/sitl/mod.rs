@@ -75,6 +75,11 @@ pub fn run(args: &Args) -> Result<()> {
             scenario.sensing_name()
         );
     }
+    if scenario.has_redirects() {
+        eprintln!(
+            "warning: the scenario's [[redirect]] is ignored, since the onboard program has its own goals"
+        );
+    }
     let mut parameters = Parameters::new(&scenario.pilot.airframe);
     args.param
         .iter()

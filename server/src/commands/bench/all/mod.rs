@@ -142,9 +142,7 @@ fn jobs<'a>(
     suites: &'a [(&'a str, Option<&'a str>, Suite)],
     scenes: &'a [PerceptionCell],
 ) -> Vec<Job<'a>> {
-    let is_picked = |names: [&str; 3]| {
-        names.iter().any(|name| name.contains(args.cell.as_deref().unwrap_or_default()))
-    };
+    let is_picked = |names: [&str; 3]| args.picks(&names);
     let mut jobs = Vec::new();
     for &(suite, vehicle, ref cells) in suites {
         for cell in
