@@ -3,9 +3,11 @@
 python checks/growth.py target/release/jink
 """
 
+import contextlib
 import math
 import os
 import random
+import resource
 import subprocess
 import sys
 import tempfile
@@ -92,12 +94,14 @@ JOBS: list[tuple[str, int, Job]] = [
 ]
 
 
-def cost(command: list[str]) -> tuple[float, float]:
-    """Processor seconds and peak megabytes, by GNU `time`: a child of this process starts large."""
-    timed = ["time", "--format", "%U %S %M", *command]
-    result = subprocess.run(timed, capture_output=True, text=True, check=True)
-    user, system, kibibytes = map(float, result.stderr.splitlines()[-1].split())
-    return user + system, kibibytes * 1024 / 1e6
+def cost(folder: str, command: list[str]) -> tuple[float, float]:
+    """Processor seconds, and peak megabytes by GNU `time`: a child of this process starts large."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    timed = ["time", "--format", "%M", *command]
+    result = subprocess.run(timed, cwd=folder, capture_output=True, text=True, check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    spent = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return spent, float(result.stderr.splitlines()[-1]) * 1024 / 1e6
 
 
 def main() -> None:
@@ -105,13 +109,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name, usual, job in JOBS:
-            cells = []
+            commands = {}
             for count in (usual, 10 * usual):
+                Path(str(count)).mkdir(exist_ok=True)
                 # Both sizes get the same poles.
                 random.seed(1)
-                command = [jink, *job(count)]
-                time, memory = min(cost(command) for _ in range(RUNS))
-                cells.append(f"{time:.2f} s, {memory:.0f} MB")
+                with contextlib.chdir(str(count)):
+                    commands[count] = [jink, *job(count)]
+            # They take turns, since a machine's speed drifts.
+            runs = [[cost(str(count), own) for count, own in commands.items()] for _ in range(RUNS)]
+            least = map(min, zip(*runs, strict=True))
+            cells = [f"{time * 1e3:.0f} ms, {memory:.0f} MB" for time, memory in least]
             print(f"| {name} | {usual:,} | {' | '.join(cells)} |", flush=True)
 
 
