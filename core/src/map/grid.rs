@@ -89,10 +89,16 @@ impl PointIndex for Grid {
         best
     }
 
-    fn visit_within(&self, points: &[Vec3], centre: Vec3, radius: f64, mut visit: impl FnMut(u32)) {
+    fn visit_within(
+        &self,
+        points: &[Vec3],
+        centre: Vec3,
+        radius: f64,
+        mut visit: impl FnMut(u32, Vec3),
+    ) {
         self.visit_cube(centre, radius, |at| {
             if (points[at as usize] - centre).norm_squared() <= radius * radius {
-                visit(at);
+                visit(at, points[at as usize]);
             }
         });
     }

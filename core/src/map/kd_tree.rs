@@ -37,11 +37,19 @@ impl PointIndex for KdTree {
         least
     }
 
-    fn visit_within(&self, _: &[Vec3], centre: Vec3, radius: f64, mut visit: impl FnMut(u32)) {
+    fn visit_within(
+        &self,
+        _: &[Vec3],
+        centre: Vec3,
+        radius: f64,
+        mut visit: impl FnMut(u32, Vec3),
+    ) {
         let Some(tree) = &self.tree else { return };
+        // The tree's own copies lie side by side. In a large cloud, each of the caller's is a cache miss.
         tree.query(&centre.into())
             .within::<SquaredEuclidean<f64>>(radius * radius)
             .unsorted()
-            .visit(|found| visit(found.item));
+            .with_points()
+            .visit(|found| visit(found.item, found.point.into()));
     }
 }

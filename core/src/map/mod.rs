@@ -25,8 +25,14 @@ trait PointIndex: Default {
     /// The squared distance to the nearest point, or `reach` squared if that is less.
     fn distance_squared(&self, points: &[Vec3], from: Vec3, reach: f64) -> f64;
 
-    /// Visits the number of every point within `radius` of `centre`, in any order.
-    fn visit_within(&self, points: &[Vec3], centre: Vec3, radius: f64, visit: impl FnMut(u32));
+    /// Visits every point within `radius` of `centre` with its number, in any order.
+    fn visit_within(
+        &self,
+        points: &[Vec3],
+        centre: Vec3,
+        radius: f64,
+        visit: impl FnMut(u32, Vec3),
+    );
 }
 
 /// A point cloud that can be asked how near it is.
@@ -64,9 +70,8 @@ impl PointMap {
     }
 
     /// Visits every point within `radius` of `centre` with its number, in no fixed order.
-    pub(crate) fn visit_within(&self, centre: Vec3, radius: f64, mut visit: impl FnMut(u32, Vec3)) {
-        let points = &self.points;
-        self.index.visit_within(points, centre, radius, |at| visit(at, points[at as usize]));
+    pub(crate) fn visit_within(&self, centre: Vec3, radius: f64, visit: impl FnMut(u32, Vec3)) {
+        self.index.visit_within(&self.points, centre, radius, visit);
     }
 
     /// Whether the segment keeps `clearance`, to within a few millimetres.
@@ -106,7 +111,10 @@ mod tests {
                 assert_eq!(distance, brute_force_distance(&points, from).min(reach));
 
                 let mut found = Vec::new();
-                index.visit_within(&points, from, reach, |at| found.push(at as usize));
+                index.visit_within(&points, from, reach, |at, point| {
+                    assert_eq!(point, points[at as usize]);
+                    found.push(at as usize);
+                });
                 found.sort_unstable();
                 let near = (0..points.len()).filter(|&at| (points[at] - from).norm() <= reach);
                 assert_eq!(found, near.collect::<Vec<_>>());
