@@ -38,10 +38,7 @@ pub(super) struct Cluster {
 }
 
 /// The mean and variance of a function of the voxels, in which each counts as its pixels.
-fn moments<'a>(
-    voxels: impl Iterator<Item = &'a Voxel>,
-    of: impl Fn(&Voxel) -> Vec3,
-) -> Option<(Vec3, Vec3)> {
+fn moments(voxels: &[Voxel], of: impl Fn(&Voxel) -> Vec3) -> Option<(Vec3, Vec3)> {
     let (mut total, mut sum, mut squares) = (0.0, Vec3::zeros(), Vec3::zeros());
     for voxel in voxels {
         let value = of(voxel);
@@ -59,9 +56,9 @@ impl Cluster {
         let (range, voxel_side) = (settings.range, settings.voxel);
         let first = voxels[0].position;
         let (offset, variance) =
-            moments(voxels.iter(), |voxel| voxel.position - first).unwrap_or_default();
+            moments(voxels, |voxel| voxel.position - first).unwrap_or_default();
         let (colour, colour_variance) =
-            moments(voxels.iter(), |voxel| voxel.colour.map(f64::from).into()).unwrap_or_default();
+            moments(voxels, |voxel| voxel.colour.map(f64::from).into()).unwrap_or_default();
         let mean = first + offset;
         let (away, left) = forward_and_left(mean - view.position);
 
@@ -143,14 +140,14 @@ impl Cluster {
 
 /// The point of a cluster that is followed to measure its velocity: the mean of the nearer points in
 /// its `middle` part, which hides itself least as it passes. With no middle, the mean of them all.
-pub(super) fn track_point<'a>(
-    voxels: impl Iterator<Item = &'a Voxel> + Clone,
+pub(super) fn track_point(
+    voxels: &[Voxel],
     view: &View,
     middle: f64,
     voxel_side: f64,
 ) -> Option<Vec3> {
     let in_camera = |voxel: &Voxel| view.in_camera(voxel.position);
-    let (mean, variance) = moments(voxels.clone(), in_camera)?;
+    let (mean, variance) = moments(voxels, in_camera)?;
     if middle == 0.0 {
         return Some(view.in_world(mean));
     }

@@ -6,8 +6,10 @@
 
 use super::voxels::Voxel;
 use crate::geometry::Bounds;
+use crate::lanes::{Lanes, Vectors, WIDTH};
 use crate::math::Vec3;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 /// The label of a point in no cluster.
 pub(super) const NOISE: u32 = u32::MAX;
@@ -32,10 +34,42 @@ impl Entry {
     }
 }
 
+/// The entries' x, y, z and weight, each in a list of its own, so that eight are read at once.
+#[derive(Default)]
+struct Columns([Vec<f32>; 4]);
+
+impl Columns {
+    fn fill(&mut self, entries: &[Entry]) {
+        for (place, column) in self.0.iter_mut().enumerate() {
+            let part = |entry: &Entry| *entry.position.get(place).unwrap_or(&(entry.weight as f32));
+            column.clear();
+            column.extend(entries.iter().map(part).chain([0.0; WIDTH]));
+        }
+    }
+
+    /// The weights are small whole numbers, so their sum is exact in any order.
+    #[inline]
+    fn weight_near(&self, centre: Vectors, squared_radius: f32, among: Range<usize>) -> f32 {
+        let (mut total, none) = (Lanes::default(), Lanes::default());
+        for start in among.clone().step_by(WIDTH) {
+            let [x, y, z, weight] = self.0.each_ref().map(|column| {
+                let values = &column[start..start + WIDTH];
+                Lanes::from_fn(|lane| values[lane])
+            });
+            let offset = centre - Vectors { x, y, z };
+            let near = Lanes::from(squared_radius).if_under(offset.dot(offset), none, weight);
+            let left = Lanes::from((among.end - start) as i32 as f32);
+            total = total + Lanes::from_fn(|lane| lane as f32).if_under(left, near, none);
+        }
+        total.lanes().sum()
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Density {
     /// In order of their cells.
     entries: Vec<Entry>,
+    columns: Columns,
     /// Where each cell's entries start, and one more for the end of the last.
     starts: Vec<u32>,
     /// Where those that no cluster has taken end.
@@ -122,19 +156,16 @@ impl Density {
 
     fn find_dense(&mut self, radius: f64, least: u32) {
         let squared = (radius * radius) as f32;
+        self.columns.fill(&self.entries);
         self.is_dense.resize(self.entries.len(), false);
         for entry in &self.entries {
-            let mut count = 0;
+            let mut count = 0.0;
             self.is_dense[entry.voxel as usize] = entry.weight > 0
                 && self.rows.iter().any(|&row| {
                     let first = (entry.cell as usize).wrapping_add(row);
-                    let others =
-                        &self.entries[self.starts[first] as usize..self.starts[first + 3] as usize];
-                    count += others
-                        .iter()
-                        .map(|other| other.weight * u32::from(entry.is_within(other, squared)))
-                        .sum::<u32>();
-                    count >= least
+                    let others = self.starts[first] as usize..self.starts[first + 3] as usize;
+                    count += self.columns.weight_near(entry.position.into(), squared, others);
+                    count >= least as f32
                 });
         }
     }

@@ -6,6 +6,7 @@ use super::past::Past;
 use super::shift::measure;
 use super::split::Claim;
 use super::track::{ClusterTrack, LARGEST};
+use super::voxels::Voxel;
 use crate::math::{Vec3, horizontal, sqrt, square};
 use crate::perception::{Hungarian, Track};
 use crate::vision::view::{Spot, View};
@@ -27,6 +28,7 @@ pub(super) struct Movers {
     /// The tracks that were found to be moving in the last frame, and had not been.
     pub unmasked: Vec<u32>,
     expected: Vec<Vec3>,
+    compared: Vec<Voxel>,
     assignment: Hungarian,
 }
 
@@ -122,8 +124,9 @@ impl Movers {
                 continue;
             };
             let track = &mut self.tracks[number];
-            let shift = (cluster.radius < LARGEST)
-                .then(|| measure(track.id, scan, &scan.parts[part], past, settings));
+            let shift = (cluster.radius < LARGEST).then(|| {
+                measure(track.id, scan, &scan.parts[part], past, settings, &mut self.compared)
+            });
             let was_moving = track.is_moving;
             track.absorb(scan, &cluster, shift.flatten(), settings);
             (scan.parts[part].track, scan.parts[part].is_moving) = (track.id, track.is_moving);

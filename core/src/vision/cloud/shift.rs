@@ -8,6 +8,7 @@ use super::{Part, Scan};
 use crate::math::Vec3;
 use crate::vision::CloudSettings;
 use crate::vision::view::View;
+use alloc::vec::Vec;
 
 /// Something slower than this uncovers too little between the two frames to prove that it moves. It is
 /// also looked for in older views, m/s.
@@ -28,6 +29,7 @@ pub(super) fn measure(
     now: &Part,
     past: &Past,
     settings: &CloudSettings,
+    scratch: &mut Vec<Voxel>,
 ) -> Option<Shift> {
     let candidates = past.scans.iter().filter_map(|old| {
         let part = old.parts.iter().find(|part| part.track == id)?;
@@ -44,8 +46,10 @@ pub(super) fn measure(
                 && (voxel.position - view.position).norm() < settings.range
         })
     };
-    let point = |voxels: &[Voxel]| {
-        track_point(voxels.iter().filter(is_in_both), &scan.view, settings.middle, settings.voxel)
+    let mut point = |voxels: &[Voxel]| {
+        scratch.clear();
+        scratch.extend(voxels.iter().filter(is_in_both));
+        track_point(scratch, &scan.view, settings.middle, settings.voxel)
     };
     let velocity = (point(scan.voxels_of(now))? - point(old.voxels_of(before))?) / gap;
     // Someone who passes a tree joins its cluster, and that is not the tree moving.
