@@ -33,7 +33,7 @@ crate::settings! {
         headroom: f64 = 5.0, "m", 0.1..=1000.0;
         /// Height of a level ceiling, which it keeps the clearance from. Zero is none.
         ceiling: f64 = 0.0, "m", 0.0..=1000.0;
-        /// How far it stays from the person whom it follows. No plan comes within 2 m of them.
+        /// How far it stays from the person whom it follows. Every method but `yopo` also has a safety radius of 2 m round them.
         stand_off: f64 = 4.0, "m", 2.5..=8.0;
         /// Time from a cycle's start until its setpoint is sent.
         compute_time: f64 = 0.005, "s", 0.0..=0.5;
