@@ -39,8 +39,8 @@ def test_the_shipped_weights_are_the_shipped_model():
 
 
 def test_training_from_nothing_resumes_and_gives_a_model_that_jink_loads(jink, tmp_path):
-    assert "step 10 of 10" in train(tmp_path, "--steps", "16")
-    assert "resuming from step 10" in train(tmp_path, "--steps", "16")
+    assert "step 11 of 11" in train(tmp_path, "--steps", "17")
+    assert "resuming from step 11" in train(tmp_path, "--steps", "17")
     done = jink("detect", "runs/tennis/rendered-8/images", "--model", "runs/tennis/tennis.onnx")
     assert done.returncode == 0
 

@@ -54,9 +54,10 @@ def _run(arguments: argparse.Namespace) -> None:
     else:
         # A cell sees further than a crop is wide, so crops alone leave the network relying on the
         # padding round them. It ends with two rounds on mosaics, which are the size of real frames.
-        eighth = (arguments.steps or 48_000) // 8
+        steps = arguments.steps or 48_000
+        eighth = steps // 8
         schedules = [
-            Schedule(5 * eighth, 4e-3, arguments.seed, mosaic=1),
+            Schedule(steps - 3 * eighth, 4e-3, arguments.seed, mosaic=1),
             Schedule(eighth, 1.5e-3, arguments.seed + 1, mosaic=4),
             Schedule(2 * eighth, 2e-3, arguments.seed + 2, mosaic=4),
         ]
