@@ -2,6 +2,7 @@
 //! the simulator enforces them all.
 
 use crate::control::ResponseModel;
+use crate::math::{G, sqrt};
 use crate::{Odometry, Vec3};
 
 crate::settings! {
@@ -13,6 +14,8 @@ crate::settings! {
         max_thrust: f64 = 30.7, "m/s²", 11.0..=100.0;
         /// Least thrust over mass.
         min_thrust: f64 = 3.7, "m/s²", 0.0..=8.0;
+        /// The share of the thrust that grows with the square of the throttle, and that PX4's `THR_MDL_FAC` has not undone.
+        thrust_curve: f64 = 0.0, "", -0.5..=1.0;
         /// Greatest angle from level.
         max_tilt: f64 = 70.0, "°", 5.0..=85.0;
         /// Time constant of the attitude loop.
@@ -40,13 +43,24 @@ impl Airframe {
     /// The least time in which it moves `distance` metres from a hover, command latency included, s.
     /// It is infinite if that takes over 10 s.
     pub fn time_to_move(&self, distance: f64) -> f64 {
+        self.time_until(distance, Vec3::norm)
+    }
+
+    /// The same for `distance` metres over the ground. It is longer, because the vehicle must tilt first,
+    /// and it is the one that counts with a camera, which cannot tell a ball's height well enough to
+    /// dodge upwards.
+    pub fn time_to_move_sideways(&self, distance: f64) -> f64 {
+        self.time_until(distance, |position| position.xy().norm())
+    }
+
+    fn time_until(&self, distance: f64, measure: fn(&Vec3) -> f64) -> f64 {
         let (model, hover) = (ResponseModel::new(self), Odometry::at_rest(0.0, Vec3::zeros()));
         let time_at = |tilt: f64| {
             let (sine, cosine) = libm::sincos(tilt.to_radians());
             let (mut state, mut before) = (model.extrapolate(&hover, None, 0.0), 0.0);
             for step in 0..500 {
                 model.advance(&mut state, Vec3::new(sine, 0.0, cosine) * self.max_thrust);
-                let after = state.position.norm();
+                let after = measure(&state.position);
                 if after >= distance {
                     return (f64::from(step) + (distance - before) / (after - before))
                         * ResponseModel::STEP;
@@ -59,16 +73,35 @@ impl Airframe {
         self.command_latency + times.fold(f64::INFINITY, f64::min)
     }
 
+    /// The thrust over mass at a `throttle` from 0 to 1, m/s².
+    pub fn thrust_at(&self, throttle: f64) -> f64 {
+        self.max_thrust * throttle * (1.0 - self.thrust_curve + self.thrust_curve * throttle)
+    }
+
+    /// The throttle that gives `thrust`: the inverse of [`thrust_at`](Self::thrust_at).
+    pub fn throttle_for(&self, thrust: f64) -> f64 {
+        let (share, linear) =
+            ((thrust / self.max_thrust).clamp(1e-12, 1.0), 1.0 - self.thrust_curve);
+        2.0 * share / (linear + sqrt(linear * linear + 4.0 * self.thrust_curve * share))
+    }
+
+    /// The throttle of a hover, which is PX4's `MPC_THR_HOVER`.
+    pub fn hover_throttle(&self) -> f64 {
+        self.throttle_for(G)
+    }
+
     /// How long the thrust takes to turn and to grow, s.
     pub(crate) fn lag(&self) -> f64 {
         self.attitude_lag + self.motor_lag
     }
 
     /// The presets' names in files.
-    pub const PRESETS: &'static [&'static str] = &["q250", "px4-default"];
+    pub const PRESETS: &'static [&'static str] =
+        &["q250", "px4-default", "px4-sih", "px4-sih-1.17"];
 
-    /// The preset called `name`: `q250`, with the thrust of Lu, Chen and Lu's vehicle, or
-    /// `px4-default`, with PX4's default limits.
+    /// The preset called `name`: `q250`, with the thrust of Lu, Chen and Lu's vehicle;
+    /// `px4-default`, with PX4's default limits; or `px4-sih`, fitted to the quadrotor of PX4's own
+    /// simulator. PX4 v1.17 has a softer attitude loop, and so a preset of its own.
     pub fn preset(name: &str) -> Option<Self> {
         match name {
             "q250" => Some(Self::default()),
@@ -82,7 +115,38 @@ impl Airframe {
                 max_descent: 1.5,
                 ..Self::default()
             }),
+            "px4-sih" => Some(Self {
+                max_thrust: 20.0,
+                attitude_lag: 0.15,
+                rate_lag: 0.07,
+                motor_lag: 0.05,
+                drag: 1.0,
+                ..Self::preset("px4-default")?
+            }),
+            "px4-sih-1.17" => Some(Self { attitude_lag: 0.25, ..Self::preset("px4-sih")? }),
             _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fault_26_moving_sideways_takes_longer_than_moving_in_any_direction() {
+        let airframe = Airframe::preset("px4-default").unwrap();
+        assert!((airframe.time_to_move(0.4) - 0.32).abs() < 0.01);
+        assert!((airframe.time_to_move_sideways(0.4) - 0.37).abs() < 0.01);
+    }
+
+    #[test]
+    fn the_throttle_for_a_thrust_gives_that_thrust() {
+        for thrust_curve in [-0.5, 0.0, 0.4, 1.0] {
+            let airframe = Airframe { thrust_curve, ..Airframe::default() };
+            for thrust in [0.5, G, 20.0, airframe.max_thrust] {
+                assert!((airframe.thrust_at(airframe.throttle_for(thrust)) - thrust).abs() < 1e-9);
+            }
         }
     }
 }

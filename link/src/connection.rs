@@ -3,8 +3,9 @@
 use crate::Address;
 use crate::mav::MavMessage;
 use crate::port::{Opener, Port, lock};
+use crate::wire::Encoder;
 use mavlink::error::MessageReadError;
-use mavlink::{MAVLinkV2MessageRaw, MavHeader, MavlinkReader};
+use mavlink::{MAVLinkV2MessageRaw, MavlinkReader};
 use std::io::{self, ErrorKind};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
@@ -48,7 +49,8 @@ impl Backoff {
 /// Sends MAVLink 2, and reads both versions.
 pub struct Link {
     outgoing: SyncSender<(Option<Instant>, MAVLinkV2MessageRaw)>,
-    header: MavHeader,
+    own: [u8; 2],
+    encoder: Encoder,
 }
 
 type Shared = Arc<Mutex<Option<Arc<Port>>>>;
@@ -59,7 +61,7 @@ impl Link {
     /// It fails only if an address cannot be bound. Anything else is an [`Event::Down`].
     pub fn open(
         address: &Address,
-        [system, component]: [u8; 2],
+        own: [u8; 2],
         deliver: impl FnMut(Event) -> bool + Send + 'static,
     ) -> io::Result<Self> {
         let (opener, port, (outgoing, queue)) =
@@ -69,19 +71,22 @@ impl Link {
         thread::Builder::new()
             .name("link in".into())
             .spawn(move || read(&opener, &port, deliver))?;
-        Ok(Self {
-            outgoing,
-            header: MavHeader { system_id: system.into(), component_id: component, sequence: 0 },
-        })
+        Ok(Self { outgoing, own, encoder: Encoder::default() })
     }
 
     /// Queues a message, or drops it if the port is down or stuck. It neither waits nor allocates.
     pub fn send(&mut self, message: &MavMessage) {
-        let mut frame = MAVLinkV2MessageRaw::new();
-        frame.serialize_message(self.header, message);
-        self.header.sequence = self.header.sequence.wrapping_add(1);
+        self.send_as(self.own, message);
+    }
+
+    /// The same for a message that is passed on from another system and component.
+    pub fn send_as(&mut self, from: [u8; 2], message: &MavMessage) {
+        let frame = self.encoder.frame(from, message);
         // These are said once, and stay true.
-        let keeps = matches!(message, MavMessage::STATUSTEXT(_) | MavMessage::COMMAND_ACK(_));
+        let keeps = matches!(
+            message,
+            MavMessage::STATUSTEXT(_) | MavMessage::EVENT(_) | MavMessage::COMMAND_ACK(_)
+        );
         _ = self.outgoing.try_send(((!keeps).then(Instant::now), frame));
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The greeting is `JINKCAM1`, a length as u32, and that much TOML: the onboard configuration that fits
 //! the simulated vehicle. A frame is the ten f64 of its header, its depths as u16, and its RGB bytes.
+//! A greeting that starts with `JINKSTP1` is followed by [steps](crate::lockstep) in place of frames.
 
 use jink_core::{Frame, Intrinsics};
 use std::io::{self, ErrorKind, Read};
@@ -10,6 +11,7 @@ use std::io::{self, ErrorKind, Read};
 pub const USUAL_ADDRESS: &str = "127.0.0.1:14600";
 
 const MAGIC: &[u8; 8] = b"JINKCAM1";
+const LOCKSTEP_MAGIC: &[u8; 8] = b"JINKSTP1";
 const LONGEST_GREETING: u32 = 1 << 20;
 const WIDEST: f64 = 2048.0;
 
@@ -32,9 +34,22 @@ pub struct Exposure {
     pub colour: Vec<u8>,
 }
 
-/// The bytes that open the stream.
-pub fn greeting(configuration: &str) -> Vec<u8> {
-    [MAGIC, &(configuration.len() as u32).to_le_bytes()[..], configuration.as_bytes()].concat()
+/// What opens the stream.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Greeting {
+    /// The onboard configuration that fits the simulated vehicle.
+    pub configuration: String,
+    /// Whether the simulator waits for its client at each step, and lends it its clock.
+    pub is_lockstep: bool,
+}
+
+impl Greeting {
+    /// As it is sent.
+    pub fn bytes(&self) -> Vec<u8> {
+        let (magic, text) =
+            (if self.is_lockstep { LOCKSTEP_MAGIC } else { MAGIC }, &self.configuration);
+        [magic, &(text.len() as u32).to_le_bytes()[..], text.as_bytes()].concat()
+    }
 }
 
 /// The bytes of a frame that has colour, and will be `age` seconds old when it is sent.
@@ -56,22 +71,23 @@ pub fn encode(frame: &Frame, age: f64) -> Vec<u8> {
     [header.map(f64::to_le_bytes).as_flattened(), depth.as_flattened(), frame.colour].concat()
 }
 
-fn foreign() -> io::Error {
+pub(crate) fn foreign() -> io::Error {
     io::Error::new(ErrorKind::InvalidData, "this is not the camera of `jink sitl`")
 }
 
-/// Gives the configuration.
-pub fn read_greeting(stream: &mut impl Read) -> io::Result<String> {
+/// Waits for the greeting.
+pub fn read_greeting(stream: &mut impl Read) -> io::Result<Greeting> {
     let (mut magic, mut length) = ([0; 8], [0; 4]);
     stream.read_exact(&mut magic)?;
     stream.read_exact(&mut length)?;
     let length = u32::from_le_bytes(length);
-    if magic != *MAGIC || length > LONGEST_GREETING {
+    if ![MAGIC, LOCKSTEP_MAGIC].contains(&&magic) || length > LONGEST_GREETING {
         return Err(foreign());
     }
     let mut text = vec![0; length as usize];
     stream.read_exact(&mut text)?;
-    String::from_utf8(text).map_err(|_| foreign())
+    let configuration = String::from_utf8(text).map_err(|_| foreign())?;
+    Ok(Greeting { configuration, is_lockstep: magic == *LOCKSTEP_MAGIC })
 }
 
 /// Waits for the next frame.
@@ -106,9 +122,10 @@ mod tests {
             &[258, 7],
             &[1, 2, 3, 4, 5, 6],
         );
-        let bytes = [greeting("format = 1"), encode(&frame, 0.03)].concat();
+        let greeting = Greeting { configuration: "format = 1".into(), is_lockstep: false };
+        let bytes = [greeting.bytes(), encode(&frame, 0.03)].concat();
         let stream = &mut &bytes[..];
-        assert_eq!(read_greeting(stream).unwrap(), "format = 1");
+        assert_eq!(read_greeting(stream).unwrap(), greeting);
         let read = read_frame(stream).unwrap();
         assert_eq!((read.stamp, read.age, read.intrinsics), (2.5, Some(0.03), frame.intrinsics));
         assert_eq!((&read.depth[..], &read.colour[..]), (frame.depth, frame.colour));

@@ -6,11 +6,14 @@
 mod address;
 mod connection;
 mod disk;
+pub mod events;
 pub mod feed;
 mod input;
+pub mod lockstep;
 mod port;
 mod thumbnail;
 mod token;
+mod wire;
 
 pub use address::Address;
 pub use connection::{Backoff, Event, Link};
@@ -21,8 +24,20 @@ pub use mavlink::{Message, MessageData};
 pub use port::{lock, socket_towards};
 pub use thumbnail::Thumbnails;
 pub use token::Token;
+pub use wire::{Decoder, Encoder, Packet};
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+
+/// What the onboard program puts in its heartbeat's `custom_mode`, so that a simulator can begin and
+/// end its scenario with the task.
+pub mod cue {
+    /// The task is yet to begin.
+    pub const WAITING: u32 = u32::from_le_bytes(*b"JNK0");
+    /// It has begun.
+    pub const BEGUN: u32 = u32::from_le_bytes(*b"JNK1");
+    /// It is over, and a landing follows.
+    pub const OVER: u32 = u32::from_le_bytes(*b"JNK2");
+}
 
 /// Where `jink serve` listens for live snapshots, unless told otherwise.
 pub const USUAL_GROUND: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 14650);

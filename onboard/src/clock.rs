@@ -1,13 +1,29 @@
 //! The program's one clock. Every stamp is put on it.
 
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant, SystemTime};
 
 static START: LazyLock<(Instant, Duration)> = LazyLock::new(|| (Instant::now(), since_1970()));
 
-/// Seconds since the program began. It never goes back.
+/// The bits of a simulator's time, once the program is in lockstep with one.
+static SIMULATED: AtomicU64 = AtomicU64::new(f64::NAN.to_bits());
+
+/// Seconds since the program began, or a simulator's own. It never goes back.
 pub fn now() -> f64 {
+    Some(f64::from_bits(SIMULATED.load(Ordering::Relaxed)))
+        .filter(|time| !time.is_nan())
+        .unwrap_or_else(real)
+}
+
+/// Seconds since the program began, for what concerns the machine and not the flight.
+pub fn real() -> f64 {
     START.0.elapsed().as_secs_f64()
+}
+
+/// Stops the clock at a simulator's `time`.
+pub fn set(time: f64) {
+    SIMULATED.store(time.to_bits(), Ordering::Relaxed);
 }
 
 /// How long it is until `time`.

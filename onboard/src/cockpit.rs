@@ -47,15 +47,19 @@ pub struct Sighting {
 pub struct Plan {
     pub generation: u32,
     pub time: f64,
+    /// Always of the position kind.
     pub setpoint: Option<Setpoint>,
     pub head: f64,
     pub is_busy: bool,
+    pub is_alert: bool,
     pub seen_at: Option<f64>,
     /// The stamp and the arrival of the frame that set it off.
     pub frame: Option<(f64, f64)>,
 }
 
-struct Thread {
+pub struct PilotLoop {
+    /// When a cycle is due, if no frame comes first.
+    due: f64,
     mission: Arc<Mission>,
     cockpit: Cockpit,
     wishes: Wishes,
@@ -67,13 +71,29 @@ struct Thread {
     latest: Option<Sighting>,
 }
 
-impl Thread {
-    fn give(&mut self, input: Input) -> Option<Setpoint> {
+impl PilotLoop {
+    pub fn new(mission: Mission, policy: Option<Yopo>) -> Self {
+        let mut pilot = Self {
+            due: 0.0,
+            cockpit: Cockpit::new(&mission, || clock::real() * 1e3),
+            teller: Teller::new(&mission),
+            mission: Arc::new(mission),
+            wishes: Wishes::default(),
+            inputs: 0,
+            unrecorded: Vec::with_capacity(1024),
+            thumbnails: Thumbnails::default(),
+            latest: None,
+        };
+        // It takes a millisecond and needs the latest state, so unlike a detector it runs on this thread.
+        policy.into_iter().for_each(|policy| pilot.cockpit.lend(Box::new(policy)));
+        pilot.give(Input::Start(pilot.mission.clone()));
+        pilot
+    }
+
+    fn give(&mut self, input: Input) {
         let input = self.cockpit.take(input);
-        let setpoint = if let Input::Step { setpoint, .. } = input { setpoint } else { None };
         self.inputs = self.inputs.wrapping_add(1);
         self.unrecorded.push((clock::now(), Entry::Input(self.inputs, input)));
-        setpoint
     }
 
     /// A frame is given back, so that only the newest of a backlog is looked at.
@@ -91,7 +111,7 @@ impl Thread {
                 }
                 self.give(Input::Odometry(state))
             }
-        };
+        }
         None
     }
 
@@ -118,69 +138,59 @@ impl Thread {
             .into_iter()
             .for_each(|message| outputs.send(time, Entry::Message(Arc::new(message))));
     }
-}
 
-/// Runs until nothing can feed it.
-pub fn run(
-    mission: Mission,
-    policy: Option<Yopo>,
-    feeds: &Receiver<Feed>,
-    control: &SyncSender<Event>,
-    outputs: &Outputs,
-) {
-    let mut thread = Thread {
-        cockpit: Cockpit::new(&mission, || clock::now() * 1e3),
-        teller: Teller::new(&mission),
-        mission: Arc::new(mission),
-        wishes: Wishes::default(),
-        inputs: 0,
-        unrecorded: Vec::with_capacity(1024),
-        thumbnails: Thumbnails::default(),
-        latest: None,
-    };
-    // It takes a millisecond and needs the latest state, so unlike a detector it runs on this thread.
-    policy.into_iter().for_each(|policy| thread.cockpit.lend(Box::new(policy)));
-    thread.give(Input::Start(thread.mission.clone()));
-    let mut due = 0.0;
-    loop {
-        let first = match feeds.recv_timeout(clock::until(due)) {
-            Err(RecvTimeoutError::Disconnected) => return,
-            received => received.ok(),
-        };
-        let sighting =
-            first.into_iter().chain(feeds.try_iter()).filter_map(|feed| thread.take(feed)).last();
-        if sighting.is_none() && clock::now() < due {
-            continue;
+    /// Takes in `feeds`. If there is a frame among them, or a cycle is due, it runs one and hands on the plan.
+    pub fn turn(
+        &mut self,
+        feeds: impl Iterator<Item = Feed>,
+        outputs: &Outputs,
+        hand_on: impl FnOnce(Plan),
+    ) {
+        let sighting = feeds.filter_map(|feed| self.take(feed)).last();
+        if sighting.is_none() && clock::now() < self.due {
+            return;
         }
         let frame = sighting.map(|sighting| {
             let stamps = (sighting.capture.time, sighting.arrived);
-            thread.give(Input::Frame(sighting.capture.clone()));
-            thread.latest = Some(sighting);
+            self.give(Input::Frame(sighting.capture.clone()));
+            self.latest = Some(sighting);
             stamps
         });
         let time = clock::now();
-        let setpoint = thread.give(Input::Step { time, setpoint: None, answer: None });
-        let (pilot, generation) = (&thread.cockpit.pilot, thread.wishes.generation);
-        let action = pilot.decision().action;
-        let is_busy = matches!(
-            action,
-            Action::Dodging | Action::Evading | Action::LastGoodPlan | Action::Catching
-        );
-        let plan = Plan {
-            generation,
+        self.give(Input::Step { time, setpoint: None, answer: None });
+        let pilot = &self.cockpit.pilot;
+        let (setpoint, action) = (pilot.position_setpoint(), pilot.decision().action);
+        hand_on(Plan {
+            generation: self.wishes.generation,
             time,
             setpoint,
             head: pilot.head(),
-            is_busy,
+            is_busy: matches!(
+                action,
+                Action::Dodging | Action::Evading | Action::LastGoodPlan | Action::Catching
+            ),
+            is_alert: pilot.is_alert(),
             seen_at: pilot.seen_at(),
             frame,
-        };
-        _ = control.try_send(Event::Plan(plan));
-        due = time + PERIOD;
+        });
+        self.due = time + PERIOD;
 
         // After a frame's cycle the control thread needs the processor first.
-        if frame.is_none() || thread.unrecorded.len() > 32 {
-            thread.tell(time, setpoint.is_some(), outputs);
+        if frame.is_none() || self.unrecorded.len() > 32 {
+            self.tell(time, setpoint.is_some(), outputs);
+        }
+    }
+
+    /// Runs until nothing can feed it.
+    pub fn run(mut self, feeds: &Receiver<Feed>, control: &SyncSender<Event>, outputs: &Outputs) {
+        loop {
+            let first = match feeds.recv_timeout(clock::until(self.due)) {
+                Err(RecvTimeoutError::Disconnected) => return,
+                received => received.ok(),
+            };
+            self.turn(first.into_iter().chain(feeds.try_iter()), outputs, |plan| {
+                _ = control.try_send(Event::Plan(plan))
+            });
         }
     }
 }

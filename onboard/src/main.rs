@@ -6,6 +6,7 @@
 //! ```
 //!
 //! Each of those is a thread. `control` runs the supervisor, and never waits for any of the others.
+//! In lockstep with a simulator, those on the first line take turns on one thread.
 
 mod camera;
 mod clock;
@@ -13,6 +14,7 @@ mod cockpit;
 mod commands;
 mod config;
 mod control;
+mod drift;
 mod networks;
 mod output;
 mod program;

@@ -3,6 +3,7 @@
 use crate::{camera, clock};
 use anyhow::{Context, Result, bail};
 use jink_link::Address;
+use jink_link::feed::Greeting;
 use std::net::SocketAddr;
 use std::process::{Child, Command, Stdio};
 use std::thread;
@@ -16,11 +17,11 @@ const PATIENCE: [f64; 2] = [3.0, 15.0];
 pub struct Simulator(Option<Child>);
 
 impl Simulator {
-    /// Also gives the configuration that fits its vehicle.
-    pub fn find(camera: SocketAddr, mavlink: &Address) -> Result<(Self, String)> {
+    /// Also gives its greeting.
+    pub fn find(camera: SocketAddr, mavlink: &Address) -> Result<(Self, Greeting)> {
         let mut simulator = Self::default();
-        if let Ok(configuration) = simulator.wait(camera, PATIENCE[0]) {
-            return Ok((simulator, configuration));
+        if let Ok(greeting) = simulator.wait(camera, PATIENCE[0]) {
+            return Ok((simulator, greeting));
         }
         let advice = || format!("no simulator answers at {camera}; start `jink sitl` first");
         let Address::UdpIn(own) = mavlink else { bail!(advice()) };
@@ -45,11 +46,11 @@ impl Simulator {
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         command.arg("--with-parent").stdin(Stdio::piped()).stdout(std::io::stderr());
         simulator.0 = Some(command.spawn().context("cannot run `jink`").with_context(advice)?);
-        let configuration = simulator.wait(camera, PATIENCE[1]).with_context(advice)?;
-        Ok((simulator, configuration))
+        let greeting = simulator.wait(camera, PATIENCE[1]).with_context(advice)?;
+        Ok((simulator, greeting))
     }
 
-    fn wait(&mut self, camera: SocketAddr, patience: f64) -> Result<String> {
+    fn wait(&mut self, camera: SocketAddr, patience: f64) -> Result<Greeting> {
         let deadline = clock::now() + patience;
         loop {
             let has_ended =

@@ -9,6 +9,7 @@ mod network;
 mod output;
 mod page;
 mod parallel;
+mod px4;
 mod recorder;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -39,7 +40,7 @@ enum Command {
     Bench(bench::Args),
     /// Map which balls a vehicle dodges, by their speed and distance
     DodgeMap(dodge_map::Args),
-    /// Run the simulator in real time, as a PX4-like autopilot and a camera
+    /// Serve a scenario over MAVLink, with a camera, and PX4 or a stand-in for it
     Sitl(sitl::Args),
     /// Convert a flight record, a PX4 ULog or a MAVLink tlog to a trace
     Export(export::Args),

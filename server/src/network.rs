@@ -56,6 +56,10 @@ impl NetworkArgs {
         })
     }
 
+    pub fn has_model(&self) -> bool {
+        self.model.is_some()
+    }
+
     /// Warns of a `--model` that is not going to be run.
     pub fn warn_if_unused(&self, is_used: bool) {
         if let Some(path) = self.model.as_ref().filter(|_| !is_used) {

@@ -58,6 +58,8 @@ pub use suites::{Catches, Cell, Suite, SuiteError, Summary};
 pub use suites::{Crowd, Figure, Moment, PerceptionCell, Thing};
 #[doc(hidden)]
 pub use testbed::Testbed;
+#[doc(hidden)]
+pub use vehicle::{Demand, STANDING_HEIGHT, Vehicle};
 pub use world::{BallKind, Recording, RecordingError};
 #[doc(hidden)]
 pub use world::{Scenery, Solid};

@@ -75,12 +75,17 @@ impl Stage {
         f64::from(self.tick) / 1000.0
     }
 
+    /// Whether every ball has had its chance.
+    pub fn are_balls_spent(&self) -> bool {
+        self.time() >= self.earliest_end
+    }
+
     pub fn is_over(&self) -> bool {
         let time = self.time();
         self.score.contact.is_some()
             || time >= self.scenario.duration
             || (self.score.arrived_at.is_some()
-                && time >= self.earliest_end
+                && self.are_balls_spent()
                 && self.redirects.is_empty())
             || self.score.leash.as_ref().is_some_and(|leash| leash.is_broken())
             || (self.score.net.as_ref().is_some_and(|net| net.has_balls())

@@ -1,91 +1,107 @@
-//! A scenario with no pilot in it: a vehicle that stands on the ground, for another program to fly.
+//! A scenario with no pilot and no vehicle in it. Another program flies, and the testbed is told where the
+//! vehicle truly is. It throws the balls, aims the camera and keeps the score.
 
 use crate::body::Body;
 use crate::camera::Shot;
 use crate::random::{Random, Stream};
 use crate::report::{Outcome, Report};
 use crate::scenario::Scenario;
+use crate::score::least_offset;
 use crate::stage::Stage;
-use crate::vehicle::{Demand, Servo, TICK, Vehicle};
+use crate::vehicle::{STANDING_HEIGHT, Servo, TICK};
 use crate::world::Scenery;
-use jink_core::{Odometry, Setpoint, Task, Vec3};
+use jink_core::{Odometry, Task, Vec3};
 
-/// How high the vehicle's centre is when it stands, m.
-const STANDING_HEIGHT: f64 = 0.1;
 /// The scenario begins after this long in the air, even if the vehicle has not come to its start, s.
 const LONGEST_WAIT: f64 = 10.0;
 /// A pilot's own clock may start this much before the scenario's, s.
 const SLACK: f64 = 1.0;
+/// How far from the start an estimator's error may leave a vehicle that believes it is there, m.
+const ESTIMATE_ERROR: f64 = 0.5;
 
 /// The vehicle stands under the scenario's start. The scenario's own clock, and with it the
 /// balls, the walkers and the score, waits until it hovers at the start's height.
 pub struct Testbed {
+    /// If this is set, the scenario begins as soon as the vehicle is this high, m.
+    pub begins_at_height: Option<f64>,
+    /// Otherwise it begins when this is true, if the other program says when its task begins.
+    pub cue: Option<bool>,
+    /// Whether that program has said that its task is over. The scenario then ends with its last ball.
+    pub is_task_over: bool,
     scenario: Scenario,
     /// Until the stage takes it over.
     scenery: Option<Scenery>,
     stage: Option<Stage>,
     verdict: Option<Report>,
-    vehicle: Vehicle,
+    state: Odometry,
     servo: Servo,
     tick: u64,
     grounded_at: f64,
     next_exposure: f64,
     exposures: u32,
+    /// The start and the goals, unless the task leads elsewhere.
+    route: Vec<Vec3>,
+    stray: Option<f64>,
 }
 
 impl Testbed {
-    /// With the motors off.
+    /// With the vehicle on the ground.
     pub fn new(scenario: &Scenario) -> Self {
-        let position = scenario.start.xy().push(STANDING_HEIGHT);
-        let mut vehicle = Vehicle::hovering(
-            scenario.pilot.airframe,
-            position,
-            scenario.heading.to_radians(),
-            scenario.wind,
-        )
-        .with_thrust_error(scenario.thrust_error);
-        vehicle.stand_at(position);
-        vehicle.demand(Demand::Idle, -1.0);
-        vehicle.thrust = 0.0;
         // There is no way to tell the other program that its goal has moved.
         let mut unchanging = scenario.clone();
         unchanging.redirects.clear();
         Self {
+            begins_at_height: None,
+            cue: None,
+            is_task_over: false,
             scenario: unchanging,
             scenery: Some(Scenery::new(scenario)),
             stage: None,
             verdict: None,
-            vehicle,
+            state: scenario.standing(),
             servo: Servo::new(scenario.pilot.head),
             tick: 0,
             grounded_at: 0.0,
             next_exposure: Random::new(scenario.seed, Stream::Sensor)
                 .between(0.0, 1.0 / scenario.camera.rate),
             exposures: 0,
+            route: match scenario.pilot.task {
+                Task::Catch | Task::Follow => Vec::new(),
+                _ => [scenario.start; 2].into_iter().chain(scenario.goals()).collect(),
+            },
+            stray: None,
         }
     }
 
-    /// Advances by 1 ms. Returns the camera's exposure, if one falls there.
-    pub fn tick(&mut self) -> Option<Shot> {
+    /// Advances by 1 ms, in which the vehicle has come to `state`. Returns the camera's exposure, if one
+    /// falls there.
+    pub fn tick(&mut self, mut state: Odometry) -> Option<Shot> {
         self.tick += 1;
-        let (time, from) = (self.tick as f64 * TICK, self.vehicle.state.position);
-        self.vehicle.tick(time);
+        let (time, gap) = (self.tick as f64 * TICK, if self.is_on_ground() { 0.05 } else { 0.01 });
+        state.time = time;
+        self.state = state;
         self.servo.tick();
-        if self.vehicle.state.position.z <= STANDING_HEIGHT {
-            self.vehicle.stand_at(from.xy().push(STANDING_HEIGHT));
+        if state.position.z <= STANDING_HEIGHT + gap {
             self.grounded_at = time;
         }
 
-        let state = self.vehicle.state;
         self.stage.iter_mut().for_each(|stage| stage.tick(state));
-        let is_there =
-            (state.position.z - self.scenario.start.z).abs() < 0.15 && state.velocity.norm() < 0.3;
-        let is_due = (is_there && !self.is_on_ground())
-            || time - self.grounded_at > LONGEST_WAIT + 2.0 * self.scenario.start.z;
+        if self.stage.is_some() && self.verdict.is_none() {
+            let legs = self
+                .route
+                .windows(2)
+                .map(|leg| least_offset(leg[0] - state.position, leg[1] - state.position).norm());
+            self.stray = legs.reduce(f64::min).map(|now| now.max(self.stray.unwrap_or(0.0)));
+        }
+        let is_due = self.is_due();
         if let Some(scenery) = self.scenery.take_if(|_| is_due) {
             self.stage = Some(Stage::new(&self.scenario, scenery, state));
         }
-        if self.stage.as_ref().is_some_and(Stage::is_over) {
+        if self
+            .stage
+            .as_ref()
+            .is_some_and(|stage| stage.is_over() || self.is_task_over && stage.are_balls_spent())
+        {
             self.end();
         }
 
@@ -98,20 +114,17 @@ impl Testbed {
         })
     }
 
-    /// Sends a setpoint, which takes the command latency to arrive. A part of a position, velocity or
-    /// acceleration that is NaN is left out.
-    pub fn send(&mut self, setpoint: Setpoint) {
-        self.vehicle.send(setpoint, 0.0);
-    }
-
-    /// The same for body rates, rad/s, and a thrust over mass, m/s².
-    pub fn send_rates(&mut self, body_rates: Vec3, thrust: f64) {
-        self.vehicle.demand(Demand::Rates(body_rates, thrust), 0.0);
-    }
-
-    /// Stops the motors, until something else is sent.
-    pub fn idle(&mut self) {
-        self.vehicle.demand(Demand::Idle, 0.0);
+    /// Whether the take-off is over: the vehicle hovers at its start, or has set off from there.
+    fn is_due(&self) -> bool {
+        let (state, start) = (&self.state, self.scenario.start);
+        if let Some(height) = self.begins_at_height {
+            return state.position.z >= height;
+        }
+        let is_up = (state.position.z - start.z).abs() < ESTIMATE_ERROR.min(start.z / 3.0);
+        let is_still = state.velocity.norm() < 0.3 && state.body_rates.z.abs() < 0.3;
+        let has_set_off = (state.position - start).xy().norm() > 2.0 * ESTIMATE_ERROR;
+        self.cue.unwrap_or(is_up && (is_still || has_set_off) && !self.is_on_ground())
+            || state.time - self.grounded_at > LONGEST_WAIT + 2.0 * start.z
     }
 
     /// Asks the camera's servo for this angle to the left of the nose, rad.
@@ -134,17 +147,12 @@ impl Testbed {
 
     /// The vehicle as it truly is. Its time counts from the testbed's making.
     pub fn state(&self) -> Odometry {
-        self.vehicle.state
-    }
-
-    /// What the motors give, over the mass, m/s².
-    pub fn thrust(&self) -> f64 {
-        self.vehicle.thrust
+        self.state
     }
 
     /// Whether the vehicle stands on the ground.
     pub fn is_on_ground(&self) -> bool {
-        self.grounded_at == self.vehicle.state.time
+        self.grounded_at == self.state.time
     }
 
     /// The time on the scenario's own clock, once that runs, s.
@@ -157,10 +165,14 @@ impl Testbed {
         self.verdict.as_ref()
     }
 
+    /// The farthest that the vehicle has been from the straight route through its goals, m.
+    pub fn stray(&self) -> Option<f64> {
+        self.stray
+    }
+
     /// The vehicle, then every ball and walker that is there now.
     pub fn bodies(&self) -> impl Iterator<Item = Body> {
-        let vehicle =
-            Body::vehicle(self.vehicle.state.position, self.scenario.pilot.airframe.radius);
+        let vehicle = Body::vehicle(self.state.position, self.scenario.pilot.airframe.radius);
         [vehicle].into_iter().chain(self.stage.iter().flat_map(Stage::bodies))
     }
 }
@@ -170,13 +182,23 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_stray_is_the_greatest_distance_from_the_route() {
+        let scenario =
+            Scenario::parse("format = 1\ntask.goal = [9, 0, 1.5]", &crate::NoFiles).unwrap();
+        let mut testbed = Testbed::new(&scenario);
+        for offset in [[0.0; 3], [2.0, 0.3, 0.0], [4.0, -1.2, 0.5], [6.0, 0.0, 0.0]] {
+            testbed.tick(Odometry::at_rest(0.0, scenario.start + Vec3::from(offset)));
+        }
+        assert!((testbed.stray().unwrap() - 1.3).abs() < 1e-9);
+    }
+
+    #[test]
     fn a_hover_that_is_cut_short_is_no_success() {
         let scenario = Scenario::parse("format = 1\nduration = 4", &crate::NoFiles).unwrap();
         for (length, outcome) in [(1.5, Outcome::Timeout), (3.8, Outcome::Success)] {
             let mut testbed = Testbed::new(&scenario);
-            testbed.send(Setpoint::hold(scenario.start, 0.0));
             while testbed.scenario_time().is_none_or(|time| time < length) {
-                testbed.tick();
+                testbed.tick(Odometry::at_rest(0.0, scenario.start));
             }
             testbed.end();
             assert_eq!(testbed.report().unwrap().outcome, outcome);

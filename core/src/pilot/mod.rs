@@ -11,8 +11,8 @@ pub(crate) use gaze::Freshness;
 pub use gaze::{Gaze, HeadSettings};
 
 use crate::Decision;
-use crate::control::{ResponseModel, Setpoint};
-use crate::decision::Action;
+use crate::control::{FeedForward, ResponseModel, Setpoint};
+use crate::decision::{Action, Trigger};
 use crate::geometry::Bounds;
 use crate::map::{PointMap, PointMemory};
 use crate::math::{Vec3, is_finite};
@@ -65,6 +65,9 @@ pub struct Pilot {
     /// Where to stay until the camera has seen the way to the goal.
     waiting_at: Vec3,
     sent: Option<Setpoint>,
+    feed_forward: FeedForward,
+    /// `sent` as a position setpoint.
+    sent_as_position: Option<Setpoint>,
     status: Status,
     /// The latest complaint about an observation, and when it was made.
     complaint: Option<(Warning, f64)>,
@@ -97,6 +100,8 @@ impl Pilot {
             neck: Neck::default(),
             waiting_at: Vec3::zeros(),
             sent: None,
+            feed_forward: FeedForward::default(),
+            sent_as_position: None,
             status: Status::default(),
             complaint: None,
             config,
@@ -183,6 +188,7 @@ impl Pilot {
         let has_set_off = self.status.decision.action != Action::Waiting;
         if is_looking && !has_set_off && self.forecasts.is_empty() && self.sightings.is_empty() {
             self.sent = Some(Setpoint::hold(self.home, self.eyes.yaw));
+            self.sent_as_position = self.sent;
             return self.sent;
         }
         let clearance = self.config.airframe.radius + self.config.flight.clearance;
@@ -223,8 +229,27 @@ impl Pilot {
             self.status.decision.action = Action::Braking;
             Setpoint::hold(odometry.position, self.eyes.yaw)
         });
+        self.sent_as_position = self.sent.map(|sent| {
+            let felt = (odometry.acceleration, self.model.push);
+            self.feed_forward.convert(sent, &situation.state, felt, &self.config.airframe)
+        });
         self.sightings.clear();
         self.sent
+    }
+
+    /// The last cycle's setpoint, always as a [`Setpoint::Position`] that has the same effect on PX4, and
+    /// corrected for the airframe's thrust curve. Send this one to PX4, which is slow to follow a change
+    /// between the two kinds.
+    pub fn position_setpoint(&self) -> Option<Setpoint> {
+        self.sent_as_position
+    }
+
+    /// Whether it tracks a ball in flight, or is getting out of something's way.
+    pub fn is_alert(&self) -> bool {
+        let Decision { action, trigger, .. } = self.status.decision;
+        let is_avoiding = matches!(action, Action::Dodging | Action::Evading)
+            && matches!(trigger, Some(Trigger::Threat { .. }));
+        is_avoiding || self.forecasts.iter().any(Forecast::is_falling)
     }
 
     /// Forecasts, from `effective` on, every track that is still fresh at `time`.

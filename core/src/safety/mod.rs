@@ -2,11 +2,13 @@
 //! and what happens instead when something is wrong.
 
 mod fence;
+mod invitation;
 mod orders;
 mod stop;
 mod supervisor;
 #[cfg(test)]
 mod tests;
+mod vertical;
 mod vitals;
 
 pub use fence::Geofence;

@@ -1,6 +1,7 @@
 //! What a supervisor says.
 
 use crate::control::Setpoint;
+use crate::math::Vec3;
 use core::fmt;
 
 /// What to do in one cycle.
@@ -13,6 +14,8 @@ pub struct Orders {
     pub request: Option<Request>,
     /// Whether the task begins here. It needs a new pilot, and the old one's proposal must be dropped.
     pub begins_task: bool,
+    /// Where a pilot that guards a take-off, a hold or a landing should want to be, in place of its task's goal.
+    pub goal: Option<Vec3>,
 }
 
 /// One message of the stream.
@@ -73,6 +76,8 @@ pub enum Phase {
     Finished,
     /// Watching, with no right to send anything.
     Shadowing,
+    /// Coming down in Offboard, so that the pilot can still dodge, until the autopilot lands from near the ground.
+    Descending,
 }
 
 /// Why a supervisor is in its phase.
@@ -114,6 +119,8 @@ pub enum Reason {
     NoTakeOff,
     /// The task is done.
     TaskDone,
+    /// The autopilot is in Offboard from an earlier flight, where arming alone would start a new one.
+    StaleOffboard,
 }
 
 impl fmt::Display for Phase {
@@ -130,6 +137,7 @@ impl fmt::Display for Phase {
             Self::Landing => "landing",
             Self::Released => "no longer in control",
             Self::Finished => "finished",
+            Self::Descending => "descending",
             Self::Shadowing => "shadowing",
         })
     }
@@ -152,6 +160,9 @@ impl fmt::Display for Reason {
             Self::AlreadyOffboard => "something else has the vehicle in Offboard",
             Self::Refused => "the autopilot refused",
             Self::NoTakeOff => "the vehicle did not reach its starting height",
+            Self::StaleOffboard => {
+                "the autopilot is still in Offboard; choose another mode, and then Offboard again"
+            }
             Self::TaskDone => "the task is done",
         })
     }

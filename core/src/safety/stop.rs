@@ -30,12 +30,23 @@ impl Stopper {
         }
     }
 
-    /// Whether the vehicle is outside the fence, or would be by the time it had stopped.
-    pub fn meets_fence(&self, state: &Odometry) -> bool {
+    /// How far the vehicle would go before it had stopped.
+    fn run(&self, state: &Odometry) -> Vec3 {
         /// The last of the speed dies away slowly, s.
         const TAIL: f64 = 0.15;
         let (velocity, speed) = (state.velocity, state.velocity.norm());
-        let run = velocity * (self.lag + TAIL) + velocity.component_div(&self.grip) * (speed / 2.0);
+        velocity * (self.lag + TAIL) + velocity.component_div(&self.grip) * (speed / 2.0)
+    }
+
+    /// Where it would stop, or the nearest place to that which is well inside the fence.
+    pub fn resting_place(&self, state: &Odometry) -> Vec3 {
+        let place = state.position + self.run(state);
+        self.fence.map_or(place, |fence| fence.inner().nearest(place))
+    }
+
+    /// Whether the vehicle is outside the fence, or would be by the time it had stopped.
+    pub fn meets_fence(&self, state: &Odometry) -> bool {
+        let run = self.run(state);
         self.fence.is_some_and(|fence| {
             fence.depth(state.position).min(fence.depth(state.position + run)) < 0.0
         })

@@ -7,9 +7,12 @@
 //!                                                     +----> Holding ---+-> Released -----------+
 //! ```
 //!
-//! No arrow leads back from `Released`, and `Engaging` is entered once at most, on the ground.
+//! No arrow leads back from `Released`, and `Engaging` is entered once at most, on the ground. If the pilot
+//! can guard the vehicle, `Descending` comes before a `Stopping` that is to end in a landing.
 
+use super::invitation::Invitation;
 use super::stop::{AT_REST, Stopper};
+use super::vertical::Vertical;
 use super::{Command, Heartbeat, Mode, Orders, Phase, Reason, Request, SafetySettings, Vitals};
 use crate::control::Setpoint;
 use crate::math::Vec3;
@@ -36,6 +39,10 @@ const RELAPSE: f64 = 20.0;
 /// Braking is given this long before a landing or a hold is asked for, and asking until this, s.
 const BRAKING: f64 = 1.5;
 const ASKING: f64 = 4.5;
+/// A dodge puts off the request for a landing or a hold until this at most, s.
+const LAST_DODGE: f64 = 3.0;
+/// Nearer to the ground than this there is no room to dodge, and the autopilot does the landing, m.
+const LOWEST_DODGE: f64 = 0.5;
 
 /// What a [`Supervisor`] may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,11 +69,17 @@ pub struct Supervisor {
     since: f64,
     /// The requests made in it, and when the heartbeat came that the last one followed.
     tries: (u32, f64),
-    /// Where the climb leads, and the heading.
-    climb: Option<(Vec3, f64)>,
+    invitation: Invitation,
+    climb: Option<Vertical>,
+    take_off_heading: Option<f64>,
+    /// The height at which the vehicle stood.
+    ground: f64,
+    /// Where the vehicle was coming to rest when the phase began, and its heading.
+    station: Vertical,
     /// The latest odometry that was finite. Targets that outlast a fault are taken from it.
     last_sound: Option<Odometry>,
     has_begun: bool,
+    was_descending: bool,
     started_at: Option<f64>,
     /// Until a heartbeat has come after this, the motors may be turning unseen.
     asked_to_arm_at: f64,
@@ -97,14 +110,24 @@ impl Supervisor {
             reason: None,
             since: 0.0,
             tries: (0, f64::NEG_INFINITY),
+            invitation: Invitation::default(),
             climb: None,
+            take_off_heading: None,
+            ground: 0.0,
+            station: Vertical { end: Vec3::zeros(), yaw: 0.0 },
             last_sound: None,
             has_begun: false,
+            was_descending: false,
             started_at: None,
             asked_to_arm_at: f64::NEG_INFINITY,
             troubled_at: 0.0,
             holds: [f64::NEG_INFINITY; 2],
         })
+    }
+
+    /// Has a take-off also turn the vehicle to `heading`, rad, anticlockwise from +x. Otherwise it keeps its own.
+    pub fn with_take_off_heading(self, heading: f64) -> Self {
+        Self { take_off_heading: Some(heading).filter(|heading| heading.is_finite()), ..self }
     }
 
     /// Where the flight has got to.
@@ -119,7 +142,10 @@ impl Supervisor {
 
     /// Whether the vehicle depends on its stream. If not, the program may end.
     pub fn is_in_control(&self) -> bool {
-        matches!(self.phase, Phase::TakingOff | Phase::Flying | Phase::Holding | Phase::Stopping)
+        matches!(
+            self.phase,
+            Phase::TakingOff | Phase::Flying | Phase::Holding | Phase::Descending | Phase::Stopping
+        )
     }
 
     /// Runs one cycle at `time`.
@@ -128,7 +154,20 @@ impl Supervisor {
         let state = self.last_sound.unwrap_or(Odometry::at_rest(time, Vec3::zeros()));
         let fence = self.stopper.meets_fence(&state).then_some(Reason::Geofence);
         let fault = vitals.fault(time, &self.settings).or(fence);
-        let now = Now { time, vitals, beat: vitals.heartbeat.unwrap_or_default(), state, fault };
+        let is_guarded = vitals.is_alert
+            && matches!(fault, None | Some(Reason::LowBattery | Reason::Blind))
+            && fence.is_none()
+            && vitals.is_planning(time, &self.settings)
+            && state.position.z > self.ground + LOWEST_DODGE;
+        let now = Now {
+            time,
+            vitals,
+            beat: vitals.heartbeat.unwrap_or_default(),
+            state,
+            fault,
+            is_guarded,
+        };
+        self.invitation.watch(time, vitals.heartbeat);
         self.started_at.get_or_insert(time);
         if now.beat.is_armed && self.authority == Authority::Arm {
             self.authority = Authority::Invited;
@@ -153,7 +192,17 @@ impl Supervisor {
             !self.has_begun && (phase == Phase::Flying || (phase == Phase::Shadowing && is_up));
         self.has_begun |= begins_task;
         let proposal = vitals.proposal.filter(|_| !begins_task);
-        Orders { command: self.command(&now, proposal), request: self.request(&now), begins_task }
+        let goal = match phase {
+            Phase::TakingOff => self.climb.map(|climb| climb.end),
+            Phase::Holding | Phase::Descending | Phase::Stopping => Some(self.station.end),
+            _ => None,
+        };
+        Orders {
+            command: self.command(&now, proposal),
+            request: self.request(&now),
+            begins_task,
+            goal,
+        }
     }
 
     fn enter(&mut self, phase: Phase, now: &Now) {
@@ -161,12 +210,17 @@ impl Supervisor {
             Phase::Engaging => self.authority = Authority::Invited,
             Phase::Holding => self.holds = [self.holds[1], now.time],
             Phase::TakingOff if self.climb.is_none() => {
+                let yaw = self.take_off_heading.unwrap_or(now.state.heading());
                 self.climb =
-                    Some((now.state.position.xy().push(self.start_height), now.state.heading()));
+                    Some(Vertical { end: now.state.position.xy().push(self.start_height), yaw });
+                self.ground = now.state.position.z;
             }
             _ => {}
         }
         self.stopper.let_go();
+        self.was_descending = self.phase == Phase::Descending;
+        self.station =
+            Vertical { end: self.stopper.resting_place(&now.state), yaw: now.state.heading() };
         (self.phase, self.since, self.tries) = (phase, now.time, (0, f64::NEG_INFINITY));
     }
 
@@ -194,6 +248,11 @@ impl Supervisor {
             }
             Phase::Waiting if is_armed && is_offboard => {
                 (Phase::Waiting, Some(Reason::AlreadyOffboard))
+            }
+            Phase::Waiting | Phase::Standby
+                if is_offboard && self.authority != Authority::Arm && !self.invitation.stands() =>
+            {
+                (Phase::Waiting, Some(Reason::StaleOffboard))
             }
             _ if is_armed && is_offboard && now.vitals.is_stopping => {
                 (Phase::Stopping, Some(Reason::Stopped))
@@ -248,12 +307,15 @@ impl Supervisor {
             (Phase::Stopping, _) if elapsed > ASKING => (Phase::Released, self.reason),
             (Phase::Stopping, _) => (Phase::Stopping, self.reason),
             _ if now.vitals.is_stopping => (Phase::Stopping, Some(Reason::Stopped)),
+            (Phase::Descending, None | Some(Reason::LowBattery)) if self.is_descending(now) => {
+                (Phase::Descending, self.reason)
+            }
+            (Phase::Descending, _) => (Phase::Stopping, self.reason),
+            (_, Some(Reason::LowBattery)) => (self.way_down(now), now.fault),
             (_, Some(Reason::StaleOdometry | Reason::EstimatorReset)) if is_spent => {
                 (Phase::Released, now.fault)
             }
-            (_, Some(fault)) if is_spent || fault == Reason::LowBattery => {
-                (Phase::Stopping, now.fault)
-            }
+            (_, Some(_)) if is_spent => (Phase::Stopping, now.fault),
             (_, Some(_)) => (Phase::Holding, now.fault),
             (Phase::Holding, _) if now.time - self.troubled_at < CALM => {
                 (Phase::Holding, self.reason)
@@ -264,12 +326,31 @@ impl Supervisor {
             (Phase::TakingOff, _) if elapsed > 10.0 + 2.0 * self.start_height => {
                 (Phase::Stopping, Some(Reason::NoTakeOff))
             }
-            (Phase::TakingOff, _) if !now.is_resting_at(self.start_height) => {
-                (Phase::TakingOff, None)
-            }
-            _ if now.vitals.is_task_done => (Phase::Stopping, Some(Reason::TaskDone)),
+            (Phase::TakingOff, _) if !self.has_taken_off(now) => (Phase::TakingOff, None),
+            _ if now.vitals.is_task_done => (self.way_down(now), Some(Reason::TaskDone)),
             _ => (Phase::Flying, None),
         }
+    }
+
+    /// The task gets a new pilot, which would know nothing of a ball that is on its way. So it waits for that.
+    fn has_taken_off(&self, now: &Now) -> bool {
+        let is_faced = self.take_off_heading.is_none()
+            || self.climb.is_none_or(|climb| climb.is_faced(&now.state));
+        now.is_resting_at(self.start_height)
+            && is_faced
+            && !(now.is_guarded && now.time - self.since < 10.0)
+    }
+
+    /// The phase that a landing begins with.
+    fn way_down(&self, now: &Now) -> Phase {
+        if now.vitals.can_guard { Phase::Descending } else { Phase::Stopping }
+    }
+
+    /// A descent that takes too long has met something, or is held up by a pilot that is always alert.
+    fn is_descending(&self, now: &Now) -> bool {
+        let is_high = now.state.position.z > self.ground + LOWEST_DODGE + 0.1;
+        let has_time = now.time - self.since < 6.0 + 2.0 * (self.station.end.z - self.ground);
+        (is_high || now.is_guarded) && now.vitals.is_airborne && has_time
     }
 
     fn command(&mut self, now: &Now, proposal: Option<Setpoint>) -> Option<Command> {
@@ -286,16 +367,24 @@ impl Supervisor {
                 return Some(Command::Brake);
             }
             (Phase::Flying, Some(proposal), _) => proposal,
-            (Phase::TakingOff, _, Some((top, yaw))) => {
-                // The target stays near, so that the climb is gentle however late it starts.
-                let rise = (top.z - state.position.z).clamp(-0.7, 0.7);
-                let position = top.xy().push(state.position.z + rise);
-                Setpoint::Position {
-                    position,
-                    velocity: Vec3::z() * rise,
-                    acceleration: Vec3::zeros(),
-                    yaw,
-                }
+            (_, Some(Setpoint::Position { position, velocity, acceleration, .. }), _)
+                if now.is_guarded =>
+            {
+                self.stopper.let_go();
+                // The pilot would turn to face its goal, and lose sight of what is coming.
+                Setpoint::Position { position, velocity, acceleration, yaw: state.heading() }
+            }
+            (_, Some(proposal), _) if now.is_guarded => {
+                self.stopper.let_go();
+                proposal
+            }
+            (Phase::TakingOff, _, Some(climb)) if !now.vitals.is_airborne => {
+                // Turning on the ground could tip it over.
+                Vertical { yaw: state.heading(), ..climb }.climb(state)
+            }
+            (Phase::TakingOff, _, Some(climb)) => climb.climb(state),
+            (Phase::Descending, ..) if state.velocity.xy().norm() < 1.0 => {
+                self.station.descend(state)
             }
             _ => self.stopper.setpoint(state),
         }))
@@ -303,11 +392,16 @@ impl Supervisor {
 
     /// What this phase is waiting for the autopilot to do.
     fn wish(&self, now: &Now) -> Option<Request> {
-        let has_braked = now.state.velocity.norm() < AT_REST || now.time - self.since > BRAKING;
+        // The autopilot's landing can take over from our descent as it is.
+        let is_coming_down = self.was_descending && now.state.velocity.xy().norm() < AT_REST;
+        let has_braked = now.state.velocity.norm() < AT_REST
+            || is_coming_down
+            || now.time - self.since > BRAKING;
         match self.phase {
             Phase::Engaging => Some(Request::Offboard),
             Phase::Arming => Some(Request::Arm),
             Phase::Stopping if !has_braked => None,
+            Phase::Stopping if now.is_guarded && now.time - self.since < LAST_DODGE => None,
             Phase::Stopping if self.reason == Some(Reason::Stopped) && now.vitals.is_airborne => {
                 Some(Request::Hold)
             }
@@ -356,6 +450,8 @@ struct Now<'a> {
     beat: Heartbeat,
     state: Odometry,
     fault: Option<Reason>,
+    /// Whether the pilot should fly, whatever the phase, because something is coming.
+    is_guarded: bool,
 }
 
 impl Now<'_> {

@@ -380,3 +380,79 @@ fn bad_odometry_just_as_the_take_off_begins_does_not_move_its_target() {
         assert_eq!(bench.state.position, Vec3::new(1.0, 2.0, 1.5));
     }
 }
+
+#[test]
+fn fault_20_offboard_that_is_left_over_from_a_flight_gets_no_stream_until_it_is_chosen_again() {
+    let mut bench = Bench::new(Authority::Invited);
+    // The heartbeat that told of the disarming still had the landing's mode.
+    bench.autopilot.mode = Mode::Land;
+    bench.run(0.5, |_| {});
+    bench.autopilot.mode = Mode::Offboard;
+    assert_eq!(bench.run(5.0, |_| {}).command, None);
+    assert_eq!(bench.standing(), (Phase::Waiting, Some(Reason::StaleOffboard)));
+
+    bench.autopilot.mode = Mode::Other;
+    bench.run(1.0, |_| {});
+    (bench.autopilot.mode, bench.autopilot.is_armed) = (Mode::Offboard, true);
+    assert_eq!(bench.run(3.0, |_| {}).command, DODGING);
+}
+
+fn alert(vitals: &mut Vitals) {
+    (vitals.can_guard, vitals.is_alert) = (true, true);
+}
+
+#[test]
+fn an_alert_pilot_flies_a_take_off_but_not_near_the_ground() {
+    let mut bench = Bench::new(Authority::Arm);
+    while bench.supervisor.phase() != Phase::TakingOff {
+        assert_ne!(bench.step(alert).command, DODGING);
+    }
+    let orders = bench.step(alert);
+    assert_eq!((orders.command, orders.goal), (DODGING, Some(Vec3::new(1.0, 2.0, 1.5))));
+    assert_eq!(
+        (bench.run(2.0, alert).command, bench.supervisor.phase()),
+        (DODGING, Phase::TakingOff)
+    );
+}
+
+#[test]
+fn an_alert_pilot_flies_a_hold_only_if_the_fault_leaves_it_able_to() {
+    let faults: [(fn(&mut Vitals), bool); 4] = [
+        (|vitals| vitals.seen_at = None, true),
+        (|vitals| vitals.battery = Some(5.0), true),
+        (|vitals| (vitals.planned_at, vitals.battery) = (None, Some(5.0)), false),
+        (age_odometry, false),
+    ];
+    for (fault, is_able) in faults {
+        let mut bench = Bench::flying();
+        let orders = bench.run(0.5, |vitals| {
+            alert(vitals);
+            fault(vitals);
+        });
+        assert_ne!(bench.supervisor.phase(), Phase::Flying);
+        assert_eq!(orders.command == DODGING, is_able);
+    }
+}
+
+#[test]
+fn a_guarded_landing_descends_in_offboard_and_a_pilot_that_is_always_alert_cannot_stop_it() {
+    let done = |vitals: &mut Vitals| (vitals.can_guard, vitals.is_task_done) = (true, true);
+    let mut bench = Bench::flying();
+    let Some(Command::Follow(Setpoint::Position { velocity, .. })) = bench.run(2.0, done).command
+    else {
+        panic!()
+    };
+    assert_eq!(
+        (velocity.z, bench.supervisor.phase(), bench.requests.len()),
+        (-0.7, Phase::Descending, 0)
+    );
+    bench.state.position.z = 0.6;
+    bench.run(2.5, done);
+    assert_eq!(bench.standing(), (Phase::Landing, Some(Reason::TaskDone)));
+
+    let mut bench = Bench::flying();
+    bench.run(1.0, done);
+    assert_eq!(bench.run(1.0, alert).command, DODGING);
+    bench.run(15.0, alert);
+    assert_eq!(bench.standing(), (Phase::Landing, Some(Reason::TaskDone)));
+}

@@ -58,6 +58,11 @@ pub struct Vitals {
     pub planned_at: Option<f64>,
     /// What it asked for then.
     pub proposal: Option<Setpoint>,
+    /// Whether the pilot can guard the vehicle outside its task. It must then be given each
+    /// [`Orders::goal`](super::Orders::goal). A landing starts with a descent in Offboard, so that it is guarded too.
+    pub can_guard: bool,
+    /// Whether the pilot [is alert](crate::Pilot::is_alert), and so should fly if the fault allows.
+    pub is_alert: bool,
     /// Whether there is nothing more to fly.
     pub is_task_done: bool,
     /// Whether the program has been told to stop.
@@ -65,6 +70,12 @@ pub struct Vitals {
 }
 
 impl Vitals {
+    /// Whether the pilot's proposal is fresh and finite.
+    pub(super) fn is_planning(&self, time: f64, settings: &SafetySettings) -> bool {
+        self.planned_at.is_some_and(|stamp| (time - stamp).abs() <= settings.setpoint_life)
+            && self.proposal.is_none_or(|setpoint| setpoint.is_finite())
+    }
+
     /// The gravest thing that is wrong with the inputs at `time`.
     pub(super) fn fault(&self, time: f64, settings: &SafetySettings) -> Option<Reason> {
         /// An estimator is given this long to settle, s.
@@ -72,8 +83,6 @@ impl Vitals {
         let is_within =
             |stamp: Option<f64>, age: f64| stamp.is_some_and(|stamp| (time - stamp).abs() <= age);
         let odometry = self.odometry.filter(Odometry::is_finite);
-        let is_planning = is_within(self.planned_at, settings.setpoint_life)
-            && self.proposal.is_none_or(|setpoint| setpoint.is_finite());
         let checks = [
             (Reason::NoAutopilot, !is_within(self.heartbeat.map(|beat| beat.time), HEARTBEAT_LIFE)),
             (Reason::BadEstimate, self.is_estimate_bad),
@@ -84,7 +93,7 @@ impl Vitals {
             (Reason::EstimatorReset, is_within(self.reset_at, SETTLING)),
             (Reason::LowBattery, self.battery.is_some_and(|left| left < settings.min_battery)),
             // A stalled pilot takes in no frames either, so this comes first.
-            (Reason::StalledPlanner, !is_planning),
+            (Reason::StalledPlanner, !self.is_planning(time, settings)),
             (Reason::Blind, !is_within(self.seen_at, settings.frame_age)),
         ];
         checks.into_iter().find(|check| check.1).map(|check| check.0)

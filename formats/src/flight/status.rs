@@ -28,6 +28,9 @@ pub struct Status {
     /// How many messages could not be parsed.
     pub garbled: u32,
     pub estimator_resets: u32,
+    /// The throttle that a hover takes, from 0 to 1, once the vehicle has hovered.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hover_throttle: Option<f64>,
 }
 
 /// How something that should keep coming is doing.

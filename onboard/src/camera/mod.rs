@@ -16,7 +16,7 @@ use crate::cockpit::{Feed, Sighting};
 use crate::config::Config;
 use crate::output::Outputs;
 use anyhow::Result;
-use jink_core::Detector;
+use jink_core::{Detector, Pose};
 use jink_formats::flight::Capture;
 use jink_inference::Yolo;
 use jink_link::Backoff;
@@ -45,6 +45,67 @@ impl HeadAngle {
     }
 }
 
+/// Stamps and masks the frames of one stream.
+pub struct Intake {
+    stamps: Stamps,
+    mask: Mask,
+    body_from_camera: Pose,
+    warned_at: f64,
+}
+
+impl Intake {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            stamps: Stamps::new(&config.camera),
+            mask: Mask::new(config),
+            body_from_camera: config.camera.body_from_camera(),
+            warned_at: f64::NEG_INFINITY,
+        }
+    }
+
+    /// `None` if the frame is of no use. The camera's head is at the angle `head`.
+    pub fn admit(
+        &mut self,
+        exposure: Exposure,
+        arrived: f64,
+        head: f64,
+        outputs: &Outputs,
+    ) -> Option<Capture> {
+        let time = self.stamps.place(exposure.stamp, exposure.age, arrived);
+        if time.is_none() && self.stamps.has_settled() && arrived > self.warned_at + NAGGING {
+            self.warned_at = arrived;
+            outputs.log(
+                "a frame was dropped: it came late, or its stamp cannot be right".into(),
+                true,
+            );
+        }
+        let Exposure { intrinsics, depth_scale, depth_noise, depth, colour, .. } = exposure;
+        let (body_from_camera, detections) = (self.body_from_camera, Ok(Vec::new()));
+        let mut capture = Capture {
+            time: time?,
+            intrinsics,
+            body_from_camera,
+            depth,
+            depth_scale,
+            depth_noise,
+            colour,
+            detections,
+        };
+        self.mask.apply(&mut capture, head);
+        Some(capture)
+    }
+}
+
+/// A frame for the pilot, with what the network finds in it if there is one.
+pub fn sighting(network: Option<&mut Yolo>, mut capture: Capture, arrived: f64) -> Feed {
+    let detect_ms = network.map_or(0.0, |network| {
+        let began = clock::real();
+        detect(network, &mut capture);
+        (clock::real() - began) * 1e3
+    });
+    Feed::Frame(Sighting { capture: Arc::new(capture), arrived, detect_ms })
+}
+
 pub fn start(
     config: &Config,
     network: Option<Yolo>,
@@ -52,19 +113,16 @@ pub fn start(
     pilot: SyncSender<Feed>,
     outputs: Outputs,
 ) -> Result<()> {
-    let pass_on = move |capture, arrived, detect_ms| {
-        _ = pilot.try_send(Feed::Frame(Sighting { capture: Arc::new(capture), arrived, detect_ms }))
-    };
     let deliver: Box<dyn Fn(Capture, f64) + Send> = match network {
-        None => Box::new(move |capture, arrived| pass_on(capture, arrived, 0.0)),
+        None => {
+            Box::new(move |capture, arrived| _ = pilot.try_send(sighting(None, capture, arrived)))
+        }
         Some(mut network) => {
             let (sender, queue) = sync_channel(4);
             Builder::new().name("network".into()).spawn(move || {
                 while let Ok(first) = queue.recv() {
-                    let (mut capture, arrived) = queue.try_iter().last().unwrap_or(first);
-                    let began = clock::now();
-                    detect(&mut network, &mut capture);
-                    pass_on(capture, arrived, (clock::now() - began) * 1e3);
+                    let (capture, arrived) = queue.try_iter().last().unwrap_or(first);
+                    _ = pilot.try_send(sighting(Some(&mut network), capture, arrived));
                 }
             })?;
             Box::new(move |capture, arrived| _ = sender.try_send((capture, arrived)))
@@ -84,42 +142,20 @@ fn detect(network: &mut Yolo, capture: &mut Capture) {
 
 /// Never ends.
 fn read(config: &Config, head: &HeadAngle, outputs: &Outputs, deliver: impl Fn(Capture, f64)) {
-    let (mut mask, mut backoff, mut complaint, mut failures) =
-        (Mask::new(config), Backoff::default(), String::new(), 0);
+    let (mut backoff, mut complaint, mut failures) = (Backoff::default(), String::new(), 0);
     loop {
         let mut stream = || -> Result<std::convert::Infallible> {
-            let (mut camera, mut stamps) =
-                (config.source.open(&config.camera, true)?, Stamps::new(&config.camera));
-            let mut warned_at = f64::NEG_INFINITY;
+            let (mut camera, mut intake) =
+                (config.source.open(&config.camera, true)?, Intake::new(config));
             loop {
                 let (exposure, arrived) = camera.wait()?;
                 if !std::mem::take(&mut complaint).is_empty() {
                     outputs.log(format!("{}: frames are coming", config.source), false);
                 }
                 (backoff, failures) = (Backoff::default(), 0);
-                let time = stamps.place(exposure.stamp, exposure.age, arrived);
-                if time.is_none() && stamps.has_settled() && arrived > warned_at + NAGGING {
-                    warned_at = arrived;
-                    outputs.log(
-                        "a frame was dropped: it came late, or its stamp cannot be right".into(),
-                        true,
-                    );
+                if let Some(capture) = intake.admit(exposure, arrived, head.get(), outputs) {
+                    deliver(capture, arrived);
                 }
-                let Some(time) = time else { continue };
-                let Exposure { intrinsics, depth_scale, depth_noise, depth, colour, .. } = exposure;
-                let body_from_camera = config.camera.body_from_camera();
-                let mut capture = Capture {
-                    time,
-                    intrinsics,
-                    body_from_camera,
-                    depth,
-                    depth_scale,
-                    depth_noise,
-                    colour,
-                    detections: Ok(Vec::new()),
-                };
-                mask.apply(&mut capture, head.get());
-                deliver(capture, arrived);
             }
         };
         let Err(error) = stream();

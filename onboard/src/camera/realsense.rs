@@ -1,6 +1,7 @@
 //! A RealSense, or a recording of one, through librealsense.
 
 use super::source::{Camera, SILENCE, Source};
+use super::stamps::exposure_lead;
 use crate::clock;
 use crate::config::CameraSettings;
 use anyhow::{Context as _, Result, ensure};
@@ -10,7 +11,8 @@ use realsense_rust::config::Config;
 use realsense_rust::context::Context;
 use realsense_rust::frame::{ColorFrame, DepthFrame, FrameEx, PixelKind};
 use realsense_rust::kind::{
-    Rs2CameraInfo, Rs2Extension, Rs2Format, Rs2Option, Rs2StreamKind, Rs2TimestampDomain,
+    Rs2CameraInfo, Rs2Extension, Rs2Format, Rs2FrameMetadata, Rs2Option, Rs2StreamKind,
+    Rs2TimestampDomain,
 };
 use realsense_rust::pipeline::{ActivePipeline, InactivePipeline};
 use realsense_rust::processing_blocks::align::Align;
@@ -126,12 +128,8 @@ impl Camera for RealSense {
         );
 
         // A ball is found in the colour image, so it is that one's time which matters.
-        let (stamp, domain) =
-            colour.as_ref().map_or((depth.timestamp(), depth.timestamp_domain()), |colour| {
-                (colour.timestamp(), colour.timestamp_domain())
-            });
-        let (stamp, is_global) =
-            (stamp / 1e3, self.is_live && domain == Rs2TimestampDomain::GlobalTime);
+        let (stamp, domain) = colour.as_ref().map_or_else(|| mid_exposure(&depth), mid_exposure);
+        let is_global = self.is_live && domain == Rs2TimestampDomain::GlobalTime;
         let exposure = Exposure {
             stamp,
             age: is_global.then_some(system_time - stamp),
@@ -143,6 +141,15 @@ impl Camera for RealSense {
         };
         Ok((exposure, arrived))
     }
+}
+
+/// When the middle of a frame's exposure was, s, and on which clock.
+fn mid_exposure(frame: &impl FrameEx) -> (f64, Rs2TimestampDomain) {
+    let lead = exposure_lead(
+        frame.metadata(Rs2FrameMetadata::FrameTimestamp),
+        frame.metadata(Rs2FrameMetadata::SensorTimestamp),
+    );
+    (frame.timestamp() / 1e3 - lead, frame.timestamp_domain())
 }
 
 fn depths(frame: &DepthFrame) -> Vec<u16> {

@@ -4,7 +4,7 @@ use crate::clock;
 use crate::config::CameraSettings;
 use anyhow::{Context, Result, anyhow, ensure};
 use jink_link::Address;
-use jink_link::feed::{self, Exposure};
+use jink_link::feed::{self, Exposure, Greeting};
 use std::fmt;
 use std::io::{self, ErrorKind};
 use std::net::{SocketAddr, TcpStream};
@@ -61,7 +61,14 @@ impl Source {
     #[cfg_attr(not(feature = "realsense"), expect(unused_variables))]
     pub fn open(&self, settings: &CameraSettings, has_colour: bool) -> Result<Box<dyn Camera>> {
         match self {
-            Self::Simulator(address) => Ok(Box::new(greet(*address)?.0)),
+            Self::Simulator(address) => {
+                let (stream, greeting) = greet(*address)?;
+                ensure!(
+                    !greeting.is_lockstep,
+                    "it runs in lockstep, which only a flight or a check with --sim can join"
+                );
+                Ok(Box::new(stream))
+            }
             #[cfg(feature = "realsense")]
             _ => Ok(Box::new(super::realsense::RealSense::open(self, settings, has_colour)?)),
             #[cfg(not(feature = "realsense"))]
@@ -89,12 +96,12 @@ impl fmt::Display for Source {
     }
 }
 
-/// Connects to `jink sitl`'s camera. Also gives the configuration that fits its vehicle.
-pub fn greet(address: SocketAddr) -> Result<(TcpStream, String)> {
+/// Connects to `jink sitl`'s camera, and reads its greeting.
+pub fn greet(address: SocketAddr) -> Result<(TcpStream, Greeting)> {
     let mut stream = TcpStream::connect_timeout(&address, SILENCE)?;
     stream.set_read_timeout(Some(SILENCE))?;
-    let configuration = feed::read_greeting(&mut stream).map_err(in_words)?;
-    Ok((stream, configuration))
+    let greeting = feed::read_greeting(&mut stream).map_err(in_words)?;
+    Ok((stream, greeting))
 }
 
 fn in_words(error: io::Error) -> anyhow::Error {

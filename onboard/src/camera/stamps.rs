@@ -4,13 +4,24 @@
 //! the clocks. A ball's speed comes from the intervals between stamps, so one wrong stamp is a wrong dodge.
 
 use crate::config::CameraSettings;
+use crate::drift::DriftFit;
 
-/// How fast the two clocks may drift apart.
+/// How fast two quartz clocks may drift apart. A simulator's can be much worse, and is then fitted.
 const DRIFT: f64 = 3e-4;
 /// A frame that is later than usual by more than this is of no use, whether it is late or wrongly stamped, s.
 const LATEST: f64 = 0.15;
 /// This many doubted frames in a row that agree with each other mean that the camera's clock has been set.
 const CONVINCING: u32 = 3;
+
+/// By how much the middle of a RealSense's exposure comes before the frame's stamp, which is the start of
+/// its readout, s. It takes the camera's microseconds for both, and gives 0 if they are missing or absurd.
+#[cfg(any(feature = "realsense", test))]
+pub(super) fn exposure_lead(readout: Option<i64>, mid_exposure: Option<i64>) -> f64 {
+    let lead = readout
+        .zip(mid_exposure)
+        .map(|(readout, middle)| f64::from(readout.wrapping_sub(middle) as i32) / 1e6);
+    lead.filter(|lead| lead.abs() < 0.1).unwrap_or(0.0)
+}
 
 pub(super) struct Stamps {
     /// Half the time between frames, s. A stamp that is off by less is not noticed.
@@ -18,6 +29,7 @@ pub(super) struct Stamps {
     usual_latency: f64,
     /// The least delay, and how much of that is the frame's true age.
     offset: Option<(f64, f64)>,
+    fit: DriftFit,
     /// The last stamp that was believed, and the time that it was given.
     last: (f64, f64),
     believed: u32,
@@ -32,6 +44,7 @@ impl Stamps {
             tolerance: 0.5 / settings.rate,
             usual_latency: settings.latency,
             offset: None,
+            fit: DriftFit::default(),
             last,
             believed: 0,
             doubted: (0.0, 0.0, 0),
@@ -52,12 +65,18 @@ impl Stamps {
                 if interval > self.tolerance
                     && (-self.tolerance..LATEST).contains(&(delay - least)) =>
             {
-                let least = least + DRIFT * interval;
+                let fitted =
+                    self.fit.least_delay(stamp).filter(|_| self.fit.drift().abs() > 3.0 * DRIFT);
+                let least = fitted.unwrap_or(least + DRIFT * interval);
                 if delay < least { own } else { (least, latency) }
             }
-            Some(_) => self.is_convinced(stamp, delay).then_some(own)?,
+            Some(_) => {
+                self.is_convinced(stamp, delay).then(|| self.fit.forget_offset())?;
+                own
+            }
             None => own,
         };
+        self.fit.add(stamp, delay);
         let time = stamp + least - latency;
         (self.offset, self.doubted.2, self.believed) =
             (Some((least, latency)), 0, self.believed.saturating_add(1));
@@ -114,6 +133,22 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn fault_22_a_simulators_clock_that_runs_5_percent_slow_is_followed() {
+        let errors = errors(36_000, |frame| f64::from(frame) / 30.0 * -0.05);
+        assert!(errors.iter().all(Option::is_some));
+        assert!(errors[150..].iter().flatten().all(|error| error.abs() < 3.0));
+    }
+
+    #[test]
+    fn fault_32_the_stamp_is_moved_from_the_readout_back_to_the_middle_of_the_exposure() {
+        assert_eq!(exposure_lead(Some(1_016_000), Some(1_000_000)), 0.016);
+        // The camera counts microseconds in 32 bits.
+        assert_eq!(exposure_lead(Some(3000), Some((1 << 32) - 5000)), 0.008);
+        assert_eq!(exposure_lead(Some(1_016_000), None), 0.0);
+        assert_eq!(exposure_lead(Some(1_000_000), Some(7)), 0.0);
     }
 
     #[test]

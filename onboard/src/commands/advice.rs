@@ -4,18 +4,23 @@ use jink_core::{Airframe, GRAVITY};
 use std::collections::BTreeMap;
 
 /// All that are read. Each firmware has only one of the two for stick override.
-pub(super) const NAMES: [&str; 18] = [
+pub(super) const NAMES: [&str; 23] = [
     "MPC_TILTMAX_AIR",
     "MPC_Z_VEL_MAX_DN",
     "MPC_Z_VEL_MAX_UP",
     "MPC_XY_VEL_MAX",
     "MPC_THR_HOVER",
     "MPC_THR_MAX",
+    "THR_MDL_FAC",
     "MPC_ACC_DECOUPLE",
+    "MPC_XY_VEL_D_ACC",
     "MC_ROLL_P",
     "MC_PITCH_P",
     "MC_ROLLRATE_MAX",
     "MC_PITCHRATE_MAX",
+    "FD_FAIL_R",
+    "FD_FAIL_P",
+    "CBRK_FLIGHTTERM",
     "MAV_FWDEXTSP",
     "COM_OF_LOSS_T",
     "COM_OBL_RC_ACT",
@@ -29,8 +34,17 @@ const LONGEST_LOSS: f64 = 0.5;
 /// A dodge downwards needs this, m/s.
 const LEAST_DESCENT: f64 = 3.0;
 
+/// A dodge overshoots its tilt by less than this, °.
+const TILT_MARGIN: f64 = 10.0;
+
 /// Those that the autopilot gave.
 pub(super) type Values = BTreeMap<&'static str, f64>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Circumstances {
+    pub has_rc: bool,
+    pub is_simulated: bool,
+}
 
 /// The vehicle as its parameters describe it, where they allow less than `configured` does.
 pub(super) fn limited(configured: &Airframe, values: &Values) -> Airframe {
@@ -47,10 +61,18 @@ pub(super) fn limited(configured: &Airframe, values: &Values) -> Airframe {
         least(&["MC_ROLLRATE_MAX", "MC_PITCHRATE_MAX"], airframe.max_body_rate);
     airframe.attitude_lag = 1.0 / least(&["MC_ROLL_P", "MC_PITCH_P"], 1.0 / airframe.attitude_lag);
     if let Some(hover) = values.get("MPC_THR_HOVER") {
-        airframe.max_thrust =
-            airframe.max_thrust.min(-GRAVITY.z * least(&["MPC_THR_MAX"], 1.0) / hover.max(1e-3));
+        let share = configured.thrust_at(least(&["MPC_THR_MAX"], 1.0))
+            / configured.thrust_at(hover.max(1e-3));
+        airframe.max_thrust = airframe.max_thrust.min(-GRAVITY.z * share);
     }
     airframe
+}
+
+/// The greatest tilt that does not trip the failure detector, if that is on.
+fn safe_tilt(values: &Values) -> Option<f64> {
+    let limits =
+        ["FD_FAIL_R", "FD_FAIL_P"].into_iter().filter_map(|name| values.get(name).copied());
+    limits.filter(|&limit| limit > 0.0).reduce(f64::min).map(|limit| limit - TILT_MARGIN)
 }
 
 /// What to do about the parameter `name`, if anything.
@@ -58,7 +80,7 @@ pub(super) fn about(
     name: &str,
     values: &Values,
     airframe: &Airframe,
-    has_rc: bool,
+    Circumstances { has_rc, is_simulated }: Circumstances,
 ) -> Option<String> {
     let Some(&value) = values.get(name) else {
         let is_needed = matches!(name, "MPC_TILTMAX_AIR" | "MPC_Z_VEL_MAX_DN" | "COM_OF_LOSS_T")
@@ -71,7 +93,22 @@ pub(super) fn about(
     };
     let (actual, bits) = (limited(airframe, values), value as u32);
     match name {
-        "MPC_TILTMAX_AIR" => short_of(airframe.max_tilt, "max_tilt"),
+        "MPC_TILTMAX_AIR" => short_of(airframe.max_tilt, "max_tilt").map(|advice| match safe_tilt(values) {
+            Some(most) if most < airframe.max_tilt => format!("{advice}; raise FD_FAIL_R and FD_FAIL_P before you raise this"),
+            _ => advice,
+        }),
+        "FD_FAIL_R" | "FD_FAIL_P" if value > 0.0 && value < airframe.max_tilt + TILT_MARGIN => {
+            let effect = if values.get("CBRK_FLIGHTTERM") == Some(&0.0) { "ends the flight" } else { "stops the motors if it comes soon after take-off" };
+            Some(format!(
+                "a dodge would count as a failure, which {effect}: raise it to {}, or set `max_tilt = {:.1}` in [vehicle]",
+                airframe.max_tilt + 1.5 * TILT_MARGIN,
+                value - 1.5 * TILT_MARGIN
+            ))
+        }
+        "THR_MDL_FAC" if value == 0.0 && airframe.thrust_curve == 0.0 && !is_simulated => Some(
+            "the pilot takes the thrust to be in proportion to the throttle, and a real rotor's is not: set it to 0.3 or so, or fit `thrust_curve` with `jink identify`".into(),
+        ),
+        "MPC_XY_VEL_D_ACC" if (value - 0.2).abs() > 0.1 => Some("set it to 0.2: the pilot's setpoints allow for that".into()),
         "MPC_XY_VEL_MAX" => short_of(airframe.max_speed, "max_speed"),
         "MPC_Z_VEL_MAX_UP" => short_of(airframe.max_climb, "max_climb"),
         "MPC_Z_VEL_MAX_DN" => short_of(airframe.max_descent, "max_descent")
@@ -86,12 +123,12 @@ pub(super) fn about(
         "MPC_ACC_DECOUPLE" if bits == 0 => Some("set it to 1: the pilot's setpoints allow for that".into()),
         "MAV_FWDEXTSP" if bits == 0 => Some("set it to 1, or no setpoint reaches the controllers".into()),
         "COM_OF_LOSS_T" if value > LONGEST_LOSS => Some(format!("set it to {LONGEST_LOSS} or less: if this computer dies, its last dodge goes on for that long")),
+        "COM_OBL_RC_ACT" if bits <= 2 && !has_rc => {
+            Some("set it to 5 (Hold) or 4 (Land): with no RC signal, losing Offboard starts a descent with no position hold".into())
+        }
         "COM_OBL_RC_ACT" if bits >= 6 => Some("set it to 0 (Position), 5 (Hold) or 4 (Land): as it is, losing Offboard stops the motors".into()),
         "COM_RC_OVERRIDE" if bits & 2 == 0 && has_rc => Some(format!("set it to {}, so that moving the sticks takes over from Offboard", bits | 2)),
         "MAN_OVERRIDE_SPD" if value < 0.0 && has_rc => Some("set it to 1, so that moving the sticks takes over from Offboard".into()),
-        "COM_RCL_EXCEPT" if !has_rc && bits & 4 == 0 && values.get("COM_RC_IN_MODE") != Some(&4.0) => {
-            Some(format!("there is no RC signal, so arming would end in a failsafe: switch the transmitter on, or set it to {}", bits | 4))
-        }
         _ => None,
     }
 }
@@ -117,7 +154,13 @@ mod tests {
         NAMES
             .into_iter()
             .filter(|name| {
-                about(name, values, &Airframe::preset(preset).unwrap(), has_rc).is_some()
+                about(
+                    name,
+                    values,
+                    &Airframe::preset(preset).unwrap(),
+                    Circumstances { has_rc, is_simulated: false },
+                )
+                .is_some()
             })
             .collect()
     }
@@ -142,19 +185,37 @@ mod tests {
         assert!((limited(&Airframe::default(), &values).time_to_move(0.4) - 0.31).abs() < 0.02);
     }
 
+    fn is_faulted(change: (&'static str, f64), preset: &str, has_rc: bool) -> bool {
+        faulted(&DEFAULTS.into_iter().chain([change]).collect(), preset, has_rc).contains(&change.0)
+    }
+
     #[test]
-    fn fault_03_with_no_rc_it_asks_for_an_exception_and_with_one_it_does_not() {
-        let is_faulted = |change: (&'static str, f64), has_rc| {
-            faulted(&DEFAULTS.into_iter().chain([change]).collect(), "q250", has_rc)
-                .contains(&"COM_RCL_EXCEPT")
-        };
+    fn fault_23_with_no_rc_losing_offboard_must_hold_or_land_and_no_exception_is_needed() {
+        for (action, has_rc, expected) in
+            [(0.0, false, true), (0.0, true, false), (5.0, false, false), (4.0, false, false)]
+        {
+            assert_eq!(is_faulted(("COM_OBL_RC_ACT", action), "q250", has_rc), expected);
+        }
+        assert!(!is_faulted(("COM_RCL_EXCEPT", 0.0), "q250", false));
+    }
+
+    #[test]
+    fn fault_28_a_thrust_curve_must_be_undone_by_px4_or_known_to_the_pilot() {
         assert!(
-            is_faulted(("COM_RCL_EXCEPT", 3.0), false)
-                && !is_faulted(("COM_RCL_EXCEPT", 3.0), true)
+            is_faulted(("THR_MDL_FAC", 0.0), "q250", true)
+                && !is_faulted(("THR_MDL_FAC", 0.3), "q250", true)
+        );
+    }
+
+    #[test]
+    fn fault_29_the_failure_detector_must_allow_the_tilt_of_a_dodge() {
+        assert!(
+            is_faulted(("FD_FAIL_R", 60.0), "q250", true)
+                && !is_faulted(("FD_FAIL_R", 60.0), "px4-default", true)
         );
         assert!(
-            !is_faulted(("COM_RCL_EXCEPT", 4.0), false)
-                && !is_faulted(("COM_RC_IN_MODE", 4.0), false)
+            !is_faulted(("FD_FAIL_P", 85.0), "q250", true)
+                && !is_faulted(("FD_FAIL_P", 0.0), "q250", true)
         );
     }
 

@@ -1,9 +1,9 @@
 //! `jink-onboard check`: the whole program runs as a shadow for a few seconds, and says what it found.
 
 use super::Setup;
-use super::advice::{self, Values};
+use super::advice::{self, Circumstances, Values};
 use crate::clock;
-use crate::config::Config;
+use crate::config::{Config, Simulated};
 use crate::control::{Control, Event};
 use crate::output::Sinks;
 use crate::program::{Prepared, Program};
@@ -51,19 +51,25 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let values = listen(&mut program, config.system);
     sinks.close();
 
+    let failed_checks = program.control.px4.failed_checks().map(<[_]>::to_vec);
     let (control, airframe) = (&program.control, &config.mission.pilot.airframe);
-    let inputs = inputs(control, &config, &detector);
+    let mut inputs = inputs(control, &config, &detector);
+    inputs.extend(failed_checks.map(arming_checks));
+    let circumstances = Circumstances {
+        has_rc: control.px4.has_rc,
+        is_simulated: config.simulated != Simulated::No,
+    };
     let parameter =
         |name| {
             let (value, advice) =
-                (values.get(name), advice::about(name, &values, airframe, control.px4.has_rc));
+                (values.get(name), advice::about(name, &values, airframe, circumstances));
             let text = value.map_or("?".into(), |value| ((value * 1e3).round() / 1e3).to_string());
             (control.vitals.heartbeat.is_some() && (value.is_some() || advice.is_some()))
                 .then(|| Row { name, text, data: json!({ "value": value }), advice })
         };
     let parameters: Vec<_> = advice::NAMES.into_iter().filter_map(parameter).collect();
     let times = [*airframe, advice::limited(airframe, &values)]
-        .map(|airframe| airframe.time_to_move(DODGE));
+        .map(|airframe| [airframe.time_to_move(DODGE), airframe.time_to_move_sideways(DODGE)]);
     let changes = inputs.iter().chain(&parameters).filter(|row| row.advice.is_some()).count();
     // A reader that has gone still gets the exit code.
     _ = if args.json {
@@ -77,7 +83,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 fn listen(program: &mut Program, system: u8) -> Values {
     let (mut values, mut asked, mut due) = (Values::new(), 0, 0.0);
     let (mut end, mut has_all) = (clock::now() + PATIENCE, false);
-    while clock::now() < end {
+    let mut checks_due = 0.0;
+    while clock::now() < end && !program.is_cut_off {
         program.turn(|event| {
             if let Event::Link(_, jink_link::Event::Message(from, MavMessage::PARAM_VALUE(data))) =
                 event
@@ -97,6 +104,10 @@ fn listen(program: &mut Program, system: u8) -> Values {
         if !has_all && control.vitals.seen_at.is_some() {
             (end, has_all) = (time + LISTENING, true);
         }
+        if time >= checks_due && control.vitals.heartbeat.is_some() {
+            checks_due = time + 1.0;
+            control.px4.failed_checks();
+        }
         let missing = advice::NAMES
             .iter()
             .cycle()
@@ -112,6 +123,18 @@ fn listen(program: &mut Program, system: u8) -> Values {
         }
     }
     values
+}
+
+fn arming_checks(mut failed: Vec<&'static str>) -> Row {
+    // A shadow streams nothing.
+    failed.retain(|words| *words != jink_link::events::NO_SETPOINTS);
+    Row {
+        name: "arming checks",
+        text: if failed.is_empty() { "passed".into() } else { failed.join("; ") },
+        advice: (!failed.is_empty())
+            .then(|| "PX4 will not arm in Offboard until that is mended".into()),
+        data: json!({ "failed": failed }),
+    }
 }
 
 fn inputs(control: &Control, config: &Config, detector: &str) -> Vec<Row> {
@@ -197,7 +220,11 @@ fn inputs(control: &Control, config: &Config, detector: &str) -> Vec<Row> {
     rows
 }
 
-fn print(tables: [&[Row]; 2], [configured, actual]: [f64; 2], changes: usize) -> io::Result<()> {
+fn print(
+    tables: [&[Row]; 2],
+    [configured, actual]: [[f64; 2]; 2],
+    changes: usize,
+) -> io::Result<()> {
     let out = &mut io::stdout().lock();
     for (title, rows) in
         ["Inputs", "PX4's parameters"].into_iter().zip(tables).filter(|(_, rows)| !rows.is_empty())
@@ -209,12 +236,17 @@ fn print(tables: [&[Row]; 2], [configured, actual]: [f64; 2], changes: usize) ->
         }
         writeln!(out)?;
     }
-    let limited = if tables[1].is_empty() {
-        String::new()
-    } else {
-        format!(", and {actual:.2} s with PX4's parameters")
-    };
-    writeln!(out, "Time to move {DODGE} m: {configured:.2} s as [vehicle] has it{limited}.")?;
+    for (way, words) in ["", " sideways"].into_iter().enumerate() {
+        let limited = match tables[1] {
+            [] => String::new(),
+            _ => format!(", and {:.2} s with PX4's parameters", actual[way]),
+        };
+        writeln!(
+            out,
+            "Time to move {DODGE} m{words}: {:.2} s as [vehicle] has it{limited}.",
+            configured[way]
+        )?;
+    }
     match changes {
         0 => writeln!(out, "Nothing needs changing."),
         1 => writeln!(out, "1 thing needs changing."),
@@ -224,7 +256,7 @@ fn print(tables: [&[Row]; 2], [configured, actual]: [f64; 2], changes: usize) ->
 
 fn print_json(
     tables: [&[Row]; 2],
-    [configured, actual]: [f64; 2],
+    [configured, actual]: [[f64; 2]; 2],
     changes: usize,
 ) -> io::Result<()> {
     let entry = |row: &Row| {
@@ -233,10 +265,11 @@ fn print_json(
         (row.name, data)
     };
     let [inputs, parameters] = tables.map(|rows| rows.iter().map(entry).collect::<Value>());
-    let times = json!({ "configured": configured, "with_parameters": actual });
+    let [times, sideways] =
+        [0, 1].map(|way| json!({ "configured": configured[way], "with_parameters": actual[way] }));
     writeln!(
         io::stdout(),
         "{}",
-        json!({ "inputs": inputs, "parameters": parameters, "time_to_move": times, "changes": changes })
+        json!({ "inputs": inputs, "parameters": parameters, "time_to_move": times, "time_to_move_sideways": sideways, "changes": changes })
     )
 }

@@ -3,6 +3,7 @@
 use super::Setup;
 use super::summary::summarise;
 use crate::camera::Source;
+use crate::config::Simulated;
 use crate::output::{Record, Sinks};
 use crate::program::Prepared;
 use anyhow::{Result, ensure};
@@ -63,6 +64,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let is_stopping = catch_signals()?;
 
     let mut sinks = Sinks::default();
+    let is_lockstep = matches!(config.simulated, Simulated::InLockstep(_));
+    sinks.outputs.is_patient = is_lockstep;
     sinks.add_console(args.json)?;
     args.ground
         .or(config.ground)
@@ -75,11 +78,15 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let (pilot, outputs) = (&config.mission.pilot, sinks.outputs.clone());
     outputs.log(
         format!(
-            "{} with {}, seeing by {}; MAVLink on {}",
+            "{} with {}, seeing by {}; {}",
             pilot.task.name(),
             pilot.method,
             prepared.detector(&config),
-            config.mavlink
+            if is_lockstep {
+                "in lockstep with the simulator".into()
+            } else {
+                format!("MAVLink on {}", config.mavlink)
+            }
         ),
         false,
     );
@@ -93,6 +100,11 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         let (is_broken, control) = (program.has_lost_its_pilot(), &mut program.control);
         has_flown |= control.supervisor.is_in_control();
         match control.supervisor.phase() {
+            _ if program.is_cut_off => {
+                let is_early = control.supervisor.is_in_control() || !has_flown && args.arm;
+                outputs.log("the simulator has ended".into(), is_early);
+                break is_early;
+            }
             Phase::Arming => {}
             _ if control.supervisor.is_in_control() => {}
             _ if control.vitals.is_stopping || is_broken => break is_broken,

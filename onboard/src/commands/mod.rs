@@ -7,7 +7,7 @@ pub mod fly;
 mod summary;
 
 use crate::camera::Source;
-use crate::config::Config;
+use crate::config::{Config, Simulated};
 use crate::simulator::Simulator;
 use anyhow::{Context, Result, bail};
 use jink_link::Address;
@@ -52,14 +52,19 @@ impl Setup {
             let Source::Simulator(address) = source else {
                 bail!("with --sim, --camera must be sim:HOST:PORT")
             };
-            let text;
-            (simulator, text) = Simulator::find(address, &mavlink)?;
+            let greeting;
+            (simulator, greeting) = Simulator::find(address, &mavlink)?;
             if self.config.is_none() {
-                config =
-                    Config::parse(&text, Path::new("")).context("the simulator's configuration")?;
+                config = Config::parse(&greeting.configuration, Path::new(""))
+                    .context("the simulator's configuration")?;
             }
             // The usual port is also where a router sends a real autopilot's messages.
             (config.system, config.wants_simulator) = (defaults.system, self.mavlink.is_none());
+            config.simulated = if greeting.is_lockstep {
+                Simulated::InLockstep(address)
+            } else {
+                Simulated::InRealTime
+            };
             // With no file and no other port named, a `jink serve` on this machine shows the flight.
             if self.config.is_none() && self.camera.is_none() {
                 config.ground = Some(jink_link::USUAL_GROUND);

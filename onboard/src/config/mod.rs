@@ -38,6 +38,7 @@ pub struct Config {
     pub system: u8,
     /// Whether to keep off an autopilot that does not say that it is simulated.
     pub wants_simulator: bool,
+    pub simulated: Simulated,
     pub ground: Option<SocketAddr>,
     pub records: PathBuf,
     pub records_images: bool,
@@ -51,6 +52,15 @@ pub struct Config {
     pub anchor: Anchor,
     pub safety: SafetySettings,
     pub warnings: Vec<TextError>,
+}
+
+/// Whether the flight is one of `jink sitl`'s.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Simulated {
+    No,
+    InRealTime,
+    /// MAVLink, the frames and the time all come from this address.
+    InLockstep(SocketAddr),
 }
 
 /// How the world frame is laid over the autopilot's.

@@ -78,6 +78,7 @@ pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config>
         mavlink: parsed(&link, "mavlink", str::parse)?
             .unwrap_or(Address::UdpIn(([127, 0, 0, 1], 14540).into())),
         wants_simulator: false,
+        simulated: super::Simulated::No,
         system: system.ok_or_else(|| {
             link.error("system", "`system` must be a number from 1 to 255, as MAV_SYS_ID is")
         })?,

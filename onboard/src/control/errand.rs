@@ -34,6 +34,10 @@ impl Errand {
         self.end = Some(time + self.duration);
     }
 
+    pub fn has_begun(&self) -> bool {
+        self.end.is_some()
+    }
+
     pub fn goal(&self) -> Option<Vec3> {
         self.goals.get(self.reached).or(self.goals.last()).copied()
     }

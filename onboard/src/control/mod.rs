@@ -10,11 +10,12 @@ mod tests;
 pub use histogram::Histogram;
 
 use crate::cockpit::{Feed, Plan, Wishes};
-use crate::config::Config;
+use crate::config::{Config, Simulated};
 use crate::px4::{News, Px4};
 use errand::Errand;
-use jink_core::{Authority, ConfigError, Phase, Reason, Supervisor, Vitals};
+use jink_core::{Authority, ConfigError, Phase, Reason, Supervisor, Task, Vec3, Vitals};
 use jink_formats::flight::{Entry, Meter, Status};
+use jink_link::cue;
 use servo::Servo;
 
 /// Between two statuses, s.
@@ -45,6 +46,8 @@ pub struct Control {
     config: Config,
     authority: Authority,
     errand: Errand,
+    /// Where the pilot is sent while it guards a take-off, a hold or a landing.
+    guarded: Option<Vec3>,
     /// How many tasks have begun.
     tasks: u32,
     plan: Plan,
@@ -60,7 +63,13 @@ pub struct Control {
 }
 
 fn supervisor(config: &Config, authority: Authority) -> Result<Supervisor, ConfigError> {
-    Supervisor::new(&config.mission.pilot, config.safety, config.mission.start.z, authority)
+    let mission = &config.mission;
+    let supervisor = Supervisor::new(&mission.pilot, config.safety, mission.start.z, authority)?;
+    // A real vehicle is put down facing the right way. One in PX4's own simulator faces north.
+    Ok(match config.simulated {
+        Simulated::No => supervisor,
+        _ => supervisor.with_take_off_heading(mission.heading.to_radians()),
+    })
 }
 
 impl Control {
@@ -79,6 +88,7 @@ impl Control {
             config: config.clone(),
             authority,
             errand: Errand::new(config),
+            guarded: None,
             tasks: 0,
             plan: Plan::default(),
             frames: Meter::default(),
@@ -101,7 +111,10 @@ impl Control {
     }
 
     fn wishes(&self) -> Wishes {
-        Wishes { generation: self.px4.estimate.anchorings + self.tasks, goal: self.errand.goal() }
+        Wishes {
+            generation: self.px4.estimate.anchorings + self.tasks,
+            goal: self.guarded.or(self.errand.goal()),
+        }
     }
 
     pub fn handle(&mut self, event: Event) {
@@ -150,22 +163,37 @@ impl Control {
                 self.errand.advance(time, &state).map(|text| Entry::log(time, text, false)),
             );
         }
+        (self.vitals.can_guard, self.vitals.is_alert) = match self.config.mission.pilot.task {
+            // A catcher flies at a ball, and a policy does not know of one.
+            _ if self.config.mission.pilot.policy().is_some() => (false, false),
+            Task::Hover | Task::Goto { .. } => (true, self.plan.is_alert),
+            // A follower takes no other goal, so it guards only the pauses in its task.
+            Task::Follow => (false, self.plan.is_alert && self.errand.has_begun()),
+            _ => (false, false),
+        };
         self.vitals.is_task_done = self.errand.is_done(time) && !self.plan.is_busy;
 
         let orders = self.supervisor.step(time, &self.vitals);
+        // A pilot that hovers holds its place already, and would not find it again after another goal.
+        let is_resting = self.errand.goal().is_none()
+            && self.errand.has_begun()
+            && self.supervisor.phase() == Phase::Holding;
+        self.guarded = orders.goal.filter(|_| self.vitals.can_guard && !is_resting);
         if orders.begins_task {
             self.tasks += 1;
             self.errand.begin(time);
         }
         if let Some(command) = orders.command {
-            self.px4.stream(time, command);
             self.entries.push(Entry::Command(command));
             self.setpoints.count(time, time);
             self.streamed_at.inspect(|last| self.gaps.add(time - last));
         }
+        self.px4.stream(time, orders.command);
         self.streamed_at = orders.command.map(|_| time);
         orders.request.inspect(|&request| self.px4.request(request));
-        if let Some((_, arrived)) = self.plan.frame.take() {
+        // In lockstep no time passes between a frame and its setpoint.
+        let is_timed = !matches!(self.config.simulated, Simulated::InLockstep(_));
+        if let Some((_, arrived)) = self.plan.frame.take().filter(|_| is_timed) {
             self.latencies.add(*self.latency.insert(time - arrived));
         }
 
@@ -179,6 +207,13 @@ impl Control {
                 self.px4.set_actuator(self.config.servo.actuator as usize, value);
                 self.feeds.push(Feed::HeadAngle { time, angle: servo.angle });
             }
+        }
+        if self.config.simulated != Simulated::No && self.authority != Authority::Shadow {
+            self.px4.give_cue(match self.supervisor.phase() {
+                Phase::Descending => cue::OVER,
+                _ if self.errand.has_begun() => cue::BEGUN,
+                _ => cue::WAITING,
+            });
         }
         self.px4.keep_in_touch(time);
         self.report(time);

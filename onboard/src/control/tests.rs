@@ -76,6 +76,7 @@ impl Rig {
                 setpoint,
                 head: 0.5,
                 is_busy: false,
+                is_alert: false,
                 seen_at: Some(time),
                 frame: Some((time, time)),
             }));
@@ -144,11 +145,11 @@ fn a_shadow_sends_no_setpoint_and_turns_no_servo() {
 #[test]
 fn fault_04_a_failsafe_between_two_heartbeats_ends_the_stream_and_the_servos() {
     let mut rig = Rig::engaged(Authority::Invited);
-    rig.hear(MavMessage::STATUSTEXT(mav::STATUSTEXT_DATA {
-        severity: mav::MavSeverity::MAV_SEVERITY_CRITICAL,
-        text: "Failsafe activated\t".into(),
-        ..Default::default()
-    }));
+    rig.hear(MavMessage::EVENT(jink_link::events::about_offboard(
+        "commander_failsafe_enter_generic",
+        2,
+        &[5],
+    )));
     rig.control.cycle(rig.time);
     rig.run(1000);
     rig.run(200);
@@ -166,4 +167,19 @@ fn a_simulated_flight_keeps_off_a_real_autopilot() {
     rig.run(500);
     assert!(rig.sent.iter().all(|message| matches!(message, MavMessage::HEARTBEAT(_))));
     assert_eq!(rig.control.supervisor.reason(), Some(Reason::NoAutopilot));
+}
+
+#[test]
+fn fault_21_after_a_stall_of_its_own_it_sends_nothing_that_would_end_the_failsafe() {
+    for (stall, is_kept) in [(0.4, true), (0.75, false)] {
+        let mut rig = Rig::engaged(Authority::Invited);
+        rig.hear(MavMessage::PARAM_VALUE(jink_link::px4::parameter_message(
+            "COM_OF_LOSS_T",
+            0.5,
+            false,
+        )));
+        rig.time += stall;
+        rig.run(200);
+        assert_eq!(rig.setpoints().len(), if is_kept { 200 } else { 0 });
+    }
 }

@@ -54,6 +54,8 @@ pub struct Outputs {
     ground: Option<SyncSender<Item>>,
     record: Option<SyncSender<Item>>,
     has_images: bool,
+    /// Whether to wait for a record that has fallen behind. In lockstep that costs the flight nothing.
+    pub is_patient: bool,
     backlog: Arc<Backlog>,
 }
 
@@ -66,7 +68,7 @@ impl Outputs {
         self.has_images || self.ground.is_some()
     }
 
-    /// Never waits.
+    /// Never waits, unless it is patient.
     pub fn send(&self, time: f64, mut entry: Entry) {
         let message = if let Entry::Message(message) = &entry { Some(&**message) } else { None };
         let is_for_ground = message.is_some() || matches!(entry, Entry::Status(_));
@@ -82,7 +84,8 @@ impl Outputs {
         }
         let Some(record) = self.record.as_ref().filter(|_| is_for_record) else { return };
         if let Entry::Input(_, Input::Frame(capture)) = &mut entry {
-            let is_full = self.backlog.image_bytes.load(Relaxed) > IMAGE_BACKLOG;
+            let is_full =
+                self.backlog.image_bytes.load(Relaxed) > IMAGE_BACKLOG && !self.is_patient;
             if is_full || !self.has_images {
                 self.backlog.lost.fetch_add(is_full.into(), Relaxed);
                 let (depth, colour, detections) =
@@ -92,7 +95,10 @@ impl Outputs {
         }
         let bytes = image_bytes(&entry);
         self.backlog.image_bytes.fetch_add(bytes, Relaxed);
-        if record.try_send(Some((time, entry))).is_err() {
+        let item = Some((time, entry));
+        let is_queued =
+            if self.is_patient { record.send(item).is_ok() } else { record.try_send(item).is_ok() };
+        if !is_queued {
             self.backlog.image_bytes.fetch_sub(bytes, Relaxed);
             self.backlog.lost.fetch_add(1, Relaxed);
         }
@@ -170,16 +176,18 @@ impl Sinks {
     pub fn add_record(&mut self, record: Record) -> Result<()> {
         let others = self.outputs.clone();
         self.outputs.has_images = record.has_images;
+        // A patient sender is bounded only by the queue, so that must be short.
+        let room = if self.outputs.is_patient { 256 } else { 4096 };
         self.outputs.record =
-            Some(self.spawn("record", 4096, move |queue| record.keep(&queue, &others))?);
+            Some(self.spawn("record", room, move |queue| record.keep(&queue, &others))?);
         Ok(())
     }
 
     /// Lets each finish what it has, unless it is stuck.
     pub fn close(self) {
         for (sender, thread) in self.threads.into_iter().rev() {
-            let (deadline, mut is_told) = (clock::now() + FAREWELL, false);
-            while !thread.is_finished() && clock::now() < deadline {
+            let (deadline, mut is_told) = (clock::real() + FAREWELL, false);
+            while !thread.is_finished() && clock::real() < deadline {
                 is_told = is_told || sender.try_send(None).is_ok();
                 thread::sleep(Duration::from_millis(2));
             }

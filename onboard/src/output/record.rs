@@ -93,9 +93,9 @@ impl Record {
             self.has_images,
             &about,
         )?;
-        let (mut due, mut unflushed) = (0.0, 0);
+        let (mut due, mut unflushed) = (0.0_f64, 0);
         loop {
-            match queue.recv_timeout(clock::until(due)) {
+            match queue.recv_timeout(Duration::from_secs_f64((due - clock::real()).max(0.0))) {
                 Ok(Some((time, entry))) => {
                     others.backlog.image_bytes.fetch_sub(image_bytes(&entry), Relaxed);
                     unflushed += image_bytes(&entry);
@@ -104,8 +104,8 @@ impl Record {
                 Err(RecvTimeoutError::Timeout) => {}
                 Ok(None) | Err(RecvTimeoutError::Disconnected) => break,
             }
-            if clock::now() >= due || unflushed > MOST_UNFLUSHED {
-                (due, unflushed) = (clock::now() + FLUSH_PERIOD, 0);
+            if clock::real() >= due || unflushed > MOST_UNFLUSHED {
+                (due, unflushed) = (clock::real() + FLUSH_PERIOD, 0);
                 writer.flush()?;
             }
         }

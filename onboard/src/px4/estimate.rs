@@ -10,6 +10,8 @@ use jink_link::ned;
 
 /// A position this far from where its velocity led is a jump, announced or not, m.
 const JUMP: f64 = 0.5;
+/// A reset that moves the estimate by less than this (m), and turns it by less than this (rad), only corrects it.
+const CORRECTION: (f64, f64) = (0.2, 15_f64.to_radians());
 /// Across a longer gap than this, the size of a jump cannot be told, s.
 const LONGEST_GAP: f64 = 0.3;
 /// The time constant that smooths the acceleration, s.
@@ -119,10 +121,16 @@ impl Estimate {
             self.doubted_until = if is_announced { state.time + 1.0 } else { self.doubted_until };
         } else if is_announced || (state.position - expected).norm() > JUMP {
             let carried_on = last.world_from_body * Quat::from_scaled_axis(last.body_rates * gap);
-            let turn = about_z(ned::yaw_of(carried_on * state.world_from_body.inverse()));
+            let angle = ned::yaw_of(carried_on * state.world_from_body.inverse());
+            // PX4 aligns its heading afresh on every take-off. The frame was right, and the heading was not.
+            let is_correction =
+                (state.position - expected).norm() < CORRECTION.0 && angle.abs() < CORRECTION.1;
+            let turn = about_z(if is_correction { 0.0 } else { angle });
             let shift = last.position + last.velocity * gap - turn * state.position;
             self.world_from_local *= Pose::from_parts(shift.into(), turn);
-            (self.reset_at, self.resets) = (Some(state.time), self.resets + 1);
+            if !is_correction {
+                (self.reset_at, self.resets) = (Some(state.time), self.resets + 1);
+            }
         } else {
             let force = (state.velocity - last.velocity) / gap.max(1e-3) - GRAVITY;
             let in_body = (last.world_from_body.inverse() * force
@@ -261,6 +269,17 @@ mod tests {
                 [41.0, 30.0, 7.0],
             );
         }
+    }
+
+    #[test]
+    fn fault_24_a_small_reset_of_the_heading_turns_no_frame_and_needs_no_hold() {
+        let mut estimate = estimate("local");
+        estimate.take(1.0, &message([5.0, 0.0, -1.5], [0.0; 3], 0.0), true);
+        let aligned =
+            ODOMETRY_DATA { reset_counter: 1, ..message([5.0, 0.0, -1.5], [0.0; 3], 4.0) };
+        let state = estimate.take(1.01, &aligned, true).unwrap();
+        assert!((ned::yaw_of(state.world_from_body).to_degrees() - 86.0).abs() < 1e-4);
+        assert_eq!((estimate.reset_at, estimate.local_from_world()), (None, Pose::identity()));
     }
 
     #[test]

@@ -1,23 +1,29 @@
 //! The conversation with PX4. It has no socket and no clock.
 
 mod estimate;
+mod events;
+mod keep_alive;
 mod setpoints;
 mod streams;
 #[cfg(test)]
 mod tests;
 mod timesync;
+mod validity;
 
 use crate::config::Config;
 use estimate::Estimate;
-use jink_core::{Command, GRAVITY, Heartbeat, Mode, Odometry, Request, Setpoint, Vitals};
+use events::{Events, Tidings};
+use jink_core::{Command, GRAVITY, Heartbeat, Mode, Odometry, Request, Vec3, Vitals};
 use jink_formats::flight::{Meter, Status};
 use jink_link::mav::{
-    self, COMMAND_LONG_DATA, EstimatorStatusFlags, MavAutopilot, MavCmd, MavLandedState,
-    MavMessage, MavModeFlag, MavResult, MavState,
+    self, COMMAND_LONG_DATA, MavAutopilot, MavCmd, MavLandedState, MavMessage, MavModeFlag,
+    MavResult, MavState,
 };
-use jink_link::px4::{AUTOPILOT, COMPANION, FlightMode};
+use jink_link::px4::{self, AUTOPILOT, COMPANION, FlightMode};
+use keep_alive::KeepAlive;
 use streams::Streams;
 use timesync::TimeSync;
+use validity::Validity;
 
 /// Something that a message has brought.
 pub enum News {
@@ -36,6 +42,9 @@ pub struct Px4 {
     system: u8,
     sync: TimeSync,
     streams: Streams,
+    events: Events,
+    validity: Validity,
+    keep_alive: KeepAlive,
     heartbeat: Option<Heartbeat>,
     /// One that no cycle has been told of yet. A healthy heartbeat may have come since.
     failsafe: Option<Heartbeat>,
@@ -43,6 +52,8 @@ pub struct Px4 {
     heartbeats: Meter,
     odometry: Meter,
     next_heartbeat: f64,
+    /// For a simulator, in our heartbeat.
+    cue: u32,
     has_met_stranger: bool,
     /// Whether only a simulator may be flown, and whether something else has been heard.
     wants_simulator: bool,
@@ -51,9 +62,8 @@ pub struct Px4 {
     accepted: Option<(Request, f64)>,
     landed_state: MavLandedState,
     battery: Option<f64>,
-    /// The share of full thrust that a hover takes, and when an attitude was last sent.
-    hover_thrust: f64,
-    attitude_sent_at: f64,
+    /// The throttle that a hover takes.
+    hover_throttle: Option<f64>,
 }
 
 impl Px4 {
@@ -66,12 +76,16 @@ impl Px4 {
             system: config.system,
             sync: TimeSync::default(),
             streams: Streams::default(),
+            events: Events::default(),
+            validity: Validity::default(),
+            keep_alive: KeepAlive::default(),
             heartbeat: None,
             failsafe: None,
             mode: FlightMode::default(),
             heartbeats: Meter::default(),
             odometry: Meter::default(),
             next_heartbeat: 0.0,
+            cue: 0,
             has_met_stranger: false,
             wants_simulator: config.wants_simulator,
             is_barred: false,
@@ -79,8 +93,7 @@ impl Px4 {
             accepted: None,
             landed_state: MavLandedState::MAV_LANDED_STATE_UNDEFINED,
             battery: None,
-            hover_thrust: -GRAVITY.z / config.mission.pilot.airframe.max_thrust,
-            attitude_sent_at: f64::NEG_INFINITY,
+            hover_throttle: None,
         }
     }
 
@@ -101,17 +114,10 @@ impl Px4 {
                     .take(stamp, data, self.heartbeat?.is_armed)
                     .map(News::Odometry);
             }
-            MavMessage::TIMESYNC(data) if data.tc1 == 0 => {
-                let reply = mav::TIMESYNC_DATA {
-                    tc1: timesync::nanoseconds(time),
-                    ts1: data.ts1,
-                    target_system: self.system,
-                    target_component: AUTOPILOT,
-                };
-                self.outbox.push(MavMessage::TIMESYNC(reply));
-            }
+            // PX4's own request is left to whoever sends it poses. It has one filter for a whole link.
+            MavMessage::TIMESYNC(data) if data.tc1 == 0 => {}
             MavMessage::TIMESYNC(data) if self.sync.take_reply(time, data) => {
-                self.streams = Streams::default();
+                (self.streams, self.events, self.keep_alive.timeout) = Default::default();
                 self.estimate.lose_track(time);
                 return Some(News::Words(
                     "the autopilot's clock jumped; it has probably restarted".into(),
@@ -126,21 +132,24 @@ impl Px4 {
             {
                 let text = String::from_utf8_lossy(data.text.split(|&byte| byte == 0).next()?)
                     .replace(char::is_control, " ");
-                // One that is over before the next heartbeat would never be seen.
-                let is_failsafe =
-                    ["Failsafe activated", "Failsafe:"].iter().any(|words| text.starts_with(words));
-                if let Some(beat) =
-                    self.heartbeat.as_mut().filter(|beat| is_failsafe && beat.is_armed)
-                {
-                    (beat.is_failsafe, beat.mode) = (true, Mode::Other);
-                    self.failsafe = Some(*beat);
-                }
                 let is_warning =
                     data.severity as u8 <= mav::MavSeverity::MAV_SEVERITY_WARNING as u8;
                 return Some(News::Words(
                     format!("the autopilot says: {}", text.trim()),
                     is_warning,
                 ));
+            }
+            MavMessage::EVENT(event) => {
+                return Some(match self.events.take(event)? {
+                    Tidings::Warning(words) => News::Words(words, true),
+                    Tidings::Failsafe(words) => {
+                        self.note_failsafe();
+                        News::Words(words, true)
+                    }
+                });
+            }
+            MavMessage::CURRENT_EVENT_SEQUENCE(data) => {
+                self.events.note_sequence(data.sequence, false)
             }
             MavMessage::SYS_STATUS(data) => {
                 self.battery =
@@ -157,14 +166,25 @@ impl Px4 {
                 }
             }
             MavMessage::ESTIMATOR_STATUS(data) => {
-                let has_position = EstimatorStatusFlags::ESTIMATOR_POS_HORIZ_REL
-                    | EstimatorStatusFlags::ESTIMATOR_POS_HORIZ_ABS;
-                self.estimate.is_flagged = !data.flags.intersects(has_position);
+                self.estimate.is_flagged =
+                    self.validity.is_lost(time, data.flags, self.is_airborne());
             }
-            MavMessage::ATTITUDE_TARGET(data) => self.learn_hover_thrust(time, data.thrust.into()),
+            MavMessage::ATTITUDE_TARGET(data) => self.learn_hover_throttle(data.thrust.into()),
+            MavMessage::PARAM_VALUE(data) if data.param_id.to_str() == Ok(keep_alive::TIMEOUT) => {
+                let timeout = px4::parameter_value(data.param_value, data.param_type);
+                self.keep_alive.timeout = Some(timeout).filter(|timeout| *timeout > 0.0);
+            }
             _ => {}
         }
         None
+    }
+
+    /// One that is over before the next heartbeat would never be seen there.
+    fn note_failsafe(&mut self) {
+        if let Some(beat) = self.heartbeat.as_mut().filter(|beat| beat.is_armed) {
+            (beat.is_failsafe, beat.mode) = (true, Mode::Other);
+            self.failsafe = Some(*beat);
+        }
     }
 
     fn hear_heartbeat(
@@ -222,10 +242,15 @@ impl Px4 {
         let is_final = ack.result != MavResult::MAV_RESULT_IN_PROGRESS;
         let request = self
             .asked
-            .take_if(|request| is_final && setpoints::request(*request).0 == ack.command)?;
+            .filter(|request| is_final && setpoints::request(*request).0 == ack.command)?;
         if ack.result == MavResult::MAV_RESULT_ACCEPTED {
             self.accepted = Some((request, time));
             return None;
+        }
+        // PX4 accepts a change of mode as it arrives, and may refuse it a moment later.
+        (self.asked, self.accepted) = (None, None);
+        if request == Request::Arm {
+            self.events.ask_why();
         }
         let result = format!("{:?}", ack.result)
             .trim_start_matches("MAV_RESULT_")
@@ -237,16 +262,16 @@ impl Px4 {
         ))
     }
 
-    /// PX4's own controller shows what a hover takes, which falls as the battery does.
-    fn learn_hover_thrust(&mut self, time: f64, thrust: f64) {
-        let is_its_own = self.is_airborne()
-            && time - self.attitude_sent_at > 0.5
-            && (0.05..0.9).contains(&thrust);
-        if let Some(state) =
-            self.estimate.latest().filter(|state| is_its_own && state.acceleration.norm() < 1.0)
-        {
-            self.hover_thrust += 0.2
-                * (thrust * -GRAVITY.z / (state.acceleration - GRAVITY).norm() - self.hover_thrust);
+    /// PX4's own controller shows what a hover takes, which rises as the battery falls.
+    fn learn_hover_throttle(&mut self, throttle: f64) {
+        let is_calm =
+            |state: &Odometry| state.acceleration.norm() < 1.0 && state.velocity.z.abs() < 0.1;
+        let is_flying = self.is_airborne() && (0.05..0.9).contains(&throttle);
+        if let Some(state) = self.estimate.latest().filter(|state| is_flying && is_calm(state)) {
+            let hover = throttle * (state.world_from_body * Vec3::z()).z * -GRAVITY.z
+                / (state.acceleration - GRAVITY).z;
+            let known = self.hover_throttle.get_or_insert(hover);
+            *known += 0.1 * (hover - *known);
         }
     }
 
@@ -259,16 +284,26 @@ impl Px4 {
         }
     }
 
+    /// Tells a simulator how far the task has got.
+    pub fn give_cue(&mut self, cue: u32) {
+        if std::mem::replace(&mut self.cue, cue) != cue {
+            self.next_heartbeat = 0.0;
+        }
+    }
+
     /// Sends what is due at `time` whoever is flying: the heartbeat, TIMESYNC and the requests for streams.
     pub fn keep_in_touch(&mut self, time: f64) {
         if time >= self.next_heartbeat {
             self.next_heartbeat = time + 1.0;
+            if self.keep_alive.wants_timeout() {
+                self.ask_for_parameter(keep_alive::TIMEOUT);
+            }
             self.outbox.push(MavMessage::HEARTBEAT(mav::HEARTBEAT_DATA {
                 mavtype: mav::MavType::MAV_TYPE_ONBOARD_CONTROLLER,
                 autopilot: MavAutopilot::MAV_AUTOPILOT_INVALID,
                 base_mode: MavModeFlag::empty(),
                 system_status: MavState::MAV_STATE_ACTIVE,
-                custom_mode: 0,
+                custom_mode: self.cue,
                 mavlink_version: 3,
             }));
         }
@@ -285,6 +320,18 @@ impl Px4 {
             self.outbox.extend(self.sync.request(time).map(ask));
             if let Some(parameters) = self.streams.request(time) {
                 self.command(MavCmd::MAV_CMD_SET_MESSAGE_INTERVAL, parameters);
+            }
+            if let Some((first_sequence, last_sequence)) = self.events.lost.take() {
+                let data = mav::REQUEST_EVENT_DATA {
+                    target_system,
+                    target_component,
+                    first_sequence,
+                    last_sequence,
+                };
+                self.outbox.push(MavMessage::REQUEST_EVENT(data));
+            }
+            if std::mem::take(&mut self.events.wants_report) {
+                self.command(MavCmd::MAV_CMD_RUN_PREARM_CHECKS, [0.0; 7]);
             }
         }
     }
@@ -317,17 +364,15 @@ impl Px4 {
         self.command(command, parameters);
     }
 
-    pub fn stream(&mut self, time: f64, command: Command) {
-        if matches!(command, Command::Follow(Setpoint::Attitude { .. })) {
-            self.attitude_sent_at = time;
-        }
+    /// With no command, the stream stops.
+    pub fn stream(&mut self, time: f64, command: Option<Command>) {
+        self.keep_alive.streamed_at = command.map(|_| time);
         let encoder = setpoints::Encoder {
             time,
             system: self.system,
             local_from_world: self.estimate.local_from_world(),
-            hover_thrust: self.hover_thrust,
         };
-        self.outbox.push(encoder.encode(command));
+        self.outbox.extend(command.map(|command| encoder.encode(command)));
     }
 
     /// Sets one of the six outputs, counted from 1, to a value from -1 to 1.
@@ -335,6 +380,12 @@ impl Px4 {
         let mut parameters = [f32::NAN; 7];
         (parameters[number - 1], parameters[6]) = (value.clamp(-1.0, 1.0) as f32, 0.0);
         self.command(MavCmd::MAV_CMD_DO_SET_ACTUATOR, parameters);
+    }
+
+    /// The arming checks that fail in Offboard. Until they are known, they are asked for.
+    pub fn failed_checks(&mut self) -> Option<&[&'static str]> {
+        self.events.wants_report |= self.events.failed_checks.is_none();
+        self.events.failed_checks.as_deref()
     }
 
     pub fn ask_for_parameter(&mut self, name: &str) {
@@ -349,6 +400,9 @@ impl Px4 {
 
     /// Brings the autopilot's part of `vitals` up to date.
     pub fn inform(&mut self, time: f64, vitals: &mut Vitals) {
+        if self.keep_alive.has_lapsed(time) && self.mode == FlightMode::OFFBOARD {
+            self.note_failsafe();
+        }
         (vitals.heartbeat, vitals.accepted, vitals.battery) =
             (self.failsafe.take().or(self.heartbeat), self.accepted, self.battery);
         (vitals.odometry, vitals.is_airborne) = (self.estimate.latest(), self.is_airborne());
@@ -370,6 +424,7 @@ impl Px4 {
             odometry: self.odometry.pulse(time),
             round_trip_ms: self.sync.round_trip().map(|seconds| seconds * 1e3),
             garbled: self.garbled,
+            hover_throttle: self.hover_throttle,
             estimator_resets: self.estimate.resets,
             ..Status::default()
         }

@@ -1,16 +1,14 @@
-//! What the supervisor orders, as MAVLink. There is one frame, and one fixed mask for each kind.
+//! What the supervisor orders, as MAVLink. Every setpoint goes to the position controller, in one frame.
+//! PX4 would take up to half a second to notice a change to attitude setpoints, or back.
 
-use jink_core::{Command, GRAVITY, Pose, Request, Setpoint, Vec3};
-use jink_link::mav::{
-    self, AttitudeTargetTypemask, MavCmd, MavFrame, MavMessage, PositionTargetTypemask,
-};
+use jink_core::{Command, Pose, Request, Setpoint, Vec3};
+use jink_link::mav::{self, MavCmd, MavFrame, MavMessage, PositionTargetTypemask};
 use jink_link::ned;
 use jink_link::px4::{AUTOPILOT, FlightMode};
 
-/// The masks name what is left out: the yaw rate; all but the velocity; the body rates.
+/// The masks name what is left out: the yaw rate, or all but the velocity.
 const FULL: u16 = 0x800;
 const VELOCITY: u16 = 0xDC7;
-const ATTITUDE: u8 = 7;
 
 pub(super) fn request(request: Request) -> (MavCmd, [f32; 7]) {
     let FlightMode(main, sub) = match request {
@@ -28,8 +26,6 @@ pub(super) struct Encoder {
     pub time: f64,
     pub system: u8,
     pub local_from_world: Pose,
-    /// The share of full thrust that a hover takes.
-    pub hover_thrust: f64,
 }
 
 impl Encoder {
@@ -43,18 +39,6 @@ impl Encoder {
                     [turn * position + shift, turn * velocity, turn * acceleration],
                     ned::swap_yaw(yaw + ned::yaw_of(turn)),
                 ),
-            Command::Follow(Setpoint::Attitude { world_from_body, thrust }) => {
-                MavMessage::SET_ATTITUDE_TARGET(mav::SET_ATTITUDE_TARGET_DATA {
-                    time_boot_ms: self.milliseconds(),
-                    target_system: self.system,
-                    target_component: AUTOPILOT,
-                    type_mask: AttitudeTargetTypemask::from_bits_retain(ATTITUDE),
-                    q: ned::from_attitude(turn * world_from_body),
-                    // With no thrust there would be no attitude control either.
-                    thrust: (thrust / -GRAVITY.z * self.hover_thrust).clamp(0.05, 1.0) as f32,
-                    ..Default::default()
-                })
-            }
             _ => self.position(VELOCITY, [Vec3::zeros(); 3], 0.0),
         }
     }
@@ -92,26 +76,13 @@ mod tests {
     use jink_core::Quat;
 
     fn encode(command: Command) -> MavMessage {
-        Encoder { time: 0.0, system: 1, local_from_world: Pose::identity(), hover_thrust: 0.3 }
-            .encode(command)
+        Encoder { time: 0.0, system: 1, local_from_world: Pose::identity() }.encode(command)
     }
 
     #[test]
-    fn fault_06_an_attitude_always_has_a_thrust_and_a_unit_quaternion() {
-        let stretched = Quat::new_unchecked(*Quat::from_euler_angles(0.4, 0.1, 2.0) * 1.3);
-        for (thrust, expected) in [(0.0, 0.05), (9.81, 0.3), (19.62, 0.6), (90.0, 1.0)] {
-            let message =
-                encode(Command::Follow(Setpoint::Attitude { world_from_body: stretched, thrust }));
-            let MavMessage::SET_ATTITUDE_TARGET(data) = message else { panic!("{message:?}") };
-            assert!(!data.type_mask.intersects(
-                AttitudeTargetTypemask::ATTITUDE_TARGET_TYPEMASK_THROTTLE_IGNORE
-                    | AttitudeTargetTypemask::ATTITUDE_TARGET_TYPEMASK_ATTITUDE_IGNORE
-            ));
-            assert!(
-                (data.thrust - expected).abs() < 1e-6
-                    && (data.q.iter().map(|part| part * part).sum::<f32>() - 1.0).abs() < 1e-6
-            );
-        }
+    fn faults_06_and_19_no_command_is_ever_sent_as_an_attitude() {
+        let attitude = Setpoint::Attitude { world_from_body: Quat::identity(), thrust: 0.0 };
+        assert_eq!(encode(Command::Follow(attitude)), encode(Command::Brake));
     }
 
     #[test]

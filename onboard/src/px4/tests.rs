@@ -12,6 +12,17 @@ fn healthy() -> MavMessage {
     })
 }
 
+fn event(sequence: u16, name: &str) -> MavMessage {
+    MavMessage::EVENT(mav::EVENT_DATA {
+        sequence,
+        ..jink_link::events::about_offboard(name, 2, &[5])
+    })
+}
+
+fn ack(command: MavCmd, result: MavResult) -> MavMessage {
+    MavMessage::COMMAND_ACK(mav::COMMAND_ACK_DATA { command, result, ..Default::default() })
+}
+
 fn flying() -> Px4 {
     let mut px4 = Px4::new(&Config::parse("format = 1", "".as_ref()).unwrap());
     px4.receive(0.0, FROM, &healthy());
@@ -21,12 +32,7 @@ fn flying() -> Px4 {
 #[test]
 fn a_failsafe_that_is_over_before_the_next_cycle_is_still_told_once() {
     let (mut px4, mut vitals) = (flying(), Vitals::default());
-    let warning = mav::STATUSTEXT_DATA {
-        severity: mav::MavSeverity::MAV_SEVERITY_CRITICAL,
-        text: "Failsafe activated".into(),
-        ..Default::default()
-    };
-    px4.receive(0.5, FROM, &MavMessage::STATUSTEXT(warning));
+    px4.receive(0.5, FROM, &event(1, "commander_failsafe_enter_generic"));
     px4.receive(0.6, FROM, &healthy());
 
     let mut told = |time| {
@@ -44,5 +50,82 @@ fn a_reset_counts_from_when_it_is_heard_of() {
     for time in [3.0, 3.5] {
         px4.inform(time, &mut vitals);
         assert_eq!(vitals.reset_at, Some(3.0));
+    }
+}
+
+#[test]
+fn fault_21_the_text_that_px4_also_sends_for_a_mere_warning_is_no_failsafe() {
+    let (mut px4, mut vitals) = (flying(), Vitals::default());
+    let text = mav::STATUSTEXT_DATA { text: "Failsafe activated\t".into(), ..Default::default() };
+    px4.receive(0.5, FROM, &MavMessage::STATUSTEXT(text));
+    px4.receive(0.5, FROM, &event(1, "commander_failsafe_enter_generic_warn"));
+    px4.inform(0.6, &mut vitals);
+    assert_eq!(
+        vitals.heartbeat.map(|beat| (beat.is_failsafe, beat.mode)),
+        Some((false, Mode::Offboard))
+    );
+}
+
+#[test]
+fn fault_21_a_lost_event_is_asked_for_again_and_is_read_once() {
+    let mut px4 = flying();
+    px4.receive(0.1, FROM, &event(65_534, "something"));
+    px4.receive(0.2, FROM, &event(1, "something"));
+    px4.keep_in_touch(0.2);
+    assert!(px4.outbox.iter().any(|message| matches!(message, MavMessage::REQUEST_EVENT(data)
+        if (data.first_sequence, data.last_sequence) == (65_535, 0))));
+    let repeated = event(0, "commander_failsafe_enter_generic");
+    assert!(
+        px4.receive(0.3, FROM, &repeated).is_some() && px4.receive(0.4, FROM, &repeated).is_none()
+    );
+}
+
+#[test]
+fn fault_21_a_refusal_to_arm_comes_with_its_reasons() {
+    let mut px4 = flying();
+    px4.request(Request::Arm);
+    px4.receive(
+        0.1,
+        FROM,
+        &ack(MavCmd::MAV_CMD_COMPONENT_ARM_DISARM, MavResult::MAV_RESULT_TEMPORARILY_REJECTED),
+    );
+    px4.keep_in_touch(0.1);
+    assert!(px4.outbox.iter().any(|message| matches!(message, MavMessage::COMMAND_LONG(data)
+        if data.command == MavCmd::MAV_CMD_RUN_PREARM_CHECKS)));
+    let [begins, ends] = jink_link::events::REPORT;
+    let report = [begins, "check_mag_not_calibrated", "check_system_usb_connected", ends]
+        .into_iter()
+        .zip(1..);
+    let news =
+        report.filter_map(|(name, sequence)| px4.receive(0.2, FROM, &event(sequence, name))).last();
+    let Some(News::Words(words, true)) = news else { panic!() };
+    assert_eq!(
+        words,
+        "the autopilot will not arm: a compass needs calibrating; a USB cable is plugged in"
+    );
+}
+
+#[test]
+fn fault_27_px4s_own_timesync_is_left_unanswered() {
+    let mut px4 = flying();
+    px4.receive(
+        0.1,
+        FROM,
+        &MavMessage::TIMESYNC(mav::TIMESYNC_DATA { tc1: 0, ts1: 7, ..Default::default() }),
+    );
+    assert_eq!(px4.outbox, []);
+}
+
+#[test]
+fn fault_31_a_refusal_that_follows_an_acknowledgement_undoes_it() {
+    let (mut px4, mut vitals) = (flying(), Vitals::default());
+    px4.request(Request::Land);
+    for (result, expected) in [
+        (MavResult::MAV_RESULT_ACCEPTED, Some((Request::Land, 0.1))),
+        (MavResult::MAV_RESULT_TEMPORARILY_REJECTED, None),
+    ] {
+        px4.receive(0.1, FROM, &ack(MavCmd::MAV_CMD_DO_SET_MODE, result));
+        px4.inform(0.1, &mut vitals);
+        assert_eq!(vitals.accepted, expected);
     }
 }

@@ -1,7 +1,9 @@
-//! The offset between the autopilot's clock and ours.
+//! The autopilot's clock against ours.
 //!
 //! A reply says what its clock read at some moment of the round trip, so the quickest trips say the most.
+//! A simulated autopilot's clock can be several percent slow, so the drift is followed too.
 
+use crate::drift::DriftFit;
 use jink_link::mav::TIMESYNC_DATA;
 
 /// Between requests, s.
@@ -10,11 +12,13 @@ const PERIOD: f64 = 0.1;
 const SLOWEST: f64 = 0.05;
 /// The offset moves by no more than this for a reply, so that stamps stay in order, s.
 const SLEW: f64 = 0.0005;
-/// Quick replies that disagree by more than this are from another clock, s.
-const JUMP: f64 = 0.1;
+/// An error over this is mended at once, s.
+const STEP: f64 = 0.02;
+/// A clock that has lost this much between two replies has been started again, s.
+const RESTART: f64 = 3.0;
 const REMEMBERED: usize = 32;
 
-pub(super) fn nanoseconds(time: f64) -> i64 {
+fn nanoseconds(time: f64) -> i64 {
     (time * 1e9) as i64
 }
 
@@ -23,10 +27,11 @@ pub(super) struct TimeSync {
     due: f64,
     /// The stamps of the last few requests. Replies to others' requests come by too.
     asked: [i64; 4],
-    /// Round trips and offsets, the newest first.
-    samples: [Option<(f64, f64)>; REMEMBERED],
-    /// Ours less the autopilot's, s.
-    offset: Option<f64>,
+    /// The newest first.
+    round_trips: [Option<f64>; REMEMBERED],
+    fit: DriftFit,
+    /// The autopilot's stamp in the last reply, and our clock less its own at that moment, s.
+    offset: Option<(f64, f64)>,
 }
 
 impl TimeSync {
@@ -40,36 +45,38 @@ impl TimeSync {
         })
     }
 
-    /// Returns whether the autopilot's clock has jumped.
+    /// Returns whether the autopilot's clock has been started again.
     pub fn take_reply(&mut self, time: f64, reply: &TIMESYNC_DATA) -> bool {
         let round_trip = time - reply.ts1 as f64 / 1e9;
         if reply.ts1 == 0 || !self.asked.contains(&reply.ts1) || round_trip > SLOWEST {
             return false;
         }
-        let offset = time - round_trip / 2.0 - reply.tc1 as f64 / 1e9;
-        let has_jumped = self.offset.take_if(|known| (offset - *known).abs() > JUMP).is_some();
-        if has_jumped {
-            self.samples = Default::default();
+        let stamp = reply.tc1 as f64 / 1e9;
+        let has_restarted = self.offset.is_some_and(|(last, _)| stamp < last - SLOWEST)
+            || self.ours(stamp).is_some_and(|expected| (time - expected).abs() > RESTART);
+        if has_restarted {
+            *self = Self { due: self.due, ..Self::default() };
         }
-        self.samples.rotate_right(1);
-        self.samples[0] = Some((round_trip, offset));
-        let best = self.best().map_or(offset, |sample| sample.1);
+        self.round_trips.rotate_right(1);
+        self.round_trips[0] = Some(round_trip);
+        let known = self.ours(stamp).map(|ours| ours - stamp);
+        self.fit.add(stamp, time - stamp);
+        let best = self.fit.least_delay(stamp).unwrap_or(time - stamp)
+            - self.round_trip().unwrap_or(0.0) / 2.0;
+        let near = known.filter(|known| (best - known).abs() < STEP);
         self.offset =
-            Some(self.offset.map_or(best, |known| best.clamp(known - SLEW, known + SLEW)));
-        has_jumped
+            Some((stamp, near.map_or(best, |known| best.clamp(known - SLEW, known + SLEW))));
+        has_restarted
     }
 
-    fn best(&self) -> Option<(f64, f64)> {
-        self.samples.iter().flatten().copied().min_by(|a, b| a.0.total_cmp(&b.0))
-    }
-
+    /// The quickest of the recent ones.
     pub fn round_trip(&self) -> Option<f64> {
-        self.best().map(|sample| sample.0)
+        self.round_trips.iter().flatten().copied().reduce(f64::min)
     }
 
     /// One of the autopilot's stamps on our clock, once that can be told.
     pub fn ours(&self, stamp: f64) -> Option<f64> {
-        self.offset.map(|offset| stamp + offset)
+        self.offset.map(|(at, offset)| stamp + offset + self.fit.drift() * (stamp - at))
     }
 }
 
@@ -93,9 +100,30 @@ mod tests {
         assert_eq!(sync.ours(501.0), None);
         for step in 0..100 {
             let delay = [0.03, 1.6, 0.002, 0.04, 0.9][step % 5];
-            assert!(!exchange(&mut sync, 2.0 + step as f64, 500.0, delay));
+            assert!(!exchange(&mut sync, 2.0 + step as f64 * 0.101, 500.0, delay));
         }
-        assert!((sync.ours(600.0).unwrap() - 100.001).abs() < 1e-6);
+        assert!((sync.ours(512.0).unwrap() - 12.001).abs() < 1e-6);
+    }
+
+    #[test]
+    fn fault_22_a_clock_that_runs_slow_or_fast_or_stalls_is_followed_and_is_no_restart() {
+        for rate in [0.95, 0.993, 1.05] {
+            let (mut sync, mut lost) = (TimeSync::default(), 0.0);
+            for step in 0..12_000 {
+                let time = 1.0 + f64::from(step) * 0.101;
+                lost += if step == 6000 { 0.15 } else { 0.0 };
+                let stamp = 500.0 + time * rate - lost;
+                assert!(!exchange(
+                    &mut sync,
+                    time,
+                    stamp - time,
+                    0.001 + f64::from(step * 7 % 5) / 1e3
+                ));
+                let error = (sync.ours(stamp).unwrap() - time).abs();
+                let is_settled = step > 50 && !(6000..6120).contains(&step);
+                assert!(error < if is_settled { 0.003 } else { 0.16 }, "{rate} {step}: {error}");
+            }
+        }
     }
 
     #[test]

@@ -12,9 +12,11 @@ pub use jink_core::file::TextError as ScenarioError;
 
 use crate::camera::CameraSettings;
 use crate::sensor::{Sensing, SensorSettings};
+use crate::vehicle::STANDING_HEIGHT;
 use crate::world::{BallKind, Forest, Solid, Throw, Walker};
 use jink_core::file::{self, Mission};
-use jink_core::{DetectorKind, Gaze, PilotConfig, Task, Vec3};
+use jink_core::{DetectorKind, Gaze, Odometry, PilotConfig, Quat, Task, Vec3};
+use nalgebra::Quaternion;
 use std::sync::Arc;
 
 /// A world, a vehicle, a task and a pilot.
@@ -142,6 +144,29 @@ impl Scenario {
             later_goals: self.later_goals.clone(),
             model: self.model().map(|(name, _)| name.into()),
         }
+    }
+
+    /// The vehicle as it stands on the ground under its start.
+    #[doc(hidden)]
+    pub fn standing(&self) -> Odometry {
+        let mut state = Odometry::at_rest(0.0, self.start.xy().push(STANDING_HEIGHT));
+        let (sine, cosine) = libm::sincos(self.heading.to_radians() / 2.0);
+        state.world_from_body = Quat::new_unchecked(Quaternion::new(cosine, 0.0, 0.0, sine));
+        state
+    }
+
+    /// Has the pilot sense by its camera, as the onboard program always does.
+    #[doc(hidden)]
+    pub fn use_camera(&mut self) {
+        if !self.has_camera() {
+            self.set_sensing(Sensing::Camera);
+        }
+    }
+
+    /// The wind, m/s, and the share by which the motors give more than they are asked for.
+    #[doc(hidden)]
+    pub fn disturbances(&self) -> (Vec3, f64) {
+        (self.wind, self.thrust_error)
     }
 
     /// Things in the text that can be flown but are probably not meant.

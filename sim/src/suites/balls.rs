@@ -48,6 +48,10 @@ const USUAL: Attack = Attack {
     delay: Delay::Fixed(0.0),
 };
 
+/// An attack that a forward camera can see.
+const IN_VIEW: Attack =
+    Attack { distance: (5.0, 5.0), off_nose: Some(20.0), aim: Aim::Lead, ..USUAL };
+
 impl Attack {
     fn label(&self) -> String {
         format!(
@@ -196,14 +200,7 @@ pub(super) fn camera() -> Vec<Cell> {
         [("In the open", "open", None), ("In a forest", "forest", Some(forest))]
     {
         for (balls, speed) in [(1, 6.0), (1, 9.0), (2, 6.0), (2, 9.0)] {
-            let attack = Attack {
-                balls,
-                speed,
-                distance: (5.0, 5.0),
-                off_nose: Some(20.0),
-                aim: Aim::Lead,
-                ..USUAL
-            };
+            let attack = Attack { balls, speed, ..IN_VIEW };
             cells.push(attack.cell(
                 group,
                 format!("{}, {place}", attack.label()),
@@ -216,6 +213,18 @@ pub(super) fn camera() -> Vec<Cell> {
         }
     }
     cells
+}
+
+/// One ball, ever faster, until the vehicle can no longer get out of its way.
+pub(super) fn speeds() -> Vec<Cell> {
+    let cell = |speed| {
+        let attack = Attack { balls: 1, speed, ..IN_VIEW };
+        let cell = attack.cell("One led ball from 5 m", attack.label(), &[], |scenario| {
+            scenario.set_sensing(Sensing::Camera)
+        });
+        Cell { trials: 40, methods: &["jink"], ..cell }
+    };
+    [6.0, 8.0, 10.0, 12.0].map(cell).into()
 }
 
 pub(super) fn real(throws: Vec<(BallKind, Recording)>) -> Vec<Cell> {

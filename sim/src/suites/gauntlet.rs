@@ -55,5 +55,5 @@ pub(super) fn cells() -> Vec<Cell> {
             scenario
         })
     };
-    Airframe::PRESETS.iter().map(cell).collect()
+    ["q250", "px4-default"].iter().map(cell).collect()
 }

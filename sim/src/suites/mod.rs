@@ -63,6 +63,7 @@ impl Suite {
         "follow",
         "balls-wide",
         "gauntlet",
+        "balls-speed",
     ];
 
     /// The suite called `name`. `balls-real` needs `throws`, `catch` adds cells for any, and the others
@@ -72,6 +73,7 @@ impl Suite {
             ("balls-paper", true) => balls::paper(),
             ("balls-led", true) => balls::led(),
             ("balls-camera", true) => balls::camera(),
+            ("balls-speed", true) => balls::speeds(),
             ("balls-wide", true) => wide::cells(),
             ("gauntlet", true) => gauntlet::cells(),
             ("crowd", true) => crowd::generated(),

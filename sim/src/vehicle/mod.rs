@@ -8,6 +8,7 @@ mod servo;
 
 pub(crate) use servo::Servo;
 
+use crate::Scenario;
 use autopilot::Autopilot;
 use jink_core::{Airframe, GRAVITY, Odometry, Quat, Setpoint, Vec3};
 use nalgebra::Quaternion;
@@ -15,10 +16,13 @@ use std::collections::VecDeque;
 
 /// The step of all the physics, s.
 pub(crate) const TICK: f64 = 0.001;
+/// How high the vehicle's centre is when it stands, m.
+pub const STANDING_HEIGHT: f64 = 0.1;
 
 /// What the autopilot is to follow.
 #[derive(Clone, Copy)]
-pub(crate) enum Demand {
+pub enum Demand {
+    /// A part of a position, velocity or acceleration that is NaN is left out.
     Setpoint(Setpoint),
     /// Body rates, and thrust over mass.
     Rates(Vec3, f64),
@@ -26,13 +30,17 @@ pub(crate) enum Demand {
     Idle,
 }
 
+/// The vehicle that every simulated flight is flown with, unless PX4 flies it.
 #[derive(Clone)]
-pub(crate) struct Vehicle {
+pub struct Vehicle {
     airframe: Airframe,
     wind: Vec3,
     /// What the motors give for each unit that is asked of them.
     strength: f64,
     autopilot: Autopilot,
+    /// Whether the thrust follows the airframe's curve. A pilot in the same process is taken to have undone that.
+    has_thrust_curve: bool,
+    /// Where it truly is.
     pub state: Odometry,
     /// Over mass, m/s².
     pub thrust: f64,
@@ -58,6 +66,7 @@ impl Vehicle {
             airframe,
             wind,
             strength: 1.0,
+            has_thrust_curve: false,
             autopilot: Autopilot::new(airframe, trim),
             state,
             thrust: (trim - GRAVITY).norm().min(airframe.max_thrust),
@@ -68,7 +77,18 @@ impl Vehicle {
         }
     }
 
-    /// The same, with motors that are stronger by this share. Its position loop has learnt that too.
+    /// The scenario's vehicle on the ground, with its motors off, for a program to fly over MAVLink.
+    pub fn standing(scenario: &Scenario) -> Self {
+        let (airframe, heading) = (scenario.pilot.airframe, scenario.heading.to_radians());
+        let position = scenario.standing().position;
+        let mut vehicle = Self::hovering(airframe, position, heading, scenario.wind)
+            .with_thrust_error(scenario.thrust_error);
+        (vehicle.has_thrust_curve, vehicle.demand, vehicle.thrust) = (true, Demand::Idle, 0.0);
+        vehicle.stand_at(position);
+        vehicle
+    }
+
+    /// This vehicle, with motors that are stronger by this share. Its position loop has learnt that too.
     pub fn with_thrust_error(self, error: f64) -> Self {
         let (strength, wind) = (1.0 + error, -self.wind * self.airframe.drag);
         let trim = wind - Vec3::z() * ((wind - GRAVITY).z * error / strength);
@@ -82,6 +102,7 @@ impl Vehicle {
         self.demand(Demand::Setpoint(setpoint), delay);
     }
 
+    /// The same for any demand.
     pub fn demand(&mut self, demand: Demand, delay: f64) {
         self.in_transit
             .push_back((self.state.time + delay + self.airframe.command_latency, demand));
@@ -93,7 +114,22 @@ impl Vehicle {
         self.state = Odometry::at_rest(self.state.time, position);
         self.state.world_from_body = Quat::try_new(Quaternion::new(turn.w, 0.0, 0.0, turn.k), 1e-9)
             .unwrap_or(Quat::identity());
-        self.autopilot = Autopilot::new(self.airframe, Vec3::zeros());
+        self.reset_integrators();
+    }
+
+    /// Has the position loop forget what it has learnt.
+    pub fn reset_integrators(&mut self) {
+        let mut believed = self.airframe;
+        if self.has_thrust_curve {
+            // The autopilot draws a straight line from no throttle through that of a hover.
+            believed.max_thrust = -GRAVITY.z / self.airframe.hover_throttle();
+        }
+        self.autopilot = Autopilot::new(believed, Vec3::zeros());
+    }
+
+    /// The throttle that gives its present thrust, from 0 to 1.
+    pub fn throttle(&self) -> f64 {
+        self.airframe.throttle_for(self.thrust / self.strength)
     }
 
     /// Advances one tick, to `time`.
@@ -103,7 +139,10 @@ impl Vehicle {
         {
             self.demand = demand;
         }
-        let (thrust, body_rates) = self.autopilot.control(&self.demand, &self.state);
+        let (mut thrust, body_rates) = self.autopilot.control(&self.demand, &self.state);
+        if self.has_thrust_curve {
+            thrust = self.airframe.thrust_at(thrust / -GRAVITY.z * self.airframe.hover_throttle());
+        }
         let state = &mut self.state;
 
         let rates_before = state.body_rates;

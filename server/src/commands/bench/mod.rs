@@ -6,9 +6,11 @@ mod perception;
 mod prediction;
 mod progress;
 mod table;
+mod with_px4;
 
 use crate::files::ConventionArgs;
 use crate::network::NetworkArgs;
+use crate::px4::Px4Args;
 use anyhow::{Result, ensure};
 use clap::builder::PossibleValuesParser;
 use jink_core::Airframe;
@@ -74,6 +76,11 @@ pub struct Args {
     /// Print a line of JSON for each cell and method
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    px4: Px4Args,
+    /// Set one of PX4's parameters
+    #[arg(long, value_name = "NAME=VALUE", requires = "px4")]
+    param: Vec<String>,
 }
 
 fn parse_shard(text: &str) -> Result<(u32, u32), String> {
@@ -105,6 +112,11 @@ pub fn run(args: &Args) -> Result<()> {
     only(!args.shards.is_empty(), "a list of files", &["merge"])?;
     let with_one_vehicle = Suite::NAMES.iter().copied().filter(|name| *name != "gauntlet");
     only(args.vehicle.is_some(), "--vehicle", &with_one_vehicle.collect::<Vec<_>>())?;
+    only(args.px4.is_given(), "--px4", Suite::NAMES)?;
+    if let Some(px4) = args.px4.options(None)? {
+        ensure!(!args.network.has_model(), "--model cannot be used with --px4");
+        return with_px4::run(args, &px4);
+    }
     match &*args.suite {
         "all" => all::run(args),
         "merge" => all::merge(args),

@@ -109,17 +109,26 @@ pub fn show(
         return rows.iter().try_for_each(|row| json_line(out, row));
     }
     for (index, row) in rows.iter().enumerate() {
-        let columns = row.columns();
-        if starts_group && index == 0 {
-            write!(out, "\n{:<30}  method  ", row.group)?;
-            columns.iter().try_for_each(|(heading, _)| write!(out, "  {heading}"))?;
-            writeln!(out)?;
-        }
-        write!(out, "{:<30}  {:<8}", if index == 0 { row.cell } else { "" }, row.method)?;
-        columns.iter().try_for_each(|(heading, entry)| {
-            write!(out, "  {entry:>0$}", heading.chars().count())
-        })?;
-        writeln!(out)?;
+        show_line(out, [row.group, row.cell, row.method], &row.columns(), (starts_group, index))?;
     }
     Ok(())
+}
+
+/// Prints row number `index` of a cell, under the headings if it is the first of its group.
+pub fn show_line(
+    out: &mut impl Write,
+    [group, cell, method]: [&str; 3],
+    columns: &[(&str, String)],
+    (starts_group, index): (bool, usize),
+) -> io::Result<()> {
+    if starts_group && index == 0 {
+        write!(out, "\n{group:<30}  method  ")?;
+        columns.iter().try_for_each(|(heading, _)| write!(out, "  {heading}"))?;
+        writeln!(out)?;
+    }
+    write!(out, "{:<30}  {method:<8}", if index == 0 { cell } else { "" })?;
+    columns
+        .iter()
+        .try_for_each(|(heading, entry)| write!(out, "  {entry:>0$}", heading.chars().count()))?;
+    writeln!(out)
 }

@@ -3,7 +3,7 @@
 use jink_core::{Odometry, Pose, Quat, Setpoint, Vec3};
 use jink_link::mav::{MavFrame, SET_ATTITUDE_TARGET_DATA, SET_POSITION_TARGET_LOCAL_NED_DATA};
 use jink_link::ned;
-use jink_sim::Testbed;
+use jink_sim::Demand;
 
 /// A part that is left out.
 pub const FREE: Vec3 = Vec3::new(f64::NAN, f64::NAN, f64::NAN);
@@ -107,18 +107,18 @@ impl Target {
         }
     }
 
-    pub fn send_to(self, testbed: &mut Testbed) {
+    /// What the controllers make of it, with the vehicle at `state`.
+    pub fn demand(self, state: &Odometry) -> Demand {
         match self {
             Self::Motion { position, velocity, acceleration, yaw, yaw_rate } => {
-                let yaw =
-                    if yaw.is_nan() { ned::yaw_of(testbed.state().world_from_body) } else { yaw };
+                let yaw = if yaw.is_nan() { ned::yaw_of(state.world_from_body) } else { yaw };
                 let yaw = yaw + (yaw_rate / YAW_GAIN).clamp(-3.0, 3.0);
-                testbed.send(Setpoint::Position { position, velocity, acceleration, yaw });
+                Demand::Setpoint(Setpoint::Position { position, velocity, acceleration, yaw })
             }
             Self::Attitude(world_from_body, thrust) => {
-                testbed.send(Setpoint::Attitude { world_from_body, thrust })
+                Demand::Setpoint(Setpoint::Attitude { world_from_body, thrust })
             }
-            Self::Rates(rates, thrust) => testbed.send_rates(rates, thrust),
+            Self::Rates(rates, thrust) => Demand::Rates(rates, thrust),
         }
     }
 }

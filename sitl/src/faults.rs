@@ -1,9 +1,10 @@
 //! What can be made to go wrong, and when.
 
+use anyhow::{Result, bail};
 use std::str::FromStr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fault {
+pub(crate) enum Fault {
     RefuseOffboard,
     RefuseArm,
     NoRc,
@@ -11,6 +12,7 @@ pub enum Fault {
     Sticks,
     Reset,
     Runaway,
+    Clipping,
     StaleOdometry,
     BodyVelocity,
     Bursts,
@@ -22,6 +24,19 @@ pub enum Fault {
     StampGlitch,
 }
 
+impl Fault {
+    pub fn is_in_camera(self) -> bool {
+        matches!(self, Self::CameraDead | Self::CameraBlank | Self::StampGlitch)
+    }
+
+    /// The others would need a change inside the autopilot. PX4 has no RC signal until a takeover.
+    pub fn works_on_px4(self) -> bool {
+        let is_in_link =
+            matches!(self, Self::StaleOdometry | Self::Bursts | Self::Mute | Self::Deaf);
+        self.is_in_camera() || is_in_link || matches!(self, Self::Takeover | Self::NoRc)
+    }
+}
+
 const ALL: &[(&str, Fault, &str)] = &[
     ("refuse-offboard", Fault::RefuseOffboard, "Offboard is refused"),
     ("refuse-arm", Fault::RefuseArm, "arming is refused"),
@@ -30,6 +45,11 @@ const ALL: &[(&str, Fault, &str)] = &[
     ("sticks", Fault::Sticks, "a pilot moves the sticks"),
     ("reset", Fault::Reset, "the estimate jumps by 3 m and 40°"),
     ("runaway", Fault::Runaway, "the estimate is marked invalid and drifts off"),
+    (
+        "clipping",
+        Fault::Clipping,
+        "an accelerometer clips, which clears the position flags as in PX4 v1.15",
+    ),
     ("stale-odometry", Fault::StaleOdometry, "no odometry is sent"),
     (
         "body-velocity",
@@ -45,6 +65,7 @@ const ALL: &[(&str, Fault, &str)] = &[
     ("stamp-glitch", Fault::StampGlitch, "frames are stamped 0.4 s too early"),
 ];
 
+/// Lists them all.
 pub fn help() -> String {
     let lines = ALL.iter().map(|(name, _, effect)| format!("\n  {name:16}{effect}"));
     let opening = "Inject a fault, AT seconds into the scenario (or from the start) and FOR seconds (or for good), \
@@ -52,6 +73,7 @@ pub fn help() -> String {
     lines.fold(opening.into(), |text, line| text + &line)
 }
 
+/// A fault and its time, read from `FAULT[@AT][+FOR]`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Injection {
     name: &'static str,
@@ -82,11 +104,22 @@ impl FromStr for Injection {
 }
 
 /// Each with whether it is acting.
-pub struct Faults(Vec<(Injection, bool)>);
+pub(crate) struct Faults(Vec<(Injection, bool)>);
 
 impl Faults {
     pub fn new(injections: &[Injection]) -> Self {
         Self(injections.iter().map(|&injection| (injection, false)).collect())
+    }
+
+    /// Fails if there is one that `is_possible` does not hold for, `with` this autopilot.
+    pub fn allow_only(&self, is_possible: fn(Fault) -> bool, with: &str) -> Result<()> {
+        let Some((wrong, _)) = self.0.iter().find(|(injection, _)| !is_possible(injection.fault))
+        else {
+            return Ok(());
+        };
+        let names: Vec<_> =
+            ALL.iter().filter(|entry| is_possible(entry.1)).map(|entry| entry.0).collect();
+        bail!("--fault {}: with {with} the faults are {}", wrong.name, names.join(", "))
     }
 
     /// Moves on to these times, and gives the faults that begin, with their names.

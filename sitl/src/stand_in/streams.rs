@@ -1,18 +1,17 @@
 //! What the autopilot tells of itself, and how often.
 
-use super::autopilot::Autopilot;
-use super::faults::Fault;
-use jink_core::GRAVITY;
+use super::StandIn;
+use crate::faults::{Fault, Faults};
 use jink_link::mav::{
     self, EstimatorStatusFlags, MavFrame, MavLandedState, MavMessage, MavModeFlag, MavState,
     MavSysStatusSensor,
 };
 use jink_link::{MessageData, ned};
 
-type Compose = fn(&Autopilot) -> Option<MavMessage>;
+type Compose = fn(&StandIn, &Faults) -> Option<MavMessage>;
 
 /// Each with its rate on PX4's Onboard link, Hz.
-const ALL: [(u32, f64, Compose); 10] = [
+const ALL: [(u32, f64, Compose); 11] = [
     (mav::HEARTBEAT_DATA::ID, 1.0, heartbeat),
     (mav::ODOMETRY_DATA::ID, 30.0, odometry),
     (mav::LOCAL_POSITION_NED_DATA::ID, 30.0, local_position),
@@ -23,6 +22,7 @@ const ALL: [(u32, f64, Compose); 10] = [
     (mav::SYS_STATUS_DATA::ID, 5.0, system_status),
     (mav::EXTENDED_SYS_STATE_DATA::ID, 5.0, landed_state),
     (mav::ESTIMATOR_STATUS_DATA::ID, 1.0, estimator_status),
+    (mav::CURRENT_EVENT_SEQUENCE_DATA::ID, 1.0 / 3.0, event_sequence),
 ];
 
 /// For each of those, its period and when it is next due, s.
@@ -57,16 +57,16 @@ impl Streams {
         due.map(take).collect()
     }
 
-    pub fn compose(id: u32, autopilot: &Autopilot) -> Option<MavMessage> {
-        ALL.iter().find(|stream| stream.0 == id).and_then(|stream| stream.2(autopilot))
+    pub fn compose(id: u32, autopilot: &StandIn, faults: &Faults) -> Option<MavMessage> {
+        ALL.iter().find(|stream| stream.0 == id).and_then(|stream| stream.2(autopilot, faults))
     }
 }
 
-fn milliseconds(autopilot: &Autopilot) -> u32 {
+fn milliseconds(autopilot: &StandIn) -> u32 {
     (autopilot.time() * 1e3).round() as u64 as u32
 }
 
-fn heartbeat(autopilot: &Autopilot) -> Option<MavMessage> {
+fn heartbeat(autopilot: &StandIn, _: &Faults) -> Option<MavMessage> {
     let (commander, mut base_mode) = (
         &autopilot.commander,
         MavModeFlag::MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | MavModeFlag::MAV_MODE_FLAG_HIL_ENABLED,
@@ -86,9 +86,9 @@ fn heartbeat(autopilot: &Autopilot) -> Option<MavMessage> {
     }))
 }
 
-fn odometry(autopilot: &Autopilot) -> Option<MavMessage> {
+fn odometry(autopilot: &StandIn, faults: &Faults) -> Option<MavMessage> {
     let state = autopilot.estimate();
-    let (child_frame_id, [vx, vy, vz]) = if autopilot.faults.has(Fault::BodyVelocity) {
+    let (child_frame_id, [vx, vy, vz]) = if faults.has(Fault::BodyVelocity) {
         (
             MavFrame::MAV_FRAME_BODY_FRD,
             ned::from_body(state.world_from_body.inverse() * state.velocity),
@@ -116,26 +116,19 @@ fn odometry(autopilot: &Autopilot) -> Option<MavMessage> {
         yawspeed,
         ..Default::default()
     };
-    (!autopilot.faults.has(Fault::StaleOdometry)).then_some(MavMessage::ODOMETRY(data))
+    Some(MavMessage::ODOMETRY(data))
 }
 
-fn local_position(autopilot: &Autopilot) -> Option<MavMessage> {
+fn local_position(autopilot: &StandIn, _: &Faults) -> Option<MavMessage> {
     let (state, time_boot_ms) = (autopilot.estimate(), milliseconds(autopilot));
     let ([x, y, z], [vx, vy, vz]) =
         (ned::from_world(state.position), ned::from_world(state.velocity));
-    let is_sent = autopilot.estimator.is_valid() && !autopilot.faults.has(Fault::StaleOdometry);
-    is_sent.then_some(MavMessage::LOCAL_POSITION_NED(mav::LOCAL_POSITION_NED_DATA {
-        time_boot_ms,
-        x,
-        y,
-        z,
-        vx,
-        vy,
-        vz,
-    }))
+    autopilot.estimator.is_valid().then_some(MavMessage::LOCAL_POSITION_NED(
+        mav::LOCAL_POSITION_NED_DATA { time_boot_ms, x, y, z, vx, vy, vz },
+    ))
 }
 
-fn angles(autopilot: &Autopilot) -> Option<MavMessage> {
+fn angles(autopilot: &StandIn, _: &Faults) -> Option<MavMessage> {
     let (state, time_boot_ms) = (autopilot.estimate(), milliseconds(autopilot));
     let (roll, pitch, yaw) = state.world_from_body.euler_angles();
     let [roll, pitch, yaw] = [roll, -pitch, ned::swap_yaw(yaw)].map(|angle| angle as f32);
@@ -151,7 +144,7 @@ fn angles(autopilot: &Autopilot) -> Option<MavMessage> {
     }))
 }
 
-fn attitude(autopilot: &Autopilot) -> Option<MavMessage> {
+fn attitude(autopilot: &StandIn, _: &Faults) -> Option<MavMessage> {
     let (state, time_boot_ms) = (autopilot.estimate(), milliseconds(autopilot));
     let ([q1, q2, q3, q4], [rollspeed, pitchspeed, yawspeed]) =
         (ned::from_attitude(state.world_from_body), ned::from_body(state.body_rates));
@@ -169,34 +162,30 @@ fn attitude(autopilot: &Autopilot) -> Option<MavMessage> {
 }
 
 /// What is being flown stands in for what was asked of the attitude loop.
-fn attitude_target(autopilot: &Autopilot) -> Option<MavMessage> {
-    let hover = autopilot.parameters.get("MPC_THR_HOVER");
+fn attitude_target(autopilot: &StandIn, _: &Faults) -> Option<MavMessage> {
     Some(MavMessage::ATTITUDE_TARGET(mav::ATTITUDE_TARGET_DATA {
         time_boot_ms: milliseconds(autopilot),
         q: ned::from_attitude(autopilot.estimate().world_from_body),
-        thrust: (autopilot.testbed.thrust() * hover / -GRAVITY.z) as f32,
+        thrust: autopilot.vehicle.throttle() as f32,
         type_mask: mav::AttitudeTargetTypemask::empty(),
         ..Default::default()
     }))
 }
 
-fn timesync(autopilot: &Autopilot) -> Option<MavMessage> {
+fn timesync(autopilot: &StandIn, _: &Faults) -> Option<MavMessage> {
     Some(MavMessage::TIMESYNC(mav::TIMESYNC_DATA {
         ts1: (autopilot.time() * 1e9) as i64,
         ..Default::default()
     }))
 }
 
-fn system_status(autopilot: &Autopilot) -> Option<MavMessage> {
+fn system_status(_: &StandIn, faults: &Faults) -> Option<MavMessage> {
     let mut sensors = MavSysStatusSensor::MAV_SYS_STATUS_SENSOR_3D_GYRO
         | MavSysStatusSensor::MAV_SYS_STATUS_SENSOR_3D_ACCEL
         | MavSysStatusSensor::MAV_SYS_STATUS_PREARM_CHECK;
-    sensors.set(
-        MavSysStatusSensor::MAV_SYS_STATUS_SENSOR_RC_RECEIVER,
-        !autopilot.faults.has(Fault::NoRc),
-    );
+    sensors.set(MavSysStatusSensor::MAV_SYS_STATUS_SENSOR_RC_RECEIVER, !faults.has(Fault::NoRc));
     let (battery_remaining, voltage_battery) =
-        if autopilot.faults.has(Fault::LowBattery) { (10, 14_400) } else { (100, 16_800) };
+        if faults.has(Fault::LowBattery) { (10, 14_400) } else { (100, 16_800) };
     Some(MavMessage::SYS_STATUS(mav::SYS_STATUS_DATA {
         onboard_control_sensors_present: sensors,
         onboard_control_sensors_enabled: sensors,
@@ -208,8 +197,8 @@ fn system_status(autopilot: &Autopilot) -> Option<MavMessage> {
     }))
 }
 
-fn landed_state(autopilot: &Autopilot) -> Option<MavMessage> {
-    let landed_state = if autopilot.testbed.is_on_ground() {
+fn landed_state(autopilot: &StandIn, _: &Faults) -> Option<MavMessage> {
+    let landed_state = if autopilot.is_on_ground {
         MavLandedState::MAV_LANDED_STATE_ON_GROUND
     } else {
         MavLandedState::MAV_LANDED_STATE_IN_AIR
@@ -220,7 +209,7 @@ fn landed_state(autopilot: &Autopilot) -> Option<MavMessage> {
     }))
 }
 
-fn estimator_status(autopilot: &Autopilot) -> Option<MavMessage> {
+fn estimator_status(autopilot: &StandIn, faults: &Faults) -> Option<MavMessage> {
     let mut flags = EstimatorStatusFlags::ESTIMATOR_ATTITUDE
         | EstimatorStatusFlags::ESTIMATOR_VELOCITY_VERT
         | EstimatorStatusFlags::ESTIMATOR_POS_VERT_ABS;
@@ -229,10 +218,19 @@ fn estimator_status(autopilot: &Autopilot) -> Option<MavMessage> {
             | EstimatorStatusFlags::ESTIMATOR_POS_HORIZ_REL,
         autopilot.estimator.is_valid(),
     );
+    if faults.has(Fault::Clipping) {
+        flags = EstimatorStatusFlags::ESTIMATOR_ATTITUDE;
+    }
     let time_usec = (autopilot.time() * 1e6) as u64;
     Some(MavMessage::ESTIMATOR_STATUS(mav::ESTIMATOR_STATUS_DATA {
         time_usec,
         flags,
         ..Default::default()
     }))
+}
+
+fn event_sequence(autopilot: &StandIn, _: &Faults) -> Option<MavMessage> {
+    let (sequence, flags) =
+        (autopilot.reporter.sequence, mav::MavEventCurrentSequenceFlags::empty());
+    Some(MavMessage::CURRENT_EVENT_SEQUENCE(mav::CURRENT_EVENT_SEQUENCE_DATA { sequence, flags }))
 }

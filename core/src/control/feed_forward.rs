@@ -1,0 +1,73 @@
+//! Flies any setpoint through PX4's position controller.
+//!
+//! PX4 takes up to half a second to notice a change between position and attitude setpoints, so a flight
+//! keeps to one kind. That is the position kind, because PX4 goes on acting on the last setpoint when the
+//! link is lost: a position bounds the run that follows, and an attitude does not. An attitude is
+//! therefore sent as the acceleration from which the position controller works out that same attitude.
+
+use super::Setpoint;
+use crate::airframe::Airframe;
+use crate::math::{G, Vec3};
+use crate::planning::Kinematics;
+
+#[derive(Default)]
+pub(crate) struct FeedForward {
+    /// The push of the wind that PX4's integrator has learnt to cancel, m/s². The integrator stands still
+    /// while an attitude is flown, since it is then shown no error.
+    learnt: Vec3,
+}
+
+impl FeedForward {
+    /// `setpoint` as one of the position kind. The vehicle will be at `expected` when it takes effect,
+    /// its latest measured acceleration is `present`, and the wind gives it `push`.
+    pub fn convert(
+        &mut self,
+        setpoint: Setpoint,
+        expected: &Kinematics,
+        (present, push): (Vec3, Vec3),
+        airframe: &Airframe,
+    ) -> Setpoint {
+        let (thrust, reference, yaw) = match setpoint {
+            Setpoint::Position { position, velocity, yaw, .. } => {
+                self.learnt = push;
+                let reference = Kinematics { position, velocity, ..*expected };
+                (setpoint.thrust_in_world(present), reference, yaw)
+            }
+            Setpoint::Attitude { world_from_body, .. } => {
+                let (thrust, yaw) = (
+                    setpoint.thrust_in_world(present),
+                    2.0 * libm::atan2(world_from_body.k, world_from_body.w),
+                );
+                // The integrator acts on the tilt, which PX4 works out for a hover's lift.
+                (thrust + self.learnt * (thrust.z / G), *expected, yaw)
+            }
+        };
+        // PX4 takes the thrust to be in proportion to the throttle.
+        let size = thrust.norm().max(1e-9);
+        let asked = G * airframe.throttle_for(size) / airframe.hover_throttle();
+        Setpoint::feeding_forward(thrust * (asked / size), &reference, present, yaw)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fault_28_the_throttle_that_px4_works_out_gives_the_wanted_thrust_on_a_curve() {
+        let mut airframe = Airframe::default();
+        airframe.thrust_curve = 0.5;
+        let (wanted, present) = (Vec3::new(15.0, -5.0, 12.0), Vec3::new(3.0, 1.0, 0.0));
+        let sent = FeedForward::default().convert(
+            Setpoint::from_thrust(wanted, 1.0),
+            &Kinematics::at_rest(Vec3::z()),
+            (present, Vec3::zeros()),
+            &airframe,
+        );
+        let asked = sent.thrust_in_world(present);
+        let given = airframe.thrust_at(asked.norm() / G * airframe.hover_throttle());
+        assert!((asked.normalize() * given - wanted).norm() < 1e-9);
+        assert!(matches!(sent, Setpoint::Position { position, yaw, .. }
+            if position == Vec3::z() && (yaw - 1.0).abs() < 1e-9));
+    }
+}

@@ -1,0 +1,105 @@
+//! Joins the parts up, and runs the control loop.
+
+mod lockstep;
+mod threads;
+
+use crate::clock;
+use crate::config::{Config, Simulated};
+use crate::control::{Control, Event};
+use crate::networks::Networks;
+use crate::output::Outputs;
+use anyhow::Result;
+use jink_core::Authority;
+use lockstep::{Connection, Lockstep};
+use threads::{OpenLink, Threads};
+
+/// The pilot's plans set the pace. If none comes for this long, a cycle runs anyway, s.
+const LONGEST_WAIT: f64 = 0.013;
+
+/// What joins the control loop to the autopilot, the camera and the pilot.
+trait Wiring {
+    /// Hands `handle` what happens next, waiting for it until `due` at most. It is false once nothing more can.
+    fn gather(&mut self, due: f64, handle: &mut dyn FnMut(Event)) -> bool;
+
+    /// Takes away what `control` has for the autopilot, the camera and the pilot.
+    fn deliver(&mut self, control: &mut Control);
+
+    fn has_lost_its_pilot(&self) -> bool;
+}
+
+pub struct Program {
+    pub control: Control,
+    /// Whether the simulator that it was in lockstep with has gone.
+    pub is_cut_off: bool,
+    wiring: Box<dyn Wiring>,
+    outputs: Outputs,
+    due: f64,
+}
+
+enum Port {
+    Link(OpenLink),
+    Simulator(Connection),
+}
+
+/// A program with all that can fail done, and nothing yet sent.
+pub struct Prepared {
+    control: Control,
+    port: Port,
+    networks: Networks,
+}
+
+impl Prepared {
+    pub fn new(config: &Config, authority: Authority) -> Result<Self> {
+        config.source.check()?;
+        let (control, networks) = (Control::new(config, authority)?, Networks::load(config)?);
+        let port = match config.simulated {
+            Simulated::InLockstep(address) => Port::Simulator(Connection::open(address)?),
+            _ => Port::Link(OpenLink::new(config)?),
+        };
+        Ok(Self { control, port, networks })
+    }
+
+    /// What finds balls, in words.
+    pub fn detector(&self, config: &Config) -> String {
+        self.networks.describe(config)
+    }
+
+    pub fn start(self, config: &Config, outputs: &Outputs) -> Result<Program> {
+        let wiring: Box<dyn Wiring> = match self.port {
+            Port::Link(link) => Box::new(Threads::start(link, self.networks, config, outputs)?),
+            Port::Simulator(connection) => {
+                Box::new(Lockstep::new(connection, self.networks, config, outputs))
+            }
+        };
+        Ok(Program {
+            control: self.control,
+            is_cut_off: false,
+            wiring,
+            outputs: outputs.clone(),
+            due: 0.0,
+        })
+    }
+}
+
+impl Program {
+    pub fn has_lost_its_pilot(&self) -> bool {
+        self.wiring.has_lost_its_pilot()
+    }
+
+    /// Waits for something to happen, and deals with it. `watch` sees each event first.
+    pub fn turn(&mut self, mut watch: impl FnMut(&Event)) {
+        let mut has_plan = false;
+        self.is_cut_off = !self.wiring.gather(self.due, &mut |event| {
+            watch(&event);
+            has_plan |= matches!(event, Event::Plan(_));
+            self.control.handle(event);
+        });
+        let time = clock::now();
+        if has_plan || time >= self.due {
+            self.due = time + LONGEST_WAIT;
+            self.control.cycle(time);
+        }
+        self.wiring.deliver(&mut self.control);
+        self.control.entries.drain(..).for_each(|entry| self.outputs.send(time, entry));
+    }
+}

@@ -1,0 +1,81 @@
+//! The wiring for real time: the link, the camera and the pilot each have threads of their own.
+
+use super::Wiring;
+use crate::camera::{self, HeadAngle};
+use crate::clock;
+use crate::cockpit::{Feed, PilotLoop};
+use crate::config::Config;
+use crate::control::{Control, Event};
+use crate::networks::Networks;
+use crate::output::Outputs;
+use anyhow::{Context, Result};
+use jink_link::Link;
+use jink_link::px4::COMPANION;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread::{Builder, JoinHandle};
+
+/// So many events at most are taken in one turn, so that a flood does not hold up a cycle.
+const BATCH: usize = 32;
+
+/// The link, and the queue of the control loop's events.
+pub struct OpenLink {
+    link: Link,
+    sender: SyncSender<Event>,
+    events: Receiver<Event>,
+}
+
+impl OpenLink {
+    pub fn new(config: &Config) -> Result<Self> {
+        let (sender, events) = sync_channel(1024);
+        let for_link = sender.clone();
+        let deliver = move |event| for_link.send(Event::Link(clock::now(), event)).is_ok();
+        let link = Link::open(&config.mavlink, [config.system, COMPANION], deliver)
+            .with_context(|| format!("cannot open {}", config.mavlink))?;
+        Ok(Self { link, sender, events })
+    }
+}
+
+pub struct Threads {
+    link: Link,
+    events: Receiver<Event>,
+    pilot: SyncSender<Feed>,
+    pilot_thread: JoinHandle<()>,
+    head: HeadAngle,
+}
+
+impl Threads {
+    pub fn start(
+        open: OpenLink,
+        networks: Networks,
+        config: &Config,
+        outputs: &Outputs,
+    ) -> Result<Self> {
+        let (OpenLink { link, sender, events }, (pilot, feeds)) = (open, sync_channel(128));
+        let (mission, for_pilot, head) =
+            (config.mission.clone(), outputs.clone(), HeadAngle::default());
+        let pilot_thread = Builder::new().name("pilot".into()).spawn(move || {
+            PilotLoop::new(mission, networks.policy).run(&feeds, &sender, &for_pilot)
+        })?;
+        camera::start(config, networks.detector, head.clone(), pilot.clone(), outputs.clone())?;
+        Ok(Self { link, events, pilot, pilot_thread, head })
+    }
+}
+
+impl Wiring for Threads {
+    fn gather(&mut self, due: f64, handle: &mut dyn FnMut(Event)) -> bool {
+        let first = self.events.recv_timeout(clock::until(due)).ok();
+        first.into_iter().chain(self.events.try_iter().take(BATCH)).for_each(handle);
+        true
+    }
+
+    fn deliver(&mut self, Control { px4, feeds, servo, .. }: &mut Control) {
+        px4.outbox.drain(..).for_each(|message| self.link.send(&message));
+        feeds.drain(..).for_each(|feed| _ = self.pilot.try_send(feed));
+        servo.iter().for_each(|servo| self.head.set(servo.angle));
+    }
+
+    /// Only a panic ends that thread.
+    fn has_lost_its_pilot(&self) -> bool {
+        self.pilot_thread.is_finished()
+    }
+}
