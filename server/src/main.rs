@@ -14,8 +14,8 @@ mod recorder;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{
-    bench, dataset, detect, dodge_map, examples, export, plan, predict, replay, run, serve, sitl,
-    track,
+    bench, dataset, detect, dodge_map, examples, export, identify, plan, predict, replay, run,
+    serve, sitl, track,
 };
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
@@ -42,6 +42,8 @@ enum Command {
     DodgeMap(dodge_map::Args),
     /// Serve a scenario over MAVLink, with a camera, and PX4 or a stand-in for it
     Sitl(sitl::Args),
+    /// Fit a [vehicle] table to a PX4 ULog or a flight record
+    Identify(identify::Args),
     /// Convert a flight record, a PX4 ULog or a MAVLink tlog to a trace
     Export(export::Args),
     /// Fly a record again: bit for bit, or with another method
@@ -75,6 +77,7 @@ fn main() -> ExitCode {
         Command::Bench(args) => bench::run(&args),
         Command::DodgeMap(args) => dodge_map::run(&args),
         Command::Sitl(args) => sitl::run(&args),
+        Command::Identify(args) => identify::run(&args),
         Command::Export(args) => export::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Plan(args) => plan::run(&args),

@@ -26,7 +26,7 @@ pub struct Px4Args {
     /// The vehicle's mass, on Jink's physics [default: 0.8]
     #[arg(long, value_name = "KG", requires = "px4", value_parser = within(0.02..=50.0))]
     mass: Option<f64>,
-    /// Its inertia in roll and in pitch [default: 0.0035]
+    /// Its inertia in roll and in pitch [default: 0.0025]
     #[arg(long, value_name = "KG_M2", requires = "px4", value_parser = within(1e-5..=10.0))]
     inertia: Option<f64>,
     /// From its centre to a rotor's hub [default: 0.125]

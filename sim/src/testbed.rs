@@ -13,7 +13,7 @@ use crate::world::Scenery;
 use jink_core::{Odometry, Task, Vec3};
 
 /// The scenario begins after this long in the air, even if the vehicle has not come to its start, s.
-const LONGEST_WAIT: f64 = 10.0;
+const LONGEST_WAIT: f64 = 18.0;
 /// A pilot's own clock may start this much before the scenario's, s.
 const SLACK: f64 = 1.0;
 /// How far from the start an estimator's error may leave a vehicle that believes it is there, m.

@@ -85,7 +85,7 @@ pub struct Frame {
 impl Default for Frame {
     /// A 250 mm quadrotor with a camera and a computer.
     fn default() -> Self {
-        Self { mass: 0.8, inertia: 0.0035, arm_length: 0.125 }
+        Self { mass: 0.8, inertia: 0.0025, arm_length: 0.125 }
     }
 }
 

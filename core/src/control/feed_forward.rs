@@ -45,8 +45,23 @@ impl FeedForward {
         // PX4 takes the thrust to be in proportion to the throttle.
         let size = thrust.norm().max(1e-9);
         let asked = G * airframe.throttle_for(size) / airframe.hover_throttle();
-        Setpoint::feeding_forward(thrust * (asked / size), &reference, present, yaw)
+        Setpoint::feeding_forward(
+            thrust * (asked / size),
+            &reference,
+            present,
+            bearing_of_nose(thrust, yaw),
+        )
     }
+}
+
+/// Our yaw is the turn that is left when the tilt is taken out. PX4's is where the nose points, seen from
+/// above. In a steep diagonal dodge they differ by 25°, and turning through that would cost thrust.
+fn bearing_of_nose(thrust: Vec3, yaw: f64) -> f64 {
+    let Setpoint::Attitude { world_from_body, .. } = Setpoint::from_thrust(thrust, yaw) else {
+        return yaw;
+    };
+    let nose = world_from_body * Vec3::x();
+    libm::atan2(nose.y, nose.x)
 }
 
 #[cfg(test)]
@@ -67,7 +82,17 @@ mod tests {
         let asked = sent.thrust_in_world(present);
         let given = airframe.thrust_at(asked.norm() / G * airframe.hover_throttle());
         assert!((asked.normalize() * given - wanted).norm() < 1e-9);
-        assert!(matches!(sent, Setpoint::Position { position, yaw, .. }
-            if position == Vec3::z() && (yaw - 1.0).abs() < 1e-9));
+        assert!(matches!(sent, Setpoint::Position { position, .. } if position == Vec3::z()));
+    }
+
+    #[test]
+    fn the_attitude_that_px4_builds_from_the_yaw_needs_no_turn_about_the_thrust() {
+        let (thrust, yaw) = (Vec3::new(15.0, 15.0, 8.0), 0.3);
+        let (sine, cosine) = libm::sincos(bearing_of_nose(thrust, yaw));
+        let nose = Vec3::new(-sine, cosine, 0.0).cross(&thrust).normalize();
+        let Setpoint::Attitude { world_from_body, .. } = Setpoint::from_thrust(thrust, yaw) else {
+            panic!()
+        };
+        assert!((world_from_body * Vec3::x() - nose).norm() < 1e-9);
     }
 }

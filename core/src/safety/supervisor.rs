@@ -44,6 +44,10 @@ const LAST_DODGE: f64 = 3.0;
 /// Nearer to the ground than this there is no room to dodge, and the autopilot does the landing, m.
 const LOWEST_DODGE: f64 = 0.5;
 
+/// PX4's position controller holds the tilt to the first of these (°) for this long after lift-off (s),
+/// and then raises that limit at this rate, °/s.
+const TILT_RAMP: [f64; 3] = [12.0, 2.7, 11.46];
+
 /// What a [`Supervisor`] may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -72,6 +76,9 @@ pub struct Supervisor {
     invitation: Invitation,
     climb: Option<Vertical>,
     take_off_heading: Option<f64>,
+    /// From lift-off until PX4 allows the vehicle's full tilt, s, and when it was last on the ground.
+    ramp_time: f64,
+    grounded_at: f64,
     /// The height at which the vehicle stood.
     ground: f64,
     /// Where the vehicle was coming to rest when the phase began, and its heading.
@@ -113,6 +120,8 @@ impl Supervisor {
             invitation: Invitation::default(),
             climb: None,
             take_off_heading: None,
+            ramp_time: 0.0,
+            grounded_at: f64::NEG_INFINITY,
             ground: 0.0,
             station: Vertical { end: Vec3::zeros(), yaw: 0.0 },
             last_sound: None,
@@ -123,6 +132,13 @@ impl Supervisor {
             troubled_at: 0.0,
             holds: [f64::NEG_INFINITY; 2],
         })
+    }
+
+    /// Has a take-off last until PX4's position controller allows a tilt of `max_tilt`, °. That is 6 s after
+    /// lift-off for 45°, and until then a dodge is weak.
+    pub fn with_wait_for_tilt(self, max_tilt: f64) -> Self {
+        let [first, held_for, rate] = TILT_RAMP;
+        Self { ramp_time: held_for + (max_tilt.min(90.0) - first).max(0.0) / rate, ..self }
     }
 
     /// Has a take-off also turn the vehicle to `heading`, rad, anticlockwise from +x. Otherwise it keeps its own.
@@ -169,6 +185,9 @@ impl Supervisor {
         };
         self.invitation.watch(time, vitals.heartbeat);
         self.started_at.get_or_insert(time);
+        if !vitals.is_airborne {
+            self.grounded_at = time;
+        }
         if now.beat.is_armed && self.authority == Authority::Arm {
             self.authority = Authority::Invited;
         }
@@ -323,7 +342,7 @@ impl Supervisor {
             (Phase::Holding, _) if !self.has_begun && self.climb.is_some() => {
                 (Phase::TakingOff, None)
             }
-            (Phase::TakingOff, _) if elapsed > 10.0 + 2.0 * self.start_height => {
+            (Phase::TakingOff, _) if elapsed > self.take_off_time() => {
                 (Phase::Stopping, Some(Reason::NoTakeOff))
             }
             (Phase::TakingOff, _) if !self.has_taken_off(now) => (Phase::TakingOff, None),
@@ -332,13 +351,19 @@ impl Supervisor {
         }
     }
 
-    /// The task gets a new pilot, which would know nothing of a ball that is on its way. So it waits for that.
+    /// Whether the task can begin.
     fn has_taken_off(&self, now: &Now) -> bool {
         let is_faced = self.take_off_heading.is_none()
             || self.climb.is_none_or(|climb| climb.is_faced(&now.state));
-        now.is_resting_at(self.start_height)
-            && is_faced
-            && !(now.is_guarded && now.time - self.since < 10.0)
+        let has_full_tilt = now.time - self.grounded_at >= self.ramp_time;
+        // The task gets a new pilot, which would know nothing of a ball that is on its way.
+        let is_busy = now.is_guarded && now.time - self.since < self.take_off_time() - 2.0;
+        now.is_resting_at(self.start_height) && is_faced && has_full_tilt && !is_busy
+    }
+
+    /// The longest that a take-off may last, s.
+    fn take_off_time(&self) -> f64 {
+        10.0 + 2.0 * self.start_height + self.ramp_time
     }
 
     /// The phase that a landing begins with.

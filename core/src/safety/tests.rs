@@ -456,3 +456,14 @@ fn a_guarded_landing_descends_in_offboard_and_a_pilot_that_is_always_alert_canno
     bench.run(15.0, alert);
     assert_eq!(bench.standing(), (Phase::Landing, Some(Reason::TaskDone)));
 }
+
+#[test]
+fn the_task_waits_until_px4_allows_the_full_tilt() {
+    let mut bench = Bench::new(Authority::Arm);
+    bench.supervisor = bench.supervisor.with_wait_for_tilt(70.0);
+    while bench.state.position.z < 0.2 {
+        bench.step(|_| {});
+    }
+    assert_ne!(bench.run(7.6, |_| {}).command, DODGING);
+    assert_eq!(bench.run(0.3, |_| {}).command, DODGING);
+}

@@ -64,7 +64,8 @@ pub struct Control {
 
 fn supervisor(config: &Config, authority: Authority) -> Result<Supervisor, ConfigError> {
     let mission = &config.mission;
-    let supervisor = Supervisor::new(&mission.pilot, config.safety, mission.start.z, authority)?;
+    let supervisor = Supervisor::new(&mission.pilot, config.safety, mission.start.z, authority)?
+        .with_wait_for_tilt(mission.pilot.airframe.max_tilt);
     // A real vehicle is put down facing the right way. One in PX4's own simulator faces north.
     Ok(match config.simulated {
         Simulated::No => supervisor,

@@ -22,6 +22,9 @@ pub struct Args {
     /// Use this vehicle
     #[arg(long, value_name = "PRESET", value_parser = PossibleValuesParser::new(Airframe::PRESETS))]
     vehicle: Option<String>,
+    /// Use the vehicle that `jink identify` fits to this log
+    #[arg(long, value_name = "F.ulg", conflicts_with = "vehicle")]
+    log: Option<PathBuf>,
     /// Sense through this camera
     #[arg(long, value_name = "PRESET", value_parser = PossibleValuesParser::new(CameraSettings::PRESETS))]
     camera: Option<String>,
@@ -82,16 +85,20 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(tallies.iter().enumerate().try_for_each(|(cell, Tally { trials, successes })| {
         let (speed, distance) = DodgeMap::cell(cell);
         let is_beyond_limit = distance / speed < map.least_time();
-        json_line(out, &json!({ "speed": speed, "distance": distance, "trials": trials, "successes": successes, "beyond_limit": is_beyond_limit }))
+        json_line(out, &json!({ "speed": speed, "distance": distance, "trials": trials, "successes": successes, "beyond_limit": is_beyond_limit, "time_to_move": map.least_time(), "time_to_move_sideways": map.sideways_time() }))
     })?)
 }
 
 /// What is tried, and the files that it came from.
 fn rig(args: &Args) -> Result<(DodgeMap, Vec<PathBuf>)> {
-    let (mut scenario, inputs) =
+    let (mut scenario, mut inputs) =
         args.scenario.as_deref().map_or(Ok((Scenario::default(), Vec::new())), read_scenario)?;
     let pilot = &mut scenario.pilot;
     pilot.airframe = args.vehicle.as_deref().and_then(Airframe::preset).unwrap_or(pilot.airframe);
+    if let Some(log) = &args.log {
+        super::identify::vehicle_of(log)?.apply_to(&mut pilot.airframe);
+        inputs.push(log.clone());
+    }
     pilot.detector = args.detector.unwrap_or(pilot.detector);
     if let Some(method) = &args.method {
         (pilot.method, pilot.task) = (method.clone(), jink_core::Task::Hover);
@@ -123,6 +130,7 @@ fn print(out: &mut impl Write, map: &DodgeMap, tallies: &[Tally]) -> io::Result<
     }
     writeln!(
         out,
-        "Balls cleared, of those thrown. * The ball arrives within the {least:.2} s that the vehicle takes to move aside."
+        "Balls cleared, of those thrown. * The ball arrives within the {least:.2} s that the vehicle takes to move aside.\nMoving sideways, as it dodges by a camera, takes it {:.2} s.",
+        map.sideways_time()
     )
 }

@@ -6,6 +6,7 @@ pub mod detect;
 pub mod dodge_map;
 pub mod examples;
 pub mod export;
+pub mod identify;
 pub mod plan;
 pub mod predict;
 pub mod replay;

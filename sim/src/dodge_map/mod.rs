@@ -68,6 +68,11 @@ impl DodgeMap {
         self.0.pilot.airframe.time_to_move(NEAR_MISS)
     }
 
+    /// The same if it must go sideways, s.
+    pub fn sideways_time(&self) -> f64 {
+        self.0.pilot.airframe.time_to_move_sideways(NEAR_MISS)
+    }
+
     /// The ball's speed and distance.
     pub fn cell(cell: usize) -> (f64, f64) {
         (SPEEDS[cell % SPEEDS.len()], DISTANCES[cell / SPEEDS.len() % DISTANCES.len()])

@@ -44,7 +44,7 @@ impl DodgeMap {
 <rect class="paper" width="100%" height="100%" fill="#fff"/>
 <text class="ink" x="{left}" y="30" font-size="19" font-weight="600">Will my drone dodge?</text>
 <text class="muted" x="{left}" y="54" fill="{MUTED}">{}</text>"##,
-            bottom + 124.0,
+            bottom + 144.0,
             self.caption()
         )?;
         let mut counts = String::new();
@@ -78,7 +78,7 @@ impl DodgeMap {
         )?;
 
         let ball = self.0.sought_ball();
-        let least = self.least_time();
+        let (least, sideways) = (self.least_time(), self.sideways_time());
         let delayed = least + self.latency() + self.0.pilot.flight.compute_time;
         let limits = [
             (
@@ -93,8 +93,17 @@ impl DodgeMap {
                 "6 5",
                 format!("The same with the latency and the time to plan: {delayed:.2} s."),
             ),
+            (
+                sideways,
+                "2 4",
+                format!(
+                    "Moving {NEAR_MISS} m sideways, as it dodges by a camera, takes {sideways:.2} s, before any latency."
+                ),
+            ),
         ];
-        for ((time, dashes, meaning), y) in limits.into_iter().zip([bottom + 64.0, bottom + 84.0]) {
+        for ((time, dashes, meaning), y) in
+            limits.into_iter().zip([64.0, 84.0, 104.0].map(|below| bottom + below))
+        {
             let pen = format!(
                 r#"stroke="{INK}" stroke-width="2" stroke-dasharray="{dashes}" pointer-events="none""#
             );
@@ -118,7 +127,7 @@ impl DodgeMap {
         writeln!(
             svg,
             r#"<text class="muted" x="{left}" y="{}" fill="{MUTED}">Each cell: {ball} balls cleared by {NEAR_MISS} m, of those thrown at a hover. Simulated.</text></svg>"#,
-            bottom + 106.0
+            bottom + 126.0
         )
     }
 }

@@ -220,7 +220,8 @@ pub(super) fn speeds() -> Vec<Cell> {
     let cell = |speed| {
         let attack = Attack { balls: 1, speed, ..IN_VIEW };
         let cell = attack.cell("One led ball from 5 m", attack.label(), &[], |scenario| {
-            scenario.set_sensing(Sensing::Camera)
+            scenario.set_sensing(Sensing::Camera);
+            scenario.pilot.task = Task::Goto { goal: Vec3::new(6.0, 0.0, 1.5) };
         });
         Cell { trials: 40, methods: &["jink"], ..cell }
     };

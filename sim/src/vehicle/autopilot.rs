@@ -21,6 +21,8 @@ pub(super) struct Autopilot {
     airframe: Airframe,
     max_tilt_tangent: f64,
     integral: Vec3,
+    /// Whether a yaw is where the nose points seen from above, as it is over MAVLink.
+    pub takes_bearings: bool,
 }
 
 impl Autopilot {
@@ -30,6 +32,7 @@ impl Autopilot {
             airframe,
             max_tilt_tangent: libm::tan(airframe.max_tilt.to_radians()),
             integral: trim,
+            takes_bearings: false,
         }
     }
 
@@ -49,7 +52,11 @@ impl Autopilot {
         let (axis, thrust, yaw) = match setpoint {
             Setpoint::Position { position, velocity, acceleration, yaw } => {
                 let thrust = self.position_loop(position, velocity, acceleration, state);
-                (thrust, thrust.norm(), yaw)
+                (
+                    thrust,
+                    thrust.norm(),
+                    if self.takes_bearings { heading_for(thrust, yaw) } else { yaw },
+                )
             }
             Setpoint::Attitude { world_from_body, thrust } => {
                 (world_from_body * Vec3::z(), thrust, heading(&world_from_body))
@@ -121,6 +128,14 @@ impl Autopilot {
             libm::remainder(yaw - heading(&state.world_from_body), std::f64::consts::TAU);
         tilt_rate + Vec3::z() * (YAW_GAIN * yaw_error).clamp(-MAX_YAW_RATE, MAX_YAW_RATE)
     }
+}
+
+/// The heading at which the nose has this `bearing`, while the body's z axis is along `axis`.
+fn heading_for(axis: Vec3, bearing: f64) -> f64 {
+    let (sine, cosine) = libm::sincos(bearing);
+    let untilt = Quat::rotation_between(&axis, &Vec3::z()).unwrap_or_default();
+    let nose = untilt * Vec3::new(-sine, cosine, 0.0).cross(&axis);
+    libm::atan2(nose.y, nose.x)
 }
 
 /// The turn about z that is left once the tilt has been taken out.

@@ -38,8 +38,9 @@ pub struct Vehicle {
     /// What the motors give for each unit that is asked of them.
     strength: f64,
     autopilot: Autopilot,
-    /// Whether the thrust follows the airframe's curve. A pilot in the same process is taken to have undone that.
-    has_thrust_curve: bool,
+    /// Whether setpoints mean what they do to PX4, thrust curve and all. A pilot in the same process is taken
+    /// to have allowed for the difference.
+    is_over_mavlink: bool,
     /// Where it truly is.
     pub state: Odometry,
     /// Over mass, m/s².
@@ -66,7 +67,7 @@ impl Vehicle {
             airframe,
             wind,
             strength: 1.0,
-            has_thrust_curve: false,
+            is_over_mavlink: false,
             autopilot: Autopilot::new(airframe, trim),
             state,
             thrust: (trim - GRAVITY).norm().min(airframe.max_thrust),
@@ -83,8 +84,18 @@ impl Vehicle {
         let position = scenario.standing().position;
         let mut vehicle = Self::hovering(airframe, position, heading, scenario.wind)
             .with_thrust_error(scenario.thrust_error);
-        (vehicle.has_thrust_curve, vehicle.demand, vehicle.thrust) = (true, Demand::Idle, 0.0);
+        (vehicle.is_over_mavlink, vehicle.demand, vehicle.thrust) = (true, Demand::Idle, 0.0);
         vehicle.stand_at(position);
+        vehicle
+    }
+
+    /// A vehicle in mid-flight at `state`, as a log has it, whose motors have settled on `setpoint`.
+    pub fn resuming(airframe: Airframe, state: Odometry, wind: Vec3, setpoint: Setpoint) -> Self {
+        let mut vehicle = Self::hovering(airframe, state.position, 0.0, wind);
+        (vehicle.is_over_mavlink, vehicle.state) = (true, state);
+        vehicle.restart_autopilot(-wind * airframe.drag);
+        vehicle.demand = Demand::Setpoint(setpoint);
+        vehicle.thrust = vehicle.control().0;
         vehicle
     }
 
@@ -119,12 +130,26 @@ impl Vehicle {
 
     /// Has the position loop forget what it has learnt.
     pub fn reset_integrators(&mut self) {
+        self.restart_autopilot(Vec3::zeros());
+    }
+
+    fn restart_autopilot(&mut self, trim: Vec3) {
         let mut believed = self.airframe;
-        if self.has_thrust_curve {
-            // The autopilot draws a straight line from no throttle through that of a hover.
+        if self.is_over_mavlink {
+            // PX4 draws a straight line from no throttle through that of a hover.
             believed.max_thrust = -GRAVITY.z / self.airframe.hover_throttle();
         }
-        self.autopilot = Autopilot::new(believed, Vec3::zeros());
+        self.autopilot = Autopilot::new(believed, trim);
+        self.autopilot.takes_bearings = self.is_over_mavlink;
+    }
+
+    /// The thrust and the body rates that the vehicle tends to.
+    fn control(&mut self) -> (f64, Vec3) {
+        let (mut thrust, body_rates) = self.autopilot.control(&self.demand, &self.state);
+        if self.is_over_mavlink {
+            thrust = self.airframe.thrust_at(thrust / -GRAVITY.z * self.airframe.hover_throttle());
+        }
+        (thrust, body_rates)
     }
 
     /// The throttle that gives its present thrust, from 0 to 1.
@@ -139,10 +164,7 @@ impl Vehicle {
         {
             self.demand = demand;
         }
-        let (mut thrust, body_rates) = self.autopilot.control(&self.demand, &self.state);
-        if self.has_thrust_curve {
-            thrust = self.airframe.thrust_at(thrust / -GRAVITY.z * self.airframe.hover_throttle());
-        }
+        let (thrust, body_rates) = self.control();
         let state = &mut self.state;
 
         let rates_before = state.body_rates;

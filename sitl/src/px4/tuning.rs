@@ -38,6 +38,8 @@ pub fn parameters(
         ("MC_ROLLRATE_D", derivative),
         ("MC_PITCHRATE_D", derivative),
         ("MC_YAWRATE_P", YAW_RATE_LOOP / yaw_authority),
+        // Otherwise PX4 gives up roll for pitch whenever a motor is at its limit.
+        ("MC_AIRMODE", 1.0),
         ("IMU_GYRO_CUTOFF", 90.0),
         ("IMU_DGYRO_CUTOFF", 60.0),
         ("IMU_INTEG_RATE", 1.0 / STEP),

@@ -3,7 +3,7 @@
 use super::control_mode::Offboard;
 use super::parameters::Parameters;
 use super::target::{FREE, Target};
-use jink_core::{Odometry, Vec3};
+use jink_core::{GRAVITY, Odometry, Vec3};
 use jink_link::ned;
 use jink_link::px4::FlightMode;
 
@@ -17,8 +17,8 @@ const TAKE_OFF_HEIGHT: f64 = 2.5;
 /// The thrust of a take-off is ramped up for the second of these, and lifts the vehicle after the first, s.
 const LIFT_OFF: f64 = 1.0;
 const RAMP: f64 = 3.0;
-/// The acceleration of the 12° of tilt that are allowed meanwhile, m/s².
-const RAMP_ACCELERATION: f64 = 2.1;
+/// The tilt that the position controller allows meanwhile (rad), and how fast that limit then rises, rad/s.
+const RAMP_TILT: (f64, f64) = (12_f64.to_radians(), 0.2);
 /// How long the tilt must be past its limit for the failure detector to trip, s.
 const TOO_TILTED: f64 = 0.3;
 
@@ -257,10 +257,12 @@ impl Commander {
             return None;
         }
         let ramped_for = time - *self.ramp_at.get_or_insert(time);
+        let tilt = RAMP_TILT.0 + RAMP_TILT.1 * (ramped_for - RAMP).max(0.0);
         if let Target::Motion { acceleration, .. } = &mut target
-            && ramped_for < RAMP
+            && tilt < now.parameters.get("MPC_TILTMAX_AIR").to_radians()
         {
-            *acceleration = acceleration.xy().cap_magnitude(RAMP_ACCELERATION).push(acceleration.z);
+            *acceleration =
+                acceleration.xy().cap_magnitude(-GRAVITY.z * libm::tan(tilt)).push(acceleration.z);
             return (!now.is_on_ground || ramped_for > LIFT_OFF).then_some(target);
         }
         Some(target)

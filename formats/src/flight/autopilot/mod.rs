@@ -12,6 +12,7 @@ pub use composer::Composer;
 pub use listener::Listener;
 pub use log::Log;
 pub use mavlink::dialects::common as mav;
+pub use ulog::{Query, Tables, is_ulog};
 
 use jink_core::{Quat, Vec3};
 use std::borrow::Cow;

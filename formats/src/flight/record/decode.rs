@@ -4,8 +4,8 @@ use super::image;
 use super::topic::{CHANNELS, Topic};
 use crate::Error;
 use crate::flight::{Brief, Input, LogLine, Message, Thumbnail, json};
-use jink_core::Odometry;
 use jink_core::file::Mission;
+use jink_core::{Odometry, Setpoint};
 use serde::Deserialize;
 use serde_json::from_slice;
 use std::mem::take;
@@ -85,6 +85,26 @@ impl Stored<'_> {
         // Text that is known to be UTF-8 is parsed faster.
         (self.topic == Topic::Snapshot)
             .then(|| serde_json::from_str(str::from_utf8(self.data).ok()?).ok())?
+    }
+
+    /// What was streamed to the autopilot, unless that was to brake.
+    pub fn command(&self) -> Option<Setpoint> {
+        (self.topic == Topic::Command)
+            .then(|| from_slice::<json::Demand>(self.data).ok()?.setpoint())?
+    }
+
+    /// The time of one of the pilot's cycles, and what it asked for.
+    pub fn step(&self) -> Option<(f64, Setpoint)> {
+        let step: json::Step =
+            (self.topic == Topic::Step).then(|| from_slice(self.data).ok())??;
+        Some((step.time, step.setpoint?.setpoint()?))
+    }
+
+    /// What a new pilot was told.
+    pub fn mission(&self) -> Option<Mission> {
+        let start: json::Start =
+            (self.topic == Topic::Start).then(|| from_slice(self.data).ok())??;
+        Mission::parse(&start.mission).ok()
     }
 
     pub fn odometry(&self) -> Option<Odometry> {

@@ -81,6 +81,9 @@ pub struct Args {
     /// Set one of PX4's parameters
     #[arg(long, value_name = "NAME=VALUE", requires = "px4")]
     param: Vec<String>,
+    /// Predict with the vehicle that `jink identify` fits to this log, and not with the one that is flown
+    #[arg(long, value_name = "F.ulg", requires = "px4")]
+    predict_from: Option<PathBuf>,
 }
 
 fn parse_shard(text: &str) -> Result<(u32, u32), String> {

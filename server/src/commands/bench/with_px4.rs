@@ -1,9 +1,11 @@
 //! A suite that `jink-onboard` flies on real PX4, beside what Jink's own simulator predicts for it.
 
 use super::{Args, Progress, flights};
+use crate::commands::identify;
 use crate::output::{json_line, optional};
 use crate::parallel;
 use anyhow::{Result, ensure};
+use jink_identify::Identified;
 use jink_sim::{Cell, Outcome, Report, Scenario, Summary};
 use jink_sitl::{Firmware, Px4Options, Trial, fly_trial};
 use std::io::{self, Write};
@@ -46,6 +48,7 @@ pub fn run(args: &Args, px4: &Px4Options) -> Result<()> {
         // Its cells differ only in their vehicle.
         cells.truncate(1);
     }
+    let identified = args.predict_from.as_deref().map(identify::vehicle_of).transpose()?;
     let usual = ["jink".to_string()];
     let methods = if args.method.is_empty() { &usual[..] } else { &args.method };
     let mut progress = Progress::new(
@@ -53,7 +56,7 @@ pub fn run(args: &Args, px4: &Px4Options) -> Result<()> {
     )?;
     for cell in cells {
         let starts_group = progress.begin(cell.group(), cell.label());
-        let row = |method| fly(args, px4, (cell, method, vehicle), &progress);
+        let row = |method| fly(args, px4, identified.as_ref(), (cell, method, vehicle), &progress);
         let rows = methods.iter().map(String::as_str).map(row).collect::<Result<Vec<_>>>()?;
         progress.end(|out| show(out, &rows, starts_group, args.json))?;
     }
@@ -63,6 +66,7 @@ pub fn run(args: &Args, px4: &Px4Options) -> Result<()> {
 fn fly<'a>(
     args: &'a Args,
     px4: &Px4Options,
+    identified: Option<&Identified>,
     (cell, method, vehicle): (&'a Cell, &'a str, Option<&'a str>),
     progress: &Progress,
 ) -> Result<Row<'a>> {
@@ -78,6 +82,9 @@ fn fly<'a>(
             );
             let flown =
                 fly_trial(&scenario, Firmware::Px4(px4.clone()), &args.param, &onboard_program())?;
+            identified
+                .iter()
+                .for_each(|identified| identified.apply_to(&mut scenario.pilot.airframe));
             let predicted = args.network.simulation(&scenario)?.run();
             progress.count_trial();
             Ok((scenario, flown, predicted))

@@ -26,7 +26,7 @@ const LEAST_COST: usize = 500;
 /// Where a topic's fields are.
 #[derive(Default)]
 pub(super) struct Layout<'a> {
-    name: &'a str,
+    pub(super) name: &'a str,
     /// Each with its type and its offset.
     fields: BTreeMap<&'a str, (&'a str, usize)>,
     /// The least and the most bytes of a sample, whose last padding may be left out.

@@ -1,6 +1,9 @@
-//! PX4's ULog. It describes its own topics, and four of them are read.
+//! PX4's ULog. It describes its own topics, and four of them tell how a flight went.
 
 mod layout;
+mod tables;
+
+pub use tables::{Query, Tables, is_ulog};
 
 use super::{Log, Reading, plural};
 use crate::Error;
@@ -34,6 +37,9 @@ struct Parser<'a> {
     readings: Vec<(f64, Reading)>,
     /// How many there were, and how long they were together, ms.
     dropouts: (u64, u64),
+    /// What else is wanted, and what has been found of it.
+    queries: &'a [Query],
+    tables: Tables,
 }
 
 impl<'a> Parser<'a> {
@@ -72,9 +78,13 @@ impl<'a> Parser<'a> {
             }
             b'D' => {
                 let (layout, _, sample) = self.sample(body).filter(|found| found.1)?;
-                let reading = (layout.item(sample, "timestamp", 0)?, layout.reading(sample)?);
-                self.readings.push(reading);
+                let reading = layout.item(sample, "timestamp", 0).zip(layout.reading(sample));
+                let row = tables::row(self.queries, layout, sample);
+                self.readings.extend(reading);
+                let (table, row) = row?;
+                self.tables.rows[table].push(row);
             }
+            b'P' => self.tables.take_parameter(body)?,
             b'L' | b'C' => {
                 let (stamp, text) =
                     body.get(if kind == b'L' { 1.. } else { 3.. })?.split_first_chunk()?;
@@ -96,6 +106,10 @@ impl<'a> Parser<'a> {
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Log, Error> {
+    Ok(read_with(bytes, &[])?.0)
+}
+
+fn read_with(bytes: &[u8], queries: &[Query]) -> Result<(Log, Tables), Error> {
     let (header, mut rest) = bytes
         .split_first_chunk::<HEADER>()
         .ok_or_else(|| Error::new("this ULog ends inside its header"))?;
@@ -107,7 +121,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Log, Error> {
         return Err(Error::new("this ULog uses features that this version of Jink does not know"));
     }
 
-    let (mut parser, mut adrift_for, mut skipped) = (Parser::default(), 0_u64, 0);
+    let (mut parser, mut adrift_for, mut skipped) =
+        (Parser { queries, ..Parser::default() }, 0_u64, 0);
+    parser.tables.rows.resize(queries.len(), Vec::new());
     while !rest.is_empty() {
         match message_at(rest).filter(|&message| parser.is_sound(message, adrift_for > 0)) {
             Some((kind, body, after)) => {
@@ -139,5 +155,5 @@ pub(super) fn read(bytes: &[u8]) -> Result<Log, Error> {
             )
         }),
     ];
-    Ok(Log { epoch: 0, readings, notes: notes.into_iter().flatten().collect() })
+    Ok((Log { epoch: 0, readings, notes: notes.into_iter().flatten().collect() }, parser.tables))
 }
