@@ -11,9 +11,18 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, Self, TypeVar
 
+import pytest
+
 T = TypeVar("T")
 # So that a busy machine is not taken for a fault.
 LENIENT = "safety = { odometry_age = 1.0, frame_age = 1.5, setpoint_life = 1.0 }\n"
+# The arguments of `jink sitl` for each autopilot.
+PX4 = os.environ.get("JINK_PX4", "")
+NEEDS_PX4 = pytest.mark.skipif(not PX4, reason="JINK_PX4 names no SITL build of PX4")
+AUTOPILOTS = [
+    pytest.param((), id="stand-in"),
+    pytest.param(("--px4", Path(PX4).resolve()), id="px4", marks=NEEDS_PX4),
+]
 
 
 def bind(unbound: socket.socket) -> str:

@@ -5,6 +5,7 @@ mod attachments;
 mod chart;
 mod edit;
 mod flight;
+mod identify;
 mod outline;
 mod reader;
 mod scene;
@@ -13,6 +14,7 @@ mod viewfinder;
 
 pub use chart::Chart;
 pub use flight::{Flight, Script};
+pub use identify::identify_log;
 pub use reader::Reader;
 pub use scene::Scene;
 pub use viewfinder::Viewfinder;

@@ -19,6 +19,7 @@ import {
   spot,
   type,
 } from "./user.js";
+import { ulog } from "./ulog.js";
 
 /** A closed list takes the letters of the option to choose. */
 const typeChoice = (page, name, option) =>
@@ -136,6 +137,34 @@ test("the dodge map is cancelled and finished, equals the command's, and opens a
   await choose(page, "Dodge map");
   await button(page, "8 m/s from 8 m: 1 of 1 cleared").press("Enter");
   assert.equal((await settled(page)).outcome, "success");
+});
+
+test("a ULog on the dodge map gives its vehicle as the command does, or says what to fly", async (t) => {
+  const page = await open(t);
+  await choose(page, "Dodge map");
+  const vehicle = { maxThrust: 26, attitudeLag: 0.2, drag: 0.5 };
+  const [sharp, gentle] = [18, 3].map((degrees) => ulog({ ...vehicle, degrees }));
+  const give = (picker, name, buffer) => picker.setInputFiles({ name, mimeType: "", buffer });
+  await give(page.locator("header input[type=file]"), "mine.ulg", sharp);
+  await page.getByText("The flight and the fitted vehicle").waitFor();
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    button(page, "Save the vehicle").click(),
+  ]);
+  writeFileSync(join(scratch, "mine.ulg"), sharp);
+  const table = execFileSync(process.env.JINK, ["identify", "mine.ulg"], { cwd: scratch });
+  assert.equal(readFileSync(await download.path(), "utf8"), table.toString());
+  const fitted = (key) => Number(new RegExp(`^${key} = (\\S+)`, "m").exec(table)[1]);
+  assert.ok(Math.abs(fitted("max_thrust") - vehicle.maxThrust) < 1, table);
+  assert.ok(Math.abs(fitted("attitude_lag") - vehicle.attitudeLag) < 0.015, table);
+  assert.ok(Math.abs(fitted("drag") - vehicle.drag) < 0.05, table);
+
+  await give(page.locator("aside input[type=file]"), "calm.ulg", gentle);
+  const refusal = page.getByRole("alert").getByText(/^calm.ulg: .*too gentle.*six sharp steps/);
+  await refusal.waitFor();
+  await button(page, "Show the map").click();
+  const sideways = Number(/sideways in (\S+) s/.exec(table)[1]).toFixed(2);
+  await page.locator(".chart svg").getByText(`${sideways} s`).first().waitFor();
 });
 
 test("axe finds nothing serious in any mode, in either theme", async (t) => {

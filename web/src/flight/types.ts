@@ -214,6 +214,18 @@ export interface Method {
   tasks: string[];
 }
 
+/** A vehicle that was fitted to a log. */
+export interface Fit {
+  /** The keys of `[vehicle]`. */
+  vehicle: Record<string, number>;
+  /** How good it is, and what was wrong with the log, in sentences. */
+  summary: string[];
+  /** As TOML, with its intervals. */
+  table: string;
+  /** As SVG. */
+  plot: string;
+}
+
 /** What a worker can be asked for, each with its answers. Any of them can end in an error. */
 export interface Jobs {
   /** Frames up to `after` are flown but not sent. The world comes first, and the report last. */
@@ -222,6 +234,7 @@ export interface Jobs {
   dissect: [{ at: number }, { batch: Batch; anatomy: Anatomy }];
   trace: [object, { csv: Uint8Array }];
   judge: [object, { isSuccess: boolean }];
+  identify: [{ log: Uint8Array }, { fit: Fit }];
 }
 
 export type Job = {

@@ -1,9 +1,9 @@
 /** Flies scenarios as fast as it can, off the page's thread. */
 
 import type { Batch as Packed } from "../../pkg/jink_wasm.js";
-import { initSync } from "../../pkg/jink_wasm.js";
+import { identifyLog, initSync } from "../../pkg/jink_wasm.js";
 import { begin } from "./begin";
-import type { Anatomy, Batch, Job, News, Order, Report, World } from "./types";
+import type { Anatomy, Batch, Fit, Job, News, Order, Report, World } from "./types";
 import { messageOf } from "./types";
 
 /** How long it works before sending what it has and looking for a newer order. In milliseconds. */
@@ -47,6 +47,7 @@ async function work(
   isWanted: () => Promise<boolean>,
 ): Promise<void> {
   if (!(await isWanted())) return;
+  if (job.kind === "identify") return tell({ fit: identifyLog(job.log) as Fit });
   const flight = await begin(job.source);
   try {
     if (job.kind === "fly") {

@@ -1,6 +1,6 @@
 import { Chart } from "../../pkg/jink_wasm.js";
 import type { Flyer } from "../flight/flyer";
-import type { Source } from "../flight/types";
+import type { Fit, Source } from "../flight/types";
 import { messageOf } from "../flight/types";
 import { changed, set, trimmed, unplaced } from "../scenario/edits";
 import { BLANK } from "../scenario/examples";
@@ -26,6 +26,9 @@ export class DodgeMap implements Tunable {
   trials = 3;
   error: string | null = null;
   rig!: Source;
+  /** The log that the vehicle comes from, and its fit once that is done. */
+  log: { name: string; fit?: Fit } | null = null;
+  showsFit = false;
   private chart: Chart | undefined;
   private cells: Cell[] = [];
   /** Each trial is numbered by its round and then its cell, so that the whole map fills in roughly first. */
@@ -54,11 +57,33 @@ export class DodgeMap implements Tunable {
       const whole = chartOf(source);
       this.use(trimmed({ ...source, text: whole.rig() }));
       whole.free();
+      this.log = null;
     });
   }
 
+  /** Takes the vehicle that flew a ULog. If that fails, the map stays as it was. */
+  async identify(file: File): Promise<void> {
+    const [before, worker] = [this.log?.fit ? this.log : null, this.flyer.another()];
+    const wanted = (this.log = { name: file.name });
+    try {
+      const log = new Uint8Array(await file.arrayBuffer());
+      const { fit } = await worker.ask({ kind: "identify", source: this.rig, log });
+      if (this.log !== wanted) return;
+      this.use(changed(this.rig, set(["vehicle"], fit.vehicle)));
+      [this.log, this.showsFit, this.error] = [{ ...wanted, fit }, true, null];
+    } catch (error) {
+      if (this.log === wanted) this.log = before;
+      throw error;
+    } finally {
+      worker.close();
+    }
+  }
+
   tune(address: Address, value: number | string): boolean {
-    return this.attempt(() => this.use(changed(this.rig, choose(this.outline, address, value))));
+    return this.attempt(() => {
+      this.use(changed(this.rig, choose(this.outline, address, value)));
+      if (address.table === "vehicle" && address.key === "preset") this.log = null;
+    });
   }
 
   /** Goes on from wherever it was cancelled. */
@@ -71,7 +96,7 @@ export class DodgeMap implements Tunable {
       { length: Math.min(navigator.hardwareConcurrency || 2, MOST_WORKERS) },
       () => this.flyer.another(),
     );
-    [this.workers, this.error] = [workers, null];
+    [this.workers, this.error, this.showsFit] = [workers, null, false];
     const work = async (worker: Flyer) => {
       for (let number; (number = left.shift()) !== undefined;) {
         const [place, trial] = [number % this.cells.length, Math.floor(number / this.cells.length)];

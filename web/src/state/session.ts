@@ -13,6 +13,7 @@ import type { Studio } from "./studio";
 /** Between two looks at the server's list, in milliseconds. */
 const POLL = 1500;
 const FLIGHT_FILE = /\.(mcap|ulg|ulog|tlog)$/i;
+const ULOG = /\.(ulg|ulog)$/i;
 
 /** What the page shows: the playground, or a real flight. */
 export class Session {
@@ -93,6 +94,10 @@ export class Session {
       this.watch(null);
       this.studio.showScene();
       return;
+    }
+    if (this.studio.mode === "map" && ULOG.test(file.name)) {
+      this.playground.error = null;
+      return this.attempt(file.name, () => this.studio.dodgeMap.identify(file));
     }
     await this.attempt(file.name, async (isWanted) => {
       const watched = await Watched.ofFile(file);

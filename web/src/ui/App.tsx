@@ -36,7 +36,9 @@ export function App({ session }: { session: Session }): JSX.Element {
       )}
       {isDropping && (
         <p class="drop">
-          Drop a recorded throw, a scenario, a point cloud, a YOLO model or a flight
+          {mode === "map"
+            ? "Drop a PX4 log (.ulg) to try the vehicle that flew it"
+            : "Drop a recorded throw, a scenario, a point cloud, a YOLO model or a flight"}
         </p>
       )}
     </>

@@ -6,6 +6,7 @@ import { METHOD, SENSING } from "../../scenario/settings";
 import type { Studio } from "../../state/studio";
 import { Choice } from "../Choice";
 import { Control, Row } from "./Fields";
+import { OwnVehicle } from "./OwnVehicle";
 import { Settings } from "./Settings";
 
 const TRIALS = [1, 3, 10, 30].map((value) => ({ value, text: String(value) }));
@@ -21,10 +22,11 @@ export function MapPage({
   const { dodgeMap: map, playground } = studio;
   const { outline, svg, done, total, isRunning } = map;
   const hasCamera = valueAt(outline, SENSING) === "camera";
+  const shown = (map.showsFit ? map.log?.fit?.plot : undefined) ?? svg;
   // The picture is Jink's own, and holds no text of the user's.
   const picture = useMemo(
-    () => ({ __html: svg.replaceAll("<g data-cell", '<g role="button" tabindex="0" data-cell') }),
-    [svg],
+    () => ({ __html: shown.replaceAll("<g data-cell", '<g role="button" tabindex="0" data-cell') }),
+    [shown],
   );
   const open = ({ target }: Event) => {
     const cell =
@@ -98,6 +100,7 @@ export function MapPage({
               </button>
             </div>
           </section>
+          <OwnVehicle studio={studio} />
           {tables.map((table) => (
             <Settings key={table.name} of={map} table={table} />
           ))}

@@ -1,0 +1,27 @@
+//! Fits the vehicle of a ULog that is dropped on the dodge map.
+
+use crate::to_js;
+use jink_identify::{Flight, identify};
+use std::collections::BTreeMap;
+use wasm_bindgen::prelude::*;
+
+#[derive(serde::Serialize)]
+struct Fit {
+    vehicle: BTreeMap<&'static str, f64>,
+    summary: Vec<String>,
+    table: String,
+    plot: String,
+}
+
+/// Gives what `jink identify` does.
+#[wasm_bindgen(js_name = identifyLog)]
+pub fn identify_log(bytes: &[u8]) -> Result<JsValue, JsError> {
+    let flight = Flight::from_ulog(bytes)?;
+    let found = identify(&flight)?;
+    to_js(&Fit {
+        vehicle: found.table().collect(),
+        summary: found.summary().into_iter().chain(flight.notes).collect(),
+        table: found.to_string(),
+        plot: found.plot,
+    })
+}
