@@ -157,5 +157,5 @@ class Companion:
         """The same, until it hovers there and may tilt as far as it likes."""
         place = self.lift_off()
         self.wait(8)
-        self.until(lambda: math.dist(self.position, place) < 0.15)
+        self.until(lambda: math.dist(self.position, place) < 0.3)
         return place

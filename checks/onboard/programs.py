@@ -46,10 +46,6 @@ def wait_until(find: Callable[[], T | None], patience: float = 60) -> T:
     return found
 
 
-# `jink sitl` lands and exits, even if the program has given up on a stalled machine.
-ONCE = ("--once", "--param=COM_OBL_RC_ACT=4")
-
-
 class Program:
     """One that prints lines of JSON. It is killed at the end of a `with`."""
 

@@ -54,9 +54,9 @@ def test_fault_02_sigterm_brakes_and_leaves_the_vehicle_in_hold(flight):
     assert modes(sitl) == ["Offboard", "Hold"]
 
 
-def test_fault_03_with_no_rc_the_autopilots_own_reason_is_shown(flight):
-    _, onboard = flight("no-rc")
-    onboard.wait_for("the autopilot says: Failsafe: no RC signal")
+def test_fault_03_when_rc_is_lost_the_autopilots_own_reason_is_shown(flight):
+    _, onboard = flight("no-rc@1")
+    assert "RC" in onboard.wait_for("the autopilot")["event"]
     onboard.wait_for("no longer in control: the autopilot is in a failsafe")
 
 
@@ -96,6 +96,12 @@ def test_a_failsafe_that_is_over_before_the_next_heartbeat_is_not_flown_through(
     sitl.wait_for("Position mode")
 
 
+def test_fault_30_a_moment_of_clipping_does_not_end_the_flight(flight):
+    sitl, onboard = flight("clipping@1+0.3", sitl=["--lockstep"])
+    assert (onboard.finish(), onboard.result["reason"]) == (0, "task_done")
+    assert sitl.result["outcome"] == "success"
+
+
 def test_fault_11_telemetry_in_bursts_is_not_flown_on(flight):
     sitl, onboard = flight("bursts@0.5")
     onboard.wait_for("holding: no fresh odometry")
@@ -128,9 +134,10 @@ def test_the_check_says_what_to_change_and_then_passes(flight):
     _, check = flight("no-rc", onboard=["check"])
     findings = check.result
     changes = {name for name, row in findings["parameters"].items() if row["advice"]}
-    assert (check.finish(), changes) == (1, {"COM_OF_LOSS_T", "COM_RCL_EXCEPT"})
+    assert (check.finish(), changes) == (1, {"COM_OF_LOSS_T", "COM_OBL_RC_ACT"})
     assert all(findings["inputs"][name]["rate"] > 0 for name in ("heartbeat", "odometry", "frames"))
     assert findings["time_to_move"]["with_parameters"] == pytest.approx(0.22, abs=0.015)
+    assert findings["time_to_move_sideways"]["with_parameters"] > 0.24
 
     _, check = flight(
         onboard=["check"], sitl=["--param=COM_OF_LOSS_T=0.3", "--param=COM_RC_OVERRIDE=3"]

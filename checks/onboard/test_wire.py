@@ -3,12 +3,10 @@
 import math
 import struct
 
-import numpy as np
 import pytest
 from programs import wait_until
 from pymavlink.dialects.v20 import common as mav
-from pymavlink.quaternion import QuaternionBase
-from stand_ins import DOWN, EAST, HEADING, HOVER_THRUST, NORTH, OFFBOARD, StandIn
+from stand_ins import DOWN, EAST, HEADING, NORTH, OFFBOARD, StandIn
 
 TARGET = "SET_POSITION_TARGET_LOCAL_NED"
 HOVER = "pilot.detector = 'cloud'\n"
@@ -68,21 +66,21 @@ def test_position_setpoints_have_the_right_frame_signs_and_mask(tmp_path, transp
 
 
 @pytest.mark.parametrize("transport", ["udp", "serial"])
-def test_attitude_setpoints_lean_towards_a_ball_that_is_chased(tmp_path, transport):
+def test_fault_19_a_chase_is_flown_on_the_same_kind_of_setpoint(tmp_path, transport):
     configuration = (
         "task.kind = 'catch'\npilot = { method = 'chase', detector = 'colour', gaze = 'fixed' }"
     )
     with StandIn(tmp_path, transport, has_ball=True) as px4, px4.onboard(configuration) as onboard:
         px4.next("TIMESYNC", 10)
         px4.engage(onboard)
-        for sent in px4.next("SET_ATTITUDE_TARGET", 10):
-            assert (sent.type_mask, np.linalg.norm(sent.q)) == (7, pytest.approx(1, abs=1e-5))
-            ned_from_body = QuaternionBase(sent.q).dcm
-            nose, thrust = ned_from_body[:, 0], -ned_from_body[:, 2] * sent.thrust
-            assert bearing_off(thrust[0], thrust[1], HEADING - math.atan2(0.375, 1.6)) < 0.1
-            assert bearing_off(nose[0], nose[1], HEADING) < 0.25
-            # The ball is level with it, so the lift is that of the hover which PX4 showed.
-            assert -thrust[2] == pytest.approx(HOVER_THRUST, abs=0.03)
+        for sent in px4.next(TARGET, 20)[10:]:
+            assert bearing_off(sent.afx, sent.afy, HEADING - math.atan2(0.375, 1.6)) < 0.1
+            assert math.hypot(sent.afx, sent.afy) > 5
+            assert bearing_off(math.cos(sent.yaw), math.sin(sent.yaw), HEADING) < 0.4
+            # Were the link lost now, PX4 would be drawn back to this place.
+            assert math.dist((sent.x, sent.y, sent.z), (NORTH, EAST, DOWN)) < 0.1
+    assert {sent.type_mask for sent in px4.of(TARGET)} == {0x800}
+    assert not px4.of("SET_ATTITUDE_TARGET")
 
 
 def test_the_servo_is_turned_towards_the_goal_on_its_own_actuator(tmp_path):

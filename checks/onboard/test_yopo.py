@@ -1,11 +1,11 @@
-"""The network flies the onboard program, in real time."""
+"""The network flies the onboard program."""
 
 import json
 import os
 
 import pytest
 from mcap.reader import make_reader
-from programs import LENIENT, ONCE, Program, Sitl
+from programs import AUTOPILOTS, Program, Sitl
 
 MISSION = """task.goal = [12, 0, 1.5]
 pilot = { method = "yopo", cruise_speed = 4 }
@@ -21,22 +21,17 @@ def messages(path, topic):
         return [json.loads(found.data) for *_, found in make_reader(file).iter_messages(topic)]
 
 
-@pytest.mark.alone
-def test_it_flies_round_trees_on_attitude_setpoints_and_its_record_replays(tmp_path, monkeypatch):
+@pytest.mark.parametrize("autopilot", AUTOPILOTS)
+def test_it_flies_round_trees_and_its_record_replays(tmp_path, monkeypatch, autopilot):
     monkeypatch.setenv("ORT_DYLIB_PATH", os.environ["JINK_ORT"])
-    (tmp_path / "jink.toml").write_text(f"format = 1\n{LENIENT}{MISSION}")
-    arguments = ["jink.toml", "--arm", "--record", "flight.mcap", "--images"]
-    # A machine that stalls beside a tree loses that flight, so there are spare ones.
-    for _ in range(3):
-        (tmp_path / "flight.mcap").unlink(missing_ok=True)
-        with Sitl(tmp_path, TREES, *ONCE) as sitl, sitl.onboard(*arguments) as onboard:
-            has_landed = onboard.finish() == 0 and onboard.result["reason"] == "task_done"
-            if has_landed and sitl.finish() == 0 and sitl.result["outcome"] == "success":
-                break
-    else:
-        pytest.fail(f"{sitl.lines}\n{onboard.lines}")
+    with (
+        Sitl(tmp_path, TREES, "--lockstep", "--once", *autopilot) as sitl,
+        sitl.onboard("--arm", "--record", "flight.mcap", "--images") as onboard,
+    ):
+        assert (onboard.finish(300), onboard.result["reason"]) == (0, "task_done")
+        assert (sitl.finish(), sitl.result["outcome"]) == (0, "success")
     kinds = [command["kind"] for command in messages(tmp_path / "flight.mcap", "/command")]
-    assert kinds.count("attitude") > 200
+    assert len(kinds) > 200 and "attitude" not in kinds
     with Program("JINK", tmp_path, "replay", "flight.mcap") as replay:
         assert replay.result["is_identical"] and replay.result["cycles"] > 200
 

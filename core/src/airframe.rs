@@ -24,6 +24,8 @@ crate::settings! {
         max_body_rate: f64 = 600.0, "°/s", 30.0..=3000.0;
         /// Time constant of the rate loop.
         rate_lag: f64 = 0.01, "s", 0.002..=0.1;
+        /// Thrust over mass that is given up for each rad/s² of roll or pitch: the inertia, over the mass and the rotors' lever arm. With 0, turning is free.
+        torque_cost: f64 = 0.0, "m", 0.0..=1.0;
         /// Time constant of the thrust.
         motor_lag: f64 = 0.03, "s", 0.002..=0.3;
         /// Time for a setpoint to reach the autopilot.
@@ -73,6 +75,12 @@ impl Airframe {
         self.command_latency + times.fold(f64::INFINITY, f64::min)
     }
 
+    /// The greatest acceleration in roll or pitch, with two rotors at full thrust and two at none, rad/s².
+    /// It is infinite with no `torque_cost`.
+    pub fn max_angular_acceleration(&self) -> f64 {
+        self.max_thrust / (2.0 * self.torque_cost)
+    }
+
     /// The thrust over mass at a `throttle` from 0 to 1, m/s².
     pub fn thrust_at(&self, throttle: f64) -> f64 {
         self.max_thrust * throttle * (1.0 - self.thrust_curve + self.thrust_curve * throttle)
@@ -116,14 +124,27 @@ impl Airframe {
                 ..Self::default()
             }),
             "px4-sih" => Some(Self {
-                max_thrust: 20.0,
-                attitude_lag: 0.15,
-                rate_lag: 0.07,
-                motor_lag: 0.05,
-                drag: 1.0,
+                max_thrust: 19.2,
+                thrust_curve: -0.07,
+                attitude_lag: 0.12,
+                max_body_rate: 270.0,
+                rate_lag: 0.064,
+                torque_cost: 0.18,
+                motor_lag: 0.023,
+                command_latency: 0.045,
+                drag: 0.95,
                 ..Self::preset("px4-default")?
             }),
-            "px4-sih-1.17" => Some(Self { attitude_lag: 0.25, ..Self::preset("px4-sih")? }),
+            "px4-sih-1.17" => Some(Self {
+                attitude_lag: 0.233,
+                max_body_rate: 287.0,
+                rate_lag: 0.077,
+                torque_cost: 0.24,
+                motor_lag: 0.035,
+                command_latency: 0.028,
+                drag: 0.77,
+                ..Self::preset("px4-sih")?
+            }),
             _ => None,
         }
     }
@@ -138,6 +159,22 @@ mod tests {
         let airframe = Airframe::preset("px4-default").unwrap();
         assert!((airframe.time_to_move(0.4) - 0.32).abs() < 0.01);
         assert!((airframe.time_to_move_sideways(0.4) - 0.37).abs() < 0.01);
+    }
+
+    #[test]
+    fn the_sih_presets_move_sideways_in_the_times_that_were_measured_on_px4() {
+        for (preset, measured) in [("px4-sih", 0.455), ("px4-sih-1.17", 0.48)] {
+            let time = Airframe::preset(preset).unwrap().time_to_move_sideways(0.4);
+            assert!((time / measured - 1.0).abs() < 0.02, "{preset}: {time}");
+        }
+    }
+
+    #[test]
+    fn torque_that_costs_thrust_slows_a_move_sideways() {
+        let (free, costly) =
+            (Airframe::default(), Airframe { torque_cost: 0.1, ..Airframe::default() });
+        assert!(costly.time_to_move_sideways(0.4) > free.time_to_move_sideways(0.4) + 0.01);
+        assert_eq!(free.max_angular_acceleration(), f64::INFINITY);
     }
 
     #[test]

@@ -9,12 +9,13 @@ use jink_core::{Airframe, Settings, Vec3};
 use nalgebra::DVector;
 
 /// The keys of `[vehicle]` that are fitted, each with how far it may well be from what the log declares (1 σ).
-const FITTED: [(&str, f64); 8] = [
+const FITTED: [(&str, f64); 9] = [
     ("max_thrust", 10.0),
     ("thrust_curve", 0.3),
     ("attitude_lag", 0.1),
     ("max_body_rate", 100.0),
     ("rate_lag", 0.05),
+    ("torque_cost", 0.1),
     ("motor_lag", 0.05),
     ("command_latency", 0.04),
     ("drag", 0.7),
@@ -174,8 +175,13 @@ pub fn identify(flight: &Flight) -> Result<Identified, Error> {
             "its tilt never changes by more than {sharpest:.0}° in a third of a second, and {LEAST_TURN}° are needed"
         )));
     }
+    // From no cost of torque, the search can settle on a bent thrust curve in its place.
+    let start = |place, _| match FITTED.get(place) {
+        Some(("torque_cost", _)) if flight.declared.torque_cost == 0.0 => 1.0,
+        _ => 0.0,
+    };
     // The second pass weighs the errors by what the first has left of them.
-    let solution = problem.solve(problem.solve(DVector::zeros(COUNT)).point);
+    let solution = problem.solve(problem.solve(DVector::from_fn(COUNT, start)).point);
     let [tilt_error, speed_error, _] = problem.spreads(&solution.point);
     if tilt_error.is_nan() || tilt_error.to_degrees() > WORST_TILT_ERROR {
         return Err(Error::NoFit(tilt_error.to_degrees()));

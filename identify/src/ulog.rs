@@ -71,6 +71,8 @@ impl Flight {
             ("max_tilt", get("MPC_TILTMAX_AIR")),
             ("attitude_lag", least(["MC_ROLL_P", "MC_PITCH_P"]).map(f64::recip)),
             ("max_body_rate", least(["MC_ROLLRATE_MAX", "MC_PITCHRATE_MAX"])),
+            // No parameter tells of it, but every real vehicle has some.
+            ("torque_cost", Some(0.1)),
             ("max_speed", get("MPC_XY_VEL_MAX")),
             ("max_climb", get("MPC_Z_VEL_MAX_UP")),
             ("max_descent", get("MPC_Z_VEL_MAX_DN")),

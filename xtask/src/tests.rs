@@ -52,17 +52,16 @@ pub fn test() -> Result<()> {
         joined(bare_metal).and(Ok(tools))
     })?;
     if cfg!(target_os = "linux") {
-        // These mostly wait for the clock.
+        // Most of these wait for the clock.
         pytest(&python, "debug")?
-            .args([
-                "checks/onboard",
-                "checks/dashboard",
-                "-m",
-                "not alone and not real_data",
-                "--numprocesses=6",
-            ])
+            .args(["checks/onboard", "checks/dashboard", "-m", "not real_data", "--numprocesses=6"])
             .run()?;
-        pytest(&python, "debug")?.args(["checks/onboard", "-m", "alone"]).run()?;
+        if std::env::var_os("JINK_PX4").is_none_or(|folder| folder.is_empty()) {
+            eprintln!(
+                "note: the tests against real PX4 were skipped, and only the stand-in was tested. \
+                 Set JINK_PX4 to a SITL build to run them"
+            );
+        }
     }
     with_programs(&mut page::npm(&["test"])?, &python, "debug")?.env("JINK_CHROMIUM", browser).run()
 }

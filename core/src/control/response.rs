@@ -108,13 +108,22 @@ impl ResponseModel {
     pub fn advance(&self, state: &mut Response, wanted: Vec3) {
         let size = wanted.norm() + 1e-9;
         let turn = (wanted / size - state.axis) / self.airframe.attitude_lag;
-        let turn = turn.cap_magnitude(self.airframe.max_body_rate.to_radians());
+        let mut turn = turn.cap_magnitude(self.airframe.max_body_rate.to_radians());
+        let mut most = self.airframe.max_thrust;
+        if self.airframe.torque_cost > 0.0 && self.rate_share > 0.0 {
+            // As in PX4's control allocation, the torque comes first and the thrust gets what is left.
+            let gain = self.rate_share / self.step;
+            let error = (turn - state.axis_rate)
+                .cap_magnitude(self.airframe.max_angular_acceleration() / gain);
+            turn = state.axis_rate + error;
+            most -= self.airframe.torque_cost * gain * error.norm();
+        }
         let before = self.acceleration(state);
 
         let gained = (turn - state.axis_rate) * self.rate_share;
         state.axis_rate += gained;
         state.axis = (state.axis + turn * self.step - gained * self.airframe.rate_lag).normalize();
-        state.thrust += (size.min(self.airframe.max_thrust) - state.thrust) * self.motor_share;
+        state.thrust += (size.min(most) - state.thrust) * self.motor_share;
         let change = (before + self.acceleration(state)) * (self.step / 2.0);
         state.position += (state.velocity + change / 2.0) * self.step;
         state.velocity += change;

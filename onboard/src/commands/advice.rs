@@ -34,6 +34,10 @@ const LONGEST_LOSS: f64 = 0.5;
 /// A dodge downwards needs this, m/s.
 const LEAST_DESCENT: f64 = 3.0;
 
+/// A real attitude loop starts late and then overshoots, so a fit to it has a long latency and a quick turn.
+/// PX4's gain and its limit on the rate may be as low as this share of the fitted ones.
+const FITTED_SHARE: f64 = 0.6;
+
 /// A dodge overshoots its tilt by less than this, °.
 const TILT_MARGIN: f64 = 10.0;
 
@@ -57,9 +61,14 @@ pub(super) fn limited(configured: &Airframe, values: &Values) -> Airframe {
     };
     let mut airframe = *configured;
     airframe.max_tilt = least(&["MPC_TILTMAX_AIR"], airframe.max_tilt);
-    airframe.max_body_rate =
-        least(&["MC_ROLLRATE_MAX", "MC_PITCHRATE_MAX"], airframe.max_body_rate);
-    airframe.attitude_lag = 1.0 / least(&["MC_ROLL_P", "MC_PITCH_P"], 1.0 / airframe.attitude_lag);
+    let rate = least(&["MC_ROLLRATE_MAX", "MC_PITCHRATE_MAX"], f64::INFINITY);
+    if rate < FITTED_SHARE * airframe.max_body_rate {
+        airframe.max_body_rate = rate;
+    }
+    let gain = least(&["MC_ROLL_P", "MC_PITCH_P"], f64::INFINITY);
+    if gain * airframe.attitude_lag < FITTED_SHARE {
+        airframe.attitude_lag = 1.0 / gain;
+    }
     if let Some(hover) = values.get("MPC_THR_HOVER") {
         let share = configured.thrust_at(least(&["MPC_THR_MAX"], 1.0))
             / configured.thrust_at(hover.max(1e-3));
@@ -113,8 +122,8 @@ pub(super) fn about(
         "MPC_Z_VEL_MAX_UP" => short_of(airframe.max_climb, "max_climb"),
         "MPC_Z_VEL_MAX_DN" => short_of(airframe.max_descent, "max_descent")
             .or((value < LEAST_DESCENT).then(|| format!("it cuts short a dodge downwards: raise it, and `max_descent` in [vehicle], to {LEAST_DESCENT}"))),
-        "MC_ROLLRATE_MAX" | "MC_PITCHRATE_MAX" => short_of(airframe.max_body_rate, "max_body_rate"),
-        "MC_ROLL_P" | "MC_PITCH_P" if value * airframe.attitude_lag < 0.8 => {
+        "MC_ROLLRATE_MAX" | "MC_PITCHRATE_MAX" if value < FITTED_SHARE * airframe.max_body_rate => short_of(airframe.max_body_rate, "max_body_rate"),
+        "MC_ROLL_P" | "MC_PITCH_P" if value * airframe.attitude_lag < FITTED_SHARE => {
             Some(format!("the attitude loop is slower than the pilot counts on: set `attitude_lag = {:.2}` in [vehicle], or tune it", actual.attitude_lag))
         }
         "MPC_THR_HOVER" if actual.max_thrust < 0.9 * airframe.max_thrust => {
@@ -197,6 +206,12 @@ mod tests {
             assert_eq!(is_faulted(("COM_OBL_RC_ACT", action), "q250", has_rc), expected);
         }
         assert!(!is_faulted(("COM_RCL_EXCEPT", 0.0), "q250", false));
+    }
+
+    #[test]
+    fn px4s_defaults_are_enough_for_the_vehicle_that_was_fitted_to_them() {
+        let faulted = faulted(&Values::from(DEFAULTS), "px4-sih", true);
+        assert_eq!(faulted, ["MPC_Z_VEL_MAX_DN", "COM_OF_LOSS_T", "COM_RC_OVERRIDE"]);
     }
 
     #[test]

@@ -11,7 +11,7 @@ use jink_link::ned;
 /// A position this far from where its velocity led is a jump, announced or not, m.
 const JUMP: f64 = 0.5;
 /// A reset that moves the estimate by less than this (m), and turns it by less than this (rad), only corrects it.
-const CORRECTION: (f64, f64) = (0.2, 15_f64.to_radians());
+const CORRECTION: (f64, f64) = (0.2, 30_f64.to_radians());
 /// Across a longer gap than this, the size of a jump cannot be told, s.
 const LONGEST_GAP: f64 = 0.3;
 /// The time constant that smooths the acceleration, s.

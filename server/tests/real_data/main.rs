@@ -183,3 +183,11 @@ fn a_ball_is_dodged_in_a_scanned_pine_forest() {
         "{flight}"
     );
 }
+
+#[test]
+#[ignore = "needs the real data"]
+fn a_real_mission_is_too_gentle_to_identify_its_vehicle() {
+    let output = common::jink(&data(), &["identify", "logs/aerialist_mission1.ulg"]);
+    let error = String::from_utf8_lossy(&output.stderr);
+    assert!(error.contains("too gentle") && error.contains("SDLOG_PROFILE"), "{error}");
+}

@@ -215,17 +215,31 @@ pub(super) fn camera() -> Vec<Cell> {
     cells
 }
 
-/// One ball, ever faster, until the vehicle can no longer get out of its way.
+/// One ball, ever faster, until the vehicle can no longer get out of its way. A vehicle that cruises flies
+/// towards the ball, and so has about a fifth less time than one that hovers.
 pub(super) fn speeds() -> Vec<Cell> {
-    let cell = |speed| {
+    let cell = |(is_cruising, speed): (bool, f64)| {
         let attack = Attack { balls: 1, speed, ..IN_VIEW };
-        let cell = attack.cell("One led ball from 5 m", attack.label(), &[], |scenario| {
+        let (group, state) = if is_cruising {
+            ("On the way to a goal", "cruising")
+        } else {
+            ("In a hover", "hovering")
+        };
+        let cell = attack.cell(group, format!("{state}, {speed} m/s"), &[], move |scenario| {
             scenario.set_sensing(Sensing::Camera);
-            scenario.pilot.task = Task::Goto { goal: Vec3::new(6.0, 0.0, 1.5) };
+            if is_cruising {
+                scenario.pilot.task = Task::Goto { goal: Vec3::new(6.0, 0.0, 1.5) };
+            } else {
+                // It has no speed to gather first. It is watched until it has stopped straying.
+                scenario.throws[0].at -= 2.0;
+                (scenario.pilot.task, scenario.duration) =
+                    (Task::Hover, scenario.throws[0].at + 2.5);
+            }
         });
         Cell { trials: 40, methods: &["jink"], ..cell }
     };
-    [6.0, 8.0, 10.0, 12.0].map(cell).into()
+    let speeds = |is_cruising| [6.0, 8.0, 10.0, 12.0].map(|speed| (is_cruising, speed));
+    [false, true].into_iter().flat_map(speeds).map(cell).collect()
 }
 
 pub(super) fn real(throws: Vec<(BallKind, Recording)>) -> Vec<Cell> {

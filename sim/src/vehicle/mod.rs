@@ -164,11 +164,20 @@ impl Vehicle {
         {
             self.demand = demand;
         }
-        let (thrust, body_rates) = self.control();
+        let (mut thrust, body_rates) = self.control();
         let state = &mut self.state;
 
         let rates_before = state.body_rates;
-        state.body_rates += (body_rates - state.body_rates) * self.rate_share;
+        let mut gained = (body_rates - state.body_rates) * self.rate_share;
+        if self.airframe.torque_cost > 0.0 {
+            // As in PX4's control allocation, the torque comes first and the thrust gets what is left.
+            let tilting =
+                gained.xy().cap_magnitude(self.airframe.max_angular_acceleration() * TICK);
+            gained = tilting.push(gained.z);
+            thrust = thrust
+                .min(self.airframe.max_thrust - self.airframe.torque_cost * tilting.norm() / TICK);
+        }
+        state.body_rates += gained;
         self.thrust += (thrust * self.strength - self.thrust) * self.motor_share;
         let half_turn = (rates_before + state.body_rates) * (TICK / 4.0);
         let turned = *state.world_from_body * Quaternion::from_parts(1.0, half_turn);
@@ -186,6 +195,16 @@ impl Vehicle {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn it_moves_sideways_as_soon_as_the_pilots_model_says_when_torque_costs_thrust() {
+        let airframe = Airframe::preset("px4-sih").unwrap();
+        let dash =
+            Setpoint::from_thrust(Vec3::new(1.0, 0.0, 1.0).normalize() * airframe.max_thrust, 0.0);
+        let there =
+            fly(airframe, Vec3::zeros(), dash).find(|state| state.position.x >= 0.4).unwrap();
+        assert!((there.time - airframe.time_to_move_sideways(0.4)).abs() < 0.015, "{}", there.time);
+    }
 
     fn fly(airframe: Airframe, wind: Vec3, setpoint: Setpoint) -> impl Iterator<Item = Odometry> {
         let mut vehicle = Vehicle::hovering(airframe, Vec3::zeros(), 0.0, wind);

@@ -101,6 +101,8 @@ impl Rollout {
         let (drag, wind) = (airframe.drag as f32, Vectors::from(now.model.push));
         let (turn_limit, rate_lag) =
             (airframe.max_body_rate.to_radians() as f32, airframe.rate_lag as f32);
+        let (torque_cost, most_spin) =
+            (airframe.torque_cost as f32, airframe.max_angular_acceleration() as f32);
         let (weight, walls) = (Vectors::from(GRAVITY), Walls::new(now));
 
         let (mut position, mut velocity) = (Vectors::default(), Vectors::from(start.velocity));
@@ -133,9 +135,17 @@ impl Rollout {
                 batch.thrust = command;
             }
 
-            let size = command.norm();
+            let mut size = command.norm();
             let turn = (command * (Lanes::from(1.0) / size) - axis) * (shares.attitude / length);
-            let turn = turn.capped(turn_limit);
+            let mut turn = turn.capped(turn_limit);
+            if torque_cost > 0.0 {
+                let gain = shares.rate / length;
+                let error = (turn - axis_rate).capped(most_spin / gain);
+                turn = axis_rate + error;
+                size = size.min(
+                    Lanes::from(airframe.max_thrust as f32) - error.norm() * (torque_cost * gain),
+                );
+            }
             let gained = (turn - axis_rate) * shares.rate;
             axis_rate = axis_rate + gained;
             axis = axis + turn * length - gained * rate_lag;

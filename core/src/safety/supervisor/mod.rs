@@ -10,37 +10,23 @@
 //! No arrow leads back from `Released`, and `Engaging` is entered once at most, on the ground. If the pilot
 //! can guard the vehicle, `Descending` comes before a `Stopping` that is to end in a landing.
 
+mod requests;
+mod transitions;
+
 use super::invitation::Invitation;
 use super::stop::{AT_REST, Stopper};
 use super::vertical::Vertical;
-use super::{Command, Heartbeat, Mode, Orders, Phase, Reason, Request, SafetySettings, Vitals};
+use super::{Command, Heartbeat, Orders, Phase, Reason, SafetySettings, Vitals};
 use crate::control::Setpoint;
 use crate::math::Vec3;
 use crate::observation::Odometry;
 use crate::pilot::{ConfigError, PilotConfig};
 use crate::settings::Settings;
 
-/// The stream runs for this long before Offboard is asked for, s.
-const PRIMING: f64 = 1.0;
-/// The right to arm lapses this long after the first cycle, s. Whoever then mends the fault, or plugs
-/// in the battery, has their hands on the vehicle.
-const ARMING_WINDOW: f64 = 15.0;
-/// A request goes out only this soon after a heartbeat, s. Later, someone may have changed the mode.
-const FRESH: f64 = 0.05;
 /// A heartbeat this long after an acknowledgement shows its effect, s.
 const EFFECT: f64 = 0.3;
-const MOST_TRIES: u32 = 5;
 /// On the ground the stream is this far below the vehicle, so that noise starts no take-off, m.
 const PRESSED_DOWN: f64 = 0.1;
-/// A fault must have been gone for this long before the flight goes on, s.
-const CALM: f64 = 0.5;
-/// The third hold within this time ends the flight, s.
-const RELAPSE: f64 = 20.0;
-/// Braking is given this long before a landing or a hold is asked for, and asking until this, s.
-const BRAKING: f64 = 1.5;
-const ASKING: f64 = 4.5;
-/// A dodge puts off the request for a landing or a hold until this at most, s.
-const LAST_DODGE: f64 = 3.0;
 /// Nearer to the ground than this there is no room to dodge, and the autopilot does the landing, m.
 const LOWEST_DODGE: f64 = 0.5;
 
@@ -243,141 +229,6 @@ impl Supervisor {
         (self.phase, self.since, self.tries) = (phase, now.time, (0, f64::NEG_INFINITY));
     }
 
-    fn is_surely_disarmed(&self, now: &Now) -> bool {
-        !now.beat.is_armed && now.beat.time > self.asked_to_arm_at + EFFECT
-    }
-
-    fn next_before_control(&self, now: &Now) -> (Phase, Option<Reason>) {
-        let Heartbeat { is_armed, is_failsafe, mode, .. } = now.beat;
-        let is_offboard = mode == Mode::Offboard;
-        // A new stream could end a failsafe, and so put the vehicle back in Offboard unasked.
-        let unfit = now.fault.or(is_failsafe.then_some(Reason::Failsafe));
-        let has_lapsed = self.started_at.is_some_and(|start| now.time - start > ARMING_WINDOW);
-        let is_asking = matches!(self.phase, Phase::Engaging | Phase::Arming);
-        let may_have_armed = self.phase == Phase::Arming && !self.is_surely_disarmed(now);
-        // The stream needs neither the camera nor the pilot, so only the requests wait for those.
-        let may_pass =
-            matches!(unfit, Some(Reason::Blind | Reason::StalledPlanner)) && !is_failsafe;
-        match self.phase {
-            _ if now.vitals.is_stopping && !may_have_armed => {
-                (Phase::Finished, Some(Reason::Stopped))
-            }
-            Phase::Waiting if has_lapsed && self.authority == Authority::Arm => {
-                (Phase::Finished, self.reason)
-            }
-            Phase::Waiting if is_armed && is_offboard => {
-                (Phase::Waiting, Some(Reason::AlreadyOffboard))
-            }
-            Phase::Waiting | Phase::Standby
-                if is_offboard && self.authority != Authority::Arm && !self.invitation.stands() =>
-            {
-                (Phase::Waiting, Some(Reason::StaleOffboard))
-            }
-            _ if is_armed && is_offboard && now.vitals.is_stopping => {
-                (Phase::Stopping, Some(Reason::Stopped))
-            }
-            Phase::Arming if is_armed && is_offboard => (Phase::TakingOff, None),
-            _ if is_armed && is_offboard && !now.vitals.is_airborne => (Phase::TakingOff, None),
-            _ if is_armed && is_offboard => (Phase::Flying, None),
-            _ if is_asking && unfit.is_some() && (has_lapsed || !may_pass) => {
-                (if may_have_armed || is_armed { Phase::Released } else { Phase::Finished }, unfit)
-            }
-            Phase::Engaging if is_armed => (Phase::Standby, unfit),
-            Phase::Engaging if is_offboard => (Phase::Arming, unfit),
-            Phase::Arming if !is_offboard => (Phase::Released, Some(Reason::TakenOver)),
-            _ if is_asking && may_pass => (self.phase, unfit),
-            _ if unfit.is_some() => (Phase::Waiting, unfit),
-            Phase::Standby
-                if self.authority == Authority::Arm && now.time - self.since >= PRIMING =>
-            {
-                (Phase::Engaging, None)
-            }
-            _ if is_asking && self.has_asked_in_vain(now) => {
-                (Phase::Finished, Some(Reason::Refused))
-            }
-            Phase::Waiting => (Phase::Standby, None),
-            phase => (phase, None),
-        }
-    }
-
-    fn next_in_control(&mut self, now: &Now) -> (Phase, Option<Reason>) {
-        let (beat, elapsed) = (now.beat, now.time - self.since);
-        if !beat.is_armed || beat.mode != Mode::Offboard {
-            let was_asked = self.phase == Phase::Stopping && self.tries.0 > 0;
-            return match beat.mode {
-                _ if beat.is_failsafe => (Phase::Released, Some(Reason::Failsafe)),
-                Mode::Land if was_asked => (Phase::Landing, self.reason),
-                _ if was_asked && self.reason == Some(Reason::Stopped) => {
-                    (Phase::Released, self.reason)
-                }
-                _ => (Phase::Released, Some(Reason::TakenOver)),
-            };
-        }
-        if now.fault.is_some() {
-            self.troubled_at = now.time;
-        }
-        let is_spent = match self.phase {
-            Phase::Holding => elapsed > self.settings.patience,
-            _ => now.time - self.holds[0] < RELAPSE,
-        };
-        match (self.phase, now.fault) {
-            // With no estimate no setpoint is safe, and with no heartbeat no request is.
-            (_, Some(Reason::NoAutopilot | Reason::BadEstimate)) => (Phase::Released, now.fault),
-            (Phase::Stopping, _) if elapsed > ASKING => (Phase::Released, self.reason),
-            (Phase::Stopping, _) => (Phase::Stopping, self.reason),
-            _ if now.vitals.is_stopping => (Phase::Stopping, Some(Reason::Stopped)),
-            (Phase::Descending, None | Some(Reason::LowBattery)) if self.is_descending(now) => {
-                (Phase::Descending, self.reason)
-            }
-            (Phase::Descending, _) => (Phase::Stopping, self.reason),
-            (_, Some(Reason::LowBattery)) => (self.way_down(now), now.fault),
-            (_, Some(Reason::StaleOdometry | Reason::EstimatorReset)) if is_spent => {
-                (Phase::Released, now.fault)
-            }
-            (_, Some(_)) if is_spent => (Phase::Stopping, now.fault),
-            (_, Some(_)) => (Phase::Holding, now.fault),
-            (Phase::Holding, _) if now.time - self.troubled_at < CALM => {
-                (Phase::Holding, self.reason)
-            }
-            (Phase::Holding, _) if !self.has_begun && self.climb.is_some() => {
-                (Phase::TakingOff, None)
-            }
-            (Phase::TakingOff, _) if elapsed > self.take_off_time() => {
-                (Phase::Stopping, Some(Reason::NoTakeOff))
-            }
-            (Phase::TakingOff, _) if !self.has_taken_off(now) => (Phase::TakingOff, None),
-            _ if now.vitals.is_task_done => (self.way_down(now), Some(Reason::TaskDone)),
-            _ => (Phase::Flying, None),
-        }
-    }
-
-    /// Whether the task can begin.
-    fn has_taken_off(&self, now: &Now) -> bool {
-        let is_faced = self.take_off_heading.is_none()
-            || self.climb.is_none_or(|climb| climb.is_faced(&now.state));
-        let has_full_tilt = now.time - self.grounded_at >= self.ramp_time;
-        // The task gets a new pilot, which would know nothing of a ball that is on its way.
-        let is_busy = now.is_guarded && now.time - self.since < self.take_off_time() - 2.0;
-        now.is_resting_at(self.start_height) && is_faced && has_full_tilt && !is_busy
-    }
-
-    /// The longest that a take-off may last, s.
-    fn take_off_time(&self) -> f64 {
-        10.0 + 2.0 * self.start_height + self.ramp_time
-    }
-
-    /// The phase that a landing begins with.
-    fn way_down(&self, now: &Now) -> Phase {
-        if now.vitals.can_guard { Phase::Descending } else { Phase::Stopping }
-    }
-
-    /// A descent that takes too long has met something, or is held up by a pilot that is always alert.
-    fn is_descending(&self, now: &Now) -> bool {
-        let is_high = now.state.position.z > self.ground + LOWEST_DODGE + 0.1;
-        let has_time = now.time - self.since < 6.0 + 2.0 * (self.station.end.z - self.ground);
-        (is_high || now.is_guarded) && now.vitals.is_airborne && has_time
-    }
-
     fn command(&mut self, now: &Now, proposal: Option<Setpoint>) -> Option<Command> {
         let state = &now.state;
         let is_lost = matches!(now.fault, Some(Reason::StaleOdometry | Reason::EstimatorReset));
@@ -413,58 +264,6 @@ impl Supervisor {
             }
             _ => self.stopper.setpoint(state),
         }))
-    }
-
-    /// What this phase is waiting for the autopilot to do.
-    fn wish(&self, now: &Now) -> Option<Request> {
-        // The autopilot's landing can take over from our descent as it is.
-        let is_coming_down = self.was_descending && now.state.velocity.xy().norm() < AT_REST;
-        let has_braked = now.state.velocity.norm() < AT_REST
-            || is_coming_down
-            || now.time - self.since > BRAKING;
-        match self.phase {
-            Phase::Engaging => Some(Request::Offboard),
-            Phase::Arming => Some(Request::Arm),
-            Phase::Stopping if !has_braked => None,
-            Phase::Stopping if now.is_guarded && now.time - self.since < LAST_DODGE => None,
-            Phase::Stopping if self.reason == Some(Reason::Stopped) && now.vitals.is_airborne => {
-                Some(Request::Hold)
-            }
-            Phase::Stopping => Some(Request::Land),
-            _ => None,
-        }
-    }
-
-    fn accepted_at(&self, now: &Now) -> Option<f64> {
-        let accepted = now
-            .vitals
-            .accepted
-            .filter(|&(request, at)| Some(request) == self.wish(now) && at >= self.since);
-        accepted.map(|(_, at)| at)
-    }
-
-    /// A request that was accepted and shows no effect may have been undone by hand, so it is not repeated.
-    fn has_asked_in_vain(&self, now: &Now) -> bool {
-        match self.accepted_at(now) {
-            Some(at) => now.beat.time > at + EFFECT,
-            None => self.tries.0 == MOST_TRIES && now.beat.time > self.tries.1,
-        }
-    }
-
-    fn request(&mut self, now: &Now) -> Option<Request> {
-        let is_fresh = now.time - now.beat.time < FRESH && now.beat.time > self.tries.1 + EFFECT;
-        let is_due = is_fresh && self.tries.0 < MOST_TRIES && self.accepted_at(now).is_none();
-        let is_fit = match self.phase {
-            // A heartbeat that comes with stale odometry is as stale as that.
-            Phase::Stopping => now.fault != Some(Reason::StaleOdometry),
-            _ => now.fault.is_none() && !now.vitals.is_stopping,
-        };
-        let request = self.wish(now).filter(|_| is_due && is_fit)?;
-        if request == Request::Arm {
-            self.asked_to_arm_at = now.time;
-        }
-        self.tries = (self.tries.0 + 1, now.beat.time);
-        Some(request)
     }
 }
 
