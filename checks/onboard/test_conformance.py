@@ -8,7 +8,7 @@ from companion import GROUND_STATION, HOLD, LAND, OFFBOARD, ONBOARD, Companion
 from programs import AUTOPILOTS, Sitl
 from pymavlink.dialects.v20 import common as mav
 
-ACCEPTED, REJECTED, UNSUPPORTED, FAILED = 0, 1, 3, 4
+ACCEPTED, REJECTED, FAILED = 0, 1, 4
 SCENARIO = "format = 1\nvehicle = { preset = 'px4-default', position = [0, 0, 1.5] }\n"
 
 
@@ -35,7 +35,7 @@ def push_east(link, acceleration):
 
 def test_offboard_needs_a_stream_of_setpoints_that_px4_accepts(boot):
     link = boot()
-    assert (link.set_mode(OFFBOARD), link.arm(), link.arm(2)) == (ACCEPTED, REJECTED, UNSUPPORTED)
+    assert (link.set_mode(OFFBOARD), link.arm(), link.arm(2)) == (ACCEPTED, REJECTED, None)
     assert (link.set_mode(HOLD), link.arm()) == (ACCEPTED, ACCEPTED)
 
     def send_rubbish():
@@ -77,8 +77,8 @@ def test_it_disarms_ten_seconds_after_arming_if_it_does_not_take_off(boot):
 
 def test_the_tilt_is_limited_for_some_seconds_after_lift_off(boot):
     link = boot()
-    link.lift_off()
-    push_east(link, 9)
+    _, _, down = link.lift_off()
+    link.stream = lambda: link.send_target((*link.position[:2], down), (*link.velocity[:2], 0), (0, 15, 0))
     link.wait(0.7)
     assert link.tilt == pytest.approx(12, abs=3)
     assert link.until(lambda: link.tilt > 35) == pytest.approx(2.6, abs=1.3)

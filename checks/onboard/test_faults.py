@@ -39,9 +39,14 @@ def test_fault_01_a_refusal_is_shown_and_nothing_is_armed(flight):
     # Five are sent, and the link drops one that a stalled machine has held up.
     refusals = sitl.events.count("Offboard denied: an injected fault")
     assert refusals in (4, 5)
-    assert (
-        onboard.events.count("the autopilot says: Offboard denied: an injected fault") == refusals
-    )
+    assert sum("cannot change to that mode" in event for event in onboard.events) == refusals
+    assert "armed" not in sitl.events
+
+
+def test_fault_21_a_refusal_to_arm_comes_with_its_reason(flight):
+    sitl, onboard = flight("refuse-arm", sitl=["--lockstep"])
+    assert (onboard.finish(), onboard.result["reason"]) == (1, "refused")
+    assert "COM_ARMABLE is 0" in onboard.wait_for("the autopilot will not arm: ")["event"]
     assert "armed" not in sitl.events
 
 

@@ -81,8 +81,11 @@ def test_a_port_in_use_is_named_before_px4_is_started(tmp_path, kind):
 
 @NEEDS_PX4
 def test_a_real_px4_that_is_killed_in_flight_ends_the_simulator(tmp_path):
-    with Sitl(tmp_path, "format = 1", "--px4", Path(PX4).resolve()) as sitl:
-        sitl.wait_for(" mode")
+    with (
+        Sitl(tmp_path, "format = 1", "--px4", Path(PX4).resolve()) as sitl,
+        sitl.onboard("--arm"),
+    ):
+        sitl.wait_for("armed")
         tasks = Path(f"/proc/{sitl.process.pid}/task").glob("*/children")
         children = [number for task in tasks for number in task.read_text().split()]
         (px4,) = [n for n in children if Path(f"/proc/{n}/comm").read_text() == "px4\n"]

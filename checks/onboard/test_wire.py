@@ -40,7 +40,8 @@ def test_position_setpoints_have_the_right_frame_signs_and_mask(tmp_path, transp
         assert bearing_off(moving.vx, moving.vy, way) < 0.2
         assert bearing_off(moving.afx, moving.afy, way) < 0.2
         assert max(moving.z - DOWN, moving.vz, moving.afz) < 0
-        assert moving.yaw == pytest.approx(HEADING, abs=1e-4)
+        # A tilt changes where the nose points, as seen from above, by a little.
+        assert moving.yaw == pytest.approx(HEADING, abs=0.1)
 
         onboard.process.terminate()
         assert onboard.finish() == 0
@@ -73,7 +74,8 @@ def test_fault_19_a_chase_is_flown_on_the_same_kind_of_setpoint(tmp_path, transp
     with StandIn(tmp_path, transport, has_ball=True) as px4, px4.onboard(configuration) as onboard:
         px4.next("TIMESYNC", 10)
         px4.engage(onboard)
-        for sent in px4.next(TARGET, 20)[10:]:
+        wait_until(lambda: any(sent.afx for sent in px4.of(TARGET)))
+        for sent in px4.next(TARGET, 10):
             assert bearing_off(sent.afx, sent.afy, HEADING - math.atan2(0.375, 1.6)) < 0.1
             assert math.hypot(sent.afx, sent.afy) > 5
             assert bearing_off(math.cos(sent.yaw), math.sin(sent.yaw), HEADING) < 0.4

@@ -33,6 +33,12 @@ impl StandIn {
             // PX4 accepts this one as it arrives, and answers again when it has decided.
             self.acknowledge(from, data.command, MavResult::MAV_RESULT_ACCEPTED);
         }
+        if data.command == MavCmd::MAV_CMD_COMPONENT_ARM_DISARM
+            && ![0.0, 1.0].contains(&data.param1)
+        {
+            // PX4 gives this no answer.
+            return;
+        }
         let result = self.carry_out(data, faults).unwrap_or_else(|refusal| {
             self.report_refusal(refusal, faults);
             MavResult::MAV_RESULT_TEMPORARILY_REJECTED
