@@ -5,7 +5,7 @@ use jink_core::{
     Authority, Detection, Heartbeat, Mode, Observation, Pilot, SafetySettings, Setpoint,
     Supervisor, Vec3, Vitals, methods,
 };
-use jink_sim::{BodyId, NoFiles, Scenario, Testbed};
+use jink_sim::{BodyId, NoFiles, Scenario, Testbed, Vehicle};
 use std::fmt::Write;
 
 /// Four laps among pillars and walkers, with a ball every 1.7 s from ever new directions.
@@ -35,9 +35,17 @@ fn pillars() -> Vec<Vec3> {
 /// The times of the cycles that allocated, and how many plans were made.
 fn fly(scenario: &Scenario) -> (Vec<f64>, u32) {
     let mut testbed = Testbed::new(scenario);
+    let mut vehicle =
+        Vehicle::hovering(scenario.pilot.airframe, scenario.start, 0.0, Vec3::zeros());
+    let mut obey = |testbed: &mut Testbed, setpoint| {
+        vehicle.send(setpoint, 0.0);
+        for _ in 0..10 {
+            vehicle.tick(vehicle.state.time + 0.001);
+            testbed.tick(vehicle.state);
+        }
+    };
     while testbed.scenario_time().is_none() {
-        testbed.send(Setpoint::hold(Vec3::z() * 1.5, 0.0));
-        testbed.tick();
+        obey(&mut testbed, Setpoint::hold(scenario.start, 0.0));
     }
     let mut pilot = Pilot::new(scenario.pilot.clone()).unwrap();
     let mut supervisor =
@@ -77,8 +85,7 @@ fn fly(scenario: &Scenario) -> (Vec<f64>, u32) {
         assert!(cycle == 0 || supervisor.is_in_control());
         allocating.extend((counted.count_total > 0).then_some(f64::from(cycle) / 100.0));
         plans += u32::from(pilot.replanned().is_some());
-        testbed.send(vitals.proposal.unwrap());
-        (0..10).for_each(|_| drop(testbed.tick()));
+        obey(&mut testbed, vitals.proposal.unwrap());
     }
     (allocating, plans)
 }

@@ -70,8 +70,7 @@ mod tests {
 
     #[test]
     fn fault_28_the_throttle_that_px4_works_out_gives_the_wanted_thrust_on_a_curve() {
-        let mut airframe = Airframe::default();
-        airframe.thrust_curve = 0.5;
+        let airframe = Airframe { thrust_curve: 0.5, ..Airframe::default() };
         let (wanted, present) = (Vec3::new(15.0, -5.0, 12.0), Vec3::new(3.0, 1.0, 0.0));
         let sent = FeedForward::default().convert(
             Setpoint::from_thrust(wanted, 1.0),

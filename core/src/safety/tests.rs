@@ -417,7 +417,8 @@ fn an_alert_pilot_flies_a_take_off_but_not_near_the_ground() {
 
 #[test]
 fn an_alert_pilot_flies_a_hold_only_if_the_fault_leaves_it_able_to() {
-    let faults: [(fn(&mut Vitals), bool); 4] = [
+    type Spoil = fn(&mut Vitals);
+    let faults: [(Spoil, bool); 4] = [
         (|vitals| vitals.seen_at = None, true),
         (|vitals| vitals.battery = Some(5.0), true),
         (|vitals| (vitals.planned_at, vitals.battery) = (None, Some(5.0)), false),
