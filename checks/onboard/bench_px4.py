@@ -79,7 +79,7 @@ def path_from(folder: Path, start: float) -> np.typing.NDArray[np.float64]:
     """The true times and places from `start` on, less those then and less the drift then."""
     rows = np.loadtxt(folder / "trace.csv", delimiter=",", skiprows=1, usecols=(0, 2, 3, 4))
     first = int(np.searchsorted(rows[:, 0], start))
-    path = rows[first:] - rows[first]
+    path: np.typing.NDArray[np.float64] = rows[first:] - rows[first]
     drift = (rows[first] - rows[first - 10])[1:] / (rows[first, 0] - rows[first - 10, 0])
     path[:, 1:] -= np.outer(np.minimum(path[:, 0], 1), drift)
     return path
@@ -154,7 +154,7 @@ def setpoints(folder: Path) -> None:
 def longest_delay(log: Path) -> float:
     """The longest that PX4's position controller flew on a setpoint after a newer one had come, s.
 
-    It is infinite if that controller was ever switched off in Offboard, as an attitude setpoint does.
+    It is infinite if that controller was ever off in Offboard, as under an attitude setpoint.
     """
     topics = {topic.name: topic.data for topic in ULog(str(log)).data_list}
     modes, sent = topics["vehicle_control_mode"], topics["trajectory_setpoint"]

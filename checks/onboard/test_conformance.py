@@ -78,7 +78,9 @@ def test_it_disarms_ten_seconds_after_arming_if_it_does_not_take_off(boot):
 def test_the_tilt_is_limited_for_some_seconds_after_lift_off(boot):
     link = boot()
     _, _, down = link.lift_off()
-    link.stream = lambda: link.send_target((*link.position[:2], down), (*link.velocity[:2], 0), (0, 15, 0))
+    link.stream = lambda: link.send_target(
+        (*link.position[:2], down), (*link.velocity[:2], 0), (0, 15, 0)
+    )
     link.wait(0.7)
     assert link.tilt == pytest.approx(12, abs=3)
     assert link.until(lambda: link.tilt > 35) == pytest.approx(2.6, abs=1.3)

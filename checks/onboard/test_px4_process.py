@@ -11,7 +11,7 @@ from programs import NEEDS_PX4, PX4, Sitl, bind, free_address, wait_until
 
 
 def build(folder, script):
-    """A build folder whose PX4 starts a child, writes both process numbers down, and then runs `script`."""
+    """A build whose PX4 starts a child, notes both process numbers, and then runs `script`."""
     (folder / "build/etc/init.d-posix").mkdir(parents=True)
     (folder / "build/etc/init.d-posix/rcS").touch()
     program = folder / "build/bin/px4"
@@ -25,7 +25,16 @@ def build(folder, script):
 def start(folder, *, mavlink=None, camera=None):
     mavlink = mavlink or f"udpout:{free_address(socket.SOCK_DGRAM)}"
     camera = camera or free_address(socket.SOCK_STREAM)
-    command = [os.environ["JINK"], "sitl", "--px4", folder, "--mavlink", mavlink, "--camera", camera]
+    command = [
+        os.environ["JINK"],
+        "sitl",
+        "--px4",
+        folder,
+        "--mavlink",
+        mavlink,
+        "--camera",
+        camera,
+    ]
     return subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
 
 
@@ -43,7 +52,9 @@ def is_alive(number):
 
 
 def started(folder):
-    return wait_until(lambda: (folder / "started").exists() and (folder / "started").read_text().split())
+    return wait_until(
+        lambda: (folder / "started").exists() and (folder / "started").read_text().split()
+    )
 
 
 def test_a_wrong_folder_is_named_with_what_it_lacks(tmp_path):
@@ -73,7 +84,9 @@ def test_a_port_in_use_is_named_before_px4_is_started(tmp_path, kind):
         address = bind(taken)
         if kind == socket.SOCK_STREAM:
             taken.listen()
-        ports = {"camera": address} if kind == socket.SOCK_STREAM else {"mavlink": f"udpin:{address}"}
+        ports = (
+            {"camera": address} if kind == socket.SOCK_STREAM else {"mavlink": f"udpin:{address}"}
+        )
         text = error_of(start(build(tmp_path, "wait"), **ports))
     assert address in text and "in use" in text
     assert not (tmp_path / "started").exists()

@@ -40,7 +40,10 @@ def test_mavsdk_flies_it_in_offboard(tmp_path):
 
 @pytest.mark.parametrize("rate", [0.95, 1.05])
 def test_fault_22_a_clock_that_runs_slow_or_fast_is_not_taken_for_a_restart(tmp_path, rate):
-    scenario = "format = 1\nduration = 25\npilot.detector = 'cloud'\ncamera = { width = 96, height = 72, rate = 15 }\n"
+    scenario = (
+        "format = 1\nduration = 25\npilot.detector = 'cloud'\n"
+        "camera = { width = 96, height = 72, rate = 15 }\n"
+    )
     (tmp_path / "jink.toml").write_text(f"format = 1\npilot.detector = 'cloud'\n{LENIENT}")
     with (
         Sitl(tmp_path, scenario, f"--clock-rate={rate}") as sitl,
