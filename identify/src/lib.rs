@@ -23,7 +23,7 @@ pub use report::{Estimate, Identified};
 /// What to fly, for a log that can be fitted.
 const WHAT_TO_FLY: &str = "With room all round, fly six sharp steps in Altitude or Stabilized mode: hold the stick \
     at its end for half a second, then reverse it and let go. Add three short bursts of full throttle, two of them with the stick at its end. \
-    Set bit 4 of SDLOG_PROFILE (high rate) first. A few of Jink's own dodges will also do";
+    Set bit 4 of SDLOG_PROFILE (high rate) first. A few dodges that reach full thrust will also do";
 
 /// Why a log gives no vehicle.
 #[derive(Debug, thiserror::Error)]

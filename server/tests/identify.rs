@@ -11,11 +11,17 @@ use std::fs;
 use std::sync::Arc;
 use tempfile::TempDir;
 
-const BALLS: &str = "ball = [
-    { at = 0.5, offset = [4, 0.3, 0], speed = 7 },
-    { at = 2.5, offset = [0.4, -4, -0.3], speed = 8 },
-    { at = 4.5, offset = [-3, 3, 0], speed = 7 },
-]";
+const AGILE: &str = "max_thrust = 26\nattitude_lag = 0.09\ndrag = 0.5";
+
+fn balls(speed: f64) -> String {
+    format!(
+        "ball = [
+            {{ at = 0.5, offset = [4, 0.3, 0], speed = {speed} }},
+            {{ at = 2.5, offset = [0.4, -4, -0.3], speed = {speed} }},
+            {{ at = 4.5, offset = [-3, 3, 0], speed = {speed} }},
+        ]"
+    )
+}
 
 /// A folder with the record of a hover of this vehicle, and the vehicle.
 fn flown(vehicle: &str, balls: &str) -> (TempDir, Airframe) {
@@ -49,8 +55,8 @@ fn misdeclare(folder: &TempDir, wrong: Airframe) {
 
 #[test]
 fn a_few_dodges_give_the_vehicle_that_flew_them() {
-    for vehicle in ["max_thrust = 26\nattitude_lag = 0.09\ndrag = 0.5", "preset = 'px4-sih'"] {
-        let (folder, truth) = flown(vehicle, BALLS);
+    for (vehicle, speed) in [(AGILE, 10.5), ("preset = 'px4-sih'", 7.0)] {
+        let (folder, truth) = flown(vehicle, &balls(speed));
         let mut wrong = truth;
         (wrong.attitude_lag, wrong.max_thrust) = (truth.attitude_lag * 1.6, truth.max_thrust * 1.2);
         (wrong.drag, wrong.command_latency) = (0.1, 0.04);
@@ -68,15 +74,15 @@ fn a_few_dodges_give_the_vehicle_that_flew_them() {
 }
 
 #[test]
-fn a_hover_is_too_gentle_and_the_error_says_what_to_fly() {
-    let (folder, _) = flown("", "");
-    let output = jink(folder.path(), &["identify", "a.mcap"]);
-    let error = String::from_utf8_lossy(&output.stderr);
-    assert!(!output.status.success() && output.stdout.is_empty());
-    assert!(
-        ["a.mcap", "too gentle", "sharp steps"].iter().all(|part| error.contains(part)),
-        "{error}"
-    );
+fn a_hover_or_dodges_short_of_full_thrust_are_too_gentle_and_the_error_says_what_to_fly() {
+    for (balls, cause) in [(String::new(), "tilt never changes"), (balls(7.0), "anything from")] {
+        let (folder, _) = flown(AGILE, &balls);
+        let output = jink(folder.path(), &["identify", "a.mcap"]);
+        let error = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && output.stdout.is_empty());
+        let parts = ["a.mcap", "too gentle", cause, "sharp steps"];
+        assert!(parts.iter().all(|part| error.contains(part)), "{error}");
+    }
 }
 
 #[test]

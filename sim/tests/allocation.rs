@@ -34,9 +34,8 @@ fn pillars() -> Vec<Vec3> {
 
 /// The times of the cycles that allocated, and how many plans were made.
 fn fly(scenario: &Scenario) -> (Vec<f64>, u32) {
-    let mut testbed = Testbed::new(scenario);
-    let mut vehicle =
-        Vehicle::hovering(scenario.pilot.airframe, scenario.start, 0.0, Vec3::zeros());
+    let (mut testbed, start) = (Testbed::new(scenario), Vec3::z() * 1.5);
+    let mut vehicle = Vehicle::hovering(scenario.pilot.airframe, start, 0.0, Vec3::zeros());
     let mut obey = |testbed: &mut Testbed, setpoint| {
         vehicle.send(setpoint, 0.0);
         for _ in 0..10 {
@@ -45,7 +44,7 @@ fn fly(scenario: &Scenario) -> (Vec<f64>, u32) {
         }
     };
     while testbed.scenario_time().is_none() {
-        obey(&mut testbed, Setpoint::hold(scenario.start, 0.0));
+        obey(&mut testbed, Setpoint::hold(start, 0.0));
     }
     let mut pilot = Pilot::new(scenario.pilot.clone()).unwrap();
     let mut supervisor =

@@ -111,7 +111,7 @@ mod tests {
             let (mut sync, mut lost) = (TimeSync::default(), 0.0);
             for step in 0..12_000 {
                 let time = 1.0 + f64::from(step) * 0.101;
-                lost += if step == 6000 { 0.15 } else { 0.0 };
+                lost += if (6000..6002).contains(&step) { 0.075 } else { 0.0 };
                 let stamp = 500.0 + time * rate - lost;
                 assert!(!exchange(
                     &mut sync,

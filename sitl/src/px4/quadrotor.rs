@@ -114,7 +114,7 @@ mod tests {
     #[test]
     fn it_stands_still_in_a_wind_and_lifts_off_as_its_thrust_curve_says() {
         let mut quadrotor =
-            quadrotor("world.wind = [5, 0, 0]\nvehicle = { thrust_curve = 0.5, max_thrust = 40 }");
+            quadrotor("wind = [5, 0, 0]\nvehicle = { thrust_curve = 0.5, max_thrust = 40 }");
         let before = quadrotor.state.position;
         assert!((0..2000).all(|_| (quadrotor.tick().position - before).norm() < 1e-6));
         quadrotor.commands = [0.5; 4];

@@ -26,6 +26,7 @@ const SUITES: &[(&str, Option<&str>)] = &[
     ("balls-led", Some("px4-default")),
     ("balls-camera", None),
     ("balls-wide", None),
+    ("balls-speed", None),
     ("balls-paper", None),
     ("balls-real", None),
     ("crowd", None),
