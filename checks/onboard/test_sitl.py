@@ -7,7 +7,7 @@ from mavsdk import ComponentType, Configuration, Mavsdk
 from mavsdk.plugins.action import Action
 from mavsdk.plugins.offboard import Attitude, Offboard, PositionNedYaw, VelocityBodyYawspeed
 from mavsdk.plugins.telemetry import Telemetry
-from programs import LENIENT, Sitl, wait_until
+from programs import AUTOPILOTS, LENIENT, Sitl, wait_until
 
 
 def test_mavsdk_flies_it_in_offboard(tmp_path):
@@ -52,3 +52,13 @@ def test_fault_22_a_clock_that_runs_slow_or_fast_is_not_taken_for_a_restart(tmp_
         onboard.wait_for("flying the task")
         assert sitl.result["outcome"] == "success"
         assert not [event for event in onboard.events if event.startswith("no longer")]
+
+
+@pytest.mark.parametrize("autopilot", AUTOPILOTS)
+def test_fault_23_the_check_finds_nothing_in_the_way_of_arming_with_no_rc(tmp_path, autopilot):
+    scenario = "format = 1\npilot = { sensing = 'camera', detector = 'cloud' }\n"
+    with (
+        Sitl(tmp_path, scenario, *autopilot, "--fault=no-rc") as sitl,
+        sitl.onboard("check") as check,
+    ):
+        assert check.result["inputs"]["arming checks"] == {"failed": [], "advice": None}

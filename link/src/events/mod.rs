@@ -7,6 +7,10 @@ use crate::mav::EVENT_DATA;
 
 /// The arming checks that concern Offboard have this bit in their first argument.
 const OFFBOARD: u32 = 1 << 14;
+/// A check that blocks every mode has this there, and so does one that blocks none.
+const EVERY_MODE: u32 = u32::MAX;
+/// Where the event that opens a report has the modes in which PX4 would arm.
+const ARMABLE_MODES: usize = 9;
 /// The levels of syslog. The second is also PX4's own, for what is not meant to be shown.
 pub const WARNING: u8 = 4;
 /// See [`WARNING`].
@@ -21,11 +25,16 @@ pub const NO_SETPOINTS: &str = "no Offboard setpoints are arriving";
 #[derive(Clone, Debug, PartialEq)]
 pub enum Meaning {
     /// A list of all the arming checks that fail begins.
-    ReportBegins,
+    ReportBegins {
+        /// Whether PX4 would arm in any mode at all.
+        can_arm: bool,
+    },
     /// That list is complete.
     ReportEnds,
     /// One of those checks, which stands in the way of Offboard.
     FailedCheck(&'static str),
+    /// One that either stands in the way of every mode, or is only advice. PX4 marks both alike.
+    GeneralCheck(&'static str),
     /// A failsafe has taken the vehicle. The words say what it does, and why if PX4 says.
     Failsafe(String),
     /// Something else that is worth telling.
@@ -56,8 +65,11 @@ fn look_up(table: &[(&'static str, &str)], prefix: &str, id: u32) -> Option<&'st
 /// Reads an event.
 pub fn meaning(event: &EVENT_DATA) -> Meaning {
     let (level, arguments) = (event.log_levels & 0xf, &event.arguments);
+    let modes_at =
+        |at: usize| arguments[at..].first_chunk().map_or(0, |bytes| u32::from_le_bytes(*bytes));
     if let Some(place) = REPORT.iter().position(|name| id(name) == event.id) {
-        return if place == 0 { Meaning::ReportBegins } else { Meaning::ReportEnds };
+        let can_arm = modes_at(ARMABLE_MODES) != 0;
+        return if place == 0 { Meaning::ReportBegins { can_arm } } else { Meaning::ReportEnds };
     }
     if let Some((_, cause)) = names::FAILSAFES.iter().find(|(name, _)| id(name) == event.id) {
         let action = names::ACTIONS.get(usize::from(arguments[4])).unwrap_or(&"something");
@@ -67,8 +79,14 @@ pub fn meaning(event: &EVENT_DATA) -> Meaning {
         return Meaning::Failsafe(format!("a failsafe begins: {action}{cause}"));
     }
     if let Some(words) = look_up(names::CHECKS, "check_", event.id) {
-        let modes = arguments.first_chunk().map_or(0, |bytes| u32::from_le_bytes(*bytes));
-        return if modes & OFFBOARD == 0 { Meaning::Routine } else { Meaning::FailedCheck(words) };
+        return match modes_at(0) {
+            modes if modes & OFFBOARD == 0 => Meaning::Routine,
+            _ if level >= WARNING && names::ADVISORY.iter().any(|name| id(name) == event.id) => {
+                Meaning::Routine
+            }
+            EVERY_MODE => Meaning::GeneralCheck(words),
+            _ => Meaning::FailedCheck(words),
+        };
     }
     match look_up(names::NOTICES, "", event.id) {
         Some(words) => Meaning::Notice(words),

@@ -1,6 +1,9 @@
 //! The events of PX4 v1.14 to v1.17 that matter to a companion computer. PX4 sends only a hash of each
 //! one's name, so here the names are, after what they mean.
 
+/// The checks that block nothing unless they come as errors.
+pub(super) const ADVISORY: [&str; 2] = ["check_modes_manual_control", "check_rc_dl_no_dllink"];
+
 /// Arming checks. Each name follows `check_`.
 pub(super) const CHECKS: &[(&str, &str)] = &[
     ("an accelerometer is missing or silent", "accel_missing accel_no_data"),

@@ -23,6 +23,8 @@ pub(super) struct Events {
     /// The checks that failed in the last whole report, and those of the one that is coming in.
     pub failed_checks: Option<Vec<&'static str>>,
     report: Vec<&'static str>,
+    /// Whether that report says that PX4 would arm in some mode. A check of all modes is then only advice.
+    can_arm: bool,
     /// The number of the newest, and a bit for it and each before it that has been read.
     newest: Option<u16>,
     read: u64,
@@ -52,8 +54,15 @@ impl Events {
         self.read |= bit;
         match events::meaning(event) {
             _ if is_repeat => {}
-            Meaning::ReportBegins => self.report.clear(),
-            Meaning::FailedCheck(words) if !self.report.contains(&words) => self.report.push(words),
+            Meaning::ReportBegins { can_arm } => {
+                (self.report, self.can_arm) = (Vec::new(), can_arm)
+            }
+            Meaning::GeneralCheck(_) if self.can_arm => {}
+            Meaning::FailedCheck(words) | Meaning::GeneralCheck(words)
+                if !self.report.contains(&words) =>
+            {
+                self.report.push(words)
+            }
             Meaning::ReportEnds => {
                 let failed = self.failed_checks.insert(self.report.clone());
                 if std::mem::take(&mut self.tells_report) && !failed.is_empty() {

@@ -106,6 +106,23 @@ fn fault_21_a_refusal_to_arm_comes_with_its_reasons() {
 }
 
 #[test]
+fn fault_23_a_check_that_is_only_advice_is_no_reason_not_to_arm() {
+    let [begins, ends] = jink_link::events::REPORT;
+    for (armable_modes, failed) in [(1, &[][..]), (0, &["a USB cable is plugged in"])] {
+        let mut px4 = flying();
+        let report = [begins, "check_modes_manual_control", "check_system_usb_connected", ends];
+        for (name, sequence) in report.into_iter().zip(1..) {
+            let mut event =
+                mav::EVENT_DATA { sequence, ..jink_link::events::about_offboard(name, 4, &[]) };
+            event.arguments[..4].fill(0xff);
+            event.arguments[9] = armable_modes;
+            px4.receive(0.2, FROM, &MavMessage::EVENT(event));
+        }
+        assert_eq!(px4.failed_checks(), Some(failed));
+    }
+}
+
+#[test]
 fn fault_27_px4s_own_timesync_is_left_unanswered() {
     let mut px4 = flying();
     px4.receive(
