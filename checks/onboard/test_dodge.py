@@ -64,3 +64,16 @@ def test_fault_25_the_camera_flies_with_the_vehicle_and_two_flights_are_the_same
     length = min(map(len, traces))
     assert length > 2000
     assert traces[0][:length] == traces[1][:length]
+
+
+@pytest.mark.parametrize("autopilot", AUTOPILOTS)
+def test_a_pilot_can_take_over_in_flight(tmp_path, autopilot):
+    scenario = "format = 1\nduration = 6\npilot = { sensing = 'camera', detector = 'cloud' }\n"
+    with (
+        Sitl(tmp_path, scenario, "--lockstep", "--fault=takeover@1", *autopilot) as sitl,
+        sitl.onboard("--arm") as onboard,
+    ):
+        sitl.wait_for("Position mode")
+        onboard.wait_for("no longer in control")
+        onboard.process.terminate()
+        assert onboard.result["reason"] == "taken_over"

@@ -22,6 +22,8 @@ const WORST_ERROR: f64 = 5.0;
 pub struct Estimate {
     /// Whether the autopilot says that it has no position.
     pub is_flagged: bool,
+    /// Whether it says that its position is on the Earth, as from GPS. A new heading then turns no frame.
+    pub is_absolute: bool,
     pub reset_at: Option<f64>,
     pub resets: u32,
     /// How often the world frame has been laid. What was seen in one is of no use in the next.
@@ -70,6 +72,7 @@ impl Estimate {
         let airframe = &config.mission.pilot.airframe;
         Self {
             is_flagged: false,
+            is_absolute: false,
             reset_at: None,
             resets: 0,
             anchorings: 0,
@@ -123,9 +126,10 @@ impl Estimate {
             let carried_on = last.world_from_body * Quat::from_scaled_axis(last.body_rates * gap);
             let angle = ned::yaw_of(carried_on * state.world_from_body.inverse());
             // PX4 aligns its heading afresh on every take-off. The frame was right, and the heading was not.
-            let is_correction =
-                (state.position - expected).norm() < CORRECTION.0 && angle.abs() < CORRECTION.1;
-            let turn = about_z(if is_correction { 0.0 } else { angle });
+            let has_stayed = (state.position - expected).norm() < CORRECTION.0;
+            let is_correction = has_stayed && angle.abs() < CORRECTION.1;
+            let keeps_frame = is_correction || has_stayed && self.is_absolute;
+            let turn = about_z(if keeps_frame { 0.0 } else { angle });
             let shift = last.position + last.velocity * gap - turn * state.position;
             self.world_from_local *= Pose::from_parts(shift.into(), turn);
             if !is_correction {
@@ -280,6 +284,20 @@ mod tests {
         let state = estimate.take(1.01, &aligned, true).unwrap();
         assert!((ned::yaw_of(state.world_from_body).to_degrees() - 86.0).abs() < 1e-4);
         assert_eq!((estimate.reset_at, estimate.local_from_world()), (None, Pose::identity()));
+    }
+
+    #[test]
+    fn fault_24_on_gps_a_large_reset_of_the_heading_needs_a_hold_and_turns_no_frame() {
+        let mut estimate = estimate("local");
+        estimate.is_absolute = true;
+        estimate.take(1.0, &message([5.0, 0.0, -1.5], [0.0; 3], 0.0), true);
+        let aligned =
+            ODOMETRY_DATA { reset_counter: 1, ..message([5.0, 0.0, -1.5], [0.0; 3], -39.0) };
+        estimate.take(1.01, &aligned, true);
+        assert_eq!(
+            (estimate.reset_at, estimate.local_from_world()),
+            (Some(1.01), Pose::identity())
+        );
     }
 
     #[test]

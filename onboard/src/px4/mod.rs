@@ -168,6 +168,8 @@ impl Px4 {
             MavMessage::ESTIMATOR_STATUS(data) => {
                 self.estimate.is_flagged =
                     self.validity.is_lost(time, data.flags, self.is_airborne());
+                self.estimate.is_absolute =
+                    data.flags.contains(mav::EstimatorStatusFlags::ESTIMATOR_POS_HORIZ_ABS);
             }
             MavMessage::ATTITUDE_TARGET(data) => self.learn_hover_throttle(data.thrust.into()),
             MavMessage::PARAM_VALUE(data) if data.param_id.to_str() == Ok(keep_alive::TIMEOUT) => {

@@ -41,8 +41,8 @@ const SETTLING_ON_GPS: f64 = 25.0;
 const LONGEST_WARM_UP: f64 = 90.0;
 /// The longest that its start-up script may take.
 const LONGEST_START: Duration = Duration::from_secs(120);
-/// A pilot who takes over switches the mode this many steps after PX4 first hears the sticks.
-const TAKEOVER_STEPS: u32 = 25;
+/// A pilot who takes over asks for Position mode at these steps, until PX4 has noticed the sticks.
+const TAKEOVER_STEPS: [u32; 4] = [25, 75, 125, 175];
 
 enum Vehicle {
     Ours(Box<SimulatorLink>),
@@ -198,7 +198,7 @@ impl Px4 {
             let centred = mav::MANUAL_CONTROL_DATA { target: 1, z: 500, ..Default::default() };
             self.send(&[(SIMULATOR, MavMessage::MANUAL_CONTROL(centred))])?;
         }
-        if steps == TAKEOVER_STEPS {
+        if TAKEOVER_STEPS.contains(&steps) {
             let mode = [1.0, FlightMode::POSITION.0.into()];
             self.send(&[(SIMULATOR, monitor::command(SYSTEM, MavCmd::MAV_CMD_DO_SET_MODE, mode))])?;
         }
