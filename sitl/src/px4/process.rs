@@ -66,8 +66,9 @@ impl Process {
             std::env::vars_os().filter(|(name, _)| name == "PATH" || name == "LD_LIBRARY_PATH"),
         );
         command.stdin(Stdio::null()).stdout(console.try_clone()?).stderr(console);
-        let mut px4 =
-            command.spawn().with_context(|| format!("cannot run {}", program.display()))?;
+        // On several processors, its threads would race within a step.
+        let mut px4 = threads::on_one_processor(|| command.spawn())
+            .with_context(|| format!("cannot run {}", program.display()))?;
 
         let mut command = Command::new("/bin/sh");
         command.args(["-c", WATCHDOG, "jink-watchdog", &px4.id().to_string()]).arg(path);

@@ -1,11 +1,23 @@
-//! Whether a process is at work, as Linux's /proc tells it.
+//! A process's threads: where they run, and whether they are at work, as Linux's /proc tells it.
 
+use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 /// The list of threads is read again after this many looks.
 const LOOKS_PER_LIST: u32 = 2000;
+
+/// Calls `start`, and keeps any process that it starts on one processor, where the system allows that.
+pub fn on_one_processor<T>(start: impl FnOnce() -> T) -> T {
+    let Ok(allowed) = sched_getaffinity(None) else { return start() };
+    let mut present = CpuSet::new();
+    present.set(sched_getcpu());
+    _ = sched_setaffinity(None, &present);
+    let started = start();
+    _ = sched_setaffinity(None, &allowed);
+    started
+}
 
 /// The folder of each thread of a process.
 fn folders(process: u32) -> impl Iterator<Item = PathBuf> {
@@ -72,6 +84,13 @@ impl Threads {
 mod tests {
     use super::*;
     use std::process::{Command, Stdio};
+
+    #[test]
+    fn a_child_is_kept_on_one_processor_and_its_parent_is_not() {
+        let before = sched_getaffinity(None).unwrap();
+        let inside = on_one_processor(|| Command::new("nproc").env_clear().output()).unwrap();
+        assert_eq!((&inside.stdout[..], sched_getaffinity(None).unwrap()), (&b"1\n"[..], before));
+    }
 
     #[test]
     fn a_process_that_waits_is_idle_and_this_one_is_not() {
