@@ -10,7 +10,11 @@ const FORMATS = [
 
 function message(kind, ...parts) {
   const body = Buffer.concat(parts.map((part) => Buffer.from(part)));
-  return Buffer.concat([Buffer.from([body.length & 255, body.length >> 8]), Buffer.from(kind), body]);
+  return Buffer.concat([
+    Buffer.from([body.length & 255, body.length >> 8]),
+    Buffer.from(kind),
+    body,
+  ]);
 }
 
 const row = (topic, time, numbers) =>

@@ -18,6 +18,22 @@ fn it_clears_the_fastest_led_balls_and_on_a_slow_vehicle_nearly_all_that_can_be(
 }
 
 #[test]
+fn a_sluggish_vehicle_is_braked_after_a_dodge() {
+    for seed in 0..3 {
+        let mut simulation = start(&format!(
+            "seed = {seed}\nduration = 2.5\nvehicle.preset = 'px4-sih'\npilot.sensing = 'camera'\n\
+             ball = [{{ at = 0.5, offset = [4.9, -1, 0.3], aim = 'lead', speed = 6 }}]"
+        ));
+        let mut stray = 0.0_f64;
+        while !simulation.is_over() {
+            simulation.step();
+            stray = stray.max(simulation.bodies().next().unwrap().position.xy().norm());
+        }
+        assert!(simulation.report().outcome == Outcome::Success && stray < 1.1, "{seed}: {stray}");
+    }
+}
+
+#[test]
 fn it_does_not_flinch_at_a_wide_ball() {
     let effort = |label, trials| summary("balls-wide", label, "jink", trials).effort.unwrap();
     let calm = effort("no ball, states", 1);

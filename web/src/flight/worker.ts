@@ -47,7 +47,10 @@ async function work(
   isWanted: () => Promise<boolean>,
 ): Promise<void> {
   if (!(await isWanted())) return;
-  if (job.kind === "identify") return tell({ fit: identifyLog(job.log) as Fit });
+  if (job.kind === "identify") {
+    tell({ fit: identifyLog(job.log) as Fit });
+    return;
+  }
   const flight = await begin(job.source);
   try {
     if (job.kind === "fly") {

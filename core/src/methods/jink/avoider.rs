@@ -29,6 +29,12 @@ const GENTLE: f64 = 6.0;
 /// been held up behind an obstacle for this long (s).
 const RUNNING: f64 = 0.7;
 const HELD_UP: f64 = 0.6;
+/// A vehicle that takes longer than this to move 0.4 m sideways (s) ends a dodge at great speed. A route
+/// brakes too smoothly for it, so the fan flies on while it is this fast off its course (m/s), for at most
+/// this long after the ball (s).
+const SLUGGISH: f64 = 0.4;
+const OFF_COURSE: f64 = 1.0;
+const BRAKING: f64 = 1.0;
 
 pub(super) struct Avoider {
     /// It knows of the obstacles and of those who stand, and of nothing else that moves.
@@ -42,6 +48,7 @@ pub(super) struct Avoider {
     /// When the last ball that it left the route for will have gone by.
     dodging_until: f64,
     held_since: Option<f64>,
+    is_sluggish: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -63,6 +70,7 @@ impl Avoider {
             swerve: None,
             dodging_until: f64::NEG_INFINITY,
             held_since: None,
+            is_sluggish: config.airframe.time_to_move_sideways(0.4) > SLUGGISH,
         }
     }
 
@@ -103,6 +111,16 @@ impl Avoider {
         let (here, speed) = (now.state.position, now.config.flight.cruise_speed);
         let straight = || (now.goal - here).cap_magnitude(speed * after);
         self.router.course(now.time + after).map_or_else(straight, |place| place - here)
+    }
+
+    /// The direction back to its course, if the fan should still brake the vehicle after a dodge.
+    fn way_back(&self, now: &Situation) -> Option<Vec3> {
+        if !self.is_sluggish || self.swerve.is_none() || now.time > self.dodging_until + BRAKING {
+            return None;
+        }
+        let (way, velocity) = (self.course(now, 4.0), now.state.velocity);
+        let ahead = way.try_normalize(1e-6).unwrap_or_default();
+        ((velocity - ahead * velocity.dot(&ahead).max(0.0)).norm() > OFF_COURSE).then_some(ahead)
     }
 
     /// What makes a course unsafe, if anything does.
@@ -154,7 +172,8 @@ impl Method for Avoider {
         let is_near = (now.goal - now.state.position).norm() < 2.0;
         status.target =
             (is_blocked && is_near && now.config.has_camera).then(|| Kinematics::at_rest(now.goal));
-        if let (Some(setpoint), None) = (on_route, danger) {
+        let way_back = self.way_back(now);
+        if let (Some(setpoint), None, None) = (on_route, danger, way_back) {
             self.swerve = None;
             self.fan.forget();
             (status.decision, status.replanned) = (self.routing.decision, self.routing.replanned);
@@ -173,9 +192,11 @@ impl Method for Avoider {
         if let Some(ball) = danger.filter(|danger| danger.is_ball) {
             self.dodging_until = ball.at + 0.1;
         }
-        let aims = match runner {
-            Some(runner) => aims::behind(&runner, now),
-            None => aims::along(|after| self.course(now, after), now.config.flight.cruise_speed),
+        let speed = now.config.flight.cruise_speed;
+        let aims = match (runner, way_back) {
+            (Some(runner), _) => aims::behind(&runner, now),
+            (None, Some(way)) => aims::along(|after| way * (speed * after), speed),
+            (None, None) => aims::along(|after| self.course(now, after), speed),
         };
         let scene = Scene { now, threats: &self.threats, aims: &aims };
         let thrust = self.fan.choose(&scene, cause.filter(|cause| cause.at > now.time), &mut watch);
