@@ -29,6 +29,8 @@ pub struct Output {
     pub news: Vec<String>,
     pub mode: Option<FlightMode>,
     pub is_armed: bool,
+    /// From the heartbeat of an onboard program that talks to the autopilot directly.
+    pub cue: Option<u32>,
 }
 
 pub trait Autopilot {

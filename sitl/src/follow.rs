@@ -6,7 +6,7 @@ use crate::ground_truth::GroundTruth;
 use crate::monitor::{self, SIMULATOR};
 use anyhow::{Context, Result, ensure};
 use jink_link::mav::{ATTITUDE_DATA, HIL_STATE_QUATERNION_DATA, MavCmd, MavMessage};
-use jink_link::px4::AUTOPILOT;
+use jink_link::px4::{AUTOPILOT, COMPANION};
 use jink_link::{Address, Event, Link, MessageData, Packet};
 use jink_sim::Scenario;
 use std::sync::mpsc::{Receiver, sync_channel};
@@ -91,6 +91,10 @@ impl Follower {
             Ok(Event::Message([system, AUTOPILOT], message)) => {
                 self.system = system;
                 monitor::overhear(&message, &mut self.output);
+            }
+            // PX4 passes heartbeats on from one link to the others.
+            Ok(Event::Message([_, COMPANION], MavMessage::HEARTBEAT(beat))) => {
+                self.output.cue = Some(beat.custom_mode)
             }
             Ok(_) => {}
             Err(_) => return false,

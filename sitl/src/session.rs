@@ -123,8 +123,19 @@ impl<'a> Session<'a> {
                 self.observer.watch(&self.testbed, false)?;
             }
         }
+        if let Some(cue) = self.autopilot.output().cue.take() {
+            self.take_cue(cue);
+        }
         self.tell_changes()?;
         Ok(shot)
+    }
+
+    fn take_cue(&mut self, cue: u32) {
+        match cue {
+            cue::WAITING | cue::BEGUN => self.testbed.cue = Some(cue == cue::BEGUN),
+            cue::OVER => self.testbed.is_task_over = true,
+            _ => {}
+        }
     }
 
     fn tell(&mut self, text: &str) -> Result<()> {
@@ -156,13 +167,7 @@ impl<'a> Session<'a> {
         }
         for (_, message) in packets {
             if let MavMessage::HEARTBEAT(beat) = message {
-                match beat.custom_mode {
-                    cue::WAITING | cue::BEGUN => {
-                        self.testbed.cue = Some(beat.custom_mode == cue::BEGUN)
-                    }
-                    cue::OVER => self.testbed.is_task_over = true,
-                    _ => {}
-                }
+                self.take_cue(beat.custom_mode);
             }
             if let MavMessage::COMMAND_LONG(data) = message
                 && data.command == MavCmd::MAV_CMD_DO_SET_ACTUATOR

@@ -97,6 +97,24 @@ fn age_odometry(vitals: &mut Vitals) {
 }
 
 #[test]
+fn fault_24_on_gps_and_a_compass_the_take_off_passes_the_height_where_px4_aligns_its_heading() {
+    for (has_both, top, highest) in [(true, 5.0, 2.1), (false, 5.0, 1.5), (true, 2.4, 1.5)] {
+        let mut bench = Bench::new(Authority::Arm);
+        let mut config = PilotConfig::default();
+        config.flight.ceiling = top;
+        bench.supervisor =
+            Supervisor::new(&config, SafetySettings::default(), 1.5, Authority::Arm).unwrap();
+        let mut reached = 0.0_f64;
+        bench.run(8.0, |vitals| {
+            vitals.has_compass_and_gps = has_both;
+            reached = reached.max(vitals.odometry.unwrap().position.z);
+        });
+        assert!((reached - highest).abs() < 1e-9, "{reached}");
+        assert_eq!((bench.supervisor.phase(), bench.state.position.z), (Phase::Flying, 1.5));
+    }
+}
+
+#[test]
 fn a_whole_flight_ends_disarmed_and_never_arms_again() {
     let mut bench = Bench::flying();
     assert_eq!(bench.state.position, Vec3::new(1.0, 2.0, 1.5));

@@ -44,6 +44,8 @@ pub struct Vitals {
     pub accepted: Option<(Request, f64)>,
     /// Whether the autopilot says that it is in the air.
     pub is_airborne: bool,
+    /// Whether it flies on GPS and a compass. A take-off then climbs high enough for it to align its heading.
+    pub has_compass_and_gps: bool,
     /// The charge that is left, %.
     pub battery: Option<f64>,
     /// The latest odometry, with the time at which it held and not that of its arrival.

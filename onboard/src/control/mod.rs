@@ -9,6 +9,7 @@ mod tests;
 
 pub use histogram::Histogram;
 
+use crate::camera::Source;
 use crate::cockpit::{Feed, Plan, Wishes};
 use crate::config::{Config, Simulated};
 use crate::px4::{News, Px4};
@@ -209,7 +210,8 @@ impl Control {
                 self.feeds.push(Feed::HeadAngle { time, angle: servo.angle });
             }
         }
-        if self.config.simulated != Simulated::No && self.authority != Authority::Shadow {
+        if matches!(self.config.source, Source::Simulator(_)) && self.authority != Authority::Shadow
+        {
             self.px4.give_cue(match self.supervisor.phase() {
                 Phase::Descending => cue::OVER,
                 _ if self.errand.has_begun() => cue::BEGUN,

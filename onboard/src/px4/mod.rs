@@ -38,6 +38,7 @@ pub struct Px4 {
     pub outbox: Vec<MavMessage>,
     pub estimate: Estimate,
     pub has_rc: bool,
+    has_compass_and_gps: bool,
     pub garbled: u32,
     system: u8,
     sync: TimeSync,
@@ -72,6 +73,7 @@ impl Px4 {
             outbox: Vec::with_capacity(64),
             estimate: Estimate::new(config),
             has_rc: false,
+            has_compass_and_gps: false,
             garbled: 0,
             system: config.system,
             sync: TimeSync::default(),
@@ -158,6 +160,10 @@ impl Px4 {
                     data.onboard_control_sensors_present & data.onboard_control_sensors_health;
                 self.has_rc =
                     working.contains(mav::MavSysStatusSensor::MAV_SYS_STATUS_SENSOR_RC_RECEIVER);
+                self.has_compass_and_gps = working.contains(
+                    mav::MavSysStatusSensor::MAV_SYS_STATUS_SENSOR_3D_MAG
+                        | mav::MavSysStatusSensor::MAV_SYS_STATUS_SENSOR_GPS,
+                );
             }
             MavMessage::EXTENDED_SYS_STATE(data) => {
                 self.landed_state = data.landed_state;
@@ -408,6 +414,7 @@ impl Px4 {
         (vitals.heartbeat, vitals.accepted, vitals.battery) =
             (self.failsafe.take().or(self.heartbeat), self.accepted, self.battery);
         (vitals.odometry, vitals.is_airborne) = (self.estimate.latest(), self.is_airborne());
+        vitals.has_compass_and_gps = self.has_compass_and_gps;
         vitals.is_estimate_bad = self.estimate.is_bad(time);
         // It counts from now, or news of it that came late would be over before it was heard.
         vitals.reset_at = self.estimate.reset_at.take().map(|_| time).or(vitals.reset_at);

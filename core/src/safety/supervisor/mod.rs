@@ -34,6 +34,13 @@ const LOWEST_DODGE: f64 = 0.5;
 /// and then raises that limit at this rate, °/s.
 const TILT_RAMP: [f64; 3] = [12.0, 2.7, 11.46];
 
+/// PX4 aligns its heading with the compass when it is first 1.5 m above the ground. If a dodge takes it
+/// there, the heading can come out 75° wrong. So a take-off makes for this height, and turns back when it
+/// is this near, m.
+const ALIGNING: [f64; 2] = [2.0, 0.2];
+/// That climb stays this far under the fence and the ceiling, m.
+const HEADROOM: f64 = 0.5;
+
 /// What a [`Supervisor`] may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -52,6 +59,8 @@ pub struct Supervisor {
     settings: SafetySettings,
     authority: Authority,
     start_height: f64,
+    /// The height of the fence or the ceiling.
+    top: f64,
     stopper: Stopper,
     phase: Phase,
     reason: Option<Reason>,
@@ -94,7 +103,10 @@ impl Supervisor {
         if !start_height.is_finite() {
             return Err(ConfigError::GoalNotFinite);
         }
+        let ceiling = Some(pilot.flight.ceiling).filter(|height| *height > 0.0);
+        let tops = pilot.fence.map(|fence| fence.height).into_iter().chain(ceiling);
         Ok(Self {
+            top: tops.fold(f64::INFINITY, f64::min),
             settings,
             authority,
             start_height,
@@ -178,6 +190,12 @@ impl Supervisor {
             self.authority = Authority::Invited;
         }
 
+        if let Some(climb) =
+            self.climb.as_mut().filter(|climb| state.position.z > climb.end.z - ALIGNING[1])
+        {
+            climb.end.z = self.start_height;
+        }
+
         let (phase, reason) = match self.phase {
             Phase::Shadowing => (Phase::Shadowing, fault),
             Phase::Landing | Phase::Released if self.is_surely_disarmed(&now) => {
@@ -216,9 +234,13 @@ impl Supervisor {
             Phase::Holding => self.holds = [self.holds[1], now.time],
             Phase::TakingOff if self.climb.is_none() => {
                 let yaw = self.take_off_heading.unwrap_or(now.state.heading());
-                self.climb =
-                    Some(Vertical { end: now.state.position.xy().push(self.start_height), yaw });
                 self.ground = now.state.position.z;
+                let aligning = Some(self.ground + ALIGNING[0]).filter(|height| {
+                    now.vitals.has_compass_and_gps && height + HEADROOM < self.top
+                });
+                let height =
+                    aligning.map_or(self.start_height, |height| height.max(self.start_height));
+                self.climb = Some(Vertical { end: now.state.position.xy().push(height), yaw });
             }
             _ => {}
         }

@@ -131,7 +131,8 @@ impl Supervisor {
         let has_full_tilt = now.time - self.grounded_at >= self.ramp_time;
         // The task gets a new pilot, which would know nothing of a ball that is on its way.
         let is_busy = now.is_guarded && now.time - self.since < self.take_off_time() - 2.0;
-        now.is_resting_at(self.start_height) && is_faced && has_full_tilt && !is_busy
+        let is_aligned = self.climb.is_none_or(|climb| climb.end.z == self.start_height);
+        now.is_resting_at(self.start_height) && is_aligned && is_faced && has_full_tilt && !is_busy
     }
 
     /// The longest that a take-off may last, s.
