@@ -57,8 +57,10 @@ fn misdeclare(folder: &TempDir, wrong: Airframe) {
 fn a_few_dodges_give_the_vehicle_that_flew_them() {
     for (vehicle, speed) in [(AGILE, 10.5), ("preset = 'px4-sih'", 7.0)] {
         let (folder, truth) = flown(vehicle, &balls(speed));
+        // A pilot never asks for more thrust than it is told of, so its record cannot declare more.
         let mut wrong = truth;
-        (wrong.attitude_lag, wrong.max_thrust) = (truth.attitude_lag * 1.6, truth.max_thrust * 1.2);
+        (wrong.attitude_lag, wrong.max_thrust) =
+            (truth.attitude_lag * 1.6, truth.max_thrust * 0.85);
         (wrong.drag, wrong.command_latency) = (0.1, 0.04);
         misdeclare(&folder, wrong);
         let fit = &json(folder.path(), &["identify", "b.mcap", "--plot", "fit.svg"])[0];
