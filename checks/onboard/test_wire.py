@@ -77,7 +77,8 @@ def test_fault_19_a_chase_is_flown_on_the_same_kind_of_setpoint(tmp_path, transp
         wait_until(lambda: any(sent.afx for sent in px4.of(TARGET)))
         for sent in px4.next(TARGET, 10):
             assert bearing_off(sent.afx, sent.afy, HEADING - math.atan2(0.375, 1.6)) < 0.1
-            assert math.hypot(sent.afx, sent.afy) > 5
+            # That is the push of a tilt of `view_tilt`, 14°.
+            assert math.hypot(sent.afx, sent.afy) == pytest.approx(2.45, abs=0.1)
             assert bearing_off(math.cos(sent.yaw), math.sin(sent.yaw), HEADING) < 0.4
             # Were the link lost now, PX4 would be drawn back to this place.
             assert math.dist((sent.x, sent.y, sent.z), (NORTH, EAST, DOWN)) < 0.1
