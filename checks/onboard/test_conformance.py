@@ -77,13 +77,20 @@ def test_it_disarms_ten_seconds_after_arming_if_it_does_not_take_off(boot):
 
 def test_the_tilt_is_limited_for_some_seconds_after_lift_off(boot):
     link = boot()
-    _, _, down = link.lift_off()
-    link.stream = lambda: link.send_target(
-        (*link.position[:2], down), (*link.velocity[:2], 0), (0, 15, 0)
-    )
+    place = link.lift_off()
+
+    def push():
+        link.send_target((*link.position[:2], place[2]), (*link.velocity[:2], 0), (0, 15, 0))
+
+    link.stream = push
     link.wait(0.7)
     assert link.tilt == pytest.approx(12, abs=3)
-    assert link.until(lambda: link.tilt > 35) == pytest.approx(2.6, abs=1.3)
+    # Pushed all along, it would reach its speed limit first.
+    link.hold(place)
+    link.wait(2)
+    link.stream = push
+    # Jink counts on 35° by 4.7 s after lift-off.
+    assert 2.7 + link.until(lambda: link.tilt > 35) < 5
 
 
 def test_an_acceleration_that_is_fed_forward_acts_at_once(boot):
@@ -164,6 +171,10 @@ def test_fault_23_with_no_rc_it_sinks_on_losing_offboard_unless_told_to_hold(boo
     link = boot(COM_OBL_RC_ACT=action)
     link.take_off()
     assert not link.is_in_failsafe
+    link.command(mav.MAV_CMD_REQUEST_MESSAGE, mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION)
+    version = link.latest.get("AUTOPILOT_VERSION")
+    # From v1.17 on it takes the action for a lost RC signal, which begins with a hold.
+    is_newer = version and version.flight_sw_version >> 16 >= 0x0111
     link.stream = None
     link.wait(3.5)
-    assert link.velocity[2] == pytest.approx(sinking, abs=0.15)
+    assert link.velocity[2] == pytest.approx(0 if is_newer else sinking, abs=0.15)

@@ -28,9 +28,11 @@ def test_it_takes_off_dodges_a_ball_seen_in_pixels_reaches_the_goal_and_lands(tm
         assert (onboard.result["phase"], onboard.result["reason"]) == ("finished", "task_done")
         assert sitl.result["outcome"] == "success"
         assert sitl.result["stray"] < 2.5
-    steps = ["armed", "the scenario begins", "Land mode", "touched down", "disarmed"]
+    steps = ["armed", "the scenario begins", "touched down", "disarmed"]
     events = [event.split(" at ")[0] for event in sitl.events]
     assert [event for event in events if event in steps] == steps
+    # The heartbeat that shows it may come after the touchdown.
+    assert "Land mode" in events
     assert sitl.wait_for("disarmed")["position"] == pytest.approx([10, 0, 0.1], abs=0.4)
     if autopilot:
         assert longest_delay(tmp_path / "flight.ulg") < 0.05

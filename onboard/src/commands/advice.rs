@@ -133,7 +133,7 @@ pub(super) fn about(
         "MAV_FWDEXTSP" if bits == 0 => Some("set it to 1, or no setpoint reaches the controllers".into()),
         "COM_OF_LOSS_T" if value > LONGEST_LOSS => Some(format!("set it to {LONGEST_LOSS} or less: if this computer dies, its last dodge goes on for that long")),
         "COM_OBL_RC_ACT" if bits <= 2 && !has_rc => {
-            Some("set it to 5 (Hold) or 4 (Land): with no RC signal, losing Offboard starts a descent with no position hold".into())
+            Some("set it to 5 (Hold) or 4 (Land): with no RC signal, losing Offboard starts a descent with no position hold, or from v1.17 the action of NAV_RCL_ACT".into())
         }
         "COM_OBL_RC_ACT" if bits >= 6 => Some("set it to 0 (Position), 5 (Hold) or 4 (Land): as it is, losing Offboard stops the motors".into()),
         "COM_RC_OVERRIDE" if bits & 2 == 0 && has_rc => Some(format!("set it to {}, so that moving the sticks takes over from Offboard", bits | 2)),
