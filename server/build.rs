@@ -1,4 +1,4 @@
-//! Builds the page for `cargo install --git`, and rebuilds the command when what it embeds has changed.
+//! Builds the page for `cargo install --git`, and rebuilds the server when the page has changed.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ const NOT_PASSED_ON: [&str; 5] = [
 ];
 
 fn main() -> ExitCode {
-    println!("cargo::rerun-if-changed=../web/dist\ncargo::rerun-if-changed=../examples");
+    println!("cargo::rerun-if-changed=../web/dist");
     // Cargo leaves this mark in a checkout of its own, where nobody can have run `cargo xtask build`.
     if !Path::new("../.cargo-ok").exists() || env::var_os("JINK_NO_PAGE").is_some() {
         return ExitCode::SUCCESS;

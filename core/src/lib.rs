@@ -28,9 +28,6 @@ mod ballistics;
 mod camera;
 mod control;
 mod decision;
-#[cfg(feature = "toml")]
-#[doc(hidden)]
-pub mod file;
 mod geometry;
 mod lanes;
 mod map;

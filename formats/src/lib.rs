@@ -3,11 +3,9 @@
 //! An [`Error`] names the place and the cause; the caller knows the file's name and adds it.
 
 mod cloud;
+pub mod config;
 mod crowd;
 mod error;
-#[cfg(feature = "flight")]
-#[doc(hidden)]
-pub mod flight;
 #[doc(hidden)]
 pub mod limits;
 mod queries;

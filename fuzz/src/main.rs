@@ -2,9 +2,9 @@
 
 #![no_main]
 
-#[path = "../../server/tests/parsers/checks.rs"]
+#[path = "../../cli/tests/parsers/checks.rs"]
 mod checks;
-#[path = "../../server/tests/parsers/samples.rs"]
+#[path = "../../cli/tests/parsers/samples.rs"]
 mod samples;
 
 use std::sync::LazyLock;

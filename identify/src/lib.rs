@@ -30,7 +30,7 @@ const WHAT_TO_FLY: &str = "With room all round, fly six sharp steps in Altitude 
 pub enum Error {
     /// It cannot be read.
     #[error(transparent)]
-    Format(#[from] jink_formats::Error),
+    Format(#[from] jink_telemetry::Error),
     /// It lacks this.
     #[error("this log has no {0}, so no vehicle can be fitted to it")]
     Lacks(&'static str),

@@ -2,9 +2,9 @@
 
 use crate::Error;
 use crate::flight::{Flight, Series, Source};
-use jink_core::file::Mission;
 use jink_core::{Odometry, Setpoint};
-use jink_formats::flight::{Message, Stored};
+use jink_formats::config::Mission;
+use jink_telemetry::{Message, Stored};
 
 /// Lower than this, the vehicle may be touching the ground, m.
 const LOWEST: f64 = 0.4;

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::flight::{Flight, Series, Source};
 use jink_core::{Airframe, GRAVITY, Setpoint, Settings};
-use jink_formats::flight::autopilot::{Query, Tables, ned};
+use jink_telemetry::autopilot::{Query, Tables, ned};
 
 const QUERIES: [Query; 4] = [
     Query("vehicle_attitude_setpoint", &[("q_d", 4), ("thrust_body", 3)]),

@@ -1,6 +1,6 @@
 //! A file that is whole MCAP after every flush, so that any reader opens it however the program ends.
 
-use jink_formats::flight::UNINDEXED_END;
+use jink_telemetry::UNINDEXED_END;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 

@@ -19,7 +19,7 @@ pub use address::Address;
 pub use connection::{Backoff, Event, Link};
 pub use disk::WholeFile;
 pub use input::read_at_most;
-pub use jink_formats::flight::autopilot::{mav, ned, px4};
+pub use jink_telemetry::autopilot::{mav, ned, px4};
 pub use mavlink::{Message, MessageData};
 pub use port::{lock, socket_towards};
 pub use thumbnail::Thumbnails;

@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use image::ExtendedColorType;
 use image::codecs::jpeg::JpegEncoder;
 use jink_core::Frame;
-use jink_formats::flight::Thumbnail;
+use jink_telemetry::Thumbnail;
 
 /// s.
 const PERIOD: f64 = 0.3;

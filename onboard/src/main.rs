@@ -10,13 +10,13 @@
 
 mod camera;
 mod clock;
-mod cockpit;
 mod commands;
 mod config;
 mod control;
 mod drift;
 mod networks;
 mod output;
+mod pilot;
 mod program;
 mod px4;
 mod simulator;

@@ -1,145 +1,86 @@
-//! Writes a simulated flight as the onboard program would write a real one.
+//! The thread that records one live flight.
 
-use crate::files::{NewFile, refuse_to_overwrite};
-use anyhow::{Context, Result};
-use jink_core::{Detector, Frame, Image, ImageBox, Observation, Vec3};
-use jink_formats::flight::{Capture, Entry, Input, Lens, Message, RecordWriter, Teller};
-use jink_link::{Thumbnails, WholeFile, lock};
-use jink_sim::{Exchange, Scenario, Simulation};
-use std::io::Write;
+use jink_link::WholeFile;
+use jink_telemetry::{Entry, Message, RecordReader, RecordWriter};
+use std::collections::VecDeque;
+use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread;
+use std::time::{Duration, Instant};
 
-/// Between two chunks, s.
-const CHUNK: f64 = 0.5;
+/// A record is closed after this much silence. It is taken up again if the flight comes back.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+const FLUSH_PERIOD: Duration = Duration::from_millis(400);
+/// A message waits this long for any that were sent before it and have been overtaken.
+const REORDERING: Duration = Duration::from_millis(250);
 
-type Found = Arc<Mutex<Option<Result<Vec<ImageBox>, String>>>>;
-
-/// Passes on what a network finds, and keeps a copy.
-struct Witness(Box<dyn Detector>, Found);
-
-impl Detector for Witness {
-    fn detect(&mut self, image: Image<'_>, boxes: &mut Vec<ImageBox>) -> Result<(), String> {
-        let result = self.0.detect(image, boxes);
-        *lock(&self.1) = Some(result.clone().map(|()| boxes.clone()));
-        result
-    }
-}
-
-pub struct Recorder {
-    writer: RecordWriter<WholeFile>,
-    file: NewFile,
-    teller: Teller,
-    thumbnails: Thumbnails,
-    found: Found,
-    entries: Vec<Entry>,
-    inputs: u32,
-    goal: Option<Vec3>,
-    chunk_end: f64,
-}
-
-impl Recorder {
-    /// Refuses to write over one of the command's own `inputs`.
-    pub fn create(path: &Path, scenario: &Scenario, inputs: &[PathBuf]) -> Result<Self> {
-        refuse_to_overwrite(path, inputs, "record")?;
-        let about = [("name", &scenario.name[..]), ("recorder", "simulator")];
-        let ((out, file), mission) = (NewFile::create(path, "record")?, scenario.mission());
-        let writer = RecordWriter::new(WholeFile::new(out), 0, scenario.has_camera(), &about)?;
-        Ok(Self {
-            file,
-            writer,
-            teller: Teller::new(&mission),
-            thumbnails: Thumbnails::default(),
-            found: Found::default(),
-            entries: vec![Entry::Input(1, Input::Start(Arc::new(mission)))],
-            inputs: 1,
-            goal: None,
-            chunk_end: CHUNK,
-        })
-    }
-
-    /// The network that the pilot must be lent in place of `network`.
-    pub fn witness(&self, network: Box<dyn Detector>) -> Box<dyn Detector> {
-        Box::new(Witness(network, self.found.clone()))
-    }
-
-    /// Advances `simulation` by a step.
-    pub fn step(&mut self, simulation: &mut Simulation) -> Result<()> {
-        let (time, mut has_cycled) = (simulation.time(), false);
-        simulation.step_watched(&mut |exchange| {
-            has_cycled = true;
-            if let Some(input) = self.input_of(exchange) {
-                self.inputs += 1;
-                self.entries.push(Entry::Input(self.inputs, input));
-            }
-        });
-        if let Some(snapshot) = has_cycled
-            .then(|| simulation.snapshot())
-            .filter(|snapshot| self.teller.is_due(time, snapshot.decision.action))
-        {
-            self.entries.extend(
-                self.teller
-                    .tell(snapshot, simulation.known_points())
-                    .into_iter()
-                    .map(Arc::new)
-                    .map(Entry::Message),
+/// `started` is in milliseconds since 1970.
+pub fn start(path: PathBuf, name: String, started: u64) -> SyncSender<Message> {
+    let (sender, queue) = sync_channel(1024);
+    thread::spawn(move || {
+        if let Err(error) = keep(&path, &name, started, &queue) {
+            eprintln!(
+                "warning: {}: {error}; this flight is shown, and no longer recorded",
+                path.display()
             );
+            while queue.recv_timeout(PATIENCE).is_ok() {}
         }
-        let mut result =
-            self.entries.drain(..).try_for_each(|entry| self.writer.write(time, &entry));
-        if time >= self.chunk_end {
-            (self.chunk_end, result) = (time + CHUNK, result.and_then(|()| self.writer.flush()));
+    });
+    sender
+}
+
+/// After a restart, or a long silence, there is a record already.
+fn open(path: &Path) -> io::Result<WholeFile> {
+    path.parent().map(fs::create_dir_all).transpose()?;
+    let (file, mut reader) = (
+        File::options().read(true).write(true).create(true).truncate(false).open(path)?,
+        RecordReader::default(),
+    );
+    if file.metadata()?.len() > 0 {
+        reader.read_all(&file, &mut |_| {})?;
+    }
+    Ok(WholeFile::resuming(file, reader.offset))
+}
+
+fn keep(path: &Path, name: &str, started: u64, queue: &Receiver<Message>) -> io::Result<()> {
+    let mut writer = RecordWriter::new(
+        open(path)?,
+        started * 1_000_000,
+        false,
+        &[("name", name), ("recorder", "server")],
+    )?;
+    let (mut waiting, mut lines, mut heard) =
+        (Vec::<(Instant, Message)>::new(), VecDeque::new(), Instant::now());
+    while heard.elapsed() < PATIENCE {
+        writer.flush()?;
+        let due = Instant::now() + FLUSH_PERIOD;
+        while let Ok(message) = queue.recv_timeout(due.saturating_duration_since(Instant::now())) {
+            heard = Instant::now();
+            // Each line of the log is sent several times.
+            if matches!(message, Message::Log(_)) {
+                if lines.contains(&message) {
+                    continue;
+                }
+                lines.truncate(32);
+                lines.push_front(message.clone());
+            }
+            waiting.push((heard, message));
+            if heard >= due {
+                break;
+            }
         }
-        result.with_context(|| self.file.failure())
+        thread::sleep(due.saturating_duration_since(Instant::now()));
+        waiting.sort_by(|a, b| a.1.time().total_cmp(&b.1.time()));
+        let ripe = waiting
+            .iter()
+            .rposition(|(arrived, _)| arrived.elapsed() >= REORDERING)
+            .map_or(0, |last| last + 1);
+        waiting.drain(..ripe).try_for_each(|(_, message)| {
+            writer.write(message.time(), &Entry::Message(Arc::new(message)))
+        })?;
     }
-
-    pub fn finish(self, summary: &str, time: f64) -> Result<()> {
-        let Self { mut writer, file, .. } = self;
-        writer
-            .write(time, &Entry::log(time, summary.into(), false))
-            .and_then(|()| writer.finish()?.flush())
-            .with_context(|| file.failure())?;
-        file.keep()
-    }
-
-    fn input_of(&mut self, exchange: Exchange) -> Option<Input> {
-        Some(match exchange {
-            Exchange::Goal(goal) => {
-                (self.goal.replace(goal) != Some(goal)).then_some(Input::Goal(goal))?
-            }
-            Exchange::Step(time, setpoint, answer) => Input::Step { time, setpoint, answer },
-            Exchange::Observation(Observation::Odometry(state)) => Input::Odometry(state),
-            Exchange::Observation(Observation::HeadAngle { time, angle }) => {
-                Input::HeadAngle { time, angle }
-            }
-            Exchange::Observation(Observation::Objects { time, detections }) => {
-                Input::Objects { time, detections: detections.into() }
-            }
-            Exchange::Observation(Observation::Obstacles { time, points }) => {
-                Input::Obstacles { time, points: points.into() }
-            }
-            Exchange::Observation(Observation::Frame(frame)) => {
-                let Frame { time, intrinsics, body_from_camera, depth_scale, depth_noise, .. } =
-                    frame;
-                self.teller.lens = Some(Lens::new(intrinsics, body_from_camera));
-                self.entries.extend(
-                    self.thumbnails
-                        .of(&frame)
-                        .map(|image| Entry::Message(Arc::new(Message::Thumbnail(image)))),
-                );
-                let detections = lock(&self.found).take().unwrap_or(Ok(Vec::new()));
-                Input::Frame(Arc::new(Capture {
-                    time,
-                    intrinsics,
-                    body_from_camera,
-                    depth: frame.depth.into(),
-                    depth_scale,
-                    depth_noise,
-                    colour: frame.colour.into(),
-                    detections,
-                }))
-            }
-            Exchange::Observation(_) => return None,
-        })
-    }
+    writer.finish()?.flush()
 }

@@ -3,8 +3,8 @@
 
 use crate::told::Told;
 use jink_core::{Action, Warning};
-use jink_formats::flight::autopilot::Log;
-use jink_formats::flight::{self, Datagram, Message, RecordReader, Remaker, Status, Stored};
+use jink_telemetry::autopilot::Log;
+use jink_telemetry::{Datagram, Message, RecordReader, Remaker, Status, Stored};
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 
@@ -105,7 +105,7 @@ fn is_news(message: &Message, last: &mut Status, has_setup: &mut bool) -> bool {
 /// Whether a file that starts like this is one of Jink's own records.
 #[wasm_bindgen(js_name = isRecord)]
 pub fn is_record(start: &[u8]) -> bool {
-    flight::is_record(start)
+    jink_telemetry::is_record(start)
 }
 
 /// A ULog or a tlog as a record, and what was skipped.

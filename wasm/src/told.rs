@@ -2,9 +2,9 @@
 //! right shape whoever sent it. The shapes are in `web/src/watch/types.ts`.
 
 use crate::flight::Camera;
-use jink_core::file::Mission;
 use jink_core::{Action, Geofence, Snapshot};
-use jink_formats::flight::{Brief, LogLine, MapPart, Message, Status, Thumbnail, Workings};
+use jink_formats::config::Mission;
+use jink_telemetry::{Brief, LogLine, MapPart, Message, Status, Thumbnail, Workings};
 use serde::Serialize;
 
 #[derive(Serialize)]

@@ -33,7 +33,7 @@ pub fn run(seconds: &str) -> Result<()> {
     let parsers = Command::new(&fuzzer).read().context("the fuzzer does not start")?;
     let fails = |parser: &&str| {
         let (corpus, found) =
-            (folder.join("corpus").join(parser), root().join("server/tests/parsers/found"));
+            (folder.join("corpus").join(parser), root().join("cli/tests/parsers/found"));
         let mut command = Command::new(&fuzzer);
         command.env("JINK_PARSER", parser).args([
             "-timeout=10",
@@ -46,6 +46,6 @@ pub fn run(seconds: &str) -> Result<()> {
             || command.arg(corpus).run().is_err()
     };
     let failed: Vec<_> = parsers.lines().filter(fails).collect();
-    ensure!(failed.is_empty(), "see server/tests/parsers/found for {}", failed.join(", "));
+    ensure!(failed.is_empty(), "see cli/tests/parsers/found for {}", failed.join(", "));
     Ok(())
 }

@@ -224,7 +224,8 @@ impl PilotConfig {
         settings
     }
 
-    pub(crate) fn tuning_of(&self, method: &str) -> impl Iterator<Item = (&'static str, f64)> {
+    /// The keys and values that [`tune`](Self::tune) has set for `method`, in the order in which they were set.
+    pub fn tuning_of(&self, method: &str) -> impl Iterator<Item = (&'static str, f64)> {
         self.tuning.iter().filter(move |entry| entry.0 == method).map(|entry| (entry.1, entry.2))
     }
 

@@ -5,7 +5,7 @@
 
 use crate::config::Config;
 use jink_core::{Intrinsics, Pose, Quat, Vec3};
-use jink_formats::flight::Capture;
+use jink_telemetry::Capture;
 
 /// The pixels are worked out again once the head has turned this far, rad.
 const STEP: f64 = 0.01;

@@ -12,15 +12,15 @@ mod tests;
 pub use source::{Source, greet};
 
 use crate::clock;
-use crate::cockpit::{Feed, Sighting};
 use crate::config::Config;
 use crate::output::Outputs;
+use crate::pilot::{Feed, Sighting};
 use anyhow::Result;
 use jink_core::{Detector, Pose};
-use jink_formats::flight::Capture;
 use jink_inference::Yolo;
 use jink_link::Backoff;
 use jink_link::feed::Exposure;
+use jink_telemetry::Capture;
 use mask::Mask;
 use stamps::Stamps;
 use std::sync::Arc;

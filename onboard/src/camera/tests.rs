@@ -1,8 +1,8 @@
 //! Frames drawn here, through the mask and the pilot.
 
 use super::*;
-use jink_core::{Intrinsics, Odometry, Quat, Vec3};
-use jink_formats::flight::{Cockpit, Input};
+use jink_core::{Intrinsics, Odometry, Pilot, Quat, Vec3};
+use jink_telemetry::Input;
 
 const HOVER: Vec3 = Vec3::new(0.0, 0.0, 1.5);
 
@@ -42,13 +42,12 @@ fn capture(
     }
 }
 
-fn cycle(capture: Capture, head: f64) -> [Input; 4] {
+fn inputs_of(capture: Capture) -> [Input; 3] {
     let time = capture.time;
     [
         Input::Odometry(Odometry::at_rest(time, HOVER)),
-        Input::HeadAngle { time, angle: head },
+        Input::HeadAngle { time, angle: 0.0 },
         Input::Frame(Arc::new(capture)),
-        Input::Step { time, setpoint: None, answer: None },
     ]
 }
 
@@ -59,7 +58,7 @@ fn sheet(ray: Vec3, depth: f64) -> Option<f64> {
 #[test]
 fn fault_16_depth_noise_is_not_mapped_and_a_ghost_is_forgotten() {
     let config = config("pilot.detector = 'cloud'");
-    let (mut cockpit, mut random) = (Cockpit::new(&config.mission, || 0.0), 1_u32);
+    let (mut pilot, mut random) = (Pilot::new(config.mission.pilot.clone()).unwrap(), 1_u32);
     let mut mapped = |frames: std::ops::Range<u32>, has_ghost: fn(u32) -> bool| {
         for frame in frames {
             let speckle = |_, ray, _| {
@@ -67,12 +66,13 @@ fn fault_16_depth_noise_is_not_mapped_and_a_ghost_is_forgotten() {
                 let stray = (random >> 24 < 3).then_some(0.5 + f64::from(random >> 8 & 255) / 40.0);
                 sheet(ray, 3.0).filter(|_| has_ghost(frame)).or(stray)
             };
-            cycle(capture(&config, f64::from(frame) / 30.0, 0.0, speckle), 0.0)
-                .into_iter()
-                .for_each(|input| _ = cockpit.take(input));
+            let time = f64::from(frame) / 30.0;
+            let inputs = inputs_of(capture(&config, time, 0.0, speckle));
+            inputs.iter().filter_map(Input::observation).for_each(|input| pilot.observe(input));
+            pilot.step(time);
         }
-        let snapshot = cockpit.pilot.snapshot();
-        (cockpit.pilot.map().points().len(), snapshot.tracks.len())
+        let snapshot = pilot.snapshot();
+        (pilot.map().points().len(), snapshot.tracks.len())
     };
     assert_eq!(mapped(0..60, |_| false), (0, 0));
     assert_eq!(mapped(60..70, |frame| frame == 64), (0, 0));

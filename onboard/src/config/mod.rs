@@ -14,8 +14,8 @@ pub use settings::{CameraSettings, FrameSettings, MaskSettings, ServoSettings};
 
 use crate::camera::Source;
 use anyhow::{Context, Result, ensure};
-use jink_core::file::{self, Mission, TextError};
 use jink_core::{Gaze, SafetySettings, Vec3};
+use jink_formats::config::{self, Mission, TextError};
 use jink_inference::Runtime;
 use jink_link::Address;
 use std::net::SocketAddr;
@@ -94,7 +94,7 @@ impl Config {
     }
 
     pub fn parse(text: &str, folder: &Path) -> Result<Self> {
-        Ok(file::read(text, |top| read::config(top, text, folder))?)
+        Ok(config::read(text, |top| read::config(top, text, folder))?)
     }
 
     /// Flies this method in place of the file's.

@@ -2,8 +2,8 @@
 
 use super::{Anchor, Config, NO_SERVO};
 use crate::camera::Source;
-use jink_core::file::{ANYWHERE, Mission, Result, Section};
 use jink_core::{Geofence, Settings, Vec3};
+use jink_formats::config::{ANYWHERE, Mission, Result, Section};
 use jink_inference::Runtime;
 use jink_link::Address;
 use std::path::Path;

@@ -10,13 +10,13 @@ mod tests;
 pub use histogram::Histogram;
 
 use crate::camera::Source;
-use crate::cockpit::{Feed, Plan, Wishes};
 use crate::config::{Config, Simulated};
+use crate::pilot::{Feed, Plan, Wishes};
 use crate::px4::{News, Px4};
 use errand::Errand;
 use jink_core::{Authority, ConfigError, Phase, Reason, Supervisor, Task, Vec3, Vitals};
-use jink_formats::flight::{Entry, Meter, Status};
 use jink_link::cue;
+use jink_telemetry::{Entry, Meter, Status};
 use servo::Servo;
 
 /// Between two statuses, s.

@@ -7,8 +7,8 @@ pub use record::Record;
 
 use crate::clock;
 use anyhow::{Context, Result};
-use jink_formats::flight::{Capture, Entry, Input, LogLine, Message, Telemetry};
 use jink_link::Token;
+use jink_telemetry::{Capture, Entry, Input, LogLine, Message, Telemetry};
 use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::sync::Arc;

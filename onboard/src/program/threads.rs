@@ -3,11 +3,11 @@
 use super::Wiring;
 use crate::camera::{self, HeadAngle};
 use crate::clock;
-use crate::cockpit::{Feed, PilotLoop};
 use crate::config::Config;
 use crate::control::{Control, Event};
 use crate::networks::Networks;
 use crate::output::Outputs;
+use crate::pilot::{Feed, PilotLoop};
 use anyhow::{Context, Result};
 use jink_link::Link;
 use jink_link::px4::COMPANION;

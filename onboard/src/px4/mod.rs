@@ -14,12 +14,12 @@ use crate::config::Config;
 use estimate::Estimate;
 use events::{Events, Tidings};
 use jink_core::{Command, GRAVITY, Heartbeat, Mode, Odometry, Request, Vec3, Vitals};
-use jink_formats::flight::{Meter, Status};
 use jink_link::mav::{
     self, COMMAND_LONG_DATA, MavAutopilot, MavCmd, MavLandedState, MavMessage, MavModeFlag,
     MavResult, MavState,
 };
 use jink_link::px4::{self, AUTOPILOT, COMPANION, FlightMode};
+use jink_telemetry::{Meter, Status};
 use keep_alive::KeepAlive;
 use streams::Streams;
 use timesync::TimeSync;

@@ -10,8 +10,8 @@ use crate::random::{Random, Stream};
 use crate::score::NEAR_MISS;
 use crate::sensor::SensorSettings;
 use crate::{Files, Scenario, ScenarioError};
-use jink_core::file::Mission;
 use jink_core::{Airframe, Setting, Settings, Task, Vec3};
+use jink_formats::config::Mission;
 use serde::{Deserialize, Serialize};
 
 /// m/s and m. They are evenly spaced, so that the limits are straight lines.

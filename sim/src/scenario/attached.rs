@@ -4,7 +4,7 @@ use super::{Files, Scenario};
 use crate::convention::{Convention, Doubt};
 use crate::world::Recording;
 use jink_core::Vec3;
-use jink_core::file::{Result, Section};
+use jink_formats::config::{Result, Section};
 
 /// The keys that say how a file was saved.
 pub(super) const KEYS: [&str; 3] = ["units", "time_units", "up"];

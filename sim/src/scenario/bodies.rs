@@ -6,7 +6,7 @@ use super::read::MAX_DURATION;
 use crate::convention::Convention;
 use crate::world::{Aim, BallKind, Gait, Launch, Origin, Throw, Walker};
 use jink_core::Vec3;
-use jink_core::file::{ANYWHERE, Result, Section};
+use jink_formats::config::{ANYWHERE, Result, Section};
 
 const MAX_BALLS: usize = 2000;
 const MAX_WALKERS: usize = 2000;

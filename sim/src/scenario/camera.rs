@@ -3,8 +3,8 @@
 use super::{Files, Scenario};
 use crate::camera::CameraSettings;
 use crate::world::BallKind;
-use jink_core::file::{Result, Section, read_vision};
 use jink_core::{BallSettings, Settings, Task};
+use jink_formats::config::{Result, Section, read_vision};
 
 /// The sensing and the balls must have been read already.
 pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) -> Result<()> {

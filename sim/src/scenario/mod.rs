@@ -8,14 +8,14 @@ pub mod outline;
 mod read;
 mod write;
 
-pub use jink_core::file::TextError as ScenarioError;
+pub use jink_formats::config::TextError as ScenarioError;
 
 use crate::camera::CameraSettings;
 use crate::sensor::{Sensing, SensorSettings};
 use crate::vehicle::STANDING_HEIGHT;
 use crate::world::{BallKind, Forest, Solid, Throw, Walker};
-use jink_core::file::{self, Mission};
 use jink_core::{DetectorKind, Gaze, Odometry, PilotConfig, Quat, Task, Vec3};
+use jink_formats::config::{self, Mission};
 use nalgebra::Quaternion;
 use std::sync::Arc;
 
@@ -131,7 +131,7 @@ impl Default for Scenario {
 impl Scenario {
     /// Reads a scenario from TOML, with the clouds and recordings that it names.
     pub fn parse(text: &str, files: &dyn Files) -> Result<Self, ScenarioError> {
-        file::read(text, |top| read::scenario(top, files))
+        config::read(text, |top| read::scenario(top, files))
     }
 
     /// Its `[vehicle]`, `[task]` and `[pilot]`, which hold nothing about the world.

@@ -4,7 +4,7 @@ use super::attached::Attached;
 use super::{Obstacle, Scenario};
 use crate::world::{Forest, Solid};
 use jink_core::Vec3;
-use jink_core::file::{ANYWHERE, Result, Section};
+use jink_formats::config::{ANYWHERE, Result, Section};
 
 const MAX_SOLIDS: usize = 100_000;
 

@@ -6,7 +6,7 @@ use crate::score::NET;
 use crate::sensor::Sensing;
 use crate::world::Walker;
 use jink_core::Task;
-use jink_core::file::{ANYWHERE, Mission, Result, Section};
+use jink_formats::config::{ANYWHERE, Mission, Result, Section};
 
 pub(super) const FORMAT: u64 = 1;
 const KEYS: &[&str] = &[

@@ -4,7 +4,7 @@ use super::read::FORMAT;
 use super::{Obstacle, Scenario};
 use crate::world::{Aim, BallKind, Gait, Launch, Origin, Solid, Throw, Walker};
 use jink_core::Vec3;
-use jink_core::file::{write_string, write_table};
+use jink_formats::config::{write_string, write_table};
 use std::fmt::{self, Formatter};
 
 impl Scenario {

@@ -3,7 +3,7 @@
 use crate::scenario::{Obstacle, Scenario};
 use crate::world::{Aim, BallKind, Gait, Launch, Origin, Scenery, Solid, Throw, Walker};
 use jink_core::Vec3;
-use jink_core::file::{ANYWHERE, Result, Section};
+use jink_formats::config::{ANYWHERE, Result, Section};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::ops::Range;

@@ -13,7 +13,8 @@ pub use tables::Table;
 use super::{Files, Scenario, ScenarioError, read};
 use crate::vehicle::TICK;
 use crate::world::{Motion, Scenery, Solid};
-use jink_core::{Vec3, file};
+use jink_core::Vec3;
+use jink_formats::config;
 use serde::Serialize;
 
 /// Its items, its settings, and its solids with the forests planted.
@@ -29,7 +30,7 @@ pub struct Outline {
 impl Outline {
     /// Refuses what [`Scenario::parse`] does.
     pub fn read(text: &str, files: &dyn Files) -> Result<Self, ScenarioError> {
-        file::read(text, |top| {
+        config::read(text, |top| {
             let scenario = read::scenario(top, files)?;
             let scenery = Scenery::new(&scenario);
             Ok(Self {

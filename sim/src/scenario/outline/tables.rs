@@ -4,8 +4,8 @@ use crate::camera::CameraSettings;
 use crate::scenario::Scenario;
 use crate::scenario::read::MAX_DURATION;
 use crate::sensor::Sensing;
-use jink_core::file::{Result, Section};
 use jink_core::{Airframe, DetectorKind, Gaze, Predictor, Setting, Settings, Task};
+use jink_formats::config::{Result, Section};
 use serde::Serialize;
 
 /// One table of the file.

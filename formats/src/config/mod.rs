@@ -1,0 +1,27 @@
+//! The TOML that scenarios and onboard configurations share. One reader serves both, so that a table
+//! cannot mean one thing in the browser and another in the air.
+//!
+//! This is for Jink's own crates. It is not part of the public interface.
+
+mod mission;
+mod section;
+mod write;
+
+pub use mission::{Mission, read_vision};
+pub use section::{ANYWHERE, Section, read};
+pub use write::{write_string, write_table};
+
+pub type Result<T> = std::result::Result<T, TextError>;
+
+/// A fault in a file's text. It prints as `line 3, column 1: message`.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, thiserror::Error)]
+#[error("line {line}, column {column}: {message}")]
+#[non_exhaustive]
+pub struct TextError {
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+    /// What is wrong.
+    pub message: String,
+}

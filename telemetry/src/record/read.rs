@@ -1,0 +1,234 @@
+//! Reads a record piece by piece, so that one of any size can be opened, and one that is still growing.
+//!
+//! The `mcap` crate's own readers stop at the first fault. This one looks for the next whole chunk.
+
+use super::Stored;
+use super::topic::{CHANNELS, Topic};
+use crate::Error;
+use crate::FORMAT;
+use mcap::records::{Record, op};
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+
+/// An opcode and a length come before each record; then a chunk has this much before its own records.
+const PREFIX: usize = 9;
+const CHUNK_HEADER: usize = 40;
+/// A length above this is damage, bytes.
+const LONGEST: u64 = 256 << 20;
+
+pub fn is_record(start: &[u8]) -> bool {
+    start.starts_with(mcap::MAGIC)
+}
+
+/// From a record's metadata.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct About {
+    pub name: String,
+    /// Time zero, in nanoseconds since 1970; zero if that is not known.
+    pub epoch: u64,
+}
+
+#[derive(Clone, Default)]
+pub struct RecordReader {
+    pub about: Option<About>,
+    /// Where in the file the next bytes are from.
+    pub offset: u64,
+    /// Whether the data's end has been reached. A record that is being written goes on from there later.
+    pub has_ended: bool,
+    topics: BTreeMap<u16, Topic>,
+    is_adrift: bool,
+    damaged_places: u64,
+    damaged_bytes: u64,
+    is_cut: bool,
+}
+
+fn number(bytes: &[u8], at: usize) -> Option<u64> {
+    Some(u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
+}
+
+fn foreign() -> Error {
+    Error::new("this is not one of Jink's flight records")
+}
+
+/// Whether an uncompressed chunk seems to start here: it gives its length three times, which says more
+/// than its opcode does.
+fn looks_like_chunk(bytes: &[u8]) -> bool {
+    let size = number(bytes, PREFIX + 16).filter(|&size| size < LONGEST);
+    size.is_some_and(|size| {
+        number(bytes, 1) == Some(size + CHUNK_HEADER as u64)
+            && number(bytes, PREFIX + 32) == Some(size)
+    })
+}
+
+impl RecordReader {
+    /// Reads as many whole chunks as there are in `bytes`, which start at `offset`, and moves that on. If
+    /// it does not move, more bytes are needed. `is_last` says that the file has no more.
+    pub fn read(
+        &mut self,
+        bytes: &[u8],
+        is_last: bool,
+        visit: &mut dyn FnMut(Stored),
+    ) -> Result<(), Error> {
+        let mut rest = bytes;
+        if self.offset == 0 {
+            rest = bytes.strip_prefix(mcap::MAGIC).ok_or_else(foreign)?;
+            self.offset = mcap::MAGIC.len() as u64;
+        }
+        self.has_ended = false;
+        while let Some(length) =
+            number(rest, 1).filter(|_| rest.len() >= PREFIX + CHUNK_HEADER || is_last)
+        {
+            let opcode = if looks_like_chunk(rest) { op::CHUNK } else { rest[0] };
+            let body = rest[PREFIX..].get(..length.min(LONGEST) as usize);
+            let is_plausible = match opcode {
+                _ if self.is_adrift => looks_like_chunk(rest),
+                op::DATA_END => length == 4,
+                op::CHUNK => length < LONGEST,
+                _ => (op::HEADER..=op::DATA_END).contains(&opcode) && length < LONGEST,
+            };
+            let taken = match body {
+                Some(_) if is_plausible && opcode == op::DATA_END => {
+                    self.has_ended = true;
+                    break;
+                }
+                Some(body) if is_plausible && self.take(opcode, body, visit)? => {
+                    PREFIX + body.len()
+                }
+                None if is_plausible && !is_last => return Ok(()),
+                // The file ends inside it, unless that length is itself the damage.
+                None if is_plausible
+                    && !(1..rest.len()).any(|at| looks_like_chunk(&rest[at..])) =>
+                {
+                    break;
+                }
+                _ => 1,
+            };
+            self.damaged_places += u64::from(taken == 1 && !self.is_adrift);
+            self.damaged_bytes += u64::from(taken == 1);
+            (self.is_adrift, self.offset, rest) =
+                (taken == 1, self.offset + taken as u64, &rest[taken..]);
+        }
+        self.is_cut = is_last && !self.has_ended;
+        if (is_last || self.has_ended) && self.about.is_none() { Err(foreign()) } else { Ok(()) }
+    }
+
+    /// Reads all of `file`.
+    pub fn read_all(
+        &mut self,
+        mut file: impl Read,
+        visit: &mut dyn FnMut(Stored),
+    ) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        loop {
+            let wanted = (bytes.len() as u64).max(4 << 20);
+            let (is_last, before) =
+                (((&mut file).take(wanted).read_to_end(&mut bytes)? as u64) < wanted, self.offset);
+            self.read(&bytes, is_last, visit).map_err(io::Error::other)?;
+            if is_last || self.has_ended {
+                return Ok(());
+            }
+            bytes.drain(..(self.offset - before) as usize);
+        }
+    }
+
+    /// What had to be skipped, in sentences.
+    pub fn losses(&self) -> Vec<String> {
+        let (bytes, places) = (self.damaged_bytes, self.damaged_places);
+        let damage = (places > 0).then(|| {
+            format!(
+                "{bytes} damaged bytes were skipped, in {places} place{}",
+                if places == 1 { "" } else { "s" }
+            )
+        });
+        damage
+            .into_iter()
+            .chain(self.is_cut.then(|| {
+                format!("the record is cut short, and was read as far as byte {}", self.offset)
+            }))
+            .collect()
+    }
+
+    /// Returns whether the record was sound.
+    fn take(
+        &mut self,
+        opcode: u8,
+        body: &[u8],
+        visit: &mut dyn FnMut(Stored),
+    ) -> Result<bool, Error> {
+        if ![op::METADATA, op::CHUNK, op::CHANNEL, op::MESSAGE].contains(&opcode) {
+            return Ok(true);
+        }
+        match mcap::parse_record(opcode, body) {
+            Ok(Record::Metadata(mut record)) if record.name == "jink" => {
+                let mut field = |key| record.metadata.remove(key).unwrap_or_default();
+                let format = field("format");
+                if format != FORMAT.to_string() {
+                    return Err(Error::new(format!(
+                        "this is a record of format {}, and this version of Jink reads format {FORMAT}",
+                        crate::error::excerpt(&format)
+                    )));
+                }
+                self.about =
+                    Some(About { name: field("name"), epoch: field("epoch").parse().unwrap_or(0) });
+            }
+            Ok(Record::Chunk { header, data }) => {
+                if self.about.is_none() {
+                    return Err(foreign());
+                }
+                if matches!(&*header.compression, "zstd" | "lz4") {
+                    return Err(Error::new(format!(
+                        "this record has been compressed with {}; undo that with `mcap decompress`",
+                        header.compression
+                    )));
+                }
+                if header.uncompressed_crc != 0 && header.uncompressed_crc != crc32fast::hash(&data)
+                {
+                    return Ok(false);
+                }
+                let mut rest = &*data;
+                while let Some(inner) = number(rest, 1)
+                    .and_then(|length| rest[PREFIX..].get(..usize::try_from(length).ok()?))
+                {
+                    if matches!(rest[0], op::CHANNEL | op::MESSAGE) {
+                        self.take(rest[0], inner, visit)?;
+                    }
+                    rest = &rest[PREFIX + inner.len()..];
+                }
+            }
+            Ok(Record::Channel(channel)) => self.topics.extend(
+                CHANNELS
+                    .iter()
+                    .find(|known| known.name == channel.topic)
+                    .map(|known| (channel.id, known.topic)),
+            ),
+            Ok(Record::Message { header, data }) => {
+                // A channel's own record may have been in a damaged chunk, and its id tells as much.
+                let usual = || {
+                    CHANNELS
+                        .get(usize::from(header.channel_id).wrapping_sub(1))
+                        .filter(|_| self.damaged_places > 0)
+                        .map(|known| known.topic)
+                };
+                if let Some((topic, about)) = self
+                    .topics
+                    .get(&header.channel_id)
+                    .copied()
+                    .or_else(usual)
+                    .zip(self.about.as_ref())
+                {
+                    let time = header.log_time.saturating_sub(about.epoch) as f64 / 1e9;
+                    visit(Stored {
+                        topic,
+                        time,
+                        offset: self.offset,
+                        sequence: header.sequence,
+                        epoch: about.epoch,
+                        data: &data,
+                    });
+                }
+            }
+            other => return Ok(other.is_ok()),
+        }
+        Ok(true)
+    }
+}
