@@ -5,7 +5,7 @@
 //! It uses only the public interface, so it also works as the `main.rs` of a crate of your own that
 //! depends on `jink-core` and `jink-sim`.
 
-use jink_core::{Briefing, Mover, Planner, Setpoint, Vec3};
+use jink_core::{Mover, Planner, PlannerInput, Setpoint, Vec3};
 use jink_sim::{Report, Simulation, Suite, Summary};
 use std::error::Error;
 
@@ -13,8 +13,8 @@ use std::error::Error;
 struct Sidestep;
 
 impl Planner for Sidestep {
-    fn steer(&mut self, briefing: &Briefing) -> Setpoint {
-        let state = briefing.state();
+    fn steer(&mut self, input: &PlannerInput) -> Setpoint {
+        let state = input.state();
         let away_from = |mover: Mover| {
             let coasting = |after: f64| state.position + state.velocity * after;
             let mut times = (0..50).map(|step| f64::from(step) * 0.02);
@@ -23,13 +23,12 @@ impl Planner for Sidestep {
             let offset = coasting(after) - mover.position(after) + Vec3::z() * 0.05;
             (offset - closing * offset.dot(&closing)).try_normalize(1e-9)
         };
-        if let Some(way) = briefing.movers().filter_map(away_from).sum::<Vec3>().try_normalize(1e-9)
-        {
-            return briefing.accelerate(way * 15.0);
+        if let Some(way) = input.movers().filter_map(away_from).sum::<Vec3>().try_normalize(1e-9) {
+            return input.accelerate(way * 15.0);
         }
-        let speed = briefing.config().flight.cruise_speed;
-        let wanted = ((briefing.goal() - state.position) * 1.5).cap_magnitude(speed);
-        briefing.accelerate((wanted - state.velocity) * 3.0)
+        let speed = input.config().flight.cruise_speed;
+        let wanted = ((input.goal() - state.position) * 1.5).cap_magnitude(speed);
+        input.accelerate((wanted - state.velocity) * 3.0)
     }
 }
 
@@ -47,7 +46,7 @@ fn main() -> Result<(), Box<dyn Error>> {
                         .with_planner(Box::new(Sidestep)),
                     method => Simulation::new(&cell.scenario(method, 1000, trial))?,
                 };
-                Ok(simulation.run_with_yardstick())
+                Ok(simulation.run_with_feasibility())
             };
             let summary = Summary::of(&(0..trials).map(fly).collect::<Result<Vec<_>, _>>()?);
             let effort = summary.effort.map_or("-".into(), |effort| format!("{effort:.1}"));

@@ -4,8 +4,10 @@ use crate::files::{NewFile, refuse_to_overwrite};
 use anyhow::{Context, Result};
 use jink_core::{Detector, Frame, Image, ImageBox, Observation, Vec3};
 use jink_link::{Thumbnails, WholeFile, lock};
-use jink_sim::{Exchange, Scenario, Simulation};
-use jink_telemetry::{Capture, Entry, Input, Lens, Message, RecordWriter, Teller};
+use jink_sim::{PilotEvent, Scenario, Simulation};
+use jink_telemetry::{
+    CameraModel, Capture, Entry, Input, Message, RecordWriter, TelemetryPublisher,
+};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -16,9 +18,9 @@ const CHUNK: f64 = 0.5;
 type Found = Arc<Mutex<Option<Result<Vec<ImageBox>, String>>>>;
 
 /// Passes on what a network finds, and keeps a copy.
-struct Witness(Box<dyn Detector>, Found);
+struct RecordingDetector(Box<dyn Detector>, Found);
 
-impl Detector for Witness {
+impl Detector for RecordingDetector {
     fn detect(&mut self, image: Image<'_>, boxes: &mut Vec<ImageBox>) -> Result<(), String> {
         let result = self.0.detect(image, boxes);
         *lock(&self.1) = Some(result.clone().map(|()| boxes.clone()));
@@ -29,7 +31,7 @@ impl Detector for Witness {
 pub struct Recorder {
     writer: RecordWriter<WholeFile>,
     file: NewFile,
-    teller: Teller,
+    publisher: TelemetryPublisher,
     thumbnails: Thumbnails,
     found: Found,
     entries: Vec<Entry>,
@@ -48,7 +50,7 @@ impl Recorder {
         Ok(Self {
             file,
             writer,
-            teller: Teller::new(&mission),
+            publisher: TelemetryPublisher::new(&mission),
             thumbnails: Thumbnails::default(),
             found: Found::default(),
             entries: vec![Entry::Input(1, Input::Start(Arc::new(mission)))],
@@ -58,28 +60,28 @@ impl Recorder {
         })
     }
 
-    /// The network that the pilot must be lent in place of `network`.
-    pub fn witness(&self, network: Box<dyn Detector>) -> Box<dyn Detector> {
-        Box::new(Witness(network, self.found.clone()))
+    /// The network that the pilot must be given in place of `network`.
+    pub fn recording_detector(&self, network: Box<dyn Detector>) -> Box<dyn Detector> {
+        Box::new(RecordingDetector(network, self.found.clone()))
     }
 
     /// Advances `simulation` by a step.
     pub fn step(&mut self, simulation: &mut Simulation) -> Result<()> {
         let (time, mut has_cycled) = (simulation.time(), false);
-        simulation.step_watched(&mut |exchange| {
+        simulation.step_observed(&mut |event| {
             has_cycled = true;
-            if let Some(input) = self.input_of(exchange) {
+            if let Some(input) = self.input_of(event) {
                 self.inputs += 1;
                 self.entries.push(Entry::Input(self.inputs, input));
             }
         });
         if let Some(snapshot) = has_cycled
             .then(|| simulation.snapshot())
-            .filter(|snapshot| self.teller.is_due(time, snapshot.decision.action))
+            .filter(|snapshot| self.publisher.is_due(time, snapshot.decision.action))
         {
             self.entries.extend(
-                self.teller
-                    .tell(snapshot, simulation.known_points())
+                self.publisher
+                    .publish(snapshot, simulation.known_points())
                     .into_iter()
                     .map(Arc::new)
                     .map(Entry::Message),
@@ -102,26 +104,26 @@ impl Recorder {
         file.keep()
     }
 
-    fn input_of(&mut self, exchange: Exchange) -> Option<Input> {
-        Some(match exchange {
-            Exchange::Goal(goal) => {
+    fn input_of(&mut self, event: PilotEvent) -> Option<Input> {
+        Some(match event {
+            PilotEvent::Goal(goal) => {
                 (self.goal.replace(goal) != Some(goal)).then_some(Input::Goal(goal))?
             }
-            Exchange::Step(time, setpoint, answer) => Input::Step { time, setpoint, answer },
-            Exchange::Observation(Observation::Odometry(state)) => Input::Odometry(state),
-            Exchange::Observation(Observation::HeadAngle { time, angle }) => {
+            PilotEvent::Step(time, setpoint, answer) => Input::Step { time, setpoint, answer },
+            PilotEvent::Observation(Observation::Odometry(state)) => Input::Odometry(state),
+            PilotEvent::Observation(Observation::HeadAngle { time, angle }) => {
                 Input::HeadAngle { time, angle }
             }
-            Exchange::Observation(Observation::Objects { time, detections }) => {
+            PilotEvent::Observation(Observation::Objects { time, detections }) => {
                 Input::Objects { time, detections: detections.into() }
             }
-            Exchange::Observation(Observation::Obstacles { time, points }) => {
+            PilotEvent::Observation(Observation::Obstacles { time, points }) => {
                 Input::Obstacles { time, points: points.into() }
             }
-            Exchange::Observation(Observation::Frame(frame)) => {
+            PilotEvent::Observation(Observation::Frame(frame)) => {
                 let Frame { time, intrinsics, body_from_camera, depth_scale, depth_noise, .. } =
                     frame;
-                self.teller.lens = Some(Lens::new(intrinsics, body_from_camera));
+                self.publisher.camera = Some(CameraModel::new(intrinsics, body_from_camera));
                 self.entries.extend(
                     self.thumbnails
                         .of(&frame)
@@ -139,7 +141,7 @@ impl Recorder {
                     detections,
                 }))
             }
-            Exchange::Observation(_) => return None,
+            _ => return None,
         })
     }
 }

@@ -23,60 +23,45 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
-mod airframe;
-mod ballistics;
-mod camera;
 mod control;
-mod decision;
+mod deprecated;
 mod geometry;
-mod lanes;
 mod map;
-mod math;
 mod methods;
-mod observation;
 mod perception;
 mod pilot;
 mod planning;
 mod prediction;
 mod safety;
-mod scratch;
 mod settings;
-mod snapshot;
 #[cfg(test)]
 mod testing;
-mod timing;
-mod vision;
-mod warning;
+mod types;
 
-pub use airframe::Airframe;
-pub use ballistics::{BallFlight, BallModel, Predictor};
-pub use camera::{Frame, Image, Intrinsics, camera_mounting};
-pub use control::Setpoint;
-pub use decision::{Action, Decision, Rejection, Trigger};
+pub use control::{Gaze, HeadSettings};
+#[allow(deprecated)]
+pub use deprecated::{Briefing, Orders, Vitals};
+pub use geometry::{GRAVITY, Kinematics, Pose, Quat, Vec3};
 pub use map::PointMap;
-pub use math::{GRAVITY, Pose, Quat, Vec3};
-#[doc(hidden)]
-pub use methods::Panorama;
-pub use methods::{
-    Briefing, CatchSettings, MethodInfo, Mover, Planner, Policy, PolicyKind, methods,
-};
+pub use methods::{CatchSettings, MethodInfo, Panorama, Policy, PolicyKind, methods};
 /// [`Vec3`], [`Quat`] and [`Pose`] are its types.
 pub use nalgebra;
-pub use observation::{Detection, Observation, Odometry};
-pub use perception::TrackerSettings;
-pub use pilot::{ConfigError, FlightSettings, Gaze, HeadSettings, Pilot, PilotConfig, Task};
-#[doc(hidden)]
-pub use planning::Anatomy;
-pub use planning::{Kinematics, Route, RouteError, RoutePlanner, RouteSettings, Trajectory};
+pub use perception::{
+    BallSettings, CloudSettings, ColourDetector, Detector, DetectorKind, TrackerSettings, Vision,
+};
+pub use pilot::{ConfigError, Mover, Pilot, PilotConfig, Planner, PlannerInput};
+pub use planning::{
+    OptimiserIteration, PlanTrace, Route, RouteError, RoutePlanner, RouteSettings, Trajectory,
+};
+pub use prediction::{BallFlight, BallModel, Predictor};
 pub use safety::{
-    Authority, Command, Geofence, Heartbeat, Mode, Orders, Phase, Reason, Request, SafetySettings,
-    Supervisor, Vitals,
+    Authority, Command, Heartbeat, Mode, Phase, Reason, Request, SafetySettings, Supervisor,
+    SupervisorInput, SupervisorOutput,
 };
 pub use settings::{Setting, SettingError, Settings};
-pub use snapshot::{Drawing, Layer, PredictedPoint, Snapshot, TrackView};
-pub use timing::{Clock, Timings};
-pub use vision::{
-    BallSettings, Class, CloudSettings, ClusterView, ColourDetector, Detector, DetectorKind,
-    GridCell, ImageBox, MovingThing, Sight, Vision, VisionTimings,
+pub use types::{
+    Action, Airframe, Class, Clock, ClusterView, Decision, Detection, Drawing, FlightSettings,
+    Frame, Geofence, GridCell, Image, ImageBox, Intrinsics, Layer, MovingThing, Observation,
+    Odometry, PredictedPoint, Rejection, Setpoint, Sight, Snapshot, Task, Timings, TrackView,
+    Trigger, VisionTimings, Warning, camera_mounting,
 };
-pub use warning::Warning;

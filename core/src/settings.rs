@@ -51,7 +51,7 @@ pub enum SettingError {
 }
 
 impl Setting {
-    #[doc(hidden)]
+    /// A description, as [`settings!`](crate::settings!) makes it. The array is the default and the range.
     pub const fn declare(
         key: &'static str,
         unit: &'static str,
@@ -77,7 +77,7 @@ impl Setting {
     }
 }
 
-/// A group of settings that can be read and written by key. Only Jink's own crates implement this.
+/// A group of settings that can be read and written by key. [`settings!`](crate::settings!) implements it.
 pub trait Settings: Default {
     /// Every setting of the group.
     const ALL: &'static [Setting];
@@ -85,7 +85,7 @@ pub trait Settings: Default {
     /// The value of the setting `key`.
     fn get(&self, key: &str) -> Option<f64>;
 
-    #[doc(hidden)]
+    /// Changes the setting `key` with no check. An unknown key is ignored. Prefer [`set`](Self::set).
     fn store(&mut self, key: &str, value: f64);
 
     /// Changes the setting `key`, if `value` is in its range.
@@ -103,8 +103,23 @@ pub trait Settings: Default {
     }
 }
 
-/// Declares a struct of settings, with its `Default` and its [`Settings`]. For Jink's own crates.
-#[doc(hidden)]
+/// Declares a struct of settings, with its `Default` and its [`Settings`]. Each field is an `f64` or a `u32`,
+/// with one line of documentation, a default, a unit and a range.
+///
+/// ```
+/// use jink_core::Settings;
+///
+/// jink_core::settings! {
+///     struct Gains {
+///         /// Acceleration for each m/s of error.
+///         velocity: f64 = 3.0, "1/s", 0.1..=20.0;
+///     }
+/// }
+///
+/// let mut gains = Gains::default();
+/// assert!(gains.set("velocity", 50.0).is_err());
+/// assert_eq!(gains.velocity, 3.0);
+/// ```
 #[macro_export]
 macro_rules! settings {
     (

@@ -1,12 +1,12 @@
 //! Seeded inputs for the unit tests.
 
-use crate::math::Vec3;
+use crate::geometry::Vec3;
 use alloc::vec::Vec;
 use rand::{RngExt, SeedableRng};
 
-pub struct Dice(rand_xoshiro::Xoshiro256PlusPlus);
+pub struct TestRandom(rand_xoshiro::Xoshiro256PlusPlus);
 
-impl Dice {
+impl TestRandom {
     pub fn new(seed: u64) -> Self {
         Self(SeedableRng::seed_from_u64(seed))
     }

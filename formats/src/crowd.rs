@@ -1,10 +1,9 @@
 //! Pedestrians' paths, as the ETH and UCY datasets give them.
 
-use crate::Error;
 use crate::error::quoted;
-use crate::limits;
 use crate::table::{Row, SI, Units, has_columns, is_among, read_columns};
 use crate::text::{number, read_lines};
+use crate::{Error, limits};
 use jink_core::Vec3;
 use std::collections::BTreeMap;
 

@@ -10,6 +10,16 @@ pub struct Error {
 }
 
 impl Error {
+    /// The line that is at fault, counted from 1, if it is a text file.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// What is wrong, without the place.
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
+
     pub(crate) fn new(cause: impl Into<String>) -> Self {
         Self { line: None, cause: cause.into() }
     }

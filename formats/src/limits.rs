@@ -1,4 +1,10 @@
-//! How large a file may be. Each is refused by its size, before it is read.
+//! How large a file may be. Check its size against these before reading it.
+//!
+//! ```
+//! let size = std::fs::metadata("Cargo.toml")?.len();
+//! assert!(size <= jink_formats::limits::TEXT);
+//! # Ok::<(), std::io::Error>(())
+//! ```
 
 /// A scenario or an onboard configuration, bytes.
 pub const TEXT: u64 = 16_000_000;

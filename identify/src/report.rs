@@ -87,9 +87,9 @@ impl Display for Identified {
         for (key, value) in self.table() {
             let remark = match self.fitted.get(key) {
                 Some(Estimate { interval: [least, most], is_measured, .. }) => {
-                    let doubt =
+                    let warning =
                         if *is_measured { "" } else { "; this flight says little about it" };
-                    format!("{} to {}{doubt}", rounded(*least), rounded(*most))
+                    format!("{} to {}{warning}", rounded(*least), rounded(*most))
                 }
                 None => "a limit that the log declares".into(),
             };

@@ -50,4 +50,7 @@ pub enum Error {
     /// The model's input, output or classes are not those of a known detector, or of the policy that was wanted.
     #[error("{0}")]
     UnknownShape(String),
+    /// The model was loaded, and then failed on an input.
+    #[error("{0}")]
+    Failed(String),
 }

@@ -101,18 +101,24 @@ fn input_size(network: &dyn Network) -> Result<Size, Error> {
 
 impl Detector for Yolo {
     fn detect(&mut self, image: Image<'_>, boxes: &mut Vec<ImageBox>) -> Result<(), String> {
+        self.try_detect(image, boxes).map_err(|error| error.to_string())
+    }
+}
+
+impl Yolo {
+    /// [`Detector::detect`], with a typed error.
+    pub fn try_detect(&mut self, image: Image<'_>, boxes: &mut Vec<ImageBox>) -> Result<(), Error> {
         let recipe = self.family.recipe();
         let placement = Placement::new([image.width(), image.height()], self.size, recipe.fit);
         placement.fill(image, recipe, &mut self.input);
-        let outputs = self.network.run(from_ref(&self.input))?;
+        let outputs = self.network.run(from_ref(&self.input)).map_err(Error::Failed)?;
         let is_as_before = |output: &&Tensor| {
             Family::recognise(&output.shape, placement.input)
                 == Some((self.family, self.class_count))
         };
-        let output = outputs
-            .first()
-            .filter(is_as_before)
-            .ok_or("the model's output has changed its shape")?;
+        let output = outputs.first().filter(is_as_before).ok_or_else(|| {
+            Error::UnknownShape("the model's output has changed its shape".into())
+        })?;
 
         self.candidates.clear();
         for &class in &self.classes {

@@ -61,17 +61,31 @@ impl Yopo {
 
 impl Policy for Yopo {
     fn propose(&mut self, panorama: &[u8], states: &[f32]) -> Result<Vec<f32>, String> {
+        self.try_propose(panorama, states).map_err(|error| error.to_string())
+    }
+}
+
+impl Yopo {
+    /// [`Policy::propose`], with a typed error.
+    pub fn try_propose(&mut self, panorama: &[u8], states: &[f32]) -> Result<Vec<f32>, Error> {
         let [image, own] = &mut self.inputs;
         image.values.clear();
         image.values.extend(panorama.iter().map(|&byte| f32::from(byte)));
         states.clone_into(&mut own.values);
-        Ok(self.network.run(&self.inputs)?.pop().unwrap_or_default().values)
+        Ok(self.network.run(&self.inputs).map_err(Error::Failed)?.pop().unwrap_or_default().values)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_input_of_the_wrong_size_is_a_typed_error() {
+        let options = Options { runtime: Some(Runtime::Rust), ..Options::default() };
+        let mut network = Yopo::shipped(PolicyKind::Navigation, &options).unwrap();
+        assert!(matches!(network.try_propose(&[0; 7], &[0.0; 3]), Err(Error::Failed(_))));
+    }
 
     /// `train/tests/test_yopo.py` has PyTorch write the outputs.
     #[test]

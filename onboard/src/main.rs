@@ -10,11 +10,12 @@
 
 mod camera;
 mod clock;
+mod clock_drift;
 mod commands;
 mod config;
 mod control;
-mod drift;
-mod networks;
+mod messages;
+mod models;
 mod output;
 mod pilot;
 mod program;

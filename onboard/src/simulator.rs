@@ -23,8 +23,9 @@ impl Simulator {
         if let Ok(greeting) = simulator.wait(camera, PATIENCE[0]) {
             return Ok((simulator, greeting));
         }
-        let advice = || format!("no simulator answers at {camera}; start `jink sitl` first");
-        let Address::UdpIn(own) = mavlink else { bail!(advice()) };
+        let parameter_advice =
+            || format!("no simulator answers at {camera}; start `jink sitl` first");
+        let Address::UdpIn(own) = mavlink else { bail!(parameter_advice()) };
         let name = format!("jink{}", std::env::consts::EXE_SUFFIX);
         let beside = std::env::current_exe()
             .ok()
@@ -45,8 +46,9 @@ impl Simulator {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         command.arg("--with-parent").stdin(Stdio::piped()).stdout(std::io::stderr());
-        simulator.0 = Some(command.spawn().context("cannot run `jink`").with_context(advice)?);
-        let greeting = simulator.wait(camera, PATIENCE[1]).with_context(advice)?;
+        simulator.0 =
+            Some(command.spawn().context("cannot run `jink`").with_context(parameter_advice)?);
+        let greeting = simulator.wait(camera, PATIENCE[1]).with_context(parameter_advice)?;
         Ok((simulator, greeting))
     }
 

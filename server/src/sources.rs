@@ -3,14 +3,13 @@
 use crate::hub::Hub;
 use jink_link::mav::{self, MavMessage};
 use jink_link::{Address, Event, Link, Token};
-use jink_telemetry::Telemetry;
-use jink_telemetry::autopilot::{Composer, Listener};
+use jink_telemetry::DatagramEncoder;
+use jink_telemetry::autopilot::{Listener, MessageAssembler};
 use std::collections::BTreeMap;
-use std::io;
 use std::net::UdpSocket;
 use std::sync::Arc;
-use std::thread;
 use std::time::{Duration, Instant, SystemTime};
+use std::{io, thread};
 
 /// A vehicle that has been silent for this long begins a new flight.
 const SILENCE: Duration = Duration::from_secs(60);
@@ -51,8 +50,8 @@ pub fn take_snapshots(socket: UdpSocket, token: Option<Token>, hub: Arc<Hub>) {
 
 struct Vehicle {
     listener: Listener,
-    composer: Composer,
-    telemetry: Telemetry,
+    assembler: MessageAssembler,
+    telemetry: DatagramEncoder,
     started: Instant,
     heard: Instant,
 }
@@ -61,9 +60,9 @@ impl Vehicle {
     fn new(listener: Listener) -> Self {
         let epoch = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos() as u64;
         Self {
-            telemetry: Telemetry::new(&listener.name, epoch),
+            telemetry: DatagramEncoder::new(&listener.name, epoch),
             listener,
-            composer: Composer::default(),
+            assembler: MessageAssembler::default(),
             started: Instant::now(),
             heard: Instant::now(),
         }
@@ -91,7 +90,7 @@ pub fn watch(address: &Address, hub: Arc<Hub>) -> io::Result<()> {
                 let (time, reading) =
                     (vehicle.started.elapsed().as_secs_f64(), vehicle.listener.hear(&message));
                 for message in
-                    reading.into_iter().flat_map(|reading| vehicle.composer.take(time, reading))
+                    reading.into_iter().flat_map(|reading| vehicle.assembler.take(time, reading))
                 {
                     if let Err(cause) = vehicle
                         .telemetry

@@ -1,7 +1,7 @@
 //! The things that move, as they truly are.
 
 use crate::camera::Guise;
-use crate::sensor::Target;
+use crate::sensor::SensedBody;
 use jink_core::Vec3;
 use std::fmt;
 
@@ -59,7 +59,7 @@ impl Body {
         }
     }
 
-    pub(crate) fn of(id: BodyId, target: &Target) -> Self {
+    pub(crate) fn of(id: BodyId, target: &SensedBody) -> Self {
         Self {
             id,
             position: target.motion.position,

@@ -20,46 +20,36 @@
 
 mod body;
 mod camera;
-#[doc(hidden)]
-pub mod convention;
-mod dataset;
-#[doc(hidden)]
+pub mod dataset;
+mod deprecated;
 pub mod dodge_map;
-mod inquest;
+mod episode;
+mod failure_analysis;
+mod feasibility;
 mod random;
 mod report;
 mod scenario;
 mod score;
 mod sensor;
 mod simulation;
-mod stage;
 mod suites;
 mod testbed;
 mod vehicle;
 mod world;
-mod yardstick;
 
 pub use body::{Body, BodyId};
 pub use camera::{Camera, CameraSettings, Shot};
-#[doc(hidden)]
-pub use dataset::{Picture, Survey};
-#[doc(hidden)]
-pub use inquest::Pass;
-pub use inquest::{Cause, Finding, Inquest};
+#[allow(deprecated)]
+pub use deprecated::Inquest;
+pub use failure_analysis::{Cause, ClosestApproach, FailureAnalysis, Finding};
 pub use report::{Fallbacks, Outcome, PlanTimings, Report};
-#[doc(hidden)]
-pub use scenario::outline;
-pub use scenario::{Files, NoFiles, Scenario, ScenarioError};
-#[doc(hidden)]
+pub use scenario::{FileError, FileSource, Files, NoFiles, Scenario, ScenarioError, outline};
 pub use sensor::SensorSettings;
-pub use simulation::{Exchange, Simulation};
-pub use suites::{Catches, Cell, Suite, SuiteError, Summary};
-#[doc(hidden)]
-pub use suites::{Crowd, Figure, Moment, PerceptionCell, Thing};
-#[doc(hidden)]
+pub use simulation::{PilotEvent, Simulation};
+pub use suites::{
+    Catches, Cell, Crowd, CrowdError, Metric, PerceptionCell, ScoredFrame, ScoredObject, Suite,
+    SuiteError, Summary,
+};
 pub use testbed::Testbed;
-#[doc(hidden)]
 pub use vehicle::{Demand, STANDING_HEIGHT, Vehicle};
-pub use world::{BallKind, Recording, RecordingError};
-#[doc(hidden)]
-pub use world::{Scenery, Solid};
+pub use world::{BallKind, Recording, RecordingError, Scenery, Solid};

@@ -11,7 +11,7 @@ pub(crate) enum Stream {
     /// The forest with this place among a scenario's obstacles.
     Forest(usize),
     /// The light, the textures and the camera's patterns of noise.
-    Look,
+    Appearance,
     /// The noise of the camera's frame with this number.
     Frame(u32),
     /// The colours of the ball or walker with this number.
@@ -28,7 +28,7 @@ impl Random {
             Stream::Sensor => 0,
             Stream::Attack => 1,
             Stream::Forest(place) => 256 + place as u64,
-            Stream::Look => 2,
+            Stream::Appearance => 2,
             Stream::Frame(number) => (1 << 62) + u64::from(number),
             Stream::Subject(number) => (2 << 62) + number as u64,
             Stream::Plot([east, north]) => {

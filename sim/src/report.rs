@@ -60,7 +60,7 @@ pub struct Report {
     pub declined: Option<String>,
     /// For a flight among balls: whether it cleared them, or some command could have from the moment at
     /// which the one that it failed on could first be sensed. Only
-    /// [`run_with_yardstick`](crate::Simulation::run_with_yardstick) works it out.
+    /// [`run_with_feasibility`](crate::Simulation::run_with_feasibility) works it out.
     pub avoidable: Option<bool>,
     /// The integral of the size of the acceleration, m/s.
     pub effort: f64,
@@ -79,7 +79,7 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// A hash of every bit of the vehicle's path. Two flights with the same one were identical.
     pub digest: String,
-    /// What planning cost, if the simulation was lent a clock.
+    /// What planning cost, if the simulation was given a clock.
     pub timings: PlanTimings,
     /// The cost of each plan.
     #[serde(skip)]
@@ -126,8 +126,8 @@ pub struct PlanTimings {
 
 impl PlanTimings {
     pub(crate) fn of<'a>(plans: impl Iterator<Item = &'a Plan> + Clone) -> Self {
-        let of = |share, stage: fn(&Timings) -> f64| {
-            quantile(plans.clone().map(|plan| stage(&plan.timings)), share)
+        let of = |share, episode: fn(&Timings) -> f64| {
+            quantile(plans.clone().map(|plan| episode(&plan.timings)), share)
         };
         let dodges = plans.clone().filter(|plan| plan.was_against_threat);
         Self {

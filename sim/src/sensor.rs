@@ -1,8 +1,8 @@
 //! What the pilot is told about the world. This is the only way from the truth to the pilot.
 
-use crate::Scenario;
-use crate::camera::{Feed, Guise, Subject};
+use crate::camera::{FrameSchedule, Guise, Subject};
 use crate::random::{Random, Stream};
+use crate::scenario::Scenario;
 use crate::vehicle::TICK;
 use crate::world::{Motion, Scenery};
 use jink_core::{Detection, Observation, Odometry, Vec3};
@@ -11,9 +11,9 @@ use std::collections::VecDeque;
 jink_core::settings! {
     /// The simulated sensor.
     pub struct SensorSettings {
-        /// Time from a sighting of moving things until the pilot has it.
+        /// Time from a measurement of moving things until the pilot has it.
         delay: f64 = 0.03, "s", 0.0..=5.0;
-        /// Error of a sighting along each axis (1 σ), in `positions` sensing.
+        /// Error of a measurement along each axis (1 σ), in `positions` sensing.
         noise: f64 = 0.025, "m", 0.0..=1.0;
         /// Sightings each second, in `positions` sensing.
         rate: f64 = 30.0, "Hz", 10.0..=200.0;
@@ -48,7 +48,7 @@ impl Sensing {
 
 /// A moving thing, as it truly is.
 #[derive(Clone, Copy)]
-pub(crate) struct Target {
+pub(crate) struct SensedBody {
     pub motion: Motion,
     pub radius: f64,
     pub height: f64,
@@ -57,7 +57,7 @@ pub(crate) struct Target {
     pub guise: (Guise, usize),
 }
 
-impl Target {
+impl SensedBody {
     pub fn subject(&self) -> Subject {
         Subject::new(self.guise.1, self.guise.0, self.motion)
     }
@@ -65,24 +65,26 @@ impl Target {
 
 /// Whichever of the two the scenario has.
 pub(crate) enum Sensor {
-    Sightings(Box<Sightings>),
-    Camera(Box<Feed>),
+    Measurements(Box<Measurements>),
+    Camera(Box<FrameSchedule>),
 }
 
 impl Sensor {
     pub fn new(scenario: &Scenario, scenery: &Scenery) -> Self {
         match scenario.sensing {
-            Sensing::Camera => Self::Camera(Box::new(Feed::new(scenario, scenery))),
-            sensing => {
-                Self::Sightings(Box::new(Sightings::new(sensing, scenario.sensor, scenario.seed)))
-            }
+            Sensing::Camera => Self::Camera(Box::new(FrameSchedule::new(scenario, scenery))),
+            sensing => Self::Measurements(Box::new(Measurements::new(
+                sensing,
+                scenario.sensor,
+                scenario.seed,
+            ))),
         }
     }
 
-    /// Takes a sighting or an exposure, if one is due.
-    pub fn look(&mut self, vehicle: &Odometry, targets: impl Iterator<Item = Target>) {
+    /// Takes a measurement or an exposure, if one is due.
+    pub fn look(&mut self, vehicle: &Odometry, targets: impl Iterator<Item = SensedBody>) {
         match self {
-            Self::Sightings(sightings) => sightings.look(vehicle.time, targets),
+            Self::Measurements(sightings) => sightings.look(vehicle.time, targets),
             Self::Camera(feed) => feed.look(vehicle, targets.map(|target| target.subject())),
         }
     }
@@ -90,7 +92,7 @@ impl Sensor {
     /// When it last looked, and when the pilot can have word of that.
     pub fn last_look(&self) -> (f64, f64) {
         let (time, delay) = match self {
-            Self::Sightings(sightings) => (sightings.looked_at, sightings.settings.delay),
+            Self::Measurements(sightings) => (sightings.looked_at, sightings.settings.delay),
             Self::Camera(feed) => feed.last_exposure(),
         };
         (time, time + delay)
@@ -104,7 +106,7 @@ impl Sensor {
         observe: &mut dyn FnMut(Observation),
     ) {
         match self {
-            Self::Sightings(sightings) => {
+            Self::Measurements(sightings) => {
                 sightings.deliver(vehicle.time, vehicle.position, scenery, observe)
             }
             Self::Camera(feed) => {
@@ -115,7 +117,7 @@ impl Sensor {
 }
 
 /// `states` and `positions` sensing.
-pub(crate) struct Sightings {
+pub(crate) struct Measurements {
     sensing: Sensing,
     settings: SensorSettings,
     random: Random,
@@ -126,7 +128,7 @@ pub(crate) struct Sightings {
     points: Vec<Vec3>,
 }
 
-impl Sightings {
+impl Measurements {
     fn new(sensing: Sensing, settings: SensorSettings, seed: u64) -> Self {
         let mut random = Random::new(seed, Stream::Sensor);
         // A camera's frames are not in step with the pilot's cycles.
@@ -147,7 +149,7 @@ impl Sightings {
         }
     }
 
-    fn look(&mut self, time: f64, targets: impl Iterator<Item = Target>) {
+    fn look(&mut self, time: f64, targets: impl Iterator<Item = SensedBody>) {
         if time + TICK / 2.0 < self.next_sighting {
             return;
         }
@@ -160,7 +162,7 @@ impl Sightings {
         self.looked_at = time;
     }
 
-    fn detect(&mut self, target: Target) -> Detection {
+    fn detect(&mut self, target: SensedBody) -> Detection {
         let mut detection = Detection::sphere(target.motion.position, target.radius);
         detection.height = target.height;
         match self.sensing {

@@ -2,10 +2,10 @@
 
 use crate::body::Body;
 use crate::camera::Shot;
+use crate::episode::{Episode, TICKS_PER_STEP};
 use crate::report::Report;
 use crate::scenario::Scenario;
 use crate::sensor::Sensor;
-use crate::stage::{Stage, TICKS_PER_STEP};
 use crate::vehicle::{Servo, Vehicle};
 use crate::world::Scenery;
 use jink_core::{
@@ -17,17 +17,19 @@ const TICKS_PER_CYCLE: u32 = 10;
 const TICKS_PER_READING: u32 = 20;
 
 /// Something that passes between the simulator and its pilot.
-#[doc(hidden)]
-pub enum Exchange<'a> {
+#[non_exhaustive]
+pub enum PilotEvent<'a> {
+    /// The pilot was given this.
     Observation(Observation<'a>),
+    /// The pilot was sent to this goal, m.
     Goal(Vec3),
-    /// With what the pilot's policy said, if it was asked.
+    /// The pilot ran a cycle: its time, its setpoint, and its policy's output if that was run.
     Step(f64, Option<Setpoint>, Option<Result<Vec<f32>, String>>),
 }
 
 /// One flight in progress.
 pub struct Simulation {
-    pub(crate) stage: Stage,
+    pub(crate) episode: Episode,
     pub(crate) vehicle: Vehicle,
     /// If the camera is on a head.
     servo: Option<Servo>,
@@ -50,7 +52,7 @@ impl Simulation {
         let scenery = Scenery::new(scenario);
         let mut simulation = Self {
             sensor: Sensor::new(scenario, &scenery),
-            stage: Stage::new(scenario, scenery, vehicle.state),
+            episode: Episode::new(scenario, scenery, vehicle.state),
             servo: (scenario.gaze() == Gaze::Head).then(|| Servo::new(scenario.pilot.head)),
             vehicle,
             pilot,
@@ -59,17 +61,17 @@ impl Simulation {
         Ok(simulation)
     }
 
-    /// Lends the pilot a clock, so that the report has timings.
+    /// Gives the pilot a clock, so that the report has timings.
     pub fn with_clock(self, clock: Clock) -> Self {
         Self { pilot: self.pilot.with_clock(clock), ..self }
     }
 
-    /// Lends the pilot a network, for a scenario that [needs one](Scenario::needs_network).
+    /// Gives the pilot a network, for a scenario that [needs one](Scenario::needs_network).
     pub fn with_detector(self, detector: Box<dyn Detector>) -> Self {
         Self { pilot: self.pilot.with_detector(detector), ..self }
     }
 
-    /// Lends the pilot the network that [its method flies by](jink_core::PilotConfig::policy).
+    /// Gives the pilot the network that [its method flies by](jink_core::PilotConfig::policy).
     pub fn with_policy(self, policy: Box<dyn Policy>) -> Self {
         Self { pilot: self.pilot.with_policy(policy), ..self }
     }
@@ -81,33 +83,32 @@ impl Simulation {
 
     /// The time now, s.
     pub fn time(&self) -> f64 {
-        self.stage.time()
+        self.episode.time()
     }
 
     /// Whether the flight has ended: on contact, at the last goal, soon after the last ball of a
     /// catch, or at the scenario's duration.
     pub fn is_over(&self) -> bool {
-        self.stage.is_over()
+        self.episode.is_over()
     }
 
     /// Advances by 5 ms, or to the end of the flight if that comes first.
     pub fn step(&mut self) {
-        self.step_watched(&mut |_| {});
+        self.step_observed(&mut |_| {});
     }
 
     /// The same, showing `watch` each thing that the pilot has just been given.
-    #[doc(hidden)]
-    pub fn step_watched(&mut self, watch: &mut dyn FnMut(Exchange)) {
+    pub fn step_observed(&mut self, watch: &mut dyn FnMut(PilotEvent)) {
         for _ in 0..TICKS_PER_STEP {
             if self.is_over() {
                 return;
             }
-            if self.stage.tick.is_multiple_of(TICKS_PER_CYCLE) {
+            if self.episode.tick.is_multiple_of(TICKS_PER_CYCLE) {
                 self.run_pilot(watch);
             }
-            self.vehicle.tick(f64::from(self.stage.tick + 1) / 1000.0);
+            self.vehicle.tick(f64::from(self.episode.tick + 1) / 1000.0);
             self.servo.iter_mut().for_each(Servo::tick);
-            self.stage.tick(self.vehicle.state);
+            self.episode.tick(self.vehicle.state);
             self.sense();
         }
     }
@@ -122,7 +123,7 @@ impl Simulation {
 
     /// The score so far.
     pub fn report(&self) -> Report {
-        self.stage.score.report()
+        self.episode.score.report()
     }
 
     /// What the pilot thought in its last cycle.
@@ -130,96 +131,92 @@ impl Simulation {
         self.pilot.snapshot()
     }
 
-    #[doc(hidden)]
+    /// The pilot that flies it.
     pub fn pilot(&self) -> &Pilot {
         &self.pilot
     }
 
     /// The vehicle as it truly is.
-    #[doc(hidden)]
     pub fn state(&self) -> Odometry {
         self.vehicle.state
     }
 
     /// The gap between the vehicle's body and the nearest obstacle, ball or walker, m.
-    #[doc(hidden)]
     pub fn clearance(&self) -> f64 {
         let position = self.vehicle.state.position;
-        let gaps = self.stage.bodies().map(|body| body.gap(position - body.position));
-        gaps.fold(self.stage.scenery.distance(position), f64::min)
-            - self.stage.scenario.pilot.airframe.radius
+        let gaps = self.episode.bodies().map(|body| body.gap(position - body.position));
+        gaps.fold(self.episode.scenery.distance(position), f64::min)
+            - self.episode.scenario.pilot.airframe.radius
     }
 
     /// The exposure whose frame the pilot got last. A [`Camera`](crate::Camera) can render it again.
     pub fn shot(&self) -> Option<&Shot> {
         match &self.sensor {
             Sensor::Camera(feed) => feed.delivered.as_ref(),
-            Sensor::Sightings(_) => None,
+            Sensor::Measurements(_) => None,
         }
     }
 
     /// The static points that the pilot knows of.
-    #[doc(hidden)]
     pub fn known_points(&self) -> &[Vec3] {
         self.pilot.map().points()
     }
 
     /// The static world.
-    #[doc(hidden)]
     pub fn scenery(&self) -> &Scenery {
-        &self.stage.scenery
+        &self.episode.scenery
     }
 
     /// The vehicle, then every ball and walker that is there now.
     pub fn bodies(&self) -> impl Iterator<Item = Body> {
         let vehicle =
-            Body::vehicle(self.vehicle.state.position, self.stage.scenario.pilot.airframe.radius);
-        [vehicle].into_iter().chain(self.stage.bodies())
+            Body::vehicle(self.vehicle.state.position, self.episode.scenario.pilot.airframe.radius);
+        [vehicle].into_iter().chain(self.episode.bodies())
     }
 
-    fn run_pilot(&mut self, watch: &mut dyn FnMut(Exchange)) {
+    fn run_pilot(&mut self, watch: &mut dyn FnMut(PilotEvent)) {
         let (time, state) = (self.time(), self.vehicle.state);
-        let mut give = |pilot: &mut Pilot, exchange: Exchange| {
-            match exchange {
-                Exchange::Observation(observation) => pilot.observe(observation),
-                Exchange::Goal(goal) => pilot
+        let mut give = |pilot: &mut Pilot, event: PilotEvent| {
+            match event {
+                PilotEvent::Observation(observation) => pilot.observe(observation),
+                PilotEvent::Goal(goal) => pilot
                     .set_goal(goal)
                     .expect("a scenario's goals are finite, and its method fits them"),
-                Exchange::Step(..) => {}
+                PilotEvent::Step(..) => {}
             }
-            watch(exchange);
+            watch(event);
         };
         let pilot = &mut self.pilot;
-        give(pilot, Exchange::Observation(Observation::Odometry(state)));
+        give(pilot, PilotEvent::Observation(Observation::Odometry(state)));
         if let Some(servo) =
-            self.servo.as_ref().filter(|_| self.stage.tick.is_multiple_of(TICKS_PER_READING))
+            self.servo.as_ref().filter(|_| self.episode.tick.is_multiple_of(TICKS_PER_READING))
         {
             give(
                 pilot,
-                Exchange::Observation(Observation::HeadAngle { time, angle: servo.reading() }),
+                PilotEvent::Observation(Observation::HeadAngle { time, angle: servo.reading() }),
             );
         }
-        self.stage.score.goal().into_iter().for_each(|goal| give(pilot, Exchange::Goal(goal)));
-        self.sensor.deliver(&state, &self.stage.scenery, &mut |observation| {
-            give(pilot, Exchange::Observation(observation))
+        self.episode.score.goal().into_iter().for_each(|goal| give(pilot, PilotEvent::Goal(goal)));
+        self.sensor.deliver(&state, &self.episode.scenery, &mut |observation| {
+            give(pilot, PilotEvent::Observation(observation))
         });
         let setpoint = pilot.step(time);
-        let answer = pilot.answer().cloned();
-        give(pilot, Exchange::Step(time, setpoint, answer));
+        let answer = pilot.policy_output().map(|output| output.map(Into::into).map_err(Into::into));
+        give(pilot, PilotEvent::Step(time, setpoint, answer));
         if let Some(setpoint) = setpoint {
-            self.vehicle.send(setpoint, self.stage.scenario.pilot.flight.compute_time);
+            self.vehicle.send(setpoint, self.episode.scenario.pilot.flight.compute_time);
         }
         self.servo.iter_mut().for_each(|servo| servo.command = self.pilot.head());
-        self.stage.score.watch_pilot(&self.pilot);
+        self.episode.score.watch_pilot(&self.pilot);
     }
 
     fn sense(&mut self) {
-        self.sensor.look(&self.head(), self.stage.targets());
+        self.sensor.look(&self.head(), self.episode.targets());
     }
 
     /// If there is a camera.
     pub(crate) fn world_from_camera(&self) -> Option<Pose> {
-        let (scenario, head) = (&self.stage.scenario, self.head());
+        let (scenario, head) = (&self.episode.scenario, self.head());
         let world_from_head = Pose::from_parts(head.position.into(), head.world_from_body);
         scenario.has_camera().then(|| world_from_head * scenario.camera.body_from_camera())
     }
@@ -228,7 +225,7 @@ impl Simulation {
     /// a camera, everything is in view.
     pub(crate) fn shows(&self, world_from_camera: Option<Pose>, point: Vec3) -> bool {
         let Some(pose) = world_from_camera else { return true };
-        let camera = &self.stage.scenario.camera;
+        let camera = &self.episode.scenario.camera;
         let in_camera = pose.inverse_transform_point(&point.into()).coords;
         in_camera.z <= camera.max_range
             && camera.frames(in_camera)

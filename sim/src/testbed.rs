@@ -3,11 +3,11 @@
 
 use crate::body::Body;
 use crate::camera::Shot;
+use crate::episode::Episode;
 use crate::random::{Random, Stream};
 use crate::report::{Outcome, Report};
 use crate::scenario::Scenario;
 use crate::score::least_offset;
-use crate::stage::Stage;
 use crate::vehicle::{STANDING_HEIGHT, Servo, TICK};
 use crate::world::Scenery;
 use jink_core::{Odometry, Task, Vec3};
@@ -31,7 +31,7 @@ pub struct Testbed {
     scenario: Scenario,
     /// Until the stage takes it over.
     scenery: Option<Scenery>,
-    stage: Option<Stage>,
+    episode: Option<Episode>,
     verdict: Option<Report>,
     state: Odometry,
     servo: Servo,
@@ -56,9 +56,9 @@ impl Testbed {
             is_task_over: false,
             scenario: unchanging,
             scenery: Some(Scenery::new(scenario)),
-            stage: None,
+            episode: None,
             verdict: None,
-            state: scenario.standing(),
+            state: scenario.ground_state(),
             servo: Servo::new(scenario.pilot.head),
             tick: 0,
             grounded_at: 0.0,
@@ -85,8 +85,8 @@ impl Testbed {
             self.grounded_at = time;
         }
 
-        self.stage.iter_mut().for_each(|stage| stage.tick(state));
-        if self.stage.is_some() && self.verdict.is_none() {
+        self.episode.iter_mut().for_each(|episode| episode.tick(state));
+        if self.episode.is_some() && self.verdict.is_none() {
             let legs = self
                 .route
                 .windows(2)
@@ -95,13 +95,11 @@ impl Testbed {
         }
         let is_due = self.is_due();
         if let Some(scenery) = self.scenery.take_if(|_| is_due) {
-            self.stage = Some(Stage::new(&self.scenario, scenery, state));
+            self.episode = Some(Episode::new(&self.scenario, scenery, state));
         }
-        if self
-            .stage
-            .as_ref()
-            .is_some_and(|stage| stage.is_over() || self.is_task_over && stage.are_balls_spent())
-        {
+        if self.episode.as_ref().is_some_and(|episode| {
+            episode.is_over() || self.is_task_over && episode.are_balls_spent()
+        }) {
             self.end();
         }
 
@@ -109,7 +107,7 @@ impl Testbed {
             self.next_exposure += 1.0 / self.scenario.camera.rate;
             self.exposures = self.exposures.wrapping_add(1);
             let subjects =
-                self.stage.iter().flat_map(Stage::targets).map(|target| target.subject());
+                self.episode.iter().flat_map(Episode::targets).map(|target| target.subject());
             Shot::new(self.exposures, &self.servo.head_of(state), subjects.collect())
         })
     }
@@ -134,8 +132,10 @@ impl Testbed {
 
     /// Ends the scoring, if it has begun, as a landing does. A hover that ends well before its time has failed.
     pub fn end(&mut self) {
-        let Some(stage) = self.stage.as_ref().filter(|_| self.verdict.is_none()) else { return };
-        let (mut report, duration) = (stage.score.report(), self.scenario.duration);
+        let Some(episode) = self.episode.as_ref().filter(|_| self.verdict.is_none()) else {
+            return;
+        };
+        let (mut report, duration) = (episode.score.report(), self.scenario.duration);
         let time = self.scenario_time().unwrap_or(0.0);
         let is_hover = matches!(self.scenario.pilot.task, Task::Hover);
         if is_hover && report.outcome == Outcome::Success && time < duration - SLACK {
@@ -157,7 +157,7 @@ impl Testbed {
 
     /// The time on the scenario's own clock, once that runs, s.
     pub fn scenario_time(&self) -> Option<f64> {
-        self.stage.as_ref().map(Stage::time)
+        self.episode.as_ref().map(Episode::time)
     }
 
     /// The score, once the scenario is over. It knows nothing of the pilot's plans.
@@ -173,7 +173,7 @@ impl Testbed {
     /// The vehicle, then every ball and walker that is there now.
     pub fn bodies(&self) -> impl Iterator<Item = Body> {
         let vehicle = Body::vehicle(self.state.position, self.scenario.pilot.airframe.radius);
-        [vehicle].into_iter().chain(self.stage.iter().flat_map(Stage::bodies))
+        [vehicle].into_iter().chain(self.episode.iter().flat_map(Episode::bodies))
     }
 }
 

@@ -3,7 +3,7 @@
 
 use jink_core::{
     Authority, Detection, Heartbeat, Mode, Observation, Pilot, SafetySettings, Setpoint,
-    Supervisor, Vec3, Vitals, methods,
+    Supervisor, SupervisorInput, Vec3, methods,
 };
 use jink_sim::{BodyId, NoFiles, Scenario, Testbed, Vehicle};
 use std::fmt::Write;
@@ -72,7 +72,7 @@ fn fly(scenario: &Scenario) -> (Vec<f64>, u32) {
             pilot.set_goal(Vec3::new(if cycle % 2000 == 0 { 9.0 } else { 0.0 }, 0.0, 1.5)).unwrap();
         }
 
-        let (mut vitals, mut beat) = (Vitals::default(), Heartbeat::default());
+        let (mut vitals, mut beat) = (SupervisorInput::default(), Heartbeat::default());
         (beat.time, beat.is_armed, beat.mode) =
             (state.time, true, if cycle == 0 { Mode::Other } else { Mode::Offboard });
         (vitals.heartbeat, vitals.odometry, vitals.is_airborne) = (Some(beat), Some(state), true);

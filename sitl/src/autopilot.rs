@@ -40,7 +40,7 @@ pub trait Autopilot {
     fn receive(&mut self, packets: &[Packet], late: f64, faults: &Faults) -> Result<()>;
 
     /// Acts on a fault that has just begun.
-    fn suffer(&mut self, fault: Fault);
+    fn inject(&mut self, fault: Fault);
 
     fn output(&mut self) -> &mut Output;
 

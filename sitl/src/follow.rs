@@ -46,7 +46,7 @@ impl Follower {
             events,
             output: Output::default(),
             system: SYSTEM,
-            truth: GroundTruth::new(scenario.standing()),
+            truth: GroundTruth::new(scenario.ground_state()),
             clock: None,
             latest: None,
             time: 0.0,
@@ -90,7 +90,7 @@ impl Follower {
             }
             Ok(Event::Message([system, AUTOPILOT], message)) => {
                 self.system = system;
-                monitor::overhear(&message, &mut self.output);
+                monitor::describe_message(&message, &mut self.output);
             }
             // PX4 passes heartbeats on from one link to the others.
             Ok(Event::Message([_, COMPANION], MavMessage::HEARTBEAT(beat))) => {
@@ -125,7 +125,7 @@ impl Autopilot for Follower {
         Ok(())
     }
 
-    fn suffer(&mut self, _: Fault) {}
+    fn inject(&mut self, _: Fault) {}
 
     fn output(&mut self) -> &mut Output {
         &mut self.output

@@ -21,7 +21,7 @@ pub fn command(target_system: u8, command: MavCmd, [param1, param2]: [f32; 2]) -
 }
 
 /// Notes the mode, the arming and any failsafe.
-pub fn overhear(message: &MavMessage, output: &mut Output) {
+pub fn describe_message(message: &MavMessage, output: &mut Output) {
     match message {
         MavMessage::HEARTBEAT(beat) if beat.autopilot == MavAutopilot::MAV_AUTOPILOT_PX4 => {
             output.mode = Some(FlightMode::unpack(beat.custom_mode));

@@ -104,8 +104,8 @@ impl<'a> Session<'a> {
     /// Advances by a step, and gives the camera's exposure if one falls in it.
     pub fn step(&mut self) -> Result<Option<Shot>> {
         for (fault, name) in self.faults.update(self.time(), self.testbed.scenario_time()) {
-            self.tell(&format!("fault: {name}"))?;
-            self.autopilot.suffer(fault);
+            self.log_event(&format!("fault: {name}"))?;
+            self.autopilot.inject(fault);
         }
         let mut shot = None;
         self.steps += 1;
@@ -113,10 +113,10 @@ impl<'a> Session<'a> {
             let (before, was_on_ground) = (self.testbed.state(), self.testbed.is_on_ground());
             shot = self.testbed.tick(state).or(shot);
             if self.testbed.is_on_ground() && !was_on_ground {
-                self.tell(&format!("touched down at {:.1} m/s", before.velocity.norm()))?;
+                self.log_event(&format!("touched down at {:.1} m/s", before.velocity.norm()))?;
             }
             if self.testbed.scenario_time() == Some(0.0) {
-                self.tell("the scenario begins")?;
+                self.log_event("the scenario begins")?;
             }
             self.ticks += 1;
             if self.ticks.is_multiple_of(5) {
@@ -126,7 +126,7 @@ impl<'a> Session<'a> {
         if let Some(cue) = self.autopilot.output().cue.take() {
             self.take_cue(cue);
         }
-        self.tell_changes()?;
+        self.log_changes()?;
         Ok(shot)
     }
 
@@ -138,11 +138,11 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn tell(&mut self, text: &str) -> Result<()> {
+    fn log_event(&mut self, text: &str) -> Result<()> {
         self.observer.event(self.time(), text, self.testbed.state().position)
     }
 
-    fn tell_changes(&mut self) -> Result<()> {
+    fn log_changes(&mut self) -> Result<()> {
         let output = self.autopilot.output();
         let (mut news, mode, is_armed) =
             (std::mem::take(&mut output.news), output.mode, output.is_armed);
@@ -157,7 +157,7 @@ impl<'a> Session<'a> {
         if matches!(mode, Some(FlightMode::LAND | FlightMode::RETURN)) {
             self.testbed.end();
         }
-        news.iter().try_for_each(|text| self.tell(text))
+        news.iter().try_for_each(|text| self.log_event(text))
     }
 
     /// Takes messages from the onboard program, which arrived `late` seconds after the last step.

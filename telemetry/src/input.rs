@@ -1,6 +1,6 @@
 //! All that a pilot is given. The same inputs in the same order give the same setpoints.
 
-use crate::Detections;
+use crate::detections::Detections;
 use jink_core::{Detection, Frame, Intrinsics, Observation, Odometry, Pose, Setpoint, Vec3};
 use jink_formats::config::Mission;
 use std::sync::Arc;

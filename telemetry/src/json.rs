@@ -1,6 +1,7 @@
 //! The JSON of each message. These are stored shapes: fields may be added, and none may change.
 
-use super::{Capture, Message};
+use crate::input::Capture;
+use crate::message::Message;
 use jink_core::{
     Command, Detection, Geofence, ImageBox, Intrinsics, Odometry, Pose, Quat, Setpoint, Vec3,
 };

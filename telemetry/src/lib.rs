@@ -8,30 +8,32 @@
 )]
 
 pub mod autopilot;
+mod datagram;
 mod detections;
 mod error;
 mod input;
 mod json;
 mod message;
+mod publisher;
+mod reconstruction;
 mod record;
-mod remake;
 mod replay;
 mod status;
-mod telemetry;
-mod teller;
 
+pub use datagram::{Datagram, DatagramEncoder};
 pub use detections::{Detections, PrecomputedDetector};
 pub use error::Error;
 pub use input::{Capture, Input, PolicyOutput};
-pub use message::{Brief, Lens, LogLine, MapPart, Message, Setup, Thumbnail, Workings};
+pub use message::{
+    CameraModel, LogLine, MapPart, Message, Setup, SnapshotSummary, Thumbnail, Workings,
+};
+pub use publisher::TelemetryPublisher;
+pub use reconstruction::{Reconstruction, ScenarioReconstructor};
 pub use record::{
     About, InputDecoder, RecordReader, RecordWriter, Stored, UNINDEXED_END, is_record,
 };
-pub use remake::{Remade, Remaker};
 pub use replay::{Difference, Replay};
-pub use status::{Meter, Pulse, Status};
-pub use telemetry::{Datagram, Telemetry};
-pub use teller::Teller;
+pub use status::{RateMeter, Status, StreamRate};
 
 use jink_core::Command;
 use std::sync::Arc;

@@ -1,7 +1,7 @@
 //! What a flight shows of itself. The record and the live stream hold the same messages, and each makes
 //! sense without the others.
 
-use super::Status;
+use crate::status::Status;
 use jink_core::{Action, Drawing, Geofence, Intrinsics, Pose, Quat, Snapshot, Vec3, Warning};
 use serde::{Deserialize, Serialize};
 
@@ -44,12 +44,12 @@ pub struct Setup {
     /// `[vehicle]`, `[task]` and `[pilot]`, as TOML.
     pub mission: String,
     pub fence: Option<Geofence>,
-    pub camera: Option<Lens>,
+    pub camera: Option<CameraModel>,
 }
 
 /// A camera, and its place on the vehicle.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Lens {
+pub struct CameraModel {
     size: [u16; 2],
     focal: [f64; 2],
     centre: [f64; 2],
@@ -57,7 +57,7 @@ pub struct Lens {
     body_from_camera: [f64; 4],
 }
 
-impl Lens {
+impl CameraModel {
     pub fn new(
         Intrinsics { width, height, focal, centre, .. }: Intrinsics,
         body_from_camera: Pose,
@@ -129,7 +129,7 @@ pub struct Thumbnail {
 /// What a snapshot says of the pilot's mind. It is far quicker to read than the whole.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default)]
-pub struct Brief {
+pub struct SnapshotSummary {
     pub time: f64,
     decision: Doing,
     pub explanation: String,
@@ -141,13 +141,13 @@ struct Doing {
     action: Action,
 }
 
-impl Brief {
+impl SnapshotSummary {
     pub fn action(&self) -> Action {
         self.decision.action
     }
 }
 
-impl From<&Snapshot> for Brief {
+impl From<&Snapshot> for SnapshotSummary {
     fn from(snapshot: &Snapshot) -> Self {
         let decision = Doing { action: snapshot.decision.action };
         Self {

@@ -1,6 +1,8 @@
 //! Feeds a record's inputs through the pilot again, and compares what comes out.
 
-use crate::{Input, PolicyOutput, PrecomputedDetector, json};
+use crate::detections::PrecomputedDetector;
+use crate::input::{Input, PolicyOutput};
+use crate::json;
 use jink_core::{Command, Pilot, Policy, Setpoint};
 use jink_formats::config::Mission;
 use serde::Serialize;

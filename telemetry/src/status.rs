@@ -17,10 +17,10 @@ pub struct Status {
     pub is_failsafe: bool,
     /// %.
     pub battery: Option<f64>,
-    pub heartbeats: Pulse,
-    pub odometry: Pulse,
-    pub frames: Pulse,
-    pub setpoints: Pulse,
+    pub heartbeats: StreamRate,
+    pub odometry: StreamRate,
+    pub frames: StreamRate,
+    pub setpoints: StreamRate,
     /// From the latest frame's arrival to the setpoint that followed from it.
     pub latency_ms: Option<f64>,
     /// The quickest recent TIMESYNC.
@@ -36,7 +36,7 @@ pub struct Status {
 /// How something that should keep coming is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Pulse {
+pub struct StreamRate {
     /// Hz.
     pub rate: f64,
     /// Since the latest one's own stamp, s.
@@ -45,7 +45,7 @@ pub struct Pulse {
 
 /// How often something comes, and how old the latest is.
 #[derive(Default)]
-pub struct Meter {
+pub struct RateMeter {
     /// When the present count began, and that count.
     window: Option<(f64, u32)>,
     rate: f64,
@@ -53,7 +53,7 @@ pub struct Meter {
     stamp: Option<f64>,
 }
 
-impl Meter {
+impl RateMeter {
     pub fn count(&mut self, arrived: f64, stamp: f64) {
         (self.arrived, self.stamp) = (arrived, Some(stamp));
         let (start, count) = self.window.map_or((arrived, 0), |(start, count)| (start, count + 1));
@@ -63,9 +63,9 @@ impl Meter {
         }
     }
 
-    pub fn pulse(&self, time: f64) -> Pulse {
+    pub fn rate_at(&self, time: f64) -> StreamRate {
         let has_stopped = (time - self.arrived) * self.rate > 3.0 && time - self.arrived > 0.5;
-        Pulse {
+        StreamRate {
             rate: if has_stopped { 0.0 } else { self.rate },
             age: self.stamp.map(|stamp| time - stamp),
         }
@@ -78,10 +78,10 @@ mod tests {
 
     #[test]
     fn a_meter_gives_the_rate_and_the_age_by_the_stamp() {
-        let mut meter = Meter::default();
+        let mut meter = RateMeter::default();
         (0..=100).map(|step| f64::from(step) / 25.0).for_each(|time| meter.count(time, time - 0.5));
-        let pulse = meter.pulse(4.0);
-        assert!((pulse.rate - 25.0).abs() < 1e-9 && pulse.age == Some(0.5));
-        assert_eq!(meter.pulse(5.0).rate, 0.0);
+        let rate_at = meter.rate_at(4.0);
+        assert!((rate_at.rate - 25.0).abs() < 1e-9 && rate_at.age == Some(0.5));
+        assert_eq!(meter.rate_at(5.0).rate, 0.0);
     }
 }

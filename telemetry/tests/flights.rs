@@ -3,7 +3,9 @@
 use jink_core::{Detection, Observation, Odometry, Pilot, Task, Vec3};
 use jink_formats::config::Mission;
 use jink_telemetry::autopilot::{Log, Reading};
-use jink_telemetry::{Datagram, Input, InputDecoder, Message, RecordReader, Telemetry, Teller};
+use jink_telemetry::{
+    Datagram, DatagramEncoder, Input, InputDecoder, Message, RecordReader, TelemetryPublisher,
+};
 use rand::{RngExt, SeedableRng};
 use std::mem::discriminant;
 
@@ -123,8 +125,10 @@ fn a_crowded_moment_fits_in_datagrams_that_each_stand_alone() {
     }
     let map: Vec<_> =
         (0..20_000).map(|_| Vec3::from_fn(|_, _| dice.random_range(-20.0..20.0))).collect();
-    let (messages, mut telemetry) =
-        (Teller::new(&mission).tell(pilot.snapshot(), &map), Telemetry::new("quad", 7_000_000));
+    let (messages, mut telemetry) = (
+        TelemetryPublisher::new(&mission).publish(pilot.snapshot(), &map),
+        DatagramEncoder::new("quad", 7_000_000),
+    );
     let (mut points, mut drawings, mut tracks) = (0, 0, Vec::new());
     for (sequence, bytes) in
         (0..).zip(messages.iter().flat_map(|message| telemetry.datagrams(message)))

@@ -2,22 +2,22 @@
 //! the scenario's text, and has a [`Reader`] decode real flights. The shapes of the values that cross are in `web/src/flight/types.ts`.
 
 mod attachments;
-mod chart;
+mod camera_images;
+mod dodge_map;
 mod edit;
 mod flight;
 mod identify;
 mod outline;
+mod page_message;
 mod reader;
 mod scene;
-mod told;
-mod viewfinder;
 
-pub use chart::Chart;
+pub use camera_images::Viewfinder;
+pub use dodge_map::Chart;
 pub use flight::{Flight, Script};
 pub use identify::identify_log;
 pub use reader::Reader;
 pub use scene::Scene;
-pub use viewfinder::Viewfinder;
 
 use wasm_bindgen::prelude::*;
 

@@ -1,10 +1,10 @@
 //! Decodes records, logs and datagrams for the page. Results cross as JSON, which the browser parses far
 //! faster than objects can be built one by one.
 
-use crate::told::Told;
+use crate::page_message::PageMessage;
 use jink_core::{Action, Warning};
 use jink_telemetry::autopilot::Log;
-use jink_telemetry::{Datagram, Message, RecordReader, Remaker, Status, Stored};
+use jink_telemetry::{Datagram, Message, RecordReader, ScenarioReconstructor, Status, Stored};
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 
@@ -17,7 +17,7 @@ pub struct Reader {
     mind: Option<(Action, Vec<Warning>)>,
     status: Status,
     has_setup: bool,
-    remaker: Remaker,
+    reconstructor: ScenarioReconstructor,
 }
 
 #[wasm_bindgen]
@@ -30,7 +30,7 @@ impl Reader {
 
     /// Takes the bytes from where it left off. `is_last` says that the file has no more.
     pub fn survey(&mut self, bytes: &[u8], is_last: bool) -> Result<String, JsError> {
-        let (mut told, mut marks, mut end) = (Vec::new(), Vec::<(f64, u64)>::new(), None);
+        let (mut page_message, mut marks, mut end) = (Vec::new(), Vec::<(f64, u64)>::new(), None);
         let Self { record, mind, status, has_setup, .. } = self;
         record.read(bytes, is_last, &mut |stored| {
             if marks.last().is_none_or(|mark| mark.1 != stored.offset) {
@@ -39,42 +39,42 @@ impl Reader {
             end = Some(stored.time);
             if let Some(brief) = stored.brief() {
                 let now = Some((brief.action(), brief.warnings.clone()));
-                told.extend((std::mem::replace(mind, now) != *mind).then(|| brief.into()));
+                page_message.extend((std::mem::replace(mind, now) != *mind).then(|| brief.into()));
             }
-            told.extend(
+            page_message.extend(
                 stored
                     .news()
                     .filter(|message| is_news(message, status, has_setup))
-                    .and_then(Told::of),
+                    .and_then(PageMessage::of),
             );
         })?;
         let (name, epoch) =
             record.about.as_ref().map_or(("", 0), |about| (&about.name[..], about.epoch));
         let (offset, has_ended, notes) = (record.offset, record.has_ended, record.losses());
         let rest = json!({ "name": name, "started": epoch / 1_000_000, "offset": offset, "hasEnded": has_ended, "notes": notes, "marks": marks, "end": end });
-        Ok(serde_json::to_string(&(rest, told))?)
+        Ok(serde_json::to_string(&(rest, page_message))?)
     }
 
     /// Every message of the whole chunks in `bytes`, which are from `offset` and have been surveyed.
     pub fn messages(&self, offset: f64, bytes: &[u8]) -> Result<String, JsError> {
-        let mut told = Vec::new();
+        let mut page_message = Vec::new();
         part_of(&self.record, offset, bytes, &mut |stored| {
-            told.extend(stored.message().and_then(Told::of))
+            page_message.extend(stored.message().and_then(PageMessage::of))
         })?;
-        Ok(serde_json::to_string(&told)?)
+        Ok(serde_json::to_string(&page_message)?)
     }
 
     /// Keeps what such bytes saw, for [`remake`](Self::remake).
     pub fn gather(&mut self, offset: f64, bytes: &[u8]) -> Result<(), JsError> {
         part_of(&self.record, offset, bytes, &mut |stored| {
-            stored.message().into_iter().for_each(|message| self.remaker.take(message))
+            stored.message().into_iter().for_each(|message| self.reconstructor.take(message))
         })
     }
 
     /// A scenario's text and its files, from all that has been gathered.
     pub fn remake(&mut self, stem: &str, at: f64) -> Result<String, JsError> {
-        let remade = std::mem::take(&mut self.remaker).finish(stem, Some(at))?;
-        Ok(json!({ "text": remade.text, "files": remade.files }).to_string())
+        let reconstruction = std::mem::take(&mut self.reconstructor).finish(stem, Some(at))?;
+        Ok(json!({ "text": reconstruction.text, "files": reconstruction.files }).to_string())
     }
 }
 
@@ -128,5 +128,5 @@ pub fn convert_log(name: &str, bytes: &[u8]) -> Result<Converted, JsError> {
 #[wasm_bindgen(js_name = readDatagram)]
 pub fn read_datagram(bytes: &[u8]) -> Result<String, JsError> {
     let datagram = Datagram::decode(bytes)?;
-    Ok(serde_json::to_string(&(datagram.sequence, Told::of(datagram.message)))?)
+    Ok(serde_json::to_string(&(datagram.sequence, PageMessage::of(datagram.message)))?)
 }

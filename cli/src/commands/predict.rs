@@ -5,8 +5,8 @@ use crate::files::ConventionArgs;
 use crate::output::json_line;
 use anyhow::{Context, Result, ensure};
 use jink_core::{BallModel, Predictor};
+use jink_formats::convention::Convention;
 use jink_sim::BallKind;
-use jink_sim::convention::Convention;
 use std::io::{self, Write};
 use std::path::PathBuf;
 

@@ -5,8 +5,8 @@ use crate::files::{self, read_record};
 use crate::output::json_line;
 use anyhow::{Context, Result, bail, ensure};
 use jink_core::{Airframe, Vec3};
-use jink_sim::{Files, Scenario};
-use jink_telemetry::{Difference, InputDecoder, Remade, Remaker, Replay};
+use jink_sim::{FileError, FileSource, Scenario};
+use jink_telemetry::{Difference, InputDecoder, Reconstruction, Replay, ScenarioReconstructor};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -98,13 +98,14 @@ fn verify(path: &Path, is_json: bool) -> Result<()> {
 }
 
 fn remake(args: &Args) -> Result<()> {
-    let (mut remaker, name) = (Remaker::default(), || args.log.display().to_string());
-    (remaker.method, remaker.airframe) =
+    let (mut reconstructor, name) =
+        (ScenarioReconstructor::default(), || args.log.display().to_string());
+    (reconstructor.method, reconstructor.airframe) =
         (args.method.clone(), args.vehicle.as_deref().and_then(Airframe::preset));
     let mut end = 0.0;
     let notes = read_record(&args.log, |stored| {
         end = stored.time.max(end);
-        stored.message().into_iter().for_each(|message| remaker.take(message));
+        stored.message().into_iter().for_each(|message| reconstructor.take(message));
         Ok(())
     })?;
     files::warn_of(&args.log, &notes);
@@ -118,11 +119,11 @@ fn remake(args: &Args) -> Result<()> {
         .file_stem()
         .unwrap_or_default()
         .to_string_lossy();
-    let remade = Beside(remaker.finish(&stem, args.at).with_context(name)?);
-    let scenario = Scenario::parse(&remade.0.text, &remade)
+    let reconstruction = Beside(reconstructor.finish(&stem, args.at).with_context(name)?);
+    let scenario = Scenario::parse(&reconstruction.0.text, &reconstruction)
         .context("the scenario that was made of it")
         .with_context(name)?;
-    args.scenario.iter().try_for_each(|path| save(path, &remade.0))?;
+    args.scenario.iter().try_for_each(|path| save(path, &reconstruction.0))?;
     fly(
         &scenario,
         &[args.log.clone()].into_iter().chain(args.scenario.clone()).collect::<Vec<_>>(),
@@ -131,9 +132,9 @@ fn remake(args: &Args) -> Result<()> {
 }
 
 /// It may have been edited since an earlier run, so nothing is written over.
-fn save(path: &Path, remade: &Remade) -> Result<()> {
-    let beside = remade.files.iter().map(|(name, text)| (path.with_file_name(name), text));
-    let all: Vec<_> = [(path.into(), &remade.text)].into_iter().chain(beside).collect();
+fn save(path: &Path, reconstruction: &Reconstruction) -> Result<()> {
+    let beside = reconstruction.files.iter().map(|(name, text)| (path.with_file_name(name), text));
+    let all: Vec<_> = [(path.into(), &reconstruction.text)].into_iter().chain(beside).collect();
     if let Some((taken, _)) = all.iter().find(|(path, _)| path.exists()) {
         bail!("{}: this file exists, and the scenario would overwrite it", taken.display());
     }
@@ -143,25 +144,12 @@ fn save(path: &Path, remade: &Remade) -> Result<()> {
         .try_for_each(|(path, text)| files::write_whole(path, "scenario", text.as_bytes()))
 }
 
-struct Beside(Remade);
+/// The files that are to be written beside a scenario.
+struct Beside(Reconstruction);
 
-impl Beside {
-    fn read<T>(
-        &self,
-        name: &str,
-        parse: fn(&[u8]) -> Result<T, jink_formats::Error>,
-    ) -> Result<T, String> {
-        let (_, text) = self.0.files.iter().find(|file| file.0 == name).ok_or("it was not made")?;
-        parse(text.as_bytes()).map_err(|error| error.to_string())
-    }
-}
-
-impl Files for Beside {
-    fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String> {
-        self.read(path, jink_formats::read_cloud)
-    }
-
-    fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {
-        self.read(path, jink_formats::read_recording)
+impl FileSource for Beside {
+    fn read(&self, path: &str, _: u64) -> Result<Vec<u8>, FileError> {
+        let file = self.0.files.iter().find(|file| file.0 == path);
+        Ok(file.ok_or(FileError::NotFound)?.1.clone().into_bytes())
     }
 }

@@ -7,7 +7,7 @@ use crate::output::{json_line, milliseconds, optional};
 use crate::recorder::Recorder;
 use anyhow::{Context, Result, ensure};
 use jink_core::Gaze;
-use jink_sim::{Finding, Inquest, Report, Scenario};
+use jink_sim::{FailureAnalysis, Finding, Report, Scenario};
 use std::io::{self, Write};
 use std::path::{PathBuf, absolute};
 
@@ -93,14 +93,15 @@ pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result
     let began = milliseconds();
     let mut recorder =
         args.record.as_deref().map(|path| Recorder::create(path, scenario, inputs)).transpose()?;
-    let witness =
-        |network| if let Some(recorder) = &recorder { recorder.witness(network) } else { network };
-    let mut simulation = args.network.simulation_through(scenario, witness)?;
+    let recording_detector = |network| {
+        if let Some(recorder) = &recorder { recorder.recording_detector(network) } else { network }
+    };
+    let mut simulation = args.network.simulation_through(scenario, recording_detector)?;
     let mut frames =
         args.frames.as_deref().map(|folder| FrameWriter::create(folder, scenario)).transpose()?;
     let mut trace = Trace::create(args.trace.as_deref(), inputs)?;
 
-    let mut inquest = Inquest::default();
+    let mut analysis = FailureAnalysis::default();
     loop {
         simulation
             .bodies()
@@ -109,7 +110,7 @@ pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result
         if simulation.is_over() {
             break;
         }
-        inquest.watch(&simulation);
+        analysis.watch(&simulation);
         match &mut recorder {
             Some(recorder) => recorder.step(&mut simulation)?,
             None => simulation.step(),
@@ -127,7 +128,7 @@ pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result
         method: &scenario.pilot.method,
         seed: scenario.seed,
         report: simulation.report(),
-        failure: inquest.finding(&simulation),
+        failure: analysis.finding(&simulation),
         wall_ms,
         real_time_factor: simulation.time() * 1e3 / wall_ms,
     };

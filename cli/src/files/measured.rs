@@ -4,7 +4,7 @@ use super::{BULK, TABLE, read};
 use crate::commands::named;
 use anyhow::{Result, bail};
 use jink_core::Vec3;
-use jink_sim::convention::{Convention, Doubt, Up};
+use jink_formats::convention::{Convention, UnitWarning, Up};
 use std::path::Path;
 
 #[derive(clap::Args)]
@@ -22,27 +22,25 @@ pub struct ConventionArgs {
 
 impl ConventionArgs {
     pub fn get(&self) -> Convention {
-        Convention { per_metre: self.units, per_second: self.time_units, up: self.up }
+        Convention::new(self.units, self.time_units, self.up)
     }
 
     pub fn read_throw(&self, path: &Path) -> Result<Vec<(f64, Vec3)>> {
         let rows =
             read(path, TABLE, |bytes| jink_formats::read_recording_in(bytes, self.get().units()))?;
         let samples = self.get().samples(&rows);
-        voice(path, self.get().doubt_about_throw(&samples)).map(|()| samples)
+        report_warning(path, self.get().check_throw(&samples)).map(|()| samples)
     }
 
     /// Its times are frames, and it has no height.
     pub fn read_crowd(&self, path: &Path) -> Result<Vec<Vec<(f64, Vec3)>>> {
-        let convention =
-            Convention { per_metre: self.units, per_second: Some(1.0), up: Some(Up::Z) };
+        let convention = Convention::new(self.units, Some(1.0), Some(Up::Z));
         let people =
             read(path, TABLE, |bytes| jink_formats::read_crowd_in(bytes, convention.units()))?;
-        let doubts: Vec<_> =
-            people.iter().filter_map(|path| convention.doubt_about_walk(path)).collect();
+        let doubts: Vec<_> = people.iter().filter_map(|path| convention.check_walk(path)).collect();
         // A tracker's slip can make one person seem too fast.
-        let doubt = doubts.get(doubts.len() / 2).filter(|_| 2 * doubts.len() > people.len());
-        voice(path, doubt.cloned()).map(|()| people)
+        let warning = doubts.get(doubts.len() / 2).filter(|_| 2 * doubts.len() > people.len());
+        report_warning(path, warning.cloned()).map(|()| people)
     }
 
     pub fn read_queries(&self, path: &Path) -> Result<Vec<(Vec3, Vec3)>> {
@@ -58,14 +56,14 @@ impl ConventionArgs {
     pub fn read_cloud(&self, path: &Path) -> Result<Vec<Vec3>> {
         let mut points = read(path, BULK, jink_formats::read_cloud)?;
         points.iter_mut().for_each(|point| *point = self.get().place(*point));
-        voice(path, self.get().doubt_about_cloud(&points)).map(|()| points)
+        report_warning(path, self.get().check_cloud(&points)).map(|()| points)
     }
 }
 
-fn voice(path: &Path, doubt: Option<Doubt>) -> Result<()> {
-    let Some(doubt) = doubt else { return Ok(()) };
-    let words = doubt.explain(|key, value| format!("--{} {value}", key.replace('_', "-")));
-    if doubt.is_certain {
+fn report_warning(path: &Path, warning: Option<UnitWarning>) -> Result<()> {
+    let Some(warning) = warning else { return Ok(()) };
+    let words = warning.explain(|key, value| format!("--{} {value}", key.replace('_', "-")));
+    if warning.is_certain {
         bail!("{}: {words}", path.display());
     }
     eprintln!("warning: {}: {words}", path.display());

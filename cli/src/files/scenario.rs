@@ -1,10 +1,10 @@
 //! Finds a scenario and the files that it names: on disk, or among the built-in examples.
 
-use anyhow::{Context, Result, anyhow};
-use jink_core::Vec3;
-use jink_formats::limits::{BULK, TABLE, TEXT};
-use jink_sim::{Files, Scenario};
+use anyhow::{Context, Result};
+use jink_formats::limits::TEXT;
+use jink_sim::{FileError, FileSource, Scenario};
 use std::cell::RefCell;
+use std::io;
 use std::path::{Path, PathBuf};
 
 /// The repository's `examples` folder, less the Rust programs.
@@ -27,9 +27,8 @@ pub fn read_scenario(path: &Path) -> Result<(Scenario, Vec<PathBuf>)> {
     };
     let read = || {
         let own = if is_built_in { Path::new(&example) } else { path };
-        let text =
-            folder.read(own.into(), TEXT, |bytes| jink_formats::read_text(bytes).map(String::from));
-        anyhow::Ok(Scenario::parse(&text.map_err(|cause| anyhow!(cause))?, &folder)?)
+        let bytes = folder.read_path(own.into(), TEXT)?;
+        anyhow::Ok(Scenario::parse(&jink_formats::read_text(&bytes)?, &folder)?)
     };
     let scenario = read().with_context(|| path.display().to_string())?;
     scenario
@@ -53,37 +52,18 @@ impl Folder<'_> {
         if path.exists() { path } else { self.path.join(name.replace('\\', "/")) }
     }
 
-    fn read<T>(
-        &self,
-        path: PathBuf,
-        limit: u64,
-        parse: impl Fn(&[u8]) -> Result<T, jink_formats::Error>,
-    ) -> Result<T, String> {
+    fn read_path(&self, path: PathBuf, limit: u64) -> io::Result<Vec<u8>> {
         let bytes = match Examples::get(&path.to_string_lossy()).filter(|_| self.is_built_in) {
-            Some(file) => file.data,
-            None => {
-                jink_link::read_at_most(&path, limit).map_err(|error| error.to_string())?.into()
-            }
+            Some(file) => file.data.into(),
+            None => jink_link::read_at_most(&path, limit)?,
         };
         self.read.borrow_mut().push(path);
-        parse(&bytes).map_err(|error| error.to_string())
+        Ok(bytes)
     }
 }
 
-impl Files for Folder<'_> {
-    fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String> {
-        self.read(self.find(path), BULK, jink_formats::read_cloud)
-    }
-
-    fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {
-        self.read(self.find(path), TABLE, jink_formats::read_recording)
-    }
-
-    fn recording_in(&self, path: &str, units: [f64; 2]) -> Result<Vec<(f64, Vec3)>, String> {
-        self.read(self.find(path), TABLE, |bytes| jink_formats::read_recording_in(bytes, units))
-    }
-
-    fn model(&self, path: &str) -> Result<Vec<u8>, String> {
-        self.read(self.find(path), BULK, |bytes| Ok(bytes.to_vec()))
+impl FileSource for Folder<'_> {
+    fn read(&self, path: &str, max_bytes: u64) -> Result<Vec<u8>, FileError> {
+        Ok(self.read_path(self.find(path), max_bytes)?)
     }
 }

@@ -3,12 +3,12 @@
 //! A check panics if that does not hold, and says whether the bytes were accepted.
 
 use jink_core::Vec3;
+use jink_formats::convention::Convention;
 use jink_link::{Address, feed};
-use jink_sim::convention::Convention;
 use jink_sim::outline::Outline;
 use jink_sim::{Crowd, Files, Recording, Scenario};
 use jink_telemetry::autopilot::Log;
-use jink_telemetry::{Datagram, InputDecoder, RecordReader, Remaker};
+use jink_telemetry::{Datagram, InputDecoder, RecordReader, ScenarioReconstructor};
 
 pub type Check = fn(&[u8]) -> bool;
 
@@ -66,8 +66,8 @@ fn recording(bytes: &[u8]) -> bool {
     assert!(samples.iter().all(|(time, place)| time.is_finite() && is_finite(place)));
     let convention = Convention::default();
     let samples = convention.samples(&samples);
-    let doubts = [Convention::doubt_about_throw, Convention::doubt_about_walk]
-        .map(|doubt| doubt(&convention, &samples));
+    let doubts = [Convention::check_throw, Convention::check_walk]
+        .map(|warning| warning(&convention, &samples));
     doubts == [None, None] && Recording::new(&samples).is_ok()
 }
 
@@ -91,7 +91,7 @@ fn cloud(bytes: &[u8]) -> bool {
     }
     let Ok(points) = jink_formats::read_cloud(bytes) else { return false };
     assert!(points.iter().all(is_finite));
-    Convention::default().doubt_about_cloud(&points).is_none()
+    Convention::default().check_cloud(&points).is_none()
 }
 
 fn rgbd(bytes: &[u8]) -> bool {
@@ -109,14 +109,14 @@ fn rgbd(bytes: &[u8]) -> bool {
 }
 
 fn record(bytes: &[u8]) -> bool {
-    let (mut reader, mut inputs, mut remaker) =
-        (RecordReader::default(), InputDecoder::default(), Remaker::default());
+    let (mut reader, mut inputs, mut reconstructor) =
+        (RecordReader::default(), InputDecoder::default(), ScenarioReconstructor::default());
     let result = reader.read_all(bytes, &mut |stored| {
         assert!(stored.time.is_finite());
         _ = (inputs.decode(&stored), stored.brief(), stored.odometry());
-        stored.message().into_iter().for_each(|message| remaker.take(message));
+        stored.message().into_iter().for_each(|message| reconstructor.take(message));
     });
-    _ = remaker.finish("remade", None);
+    _ = reconstructor.finish("remade", None);
     result.is_ok() && reader.losses().is_empty()
 }
 

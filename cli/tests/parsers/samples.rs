@@ -3,7 +3,7 @@
 use jink_core::{Frame, Intrinsics};
 use jink_link::feed;
 use jink_link::mav::{self, MavMessage};
-use jink_telemetry::{RecordReader, Telemetry};
+use jink_telemetry::{DatagramEncoder, RecordReader};
 use std::path::Path;
 
 fn file(path: &str) -> Vec<u8> {
@@ -99,7 +99,7 @@ fn record() -> Vec<u8> {
 }
 
 fn datagrams() -> Vec<Vec<u8>> {
-    let (mut telemetry, mut datagrams) = (Telemetry::new("quad", 7_000_000), Vec::new());
+    let (mut telemetry, mut datagrams) = (DatagramEncoder::new("quad", 7_000_000), Vec::new());
     let mut tell = |stored: jink_telemetry::Stored| {
         datagrams.extend(stored.message().iter().flat_map(|message| telemetry.datagrams(message)));
     };

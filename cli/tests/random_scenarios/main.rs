@@ -6,7 +6,7 @@ mod draw;
 
 use jink_core::{Airframe, GRAVITY, Setpoint, Vec3};
 use jink_inference::{Options, Runtime, Yopo};
-use jink_sim::{Exchange, NoFiles, Scenario, Simulation};
+use jink_sim::{NoFiles, PilotEvent, Scenario, Simulation};
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
@@ -59,8 +59,8 @@ fn fly(scenario: &Scenario) -> Option<String> {
     }
     let mut first = None;
     while !simulation.is_over() {
-        simulation.step_watched(&mut |exchange| {
-            if let (Exchange::Step(time, Some(setpoint), _), None) = (exchange, &first) {
+        simulation.step_observed(&mut |event| {
+            if let (PilotEvent::Step(time, Some(setpoint), _), None) = (event, &first) {
                 first = fault(setpoint, &scenario.pilot.airframe)
                     .map(|limit| format!("breaks `{limit}` at {time} s: {setpoint:.3?}"));
             }

@@ -41,11 +41,13 @@ fn every_other_recording_can_be_flown() {
 #[test]
 #[ignore = "needs the real data"]
 fn no_real_throw_is_doubted_and_most_are_when_they_are_saved_otherwise() {
-    let convention = jink_sim::convention::Convention::default();
+    let convention = jink_formats::convention::Convention::default();
     let guess = |samples: &[(f64, Vec3)], change: fn(Vec3) -> Vec3| {
         let changed: Vec<_> = samples.iter().map(|&(time, place)| (time, change(place))).collect();
-        let doubt = convention.doubt_about_throw(&changed);
-        doubt.map(|doubt| doubt.explain(|key, value| format!("{key}={value}"))).unwrap_or_default()
+        let warning = convention.check_throw(&changed);
+        warning
+            .map(|warning| warning.explain(|key, value| format!("{key}={value}")))
+            .unwrap_or_default()
     };
     for folder in ["vicon", "vicon/uncut", "jugglebot", "table-tennis"] {
         let paths = data()

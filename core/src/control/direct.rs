@@ -1,14 +1,12 @@
 //! Flies towards an end state with no position loop: each cycle solves a quintic from where the
 //! vehicle really is, and turns its acceleration into attitude and thrust.
 //!
-//! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker", section III-D.
+//! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker: An End-to-End Agile Tracking and Navigation
+//! Framework from Perception to Action", 2025 (<https://arxiv.org/abs/2505.06923>), section III-D.
 
-use super::Setpoint;
-use super::observer::Observer;
-use crate::airframe::Airframe;
-use crate::math::{GRAVITY, Vec3};
-use crate::observation::Odometry;
-use crate::planning::{Envelope, Kinematics, Piece};
+use super::disturbance_observer::DisturbanceObserver;
+use crate::geometry::{GRAVITY, Kinematics, Piece, Vec3};
+use crate::types::{Airframe, Envelope, Odometry, Setpoint};
 
 /// A setpoint is held for a cycle, which delays it by about this much, s.
 const HOLD: f64 = 0.005;
@@ -17,7 +15,7 @@ pub(crate) struct DirectControl {
     airframe: Airframe,
     /// For the plan, and for the thrust that flies it.
     envelopes: [Envelope; 2],
-    observer: Option<Observer>,
+    observer: Option<DisturbanceObserver>,
     /// The last cycle's, with the time at which it starts.
     pub plan: Option<(f64, Piece)>,
 }
@@ -31,7 +29,8 @@ impl DirectControl {
                 Envelope::new(airframe, max_acceleration).scaled(0.9),
                 Envelope::new(airframe, f64::INFINITY),
             ],
-            observer: (observer_lag > 0.0).then(|| Observer::new(airframe, observer_lag.max(0.02))),
+            observer: (observer_lag > 0.0)
+                .then(|| DisturbanceObserver::new(airframe, observer_lag.max(0.02))),
             plan: None,
         }
     }

@@ -5,10 +5,8 @@
 //! link is lost: a position bounds the run that follows, and an attitude does not. An attitude is
 //! therefore sent as the acceleration from which the position controller works out that same attitude.
 
-use super::Setpoint;
-use crate::airframe::Airframe;
-use crate::math::{G, Vec3};
-use crate::planning::Kinematics;
+use crate::geometry::{G, Kinematics, Vec3};
+use crate::types::{Airframe, Setpoint};
 
 #[derive(Default)]
 pub(crate) struct FeedForward {

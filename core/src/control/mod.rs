@@ -1,14 +1,13 @@
-//! From plans to the two kinds of setpoint that PX4 takes.
+//! Turns plans into the two kinds of setpoint that PX4 takes, and points the camera.
 
 mod direct;
+mod disturbance_observer;
 mod feed_forward;
-mod follow;
-mod observer;
-mod response;
-mod setpoint;
+mod gaze;
+mod trajectory_tracking;
 
 pub(crate) use direct::DirectControl;
 pub(crate) use feed_forward::FeedForward;
-pub(crate) use follow::follow;
-pub(crate) use response::{Response, ResponseModel};
-pub use setpoint::Setpoint;
+pub(crate) use gaze::{Freshness, GazeController, GazeInput, HeadAngleHistory};
+pub use gaze::{Gaze, HeadSettings};
+pub(crate) use trajectory_tracking::follow;

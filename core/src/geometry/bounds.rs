@@ -1,6 +1,6 @@
 //! A box along the world's axes. Its sides may be at infinity.
 
-use crate::math::Vec3;
+use super::vector::Vec3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bounds {

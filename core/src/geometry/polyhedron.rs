@@ -1,6 +1,6 @@
 //! Convex polyhedra, each a list of the half-spaces that bound it.
 
-use crate::math::{Vec3, to_array};
+use super::vector::{Vec3, to_array};
 use alloc::vec::Vec;
 
 /// The half-space `normal · x <= offset`.

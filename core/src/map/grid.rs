@@ -1,11 +1,10 @@
 //! The point index without `std`: points sorted into the cells of a uniform grid.
 
-use super::PointIndex;
-use crate::geometry::Bounds;
-use crate::math::{Vec3, sqrt};
+use super::point_index::PointIndex;
+use crate::geometry::{Bounds, Vec3, sqrt};
 use alloc::vec::Vec;
 
-const LEAST_CELL: f64 = 0.4;
+const MIN_CELL: f64 = 0.4;
 
 #[derive(Default)]
 pub(super) struct Grid {
@@ -50,7 +49,7 @@ impl PointIndex for Grid {
         let Some(bounds) = Bounds::around(points) else { return };
         let size = (bounds.max - bounds.min).map(|side| side.min(f64::MAX));
         self.origin = bounds.min;
-        self.cell = LEAST_CELL;
+        self.cell = MIN_CELL;
         // Memory stays in line with the points, however far apart they are.
         while (size / self.cell).add_scalar(1.0).product() > (8 * points.len()) as f64 {
             self.cell *= 1.5;

@@ -1,7 +1,7 @@
 //! The point index where `std` is available: kiddo's k-d tree.
 
-use super::PointIndex;
-use crate::math::Vec3;
+use super::point_index::PointIndex;
+use crate::geometry::Vec3;
 use alloc::vec::Vec;
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 

@@ -1,7 +1,7 @@
 //! A coarse record of the points that have gone out of sight. Without it a long wall always seems to
 //! end just beyond the sensor's range, on both sides, and the vehicle shuttles between them.
 
-use crate::math::{Vec3, is_finite};
+use crate::geometry::{Vec3, is_finite};
 use alloc::vec::Vec;
 use hashbrown::HashSet;
 use rustc_hash::FxBuildHasher;

@@ -1,142 +1,14 @@
-//! The static world as bare points, with exact distance queries; and a grid of them, for `asaa`.
+//! The static world: bare points with exact distance queries, and a distance field for `asaa`.
 
 #[cfg(any(test, not(feature = "std")))]
 mod grid;
 #[cfg(feature = "std")]
 mod kd_tree;
 mod memory;
-mod ring;
+mod point_index;
+mod point_map;
+mod ring_buffer;
 
 pub(crate) use memory::PointMemory;
-pub(crate) use ring::RingMap;
-
-use crate::math::{Vec3, is_finite, sqrt};
-use alloc::vec::Vec;
-
-#[cfg(feature = "std")]
-type Index = kd_tree::KdTree;
-#[cfg(not(feature = "std"))]
-type Index = grid::Grid;
-
-/// A search structure over points that it does not own. Every one gives the same answers.
-trait PointIndex: Default {
-    fn rebuild(&mut self, points: &[Vec3]);
-
-    /// The squared distance to the nearest point, or `reach` squared if that is less.
-    fn distance_squared(&self, points: &[Vec3], from: Vec3, reach: f64) -> f64;
-
-    /// Visits every point within `radius` of `centre` with its number, in any order.
-    fn visit_within(
-        &self,
-        points: &[Vec3],
-        centre: Vec3,
-        radius: f64,
-        visit: impl FnMut(u32, Vec3),
-    );
-}
-
-/// A point cloud that can be asked how near it is.
-#[derive(Default)]
-pub struct PointMap {
-    points: Vec<Vec3>,
-    index: Index,
-}
-
-impl PointMap {
-    /// Indexes `points`, leaving out those that are not finite.
-    pub fn new(points: &[Vec3]) -> Self {
-        let mut map = Self::default();
-        map.replace(points.iter().copied());
-        map
-    }
-
-    /// The points, in the order given.
-    pub fn points(&self) -> &[Vec3] {
-        &self.points
-    }
-
-    /// The distance from `from` to the nearest point, or `reach` if that is less.
-    pub fn distance(&self, from: Vec3, reach: f64) -> f64 {
-        if !is_finite(&from) {
-            return 0.0;
-        }
-        sqrt(self.index.distance_squared(&self.points, from, reach))
-    }
-
-    pub(crate) fn replace(&mut self, points: impl Iterator<Item = Vec3>) {
-        self.points.clear();
-        self.points.extend(points.filter(is_finite));
-        self.index.rebuild(&self.points);
-    }
-
-    /// Visits every point within `radius` of `centre` with its number, in no fixed order.
-    pub(crate) fn visit_within(&self, centre: Vec3, radius: f64, visit: impl FnMut(u32, Vec3)) {
-        self.index.visit_within(&self.points, centre, radius, visit);
-    }
-
-    /// Whether the segment keeps `clearance`, to within a few millimetres.
-    pub(crate) fn is_segment_clear(&self, from: Vec3, to: Vec3, clearance: f64) -> bool {
-        let length = (to - from).norm();
-        let mut along = 0.0;
-        loop {
-            let point = from.lerp(&to, (along / (length + 1e-12)).min(1.0));
-            let room = self.distance(point, clearance + 0.6) - clearance;
-            if room < 0.0 || along + room >= length {
-                return room >= 0.0;
-            }
-            along += room.max(0.1);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::{Dice, brute_force_distance};
-
-    fn matches_brute_force<I: PointIndex>() {
-        let mut dice = Dice::new(1);
-        let flat = dice.cloud(900, 4.0).iter().map(|p| Vec3::new(1.0, p.y, p.z)).collect();
-        let repeated = alloc::vec![Vec3::new(1.0, 2.0, 3.0); 500];
-        let mut with_outlier = dice.cloud(300, 3.0);
-        with_outlier.push(Vec3::repeat(1e7));
-        let mut index = I::default();
-        for points in
-            [dice.cloud(2000, 5.0), Vec::new(), dice.cloud(1, 1.0), flat, repeated, with_outlier]
-        {
-            index.rebuild(&points);
-            for _ in 0..200 {
-                let (from, reach) = (dice.vector(7.0), dice.between(0.1, 9.0));
-                let distance = sqrt(index.distance_squared(&points, from, reach));
-                assert_eq!(distance, brute_force_distance(&points, from).min(reach));
-
-                let mut found = Vec::new();
-                index.visit_within(&points, from, reach, |at, point| {
-                    assert_eq!(point, points[at as usize]);
-                    found.push(at as usize);
-                });
-                found.sort_unstable();
-                let near = (0..points.len()).filter(|&at| (points[at] - from).norm() <= reach);
-                assert_eq!(found, near.collect::<Vec<_>>());
-            }
-        }
-    }
-
-    #[test]
-    fn the_grid_matches_brute_force_to_the_bit() {
-        matches_brute_force::<grid::Grid>();
-    }
-
-    #[cfg(feature = "std")]
-    #[test]
-    fn the_kd_tree_matches_brute_force_to_the_bit() {
-        matches_brute_force::<kd_tree::KdTree>();
-    }
-
-    #[test]
-    fn points_that_are_not_finite_are_left_out() {
-        let map = PointMap::new(&[Vec3::repeat(f64::NAN), Vec3::x()]);
-        assert_eq!(map.points(), [Vec3::x()]);
-        assert_eq!(map.distance(Vec3::zeros(), 5.0), 1.0);
-    }
-}
+pub use point_map::PointMap;
+pub(crate) use ring_buffer::RingBufferMap;

@@ -1,33 +1,32 @@
 //! The artificial potential field that Lu, Chen and Lu compare their planner with.
 //!
-//! After Falanga, Kleber and Scaramuzza, "Dynamic obstacle avoidance for quadrotors with event cameras".
-//! The goal pulls. Each moving thing pushes, harder the nearer it is, and across its own motion rather
-//! than away from it. The sum is flown as a velocity. Nothing is predicted or checked.
+//! After Falanga, Kleber and Scaramuzza, "Dynamic obstacle avoidance for quadrotors with event cameras", 2020
+//! (<https://doi.org/10.1126/scirobotics.aaz9712>). The goal pulls. Each moving thing pushes, harder the nearer
+//! it is, and across its own motion rather than away from it. The sum is flown as a velocity. Nothing is
+//! predicted or checked.
 //!
 //! Their field knows no static obstacles; here the nearest point and the floor push as well.
 
-use super::{Method, MethodInfo, Situation, Status};
-use crate::control::Setpoint;
-use crate::decision::Action;
-use crate::math::{GRAVITY, Vec3, forward_and_left, to_array};
-use crate::pilot::Gaze;
-use crate::planning::{Envelope, Kinematics, Surroundings};
+use super::method::{AVOIDING, FrameUse, Method, MethodInfo, MethodStatus, PlanningContext};
+use crate::control::Gaze;
+use crate::geometry::{GRAVITY, Kinematics, Vec3, forward_and_left, to_array};
+use crate::planning::Environment;
 use crate::prediction::Forecast;
-use crate::scratch::{Scratch, TRACKS};
 use crate::settings::Settings;
-use crate::snapshot::{Drawing, Layer, Snapshot};
-use alloc::{boxed::Box, vec};
+use crate::types::{Action, Drawing, Envelope, Layer, Scratch, Setpoint, Snapshot, TRACKS};
+use alloc::boxed::Box;
+use alloc::vec;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "apf",
     summary: "Reacts to a potential field, with no prediction (Falanga, Kleber and Scaramuzza)",
-    tasks: super::AVOIDING,
+    tasks: AVOIDING,
     gaze: Gaze::Forward,
-    sight: super::Sight::Usual,
+    frame_use: FrameUse::Usual,
     settings: ApfSettings::ALL,
-    build: |config| {
-        let envelope = config.envelope();
-        Box::new(Apf { settings: config.tuned(INFO.name), envelope, forces: Scratch::default() })
+    build: |settings| {
+        let envelope = settings.envelope();
+        Box::new(Apf { settings: settings.tuned(INFO.name), envelope, forces: Scratch::default() })
     },
 };
 
@@ -59,7 +58,7 @@ struct Apf {
 }
 
 impl Apf {
-    fn push_of(&self, forecast: &Forecast, now: &Situation) -> Option<Vec3> {
+    fn push_of(&self, forecast: &Forecast, now: &PlanningContext) -> Option<Vec3> {
         let Kinematics { position, velocity, .. } = now.state;
         let ApfSettings { strength, shape, upward_bias, .. } = self.settings;
         let zone = forecast.zone(0.0);
@@ -80,7 +79,7 @@ impl Apf {
             let upward = across * 1.0_f64.copysign(across.z) + Vec3::z() * upward_bias;
             // Under the ceiling there is only sideways.
             let left = forward_and_left(approach).1;
-            let room = ((now.around.bounds.max.z - position.z - 1.0) / 1.5).clamp(0.0, 1.0);
+            let room = ((now.environment.bounds.max.z - position.z - 1.0) / 1.5).clamp(0.0, 1.0);
             (left * 1.0_f64.copysign(left.dot(&away))).lerp(&upward, room)
         };
         Some(direction.try_normalize(1e-9).unwrap_or(Vec3::z()) * size)
@@ -89,36 +88,37 @@ impl Apf {
 
 /// The push of the nearest static point. It takes away as much of the `wanted` approach as could not be
 /// stopped in time, and turns some of that sideways, which carries the vehicle round.
-fn static_push(around: &Surroundings, state: &Kinematics, wanted: Vec3) -> Option<Vec3> {
-    let (range, soon) = (around.clearance + STATIC_RANGE, state.position + state.velocity * 0.15);
-    let distance = around.map.distance(soon, range);
+fn static_push(environment: &Environment, state: &Kinematics, wanted: Vec3) -> Option<Vec3> {
+    let (range, soon) =
+        (environment.clearance + STATIC_RANGE, state.position + state.velocity * 0.15);
+    let distance = environment.map.distance(soon, range);
     let slope = Vec3::from_fn(|axis, _| {
-        around.map.distance(soon + Vec3::ith(axis, 0.01), range) - distance
+        environment.map.distance(soon + Vec3::ith(axis, 0.01), range) - distance
     });
     let away = slope.try_normalize(1e-9)?;
-    let excess = -away.dot(&wanted) - 2.5 * (distance - around.clearance - 0.1);
+    let excess = -away.dot(&wanted) - 2.5 * (distance - environment.clearance - 0.1);
     let left = forward_and_left(away).1;
     (excess > 0.0).then(|| (away + left * 0.5_f64.copysign(left.dot(&wanted))) * excess)
 }
 
 impl Method for Apf {
-    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+    fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
         let (position, velocity) = (now.state.position, now.state.velocity);
-        let (airframe, flight) = (&now.config.airframe, &now.config.flight);
+        let (airframe, flight) = (&now.settings.airframe, &now.settings.flight);
         let pull = ((now.goal - position) * 1.5).cap_magnitude(flight.cruise_speed);
 
         self.forces.clear();
-        for forecast in now.around.forecasts {
+        for forecast in now.environment.forecasts {
             let push = self.push_of(forecast, now);
             self.forces.extend(push);
         }
         let dodging = !self.forces.is_empty();
         let limit = if dodging { flight.top_speed() } else { flight.cruise_speed };
         let mut wanted = (pull + self.forces.iter().sum::<Vec3>()).cap_magnitude(limit);
-        let push = static_push(&now.around, &now.state, wanted);
+        let push = static_push(&now.environment, &now.state, wanted);
         wanted = (wanted + push.unwrap_or_default()).cap_magnitude(limit);
         self.forces.extend(push.into_iter().chain([pull]));
-        let bounds = &now.around.bounds;
+        let bounds = &now.environment.bounds;
         wanted.z =
             wanted.z.min(2.0 * (bounds.max.z - position.z)).max(2.0 * (bounds.min.z - position.z));
 

@@ -1,18 +1,18 @@
 //! Where to aim when the goal itself cannot be had, and when to stop trying.
 
-use crate::math::{Vec3, forward_and_left};
-use crate::planning::Surroundings;
-use crate::warning::Warning;
+use crate::geometry::{Vec3, forward_and_left};
+use crate::planning::Environment;
+use crate::types::Warning;
 
 /// Flying this far without getting any nearer the goal means that there is no route, m.
-const PATIENCE: f64 = 50.0;
+const MAX_DETOUR: f64 = 50.0;
 
 #[derive(Default)]
 pub(super) struct Destination {
     goal: Option<Vec3>,
     detour: Option<Detour>,
     /// Where to go back to, once it has given up.
-    refuge: Option<Vec3>,
+    return_point: Option<Vec3>,
     /// A free point beside a blocked goal, kept so that the vehicle does not dither between several.
     beside: Option<Vec3>,
     /// Whether the last choice was that.
@@ -43,30 +43,31 @@ impl Destination {
         &mut self,
         goal: Vec3,
         from: Vec3,
-        around: &Surroundings,
+        environment: &Environment,
     ) -> (Vec3, Option<Warning>) {
         let (wanted, warning) =
-            (self.refuge.unwrap_or(goal), self.refuge.map(|_| Warning::NoRoute));
-        self.is_giving_way = is_occupied(wanted, 0.0, around);
-        if !self.is_giving_way && around.is_free(wanted, 0.01) {
+            (self.return_point.unwrap_or(goal), self.return_point.map(|_| Warning::NoRoute));
+        self.is_giving_way = is_occupied(wanted, 0.0, environment);
+        if !self.is_giving_way && environment.is_free(wanted, 0.01) {
             self.is_beside = false;
             return (wanted, warning);
         }
         let still_serves = |&point: &Vec3| {
             (point - wanted).norm() < 2.0
-                && around.is_free(point, 0.01)
-                && !is_occupied(point, 0.05, around)
+                && environment.is_free(point, 0.01)
+                && !is_occupied(point, 0.05, environment)
         };
         self.beside =
-            self.beside.filter(still_serves).or_else(|| free_point_near(wanted, from, around));
+            self.beside.filter(still_serves).or_else(|| free_point_near(wanted, from, environment));
         self.is_beside = true;
         let blocked = (!self.is_giving_way).then_some(Warning::GoalBlocked);
         (self.beside.unwrap_or(wanted), warning.or(blocked))
     }
 
     /// Whether the goal was blocked at the last choice, and is not now. A camera maps a passer-by for a moment.
-    pub fn has_come_free(&self, around: &Surroundings) -> bool {
-        self.is_beside && self.refuge.or(self.goal).is_some_and(|goal| around.is_free(goal, 0.01))
+    pub fn has_come_free(&self, environment: &Environment) -> bool {
+        self.is_beside
+            && self.return_point.or(self.goal).is_some_and(|goal| environment.is_free(goal, 0.01))
     }
 
     /// Whether the last choice was made to keep away from someone standing at the goal.
@@ -78,7 +79,7 @@ impl Destination {
     pub fn least_distance(&self, position: Vec3, target: Vec3) -> f64 {
         let began_at = self
             .detour
-            .filter(|_| self.refuge.is_none())
+            .filter(|_| self.return_point.is_none())
             .map_or(position, |detour| detour.began_at);
         (target - began_at).norm().min((target - position).norm())
     }
@@ -98,8 +99,8 @@ impl Destination {
             Some(detour) if is_seeking && !is_nearer(detour) => {
                 detour.length +=
                     (position - core::mem::replace(&mut detour.last_at, position)).norm();
-                if leads_away && detour.length > PATIENCE {
-                    self.refuge.get_or_insert(detour.began_at);
+                if leads_away && detour.length > MAX_DETOUR {
+                    self.return_point.get_or_insert(detour.began_at);
                 }
             }
             _ => self.detour = Some(Detour { began_at: position, last_at: position, length: 0.0 }),
@@ -108,17 +109,18 @@ impl Destination {
 }
 
 /// Whether someone is standing too near `point`, counting `room` to spare.
-fn is_occupied(point: Vec3, room: f64, around: &Surroundings) -> bool {
-    let mut standing = around.forecasts.iter().filter(|forecast| forecast.is_standing());
+fn is_occupied(point: Vec3, room: f64, environment: &Environment) -> bool {
+    let mut standing = environment.forecasts.iter().filter(|forecast| forecast.is_standing());
     standing.any(|forecast| forecast.zone(forecast.until).gap(point) < room)
 }
 
 /// The free point nearest to `goal`, looked for first on the side of `from`.
-fn free_point_near(goal: Vec3, from: Vec3, around: &Surroundings) -> Option<Vec3> {
+fn free_point_near(goal: Vec3, from: Vec3, environment: &Environment) -> Option<Vec3> {
     let (near, left) = forward_and_left(from - goal);
     let level = [near, near + left, near - left, left, -left, left - near, -left - near, -near];
     let ways = level.map(|way| way.normalize()).into_iter().chain([Vec3::z(), -Vec3::z()]);
     let mut candidates =
         (1..=36).flat_map(|ring| ways.clone().map(move |way| goal + way * 0.05 * f64::from(ring)));
-    candidates.find(|&point| around.is_free(point, 0.06) && !is_occupied(point, 0.4, around))
+    candidates
+        .find(|&point| environment.is_free(point, 0.06) && !is_occupied(point, 0.4, environment))
 }

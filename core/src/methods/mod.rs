@@ -1,167 +1,21 @@
-//! The ways of flying that a pilot can use. A new one is a module here and a line in `METHODS`.
-
+//! The ways of flying that a pilot can use. Each implements `Method`, and has a line in the `registry`.
 mod apf;
 mod asaa;
 mod catching;
 mod destination;
 mod jink;
-mod local;
+mod local_planning;
+mod method;
 mod minco;
 mod none;
-mod own;
 mod pyramids;
+mod registry;
+mod settings;
 mod yopo;
 
-pub use catching::CatchSettings;
-pub(crate) use own::Own;
-pub use own::{Briefing, Mover, Planner};
+pub use method::MethodInfo;
+pub(crate) use method::{FrameUse, Method, MethodStatus, PlanningContext, PosedFrame};
+pub use registry::methods;
+pub use settings::CatchSettings;
+pub(crate) use settings::{MethodSettings, Tuning};
 pub use yopo::{Panorama, Policy, PolicyKind};
-
-use crate::camera::Frame;
-use crate::control::{Response, ResponseModel, Setpoint};
-use crate::decision::Decision;
-use crate::math::{Pose, Vec3};
-use crate::observation::Odometry;
-use crate::perception::BallSighting;
-use crate::pilot::{Freshness, Gaze, PilotConfig};
-use crate::planning::{Anatomy, Kinematics, Surroundings};
-use crate::settings::Setting;
-use crate::snapshot::Snapshot;
-use crate::timing::{Clock, Timings};
-use crate::warning::Warning;
-use alloc::{boxed::Box, string::String, vec::Vec};
-
-/// The first is the default.
-static METHODS: &[MethodInfo] = &[
-    jink::INFO,
-    minco::INFO,
-    pyramids::INFO,
-    asaa::INFO,
-    apf::INFO,
-    catching::SHORTEST,
-    catching::FASTEST,
-    catching::CHASE,
-    yopo::INFO,
-    none::INFO,
-];
-
-/// The tasks of a method that goes somewhere and keeps out of the way.
-const AVOIDING: &[&str] = &["hover", "goto"];
-
-/// Every method that [`PilotConfig::method`] can name.
-pub fn methods() -> &'static [MethodInfo] {
-    METHODS
-}
-
-/// The description of a method.
-#[derive(Clone, Copy, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct MethodInfo {
-    /// Its name in files and on the command line.
-    pub name: &'static str,
-    /// What it does, in one line.
-    pub summary: &'static str,
-    /// The kinds of task that it can fly, as [`Task::name`](crate::Task::name) gives them.
-    pub tasks: &'static [&'static str],
-    /// How it turns the camera, unless [`PilotConfig::gaze`] says otherwise.
-    pub gaze: Gaze,
-    /// Its own settings, for [`PilotConfig::tune`].
-    pub settings: &'static [Setting],
-    #[cfg_attr(feature = "serde", serde(skip))]
-    pub(crate) build: fn(&PilotConfig) -> Box<dyn Method>,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    pub(crate) sight: Sight,
-}
-
-/// What a method makes of a camera's frames.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Sight {
-    /// The pilot's tracks and map.
-    Usual,
-    /// The same, with some of the settings changed by this.
-    Tuned(fn(&mut PilotConfig)),
-    /// It flies by a [`Policy`].
-    Network,
-}
-
-pub(crate) trait Method: Send {
-    /// Runs one cycle, and keeps `status` up to date.
-    fn steer(&mut self, situation: &Situation, status: &mut Status) -> Setpoint;
-
-    /// Adds its plan and its workings.
-    fn describe(&self, snapshot: &mut Snapshot);
-
-    /// Adds its plan alone, if its workings stay as they are until its next plan. Says whether it did.
-    fn describe_plan(&self, _snapshot: &mut Snapshot) -> bool {
-        false
-    }
-
-    /// The steps of its latest plan, if it searches and optimises.
-    fn anatomy(&self) -> Anatomy {
-        Anatomy::default()
-    }
-
-    /// Takes its network, if it flies by one.
-    fn lend(&mut self, _policy: Box<dyn Policy>) {}
-
-    /// Such a method gets the frames themselves, and no map or tracks are made of them.
-    fn see(&mut self, _exposure: &Exposure) {}
-
-    /// What its network said in the last cycle, if it was asked.
-    fn answer(&self) -> Option<&Result<Vec<f32>, String>> {
-        None
-    }
-}
-
-/// A frame that has been checked, with the camera's motion when it was taken.
-pub(crate) struct Exposure<'a> {
-    pub frame: &'a Frame<'a>,
-    pub world_from_camera: Pose,
-    pub velocity: Vec3,
-    pub clock: Clock,
-}
-
-/// What a method knows in one cycle, carried forward to `time`.
-#[derive(Clone, Copy)]
-pub(crate) struct Situation<'a> {
-    /// When this cycle's setpoint will take effect. The forecasts start here.
-    pub time: f64,
-    /// The latest, as it was measured.
-    pub odometry: &'a Odometry,
-    pub response: Response,
-    /// `response`, as position, velocity and acceleration.
-    pub state: Kinematics,
-    pub model: &'a ResponseModel,
-    pub goal: Vec3,
-    /// Whom it is to follow, once they have been seen.
-    pub followed: Option<Kinematics>,
-    pub yaw: f64,
-    pub around: Surroundings<'a>,
-    pub map_is_new: bool,
-    /// Those since the last cycle.
-    pub sightings: &'a [BallSighting],
-    /// If there is a camera that turns to what has not been seen.
-    pub freshness: Option<&'a Freshness>,
-    /// How far above the nose the top of the image is, once there has been a frame, rad.
-    pub view_top: Option<f64>,
-    pub config: &'a PilotConfig,
-    pub clock: Clock,
-}
-
-#[derive(Default)]
-pub(crate) struct Status {
-    pub decision: Decision,
-    pub warning: Option<Warning>,
-    /// Of the latest plan, and whether that was made in this cycle.
-    pub timings: Timings,
-    pub replanned: bool,
-    /// What the camera should be turned to, if anything.
-    pub target: Option<Kinematics>,
-    /// The velocity that it is making for, if it plans in those. The camera can turn there sooner.
-    pub intent: Option<Vec3>,
-    /// Whom it follows, if it finds them by itself.
-    pub followed: Option<Kinematics>,
-    /// What it means the acceleration to be, if it commands that with no position loop.
-    pub acceleration: Option<Vec3>,
-}

@@ -1,11 +1,10 @@
 //! The control: the `minco` planner, blind to everything that moves.
 
+use super::method::{FrameUse, Method, MethodInfo, MethodStatus, PlanningContext};
 use super::minco::MincoMethod;
-use super::{Method, MethodInfo, Situation, Status};
-use crate::control::Setpoint;
-use crate::pilot::Gaze;
-use crate::planning::Anatomy;
-use crate::snapshot::Snapshot;
+use crate::control::Gaze;
+use crate::planning::PlanTrace;
+use crate::types::{Setpoint, Snapshot};
 use alloc::boxed::Box;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
@@ -13,26 +12,26 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     summary: "Avoids static obstacles and ignores everything that moves",
     tasks: &["hover", "goto", "catch", "follow"],
     gaze: Gaze::Forward,
-    sight: super::Sight::Usual,
+    frame_use: FrameUse::Usual,
     settings: &[],
-    build: |config| Box::new(Oblivious(MincoMethod::new(config))),
+    build: |settings| Box::new(Oblivious(MincoMethod::new(settings))),
 };
 
 struct Oblivious(MincoMethod);
 
 impl Method for Oblivious {
-    fn steer(&mut self, situation: &Situation, status: &mut Status) -> Setpoint {
-        let mut situation = *situation;
-        situation.around.forecasts = &[];
-        self.0.steer(&situation, status)
+    fn steer(&mut self, context: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
+        let mut context = *context;
+        context.environment.forecasts = &[];
+        self.0.steer(&context, status)
     }
 
     fn describe_plan(&self, snapshot: &mut Snapshot) -> bool {
         self.0.describe_plan(snapshot)
     }
 
-    fn anatomy(&self) -> Anatomy {
-        self.0.anatomy()
+    fn plan_trace(&self) -> PlanTrace {
+        self.0.plan_trace()
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {

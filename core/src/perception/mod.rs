@@ -1,13 +1,27 @@
-//! From sightings to tracks.
+//! From a sensor's measurements to tracks of what moves, and points on what does not.
+//!
+//! `vision` runs the three parts below on each frame of an RGB-D camera. A sensor that gives positions
+//! needs only `tracking`.
+//!
+//! ```text
+//! colour -> detection (boxes, and the depth of each) -> tracking (3D-SORT)    -> balls
+//! depth  -> clustering (filters, DBSCAN, matching, moving or static)          -> moving things, map
+//! ```
+mod clustering;
+mod colour_histogram;
+mod depth_view;
+mod detection;
+mod ego_motion;
+mod settings;
+mod tracking;
+mod vision;
 
-mod hungarian;
-mod kalman;
-mod matching;
-mod spatial;
-mod tracker;
-
-pub(crate) use hungarian::Hungarian;
-pub(crate) use kalman::{MotionFilter, Quantity, coast};
-pub(crate) use spatial::{Fit, SpatialFilter, correct};
-pub use tracker::TrackerSettings;
-pub(crate) use tracker::{BallSighting, Track, Tracker};
+pub use detection::{ColourDetector, Detector};
+pub(crate) use ego_motion::OdometryLog;
+pub(crate) use settings::VisionSettings;
+pub use settings::{BallSettings, CloudSettings, DetectorKind, TrackerSettings};
+pub(crate) use tracking::{
+    AnisotropicFilter, BallMeasurement, Innovation, MotionFilter, PointTracker, Track, coast,
+    correct,
+};
+pub use vision::Vision;

@@ -1,80 +1,18 @@
 //! What a pilot is set up with.
 
-use super::gaze::{Gaze, HeadSettings};
-use crate::airframe::Airframe;
-use crate::ballistics::Predictor;
-use crate::math::{Vec3, is_finite};
-use crate::methods::{CatchSettings, MethodInfo, PolicyKind, Sight, methods};
-use crate::perception::TrackerSettings;
-use crate::planning::Envelope;
-use crate::safety::Geofence;
+use crate::control::{Gaze, HeadSettings};
+use crate::geometry::is_finite;
+use crate::methods::{
+    CatchSettings, FrameUse, MethodInfo, MethodSettings, PolicyKind, Tuning, methods,
+};
+use crate::perception::{
+    BallSettings, CloudSettings, DetectorKind, TrackerSettings, VisionSettings,
+};
+use crate::prediction::{ForecastSettings, Predictor};
 use crate::settings::{Setting, SettingError, Settings};
-use crate::vision::{BallSettings, CloudSettings, DetectorKind};
-use alloc::{string::String, vec::Vec};
-
-crate::settings! {
-    /// The limits and margins that every method flies by.
-    pub struct FlightSettings {
-        /// Speed limit while nothing threatens.
-        cruise_speed: f64 = 2.0, "m/s", 0.1..=30.0;
-        /// Speed limit while dodging, if above the cruise speed.
-        dodge_speed: f64 = 6.0, "m/s", 0.1..=30.0;
-        /// Acceleration limit. The vehicle's thrust and tilt apply as well.
-        max_acceleration: f64 = 29.0, "m/s²", 0.5..=100.0;
-        /// Least gap between the vehicle's body and a static obstacle or the ground.
-        clearance: f64 = 0.3, "m", 0.02..=5.0;
-        /// Gap to keep from a moving thing's predicted place, for errors of control.
-        margin: f64 = 0.25, "m", 0.0..=5.0;
-        /// How many standard deviations of the prediction's error widen that gap.
-        uncertainty_sigmas: f64 = 1.0, "σ", 0.0..=5.0;
-        /// The most that uncertainty widens it by.
-        max_uncertainty: f64 = 0.35, "m", 0.0..=5.0;
-        /// How far the vehicle may climb above the higher of its start and its goal.
-        headroom: f64 = 5.0, "m", 0.1..=1000.0;
-        /// Height of a level ceiling, which it keeps the clearance from. Zero is none.
-        ceiling: f64 = 0.0, "m", 0.0..=1000.0;
-        /// How far it stays from the person whom it follows. Every method but `yopo` also has a safety radius of 2 m round them.
-        stand_off: f64 = 4.0, "m", 2.5..=8.0;
-        /// Time from a cycle's start until its setpoint is sent.
-        compute_time: f64 = 0.005, "s", 0.0..=0.5;
-    }
-}
-
-/// What the pilot is to do.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub enum Task {
-    /// Stay where the first odometry puts the vehicle.
-    #[default]
-    Hover,
-    /// Fly to a point and stay there.
-    Goto {
-        /// The point, in the world frame, m.
-        goal: Vec3,
-    },
-    /// Wait where the first odometry puts the vehicle, catch any ball that can be caught, and return.
-    Catch,
-    /// Stay with the first person who is seen, or the nearest of them, at the height of the first odometry.
-    Follow,
-}
-
-impl Task {
-    /// Its kind, as in files: `hover`, `goto`, `catch` or `follow`.
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Hover => "hover",
-            Self::Goto { .. } => "goto",
-            Self::Catch => "catch",
-            Self::Follow => "follow",
-        }
-    }
-
-    /// The methods that can fly it. The first is the usual choice.
-    pub fn methods(&self) -> impl Iterator<Item = &'static MethodInfo> + use<> {
-        let name = self.name();
-        methods().iter().filter(move |method| method.tasks.contains(&name))
-    }
-}
+use crate::types::{Airframe, FlightSettings, Geofence, Task};
+use alloc::string::String;
+use alloc::vec::Vec;
 
 /// Everything that a [`Pilot`](crate::Pilot) is built from. Start from the default and change fields.
 #[derive(Clone, Debug, PartialEq)]
@@ -109,8 +47,7 @@ pub struct PilotConfig {
     pub predictor: Predictor,
     /// What plans stay inside. A [`Supervisor`](crate::Supervisor) enforces it.
     pub fence: Option<Geofence>,
-    /// Methods' own settings that differ from their defaults: method, key and value.
-    tuning: Vec<(&'static str, &'static str, f64)>,
+    tuning: Tuning,
 }
 
 /// Why a pilot cannot be built.
@@ -156,13 +93,6 @@ fn find_method(name: &str) -> Result<&'static MethodInfo, ConfigError> {
     found.ok_or_else(|| ConfigError::UnknownMethod(name.into()))
 }
 
-impl FlightSettings {
-    /// The limit while dodging, m/s.
-    pub(crate) fn top_speed(&self) -> f64 {
-        self.dodge_speed.max(self.cruise_speed)
-    }
-}
-
 impl Default for PilotConfig {
     fn default() -> Self {
         Self {
@@ -180,7 +110,7 @@ impl Default for PilotConfig {
             catch: CatchSettings::default(),
             predictor: Predictor::default(),
             fence: None,
-            tuning: Vec::new(),
+            tuning: Tuning::default(),
         }
     }
 }
@@ -192,41 +122,52 @@ impl PilotConfig {
         let method = find_method(method)?;
         let setting = Setting::find(method.settings, key)?;
         setting.check(value)?;
-        self.tuning.retain(|entry| (entry.0, entry.1) != (method.name, setting.key));
-        self.tuning.push((method.name, setting.key, value));
+        self.tuning.set(method.name, setting.key, value);
         Ok(())
     }
 
     /// The network that its method flies by, if it does; see [`Pilot::with_policy`](crate::Pilot::with_policy).
     pub fn policy(&self) -> Option<PolicyKind> {
-        let kind =
-            if self.task == Task::Follow { PolicyKind::Tracking } else { PolicyKind::Navigation };
-        matches!(find_method(&self.method).ok()?.sight, Sight::Network).then_some(kind)
+        let kind = PolicyKind::for_task(self.task);
+        matches!(find_method(&self.method).ok()?.frame_use, FrameUse::Network).then_some(kind)
     }
 
-    /// The same, with the settings that `method` sees by.
-    pub(crate) fn as_seen_by(&self, method: &MethodInfo) -> Self {
-        let mut config = self.clone();
-        if let Sight::Tuned(tune) = method.sight {
-            tune(&mut config);
+    pub(super) fn vision_settings(&self) -> VisionSettings {
+        let Self { detector, balls, cloud, tracker, .. } = *self;
+        VisionSettings { detector, balls, cloud, tracker }
+    }
+
+    /// The same, with the changes that `method` makes to them.
+    pub(super) fn vision_settings_for(&self, method: &MethodInfo) -> VisionSettings {
+        let mut settings = self.vision_settings();
+        if let FrameUse::Tuned(tune) = method.frame_use {
+            tune(&self.tuning, &mut settings);
         }
-        config
-    }
-
-    /// What may be asked of the vehicle.
-    pub(crate) fn envelope(&self) -> Envelope {
-        Envelope::new(&self.airframe, self.flight.max_acceleration)
-    }
-
-    pub(crate) fn tuned<S: Settings>(&self, method: &str) -> S {
-        let mut settings = S::default();
-        self.tuning_of(method).for_each(|(key, value)| settings.store(key, value));
         settings
+    }
+
+    pub(super) fn forecast_settings(&self) -> ForecastSettings {
+        ForecastSettings::new(self.airframe.radius, &self.flight, &self.tracker)
+    }
+
+    pub(super) fn method_settings(&self) -> MethodSettings {
+        let Self { task, airframe, flight, has_camera, catch, predictor, .. } = *self;
+        let (ball_approach_speed, tuning) = (self.balls.approach_speed, self.tuning.clone());
+        MethodSettings {
+            task,
+            airframe,
+            flight,
+            has_camera,
+            ball_approach_speed,
+            catch,
+            predictor,
+            tuning,
+        }
     }
 
     /// The keys and values that [`tune`](Self::tune) has set for `method`, in the order in which they were set.
     pub fn tuning_of(&self, method: &str) -> impl Iterator<Item = (&'static str, f64)> {
-        self.tuning.iter().filter(move |entry| entry.0 == method).map(|entry| (entry.1, entry.2))
+        self.tuning.changes_of(method)
     }
 
     /// Checks every setting and that the method fits the task, and finds that method.

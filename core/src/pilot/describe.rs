@@ -1,35 +1,33 @@
 //! Writes down what the pilot thought in its last cycle.
 
 use super::Pilot;
-use crate::math::{Vec3, to_array};
-use crate::observation::Odometry;
+use crate::geometry::{Vec3, to_array};
 use crate::perception::Track;
-use crate::planning::Anatomy;
+use crate::planning::PlanTrace;
 use crate::prediction::Forecast;
-use crate::snapshot::{PredictedPoint, Snapshot, TrackView};
+use crate::types::{Odometry, PredictedPoint, Snapshot, TrackView};
 use alloc::string::{String, ToString};
-use alloc::vec::Vec;
 
 impl Pilot {
     /// Describes the last cycle. This allocates and takes time, and flying does not depend on it.
     pub fn snapshot(&self) -> Snapshot {
-        let mut snapshot = self.outlook();
-        self.method.describe(&mut snapshot);
-        self.eyes.describe(&mut snapshot);
+        let mut snapshot = self.common_snapshot();
+        self.steering.method().inspect(|method| method.describe(&mut snapshot));
+        self.gaze.describe(&mut snapshot);
         snapshot
     }
 
-    /// The same less its workings, which take most of that time, if those are the latest plan's alone.
-    #[doc(hidden)]
+    /// The snapshot without its workings, which take most of the time. It is `None` unless the workings
+    /// stay as they are until the next plan, so that a caller can keep the last ones.
     pub fn snapshot_without_workings(&self) -> Option<Snapshot> {
-        let mut snapshot = self.outlook();
-        self.eyes.describe(&mut snapshot);
-        (snapshot.workings.is_empty() && self.method.describe_plan(&mut snapshot))
+        let mut snapshot = self.common_snapshot();
+        self.gaze.describe(&mut snapshot);
+        (snapshot.workings.is_empty() && self.steering.method()?.describe_plan(&mut snapshot))
             .then_some(snapshot)
     }
 
     /// All that does not come from the method or the gaze.
-    fn outlook(&self) -> Snapshot {
+    fn common_snapshot(&self) -> Snapshot {
         let odometry = self.odometry.unwrap_or(Odometry::at_rest(self.time, self.home));
         let tracks = self.tracker.tracks().iter().chain(self.vision.tracks());
         Snapshot {
@@ -37,7 +35,7 @@ impl Pilot {
             position: odometry.position.into(),
             velocity: odometry.velocity.into(),
             world_from_body: odometry.world_from_body.coords.into(),
-            head: self.neck.latest(),
+            head: self.head_angles.latest(),
             goal: self.goal().into(),
             tracks: tracks.map(|track| self.view_of(track)).collect(),
             sight: self.vision.has_seen().then(|| self.vision.sight().clone()),
@@ -50,38 +48,34 @@ impl Pilot {
     }
 
     /// The steps of its latest plan. This makes much of that plan again.
-    #[doc(hidden)]
-    pub fn anatomy(&self) -> Anatomy {
-        self.method.anatomy()
+    pub fn plan_trace(&self) -> PlanTrace {
+        self.steering.method().map(|method| method.plan_trace()).unwrap_or_default()
     }
 
-    /// Where it took the moving things to be, of those that it could act on in the last cycle.
-    #[doc(hidden)]
-    pub fn foreseen(&self) -> impl Iterator<Item = Vec3> {
+    /// Where it estimated each moving thing to be in the last cycle, m. Those that it could not yet
+    /// predict are left out.
+    pub fn predicted_positions(&self) -> impl Iterator<Item = Vec3> {
         let lead = self.lead();
         let own = self.status.followed.map(|person| person.after(-lead).position);
         self.forecasts.iter().map(move |forecast| forecast.position(-lead)).chain(own)
     }
 
     /// Where it took the person whom it follows to be in the last cycle.
-    #[doc(hidden)]
-    pub fn followed(&self) -> Option<Vec3> {
+    pub fn followed_position(&self) -> Option<Vec3> {
         let own = self.status.followed.map(|person| person.after(-self.lead()));
         own.or(self.follower.target(self.time)).map(|person| person.position)
     }
 
-    /// The acceleration that it means to have when the last setpoint takes effect, and that time.
+    /// The time at which the last setpoint takes effect, s, and the acceleration that it should give, m/s².
     /// Only a method with no position loop has one.
-    #[doc(hidden)]
-    pub fn intention(&self) -> Option<(f64, Vec3)> {
+    pub fn commanded_acceleration(&self) -> Option<(f64, Vec3)> {
         Some((self.time + self.lead(), self.status.acceleration?))
     }
 
-    /// What its [`Policy`](crate::Policy) said in the last cycle. That differs between machines, so a
-    /// record keeps it.
-    #[doc(hidden)]
-    pub fn answer(&self) -> Option<&Result<Vec<f32>, String>> {
-        self.method.answer()
+    /// What its [`Policy`](crate::Policy) gave in the last cycle, if it was run. That differs between
+    /// machines, so a flight record keeps it.
+    pub fn policy_output(&self) -> Option<Result<&[f32], &str>> {
+        Some(self.steering.method()?.policy_output()?.as_deref().map_err(String::as_str))
     }
 
     fn lead(&self) -> f64 {
@@ -91,7 +85,7 @@ impl Pilot {
     fn view_of(&self, track: &Track) -> TrackView {
         const POINTS: u32 = 24;
         let belief = track.filter.predicted(self.time - track.seen_at);
-        let forecast = Forecast::new(track, self.time, &self.config);
+        let forecast = Forecast::new(track, self.time, &self.config.forecast_settings());
         let points = forecast.iter().flat_map(|forecast| {
             (0..=POINTS).map(move |step| {
                 let after = forecast.until * f64::from(step) / f64::from(POINTS);

@@ -1,17 +1,17 @@
 //! Turns following someone into a goal that moves, which any method that flies to goals can fly.
 //!
-//! This is the separate pipeline that Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker", compare
-//! their network with: detect, track, predict, then plan.
+//! This is the separate pipeline (detect, track, predict, then plan) that the network is compared with in Lu,
+//! Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker: An End-to-End Agile Tracking and Navigation Framework
+//! from Perception to Action", 2025 (<https://arxiv.org/abs/2505.06923>).
 
-use crate::math::{Vec3, forward_and_left, horizontal};
-use crate::planning::Kinematics;
+use crate::geometry::{Kinematics, Vec3, forward_and_left, horizontal};
 use crate::prediction::Forecast;
 
 /// Every plan ends at rest, so the goal is set for where they will be after about a stop's time, s.
 const LEAD: f64 = 0.6;
 /// Each new goal costs a plan. So it moves no more often than this (s), and by no less than this (m).
 const INTERVAL: f64 = 0.15;
-const LEAST_MOVE: f64 = 0.2;
+const MIN_MOVE: f64 = 0.2;
 /// Plans keep at least this far from them, m.
 const NEAREST: f64 = 2.0;
 /// Out of sight, they are taken to keep going for this long, s.
@@ -21,13 +21,13 @@ const GATE: f64 = 1.5;
 
 #[derive(Default)]
 pub(super) struct Follower {
-    last: Option<Sighting>,
+    last: Option<LastSeen>,
     /// With the time at which it was set.
     goal: Option<(Vec3, f64)>,
 }
 
 #[derive(Clone, Copy)]
-struct Sighting {
+struct LastSeen {
     track: u32,
     time: f64,
     motion: Kinematics,
@@ -59,7 +59,7 @@ impl Follower {
                 velocity: person.velocity(0.0),
                 ..Kinematics::at_rest(person.position(0.0))
             };
-            self.last = Some(Sighting { track: person.id, time, motion });
+            self.last = Some(LastSeen { track: person.id, time, motion });
         }
 
         let is_them =
@@ -71,9 +71,10 @@ impl Follower {
         // who runs at the vehicle.
         let (towards, _) = forward_and_left(target.position - vehicle);
         let wanted = (target.after(LEAD).position - towards * stand_off).xy().push(height);
-        if self.goal.is_none_or(|(goal, set)| {
-            time - set >= INTERVAL && (wanted - goal).norm() >= LEAST_MOVE
-        }) {
+        if self
+            .goal
+            .is_none_or(|(goal, set)| time - set >= INTERVAL && (wanted - goal).norm() >= MIN_MOVE)
+        {
             self.goal = Some((wanted, time));
         }
     }

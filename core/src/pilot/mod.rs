@@ -1,33 +1,29 @@
 //! Joins perception, prediction and a method into one thing that flies.
 
 mod config;
+mod custom_planner;
 mod describe;
 mod follower;
-mod gaze;
 mod observe;
+mod vision;
 
-pub use config::{ConfigError, FlightSettings, PilotConfig, Task};
-pub(crate) use gaze::Freshness;
-pub use gaze::{Gaze, HeadSettings};
+pub use config::{ConfigError, PilotConfig};
+pub use custom_planner::{Mover, Planner, PlannerInput};
 
-use crate::Decision;
-use crate::control::{FeedForward, ResponseModel, Setpoint};
-use crate::decision::{Action, Trigger};
-use crate::geometry::Bounds;
+use crate::control::{FeedForward, GazeController, GazeInput, HeadAngleHistory};
+use crate::geometry::{Bounds, Vec3, is_finite};
 use crate::map::{PointMap, PointMemory};
-use crate::math::{Vec3, is_finite};
-use crate::methods::{Method, Own, Planner, Policy, Situation, Status};
-use crate::observation::Odometry;
-use crate::perception::{BallSighting, Tracker};
-use crate::planning::Surroundings;
-use crate::prediction::Forecast;
-use crate::scratch::{Scratch, TRACKS};
-use crate::timing::{Clock, STOPPED, Timings};
-use crate::vision::{Detector, OdometryLog, Vision};
-use crate::warning::Warning;
-use alloc::{boxed::Box, vec::Vec};
+use crate::methods::{Method, MethodSettings, MethodStatus, PlanningContext, Policy};
+use crate::perception::{BallMeasurement, Detector, OdometryLog, PointTracker, Vision};
+use crate::planning::Environment;
+use crate::prediction::{Forecast, ResponseModel};
+use crate::types::{
+    Action, Clock, Decision, Odometry, STOPPED, Scratch, Setpoint, TRACKS, Task, Timings, Trigger,
+    Warning,
+};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 use follower::Follower;
-use gaze::{Eyes, Neck, Outlook};
 
 /// A warning about an observation stands for this long, s.
 const WARNING_LIFE: f64 = 1.0;
@@ -36,14 +32,15 @@ const WARNING_LIFE: f64 = 1.0;
 /// [`step`](Self::step) at 50 Hz or more.
 pub struct Pilot {
     config: PilotConfig,
-    method: Box<dyn Method>,
+    method_settings: MethodSettings,
+    steering: Steering,
     model: ResponseModel,
     clock: Clock,
 
     odometry: Option<Odometry>,
     /// Where the first odometry put the vehicle.
     home: Vec3,
-    tracker: Tracker,
+    tracker: PointTracker,
     objects_seen_at: f64,
     odometry_log: OdometryLog,
     vision: Vision,
@@ -56,37 +53,53 @@ pub struct Pilot {
     forecasts: Scratch<Forecast, TRACKS>,
 
     /// Those since the last cycle.
-    sightings: Vec<BallSighting>,
+    measurements: Vec<BallMeasurement>,
 
     time: f64,
     follower: Follower,
-    eyes: Eyes,
-    neck: Neck,
+    gaze: GazeController,
+    head_angles: HeadAngleHistory,
     /// Where to stay until the camera has seen the way to the goal.
     waiting_at: Vec3,
     sent: Option<Setpoint>,
     feed_forward: FeedForward,
     /// `sent` as a position setpoint.
     sent_as_position: Option<Setpoint>,
-    status: Status,
+    status: MethodStatus,
     /// The latest complaint about an observation, and when it was made.
-    complaint: Option<(Warning, f64)>,
+    input_warning: Option<(Warning, f64)>,
+}
+
+/// What chooses the setpoints.
+enum Steering {
+    Method(Box<dyn Method>),
+    Custom(Box<dyn Planner>),
+}
+
+impl Steering {
+    fn method(&self) -> Option<&dyn Method> {
+        match self {
+            Self::Method(method) => Some(&**method),
+            Self::Custom(_) => None,
+        }
+    }
 }
 
 impl Pilot {
     /// Builds a pilot, after checking every setting.
     pub fn new(config: PilotConfig) -> Result<Self, ConfigError> {
-        let method = config.validate()?;
+        let (method, method_settings) = (config.validate()?, config.method_settings());
         Ok(Self {
-            method: (method.build)(&config),
+            steering: Steering::Method((method.build)(&method_settings)),
+            method_settings,
             model: ResponseModel::new(&config.airframe),
             clock: STOPPED,
             odometry: None,
             home: Vec3::zeros(),
-            tracker: Tracker::new(config.tracker),
+            tracker: PointTracker::new(config.tracker),
             objects_seen_at: f64::NEG_INFINITY,
             odometry_log: OdometryLog::default(),
-            vision: Vision::new(&config.as_seen_by(method))?,
+            vision: Vision::with_settings(&config.vision_settings_for(method)),
             seen_at: None,
             mapped_at: f64::NEG_INFINITY,
             map: PointMap::default(),
@@ -94,40 +107,46 @@ impl Pilot {
             map_is_new: false,
             forecasts: Scratch::default(),
             time: 0.0,
-            sightings: Vec::new(),
-            eyes: Eyes::new(config.gaze.unwrap_or(method.gaze), config.head, config.has_camera),
+            measurements: Vec::new(),
+            gaze: GazeController::new(
+                config.gaze.unwrap_or(method.gaze),
+                config.head,
+                config.has_camera,
+            ),
             follower: Follower::default(),
-            neck: Neck::default(),
+            head_angles: HeadAngleHistory::default(),
             waiting_at: Vec3::zeros(),
             sent: None,
             feed_forward: FeedForward::default(),
             sent_as_position: None,
-            status: Status::default(),
-            complaint: None,
+            status: MethodStatus::default(),
+            input_warning: None,
             config,
         })
     }
 
-    /// Lends a clock, so that plans report their timings.
+    /// Sets a clock, so that plans report their timings.
     pub fn with_clock(self, clock: Clock) -> Self {
         Self { clock, vision: self.vision.with_clock(clock), ..self }
     }
 
-    /// Lends the network for [`DetectorKind::Yolo`](crate::DetectorKind::Yolo).
+    /// Sets the network for [`DetectorKind::Yolo`](crate::DetectorKind::Yolo).
     pub fn with_detector(self, detector: Box<dyn Detector>) -> Self {
         Self { vision: self.vision.with_detector(detector), ..self }
     }
 
-    /// Lends the network that [`PilotConfig::policy`] asks for. Without it, the vehicle hovers.
+    /// Sets the network that [`PilotConfig::policy`] asks for. Without it, the vehicle hovers.
     pub fn with_policy(mut self, policy: Box<dyn Policy>) -> Self {
-        self.method.lend(policy);
+        if let Steering::Method(method) = &mut self.steering {
+            method.set_policy(policy);
+        }
         self
     }
 
     /// Flies `planner` in place of its method, with that method's perception and gaze. A setpoint that is
     /// not finite is replaced by a stop.
     pub fn with_planner(self, planner: Box<dyn Planner>) -> Self {
-        Self { method: Box::new(Own(planner)), ..self }
+        Self { steering: Steering::Custom(planner), ..self }
     }
 
     /// Sends it to a new goal, as a [`Task::Goto`]. If that is refused, the task stays as it was.
@@ -144,7 +163,7 @@ impl Pilot {
         if core::mem::replace(&mut self.config.task, task) != task {
             self.waiting_at =
                 self.odometry.map_or(self.home, |now| now.position + now.velocity * 0.4);
-            self.eyes.look_first();
+            self.gaze.look_first();
         }
         Ok(())
     }
@@ -171,23 +190,23 @@ impl Pilot {
             );
         }
         let followed = self.follower.target(effective).filter(|_| is_following);
-        let outlook = Outlook {
+        let input = GazeInput {
             state: &odometry,
-            head: self.neck.latest(),
+            head: self.head_angles.latest(),
             goal: self.goal(),
             forecasts: &self.forecasts,
             target: self.status.target.or(followed),
             intent: self.status.intent,
             is_dodging: !matches!(self.status.decision.action, Action::Cruising | Action::Waiting),
         };
-        self.eyes.turn(&outlook, elapsed);
+        self.gaze.turn(&input, elapsed);
         self.status.replanned = false;
         // A camera sees only what is ahead, so it must look before the vehicle moves.
         let is_looking =
-            self.eyes.is_still_looking(self.vision.has_seen(), elapsed) && followed.is_none();
+            self.gaze.is_still_looking(self.vision.has_seen(), elapsed) && followed.is_none();
         let has_set_off = self.status.decision.action != Action::Waiting;
-        if is_looking && !has_set_off && self.forecasts.is_empty() && self.sightings.is_empty() {
-            self.sent = Some(Setpoint::hold(self.home, self.eyes.yaw));
+        if is_looking && !has_set_off && self.forecasts.is_empty() && self.measurements.is_empty() {
+            self.sent = Some(Setpoint::hold(self.home, self.gaze.yaw));
             self.sent_as_position = self.sent;
             return self.sent;
         }
@@ -198,7 +217,7 @@ impl Pilot {
             (effective - odometry.time).max(0.0),
         );
         let map_is_new = core::mem::take(&mut self.map_is_new);
-        let situation = Situation {
+        let context = PlanningContext {
             time: effective,
             odometry: &odometry,
             response,
@@ -206,34 +225,39 @@ impl Pilot {
             model: &self.model,
             goal: if is_looking { self.waiting_at } else { self.goal() },
             followed,
-            yaw: self.eyes.yaw,
-            around: Surroundings {
+            yaw: self.gaze.yaw,
+            environment: Environment {
                 map: &self.map,
                 forecasts: &self.forecasts,
                 bounds: self.bounds(clearance),
                 clearance,
             },
-            sightings: &self.sightings,
-            freshness: self.eyes.freshness(),
-            view_top: self.eyes.top,
+            measurements: &self.measurements,
+            freshness: self.gaze.freshness(),
+            view_top: self.gaze.top,
             map_is_new,
-            config: &self.config,
+            settings: &self.method_settings,
             clock: self.clock,
         };
-        let wanted = self.method.steer(&situation, &mut self.status);
+        let wanted = match &mut self.steering {
+            Steering::Method(method) => method.steer(&context, &mut self.status),
+            Steering::Custom(planner) => {
+                custom_planner::steer(&mut **planner, &context, &self.config, &mut self.status)
+            }
+        };
         // Limiting could turn a NaN into a number, or a huge number into a NaN.
         let limited = wanted.within(&self.config.airframe);
         self.sent = Some(if wanted.is_finite() && limited.is_finite() {
             limited
         } else {
             self.status.decision.action = Action::Braking;
-            Setpoint::hold(odometry.position, self.eyes.yaw)
+            Setpoint::hold(odometry.position, self.gaze.yaw)
         });
         self.sent_as_position = self.sent.map(|sent| {
             let felt = (odometry.acceleration, self.model.push);
-            self.feed_forward.convert(sent, &situation.state, felt, &self.config.airframe)
+            self.feed_forward.convert(sent, &context.state, felt, &self.config.airframe)
         });
-        self.sightings.clear();
+        self.measurements.clear();
         self.sent
     }
 
@@ -261,9 +285,10 @@ impl Pilot {
             self.vision.tracks().iter().filter(|track| {
                 time - track.seen_at < if track.is_thrown { memory } else { recall }
             });
+        let settings = self.config.forecast_settings();
         self.forecasts.clear();
         self.forecasts.extend(
-            sensed.chain(seen).filter_map(|track| Forecast::new(track, effective, &self.config)),
+            sensed.chain(seen).filter_map(|track| Forecast::new(track, effective, &settings)),
         );
     }
 
@@ -297,7 +322,7 @@ impl Pilot {
     /// The angle that the head's servo should turn to, in radians to the left of the nose. It is zero
     /// unless the gaze is [`Gaze::Head`]. Report where the servo is as an [`Observation::HeadAngle`](crate::Observation::HeadAngle).
     pub fn head(&self) -> f64 {
-        self.eyes.head()
+        self.gaze.head()
     }
 
     /// The stamp of the last frame in which it could have seen all that it looks for.
@@ -307,7 +332,7 @@ impl Pilot {
 
     /// What the pilot is doing, and why.
     pub fn decision(&self) -> Decision {
-        let is_held = self.eyes.is_looking() && self.status.decision.action == Action::Cruising;
+        let is_held = self.gaze.is_looking() && self.status.decision.action == Action::Cruising;
         if is_held { Decision::default() } else { self.status.decision }
     }
 
@@ -323,7 +348,7 @@ impl Pilot {
 
     /// What is wrong at present.
     pub fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
-        let recent = self.complaint.filter(|(_, made)| self.time - made < WARNING_LIFE);
+        let recent = self.input_warning.filter(|(_, made)| self.time - made < WARNING_LIFE);
         // A follower's goal passes through trees as a matter of course.
         let is_routine =
             |warning| self.config.task == Task::Follow && warning == Warning::GoalBlocked;

@@ -1,27 +1,25 @@
 //! Checks each observation, and passes it to the part of the pilot that it is for.
 
-use super::{Pilot, Task};
-use crate::camera::Frame;
-use crate::methods::Exposure;
-use crate::observation::{Detection, Observation};
-use crate::vision::DetectorKind;
-use crate::warning::Warning;
+use super::{Pilot, Steering};
+use crate::methods::PosedFrame;
+use crate::perception::DetectorKind;
+use crate::types::{Detection, Frame, Observation, Task, Warning};
 
 /// Indexing the camera's map costs more than a frame does, so the planner gets it this often, s.
 const MAP_INTERVAL: f64 = 0.09;
-/// No more sightings of balls than this wait for the next cycle.
-const MOST_SIGHTINGS: usize = 256;
+/// No more measurements of balls than this wait for the next cycle.
+const MAX_MEASUREMENTS: usize = 256;
 /// Matching costs up to the cube of their number, so only the nearest so many are tracked.
-const MOST_DETECTIONS: usize = 256;
+const MAX_DETECTIONS: usize = 256;
 
 impl Pilot {
     /// Takes in one observation. One that makes no sense is ignored, with a warning. Stamps must not go
     /// back, so a clock that has been set back needs a new pilot.
     pub fn observe(&mut self, observation: Observation<'_>) {
         if let Err(warning) = self.take_in(observation) {
-            self.complaint = Some((warning, self.time));
+            self.input_warning = Some((warning, self.time));
         }
-        self.sightings.drain(..self.sightings.len().saturating_sub(MOST_SIGHTINGS));
+        self.measurements.drain(..self.measurements.len().saturating_sub(MAX_MEASUREMENTS));
     }
 
     fn take_in(&mut self, observation: Observation<'_>) -> Result<(), Warning> {
@@ -34,14 +32,14 @@ impl Pilot {
                     Warning::OutOfOrder,
                 )?;
                 self.odometry_log.push(odometry);
-                self.model.feel_wind(
+                self.model.estimate_wind(
                     &odometry,
                     self.odometry.map_or(f64::INFINITY, |last| odometry.time - last.time),
                 );
                 if self.odometry.replace(odometry).is_none() {
                     (self.home, self.time) = (odometry.position, odometry.time);
                     self.waiting_at = self.home;
-                    self.eyes.open(&odometry);
+                    self.gaze.open(&odometry);
                 }
                 Ok(())
             }
@@ -50,7 +48,7 @@ impl Pilot {
                 require(self.objects_seen_at <= time, Warning::OutOfOrder)?;
                 self.objects_seen_at = time;
                 self.track(time, detections);
-                self.sightings.extend(self.tracker.ball_sightings());
+                self.measurements.extend(self.tracker.ball_measurements());
                 require(
                     detections.iter().all(|detection| detection.is_finite()),
                     Warning::NotFinite,
@@ -64,15 +62,20 @@ impl Pilot {
                 self.map_is_new = true;
                 Ok(())
             }
-            Observation::Frame(frame) if self.config.policy().is_some() => self.pass_on(&frame),
+            Observation::Frame(frame) if self.config.policy().is_some() => {
+                self.pass_frame_to_method(&frame)
+            }
             Observation::Frame(frame) => {
                 let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
                 let frames = self.vision.sight().frames;
-                let seen =
-                    self.vision.see_from(&frame, vehicle, &self.neck.head_of(vehicle, frame.time));
+                let seen = self.vision.see_from(
+                    &frame,
+                    vehicle,
+                    &self.head_angles.head_of(vehicle, frame.time),
+                );
                 if self.vision.sight().frames > frames {
-                    self.sightings.extend(self.vision.ball_sightings());
-                    self.eyes.calibrate(&frame);
+                    self.measurements.extend(self.vision.ball_measurements());
+                    self.gaze.calibrate(&frame);
                 }
                 let needs_colour = self.config.detector != DetectorKind::Cloud;
                 if matches!(seen, Ok(()) | Err(Warning::NoNetwork))
@@ -93,24 +96,26 @@ impl Pilot {
                 }
                 seen
             }
-            Observation::HeadAngle { time, angle } => self.neck.push(time, angle),
+            Observation::HeadAngle { time, angle } => self.head_angles.push(time, angle),
         }
     }
 
     /// Gives a frame to a method that makes sense of pixels by itself.
-    fn pass_on(&mut self, frame: &Frame) -> Result<(), Warning> {
+    fn pass_frame_to_method(&mut self, frame: &Frame) -> Result<(), Warning> {
         let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
         let world_from_camera =
-            self.vision.glance(frame, &self.neck.head_of(vehicle, frame.time))?;
+            self.vision.camera_pose(frame, &self.head_angles.head_of(vehicle, frame.time))?;
         let velocity = vehicle.velocity + vehicle.acceleration * (frame.time - vehicle.time);
-        self.eyes.calibrate(frame);
-        self.method.see(&Exposure { frame, world_from_camera, velocity, clock: self.clock });
+        self.gaze.calibrate(frame);
+        if let Steering::Method(method) = &mut self.steering {
+            method.see(&PosedFrame { frame, world_from_camera, velocity, clock: self.clock });
+        }
         self.seen_at = Some(frame.time);
         Ok(())
     }
 
     fn track(&mut self, time: f64, detections: &[Detection]) {
-        if detections.len() <= MOST_DETECTIONS {
+        if detections.len() <= MAX_DETECTIONS {
             return self.tracker.update(time, detections);
         }
         let here = self.odometry.map_or(self.home, |odometry| odometry.position);
@@ -118,7 +123,7 @@ impl Pilot {
         let mut nearest = detections.to_vec();
         nearest.retain(|detection| detection.is_finite());
         nearest.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-        nearest.truncate(MOST_DETECTIONS);
+        nearest.truncate(MAX_DETECTIONS);
         self.tracker.update(time, &nearest);
     }
 }

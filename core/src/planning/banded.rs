@@ -1,7 +1,7 @@
 //! Solves a symmetric positive-definite banded system in linear time, by its LDLᵀ factors.
 
-use crate::math::Vec3;
-use crate::scratch::{PIECES, Scratch};
+use crate::geometry::Vec3;
+use crate::types::{PIECES, Scratch};
 
 /// A matrix with `WIDTH - 1` diagonals on each side of the main one.
 #[derive(Default)]
@@ -68,24 +68,24 @@ impl<const WIDTH: usize> Banded<WIDTH> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::Dice;
+    use crate::testing::TestRandom;
     use nalgebra::{DMatrix, Matrix4};
 
     #[test]
     fn the_solution_satisfies_the_dense_system() {
-        let mut dice = Dice::new(5);
+        let mut random = TestRandom::new(5);
         for size in [1, 2, 3, 12] {
             let (mut banded, mut padded) =
                 (Banded::<4>::default(), DMatrix::zeros(size + 6, size + 6));
             banded.reset(size);
             for first in 0..size + 3 {
-                let root = Matrix4::from_fn(|_, _| dice.between(-1.0, 1.0));
+                let root = Matrix4::from_fn(|_, _| random.between(-1.0, 1.0));
                 let block = root * root.transpose();
                 banded.add_block(first as isize - 3, &block.into());
                 let mut part = padded.fixed_view_mut::<4, 4>(first, first);
                 part += block;
             }
-            let wanted = dice.cloud(size, 1.0);
+            let wanted = random.cloud(size, 1.0);
             let mut solution = wanted.clone();
 
             banded.factor();

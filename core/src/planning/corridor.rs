@@ -1,33 +1,35 @@
-//! Cuts a seed into legs, and wraps each in a convex polyhedron of free space.
+//! Cuts an initial path into legs, and wraps each in a convex polyhedron of free space.
 //!
-//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects", Eq. 11.
+//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects for Quadrotors with Only
+//! Low-cost RGBD Camera", 2022 (<https://doi.org/10.1109/LRA.2022.3205114>), Eq. 11.
 //!
 //! A polyhedron starts as a box round a leg's chord. The point nearest the chord gives a plane that
 //! faces the chord from the clearance away. Every point that this plane keeps at the clearance is
 //! dropped, and the nearest of the rest gives the next plane, until none is left.
 
-use super::limits::Surroundings;
-use super::search::SEARCH_ROOM;
-use super::seed::{Mark, Seed};
-use crate::geometry::{Face, outline};
-use crate::math::{Vec3, forward_and_left, horizontal, nearest_on_segment, sqrt};
-use crate::scratch::{PIECES, Scratch};
+use super::initial_path::{InitialPath, PathPoint};
+use super::kinodynamic_a_star::SEARCH_ROOM;
+use super::limits::Environment;
+use crate::geometry::{
+    Face, Vec3, forward_and_left, horizontal, nearest_on_segment, outline, sqrt,
+};
+use crate::types::{PIECES, Scratch};
 use alloc::vec::Vec;
 use core::ops::Range;
 
 /// How far beyond the clearance a plane stands. The optimiser's penalty may sink in by this much.
 const PLANE_ROOM: f64 = 0.04;
 
-/// A stretch of the seed that becomes one piece of the trajectory.
+/// A stretch of the initial path that becomes one piece of the trajectory.
 #[derive(Clone, Debug)]
 pub(crate) struct Leg {
-    pub end: Mark,
+    pub end: PathPoint,
     /// Its polyhedron, in `Corridor::faces`. Neighbouring legs may share one.
     pub faces: Range<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct CorridorShape {
+pub(crate) struct CorridorSettings {
     /// How far a polyhedron may reach from its chord, m.
     pub reach: f64,
     /// How long the first leg lasts, s. Later ones grow to `longest_leg`.
@@ -36,7 +38,7 @@ pub(crate) struct CorridorShape {
 }
 
 #[derive(Clone, Copy)]
-struct Candidate {
+struct ObstaclePoint {
     point: Vec3,
     distance_squared: f64,
     /// Settles ties the same way whatever order the map lists points in.
@@ -47,21 +49,31 @@ struct Candidate {
 pub(crate) struct Corridor {
     pub legs: Scratch<Leg, PIECES>,
     pub faces: Scratch<Face, { 32 * PIECES }>,
-    candidates: Scratch<Candidate, 32_768>,
+    candidates: Scratch<ObstaclePoint, 32_768>,
 }
 
 impl Corridor {
-    /// Covers a seed of at least two marks.
-    pub fn build(&mut self, seed: &Seed, shape: CorridorShape, around: &Surroundings) {
+    /// Covers an initial path of at least two points.
+    pub fn build(
+        &mut self,
+        initial_path: &InitialPath,
+        shape: CorridorSettings,
+        environment: &Environment,
+    ) {
         self.forget();
         let mut from = 0;
-        while from + 1 < seed.marks.len() {
-            let to = from + leg_length(&seed.marks[from..], shape, around);
-            let marks = &seed.marks[from..=to];
-            let faces = self.reusable(marks, shape).unwrap_or_else(|| {
-                self.add_polyhedron(marks[0].position, seed.marks[to].position, shape.reach, around)
+        while from + 1 < initial_path.points.len() {
+            let to = from + leg_length(&initial_path.points[from..], shape, environment);
+            let points = &initial_path.points[from..=to];
+            let faces = self.reusable(points, shape).unwrap_or_else(|| {
+                self.add_polyhedron(
+                    points[0].position,
+                    initial_path.points[to].position,
+                    shape.reach,
+                    environment,
+                )
             });
-            self.legs.push(Leg { end: seed.marks[to], faces });
+            self.legs.push(Leg { end: initial_path.points[to], faces });
             from = to;
         }
     }
@@ -71,11 +83,12 @@ impl Corridor {
         self.faces.clear();
     }
 
-    /// The last polyhedron, if it holds these marks with room to spare.
-    fn reusable(&self, marks: &[Mark], shape: CorridorShape) -> Option<Range<usize>> {
+    /// The last polyhedron, if it holds these points with room to spare.
+    fn reusable(&self, points: &[PathPoint], shape: CorridorSettings) -> Option<Range<usize>> {
         let range = self.legs.last()?.faces.clone();
-        let holds =
-            |face: &Face| marks.iter().all(|mark| face.excess(mark.position) < -0.4 * shape.reach);
+        let holds = |face: &Face| {
+            points.iter().all(|sample| face.excess(sample.position) < -0.4 * shape.reach)
+        };
         self.faces[range.clone()].iter().all(holds).then_some(range)
     }
 
@@ -84,7 +97,7 @@ impl Corridor {
         start: Vec3,
         end: Vec3,
         reach: f64,
-        around: &Surroundings,
+        environment: &Environment,
     ) -> Range<usize> {
         let (first, span, centre) = (self.faces.len(), end - start, (start + end) / 2.0);
         let (forward, left) = forward_and_left(span);
@@ -98,7 +111,8 @@ impl Corridor {
         // The sides of the allowed space: its floor and ceiling just move the box's own.
         for axis in 0..3 {
             let unit = Vec3::ith(axis, 1.0);
-            let sides = [(unit, around.bounds.max[axis]), (-unit, -around.bounds.min[axis])];
+            let sides =
+                [(unit, environment.bounds.max[axis]), (-unit, -environment.bounds.min[axis])];
             for (side, (normal, offset)) in sides.into_iter().enumerate() {
                 let chord = normal.dot(&start).max(normal.dot(&end));
                 let offset = (offset - PLANE_ROOM).max(chord.min(offset));
@@ -111,18 +125,18 @@ impl Corridor {
             }
         }
 
-        let wanted = around.clearance + PLANE_ROOM;
+        let wanted = environment.clearance + PLANE_ROOM;
         let padded = half.add_scalar(wanted);
         self.candidates.clear();
-        around.map.visit_within(centre, half.norm() + wanted, |number, point| {
+        environment.map.visit_within(centre, half.norm() + wanted, |number, point| {
             if (0..3).all(|axis| axes[axis].dot(&(point - centre)).abs() < padded[axis]) {
                 let distance_squared =
                     (point - nearest_on_segment(start, span, point)).norm_squared();
-                self.candidates.push(Candidate { point, distance_squared, number });
+                self.candidates.push(ObstaclePoint { point, distance_squared, number });
             }
         });
         let rank =
-            |candidate: &&Candidate| (candidate.distance_squared.to_bits(), candidate.number);
+            |candidate: &&ObstaclePoint| (candidate.distance_squared.to_bits(), candidate.number);
         while let Some(&nearest) = self.candidates.iter().min_by_key(rank) {
             let towards = nearest.point - nearest_on_segment(start, span, nearest.point);
             let normal = towards.try_normalize(1e-9).unwrap_or(left);
@@ -142,21 +156,21 @@ impl Corridor {
     }
 }
 
-/// How many marks ahead the leg that starts at `marks[0]` ends: as far as its time allows, with a
+/// How many points ahead the leg that starts at `points[0]` ends: as far as its time allows, with a
 /// clear chord.
-fn leg_length(marks: &[Mark], shape: CorridorShape, around: &Surroundings) -> usize {
-    let start = marks[0];
+fn leg_length(points: &[PathPoint], shape: CorridorSettings, environment: &Environment) -> usize {
+    let start = points[0];
     let usual = (shape.first_leg + 0.6 * start.time).min(shape.longest_leg);
-    let remaining = marks[marks.len() - 1].time - start.time;
-    // Share out the end of the seed, so that no sliver is left.
+    let remaining = points[points.len() - 1].time - start.time;
+    // Share out the end of the initial path, so that no sliver is left.
     let wanted = if remaining < 1.2 * usual { remaining } else { usual.min(remaining / 2.0) };
-    let furthest = marks.partition_point(|mark| mark.time - start.time < wanted - 1e-9);
+    let furthest = points.partition_point(|sample| sample.time - start.time < wanted - 1e-9);
 
-    let at_start = around.map.distance(start.position, around.clearance + 1.0);
-    let needed = (around.clearance + 0.8 * SEARCH_ROOM).min(at_start - 0.005);
+    let at_start = environment.map.distance(start.position, environment.clearance + 1.0);
+    let needed = (environment.clearance + 0.8 * SEARCH_ROOM).min(at_start - 0.005);
     let is_clear =
-        |&at: &usize| around.map.is_segment_clear(start.position, marks[at].position, needed);
-    (2..=furthest.min(marks.len() - 1)).rev().find(is_clear).unwrap_or(1)
+        |&at: &usize| environment.map.is_segment_clear(start.position, points[at].position, needed);
+    (2..=furthest.min(points.len() - 1)).rev().find(is_clear).unwrap_or(1)
 }
 
 #[cfg(test)]
@@ -164,25 +178,25 @@ mod tests {
     use super::*;
     use crate::geometry::Bounds;
     use crate::map::PointMap;
-    use crate::testing::{Dice, brute_force_distance};
+    use crate::testing::{TestRandom, brute_force_distance};
 
     #[test]
     fn a_polyhedron_holds_its_chord_and_all_of_it_keeps_the_clearance() {
-        let mut dice = Dice::new(9);
+        let mut random = TestRandom::new(9);
         let mut samples_inside = 0;
         for _ in 0..40 {
-            let (start, end) = (dice.vector(1.5), dice.vector(1.5));
-            let mut points = dice.cloud(400, 5.0);
+            let (start, end) = (random.vector(1.5), random.vector(1.5));
+            let mut points = random.cloud(400, 5.0);
             points.retain(|&p| (p - nearest_on_segment(start, end - start, p)).norm() > 0.55);
             let (map, bounds) = (PointMap::new(&points), Bounds::between_heights(-1.6, 2.0));
-            let around = Surroundings { map: &map, forecasts: &[], bounds, clearance: 0.5 };
+            let environment = Environment { map: &map, forecasts: &[], bounds, clearance: 0.5 };
             let mut corridor = Corridor::default();
 
-            corridor.add_polyhedron(start, end, 2.0, &around);
+            corridor.add_polyhedron(start, end, 2.0, &environment);
 
             let holds = |point| corridor.faces.iter().all(|face| face.excess(point) <= 1e-12);
             assert!(holds(start) && holds(end));
-            for point in dice.cloud(4000, 3.0).into_iter().filter(|&point| holds(point)) {
+            for point in random.cloud(4000, 3.0).into_iter().filter(|&point| holds(point)) {
                 assert!(brute_force_distance(&points, point) >= 0.5 && bounds.depth(point) >= 0.0);
                 samples_inside += 1;
             }

@@ -2,8 +2,8 @@
 //!
 //! Nocedal and Wright, "Numerical Optimization", section 7.2. Work is counted in evaluations.
 
-use crate::math::sqrt;
-use crate::scratch::{PIECES, Scratch};
+use crate::geometry::sqrt;
+use crate::types::{PIECES, Scratch};
 use alloc::vec::Vec;
 
 pub(crate) trait Problem {
@@ -18,16 +18,16 @@ pub(crate) trait Problem {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Stop {
+pub(crate) struct StopCriteria {
     pub max_evaluations: u32,
-    /// Stop once the cost falls by less than this share over `PATIENCE` iterations.
+    /// Stop once the cost falls by less than this share over `STALL_ITERATIONS` iterations.
     pub tolerance: f64,
 }
 
 /// A place and a duration for each piece.
 const VARIABLES: usize = 4 * PIECES;
 const MEMORY: usize = 16;
-const PATIENCE: usize = 4;
+const STALL_ITERATIONS: usize = 4;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 const CURVATURE: f64 = 0.9;
 const MAX_TRIALS: usize = 24;
@@ -52,7 +52,12 @@ pub(crate) struct Lbfgs {
 
 impl Lbfgs {
     /// Moves `x` downhill, and returns the number of iterations.
-    pub fn minimise(&mut self, problem: &mut impl Problem, x: &mut [f64], stop: Stop) -> u32 {
+    pub fn minimise(
+        &mut self,
+        problem: &mut impl Problem,
+        x: &mut [f64],
+        stop: StopCriteria,
+    ) -> u32 {
         for buffer in
             [&mut self.gradient, &mut self.direction, &mut self.trial, &mut self.trial_gradient]
         {
@@ -60,7 +65,7 @@ impl Lbfgs {
         }
         let mut cost = problem.evaluate(x, &mut self.gradient);
         problem.accept(cost);
-        let mut recent = [f64::INFINITY; PATIENCE];
+        let mut recent = [f64::INFINITY; STALL_ITERATIONS];
         let (mut iterations, mut pairs, mut scale) = (0, 0, 1.0);
         self.evaluations = 1;
 
@@ -78,7 +83,7 @@ impl Lbfgs {
             core::mem::swap(&mut self.gradient, &mut self.trial_gradient);
             cost = lower;
             problem.accept(cost);
-            let earlier = core::mem::replace(&mut recent[iterations % PATIENCE], cost);
+            let earlier = core::mem::replace(&mut recent[iterations % STALL_ITERATIONS], cost);
             iterations += 1;
             if earlier - cost <= stop.tolerance * cost.abs() {
                 break;
@@ -204,7 +209,7 @@ mod tests {
         fn precondition(&mut self, _: &mut [f64]) {}
     }
 
-    const STOP: Stop = Stop { max_evaluations: 300, tolerance: 1e-9 };
+    const STOP: StopCriteria = StopCriteria { max_evaluations: 300, tolerance: 1e-9 };
 
     #[test]
     fn it_finds_the_bottom_of_rosenbrocks_valley() {

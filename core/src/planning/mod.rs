@@ -1,32 +1,31 @@
 //! From a start, a goal, points and forecasts to a trajectory that has been checked.
 //!
-//! `search` finds a `seed` path, `corridor` wraps it in convex free space, `optimiser` shapes a
-//! `minco` trajectory in there under the `penalties`, and `check` proves that it keeps its `limits`.
-//! `planner` runs those in turn. `escape` is what remains when they fail.
+//! `kinodynamic_a_star` finds an `initial_path`, and `corridor` wraps it in convex free space. The `optimiser`
+//! shapes a `minco` trajectory in there under the `penalties`, and `verification` proves that it keeps its
+//! `limits`. `planner` runs those in turn. `evasion` is the fallback when they fail.
 
-mod anatomy;
 mod banded;
-mod check;
 mod corridor;
-mod escape;
+mod evasion;
+mod initial_path;
+mod kinodynamic_a_star;
 mod lbfgs;
 mod limits;
 mod minco;
 mod optimiser;
 mod penalties;
+mod plan_trace;
 mod planner;
 mod route;
-mod search;
-mod seed;
 mod trajectory;
+mod verification;
 
-pub use anatomy::Anatomy;
-pub(crate) use check::{first_threat, keeps_clearance};
-pub(crate) use escape::{Escape, EscapeFan, brake};
-pub(crate) use limits::{Envelope, Limits, Surroundings};
+pub(crate) use evasion::{Evasion, EvasionSampler, brake};
+pub(crate) use kinodynamic_a_star::{SearchOutcome, SearchSettings};
+pub(crate) use limits::{Environment, Limits};
 pub(crate) use penalties::Objective;
-pub(crate) use planner::{Planner, Request};
+pub use plan_trace::{OptimiserIteration, PlanTrace};
+pub(crate) use planner::{PlanRequest, TrajectoryPlanner};
 pub use route::{Route, RouteError, RoutePlanner, RouteSettings};
-pub(crate) use search::{Reach, SearchShape};
-pub(crate) use trajectory::Piece;
-pub use trajectory::{Kinematics, Trajectory};
+pub use trajectory::Trajectory;
+pub(crate) use verification::{first_threat, keeps_clearance};

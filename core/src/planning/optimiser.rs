@@ -4,18 +4,21 @@
 //! duration to the power -5, so in those the problem is very badly scaled. The preconditioner undoes
 //! that with the energy's exact Hessian in the waypoints, and slides waypoints along the path whenever
 //! their times change.
+//!
+//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects for Quadrotors with Only
+//! Low-cost RGBD Camera", 2022 (<https://doi.org/10.1109/LRA.2022.3205114>), section IV-B.
 
 use super::banded::Banded;
 use super::corridor::Corridor;
-use super::lbfgs::{Lbfgs, Problem, Stop};
+use super::lbfgs::{Lbfgs, Problem, StopCriteria};
 use super::minco::{Minco, PieceGradient, stiffness};
 use super::penalties::Penalties;
-use super::trajectory::{Kinematics, Trajectory};
-use crate::math::Vec3;
-use crate::scratch::{PIECES, Scratch};
+use super::trajectory::Trajectory;
+use crate::geometry::{Kinematics, Vec3};
+use crate::types::{PIECES, Scratch};
 
 /// No piece is shorter than this, s.
-const LEAST_DURATION: f64 = 0.03;
+const MIN_DURATION: f64 = 0.03;
 
 #[derive(Default)]
 pub(crate) struct Optimiser {
@@ -32,12 +35,12 @@ struct Workspace {
 }
 
 /// Is shown each iterate, with its cost.
-type Onlooker<'a> = Option<&'a mut dyn FnMut(&Trajectory, f64)>;
+type IterationCallback<'a> = Option<&'a mut dyn FnMut(&Trajectory, f64)>;
 
 struct Cost<'a, 'b> {
     workspace: &'a mut Workspace,
     penalties: &'a Penalties<'a>,
-    onlooker: Onlooker<'b>,
+    callback: IterationCallback<'b>,
 }
 
 impl Optimiser {
@@ -56,7 +59,7 @@ impl Optimiser {
         for (index, leg) in corridor.legs.iter().enumerate() {
             let extra = if index + 1 == corridor.legs.len() { extra_time } else { 0.0 };
             let duration = leg.end.time + extra - core::mem::replace(&mut before, leg.end.time);
-            self.variables.push(libm::log((duration - LEAST_DURATION).max(LEAST_DURATION)));
+            self.variables.push(libm::log((duration - MIN_DURATION).max(MIN_DURATION)));
         }
     }
 
@@ -65,14 +68,14 @@ impl Optimiser {
         &mut self,
         penalties: &Penalties,
         time_weight: f64,
-        stop: Stop,
-        onlooker: Onlooker,
+        stop: StopCriteria,
+        callback: IterationCallback,
     ) -> u32 {
         let workspace = &mut self.workspace;
         workspace.shape(&self.variables);
         workspace.preconditioner.fit(&workspace.minco, time_weight);
         let iterations = self.lbfgs.minimise(
-            &mut Cost { workspace, penalties, onlooker },
+            &mut Cost { workspace, penalties, callback },
             &mut self.variables,
             stop,
         );
@@ -92,7 +95,7 @@ impl Workspace {
             knot.position = waypoint.into();
         }
         for (duration, &time) in self.minco.durations.iter_mut().zip(times) {
-            *duration = LEAST_DURATION + libm::exp(time);
+            *duration = MIN_DURATION + libm::exp(time);
         }
         self.minco.solve();
     }
@@ -113,7 +116,7 @@ impl Problem for Cost<'_, '_> {
         for ((out, by_duration), duration) in
             by_time.iter_mut().zip(&minco.duration_gradients).zip(&minco.durations)
         {
-            *out = by_duration * (duration - LEAST_DURATION);
+            *out = by_duration * (duration - MIN_DURATION);
         }
         cost
     }
@@ -123,8 +126,8 @@ impl Problem for Cost<'_, '_> {
     }
 
     fn accept(&mut self, cost: f64) {
-        if let Some(onlooker) = &mut self.onlooker {
-            onlooker(&self.workspace.minco.trajectory, cost);
+        if let Some(callback) = &mut self.callback {
+            callback(&self.workspace.minco.trajectory, cost);
         }
     }
 }
@@ -151,7 +154,7 @@ impl Preconditioner {
                 row[at] += time_weight * duration * [1.0, 0.3, 0.0][at % 3];
             }
             self.hessian.add_block(3 * index as isize - 3, &block);
-            self.times.push((duration - LEAST_DURATION, 10.0 * time_weight * duration.max(0.5)));
+            self.times.push((duration - MIN_DURATION, 10.0 * time_weight * duration.max(0.5)));
         }
         self.hessian.factor();
         self.velocities.clear();
@@ -187,42 +190,42 @@ impl Preconditioner {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::airframe::Airframe;
     use crate::geometry::Face;
     use crate::planning::corridor::Leg;
-    use crate::planning::penalties::{Weights, list_encounters};
-    use crate::planning::seed::Seed;
-    use crate::planning::{Envelope, Limits, Objective};
+    use crate::planning::initial_path::InitialPath;
+    use crate::planning::limits::Limits;
+    use crate::planning::penalties::{Objective, Weights, list_encounters};
     use crate::prediction::Forecast;
-    use crate::testing::Dice;
+    use crate::testing::TestRandom;
+    use crate::types::{Airframe, Envelope};
     use alloc::vec;
     use alloc::vec::Vec;
 
     const NONE: Weights = Weights::NONE;
 
     /// The cost of a wild random trajectory, once its gradient has matched finite differences.
-    fn checked_cost(seed: u64, weights: Weights, cruise_speed: Option<f64>) -> f64 {
-        let mut dice = Dice::new(seed);
+    fn checked_cost(initial_path: u64, weights: Weights, cruise_speed: Option<f64>) -> f64 {
+        let mut random = TestRandom::new(initial_path);
         let start = Kinematics {
             position: Vec3::zeros(),
-            velocity: dice.vector(3.0),
-            acceleration: dice.vector(5.0),
+            velocity: random.vector(3.0),
+            acceleration: random.vector(5.0),
         };
-        let (mut corridor, mut path) = (Corridor::default(), Seed::default());
+        let (mut corridor, mut path) = (Corridor::default(), InitialPath::default());
         path.start(&start);
         corridor.faces = (0..6)
-            .map(|_| Face { normal: dice.vector(1.0).normalize(), offset: 0.1 })
+            .map(|_| Face { normal: random.vector(1.0).normalize(), offset: 0.1 })
             .collect::<Vec<_>>()
             .into();
-        for _ in 0..=seed % 5 {
+        for _ in 0..=initial_path % 5 {
             path.push(
-                path.last().time + dice.between(0.2, 0.5),
-                &Kinematics::at_rest(dice.vector(1.0)),
+                path.last().time + random.between(0.2, 0.5),
+                &Kinematics::at_rest(random.vector(1.0)),
             );
             corridor.legs.push(Leg { end: path.last(), faces: 0..6 });
         }
         let balls = [(); 3]
-            .map(|_| Forecast::of_ball(dice.vector(0.4), dice.vector(1.0) + Vec3::z() * 4.0));
+            .map(|_| Forecast::of_ball(random.vector(0.4), random.vector(1.0) + Vec3::z() * 4.0));
         let mut encounters = Vec::new();
         list_encounters(&balls, &path, &mut encounters);
         let limits = Limits { speed: 1.0, envelope: Envelope::new(&Airframe::default(), 6.0) };
@@ -233,7 +236,7 @@ mod tests {
         optimiser.begin(&start, &corridor, 0.1);
         let x = optimiser.variables.clone();
         let mut cost =
-            Cost { workspace: &mut optimiser.workspace, penalties: &penalties, onlooker: None };
+            Cost { workspace: &mut optimiser.workspace, penalties: &penalties, callback: None };
         let (mut gradient, mut unused) = (vec![0.0; x.len()], vec![0.0; x.len()]);
         let value = cost.evaluate(&x, &mut gradient);
         let scale = gradient.iter().fold(1.0, |most: f64, part| most.max(part.abs()));
@@ -254,8 +257,8 @@ mod tests {
 
     #[test]
     fn every_term_has_the_gradient_that_finite_differences_give() {
-        for seed in 0..15 {
-            let energy_and_time = checked_cost(seed, NONE, None);
+        for initial_path in 0..15 {
+            let energy_and_time = checked_cost(initial_path, NONE, None);
             for (weights, cruise_speed) in [
                 (Weights { speed: 1e3, ..NONE }, None),
                 (Weights { acceleration: 1e3, ..NONE }, None),
@@ -264,7 +267,10 @@ mod tests {
                 (NONE, Some(0.2)),
             ] {
                 // A term that never came into play would pass without being tested.
-                assert!(checked_cost(seed, weights, cruise_speed) > energy_and_time, "{weights:?}");
+                assert!(
+                    checked_cost(initial_path, weights, cruise_speed) > energy_and_time,
+                    "{weights:?}"
+                );
             }
         }
     }

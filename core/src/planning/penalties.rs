@@ -1,20 +1,21 @@
 //! The costs of a trajectory beside its jerk energy, each with its gradient.
 //!
-//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects", Eq. 13 and 15:
-//! time, and cubic penalties on speed, acceleration, leaving the corridor and nearing a moving thing.
-//! The acceleration penalty here covers thrust, tilt and jerk too, since a quadrotor cannot accelerate
-//! equally in every direction, or at once.
+//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects for Quadrotors with Only
+//! Low-cost RGBD Camera", 2022 (<https://doi.org/10.1109/LRA.2022.3205114>), Eq. 13 and 15: time, and cubic
+//! penalties on speed, acceleration, leaving the corridor and nearing a moving thing. The acceleration penalty
+//! here covers thrust, tilt and jerk too, since a quadrotor cannot accelerate equally in every direction, or at
+//! once.
 //!
 //! A penalty only pushes once its limit is passed, so each starts a little inside the true limit.
 
 use super::corridor::Corridor;
-use super::limits::{Envelope, Limits};
+use super::initial_path::InitialPath;
+use super::limits::Limits;
 use super::minco::PieceGradient;
-use super::seed::Seed;
-use super::trajectory::{Piece, Trajectory};
-use crate::geometry::Face;
-use crate::math::{G, GRAVITY, Vec3, horizontal, sqrt, square};
+use super::trajectory::Trajectory;
+use crate::geometry::{Face, G, GRAVITY, Piece, Vec3, horizontal, sqrt, square};
 use crate::prediction::{Forecast, Zone};
+use crate::types::Envelope;
 use alloc::vec::Vec;
 
 /// Each piece is sampled at the ends of this many intervals.
@@ -54,29 +55,29 @@ pub(crate) struct Encounter {
     zone: Zone,
 }
 
-/// Samples the forecasts wherever they come within reach of the seed, in order of time.
+/// Samples the forecasts wherever they come within reach of the initial path, in order of time.
 ///
 /// The paper samples moving things where it samples each piece, and a fast ball slips between those.
 /// These instants are fixed in time and spaced by the relative speed. They need working out only once.
 pub(crate) fn list_encounters(
     forecasts: &[Forecast],
-    seed: &Seed,
+    initial_path: &InitialPath,
     encounters: &mut Vec<Encounter>,
 ) {
     const SPACING: f64 = 0.15;
     encounters.clear();
     for forecast in forecasts {
-        let (mut time, mut marks) = (0.02, &seed.marks[..]);
+        let (mut time, mut points) = (0.02, &initial_path.points[..]);
         while time < forecast.until + 0.05 {
-            while marks.len() > 1 && marks[1].time <= time {
-                marks = &marks[1..];
+            while points.len() > 1 && points[1].time <= time {
+                points = &points[1..];
             }
             let mut zone = forecast.zone(time);
             zone.radius += ZONE_ROOM;
-            if zone.gap(marks[0].position) < (0.5 + 4.0 * time).min(2.5) {
+            if zone.gap(points[0].position) < (0.5 + 4.0 * time).min(2.5) {
                 encounters.push(Encounter { time, zone });
             }
-            let closing = (forecast.velocity(time) - marks[0].velocity).norm();
+            let closing = (forecast.velocity(time) - points[0].velocity).norm();
             time += (SPACING / (closing + 2.0)).max(0.002);
         }
     }
@@ -96,12 +97,12 @@ pub(crate) struct Penalties<'a> {
 
 /// The cost at one instant, and its gradient in position, velocity, acceleration and jerk.
 #[derive(Default)]
-struct Sample {
+struct PenaltySample {
     cost: f64,
     gradients: [Vec3; 4],
 }
 
-impl Sample {
+impl PenaltySample {
     /// Adds `weight · excess³`, where `excess` has the gradient `slope` in the derivative `order`.
     #[inline]
     fn penalise(&mut self, weight: f64, excess: f64, order: usize, slope: impl FnOnce() -> Vec3) {
@@ -180,8 +181,8 @@ impl<'a> Penalties<'a> {
         &self,
         &[position, velocity, acceleration, jerk]: &[Vec3; 4],
         faces: &[Face],
-    ) -> Sample {
-        let mut sample = Sample::default();
+    ) -> PenaltySample {
+        let mut sample = PenaltySample::default();
         for face in faces {
             sample.penalise(self.weights.corridor, face.excess(position), 0, || face.normal);
         }
@@ -241,7 +242,7 @@ impl<'a> Penalties<'a> {
                     continue;
                 }
                 let distance = sqrt(offset.norm_squared() + 1e-12);
-                let mut sample = Sample::default();
+                let mut sample = PenaltySample::default();
                 sample.penalise(weight, zone.radius - distance, 0, || -offset / distance);
                 cost += sample.cost;
                 if t < piece.duration {

@@ -1,27 +1,28 @@
-//! The whole of Lu, Chen and Lu's pipeline: search, corridor, optimise, check.
+//! The whole trajectory planner: search, corridor, optimisation and check.
+//!
+//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects for Quadrotors with Only
+//! Low-cost RGBD Camera", 2022 (<https://doi.org/10.1109/LRA.2022.3205114>), section IV.
 
-use super::anatomy::{Anatomy, Recipe};
-use super::check::check;
-use super::corridor::{Corridor, CorridorShape};
-use super::lbfgs::Stop;
-use super::limits::{Limits, Surroundings};
+use super::corridor::{Corridor, CorridorSettings};
+use super::initial_path::{InitialPath, PathPoint};
+use super::kinodynamic_a_star::{KinodynamicAStar, SearchOutcome, SearchSettings};
+use super::lbfgs::StopCriteria;
+use super::limits::{Environment, Limits};
 use super::optimiser::Optimiser;
 use super::penalties::{Encounter, Objective, Penalties, Weights, list_encounters};
-use super::search::{Reach, Search, SearchShape};
-use super::seed::{Mark, Seed};
-use super::trajectory::{Kinematics, Trajectory};
-use crate::decision::Rejection;
-use crate::math::{Vec3, sqrt, to_array};
-use crate::scratch::{Scratch, TRACKS};
-use crate::snapshot::{Drawing, Layer};
-use crate::timing::Stopwatch;
-use alloc::{vec, vec::Vec};
+use super::plan_trace::{OptimisationInputs, PlanTrace};
+use super::trajectory::Trajectory;
+use super::verification::check;
+use crate::geometry::{Kinematics, Vec3, sqrt, to_array};
+use crate::types::{Drawing, Layer, Rejection, Scratch, Stopwatch, TRACKS};
+use alloc::vec;
+use alloc::vec::Vec;
 
-const STOP: Stop = Stop { max_evaluations: 200, tolerance: 1e-3 };
+const STOP: StopCriteria = StopCriteria { max_evaluations: 200, tolerance: 1e-3 };
 
-pub(crate) struct Request<'a> {
+pub(crate) struct PlanRequest<'a> {
     pub start: Kinematics,
-    pub around: Surroundings<'a>,
+    pub environment: Environment<'a>,
     pub limits: Limits,
     pub objective: Objective,
     /// How far a polyhedron may reach from the path, m.
@@ -34,49 +35,64 @@ pub(crate) struct Request<'a> {
 
 /// It keeps its buffers from plan to plan, and its workings for drawing.
 #[derive(Default)]
-pub(crate) struct Planner {
-    pub seed: Seed,
-    search: Search,
+pub(crate) struct TrajectoryPlanner {
+    pub initial_path: InitialPath,
+    search: KinodynamicAStar,
     corridor: Corridor,
     encounters: Scratch<Encounter, { 4 * TRACKS }>,
     optimiser: Optimiser,
-    /// Of the present seed, once it has been refined.
-    recipe: Option<Recipe>,
+    /// Of the present initial path, once it has been refined.
+    last_inputs: Option<OptimisationInputs>,
 }
 
-impl Planner {
-    /// Starts a new seed. The caller may add a known good beginning to it before the search.
+impl TrajectoryPlanner {
+    /// Starts a new initial path. The caller may add a known good beginning to it before the search.
     pub fn begin(&mut self, start: &Kinematics) {
-        self.seed.start(start);
+        self.initial_path.start(start);
         self.search.forget();
         self.corridor.forget();
-        self.recipe = None;
+        self.last_inputs = None;
     }
 
-    /// Continues the seed towards `goal`.
-    pub fn search(&mut self, goal: Vec3, shape: SearchShape, request: &Request) -> Reach {
-        self.search.extend(&mut self.seed, goal, shape, &request.limits.envelope, &request.around)
+    /// Continues the initial path towards `goal`.
+    pub fn search(
+        &mut self,
+        goal: Vec3,
+        shape: SearchSettings,
+        request: &PlanRequest,
+    ) -> SearchOutcome {
+        self.search.extend(
+            &mut self.initial_path,
+            goal,
+            shape,
+            &request.limits.envelope,
+            &request.environment,
+        )
     }
 
-    /// Turns the seed into a trajectory that stops at its end. If that passes the check, it is
+    /// Turns the initial path into a trajectory that stops at its end. If that passes the check, it is
     /// `trajectory()`.
-    pub fn refine(&mut self, request: &Request, watch: &mut Stopwatch) -> Result<(), Rejection> {
-        let Request { start, around, limits, objective, .. } = request;
-        let last = self.seed.last();
+    pub fn refine(
+        &mut self,
+        request: &PlanRequest,
+        watch: &mut Stopwatch,
+    ) -> Result<(), Rejection> {
+        let PlanRequest { start, environment, limits, objective, .. } = request;
+        let last = self.initial_path.last();
         if last.time < 0.3 {
-            self.seed.marks.push(Mark { time: 0.4, velocity: Vec3::zeros(), ..last });
+            self.initial_path.points.push(PathPoint { time: 0.4, velocity: Vec3::zeros(), ..last });
         }
         let (first_leg, longest_leg) = request.piece_durations;
-        let shape = CorridorShape { reach: request.corridor_reach, first_leg, longest_leg };
-        self.corridor.build(&self.seed, shape, around);
+        let shape = CorridorSettings { reach: request.corridor_reach, first_leg, longest_leg };
+        self.corridor.build(&self.initial_path, shape, environment);
         watch.lap(|timings| &mut timings.corridor_ms);
 
-        list_encounters(around.forecasts, &self.seed, &mut self.encounters);
+        list_encounters(environment.forecasts, &self.initial_path, &mut self.encounters);
         let time_to_stop = 0.25 * sqrt(last.velocity.norm());
         self.optimiser.begin(start, &self.corridor, time_to_stop);
 
         let (start, limits, objective) = (*start, *limits, *objective);
-        let recipe = self.recipe.insert(Recipe {
+        let last_inputs = self.last_inputs.insert(OptimisationInputs {
             start,
             time_to_stop,
             limits,
@@ -85,13 +101,13 @@ impl Planner {
         });
         let (mut weights, mut verdict) = (Weights::USUAL, Err(Rejection::Diverged));
         for _ in 0..request.rounds {
-            _ = recipe.rounds.try_push(weights);
+            _ = last_inputs.rounds.try_push(weights);
             let penalties =
                 Penalties::new(objective, weights, &limits, &self.corridor, &self.encounters);
             watch.timings.iterations +=
                 self.optimiser.improve(&penalties, objective.time_weight, STOP, None);
             watch.lap(|timings| &mut timings.optimise_ms);
-            verdict = check(self.optimiser.trajectory(), &limits, around);
+            verdict = check(self.optimiser.trajectory(), &limits, environment);
             watch.lap(|timings| &mut timings.check_ms);
 
             *match verdict {
@@ -110,18 +126,22 @@ impl Planner {
         self.optimiser.trajectory()
     }
 
-    pub fn anatomy(&self) -> Anatomy {
+    pub fn plan_trace(&self) -> PlanTrace {
         let iterations = self
-            .recipe
+            .last_inputs
             .iter()
-            .flat_map(|recipe| recipe.iterations(&self.corridor, &self.encounters, STOP));
-        Anatomy { expansions: self.search.expansions().collect(), iterations: iterations.collect() }
+            .flat_map(|last_inputs| last_inputs.iterations(&self.corridor, &self.encounters, STOP));
+        PlanTrace {
+            expansions: self.search.expansions().collect(),
+            iterations: iterations.collect(),
+        }
     }
 
     pub fn draw(&self, drawings: &mut Vec<Drawing>) {
-        let seed = self.seed.marks.iter().map(|mark| to_array(mark.position)).collect();
+        let initial_path =
+            self.initial_path.points.iter().map(|sample| to_array(sample.position)).collect();
         drawings.push(Drawing { layer: Layer::Search, lines: self.search.lines() });
-        drawings.push(Drawing { layer: Layer::Seed, lines: vec![seed] });
+        drawings.push(Drawing { layer: Layer::Seed, lines: vec![initial_path] });
         drawings.extend(
             self.corridor.outlines().map(|lines| Drawing { layer: Layer::Corridor, lines }),
         );

@@ -1,18 +1,15 @@
 //! Plans from rest to rest through a cloud that is known in full.
 
-use super::check::check;
-use super::limits::{Envelope, Limits, Surroundings};
+use super::kinodynamic_a_star::{SearchOutcome, SearchSettings};
+use super::limits::{Environment, Limits};
 use super::penalties::Objective;
-use super::planner::{Planner, Request};
-use super::search::{Reach, SearchShape};
-use super::trajectory::{Kinematics, Trajectory};
-use crate::airframe::Airframe;
-use crate::decision::Rejection;
-use crate::geometry::Bounds;
+use super::planner::{PlanRequest, TrajectoryPlanner};
+use super::trajectory::Trajectory;
+use super::verification::check;
+use crate::geometry::{Bounds, Kinematics, Vec3, is_finite};
 use crate::map::PointMap;
-use crate::math::{Vec3, is_finite};
 use crate::settings::{SettingError, Settings};
-use crate::timing::{Clock, STOPPED, Stopwatch, Timings};
+use crate::types::{Airframe, Clock, Envelope, Rejection, STOPPED, Stopwatch, Timings};
 
 crate::settings! {
     /// The limits of a route. It also keeps within the thrust and tilt of the `q250` preset.
@@ -86,11 +83,11 @@ pub struct RoutePlanner {
     map: PointMap,
     bounds: Option<Bounds>,
     settings: RouteSettings,
-    planner: Planner,
+    planner: TrajectoryPlanner,
     clock: Clock,
 }
 
-/// The searches to try in turn, each slower, finer and dearer: top speed, cell and expansions.
+/// The searches to try in turn, each slower, finer and more costly: top speed, cell and expansions.
 const SEARCHES: [(f64, f64, u32); 3] =
     [(f64::INFINITY, 0.6, 3_000), (2.5, 0.3, 30_000), (1.2, 0.14, 150_000)];
 
@@ -100,10 +97,10 @@ impl RoutePlanner {
         settings.validate()?;
         let map = PointMap::new(points);
         let bounds = Bounds::around(map.points());
-        Ok(Self { map, bounds, settings, planner: Planner::default(), clock: STOPPED })
+        Ok(Self { map, bounds, settings, planner: TrajectoryPlanner::default(), clock: STOPPED })
     }
 
-    /// Lends a clock, so that routes report their timings.
+    /// Sets a clock, so that routes report their timings.
     pub fn with_clock(self, clock: Clock) -> Self {
         Self { clock, ..self }
     }
@@ -139,9 +136,9 @@ impl RoutePlanner {
 
         // An end that lies right on a side would otherwise fail by rounding.
         let bounds = bounds.including(start, 1e-3).including(goal, 1e-3);
-        let request = Request {
+        let request = PlanRequest {
             start: Kinematics::at_rest(start),
-            around: Surroundings { map: &self.map, forecasts: &[], bounds, clearance: kept },
+            environment: Environment { map: &self.map, forecasts: &[], bounds, clearance: kept },
             limits: Limits {
                 speed: max_speed,
                 envelope: Envelope::new(&Airframe::default(), max_acceleration),
@@ -154,19 +151,19 @@ impl RoutePlanner {
         let mut failure = RouteError::NoWay;
         for (speed, cell, max_expansions) in SEARCHES {
             let speed = speed.min(0.9 * max_speed);
-            let shape = SearchShape {
+            let shape = SearchSettings {
                 speed,
                 cell,
                 samples: 3,
                 max_expansions,
-                greed: 1.8,
+                heuristic_weight: 1.8,
                 near_enough: 0.0,
                 height_weight: 1.0,
             };
             self.planner.begin(&request.start);
             let reach = self.planner.search(goal, shape, &request);
             watch.lap(|timings| &mut timings.search_ms);
-            if reach == Reach::Goal {
+            if reach == SearchOutcome::Goal {
                 match refine(&mut self.planner, &request, watch) {
                     Ok(()) => return Ok(self.planner.trajectory().clone()),
                     Err(rejection) => failure = RouteError::Rejected(rejection),
@@ -179,8 +176,8 @@ impl RoutePlanner {
 
 /// From rest to rest, a trajectory that is only too fast can simply be flown slower.
 fn refine(
-    planner: &mut Planner,
-    request: &Request,
+    planner: &mut TrajectoryPlanner,
+    request: &PlanRequest,
     watch: &mut Stopwatch,
 ) -> Result<(), Rejection> {
     let mut verdict = planner.refine(request, watch);
@@ -189,7 +186,7 @@ fn refine(
             break;
         };
         planner.trajectory().slow_down(1.02);
-        verdict = check(planner.trajectory(), &request.limits, &request.around);
+        verdict = check(planner.trajectory(), &request.limits, &request.environment);
         watch.lap(|timings| &mut timings.check_ms);
     }
     verdict

@@ -1,33 +1,17 @@
 //! What stands between a [`Pilot`](crate::Pilot) and a real autopilot. It decides when the pilot flies,
 //! and what happens instead when something is wrong.
 
-mod fence;
-mod invitation;
-mod orders;
-mod stop;
+mod braking;
+mod input;
+mod offboard_consent;
+mod output;
+mod settings;
 mod supervisor;
 #[cfg(test)]
 mod tests;
 mod vertical;
-mod vitals;
 
-pub use fence::Geofence;
-pub use orders::{Command, Orders, Phase, Reason, Request};
+pub use input::{Heartbeat, Mode, SupervisorInput};
+pub use output::{Command, Phase, Reason, Request, SupervisorOutput};
+pub use settings::SafetySettings;
 pub use supervisor::{Authority, Supervisor};
-pub use vitals::{Heartbeat, Mode, Vitals};
-
-crate::settings! {
-    /// When a [`Supervisor`] stops trusting something, and how long it waits for it to come back.
-    pub struct SafetySettings {
-        /// Odometry is stale at this age, by the autopilot's own stamp.
-        odometry_age: f64 = 0.2, "s", 0.02..=2.0;
-        /// The camera is blind when its last usable frame is this old.
-        frame_age: f64 = 0.35, "s", 0.05..=5.0;
-        /// A setpoint of the pilot's expires after this, and the planner is then taken to have stalled.
-        setpoint_life: f64 = 0.1, "s", 0.02..=1.0;
-        /// How long it holds for a fault to clear before it ends the flight.
-        patience: f64 = 3.0, "s", 0.0..=60.0;
-        /// It lands with less charge than this, and does not take off.
-        min_battery: f64 = 20.0, "%", 0.0..=100.0;
-    }
-}

@@ -1,8 +1,7 @@
 //! Straight up from the ground, and straight down to near it.
 
-use crate::control::Setpoint;
-use crate::math::Vec3;
-use crate::observation::Odometry;
+use crate::geometry::Vec3;
+use crate::types::{Odometry, Setpoint};
 
 /// The greatest speed that is fed forward, m/s. It is also that of PX4's own landing.
 const SPEED: f64 = 0.7;

@@ -22,7 +22,9 @@ const PILOT_KEYS: [&str; 11] = [
 
 /// What the three tables say. It prints as those tables; with `{:#}`, less the numbers that are defaults.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Mission {
+    /// The vehicle, the task and the pilot.
     pub pilot: PilotConfig,
     /// Where the vehicle hovers as the task begins.
     pub start: Vec3,
@@ -35,20 +37,19 @@ pub struct Mission {
 }
 
 impl Mission {
+    /// With the vehicle at `start`, facing +x, and with no goal but the task's own.
+    pub fn new(pilot: PilotConfig, start: Vec3) -> Self {
+        Self { pilot, start, heading: 0.0, later_goals: Vec::new(), model: None }
+    }
+
     /// From text that holds the three tables alone.
     pub fn parse(text: &str) -> Result<Self> {
         super::read(text, |top| Self::read(top, &mut Vec::new()))
     }
 
-    /// The caller checks `sensing`, which only a simulator has a choice of.
+    /// From the top level of a larger file. The caller checks `sensing`, which only a simulator has a choice of.
     pub fn read(top: &Section, warnings: &mut Vec<TextError>) -> Result<Self> {
-        let mut mission = Self {
-            pilot: PilotConfig::default(),
-            start: Vec3::new(0.0, 0.0, 1.5),
-            heading: 0.0,
-            later_goals: Vec::new(),
-            model: None,
-        };
+        let mut mission = Self::new(PilotConfig::default(), Vec3::new(0.0, 0.0, 1.5));
         let (vehicle, pilot) = (top.section("vehicle")?, top.section("pilot")?);
         vehicle.allow(&["preset", "position", "heading"], Airframe::ALL)?;
         mission.pilot.airframe = vehicle.preset(Airframe::PRESETS, Airframe::preset)?;

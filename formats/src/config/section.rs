@@ -15,6 +15,7 @@ pub const ANYWHERE: RangeInclusive<f64> = -1e8..=1e8;
 const LONGEST: usize = 16_000_000;
 const MOST_POINTS: usize = 10_000;
 
+/// One table of a file. Each getter gives `None` for a key that was left out, and an error for a bad value.
 #[derive(Clone)]
 pub struct Section<'a> {
     text: &'a str,
@@ -103,6 +104,7 @@ impl<'a> Section<'a> {
         self.table?.get(key)
     }
 
+    /// Whether it gives `key`.
     pub fn has(&self, key: &str) -> bool {
         self.get(key).is_some()
     }
@@ -155,6 +157,7 @@ impl<'a> Section<'a> {
         Ok(Self { text: self.text, table: Some(table), name, start: value.span().start })
     }
 
+    /// The table called `key`. One that was left out reads as empty.
     pub fn section(&self, key: &str) -> Result<Self> {
         match self.get(key) {
             Some(value) => self.child(key, value, &format!("a table, headed [{key}]")),
@@ -162,6 +165,7 @@ impl<'a> Section<'a> {
         }
     }
 
+    /// The list of tables called `key`, which may have no more than `most`.
     pub fn sections(&self, key: &str, most: usize) -> Result<Vec<Self>> {
         let Some(value) = self.get(key) else { return Ok(Vec::new()) };
         let wanted = format!("a list of tables, each headed [[{key}]]");
@@ -187,6 +191,7 @@ impl<'a> Section<'a> {
             .transpose()
     }
 
+    /// Text with no control characters.
     pub fn string(&self, key: &str) -> Result<Option<&'a str>> {
         let text = self.typed(key, "text in quotes", DeValue::as_str)?;
         // It may be printed, and a terminal would obey these.
@@ -198,10 +203,12 @@ impl<'a> Section<'a> {
         Ok(text)
     }
 
+    /// `true` or `false`.
     pub fn boolean(&self, key: &str) -> Result<Option<bool>> {
         self.typed(key, "true or false", DeValue::as_bool)
     }
 
+    /// A whole number, 0 or more.
     pub fn whole(&self, key: &str) -> Result<Option<u64>> {
         self.typed(key, "a whole number, 0 or more", |value| {
             match value {
@@ -216,11 +223,13 @@ impl<'a> Section<'a> {
         })
     }
 
+    /// A number within `range`. The `unit` is for the error.
     pub fn number(&self, key: &str, range: RangeInclusive<f64>, unit: &str) -> Result<Option<f64>> {
         let wanted = format!("a number from {} to {} {unit}", range.start(), range.end());
         self.typed(key, &wanted, |value| as_number(value).filter(|number| range.contains(number)))
     }
 
+    /// A list of `N` numbers, each within `range`.
     pub fn numbers<const N: usize>(
         &self,
         key: &str,
@@ -235,6 +244,7 @@ impl<'a> Section<'a> {
         self.typed(key, &wanted, |value| as_numbers(value, &range))
     }
 
+    /// A list of three numbers, each within `range`.
     pub fn vector(&self, key: &str, range: RangeInclusive<f64>) -> Result<Option<Vec3>> {
         Ok(self.numbers::<3>(key, range)?.map(Vec3::from))
     }
@@ -307,6 +317,7 @@ impl<'a> Section<'a> {
         self.apply(settings)
     }
 
+    /// Lays the values that it gives over `settings`, and ignores its other keys.
     pub fn apply<S: Settings>(&self, settings: &mut S) -> Result<()> {
         self.each_setting(S::ALL, |key, value| settings.set(key, value))
     }

@@ -58,7 +58,7 @@ fn name_of<T: PartialEq>(value: T, named: &[(&'static str, T)]) -> Option<&'stat
     named.iter().find(|other| other.1 == value).map(|found| found.0)
 }
 
-/// With `{:#}` it leaves out the defaults.
+/// Writes `settings` as the table `name`. With `{:#}` it leaves out the defaults.
 pub fn write_table<S: Settings>(
     f: &mut fmt::Formatter<'_>,
     name: &str,
@@ -76,6 +76,7 @@ pub fn write_table<S: Settings>(
     shown.try_for_each(|(setting, value)| writeln!(f, "{} = {value:?}", setting.key))
 }
 
+/// Writes `key = "text"` as a line, with TOML's escapes.
 pub fn write_string(f: &mut fmt::Formatter<'_>, key: &str, text: &str) -> fmt::Result {
     write!(f, "{key} = ")?;
     TomlStringBuilder::new(text).as_basic().write_toml_value(f)?;

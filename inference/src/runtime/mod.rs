@@ -24,7 +24,6 @@ pub enum Runtime {
 
 impl Runtime {
     /// Each with its name on the command line.
-    #[doc(hidden)]
     pub const NAMED: &'static [(&'static str, Self)] = &[
         ("rust", Self::Rust),
         ("ort", Self::Onnx),

@@ -9,12 +9,12 @@ mod stamps;
 #[cfg(test)]
 mod tests;
 
-pub use source::{Source, greet};
+pub use source::greet;
 
 use crate::clock;
 use crate::config::Config;
+use crate::messages::{DetectedFrame, PilotMessage};
 use crate::output::Outputs;
-use crate::pilot::{Feed, Sighting};
 use anyhow::Result;
 use jink_core::{Detector, Pose};
 use jink_inference::Yolo;
@@ -46,14 +46,14 @@ impl HeadAngle {
 }
 
 /// Stamps and masks the frames of one stream.
-pub struct Intake {
+pub struct FrameIntake {
     stamps: Stamps,
     mask: Mask,
     body_from_camera: Pose,
     warned_at: f64,
 }
 
-impl Intake {
+impl FrameIntake {
     pub fn new(config: &Config) -> Self {
         Self {
             stamps: Stamps::new(&config.camera),
@@ -97,32 +97,32 @@ impl Intake {
 }
 
 /// A frame for the pilot, with what the network finds in it if there is one.
-pub fn sighting(network: Option<&mut Yolo>, mut capture: Capture, arrived: f64) -> Feed {
+pub fn detected(network: Option<&mut Yolo>, mut capture: Capture, arrived: f64) -> PilotMessage {
     let detect_ms = network.map_or(0.0, |network| {
         let began = clock::real();
         detect(network, &mut capture);
         (clock::real() - began) * 1e3
     });
-    Feed::Frame(Sighting { capture: Arc::new(capture), arrived, detect_ms })
+    PilotMessage::Frame(DetectedFrame { capture: Arc::new(capture), arrived, detect_ms })
 }
 
 pub fn start(
     config: &Config,
     network: Option<Yolo>,
     head: HeadAngle,
-    pilot: SyncSender<Feed>,
+    pilot: SyncSender<PilotMessage>,
     outputs: Outputs,
 ) -> Result<()> {
     let deliver: Box<dyn Fn(Capture, f64) + Send> = match network {
         None => {
-            Box::new(move |capture, arrived| _ = pilot.try_send(sighting(None, capture, arrived)))
+            Box::new(move |capture, arrived| _ = pilot.try_send(detected(None, capture, arrived)))
         }
         Some(mut network) => {
             let (sender, queue) = sync_channel(4);
             Builder::new().name("network".into()).spawn(move || {
                 while let Ok(first) = queue.recv() {
                     let (capture, arrived) = queue.try_iter().last().unwrap_or(first);
-                    _ = pilot.try_send(sighting(Some(&mut network), capture, arrived));
+                    _ = pilot.try_send(detected(Some(&mut network), capture, arrived));
                 }
             })?;
             Box::new(move |capture, arrived| _ = sender.try_send((capture, arrived)))
@@ -146,7 +146,7 @@ fn read(config: &Config, head: &HeadAngle, outputs: &Outputs, deliver: impl Fn(C
     loop {
         let mut stream = || -> Result<std::convert::Infallible> {
             let (mut camera, mut intake) =
-                (config.source.open(&config.camera, true)?, Intake::new(config));
+                (config.source.open(&config.camera, true)?, FrameIntake::new(config));
             loop {
                 let (exposure, arrived) = camera.wait()?;
                 if !std::mem::take(&mut complaint).is_empty() {

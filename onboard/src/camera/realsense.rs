@@ -1,9 +1,9 @@
 //! A RealSense, or a recording of one, through librealsense.
 
-use super::source::{Camera, SILENCE, Source};
+use super::source::{Camera, SILENCE};
 use super::stamps::exposure_lead;
 use crate::clock;
-use crate::config::CameraSettings;
+use crate::config::{CameraSettings, Source};
 use anyhow::{Context as _, Result, ensure};
 use jink_core::Intrinsics;
 use jink_link::feed::Exposure;

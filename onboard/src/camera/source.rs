@@ -1,14 +1,11 @@
-//! The kinds of camera.
+//! Opens each kind of camera.
 
 use crate::clock;
-use crate::config::CameraSettings;
+use crate::config::{CameraSettings, Source};
 use anyhow::{Context, Result, anyhow, ensure};
-use jink_link::Address;
 use jink_link::feed::{self, Exposure, Greeting};
-use std::fmt;
 use std::io::{self, ErrorKind};
 use std::net::{SocketAddr, TcpStream};
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// A camera that gives nothing for this long is opened again.
@@ -16,35 +13,12 @@ pub(super) const SILENCE: Duration = Duration::from_secs(1);
 const NO_SDK: &str =
     "this program was built without RealSense support; build it with `--features realsense`";
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Source {
-    /// With its serial number, if there may be several.
-    RealSense(Option<String>),
-    Bag(PathBuf),
-    Simulator(SocketAddr),
-}
-
 pub trait Camera {
     /// The next frame, and when it arrived.
     fn wait(&mut self) -> Result<(Exposure, f64)>;
 }
 
 impl Source {
-    /// A recording's path starts from `folder`.
-    pub fn parse(text: &str, folder: &Path) -> Result<Self, String> {
-        match text.split_once(':').unwrap_or((text, "")) {
-            _ if text.to_lowercase().ends_with(".bag") => Ok(Self::Bag(folder.join(text))),
-            ("realsense", serial) => {
-                Ok(Self::RealSense((!serial.is_empty()).then(|| serial.into())))
-            }
-            ("sim", "") => Address::socket(feed::USUAL_ADDRESS).map(Self::Simulator),
-            ("sim", address) => Address::socket(address).map(Self::Simulator),
-            _ => Err(format!(
-                "`{text}` is not a camera; write realsense, realsense:SERIAL, sim, sim:HOST:PORT or the path of a .bag"
-            )),
-        }
-    }
-
     /// Fails if no waiting could make it work.
     pub fn check(&self) -> Result<()> {
         if let Self::Bag(path) = self {
@@ -81,17 +55,6 @@ impl Source {
         #[cfg(feature = "realsense")]
         if let Self::RealSense(serial) = self {
             super::realsense::reset(serial.as_deref());
-        }
-    }
-}
-
-impl fmt::Display for Source {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::RealSense(None) => f.write_str("the RealSense"),
-            Self::RealSense(Some(serial)) => write!(f, "RealSense {serial}"),
-            Self::Bag(path) => path.display().fmt(f),
-            Self::Simulator(address) => write!(f, "the simulated camera at {address}"),
         }
     }
 }

@@ -3,8 +3,8 @@
 //! A frame can be late but never early, so the least delay from stamp to arrival gives the offset between
 //! the clocks. A ball's speed comes from the intervals between stamps, so one wrong stamp is a wrong dodge.
 
+use crate::clock_drift::DriftFit;
 use crate::config::CameraSettings;
-use crate::drift::DriftFit;
 
 /// How fast two quartz clocks may drift apart. A simulator's can be much worse, and is then fitted.
 const DRIFT: f64 = 3e-4;

@@ -1,7 +1,6 @@
 //! `jink-onboard camera`.
 
-use crate::camera::Source;
-use crate::config::CameraSettings;
+use crate::config::{CameraSettings, Source};
 use anyhow::{Context, Result};
 use jink_core::Intrinsics;
 use jink_link::feed::Exposure;

@@ -1,17 +1,18 @@
 //! `jink-onboard check`: the whole program runs as a shadow for a few seconds, and says what it found.
 
 use super::Setup;
-use super::advice::{self, Circumstances, Values};
+use super::parameter_advice::{self, FlightConditions, Values};
 use crate::clock;
 use crate::config::{Config, Simulated};
-use crate::control::{Control, Event};
+use crate::control::Control;
+use crate::messages::Event;
 use crate::output::Sinks;
 use crate::program::{Prepared, Program};
 use anyhow::Result;
 use jink_core::{Authority, Reason};
 use jink_link::mav::MavMessage;
 use jink_link::px4::{self, AUTOPILOT};
-use jink_telemetry::Pulse;
+use jink_telemetry::StreamRate;
 use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -38,7 +39,7 @@ struct Row {
     name: &'static str,
     text: String,
     data: Value,
-    advice: Option<String>,
+    parameter_advice: Option<String>,
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
@@ -55,22 +56,22 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let (control, airframe) = (&program.control, &config.mission.pilot.airframe);
     let mut inputs = inputs(control, &config, &detector);
     inputs.extend(failed_checks.map(arming_checks));
-    let circumstances = Circumstances {
+    let circumstances = FlightConditions {
         has_rc: control.px4.has_rc,
         is_simulated: config.simulated != Simulated::No,
     };
-    let parameter =
-        |name| {
-            let (value, advice) =
-                (values.get(name), advice::about(name, &values, airframe, circumstances));
-            let text = value.map_or("?".into(), |value| ((value * 1e3).round() / 1e3).to_string());
-            (control.vitals.heartbeat.is_some() && (value.is_some() || advice.is_some()))
-                .then(|| Row { name, text, data: json!({ "value": value }), advice })
-        };
-    let parameters: Vec<_> = advice::NAMES.into_iter().filter_map(parameter).collect();
-    let times = [*airframe, advice::limited(airframe, &values)]
+    let parameter = |name| {
+        let (value, parameter_advice) =
+            (values.get(name), parameter_advice::about(name, &values, airframe, circumstances));
+        let text = value.map_or("?".into(), |value| ((value * 1e3).round() / 1e3).to_string());
+        (control.vitals.heartbeat.is_some() && (value.is_some() || parameter_advice.is_some()))
+            .then(|| Row { name, text, data: json!({ "value": value }), parameter_advice })
+    };
+    let parameters: Vec<_> = parameter_advice::NAMES.into_iter().filter_map(parameter).collect();
+    let times = [*airframe, parameter_advice::limited(airframe, &values)]
         .map(|airframe| [airframe.time_to_move(DODGE), airframe.time_to_move_sideways(DODGE)]);
-    let changes = inputs.iter().chain(&parameters).filter(|row| row.advice.is_some()).count();
+    let changes =
+        inputs.iter().chain(&parameters).filter(|row| row.parameter_advice.is_some()).count();
     // A reader that has gone still gets the exit code.
     _ = if args.json {
         print_json([&inputs, &parameters], times, changes)
@@ -89,7 +90,7 @@ fn listen(program: &mut Program, system: u8) -> Values {
             if let Event::Link(_, jink_link::Event::Message(from, MavMessage::PARAM_VALUE(data))) =
                 event
             {
-                let name = advice::NAMES.into_iter().find(|&name| {
+                let name = parameter_advice::NAMES.into_iter().find(|&name| {
                     *from == [system, AUTOPILOT] && data.param_id.to_str() == Ok(name)
                 });
                 values.extend(
@@ -108,12 +109,12 @@ fn listen(program: &mut Program, system: u8) -> Values {
             checks_due = time + 1.0;
             control.px4.failed_checks();
         }
-        let missing = advice::NAMES
+        let missing = parameter_advice::NAMES
             .iter()
             .cycle()
             .enumerate()
             .skip(asked)
-            .take(advice::NAMES.len())
+            .take(parameter_advice::NAMES.len())
             .find(|(_, name)| !values.contains_key(*name));
         if let Some((place, name)) =
             missing.filter(|_| time >= due && control.vitals.heartbeat.is_some())
@@ -131,7 +132,7 @@ fn arming_checks(mut failed: Vec<&'static str>) -> Row {
     Row {
         name: "arming checks",
         text: if failed.is_empty() { "passed".into() } else { failed.join("; ") },
-        advice: (!failed.is_empty())
+        parameter_advice: (!failed.is_empty())
             .then(|| "PX4 will not arm in Offboard until that is mended".into()),
         data: json!({ "failed": failed }),
     }
@@ -139,21 +140,23 @@ fn arming_checks(mut failed: Vec<&'static str>) -> Row {
 
 fn inputs(control: &Control, config: &Config, detector: &str) -> Vec<Row> {
     let (status, safety) = (control.status(clock::now()), &config.safety);
-    let stream = |name, pulse: Pulse, least_rate: f64, oldest: f64, advice: String| Row {
-        name,
-        text: pulse
-            .age
-            .map_or("none".into(), |age| format!("{:.1} Hz, {:.0} ms old", pulse.rate, age * 1e3)),
-        data: json!({ "rate": pulse.rate, "age": pulse.age }),
-        advice: (pulse.rate < least_rate || pulse.age.is_none_or(|age| age.abs() > oldest))
-            .then_some(advice),
-    };
-    let figure = |name, value: Option<f64>, words: &str, advice: Option<&str>| Row {
+    let stream =
+        |name, rate_at: StreamRate, least_rate: f64, oldest: f64, parameter_advice: String| Row {
+            name,
+            text: rate_at.age.map_or("none".into(), |age| {
+                format!("{:.1} Hz, {:.0} ms old", rate_at.rate, age * 1e3)
+            }),
+            data: json!({ "rate": rate_at.rate, "age": rate_at.age }),
+            parameter_advice: (rate_at.rate < least_rate
+                || rate_at.age.is_none_or(|age| age.abs() > oldest))
+            .then_some(parameter_advice),
+        };
+    let figure = |name, value: Option<f64>, words: &str, parameter_advice: Option<&str>| Row {
         name,
         text: value
             .map_or("unknown".into(), |value| format!("{} {words}", (value * 10.0).round() / 10.0)),
         data: json!({ "value": value }),
-        advice: advice.map(String::from),
+        parameter_advice: parameter_advice.map(String::from),
     };
     let (is_heard, latency) = (status.heartbeats.age.is_some(), control.latencies.quantile(0.99));
     let mut rows = vec![
@@ -191,12 +194,18 @@ fn inputs(control: &Control, config: &Config, detector: &str) -> Vec<Row> {
         ),
     ];
     // With no autopilot the others would only say the same again.
-    rows.iter_mut().skip(1).filter(|_| !is_heard).for_each(|row| row.advice = None);
-    let advice = format!(
+    rows.iter_mut().skip(1).filter(|_| !is_heard).for_each(|row| row.parameter_advice = None);
+    let parameter_advice = format!(
         "{} should give {} Hz, and the pilot should keep up",
         config.source, config.camera.rate
     );
-    rows.push(stream("frames", status.frames, 0.8 * config.camera.rate, safety.frame_age, advice));
+    rows.push(stream(
+        "frames",
+        status.frames,
+        0.8 * config.camera.rate,
+        safety.frame_age,
+        parameter_advice,
+    ));
     let is_slow = latency.is_some_and(|latency| latency > 1e3 * safety.setpoint_life / 2.0);
     rows.push(figure(
         "pilot",
@@ -204,18 +213,18 @@ fn inputs(control: &Control, config: &Config, detector: &str) -> Vec<Row> {
         &format!("ms from frame to setpoint at worst, by {detector}"),
         is_slow.then_some("use a smaller image or a quicker detector"),
     ));
-    let advice =
-        status.reason.filter(|_| rows.iter().all(|row| row.advice.is_none())).map(|reason| {
-            match reason {
-                Reason::Blind => "is the lens covered, or the room dark?".into(),
-                _ => "it will not fly until that is mended".into(),
-            }
+    let parameter_advice = status
+        .reason
+        .filter(|_| rows.iter().all(|row| row.parameter_advice.is_none()))
+        .map(|reason| match reason {
+            Reason::Blind => "is the lens covered, or the room dark?".into(),
+            _ => "it will not fly until that is mended".into(),
         });
     rows.push(Row {
         name: "supervisor",
         text: status.reason.map_or("content".into(), |reason| reason.to_string()),
         data: json!({ "reason": status.reason }),
-        advice,
+        parameter_advice,
     });
     rows
 }
@@ -230,9 +239,15 @@ fn print(
         ["Inputs", "PX4's parameters"].into_iter().zip(tables).filter(|(_, rows)| !rows.is_empty())
     {
         writeln!(out, "{title}")?;
-        for Row { name, text, advice, .. } in rows {
-            writeln!(out, "  {:4}{name:18}{text}", if advice.is_some() { "!!" } else { "ok" })?;
-            advice.iter().try_for_each(|advice| writeln!(out, "{:24}{advice}", ""))?;
+        for Row { name, text, parameter_advice, .. } in rows {
+            writeln!(
+                out,
+                "  {:4}{name:18}{text}",
+                if parameter_advice.is_some() { "!!" } else { "ok" }
+            )?;
+            parameter_advice
+                .iter()
+                .try_for_each(|parameter_advice| writeln!(out, "{:24}{parameter_advice}", ""))?;
         }
         writeln!(out)?;
     }
@@ -261,7 +276,7 @@ fn print_json(
 ) -> io::Result<()> {
     let entry = |row: &Row| {
         let mut data = row.data.clone();
-        data["advice"] = json!(row.advice);
+        data["advice"] = json!(row.parameter_advice);
         (row.name, data)
     };
     let [inputs, parameters] = tables.map(|rows| rows.iter().map(entry).collect::<Value>());

@@ -2,8 +2,7 @@
 
 use super::Setup;
 use super::summary::summarise;
-use crate::camera::Source;
-use crate::config::Simulated;
+use crate::config::{Simulated, Source};
 use crate::output::{Record, Sinks};
 use crate::program::Prepared;
 use anyhow::{Result, ensure};

@@ -1,13 +1,12 @@
 //! One module for each way to run the program, and the arguments that they share.
 
-mod advice;
 pub mod camera;
 pub mod check;
 pub mod fly;
+mod parameter_advice;
 mod summary;
 
-use crate::camera::Source;
-use crate::config::{Config, Simulated};
+use crate::config::{Config, Simulated, Source};
 use crate::simulator::Simulator;
 use anyhow::{Context, Result, bail};
 use jink_link::Address;

@@ -7,17 +7,18 @@ mod read;
 #[cfg(test)]
 mod schema;
 mod settings;
+mod source;
 #[cfg(test)]
 mod tests;
 
 pub use settings::{CameraSettings, FrameSettings, MaskSettings, ServoSettings};
 
-use crate::camera::Source;
 use anyhow::{Context, Result, ensure};
 use jink_core::{Gaze, SafetySettings, Vec3};
 use jink_formats::config::{self, Mission, TextError};
 use jink_inference::Runtime;
 use jink_link::Address;
+pub use source::Source;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 

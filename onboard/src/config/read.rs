@@ -1,7 +1,7 @@
 //! Reads the tables, and checks that they agree.
 
+use super::source::Source;
 use super::{Anchor, Config, NO_SERVO};
-use crate::camera::Source;
 use jink_core::{Geofence, Settings, Vec3};
 use jink_formats::config::{ANYWHERE, Mission, Result, Section};
 use jink_inference::Runtime;

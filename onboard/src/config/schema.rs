@@ -3,7 +3,8 @@
 #[path = "../../../sim/tests/schema/parts.rs"]
 mod parts;
 
-use super::{CameraSettings, Config, FrameSettings, MaskSettings, ServoSettings};
+use super::Config;
+use super::settings::{CameraSettings, FrameSettings, MaskSettings, ServoSettings};
 use jink_core::{SafetySettings, Settings};
 use jink_inference::Runtime;
 use parts::{ANYWHERE, named, number, numbers, of, plain, points, table, words};

@@ -1,22 +1,21 @@
 //! The control thread's work: the autopilot and the pilot in, through the supervisor, and orders out.
 //! It has no socket and no clock, and only a line for the log makes it allocate.
 
-mod errand;
 mod histogram;
+mod mission_progress;
 mod servo;
 #[cfg(test)]
 mod tests;
 
 pub use histogram::Histogram;
 
-use crate::camera::Source;
-use crate::config::{Config, Simulated};
-use crate::pilot::{Feed, Plan, Wishes};
-use crate::px4::{News, Px4};
-use errand::Errand;
-use jink_core::{Authority, ConfigError, Phase, Reason, Supervisor, Task, Vec3, Vitals};
+use crate::config::{Config, Simulated, Source};
+use crate::messages::{Event, PilotMessage, PilotOutput, TaskRequest};
+use crate::px4::{Px4, Px4Update};
+use jink_core::{Authority, ConfigError, Phase, Reason, Supervisor, SupervisorInput, Task, Vec3};
 use jink_link::cue;
-use jink_telemetry::{Entry, Meter, Status};
+use jink_telemetry::{Entry, RateMeter, Status};
+use mission_progress::MissionProgress;
 use servo::Servo;
 
 /// Between two statuses, s.
@@ -24,36 +23,29 @@ const STATUS_PERIOD: f64 = 0.2;
 /// Before a flight, a state must last this long to be logged, since the inputs come up one by one, s.
 const SETTLING: f64 = 1.2;
 
-#[derive(Clone, Debug)]
-pub enum Event {
-    /// With the time of its arrival.
-    Link(f64, jink_link::Event),
-    Plan(Plan),
-}
-
 pub struct Control {
     pub px4: Px4,
     pub supervisor: Supervisor,
     pub servo: Option<Servo>,
-    pub vitals: Vitals,
+    pub vitals: SupervisorInput,
     /// Whether to keep the supervisor's state out of the log.
     pub is_quiet: bool,
     /// For whoever runs it to pass on.
-    pub feeds: Vec<Feed>,
+    pub pilot_messages: Vec<PilotMessage>,
     pub entries: Vec<Entry>,
     /// From a frame's arrival to its setpoint, and from one setpoint to the next.
     pub latencies: Histogram,
     pub gaps: Histogram,
     config: Config,
     authority: Authority,
-    errand: Errand,
+    progress: MissionProgress,
     /// Where the pilot is sent while it guards a take-off, a hold or a landing.
     guarded: Option<Vec3>,
     /// How many tasks have begun.
     tasks: u32,
-    plan: Plan,
-    frames: Meter,
-    setpoints: Meter,
+    plan: PilotOutput,
+    frames: RateMeter,
+    setpoints: RateMeter,
     streamed_at: Option<f64>,
     latency: Option<f64>,
     next_status: f64,
@@ -81,20 +73,20 @@ impl Control {
             supervisor: supervisor(config, authority)?,
             servo: (config.has_head() && authority != Authority::Shadow)
                 .then(|| Servo::new(config)),
-            vitals: Vitals::default(),
+            vitals: SupervisorInput::default(),
             is_quiet: false,
-            feeds: Vec::with_capacity(64),
+            pilot_messages: Vec::with_capacity(64),
             entries: Vec::with_capacity(64),
             latencies: Histogram::default(),
             gaps: Histogram::default(),
             config: config.clone(),
             authority,
-            errand: Errand::new(config),
+            progress: MissionProgress::new(config),
             guarded: None,
             tasks: 0,
-            plan: Plan::default(),
-            frames: Meter::default(),
-            setpoints: Meter::default(),
+            plan: PilotOutput::default(),
+            frames: RateMeter::default(),
+            setpoints: RateMeter::default(),
             streamed_at: None,
             latency: None,
             next_status: 0.0,
@@ -106,16 +98,16 @@ impl Control {
 
     /// After a flight, makes ready for one that someone else starts.
     pub fn stand_by(&mut self) -> Result<(), ConfigError> {
-        (self.supervisor, self.errand) =
-            (supervisor(&self.config, Authority::Invited)?, Errand::new(&self.config));
+        (self.supervisor, self.progress) =
+            (supervisor(&self.config, Authority::Invited)?, MissionProgress::new(&self.config));
         self.authority = Authority::Invited;
         Ok(())
     }
 
-    fn wishes(&self) -> Wishes {
-        Wishes {
+    fn request(&self) -> TaskRequest {
+        TaskRequest {
             generation: self.px4.estimate.anchorings + self.tasks,
-            goal: self.guarded.or(self.errand.goal()),
+            goal: self.guarded.or(self.progress.goal()),
         }
     }
 
@@ -124,10 +116,10 @@ impl Control {
             Event::Link(time, jink_link::Event::Message(from, message)) => {
                 self.link_fault.clear();
                 match self.px4.receive(time, from, &message) {
-                    Some(News::Odometry(state)) => {
-                        self.feeds.push(Feed::Odometry(state, self.wishes()))
+                    Some(Px4Update::Odometry(state)) => {
+                        self.pilot_messages.push(PilotMessage::Odometry(state, self.request()))
                     }
-                    Some(News::Words(text, is_warning)) => {
+                    Some(Px4Update::Words(text, is_warning)) => {
                         self.entries.push(Entry::log(time, text, is_warning))
                     }
                     None => {}
@@ -146,9 +138,9 @@ impl Control {
                     self.link_fault = cause;
                 }
             }
-            Event::Plan(plan) => {
+            Event::PilotOutput(plan) => {
                 plan.frame.inspect(|&(stamp, arrived)| self.frames.count(arrived, stamp));
-                self.plan = Plan { frame: plan.frame.or(self.plan.frame), ..plan };
+                self.plan = PilotOutput { frame: plan.frame.or(self.plan.frame), ..plan };
                 (self.vitals.planned_at, self.vitals.seen_at) =
                     (Some(plan.time), plan.seen_at.or(self.vitals.seen_at));
             }
@@ -156,13 +148,13 @@ impl Control {
     }
 
     pub fn cycle(&mut self, time: f64) {
-        self.px4.inform(time, &mut self.vitals);
+        self.px4.update_supervisor_input(time, &mut self.vitals);
         self.vitals.proposal =
-            self.plan.setpoint.filter(|_| self.plan.generation == self.wishes().generation);
+            self.plan.setpoint.filter(|_| self.plan.generation == self.request().generation);
         let is_on_task = self.supervisor.is_in_control() || self.authority == Authority::Shadow;
         if let Some(state) = self.vitals.odometry.filter(|_| is_on_task) {
             self.entries.extend(
-                self.errand.advance(time, &state).map(|text| Entry::log(time, text, false)),
+                self.progress.advance(time, &state).map(|text| Entry::log(time, text, false)),
             );
         }
         (self.vitals.can_guard, self.vitals.is_alert) = match self.config.mission.pilot.task {
@@ -170,20 +162,20 @@ impl Control {
             _ if self.config.mission.pilot.policy().is_some() => (false, false),
             Task::Hover | Task::Goto { .. } => (true, self.plan.is_alert),
             // A follower takes no other goal, so it guards only the pauses in its task.
-            Task::Follow => (false, self.plan.is_alert && self.errand.has_begun()),
+            Task::Follow => (false, self.plan.is_alert && self.progress.has_begun()),
             _ => (false, false),
         };
-        self.vitals.is_task_done = self.errand.is_done(time) && !self.plan.is_busy;
+        self.vitals.is_task_done = self.progress.is_done(time) && !self.plan.is_busy;
 
         let orders = self.supervisor.step(time, &self.vitals);
         // A pilot that hovers holds its place already, and would not find it again after another goal.
-        let is_resting = self.errand.goal().is_none()
-            && self.errand.has_begun()
+        let is_resting = self.progress.goal().is_none()
+            && self.progress.has_begun()
             && self.supervisor.phase() == Phase::Holding;
         self.guarded = orders.goal.filter(|_| self.vitals.can_guard && !is_resting);
         if orders.begins_task {
             self.tasks += 1;
-            self.errand.begin(time);
+            self.progress.begin(time);
         }
         if let Some(command) = orders.command {
             self.entries.push(Entry::Command(command));
@@ -207,18 +199,18 @@ impl Control {
             };
             if let Some(value) = servo.turn(time, wanted) {
                 self.px4.set_actuator(self.config.servo.actuator as usize, value);
-                self.feeds.push(Feed::HeadAngle { time, angle: servo.angle });
+                self.pilot_messages.push(PilotMessage::HeadAngle { time, angle: servo.angle });
             }
         }
         if matches!(self.config.source, Source::Simulator(_)) && self.authority != Authority::Shadow
         {
-            self.px4.give_cue(match self.supervisor.phase() {
+            self.px4.set_cue(match self.supervisor.phase() {
                 Phase::Descending => cue::OVER,
-                _ if self.errand.has_begun() => cue::BEGUN,
+                _ if self.progress.has_begun() => cue::BEGUN,
                 _ => cue::WAITING,
             });
         }
-        self.px4.keep_in_touch(time);
+        self.px4.send_periodic(time);
         self.report(time);
     }
 
@@ -256,8 +248,8 @@ impl Control {
         Status {
             phase: Some(self.supervisor.phase()),
             reason: self.supervisor.reason(),
-            frames: self.frames.pulse(time),
-            setpoints: self.setpoints.pulse(time),
+            frames: self.frames.rate_at(time),
+            setpoints: self.setpoints.rate_at(time),
             latency_ms: self.latency.map(|seconds| seconds * 1e3),
             ..self.px4.status(time)
         }

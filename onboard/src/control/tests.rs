@@ -69,8 +69,8 @@ impl Rig {
                 ..Default::default()
             }));
             let (time, setpoint) = (self.time, Some(Setpoint::hold(Vec3::new(5.0, 0.0, 2.0), 0.0)));
-            let generation = self.control.wishes().generation;
-            self.control.handle(Event::Plan(Plan {
+            let generation = self.control.request().generation;
+            self.control.handle(Event::PilotOutput(PilotOutput {
                 generation,
                 time,
                 setpoint,
@@ -94,7 +94,7 @@ impl Rig {
                     ..Default::default()
                 }));
             }
-            self.control.feeds.clear();
+            self.control.pilot_messages.clear();
             self.control.entries.clear();
         }
     }

@@ -8,11 +8,12 @@ pub use record::Record;
 use crate::clock;
 use anyhow::{Context, Result};
 use jink_link::Token;
-use jink_telemetry::{Capture, Entry, Input, LogLine, Message, Telemetry};
+use jink_telemetry::{Capture, DatagramEncoder, Entry, Input, LogLine, Message};
 use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -161,7 +162,7 @@ impl Sinks {
     ) -> Result<()> {
         let socket = jink_link::socket_towards(address)
             .with_context(|| format!("cannot send to {address}"))?;
-        let mut telemetry = Telemetry::new(name, clock::epoch());
+        let mut telemetry = DatagramEncoder::new(name, clock::epoch());
         let send = move |queue| {
             for mut datagram in messages(&queue).flat_map(|message| telemetry.datagrams(&message)) {
                 token.iter().for_each(|token| token.seal(&mut datagram));

@@ -2,61 +2,20 @@
 //! flies again to the bit.
 
 use crate::clock;
-use crate::control::Event;
+use crate::messages::{DetectedFrame, Event, PilotMessage, PilotOutput, TaskRequest};
 use crate::output::Outputs;
-use jink_core::{Action, Odometry, Pilot, Policy, Setpoint, Vec3};
+use jink_core::{Action, Pilot, Policy};
 use jink_formats::config::Mission;
 use jink_inference::Yopo;
 use jink_link::{Thumbnails, lock};
-use jink_telemetry::PolicyOutput;
-use jink_telemetry::{Capture, Entry, Input, Lens, Message, PrecomputedDetector, Teller};
+use jink_telemetry::{
+    CameraModel, Entry, Input, Message, PolicyOutput, PrecomputedDetector, TelemetryPublisher,
+};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex};
 
 /// The longest between two cycles, s. A frame sets one off at once.
 const PERIOD: f64 = 0.01;
-
-/// What the pilot's thread is sent.
-#[derive(Clone, Debug)]
-pub enum Feed {
-    /// The wishes come with every odometry, so that none is lost with a full queue.
-    Odometry(Odometry, Wishes),
-    HeadAngle {
-        time: f64,
-        angle: f64,
-    },
-    Frame(Sighting),
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Wishes {
-    /// Each change asks for a new pilot.
-    pub generation: u32,
-    pub goal: Option<Vec3>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Sighting {
-    pub capture: Arc<Capture>,
-    pub arrived: f64,
-    /// What the network took.
-    pub detect_ms: f64,
-}
-
-/// What comes of one cycle.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Plan {
-    pub generation: u32,
-    pub time: f64,
-    /// Always of the position kind.
-    pub setpoint: Option<Setpoint>,
-    pub head: f64,
-    pub is_busy: bool,
-    pub is_alert: bool,
-    pub seen_at: Option<f64>,
-    /// The stamp and the arrival of the frame that set it off.
-    pub frame: Option<(f64, f64)>,
-}
 
 pub struct PilotLoop {
     /// When a cycle is due, if no frame comes first.
@@ -66,13 +25,13 @@ pub struct PilotLoop {
     /// The detector runs on a thread of its own, and its results come with each frame.
     detector: PrecomputedDetector,
     policy: Option<SharedPolicy>,
-    wishes: Wishes,
+    request: TaskRequest,
     inputs: u32,
     /// Held back until the setpoint has gone, since recording wakes another thread.
     unrecorded: Vec<(f64, Entry)>,
-    teller: Teller,
+    publisher: TelemetryPublisher,
     thumbnails: Thumbnails,
-    latest: Option<Sighting>,
+    latest: Option<DetectedFrame>,
 }
 
 /// A policy network that outlives each pilot. It takes a millisecond and needs the latest state, so
@@ -110,9 +69,9 @@ impl PilotLoop {
             pilot: build_pilot(&mission, &detector, policy.as_ref()),
             detector,
             policy,
-            teller: Teller::new(&mission),
+            publisher: TelemetryPublisher::new(&mission),
             mission: Arc::new(mission),
-            wishes: Wishes::default(),
+            request: TaskRequest::default(),
             inputs: 0,
             unrecorded: Vec::with_capacity(1024),
             thumbnails: Thumbnails::default(),
@@ -133,7 +92,10 @@ impl PilotLoop {
             Input::Frame(capture) => self.detector.set(&capture.detections),
             Input::Step { time, setpoint, answer } => {
                 *setpoint = self.pilot.step(*time);
-                *answer = self.pilot.answer().cloned();
+                *answer = self
+                    .pilot
+                    .policy_output()
+                    .map(|output| output.map(Into::into).map_err(Into::into));
             }
             _ => {}
         }
@@ -143,16 +105,16 @@ impl PilotLoop {
     }
 
     /// A frame is given back, so that only the newest of a backlog is looked at.
-    fn take(&mut self, feed: Feed) -> Option<Sighting> {
+    fn take(&mut self, feed: PilotMessage) -> Option<DetectedFrame> {
         match feed {
-            Feed::Frame(sighting) => return Some(sighting),
-            Feed::HeadAngle { time, angle } => self.give(Input::HeadAngle { time, angle }),
-            Feed::Odometry(state, wishes) => {
-                let before = std::mem::replace(&mut self.wishes, wishes);
-                if wishes.generation != before.generation {
+            PilotMessage::Frame(detected) => return Some(detected),
+            PilotMessage::HeadAngle { time, angle } => self.give(Input::HeadAngle { time, angle }),
+            PilotMessage::Odometry(state, request) => {
+                let before = std::mem::replace(&mut self.request, request);
+                if request.generation != before.generation {
                     self.give(Input::Start(self.mission.clone()));
                 }
-                if let Some(goal) = wishes.goal.filter(|_| wishes != before) {
+                if let Some(goal) = request.goal.filter(|_| request != before) {
                     self.give(Input::Goal(goal));
                 }
                 self.give(Input::Odometry(state))
@@ -161,53 +123,53 @@ impl PilotLoop {
         None
     }
 
-    fn tell(&mut self, time: f64, has_pose: bool, outputs: &Outputs) {
+    fn publish(&mut self, time: f64, has_pose: bool, outputs: &Outputs) {
         self.unrecorded.drain(..).for_each(|(time, entry)| outputs.send(time, entry));
         let (pilot, latest) = (&self.pilot, self.latest.as_ref());
         let thumbnail = latest
             .filter(|_| outputs.wants_thumbnails())
             .and_then(|latest| self.thumbnails.of(&latest.capture.frame()));
         let mut messages: Vec<_> = thumbnail.map(Message::Thumbnail).into_iter().collect();
-        if has_pose && self.teller.is_due(time, pilot.decision().action) {
+        if has_pose && self.publisher.is_due(time, pilot.decision().action) {
             let mut snapshot = pilot.snapshot();
             snapshot
                 .sight
                 .iter_mut()
                 .zip(latest)
                 .for_each(|(sight, latest)| sight.timings.detect_ms += latest.detect_ms);
-            self.teller.lens = latest.map(|latest| {
-                Lens::new(latest.capture.intrinsics, latest.capture.body_from_camera)
+            self.publisher.camera = latest.map(|latest| {
+                CameraModel::new(latest.capture.intrinsics, latest.capture.body_from_camera)
             });
-            messages.extend(self.teller.tell(snapshot, pilot.map().points()));
+            messages.extend(self.publisher.publish(snapshot, pilot.map().points()));
         }
         messages
             .into_iter()
             .for_each(|message| outputs.send(time, Entry::Message(Arc::new(message))));
     }
 
-    /// Takes in `feeds`. If there is a frame among them, or a cycle is due, it runs one and hands on the plan.
+    /// Takes in `pilot_messages`. If there is a frame among them, or a cycle is due, it runs one and hands on the plan.
     pub fn turn(
         &mut self,
-        feeds: impl Iterator<Item = Feed>,
+        pilot_messages: impl Iterator<Item = PilotMessage>,
         outputs: &Outputs,
-        hand_on: impl FnOnce(Plan),
+        send_output: impl FnOnce(PilotOutput),
     ) {
-        let sighting = feeds.filter_map(|feed| self.take(feed)).last();
-        if sighting.is_none() && clock::now() < self.due {
+        let detected = pilot_messages.filter_map(|feed| self.take(feed)).last();
+        if detected.is_none() && clock::now() < self.due {
             return;
         }
-        let frame = sighting.map(|sighting| {
-            let stamps = (sighting.capture.time, sighting.arrived);
-            self.give(Input::Frame(sighting.capture.clone()));
-            self.latest = Some(sighting);
+        let frame = detected.map(|detected| {
+            let stamps = (detected.capture.time, detected.arrived);
+            self.give(Input::Frame(detected.capture.clone()));
+            self.latest = Some(detected);
             stamps
         });
         let time = clock::now();
         self.give(Input::Step { time, setpoint: None, answer: None });
         let pilot = &self.pilot;
         let (setpoint, action) = (pilot.position_setpoint(), pilot.decision().action);
-        hand_on(Plan {
-            generation: self.wishes.generation,
+        send_output(PilotOutput {
+            generation: self.request.generation,
             time,
             setpoint,
             head: pilot.head(),
@@ -223,19 +185,24 @@ impl PilotLoop {
 
         // After a frame's cycle the control thread needs the processor first.
         if frame.is_none() || self.unrecorded.len() > 32 {
-            self.tell(time, setpoint.is_some(), outputs);
+            self.publish(time, setpoint.is_some(), outputs);
         }
     }
 
     /// Runs until nothing can feed it.
-    pub fn run(mut self, feeds: &Receiver<Feed>, control: &SyncSender<Event>, outputs: &Outputs) {
+    pub fn run(
+        mut self,
+        pilot_messages: &Receiver<PilotMessage>,
+        control: &SyncSender<Event>,
+        outputs: &Outputs,
+    ) {
         loop {
-            let first = match feeds.recv_timeout(clock::until(self.due)) {
+            let first = match pilot_messages.recv_timeout(clock::until(self.due)) {
                 Err(RecvTimeoutError::Disconnected) => return,
                 received => received.ok(),
             };
-            self.turn(first.into_iter().chain(feeds.try_iter()), outputs, |plan| {
-                _ = control.try_send(Event::Plan(plan))
+            self.turn(first.into_iter().chain(pilot_messages.try_iter()), outputs, |plan| {
+                _ = control.try_send(Event::PilotOutput(plan))
             });
         }
     }

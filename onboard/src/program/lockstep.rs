@@ -1,13 +1,14 @@
 //! The wiring for `jink sitl --lockstep`: the same parts take turns on one thread, on the simulator's clock.
 
 use super::Wiring;
-use crate::camera::{self, Intake};
+use crate::camera::{self, FrameIntake};
 use crate::clock;
 use crate::config::Config;
-use crate::control::{Control, Event};
-use crate::networks::Networks;
+use crate::control::Control;
+use crate::messages::{Event, PilotMessage};
+use crate::models::Models;
 use crate::output::Outputs;
-use crate::pilot::{Feed, PilotLoop};
+use crate::pilot::PilotLoop;
 use anyhow::{Context, Result};
 use jink_inference::Yolo;
 use jink_link::px4::COMPANION;
@@ -38,11 +39,11 @@ pub struct Lockstep {
     stream: BufReader<TcpStream>,
     encoder: Encoder,
     own: [u8; 2],
-    intake: Intake,
+    intake: FrameIntake,
     detector: Option<Yolo>,
     head: f64,
     pilot: PilotLoop,
-    feeds: Vec<Feed>,
+    pilot_messages: Vec<PilotMessage>,
     outputs: Outputs,
     /// Whether the last turn took in a step, which the pilot has yet to act on and we to answer.
     is_mid_step: bool,
@@ -51,7 +52,7 @@ pub struct Lockstep {
 impl Lockstep {
     pub fn new(
         Connection(stream): Connection,
-        networks: Networks,
+        models: Models,
         config: &Config,
         outputs: &Outputs,
     ) -> Self {
@@ -59,11 +60,11 @@ impl Lockstep {
             stream,
             encoder: Encoder::default(),
             own: [config.system, COMPANION],
-            intake: Intake::new(config),
-            detector: networks.detector,
+            intake: FrameIntake::new(config),
+            detector: models.detector,
             head: 0.0,
-            pilot: PilotLoop::new(config.mission.clone(), networks.policy),
-            feeds: Vec::new(),
+            pilot: PilotLoop::new(config.mission.clone(), models.policy),
+            pilot_messages: Vec::new(),
             outputs: outputs.clone(),
             is_mid_step: false,
         }
@@ -75,7 +76,9 @@ impl Wiring for Lockstep {
     fn gather(&mut self, _: f64, handle: &mut dyn FnMut(Event)) -> bool {
         self.is_mid_step = !self.is_mid_step;
         if !self.is_mid_step {
-            self.pilot.turn(self.feeds.drain(..), &self.outputs, |plan| handle(Event::Plan(plan)));
+            self.pilot.turn(self.pilot_messages.drain(..), &self.outputs, |plan| {
+                handle(Event::PilotOutput(plan))
+            });
             return true;
         }
         let Ok(step) = lockstep::read_step(&mut self.stream) else { return false };
@@ -86,14 +89,14 @@ impl Wiring for Lockstep {
         let capture = step
             .exposure
             .and_then(|exposure| self.intake.admit(exposure, step.time, self.head, &self.outputs));
-        self.feeds.extend(
-            capture.map(|capture| camera::sighting(self.detector.as_mut(), capture, step.time)),
+        self.pilot_messages.extend(
+            capture.map(|capture| camera::detected(self.detector.as_mut(), capture, step.time)),
         );
         true
     }
 
-    fn deliver(&mut self, Control { px4, feeds, servo, .. }: &mut Control) {
-        self.feeds.append(feeds);
+    fn deliver(&mut self, Control { px4, pilot_messages, servo, .. }: &mut Control) {
+        self.pilot_messages.append(pilot_messages);
         self.head = servo.as_ref().map_or(0.0, |servo| servo.angle);
         if !self.is_mid_step {
             let bytes = self.encoder.bytes(px4.outbox.drain(..).map(|message| (self.own, message)));

@@ -5,8 +5,9 @@ mod threads;
 
 use crate::clock;
 use crate::config::{Config, Simulated};
-use crate::control::{Control, Event};
-use crate::networks::Networks;
+use crate::control::Control;
+use crate::messages::Event;
+use crate::models::Models;
 use crate::output::Outputs;
 use anyhow::Result;
 use jink_core::Authority;
@@ -45,30 +46,30 @@ enum Port {
 pub struct Prepared {
     control: Control,
     port: Port,
-    networks: Networks,
+    models: Models,
 }
 
 impl Prepared {
     pub fn new(config: &Config, authority: Authority) -> Result<Self> {
         config.source.check()?;
-        let (control, networks) = (Control::new(config, authority)?, Networks::load(config)?);
+        let (control, models) = (Control::new(config, authority)?, Models::load(config)?);
         let port = match config.simulated {
             Simulated::InLockstep(address) => Port::Simulator(Connection::open(address)?),
             _ => Port::Link(OpenLink::new(config)?),
         };
-        Ok(Self { control, port, networks })
+        Ok(Self { control, port, models })
     }
 
     /// What finds balls, in words.
     pub fn detector(&self, config: &Config) -> String {
-        self.networks.describe(config)
+        self.models.describe(config)
     }
 
     pub fn start(self, config: &Config, outputs: &Outputs) -> Result<Program> {
         let wiring: Box<dyn Wiring> = match self.port {
-            Port::Link(link) => Box::new(Threads::start(link, self.networks, config, outputs)?),
+            Port::Link(link) => Box::new(Threads::start(link, self.models, config, outputs)?),
             Port::Simulator(connection) => {
-                Box::new(Lockstep::new(connection, self.networks, config, outputs))
+                Box::new(Lockstep::new(connection, self.models, config, outputs))
             }
         };
         Ok(Program {
@@ -91,7 +92,7 @@ impl Program {
         let mut has_plan = false;
         self.is_cut_off = !self.wiring.gather(self.due, &mut |event| {
             watch(&event);
-            has_plan |= matches!(event, Event::Plan(_));
+            has_plan |= matches!(event, Event::PilotOutput(_));
             self.control.handle(event);
         });
         let time = clock::now();

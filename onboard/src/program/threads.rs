@@ -4,10 +4,11 @@ use super::Wiring;
 use crate::camera::{self, HeadAngle};
 use crate::clock;
 use crate::config::Config;
-use crate::control::{Control, Event};
-use crate::networks::Networks;
+use crate::control::Control;
+use crate::messages::{Event, PilotMessage};
+use crate::models::Models;
 use crate::output::Outputs;
-use crate::pilot::{Feed, PilotLoop};
+use crate::pilot::PilotLoop;
 use anyhow::{Context, Result};
 use jink_link::Link;
 use jink_link::px4::COMPANION;
@@ -38,7 +39,7 @@ impl OpenLink {
 pub struct Threads {
     link: Link,
     events: Receiver<Event>,
-    pilot: SyncSender<Feed>,
+    pilot: SyncSender<PilotMessage>,
     pilot_thread: JoinHandle<()>,
     head: HeadAngle,
 }
@@ -46,17 +47,18 @@ pub struct Threads {
 impl Threads {
     pub fn start(
         open: OpenLink,
-        networks: Networks,
+        models: Models,
         config: &Config,
         outputs: &Outputs,
     ) -> Result<Self> {
-        let (OpenLink { link, sender, events }, (pilot, feeds)) = (open, sync_channel(128));
+        let (OpenLink { link, sender, events }, (pilot, pilot_messages)) =
+            (open, sync_channel(128));
         let (mission, for_pilot, head) =
             (config.mission.clone(), outputs.clone(), HeadAngle::default());
         let pilot_thread = Builder::new().name("pilot".into()).spawn(move || {
-            PilotLoop::new(mission, networks.policy).run(&feeds, &sender, &for_pilot)
+            PilotLoop::new(mission, models.policy).run(&pilot_messages, &sender, &for_pilot)
         })?;
-        camera::start(config, networks.detector, head.clone(), pilot.clone(), outputs.clone())?;
+        camera::start(config, models.detector, head.clone(), pilot.clone(), outputs.clone())?;
         Ok(Self { link, events, pilot, pilot_thread, head })
     }
 }
@@ -68,9 +70,9 @@ impl Wiring for Threads {
         true
     }
 
-    fn deliver(&mut self, Control { px4, feeds, servo, .. }: &mut Control) {
+    fn deliver(&mut self, Control { px4, pilot_messages, servo, .. }: &mut Control) {
         px4.outbox.drain(..).for_each(|message| self.link.send(&message));
-        feeds.drain(..).for_each(|feed| _ = self.pilot.try_send(feed));
+        pilot_messages.drain(..).for_each(|feed| _ = self.pilot.try_send(feed));
         servo.iter().for_each(|servo| self.head.set(servo.angle));
     }
 

@@ -7,7 +7,7 @@ use jink_link::mav::EVENT_DATA;
 const KEPT: u16 = 20;
 
 /// What an event means for the flight.
-pub(super) enum Tidings {
+pub(super) enum Px4Event {
     /// A failsafe has taken the vehicle, as these words say.
     Failsafe(String),
     Warning(String),
@@ -47,7 +47,7 @@ impl Events {
         }
     }
 
-    pub fn take(&mut self, event: &EVENT_DATA) -> Option<Tidings> {
+    pub fn take(&mut self, event: &EVENT_DATA) -> Option<Px4Event> {
         self.note_sequence(event.sequence, true);
         let bit = 1_u64.unbounded_shl(self.newest?.wrapping_sub(event.sequence).into());
         let is_repeat = self.read & bit != 0;
@@ -66,14 +66,14 @@ impl Events {
             Meaning::ReportEnds => {
                 let failed = self.failed_checks.insert(self.report.clone());
                 if std::mem::take(&mut self.tells_report) && !failed.is_empty() {
-                    return Some(Tidings::Warning(format!(
+                    return Some(Px4Event::Warning(format!(
                         "the autopilot will not arm: {}",
                         failed.join("; ")
                     )));
                 }
             }
             Meaning::Failsafe(words) => {
-                return Some(Tidings::Failsafe(format!("the autopilot says: {words}")));
+                return Some(Px4Event::Failsafe(format!("the autopilot says: {words}")));
             }
             Meaning::Notice(_)
                 if event.id == events::id("commander_arm_denied_resolve_failures") =>
@@ -81,7 +81,7 @@ impl Events {
                 self.ask_why()
             }
             Meaning::Notice(words) => {
-                return Some(Tidings::Warning(format!("the autopilot says: {words}")));
+                return Some(Px4Event::Warning(format!("the autopilot says: {words}")));
             }
             Meaning::Unknown if self.tells_report && !self.report.contains(&UNKNOWN) => {
                 self.report.push(UNKNOWN)

@@ -1,14 +1,11 @@
 //! What the supervisor orders, as MAVLink. Every setpoint goes to the position controller, in one frame.
 //! PX4 would take up to half a second to notice a change to attitude setpoints, or back.
 
+use super::setpoint_mask::{FULL, VELOCITY};
 use jink_core::{Command, Pose, Request, Setpoint, Vec3};
 use jink_link::mav::{self, MavCmd, MavFrame, MavMessage, PositionTargetTypemask};
 use jink_link::ned;
 use jink_link::px4::{AUTOPILOT, FlightMode};
-
-/// The masks name what is left out: the yaw rate, or all but the velocity.
-const FULL: u16 = 0x800;
-const VELOCITY: u16 = 0xDC7;
 
 pub(super) fn request(request: Request) -> (MavCmd, [f32; 7]) {
     let FlightMode(main, sub) = match request {

@@ -31,12 +31,12 @@ fn flying() -> Px4 {
 
 #[test]
 fn a_failsafe_that_is_over_before_the_next_cycle_is_still_told_once() {
-    let (mut px4, mut vitals) = (flying(), Vitals::default());
+    let (mut px4, mut vitals) = (flying(), SupervisorInput::default());
     px4.receive(0.5, FROM, &event(1, "commander_failsafe_enter_generic"));
     px4.receive(0.6, FROM, &healthy());
 
     let mut told = |time| {
-        px4.inform(time, &mut vitals);
+        px4.update_supervisor_input(time, &mut vitals);
         vitals.heartbeat.map(|beat| (beat.is_failsafe, beat.mode))
     };
     assert_eq!(told(0.7), Some((true, Mode::Other)));
@@ -45,21 +45,21 @@ fn a_failsafe_that_is_over_before_the_next_cycle_is_still_told_once() {
 
 #[test]
 fn a_reset_counts_from_when_it_is_heard_of() {
-    let (mut px4, mut vitals) = (flying(), Vitals::default());
+    let (mut px4, mut vitals) = (flying(), SupervisorInput::default());
     px4.estimate.reset_at = Some(1.0);
     for time in [3.0, 3.5] {
-        px4.inform(time, &mut vitals);
+        px4.update_supervisor_input(time, &mut vitals);
         assert_eq!(vitals.reset_at, Some(3.0));
     }
 }
 
 #[test]
 fn fault_21_the_text_that_px4_also_sends_for_a_mere_warning_is_no_failsafe() {
-    let (mut px4, mut vitals) = (flying(), Vitals::default());
+    let (mut px4, mut vitals) = (flying(), SupervisorInput::default());
     let text = mav::STATUSTEXT_DATA { text: "Failsafe activated\t".into(), ..Default::default() };
     px4.receive(0.5, FROM, &MavMessage::STATUSTEXT(text));
     px4.receive(0.5, FROM, &event(1, "commander_failsafe_enter_generic_warn"));
-    px4.inform(0.6, &mut vitals);
+    px4.update_supervisor_input(0.6, &mut vitals);
     assert_eq!(
         vitals.heartbeat.map(|beat| (beat.is_failsafe, beat.mode)),
         Some((false, Mode::Offboard))
@@ -71,7 +71,7 @@ fn fault_21_a_lost_event_is_asked_for_again_and_is_read_once() {
     let mut px4 = flying();
     px4.receive(0.1, FROM, &event(65_534, "something"));
     px4.receive(0.2, FROM, &event(1, "something"));
-    px4.keep_in_touch(0.2);
+    px4.send_periodic(0.2);
     assert!(px4.outbox.iter().any(|message| matches!(message, MavMessage::REQUEST_EVENT(data)
         if (data.first_sequence, data.last_sequence) == (65_535, 0))));
     let repeated = event(0, "commander_failsafe_enter_generic");
@@ -89,7 +89,7 @@ fn fault_21_a_refusal_to_arm_comes_with_its_reasons() {
         FROM,
         &ack(MavCmd::MAV_CMD_COMPONENT_ARM_DISARM, MavResult::MAV_RESULT_TEMPORARILY_REJECTED),
     );
-    px4.keep_in_touch(0.1);
+    px4.send_periodic(0.1);
     assert!(px4.outbox.iter().any(|message| matches!(message, MavMessage::COMMAND_LONG(data)
         if data.command == MavCmd::MAV_CMD_RUN_PREARM_CHECKS)));
     let [begins, ends] = jink_link::events::REPORT;
@@ -98,7 +98,7 @@ fn fault_21_a_refusal_to_arm_comes_with_its_reasons() {
         .zip(1..);
     let news =
         report.filter_map(|(name, sequence)| px4.receive(0.2, FROM, &event(sequence, name))).last();
-    let Some(News::Words(words, true)) = news else { panic!() };
+    let Some(Px4Update::Words(words, true)) = news else { panic!() };
     assert_eq!(
         words,
         "the autopilot will not arm: a compass needs calibrating; a USB cable is plugged in"
@@ -135,14 +135,14 @@ fn fault_27_px4s_own_timesync_is_left_unanswered() {
 
 #[test]
 fn fault_31_a_refusal_that_follows_an_acknowledgement_undoes_it() {
-    let (mut px4, mut vitals) = (flying(), Vitals::default());
+    let (mut px4, mut vitals) = (flying(), SupervisorInput::default());
     px4.request(Request::Land);
     for (result, expected) in [
         (MavResult::MAV_RESULT_ACCEPTED, Some((Request::Land, 0.1))),
         (MavResult::MAV_RESULT_TEMPORARILY_REJECTED, None),
     ] {
         px4.receive(0.1, FROM, &ack(MavCmd::MAV_CMD_DO_SET_MODE, result));
-        px4.inform(0.1, &mut vitals);
+        px4.update_supervisor_input(0.1, &mut vitals);
         assert_eq!(vitals.accepted, expected);
     }
 }

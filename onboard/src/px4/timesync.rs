@@ -3,7 +3,7 @@
 //! A reply says what its clock read at some moment of the round trip, so the quickest trips say the most.
 //! A simulated autopilot's clock can be several percent slow, so the drift is followed too.
 
-use crate::drift::DriftFit;
+use crate::clock_drift::DriftFit;
 use jink_link::mav::TIMESYNC_DATA;
 
 /// Between requests, s.

@@ -1,8 +1,8 @@
 //! Draws a ball. It may be three pixels across and move several in one exposure, so each pixel is
 //! weighed by how much of it the ball covers, and for how long.
 
+use super::appearance::Appearance;
 use super::canvas::Canvas;
-use super::look::Look;
 use super::texture::{Triple, to_bytes};
 use super::view::View;
 
@@ -23,7 +23,7 @@ pub(super) struct DrawnBall {
 
 impl DrawnBall {
     /// Draws it over all that is behind it. Returns the share of it that is not hidden by what is there.
-    pub fn draw(&self, canvas: &mut Canvas, view: &View, look: &Look) -> f32 {
+    pub fn draw(&self, canvas: &mut Canvas, view: &View, look: &Appearance) -> f32 {
         let (focal, distance) = (view.intrinsics.focal[0] as f32, self.centre.norm());
         let pixel = distance / focal;
         let reach = self.sweep.abs().add_scalar(2.0 * (self.radius + pixel)) / 2.0;
@@ -70,7 +70,7 @@ impl DrawnBall {
         Some((share, sideways - ray * (facing / length), passes_at - self.radius * facing / length))
     }
 
-    fn shade(&self, normal: Triple, look: &Look) -> Triple {
+    fn shade(&self, normal: Triple, look: &Appearance) -> Triple {
         let paint = self.seam.map_or(self.colour, |axes| {
             // The seam is close to where a saddle cuts the sphere.
             let [x, y, z] = axes.map(|axis| axis.dot(&normal));

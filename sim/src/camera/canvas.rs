@@ -1,6 +1,6 @@
 //! The true colour and depth of each pixel, before any fault of the sensor.
 
-use super::look::{GROUND_PERIOD, Look};
+use super::appearance::{Appearance, GROUND_PERIOD};
 use super::shape::Shape;
 use super::texture::{SIDE, Triple, to_bytes, whole};
 use super::view::View;
@@ -31,7 +31,7 @@ pub(super) struct Canvas {
 
 impl Canvas {
     /// Draws the ground, the sky and `props`.
-    pub fn draw(&mut self, view: &View, look: &Look, props: &[Prop]) {
+    pub fn draw(&mut self, view: &View, look: &Appearance, props: &[Prop]) {
         let Intrinsics { width, height, .. } = view.intrinsics;
         self.colour.resize(width * height, [0; 3]);
         self.depth.resize(width * height, 0.0);
@@ -67,7 +67,7 @@ impl Canvas {
         }
     }
 
-    fn shade(&mut self, view: &View, look: &Look, props: &[Prop]) {
+    fn shade(&mut self, view: &View, look: &Appearance, props: &[Prop]) {
         const TEXELS_PER_METRE: f32 = SIDE as f32 / GROUND_PERIOD as f32;
         let width = view.intrinsics.width;
         let origin = view.position.map(|part| part.rem_euclid(GROUND_PERIOD) as f32);

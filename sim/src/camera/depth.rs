@@ -1,7 +1,7 @@
 //! The stereo depth sensor. Its error is in the disparity, so that of the depth grows with the range
 //! squared. Neighbouring pixels share a matching window, so they share much of their error too.
 
-use super::CameraSettings;
+use super::settings::CameraSettings;
 use super::texture::{SIDE, Tile, whole};
 use crate::random::Random;
 

@@ -2,35 +2,35 @@
 //!
 //! It uses nothing but IEEE arithmetic and `libm`, so a frame is the same on every platform.
 
+mod appearance;
 mod ball;
 mod canvas;
 mod colour;
+mod decoration;
 mod depth;
-mod dressing;
-mod feed;
-mod look;
 mod person;
+mod schedule;
 mod settings;
 mod shape;
 mod shot;
 mod texture;
 mod view;
 
-pub(crate) use feed::Feed;
+pub(crate) use schedule::FrameSchedule;
 pub use settings::CameraSettings;
 pub use shot::Shot;
 pub(crate) use shot::{Guise, Subject};
 
-use crate::Scenario;
 use crate::random::{Random, Stream};
+use crate::scenario::Scenario;
 use crate::world::{BallKind, Scenery, WALKER_HEIGHT, WALKER_RADIUS};
+use appearance::{ANY_COLOUR, Appearance, BALL_COLOUR};
 use ball::DrawnBall;
 use canvas::{Canvas, Prop};
 use colour::{ColourSensor, Shake};
+use decoration::Decoration;
 use depth::DepthSensor;
-use dressing::Dressing;
 use jink_core::{Class, Frame, ImageBox, Vec3};
-use look::{ANY_COLOUR, BALL_COLOUR, Look};
 use shape::Shape;
 use texture::{Triple, random_colour};
 use view::View;
@@ -39,8 +39,8 @@ use view::View;
 pub struct Camera {
     settings: CameraSettings,
     seed: u64,
-    look: Look,
-    dressing: Dressing,
+    look: Appearance,
+    decoration: Decoration,
     canvas: Canvas,
     colour: ColourSensor,
     depth: DepthSensor,
@@ -57,14 +57,14 @@ impl Camera {
 
     pub(crate) fn among(scenery: &Scenery, scenario: &Scenario) -> Self {
         let (settings, seed) = (scenario.camera, scenario.seed);
-        let random = &mut Random::new(seed, Stream::Look);
-        let look = Look::new(random);
+        let random = &mut Random::new(seed, Stream::Appearance);
+        let look = Appearance::new(random);
         Self {
             settings,
             seed,
             colour: ColourSensor::new(settings.size()[0], look.sensor_noise, random),
             depth: DepthSensor::new(random),
-            dressing: Dressing::new(scenery, seed, settings.distractors, random),
+            decoration: Decoration::new(scenery, seed, settings.distractors, random),
             look,
             canvas: Canvas::default(),
             props: Vec::new(),
@@ -80,7 +80,7 @@ impl Camera {
         let view = View::new(intrinsics, &(shot.world_from_body() * body_from_camera));
         self.props.clear();
         self.balls.clear();
-        self.dressing.add(&view, &mut self.props, &mut self.balls);
+        self.decoration.add(&view, &mut self.props, &mut self.balls);
         shot.subjects.iter().for_each(|subject| self.add(subject, shot, &view));
         self.canvas.draw(&view, &self.look, &self.props);
         self.draw_balls(&view);

@@ -1,7 +1,7 @@
 //! A walker as the camera sees them: a trunk and a head, with arms and legs that swing.
 
+use super::appearance::{ANY_COLOUR, BALL_COLOUR};
 use super::canvas::Prop;
-use super::look::{ANY_COLOUR, BALL_COLOUR};
 use super::shape::Shape;
 use super::texture::{Triple, random_colour};
 use crate::random::Random;

@@ -1,10 +1,9 @@
 //! Labelled pictures of tennis balls, to train a detector on.
 
 use super::FIRST_WORLD;
-use crate::Scenario;
 use crate::camera::{Camera, CameraSettings, Guise, Shot, Subject};
 use crate::random::{Random, Stream};
-use crate::scenario::Obstacle;
+use crate::scenario::{Obstacle, Scenario};
 use crate::world::{BallKind, Forest, Motion, Solid, WALKER_HEIGHT};
 use jink_core::{ImageBox, Odometry, Quat, Vec3};
 use std::f64::consts::PI;
@@ -12,7 +11,7 @@ use std::f64::consts::PI;
 /// A colour image, and where the tennis balls are in it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Picture {
+pub struct LabelledImage {
     /// Pixels across and down.
     pub size: [usize; 2],
     /// Red, green and blue for each pixel, row by row.
@@ -21,7 +20,7 @@ pub struct Picture {
     pub balls: Vec<ImageBox>,
 }
 
-impl Picture {
+impl LabelledImage {
     /// Picture number `number`. Each has a world, a light, a camera and a motion of its own.
     pub fn of_tennis_balls(number: u64) -> Self {
         let seed = FIRST_WORLD.wrapping_add(number);

@@ -1,21 +1,36 @@
 //! "Will my drone dodge?": one ball at a hovering vehicle, over a grid of speeds and distances.
 //!
 //! Each trial is the text of a scenario, so that any of them can be opened, saved and flown again.
-//! This is for Jink's own command and page. It is not part of the public interface.
+//!
+//! ```
+//! use jink_sim::dodge_map::DodgeMap;
+//! use jink_sim::{Outcome, Scenario, Simulation};
+//!
+//! let map = DodgeMap::new(&Scenario::default());
+//! let outcome_at = |wanted| -> Result<Outcome, Box<dyn std::error::Error>> {
+//!     let cell = (0..DodgeMap::CELLS).find(|&cell| DodgeMap::cell(cell) == wanted).unwrap();
+//!     Ok(Simulation::new(&map.trial(cell, 0)?)?.run().outcome)
+//! };
+//! assert_eq!(outcome_at((6.0, 5.0))?, Outcome::Success);
+//! assert_ne!(outcome_at((18.0, 1.0))?, Outcome::Success);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod svg;
 
+use crate::ScenarioError;
 use crate::camera::CameraSettings;
 use crate::random::{Random, Stream};
+use crate::scenario::{Files, Scenario};
 use crate::score::NEAR_MISS;
 use crate::sensor::SensorSettings;
-use crate::{Files, Scenario, ScenarioError};
 use jink_core::{Airframe, Setting, Settings, Task, Vec3};
 use jink_formats::config::Mission;
 use serde::{Deserialize, Serialize};
 
-/// m/s and m. They are evenly spaced, so that the limits are straight lines.
+/// The ball's speed in each column, m/s. Both axes are evenly spaced, so that the limits are straight lines.
 pub const SPEEDS: [f64; 8] = [4.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0];
+/// How far off the ball is thrown in each row, m.
 pub const DISTANCES: [f64; 8] = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0];
 /// Of the first trial in the first cell. Methods are tuned on seeds below it.
 const FIRST_SEED: u64 = 1000;
@@ -28,13 +43,17 @@ pub struct DodgeMap(Scenario);
 /// How one cell has gone so far. Cells run along the speeds, from the nearest distance out.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub struct Tally {
+    /// How many have been flown.
     pub trials: u32,
+    /// How many of those cleared the ball.
     pub successes: u32,
 }
 
 impl DodgeMap {
+    /// One for each speed at each distance.
     pub const CELLS: usize = SPEEDS.len() * DISTANCES.len();
 
+    /// For the vehicle, the sensor and the pilot of `scenario`.
     pub fn new(scenario: &Scenario) -> Self {
         let mut rig = scenario.clone();
         // A method that only catches gives way to the usual one.
@@ -54,11 +73,12 @@ impl DodgeMap {
         self.0.set_sensing(crate::sensor::Sensing::Camera);
     }
 
-    /// From an exposure or a sighting until the pilot has it, s.
+    /// From an exposure or a measurement until the pilot has it, s.
     fn latency(&self) -> f64 {
         if self.0.has_camera() { self.0.camera.latency } else { self.0.sensor.delay }
     }
 
+    /// Sets the latency of its sensor or its camera, s.
     pub fn set_latency(&mut self, latency: f64) {
         (self.0.camera.latency, self.0.sensor.delay) = (latency, latency);
     }
@@ -83,6 +103,7 @@ impl DodgeMap {
         format!("format = 1\n{}", self.tables())
     }
 
+    /// One trial of one cell, as the text of a scenario.
     pub fn trial_text(&self, cell: usize, trial: u32) -> String {
         let (speed, distance) = Self::cell(cell);
         let seed = FIRST_SEED + u64::from(trial) * Self::CELLS as u64 + cell as u64;
@@ -104,6 +125,7 @@ impl DodgeMap {
         )
     }
 
+    /// The same, ready to fly.
     pub fn trial(&self, cell: usize, trial: u32) -> Result<Scenario, ScenarioError> {
         Scenario::parse(&self.trial_text(cell, trial), self)
     }

@@ -1,19 +1,23 @@
 //! The scenario file: `[[ball]]` and `[[walker]]`.
 
-use super::Scenario;
-use super::attached::{self, Attached};
+use super::attachments::Attachments;
 use super::read::MAX_DURATION;
-use crate::convention::Convention;
+use super::{Scenario, attachments};
 use crate::world::{Aim, BallKind, Gait, Launch, Origin, Throw, Walker};
 use jink_core::Vec3;
 use jink_formats::config::{ANYWHERE, Result, Section};
+use jink_formats::convention::Convention;
 
 const MAX_BALLS: usize = 2000;
 const MAX_WALKERS: usize = 2000;
 const MAX_EVADERS: usize = 50;
 const MAX_STEERS: usize = 2000;
 
-pub(super) fn read(top: &Section, attached: &mut Attached, scenario: &mut Scenario) -> Result<()> {
+pub(super) fn read(
+    top: &Section,
+    attached: &mut Attachments,
+    scenario: &mut Scenario,
+) -> Result<()> {
     for section in top.sections("ball", MAX_BALLS)? {
         let throw = throw(&section, attached, scenario)?;
         let duration = scenario.duration;
@@ -45,7 +49,7 @@ pub(super) fn start_time(section: &Section) -> Result<f64> {
     Ok(section.number("at", 0.0..=MAX_DURATION, "s")?.unwrap_or_default())
 }
 
-fn throw(section: &Section, attached: &mut Attached, scenario: &mut Scenario) -> Result<Throw> {
+fn throw(section: &Section, attached: &mut Attachments, scenario: &mut Scenario) -> Result<Throw> {
     let keys = [
         "kind",
         "at",
@@ -59,7 +63,7 @@ fn throw(section: &Section, attached: &mut Attached, scenario: &mut Scenario) ->
         "recording",
         "path",
     ];
-    section.allow(&[&keys[..], &attached::KEYS].concat(), &[])?;
+    section.allow(&[&keys[..], &attachments::KEYS].concat(), &[])?;
     section.exclude("recording", &["position", "offset", "velocity", "target", "speed"])?;
     section.exclude("path", &["position", "offset", "velocity", "aim", "target", "recording"])?;
     section.exclude("velocity", &["aim", "target", "speed"])?;
@@ -71,7 +75,7 @@ fn throw(section: &Section, attached: &mut Attached, scenario: &mut Scenario) ->
     let turns = section.boolean("from_nose")?.unwrap_or_default();
     let relative = if turns { Origin::Ahead(offset) } else { Origin::Offset(offset) };
     let from = section.vector("position", ANYWHERE)?.map_or(relative, Origin::World);
-    let recording = attached.recording(section, Convention::doubt_about_throw, scenario)?;
+    let recording = attached.recording(section, Convention::check_throw, scenario)?;
     let launch = match (recording, section.vector("velocity", -100.0..=100.0)?) {
         (Some(recording), _) => Launch::Recorded { recording, aim },
         (None, Some(velocity)) => Launch::Velocity { from, velocity },
@@ -94,11 +98,15 @@ fn throw(section: &Section, attached: &mut Attached, scenario: &mut Scenario) ->
     })
 }
 
-fn walker(section: &Section, attached: &mut Attached, scenario: &mut Scenario) -> Result<Walker> {
+fn walker(
+    section: &Section,
+    attached: &mut Attachments,
+    scenario: &mut Scenario,
+) -> Result<Walker> {
     let keys = ["kind", "at", "path", "speed", "repeat", "evade", "steer", "recording"];
-    section.allow(&[&keys[..], &attached::KEYS].concat(), &[])?;
+    section.allow(&[&keys[..], &attachments::KEYS].concat(), &[])?;
     section.exclude("recording", &["path", "speed", "repeat", "evade", "steer"])?;
-    let gait = match attached.recording(section, Convention::doubt_about_walk, scenario)? {
+    let gait = match attached.recording(section, Convention::check_walk, scenario)? {
         Some(recording) => Gait::Recorded(recording),
         None => Gait::Path {
             points: section

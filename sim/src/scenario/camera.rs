@@ -1,6 +1,7 @@
 //! The scenario file: `[camera]`, and the parts of `[pilot]` that work on its frames.
 
-use super::{Files, Scenario};
+use super::Scenario;
+use super::files::Files;
 use crate::camera::CameraSettings;
 use crate::world::BallKind;
 use jink_core::{BallSettings, Settings, Task};

@@ -1,13 +1,15 @@
 //! The description of one flight, and its file format.
 
-mod attached;
+mod attachments;
 mod bodies;
 mod camera;
+mod files;
 mod obstacles;
 pub mod outline;
 mod read;
 mod write;
 
+pub use files::{FileError, FileSource, Files, NoFiles};
 pub use jink_formats::config::TextError as ScenarioError;
 
 use crate::camera::CameraSettings;
@@ -62,44 +64,6 @@ pub(crate) enum Obstacle {
     Cloud(Arc<[Vec3]>),
 }
 
-/// Supplies the files that a scenario names. An error should give the cause; the caller adds the name.
-pub trait Files {
-    /// The points of a cloud.
-    fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String>;
-
-    /// The times and positions of a recording.
-    fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String>;
-
-    /// The same, if this many of its units make a metre and a second. A column that names its own keeps that.
-    #[doc(hidden)]
-    fn recording_in(
-        &self,
-        path: &str,
-        [per_metre, per_second]: [f64; 2],
-    ) -> Result<Vec<(f64, Vec3)>, String> {
-        let rows = self.recording(path)?.into_iter();
-        Ok(rows.map(|(time, position)| (time / per_second, position / per_metre)).collect())
-    }
-
-    /// The bytes of a network.
-    fn model(&self, _path: &str) -> Result<Vec<u8>, String> {
-        Err("no models are available here".into())
-    }
-}
-
-/// For scenarios that name no files.
-pub struct NoFiles;
-
-impl Files for NoFiles {
-    fn cloud(&self, _: &str) -> Result<Vec<Vec3>, String> {
-        Err("no files are available here".into())
-    }
-
-    fn recording(&self, _: &str) -> Result<Vec<(f64, Vec3)>, String> {
-        Err("no files are available here".into())
-    }
-}
-
 impl Default for Scenario {
     /// A hover in an empty world.
     fn default() -> Self {
@@ -135,20 +99,15 @@ impl Scenario {
     }
 
     /// Its `[vehicle]`, `[task]` and `[pilot]`, which hold nothing about the world.
-    #[doc(hidden)]
     pub fn mission(&self) -> Mission {
-        Mission {
-            pilot: self.pilot.clone(),
-            start: self.start,
-            heading: self.heading,
-            later_goals: self.later_goals.clone(),
-            model: self.model().map(|(name, _)| name.into()),
-        }
+        let mut mission = Mission::new(self.pilot.clone(), self.start);
+        (mission.heading, mission.later_goals) = (self.heading, self.later_goals.clone());
+        mission.model = self.model().map(|(name, _)| name.into());
+        mission
     }
 
     /// The vehicle as it stands on the ground under its start.
-    #[doc(hidden)]
-    pub fn standing(&self) -> Odometry {
+    pub fn ground_state(&self) -> Odometry {
         let mut state = Odometry::at_rest(0.0, self.start.xy().push(STANDING_HEIGHT));
         let (sine, cosine) = libm::sincos(self.heading.to_radians() / 2.0);
         state.world_from_body = Quat::new_unchecked(Quaternion::new(cosine, 0.0, 0.0, sine));
@@ -156,7 +115,6 @@ impl Scenario {
     }
 
     /// Has the pilot sense by its camera, as the onboard program always does.
-    #[doc(hidden)]
     pub fn use_camera(&mut self) {
         if !self.has_camera() {
             self.set_sensing(Sensing::Camera);
@@ -164,7 +122,6 @@ impl Scenario {
     }
 
     /// The wind, m/s, and the share by which the motors give more than they are asked for.
-    #[doc(hidden)]
     pub fn disturbances(&self) -> (Vec3, f64) {
         (self.wind, self.thrust_error)
     }
@@ -187,13 +144,11 @@ impl Scenario {
     }
 
     /// Whether its goal is moved during the flight.
-    #[doc(hidden)]
     pub fn has_redirects(&self) -> bool {
         !self.redirects.is_empty()
     }
 
     /// Its sensing, as in files: `states`, `positions` or `camera`.
-    #[doc(hidden)]
     pub fn sensing_name(&self) -> &'static str {
         Sensing::NAMED[self.sensing as usize].0
     }
@@ -208,7 +163,7 @@ impl Scenario {
         self.sensing == Sensing::Camera
     }
 
-    /// Whether its [`Simulation`](crate::Simulation) should be lent a detector's network.
+    /// Whether its [`Simulation`](crate::Simulation) should be given a detector's network.
     pub fn needs_network(&self) -> bool {
         self.has_camera()
             && self.pilot.detector == DetectorKind::Yolo
@@ -221,14 +176,12 @@ impl Scenario {
     }
 
     /// How its camera is turned: as the scenario says, or else as the method does.
-    #[doc(hidden)]
     pub fn gaze(&self) -> Gaze {
         let method = jink_core::methods().iter().find(|method| method.name == self.pilot.method);
         self.pilot.gaze.or(method.map(|method| method.gaze)).unwrap_or_default()
     }
 
     /// The kind of ball that its pilot is looking for, by its name in files.
-    #[doc(hidden)]
     pub fn sought_ball(&self) -> &'static str {
         if self.pilot.balls.diameter < 0.05 { "table-tennis" } else { "tennis" }
     }

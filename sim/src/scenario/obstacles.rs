@@ -1,6 +1,6 @@
 //! The scenario file: `[[obstacle]]`.
 
-use super::attached::Attached;
+use super::attachments::Attachments;
 use super::{Obstacle, Scenario};
 use crate::world::{Forest, Solid};
 use jink_core::Vec3;
@@ -8,7 +8,11 @@ use jink_formats::config::{ANYWHERE, Result, Section};
 
 const MAX_SOLIDS: usize = 100_000;
 
-pub(super) fn read(top: &Section, attached: &mut Attached, scenario: &mut Scenario) -> Result<()> {
+pub(super) fn read(
+    top: &Section,
+    attached: &mut Attachments,
+    scenario: &mut Scenario,
+) -> Result<()> {
     let shapes = ["cylinder", "box", "forest", "cloud"].map(|name| (name, name));
     let (radius, mut solids) = (scenario.pilot.airframe.radius, 0.0);
     for section in top.sections("obstacle", MAX_SOLIDS)? {
@@ -44,9 +48,9 @@ pub(super) fn read(top: &Section, attached: &mut Attached, scenario: &mut Scenar
             });
         }
         if let Obstacle::Cloud(points) = &obstacle
-            && let Some(doubt) = doubt_about_place(points, scenario.ends())
+            && let Some(warning) = check_placement(points, scenario.ends())
         {
-            scenario.warn(|| section.error("file", doubt));
+            scenario.warn(|| section.error("file", warning));
         }
         scenario.obstacles.push(obstacle);
     }
@@ -63,7 +67,7 @@ fn touches(obstacle: &Obstacle, centre: Vec3, radius: f64) -> bool {
 }
 
 /// Clouds are often saved in a frame of their own, far from where the vehicle flies.
-fn doubt_about_place(points: &[Vec3], ends: [Vec3; 2]) -> Option<String> {
+fn check_placement(points: &[Vec3], ends: [Vec3; 2]) -> Option<String> {
     let distance = |point: &&Vec3| (*point - ends[0]).norm().min((*point - ends[1]).norm());
     let Some(nearest) = points.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
         return Some("this cloud is empty: it has no finite points".into());
@@ -111,7 +115,11 @@ fn forest(section: &Section) -> Result<Obstacle> {
     }))
 }
 
-fn cloud(section: &Section, attached: &mut Attached, scenario: &mut Scenario) -> Result<Obstacle> {
+fn cloud(
+    section: &Section,
+    attached: &mut Attachments,
+    scenario: &mut Scenario,
+) -> Result<Obstacle> {
     section.allow(&["shape", "file", "position", "units", "up"], &[])?;
     let shift = section.vector("position", ANYWHERE)?.unwrap_or_default();
     let points = attached.cloud(section, scenario)?;

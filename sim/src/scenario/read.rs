@@ -1,7 +1,8 @@
 //! The scenario file: its top level.
 
-use super::attached::Attached;
-use super::{Files, Scenario, bodies, camera, obstacles};
+use super::attachments::Attachments;
+use super::files::Files;
+use super::{Scenario, bodies, camera, obstacles};
 use crate::score::NET;
 use crate::sensor::Sensing;
 use crate::world::Walker;
@@ -62,7 +63,7 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
         scenario.warnings.push(top.error("duration", message));
     }
 
-    let attached = &mut Attached::new(files);
+    let attached = &mut Attachments::new(files);
     obstacles::read(top, attached, &mut scenario)?;
     bodies::read(top, attached, &mut scenario)?;
     camera::read(top, files, &mut scenario)?;
@@ -73,7 +74,7 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
         let task = top.section("task")?;
         scenario
             .warnings
-            .extend(doubt_about_following(&scenario).map(|doubt| task.error("kind", doubt)));
+            .extend(check_following(&scenario).map(|warning| task.error("kind", warning)));
     }
     if scenario.pilot.catch.net > NET {
         let message = format!(
@@ -100,7 +101,7 @@ fn read_redirects(top: &Section, scenario: &mut Scenario) -> Result<()> {
 }
 
 /// The pilot is not told whom to follow, and the score goes by the first walker.
-fn doubt_about_following(scenario: &Scenario) -> Option<String> {
+fn check_following(scenario: &Scenario) -> Option<String> {
     let Some(first) = scenario.walkers.first() else {
         return Some("there is no [[walker]] to follow".into());
     };

@@ -9,8 +9,7 @@ use std::fmt::{self, Formatter};
 
 impl Scenario {
     /// Its TOML, and the name and text of each recording and cloud that this names.
-    #[doc(hidden)]
-    pub fn written(&self) -> (String, Vec<(String, String)>) {
+    pub fn to_toml(&self) -> (String, Vec<(String, String)>) {
         let balls =
             self.throws.iter().enumerate().filter_map(|(number, throw)| match &throw.launch {
                 Launch::Recorded { recording, .. } => {
@@ -156,7 +155,9 @@ fn walker(f: &mut Formatter, number: usize, walker: &Walker) -> fmt::Result {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Crowd, Files, Recording, Suite};
+    use crate::scenario::files::Files;
+    use crate::suites::{Crowd, Suite};
+    use crate::world::Recording;
 
     struct Written(Vec<(String, String)>);
 
@@ -185,7 +186,7 @@ mod tests {
         let crowd = Suite::of_crowds(vec![Crowd::new("one", &[stroll.into()]).unwrap()]);
         for suite in suites.flatten().chain([crowd]) {
             for trial in suite.cells().iter().map(|cell| cell.scenario("jink", 1000, 1)) {
-                let (text, files) = trial.written();
+                let (text, files) = trial.to_toml();
                 let mut read = Scenario::parse(&text, &Written(files)).expect(&text);
                 read.warnings.clear();
                 assert_eq!(read, trial, "{text}");

@@ -1,22 +1,22 @@
 //! Watches the truth, tick by tick, and judges the flight.
 
-mod leash;
-mod net;
-mod obedience;
+mod catch;
+mod follow;
+mod tracking_error;
 mod verdict;
 
-use crate::Scenario;
 use crate::body::{Body, BodyId};
 use crate::report::{Fallbacks, Plan};
+use crate::scenario::Scenario;
 use crate::vehicle::TICK;
 use crate::world::Scenery;
+use catch::CatchScore;
+pub(crate) use catch::NET;
+use follow::FollowScore;
+pub(crate) use follow::LEASH;
 use jink_core::{Action, Odometry, Pilot, Task, Trigger, Vec3, Warning};
-pub(crate) use leash::LEASH;
-use leash::Leash;
-pub(crate) use net::NET;
-use net::Net;
-use obedience::Obedience;
 use std::fmt;
+use tracking_error::TrackingError;
 
 /// A ball nearer than this, centre to centre, fails the flight, as in Lu, Chen and Lu's trials, m.
 pub(crate) const NEAR_MISS: f64 = 0.4;
@@ -63,9 +63,9 @@ pub(crate) struct Score {
     goals: Vec<Vec3>,
     reached: usize,
     /// If the task is a catch.
-    pub net: Option<Net>,
+    pub net: Option<CatchScore>,
     /// If it is a follow.
-    pub leash: Option<Leash>,
+    pub follow: Option<FollowScore>,
     state: Odometry,
     pub contact: Option<Contact>,
     /// When the last goal was reached.
@@ -77,7 +77,7 @@ pub(crate) struct Score {
     free_run: f64,
     effort: f64,
     top_speed: f64,
-    obedience: Obedience,
+    tracking_error: TrackingError,
     digest: u64,
     plans: Vec<Plan>,
     fallbacks: Fallbacks,
@@ -91,8 +91,8 @@ impl Score {
             ceiling: scenario.pilot.flight.ceiling,
             goals: scenario.goals().collect(),
             reached: 0,
-            net: (scenario.pilot.task == Task::Catch).then(|| Net::new(thrown)),
-            leash: (scenario.pilot.task == Task::Follow).then(Leash::default),
+            net: (scenario.pilot.task == Task::Catch).then(|| CatchScore::new(thrown)),
+            follow: (scenario.pilot.task == Task::Follow).then(FollowScore::default),
             state,
             contact: None,
             arrived_at: None,
@@ -102,7 +102,7 @@ impl Score {
             free_run: 0.0,
             effort: 0.0,
             top_speed: 0.0,
-            obedience: Obedience::default(),
+            tracking_error: TrackingError::default(),
             digest: 0xcbf2_9ce4_8422_2325,
             plans: Vec::new(),
             fallbacks: Fallbacks::default(),
@@ -141,8 +141,8 @@ impl Score {
                 nearest.filter(|nearest| nearest.distance <= approach.distance).or(Some(approach));
         };
         keep_nearer(&mut self.nearest);
-        if let (Some(leash), BodyId::Walker(0)) = (&mut self.leash, body.id) {
-            leash.watch(body.position, aside);
+        if let (Some(follow), BodyId::Walker(0)) = (&mut self.follow, body.id) {
+            follow.watch(body.position, aside);
         }
         if half_height == 0.0 {
             keep_nearer(&mut self.nearest_ball);
@@ -190,10 +190,10 @@ impl Score {
                 self.warnings.push(warning);
             }
         }
-        self.obedience.watch(pilot.intention(), &self.state);
-        self.leash
-            .iter_mut()
-            .for_each(|leash| leash.watch_estimate(pilot.followed(), self.state.position));
+        self.tracking_error.watch(pilot.commanded_acceleration(), &self.state);
+        self.follow.iter_mut().for_each(|follow| {
+            follow.watch_estimate(pilot.followed_position(), self.state.position)
+        });
         let decision = pilot.decision();
         self.net.iter_mut().for_each(|net| net.watch_pilot(&decision));
         let Some(timings) = pilot.replanned() else { return };
@@ -213,7 +213,7 @@ impl Score {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Outcome;
+    use crate::report::Outcome;
 
     fn outcome_of(
         id: BodyId,

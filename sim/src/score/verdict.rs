@@ -1,7 +1,7 @@
 //! What a score comes to: the outcome, its sentence and the report.
 
-use super::leash::Leash;
-use super::net::Net;
+use super::catch::CatchScore;
+use super::follow::FollowScore;
 use super::{Approach, NEAR_MISS, Score};
 use crate::report::{Outcome, PlanTimings, Report};
 use jink_core::Warning;
@@ -29,10 +29,10 @@ impl Score {
                 ),
             );
         }
-        if let Some(leash) = &self.leash {
+        if let Some(follow) = &self.follow {
             return (
-                if leash.has_held() { Outcome::Success } else { Outcome::Lost },
-                leash.summary(time),
+                if follow.has_held() { Outcome::Success } else { Outcome::Lost },
+                follow.summary(time),
             );
         }
         let several = self.goals.len() > 1;
@@ -70,17 +70,21 @@ impl Score {
             min_clearance: Some(self.min_clearance).filter(|clearance| clearance.is_finite()),
             flight_time: self
                 .arrived_at
-                .or(self.net.as_ref().and_then(Net::done_at))
+                .or(self.net.as_ref().and_then(CatchScore::done_at))
                 .unwrap_or(self.state.time),
             goals_reached: self.reached,
             goals_given: self.goals.len().min(self.reached + 1),
-            balls_caught: self.net.as_ref().map(Net::count),
-            declined: self.net.as_ref().and_then(Net::declined).map(|reason| reason.to_string()),
+            balls_caught: self.net.as_ref().map(CatchScore::count),
+            declined: self
+                .net
+                .as_ref()
+                .and_then(CatchScore::declined)
+                .map(|reason| reason.to_string()),
             avoidable: None,
             effort: self.effort,
             top_speed: self.top_speed,
-            on_target: self.leash.as_ref().map(Leash::share_on_target),
-            acceleration_error: self.obedience.error(),
+            on_target: self.follow.as_ref().map(FollowScore::share_on_target),
+            acceleration_error: self.tracking_error.error(),
             replans: self.plans.len() as u32,
             fallbacks: self.fallbacks,
             // Doing the task shows that a setback was not the last word.

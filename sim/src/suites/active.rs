@@ -1,14 +1,13 @@
 //! The owl and the rat: whenever the vehicle reaches its goal, that jumps to the far side of a field of
 //! trunks and moving pillars.
 //!
-//! Chen, Dong, Sheng, Zhu and Ding, "Bio-inspired Obstacle Avoidance for Flying Robots with Active
-//! Sensing", section V-A.
+//! Chen, Dong, Sheng, Zhu and Ding, "Bio-inspired Obstacle Avoidance for Flying Robots with Active Sensing",
+//! 2020 (<https://arxiv.org/abs/2010.04977>), section V-A.
 
 use super::crowd::with_clear_start;
 use super::{Cell, towards};
-use crate::Scenario;
 use crate::random::Random;
-use crate::scenario::Obstacle;
+use crate::scenario::{Obstacle, Scenario};
 use crate::sensor::Sensing;
 use crate::world::{Gait, Solid, Walker};
 use jink_core::{DetectorKind, Gaze, Vec3};

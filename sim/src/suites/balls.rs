@@ -1,12 +1,11 @@
 //! The ball suites. `docs/benchmarks.md` gives their protocols and the reasons for them.
 //!
 //! Tables III to V are those of Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving
-//! Objects for Quadrotors with Only Low-cost RGBD Camera".
+//! Objects for Quadrotors with Only Low-cost RGBD Camera", 2022 (<https://doi.org/10.1109/LRA.2022.3205114>).
 
 use super::Cell;
-use crate::Scenario;
 use crate::random::{Random, Stream};
-use crate::scenario::Obstacle;
+use crate::scenario::{Obstacle, Scenario};
 use crate::sensor::Sensing;
 use crate::world::{Aim, BallKind, Forest, Launch, Origin, Recording, Throw};
 use jink_core::{Task, Vec3};

@@ -1,12 +1,13 @@
 //! Catches, from a hover at 2 m.
 //!
-//! Scenarios A to E and the plane are those of Tan, Dasgupta, Agrawal and Srigrarom, "Trajectory
-//! Prediction & Path Planning for an Object Intercepting UAV with a Mounted Depth Camera". The paper
-//! gives no distances or speeds for them, so those are ours.
+//! Scenarios A to E and the plane are those of Tan, Dasgupta, Agrawal and Srigrarom, "Trajectory Prediction &
+//! Path Planning for an Object Intercepting UAV with a Mounted Depth Camera", 2021
+//! (<https://doi.org/10.23919/ICCAS52745.2021.9649912>). The paper gives no distances or speeds for them, so
+//! those are ours.
 
 use super::{Cell, towards};
-use crate::Scenario;
 use crate::random::{Random, Stream};
+use crate::scenario::Scenario;
 use crate::sensor::Sensing;
 use crate::world::{BallKind, Launch, Motion, Origin, RECORDING_HIT, Recording, Throw};
 use jink_core::{Gaze, Task, Vec3};

@@ -1,11 +1,11 @@
 //! There and back through a crowd, too low to fly over it.
 //!
-//! Chen and Lu, "Real-time Identification and Simultaneous Avoidance of Static and Dynamic Obstacles
-//! on Point Cloud for UAVs Navigation", section 5.3.2.
+//! Chen and Lu, "Real-time Identification and Simultaneous Avoidance of Static and Dynamic Obstacles on Point
+//! Cloud for UAVs Navigation", 2022 (<https://doi.org/10.1016/j.robot.2022.104124>), section 5.3.2.
 
 use super::{Cell, towards};
-use crate::Scenario;
 use crate::random::{Random, Stream};
+use crate::scenario::Scenario;
 use crate::sensor::Sensing;
 use crate::world::{Gait, Recording, Walker};
 use jink_core::{DetectorKind, Vec3};
@@ -29,26 +29,37 @@ pub struct Crowd {
     people: Vec<(f64, Recording)>,
 }
 
+/// Why recorded people do not make a [`Crowd`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum CrowdError {
+    /// Someone's path cannot be played.
+    #[error(transparent)]
+    Recording(#[from] crate::RecordingError),
+    /// Nobody has a path.
+    #[error("nobody in it is seen more than once")]
+    Empty,
+    /// Their mean speed is this, m/s, which is too fast for people.
+    #[error("its people move at {0:.0} m/s on average; positions must be in metres, not pixels")]
+    TooFast(f64),
+}
+
 impl Crowd {
     /// Takes each person's times and positions, on one clock. Anyone who was seen only once is left
-    /// out. An error says what is wrong with the rest.
-    pub fn new(name: &str, people: &[Vec<(f64, Vec3)>]) -> Result<Self, String> {
+    /// out.
+    pub fn new(name: &str, people: &[Vec<(f64, Vec3)>]) -> Result<Self, CrowdError> {
         let followed = people.iter().filter(|samples| samples.len() > 1);
         let people = followed
-            .map(|samples| {
-                Ok((samples[0].0, Recording::new(samples).map_err(|cause| cause.to_string())?))
-            })
-            .collect::<Result<Vec<_>, String>>()?;
+            .map(|samples| Ok((samples[0].0, Recording::new(samples)?)))
+            .collect::<Result<Vec<_>, CrowdError>>()?;
         let pace = |(_, path): &(f64, Recording)| {
             (path.position(path.duration()) - path.position(0.0)).norm() / path.duration()
         };
         let mean = people.iter().map(pace).sum::<f64>() / people.len() as f64;
         match mean {
-            _ if people.is_empty() => Err("nobody in it is seen more than once".into()),
+            _ if people.is_empty() => Err(CrowdError::Empty),
             ..8.0 => Ok(Self { name: name.into(), people }),
-            _ => Err(format!(
-                "its people move at {mean:.0} m/s on average; positions must be in metres, not pixels"
-            )),
+            _ => Err(CrowdError::TooFast(mean)),
         }
     }
 

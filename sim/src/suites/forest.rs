@@ -1,12 +1,12 @@
 //! Fast flight through a forest, to a goal or after someone who is getting away.
 //!
-//! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker", sections IV-B.1 and IV-C.1.
+//! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker: An End-to-End Agile Tracking and Navigation
+//! Framework from Perception to Action", 2025 (<https://arxiv.org/abs/2505.06923>), sections IV-B.1 and IV-C.1.
 
 use super::{Cell, towards};
-use crate::Scenario;
 use crate::camera::CameraSettings;
 use crate::random::{Random, Stream};
-use crate::scenario::Obstacle;
+use crate::scenario::{Obstacle, Scenario};
 use crate::sensor::Sensing;
 use crate::world::{Forest, Gait, Scenery, Walker};
 use jink_core::{DetectorKind, Task, Vec3};

@@ -2,9 +2,8 @@
 
 use super::crowd::with_clear_start;
 use super::{Cell, towards};
-use crate::Scenario;
 use crate::random::Random;
-use crate::scenario::Obstacle;
+use crate::scenario::{Obstacle, Scenario};
 use crate::sensor::Sensing;
 use crate::world::{Aim, BallKind, Forest, Gait, Launch, Origin, Throw, Walker};
 use jink_core::{Airframe, Vec3};

@@ -10,11 +10,12 @@ mod perception;
 mod summary;
 mod wide;
 
-pub use crowd::Crowd;
-pub use perception::{Figure, Moment, PerceptionCell, Thing};
+pub use crowd::{Crowd, CrowdError};
+pub use perception::{Metric, PerceptionCell, ScoredFrame, ScoredObject};
 pub use summary::{Catches, Summary};
 
-use crate::{BallKind, Recording, Scenario};
+use crate::scenario::Scenario;
+use crate::world::{BallKind, Recording};
 use jink_core::{Airframe, Task, Vec3};
 
 /// A named table of cells.
@@ -90,7 +91,6 @@ impl Suite {
     }
 
     /// The suite `crowd`, with further cells for each of these recordings.
-    #[doc(hidden)]
     pub fn of_crowds(crowds: Vec<Crowd>) -> Self {
         Self {
             cells: crowd::generated()
@@ -150,7 +150,6 @@ impl Cell {
     }
 
     /// The task of its first trial. The others' are of the same kind.
-    #[doc(hidden)]
     pub fn task(&self) -> Task {
         (self.draw)(0, 0).pilot.task
     }
@@ -166,7 +165,6 @@ impl Cell {
     }
 
     /// The success rate that the paper gives for `method` here, from 0 to 1.
-    #[doc(hidden)]
     pub fn paper_rate(&self, method: &str) -> Option<f64> {
         self.paper.iter().find(|(name, _)| *name == method).map(|(_, rate)| *rate)
     }

@@ -32,7 +32,7 @@ pub struct Summary {
     pub success_rate: f64,
     /// The 95% Wilson interval of that rate.
     pub interval: [f64; 2],
-    /// Of how many the [yardstick](Report::avoidable) says that the balls could be cleared, if it was used.
+    /// Of how many the [feasibility search](Report::avoidable) says that the balls could be cleared, if it was used.
     pub avoidable: Option<usize>,
     /// Successes over those, from 0 to 1.
     pub share_of_avoidable: Option<f64>,

@@ -1,8 +1,8 @@
 //! Balls that would miss. A good pilot lets them go by, and spends no more effort than with none.
 
 use super::{Cell, towards};
-use crate::Scenario;
 use crate::random::{Random, Stream};
+use crate::scenario::Scenario;
 use crate::sensor::Sensing;
 use crate::world::{BallKind, Launch, Motion, Origin, Throw};
 use jink_core::Vec3;

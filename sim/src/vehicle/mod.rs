@@ -8,7 +8,7 @@ mod servo;
 
 pub(crate) use servo::Servo;
 
-use crate::Scenario;
+use crate::scenario::Scenario;
 use autopilot::Autopilot;
 use jink_core::{Airframe, GRAVITY, Odometry, Quat, Setpoint, Vec3};
 use nalgebra::Quaternion;
@@ -21,6 +21,7 @@ pub const STANDING_HEIGHT: f64 = 0.1;
 
 /// What the autopilot is to follow.
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub enum Demand {
     /// A part of a position, velocity or acceleration that is NaN is left out.
     Setpoint(Setpoint),
@@ -81,7 +82,7 @@ impl Vehicle {
     /// The scenario's vehicle on the ground, with its motors off, for a program to fly over MAVLink.
     pub fn standing(scenario: &Scenario) -> Self {
         let (airframe, heading) = (scenario.pilot.airframe, scenario.heading.to_radians());
-        let position = scenario.standing().position;
+        let position = scenario.ground_state().position;
         let mut vehicle = Self::hovering(airframe, position, heading, scenario.wind)
             .with_thrust_error(scenario.thrust_error);
         (vehicle.is_over_mavlink, vehicle.demand, vehicle.thrust) = (true, Demand::Idle, 0.0);

@@ -1,7 +1,9 @@
 //! A ball in flight: gravity, quadratic drag, and bounces off the ground and off solids.
 
+use super::Motion;
+use super::recording::Recording;
+use super::scenery::Scenery;
 use super::walker::along;
-use super::{Motion, Recording, Scenery};
 use crate::vehicle::TICK;
 use jink_core::{GRAVITY, Vec3};
 
@@ -24,7 +26,6 @@ pub enum BallKind {
 
 impl BallKind {
     /// Each kind with its name in files.
-    #[doc(hidden)]
     pub const NAMED: &'static [(&'static str, Self)] =
         &[("tennis", Self::Tennis), ("table-tennis", Self::TableTennis)];
 
@@ -143,7 +144,7 @@ impl Ball {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{NoFiles, Scenario};
+    use crate::scenario::{NoFiles, Scenario};
 
     fn flight(
         kind: BallKind,

@@ -1,8 +1,11 @@
 //! Someone who runs round the obstacles on their way. They know the whole map, and ignore the vehicle.
 //!
-//! Each stride they try a fan of swerves, within what a sprinter can do, and take the best.
+//! Each stride they try a set of swerves, within what a sprinter can do, and take the best.
 
-use super::{Motion, Scenery, Solid, WALKER_HEIGHT, WALKER_RADIUS};
+use super::Motion;
+use super::scenery::Scenery;
+use super::solid::Solid;
+use super::walker::{WALKER_HEIGHT, WALKER_RADIUS};
 use jink_core::Vec3;
 use std::sync::Arc;
 
@@ -144,10 +147,11 @@ fn stride(runner: &mut Runner, goal: Vec3, wanted: f64, scenery: &Scenery) {
         (cost + left.norm() + 2.0 * astray, way, swerves[0], is_clear)
     };
     let best = |way: Vec3| {
-        let fan = (-4..=4).flat_map(|first| {
+        let held_commands = (-4..=4).flat_map(|first| {
             (-2..=2).map(move |then| [f64::from(first) / 4.0, f64::from(then) / 2.0])
         });
-        fan.map(|swerves| try_out((way, swerves)))
+        held_commands
+            .map(|swerves| try_out((way, swerves)))
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .unwrap_or_default()
     };
@@ -177,7 +181,7 @@ fn stride(runner: &mut Runner, goal: Vec3, wanted: f64, scenery: &Scenery) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{NoFiles, Scenario};
+    use crate::scenario::{NoFiles, Scenario};
 
     #[test]
     fn a_sprinter_crosses_dense_forests_untouched_and_hardly_slowed() {

@@ -1,6 +1,6 @@
 //! Trees scattered from a seed.
 
-use super::Solid;
+use super::solid::Solid;
 use crate::random::Random;
 use jink_core::Vec3;
 

@@ -1,7 +1,6 @@
 //! All that stands still: solids, point clouds, and the ground at z = 0.
 
-use super::Solid;
-use super::solid::POINT_SPACING;
+use super::solid::{POINT_SPACING, Solid};
 use crate::random::{Random, Stream};
 use crate::scenario::{Obstacle, Scenario};
 use jink_core::{PointMap, Vec3};

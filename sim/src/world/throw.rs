@@ -1,6 +1,8 @@
 //! How a ball is launched: with a given velocity, aimed at the vehicle, along a recording, or carried.
 
-use super::{Ball, BallKind, Motion, Recording};
+use super::Motion;
+use super::ball::{Ball, BallKind};
+use super::recording::Recording;
 use jink_core::{GRAVITY, Vec3};
 
 /// An aimed recording meets the vehicle this far through its duration.

@@ -1,7 +1,9 @@
 //! A person who walks a path, or a recording, and takes no notice of the vehicle.
 
+use super::Motion;
 use super::evader::Run;
-use super::{Motion, Recording, Scenery};
+use super::recording::Recording;
+use super::scenery::Scenery;
 use jink_core::Vec3;
 
 pub(crate) const WALKER_RADIUS: f64 = 0.25;

@@ -1,8 +1,8 @@
 //! The default method, at each of its jobs.
 
 use crate::common::{fly, start, summary};
-use jink_core::{Airframe, Briefing, Planner, Setpoint, Vec3};
-use jink_sim::{Exchange, Outcome, Simulation, Suite, Summary};
+use jink_core::{Airframe, Planner, PlannerInput, Setpoint, Vec3};
+use jink_sim::{Outcome, PilotEvent, Simulation, Suite, Summary};
 
 #[test]
 fn it_clears_the_fastest_led_balls_and_on_a_slow_vehicle_nearly_all_that_can_be() {
@@ -11,8 +11,9 @@ fn it_clears_the_fastest_led_balls_and_on_a_slow_vehicle_nearly_all_that_can_be(
     let slow = Airframe::preset("px4-default").unwrap();
     let suite = Suite::named("balls-led", Vec::new()).unwrap().flown_by(slow);
     let cell = suite.cells().iter().find(|cell| cell.label() == "2 balls at 12 m/s").unwrap();
-    let fly =
-        |trial| Simulation::new(&cell.scenario("jink", 1000, trial)).unwrap().run_with_yardstick();
+    let fly = |trial| {
+        Simulation::new(&cell.scenario("jink", 1000, trial)).unwrap().run_with_feasibility()
+    };
     let found = Summary::of(&(0..30).map(fly).collect::<Vec<_>>());
     assert!(found.success_rate < 0.9 && found.share_of_avoidable >= Some(0.9), "{found:?}");
 }
@@ -58,8 +59,8 @@ fn it_dodges_in_a_wind_with_weak_motors_in_a_hallway_and_sends_attitudes_only_me
     ));
     let mut times = Vec::new();
     while !simulation.is_over() {
-        simulation.step_watched(&mut |exchange| {
-            if let Exchange::Step(time, Some(Setpoint::Attitude { .. }), _) = exchange {
+        simulation.step_observed(&mut |event| {
+            if let PilotEvent::Step(time, Some(Setpoint::Attitude { .. }), _) = event {
                 times.push(time);
             }
         });
@@ -92,8 +93,8 @@ fn only_it_finds_a_ball_of_the_wrong_colour() {
 fn a_planner_of_ones_own_is_flown_and_stopped_if_it_talks_nonsense() {
     struct Climb(f64);
     impl Planner for Climb {
-        fn steer(&mut self, briefing: &Briefing) -> Setpoint {
-            briefing.accelerate(Vec3::z() * self.0)
+        fn steer(&mut self, input: &PlannerInput) -> Setpoint {
+            input.accelerate(Vec3::z() * self.0)
         }
     }
     for (acceleration, height) in [(2.0, 2.4), (f64::NAN, 1.5)] {

@@ -2,12 +2,12 @@
 
 mod catching;
 mod common;
+mod failure_analysis;
+mod feasibility;
 mod gaze;
-mod inquests;
 mod jink;
 mod local;
 mod play_along;
-mod yardstick;
 
 use common::{fly, start};
 use jink_core::Vec3;

@@ -73,7 +73,7 @@ fn the_iterations_that_are_shown_end_in_the_plan_that_is_flown() {
     while simulation.snapshot().decision.action != jink_core::Action::Dodging {
         simulation.step();
     }
-    let (anatomy, snapshot) = (simulation.pilot().anatomy(), simulation.snapshot());
+    let (anatomy, snapshot) = (simulation.pilot().plan_trace(), simulation.snapshot());
     let rounds = anatomy.iterations.chunk_by(|a, b| a.round == b.round);
     assert_eq!(
         (anatomy.iterations.len() - rounds.clone().count()) as u32,
@@ -85,6 +85,6 @@ fn the_iterations_that_are_shown_end_in_the_plan_that_is_flown() {
         let totals: Vec<f64> =
             round.iter().map(|step| step.costs.iter().map(|cost| cost.1).sum()).collect();
         assert!(totals.is_sorted_by(|a, b| a > b), "{totals:?}");
-        assert!(round.iter().flat_map(|step| step.costs).all(|(_, cost)| cost > -1e-6));
+        assert!(round.iter().flat_map(|step| &step.costs).all(|&(_, cost)| cost > -1e-6));
     }
 }

@@ -3,7 +3,7 @@
 mod parts;
 
 use jink_core::Settings;
-use jink_sim::convention::Convention;
+use jink_formats::convention::Convention;
 use jink_sim::{BallKind, CameraSettings, NoFiles, Scenario, SensorSettings};
 use parts::{ANYWHERE, named, number, numbers, of, plain, points, table, words};
 use serde_json::{Value, json};

@@ -98,7 +98,7 @@ impl Px4 {
             Ok(())
         };
         let vehicle = match options.physics {
-            Physics::Sih => Vehicle::Sih(GroundTruth::new(scenario.standing())),
+            Physics::Sih => Vehicle::Sih(GroundTruth::new(scenario.ground_state())),
             Physics::Jink(frame, positioning) => {
                 let stream = simulator_link::accept(&listener, || wait(&mut process))?;
                 Vehicle::Ours(Box::new(SimulatorLink::new(stream, scenario, frame, positioning)?))
@@ -174,7 +174,7 @@ impl Px4 {
     }
 
     fn hear(&mut self, (from, mut message): Packet) {
-        monitor::overhear(&message, &mut self.output);
+        monitor::describe_message(&message, &mut self.output);
         match &mut message {
             // The onboard program never sees the truth.
             MavMessage::HIL_STATE_QUATERNION(data) => return self.truth = Some(data.clone()),
@@ -235,7 +235,7 @@ impl Autopilot for Px4 {
         self.send(packets)
     }
 
-    fn suffer(&mut self, fault: Fault) {
+    fn inject(&mut self, fault: Fault) {
         if fault == Fault::Takeover {
             self.piloted_for = Some(0);
         }

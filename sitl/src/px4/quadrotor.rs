@@ -38,7 +38,7 @@ impl Quadrotor {
         if airframe.thrust_curve == 0.0 {
             airframe.thrust_curve = USUAL_CURVE;
         }
-        let mut state = scenario.standing();
+        let mut state = scenario.ground_state();
         state.position.z += GRAVITY.z / STIFFNESS;
         Self {
             commands: [0.0; 4],

@@ -74,7 +74,7 @@ impl Sensors {
     pub fn new(scenario: &Scenario, positioning: Positioning) -> Self {
         let mut noise = Noise(Xoshiro256PlusPlus::seed_from_u64(scenario.seed));
         let biases = [GYROSCOPE, ACCELEROMETER].map(|[.., bias]| noise.vector(bias));
-        let stand = scenario.standing().position;
+        let stand = scenario.ground_state().position;
         Self {
             positioning,
             noise,

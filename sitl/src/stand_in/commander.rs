@@ -170,7 +170,7 @@ impl Commander {
     }
 
     /// The sticks have moved.
-    pub fn feel_sticks(&mut self, parameters: &Parameters) {
+    pub fn apply_sticks(&mut self, parameters: &Parameters) {
         if parameters.has_bit("COM_RC_OVERRIDE", u32::from(self.mode == FlightMode::OFFBOARD)) {
             self.intend(FlightMode::POSITION);
         }

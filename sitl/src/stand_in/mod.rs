@@ -207,7 +207,7 @@ impl Autopilot for StandIn {
                         commander.set_mode(FlightMode::POSITION, now)
                     })
                 }
-                Fault::Sticks => self.commander.feel_sticks(&self.parameters),
+                Fault::Sticks => self.commander.apply_sticks(&self.parameters),
                 Fault::Reset => self.estimator.reset(),
                 _ => {}
             }
@@ -222,7 +222,7 @@ impl Autopilot for StandIn {
         Ok(())
     }
 
-    fn suffer(&mut self, fault: Fault) {
+    fn inject(&mut self, fault: Fault) {
         self.begun.push(fault);
     }
 

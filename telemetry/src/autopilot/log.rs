@@ -1,8 +1,10 @@
 //! An autopilot's own log, read whole.
 
-use super::{Composer, Reading, tlog, ulog};
-use crate::Error;
-use crate::{Entry, RecordWriter};
+use super::assembler::MessageAssembler;
+use super::{Reading, tlog, ulog};
+use crate::Entry;
+use crate::error::Error;
+use crate::record::RecordWriter;
 use jink_core::{Quat, Vec3};
 use std::sync::Arc;
 
@@ -73,19 +75,19 @@ impl Log {
 
     /// The same flight as one of Jink's own records, to be looked at.
     pub fn to_record(&self, name: &str) -> std::io::Result<Vec<u8>> {
-        let (mut writer, mut composer) = (
+        let (mut writer, mut assembler) = (
             RecordWriter::new(Vec::new(), self.epoch, false, &[("name", name)])?,
-            Composer::default(),
+            MessageAssembler::default(),
         );
         let (mut chunk_end, mut positions) = (0.0, self.positions().peekable());
         for (time, reading) in &self.readings {
             while positions.next_if(|next| next.0 <= *time).is_some() {}
-            composer.ahead = positions.peek().copied();
+            assembler.ahead = positions.peek().copied();
             if *time > chunk_end {
                 chunk_end = time + 2.0;
                 writer.flush()?;
             }
-            composer
+            assembler
                 .take(*time, reading.clone())
                 .into_iter()
                 .try_for_each(|message| writer.write(*time, &Entry::Message(Arc::new(message))))?;

@@ -1,6 +1,6 @@
 //! What PX4 and ArduPilot say of themselves, live or in a log, as the messages of any other flight.
 
-mod composer;
+mod assembler;
 mod listener;
 mod log;
 pub mod ned;
@@ -8,7 +8,7 @@ pub mod px4;
 mod tlog;
 mod ulog;
 
-pub use composer::Composer;
+pub use assembler::MessageAssembler;
 pub use listener::Listener;
 pub use log::Log;
 pub use mavlink::dialects::common as mav;

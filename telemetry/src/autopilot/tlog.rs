@@ -1,8 +1,10 @@
 //! A ground station's telemetry log: each MAVLink frame after its time, in big-endian microseconds since 1970.
 
+use super::listener::Listener;
+use super::log::Log;
 use super::mav::MavMessage;
-use super::{Listener, Log, plural};
-use crate::Error;
+use super::plural;
+use crate::error::Error;
 use mavlink::{MavlinkVersion, Message, calculate_crc};
 use std::collections::BTreeMap;
 

@@ -2,8 +2,10 @@
 
 use super::image;
 use super::topic::{CHANNELS, Topic};
-use crate::Error;
-use crate::{Brief, Input, LogLine, Message, Thumbnail, json};
+use crate::error::Error;
+use crate::input::Input;
+use crate::json;
+use crate::message::{LogLine, Message, SnapshotSummary, Thumbnail};
 use jink_core::{Odometry, Setpoint};
 use jink_formats::config::Mission;
 use serde::Deserialize;
@@ -81,7 +83,7 @@ impl Stored<'_> {
         (self.topic == Topic::Snapshot).then(|| self.message())?
     }
 
-    pub fn brief(&self) -> Option<Brief> {
+    pub fn brief(&self) -> Option<SnapshotSummary> {
         // Text that is known to be UTF-8 is parsed faster.
         (self.topic == Topic::Snapshot)
             .then(|| serde_json::from_str(str::from_utf8(self.data).ok()?).ok())?

@@ -1,6 +1,6 @@
 //! Images as ROS 2's `sensor_msgs/msg/Image` in little-endian CDR, which viewers know and JSON would swell.
 
-use crate::Capture;
+use crate::input::Capture;
 
 pub(super) const SCHEMA: &str = "\
 std_msgs/Header header

@@ -2,10 +2,10 @@
 //!
 //! The `mcap` crate's own readers stop at the first fault. This one looks for the next whole chunk.
 
-use super::Stored;
+use super::decode::Stored;
 use super::topic::{CHANNELS, Topic};
-use crate::Error;
 use crate::FORMAT;
+use crate::error::Error;
 use mcap::records::{Record, op};
 use std::collections::BTreeMap;
 use std::io::{self, Read};

@@ -2,7 +2,9 @@
 
 use super::image;
 use super::topic::{CHANNELS, Topic};
-use crate::{Entry, FORMAT, Input, Message, json};
+use crate::input::Input;
+use crate::message::Message;
+use crate::{Entry, FORMAT, json};
 use jink_core::Command;
 use mcap::records::{MessageHeader, Metadata};
 use mcap::write::NoSeek;

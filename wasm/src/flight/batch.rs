@@ -24,7 +24,7 @@ pub struct Batch {
 pub(super) struct Gauges {
     pub clearance: Option<f32>,
     pub acceleration: f32,
-    /// When the last plan in that time was made (s), and what the dearest took (ms).
+    /// When the last plan in that time was made (s), and what the most costly took (ms).
     pub planned_at: Option<f64>,
     pub planning: f32,
 }

@@ -11,9 +11,9 @@ use crate::to_js;
 use batch::{Batch, Gauges, Packer};
 use jink_core::Drawing;
 use jink_formats::TraceWriter;
-use jink_sim::{Exchange, Inquest, Scenario, Simulation};
+use jink_sim::{FailureAnalysis, PilotEvent, Scenario, Simulation};
 use js_sys::Map;
-use network::{Instinct, Network};
+use network::{DetectorNetwork, PolicyNetwork};
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 use world::World;
@@ -62,8 +62,8 @@ impl Script {
     /// Sets it up at time zero.
     pub fn fly(
         self,
-        network: Option<Network>,
-        policy: Option<Instinct>,
+        network: Option<DetectorNetwork>,
+        policy: Option<PolicyNetwork>,
     ) -> Result<Flight, JsError> {
         let mut simulation = Simulation::new(&self.0)?.with_clock(performance_now);
         if let Some(network) = network {
@@ -75,7 +75,7 @@ impl Script {
         Ok(Flight {
             scenario: self.0,
             simulation,
-            inquest: Inquest::default(),
+            analysis: FailureAnalysis::default(),
             gauges: Gauges::default(),
             workings: None,
             map_sent_at: f64::NEG_INFINITY,
@@ -88,7 +88,7 @@ impl Script {
 pub struct Flight {
     scenario: Scenario,
     simulation: Simulation,
-    inquest: Inquest,
+    analysis: FailureAnalysis,
     gauges: Gauges,
     /// Those of the last frame. They change only with a new plan, so most frames leave them out.
     workings: Option<Vec<Drawing>>,
@@ -146,7 +146,7 @@ impl Flight {
 
     /// The steps of the latest plan, as JSON.
     pub fn anatomy(&self) -> Result<String, JsError> {
-        Ok(serde_json::to_string(&self.simulation.pilot().anatomy())?)
+        Ok(serde_json::to_string(&self.simulation.pilot().plan_trace())?)
     }
 
     /// Flies to the end, and gives what `jink run --trace` writes.
@@ -166,7 +166,7 @@ impl Flight {
             if simulation.is_over() {
                 return Ok(bytes);
             }
-            self.inquest.watch(simulation);
+            self.analysis.watch(simulation);
             simulation.step();
         }
     }
@@ -180,9 +180,9 @@ impl Flight {
     /// As JSON: the score, why it failed if it did, and what passed with each body.
     pub fn report(&self) -> Result<String, JsError> {
         let mut report = serde_json::to_value(self.simulation.report())?;
-        report["failure"] = json!(self.inquest.finding(&self.simulation));
+        report["failure"] = json!(self.analysis.finding(&self.simulation));
         report["passes"] =
-            self.inquest.passes().map(|(id, pass)| json!([id.to_string(), pass])).collect();
+            self.analysis.passes().map(|(id, pass)| json!([id.to_string(), pass])).collect();
         Ok(report.to_string())
     }
 }
@@ -194,9 +194,9 @@ impl Flight {
 
     fn step_gauged(&mut self) {
         let (simulation, gauges, mut cycle) = (&mut self.simulation, &mut self.gauges, None);
-        self.inquest.watch(simulation);
-        simulation.step_watched(&mut |exchange| {
-            if let Exchange::Step(time, ..) = exchange {
+        self.analysis.watch(simulation);
+        simulation.step_observed(&mut |event| {
+            if let PilotEvent::Step(time, ..) = event {
                 cycle = Some(time);
             }
         });

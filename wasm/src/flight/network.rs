@@ -5,32 +5,37 @@ use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
 extern "C" {
-    /// That module's `Network`.
+    /// That module's `DetectorNetwork`.
     #[wasm_bindgen(
         typescript_type = "{ detect(width: number, height: number, rgb: Uint8Array): Float32Array }"
     )]
-    pub type Network;
+    pub type DetectorNetwork;
 
     #[wasm_bindgen(method, catch, js_name = detect)]
-    fn find(this: &Network, width: usize, height: usize, rgb: &[u8]) -> Result<Vec<f32>, JsValue>;
+    fn find(
+        this: &DetectorNetwork,
+        width: usize,
+        height: usize,
+        rgb: &[u8],
+    ) -> Result<Vec<f32>, JsValue>;
 
-    /// That module's `Instinct`.
+    /// That module's `PolicyNetwork`.
     #[wasm_bindgen(
         typescript_type = "{ propose(panorama: Uint8Array, states: Float32Array): Float32Array }"
     )]
-    pub type Instinct;
+    pub type PolicyNetwork;
 
     #[wasm_bindgen(method, catch, js_name = propose)]
-    fn ask(this: &Instinct, panorama: &[u8], states: &[f32]) -> Result<Vec<f32>, JsValue>;
+    fn ask(this: &PolicyNetwork, panorama: &[u8], states: &[f32]) -> Result<Vec<f32>, JsValue>;
 }
 
-impl Policy for Instinct {
+impl Policy for PolicyNetwork {
     fn propose(&mut self, panorama: &[u8], states: &[f32]) -> Result<Vec<f32>, String> {
         self.ask(panorama, states).map_err(|error| error.as_string().unwrap_or_default())
     }
 }
 
-impl Detector for Network {
+impl Detector for DetectorNetwork {
     fn detect(&mut self, image: Image<'_>, boxes: &mut Vec<ImageBox>) -> Result<(), String> {
         let found = self.find(image.width(), image.height(), image.pixels().as_flattened());
         let numbers = found.map_err(|error| error.as_string().unwrap_or_default())?;

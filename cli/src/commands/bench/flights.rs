@@ -77,7 +77,7 @@ pub fn fly(
 ) -> Result<Vec<(u64, Report)>> {
     parallel::map(&args.trials_of(cell.trials()), |&trial| {
         let scenario = cell.scenario(method, args.seed, trial);
-        let report = args.network.simulation(&scenario)?.run_with_yardstick();
+        let report = args.network.simulation(&scenario)?.run_with_feasibility();
         progress.count_trial();
         Ok((scenario.seed, report))
     })

@@ -6,7 +6,7 @@ use crate::output::json_line;
 use crate::parallel;
 use anyhow::{Context, Result};
 use jink_core::{BallSettings, Detector};
-use jink_sim::{Figure, Moment, PerceptionCell};
+use jink_sim::{Metric, PerceptionCell, ScoredFrame};
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
@@ -16,7 +16,7 @@ struct Row<'a> {
     group: &'a str,
     cell: &'a str,
     trials: usize,
-    figures: Vec<Figure>,
+    figures: Vec<Metric>,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -61,7 +61,7 @@ pub fn play(
     cell: &PerceptionCell,
     seeds: &[u64],
     progress: &Progress,
-) -> Result<Vec<Vec<Moment>>> {
+) -> Result<Vec<Vec<ScoredFrame>>> {
     parallel::map(seeds, |&seed| {
         let load = || args.network.load(Some(BallSettings::default().min_score as f32), 1);
         let network = cell.needs_network().then(load).transpose()?;
@@ -71,7 +71,7 @@ pub fn play(
     })
 }
 
-fn list(text: &mut String, cell: &str, seed: u64, moments: &[Moment]) -> std::fmt::Result {
+fn list(text: &mut String, cell: &str, seed: u64, moments: &[ScoredFrame]) -> std::fmt::Result {
     for (frame, moment) in moments.iter().enumerate() {
         let things = moment
             .truth
@@ -99,7 +99,7 @@ fn print(out: &mut impl Write, row: &Row, starts_group: bool) -> io::Result<()> 
         writeln!(out, "\n{:<26}  trials{}", row.group, names.collect::<String>())?;
     }
     let values =
-        row.figures.iter().filter(|_| row.trials > 0).map(|Figure { value, paper, .. }| {
+        row.figures.iter().filter(|_| row.trials > 0).map(|Metric { value, paper, .. }| {
             format!(
                 "  {:>24}",
                 format!(

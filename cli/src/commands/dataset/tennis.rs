@@ -4,7 +4,7 @@ use super::Args;
 use crate::files::NewFolder;
 use anyhow::Result;
 use indicatif::ProgressBar;
-use jink_sim::Picture;
+use jink_sim::dataset::LabelledImage;
 use rayon::prelude::*;
 use std::fs;
 
@@ -18,7 +18,7 @@ pub fn render(args: &Args, progress: &ProgressBar) -> Result<()> {
 }
 
 fn write(folder: &NewFolder, number: u64) -> Result<()> {
-    let picture = Picture::of_tennis_balls(number);
+    let picture = LabelledImage::of_tennis_balls(number);
     let [width, height] = picture.size.map(|side| side as f32);
     folder.add(&format!("images/{number:06}.png"), |path| {
         image::save_buffer(path, &picture.rgb, width as u32, height as u32, image::ColorType::Rgb8)

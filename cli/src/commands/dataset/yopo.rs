@@ -4,7 +4,7 @@ use super::Args;
 use crate::files::NewFolder;
 use anyhow::Result;
 use indicatif::ProgressBar;
-use jink_sim::Survey;
+use jink_sim::dataset::YopoViews;
 use rayon::prelude::*;
 use std::fs::{self, File};
 use std::io::Write;
@@ -16,11 +16,11 @@ pub fn render(args: &Args, progress: &ProgressBar) -> Result<()> {
     let folder = NewFolder::create(&args.folder, &[])?;
     let files = ARRAYS.iter().map(|name| folder.add(name, File::create));
     let mut files = files.collect::<Result<Vec<_>>>()?;
-    let worlds: Vec<u32> = (0..args.count.div_ceil(Survey::VIEWS)).collect();
+    let worlds: Vec<u32> = (0..args.count.div_ceil(YopoViews::VIEWS)).collect();
     for batch in worlds.chunks(8 * rayon::current_num_threads()) {
         let survey = |&world: &u32| {
-            let views = Survey::VIEWS.min(args.count - world * Survey::VIEWS);
-            let survey = Survey::of_world(u64::from(args.seed) + u64::from(world), views);
+            let views = YopoViews::VIEWS.min(args.count - world * YopoViews::VIEWS);
+            let survey = YopoViews::of_world(u64::from(args.seed) + u64::from(world), views);
             progress.inc(views.into());
             survey
         };
@@ -34,7 +34,7 @@ pub fn render(args: &Args, progress: &ProgressBar) -> Result<()> {
     }
     drop(files);
     let index = serde_json::json!({
-        "format": FORMAT, "views": args.count, "seed": args.seed, "layout": Survey::layout(),
+        "format": FORMAT, "views": args.count, "seed": args.seed, "layout": YopoViews::layout(),
     });
     folder.add("dataset.json", |path| fs::write(path, format!("{index:#}\n")))?;
     folder.keep()

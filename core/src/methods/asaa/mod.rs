@@ -1,39 +1,40 @@
 //! Flies the first safe one of many sampled motions, while a head looks around.
 //!
-//! Chen, Dong, Sheng, Zhu and Ding, "Bio-inspired Obstacle Avoidance for Flying Robots with Active
-//! Sensing", section III-E. The head is in `pilot::gaze`, where any method can use it.
+//! Chen, Dong, Sheng, Zhu and Ding, "Bio-inspired Obstacle Avoidance for Flying Robots with Active Sensing",
+//! 2020 (<https://arxiv.org/abs/2010.04977>), section III-E. The head is in `control::gaze`, where any method can
+//! use it.
 //!
 //! The paper does not say what happens when no sample is safe. Here the vehicle stops if that is safe,
 //! and otherwise samples again, in every direction and with all that it has.
 
-mod check;
-mod primitive;
-mod samples;
+mod collision_check;
+mod motion_primitive;
+mod velocity_samples;
 
-use super::local::{Course, approach_speed, leashed};
-use super::{Method, MethodInfo, Situation, Status};
-use crate::control::{Setpoint, follow};
-use crate::decision::{Action, Decision, Rejection, Trigger};
-use crate::math::{G, Vec3, sqrt, square, to_array};
-use crate::pilot::{Gaze, PilotConfig};
-use crate::planning::{Envelope, Kinematics};
-use crate::scratch::Scratch;
+use super::local_planning::{Course, approach_speed, start_near};
+use super::method::{AVOIDING, FrameUse, Method, MethodInfo, MethodStatus, PlanningContext};
+use super::settings::MethodSettings;
+use crate::control::{Gaze, follow};
+use crate::geometry::{G, Kinematics, Vec3, sqrt, square, to_array};
 use crate::settings::Settings;
-use crate::snapshot::{Drawing, Layer, Snapshot};
-use crate::timing::Stopwatch;
-use alloc::{boxed::Box, vec::Vec};
-use check::{Checker, Verdict};
-use primitive::{Primitive, Vigour};
-use samples::Samples;
+use crate::types::{
+    Action, Decision, Drawing, Envelope, Layer, Rejection, Scratch, Setpoint, Snapshot, Stopwatch,
+    Trigger,
+};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use collision_check::{CheckResult, CollisionChecker};
+use motion_primitive::{MinimumTimePrimitive, MotionLimits};
+use velocity_samples::VelocitySamples;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "asaa",
     summary: "Samples motions, and turns its camera to what matters (Chen, Dong, Sheng, Zhu and Ding)",
-    tasks: super::AVOIDING,
+    tasks: AVOIDING,
     gaze: Gaze::Head,
-    sight: super::Sight::Usual,
+    frame_use: FrameUse::Usual,
     settings: AsaaSettings::ALL,
-    build: |config| Box::new(Asaa::new(config)),
+    build: |settings| Box::new(Asaa::new(settings)),
 };
 
 crate::settings! {
@@ -65,99 +66,104 @@ crate::settings! {
 
 /// A primitive, and what the check made of it.
 #[derive(Clone, Copy)]
-struct Motion {
-    primitive: Primitive,
+struct CheckedPrimitive {
+    primitive: MinimumTimePrimitive,
     velocity: Vec3,
     /// When it gets to the goal, if it does.
     until: f64,
-    verdict: Verdict,
+    check: CheckResult,
 }
 
 struct Asaa {
     settings: AsaaSettings,
     envelope: Envelope,
-    gentle: Vigour,
-    utmost: Vigour,
+    gentle: MotionLimits,
+    maximum: MotionLimits,
     /// The cruise speed, or the most from which it can stop inside its map, m/s.
     speed: f64,
     course: Course,
-    checker: Checker,
+    checker: CollisionChecker,
     map_is_new: bool,
-    samples: Samples,
-    tried: Scratch<Motion, 2048>,
+    samples: VelocitySamples,
+    tried: Scratch<CheckedPrimitive, 2048>,
     /// What is being flown, and since when.
-    flown: Option<(Motion, f64)>,
+    flown: Option<(CheckedPrimitive, f64)>,
 }
 
 impl Asaa {
-    fn new(config: &PilotConfig) -> Self {
-        let (settings, airframe): (AsaaSettings, _) = (config.tuned(INFO.name), &config.airframe);
-        let envelope = config.envelope();
+    fn new(shared: &MethodSettings) -> Self {
+        let (settings, airframe): (AsaaSettings, _) = (shared.tuned(INFO.name), &shared.airframe);
+        let envelope = shared.envelope();
         let most = |way: Vec3| envelope.clamp(way * envelope.acceleration).norm();
         // Two axes may be at their limits at once.
         let (sideways, up, down) =
             (0.7 * most(Vec3::x()), 0.7 * most(Vec3::z()), most(-Vec3::z()).min(0.4 * G));
         let acceleration = [down, up].map(|vertical| Vec3::new(sideways, sideways, vertical));
         let jerk = acceleration[1] / (1.5 * airframe.lag());
-        let clearance = airframe.radius + config.flight.clearance;
-        let checker = Checker::new(&settings, clearance, airframe.radius);
+        let clearance = airframe.radius + shared.flight.clearance;
+        let checker = CollisionChecker::new(&settings, clearance, airframe.radius);
         let delay = sideways / jerk.x + 1.0 / settings.rate + airframe.attitude_lag;
         let room = (checker.field.reach() - clearance).max(0.1);
         let stoppable = sqrt(square(sideways * delay) + 2.0 * sideways * room) - sideways * delay;
         Self {
             settings,
             envelope,
-            speed: config.flight.cruise_speed.min(stoppable),
-            gentle: Vigour {
+            speed: shared.flight.cruise_speed.min(stoppable),
+            gentle: MotionLimits {
                 acceleration: acceleration
                     .map(|limits| limits.inf(&Vec3::repeat(settings.acceleration))),
                 jerk: jerk.inf(&Vec3::repeat(settings.jerk)),
             },
-            utmost: Vigour { acceleration, jerk },
+            maximum: MotionLimits { acceleration, jerk },
             course: Course::default(),
             checker,
             map_is_new: true,
-            samples: Samples::default(),
+            samples: VelocitySamples::default(),
             tried: Scratch::default(),
             flown: None,
         }
     }
 
-    fn plan(&mut self, now: &Situation, start: &Kinematics, target: Vec3) -> (Motion, Decision) {
-        let (flight, way) = (&now.config.flight, target - start.position);
+    fn plan(
+        &mut self,
+        now: &PlanningContext,
+        start: &Kinematics,
+        target: Vec3,
+    ) -> (CheckedPrimitive, Decision) {
+        let (flight, way) = (&now.settings.flight, target - start.position);
         let speed = approach_speed(way.norm(), self.speed, self.settings.acceleration);
         let wanted = way.try_normalize(1e-9).unwrap_or_default() * speed;
-        // A primitive that was begun with vigour needs as much to be undone.
+        // A primitive that was begun at the greatest limits needs them to be undone.
         let is_strained = start.acceleration.amax() > 1.05 * self.settings.acceleration;
         let usual = if is_strained {
-            Vigour { jerk: self.utmost.jerk, ..self.gentle }
+            MotionLimits { jerk: self.maximum.jerk, ..self.gentle }
         } else {
             self.gentle
         };
 
-        let Self { checker, samples, tried, settings, utmost, .. } = self;
+        let Self { checker, samples, tried, settings, maximum, .. } = self;
         tried.clear();
-        let mut attempt = |velocity: Vec3, vigour: &Vigour, thorough: bool| {
-            let primitive = Primitive::new(start, velocity, vigour);
+        let mut attempt = |velocity: Vec3, motion_limits: &MotionLimits, thorough: bool| {
+            let primitive = MinimumTimePrimitive::new(start, velocity, motion_limits);
             // What lies farther off than the goal is no reason not to go there.
             let until = if thorough {
                 f64::INFINITY
             } else {
                 (way.norm().max(0.1) / velocity.norm().max(1e-9)).max(primitive.duration())
             };
-            let motion = Motion {
+            let motion = CheckedPrimitive {
                 primitive,
                 velocity,
                 until,
-                verdict: checker.judge(&primitive, until, thorough),
+                check: checker.evaluate(&primitive, until, thorough),
             };
             tried.push(motion);
             motion
         };
-        let is_safe = |motion: &Motion| motion.verdict.fault.is_none();
+        let is_safe = |motion: &CheckedPrimitive| motion.check.fault.is_none();
 
         let direct = attempt(wanted, &usual, false);
-        let trigger = direct.verdict.fault.map(|(after, track)| {
+        let trigger = direct.check.fault.map(|(after, track)| {
             track.map_or(Trigger::Obstacle, |track| Trigger::Threat { track, after })
         });
         let detour = if matches!(trigger, Some(Trigger::Threat { .. })) {
@@ -182,27 +188,28 @@ impl Asaa {
         {
             return (motion, decided(detour, None));
         }
-        let stops = [usual, *utmost].map(|vigour| attempt(Vec3::zeros(), &vigour, true));
+        let stops =
+            [usual, *maximum].map(|motion_limits| attempt(Vec3::zeros(), &motion_limits, true));
         if let Some(&stop) = stops.iter().find(|stop| is_safe(stop)) {
             return (stop, decided(Action::Braking, Some(Rejection::NoSafeMotion)));
         }
         let mut least_bad = stops[1];
         for velocity in samples.dodging(wanted, start.velocity, flight.top_speed()) {
-            let motion = attempt(velocity, utmost, true);
+            let motion = attempt(velocity, maximum, true);
             if is_safe(&motion) {
                 return (motion, decided(Action::Dodging, None));
             }
             // A violent motion must be clearly better, since they come in order of violence.
-            if motion.verdict.danger < least_bad.verdict.danger - 0.01 {
+            if motion.check.danger < least_bad.check.danger - 0.01 {
                 least_bad = motion;
             }
         }
         (least_bad, decided(Action::Evading, Some(Rejection::NoSafeMotion)))
     }
 
-    fn line(&self, motion: &Motion) -> Vec<[f64; 3]> {
+    fn line(&self, motion: &CheckedPrimitive) -> Vec<[f64; 3]> {
         let end = motion
-            .verdict
+            .check
             .fault
             .map_or(f64::INFINITY, |fault| fault.0)
             .min(motion.until)
@@ -214,9 +221,9 @@ impl Asaa {
 }
 
 impl Method for Asaa {
-    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+    fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
         self.map_is_new |= now.map_is_new;
-        let has_balls = now.around.forecasts.iter().any(|forecast| forecast.is_thrown());
+        let has_balls = now.environment.forecasts.iter().any(|forecast| forecast.is_thrown());
         let period = if has_balls { 0.0 } else { 1.0 / self.settings.rate - 1e-6 };
         let (motion, since) =
             self.flown.filter(|(_, since)| now.time - since < period).unwrap_or_else(|| {
@@ -226,7 +233,7 @@ impl Method for Asaa {
                 let planned =
                     self.flown.map(|(motion, since)| motion.primitive.at(now.time - since));
                 let target = self.course.target(now, status);
-                let (motion, decision) = self.plan(now, &leashed(planned, &now.state), target);
+                let (motion, decision) = self.plan(now, &start_near(planned, &now.state), target);
                 watch.lap(|timings| &mut timings.search_ms);
                 (status.decision, status.timings, status.replanned) =
                     (decision, watch.timings, true);
@@ -238,28 +245,30 @@ impl Method for Asaa {
             let state = motion.primitive.at(now.time - since + after);
             Kinematics { acceleration: self.envelope.clamp(state.acceleration), ..state }
         };
-        follow(plan, &now.state, &now.config.airframe, now.yaw)
+        follow(plan, &now.state, &now.settings.airframe, now.yaw)
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {
-        const MOST_DRAWN: usize = 40;
+        const MAX_DRAWN: usize = 40;
         let Some((flown, _)) = &self.flown else { return };
         if flown.velocity.norm() > 0.05 {
-            snapshot.plan = self.line(&Motion { verdict: Verdict::default(), ..*flown });
+            snapshot.plan =
+                self.line(&CheckedPrimitive { check: CheckResult::default(), ..*flown });
         }
-        let blocked = self.tried.iter().filter(|motion| motion.verdict.fault.is_some());
+        let blocked = self.tried.iter().filter(|motion| motion.check.fault.is_some());
         let blocked =
-            blocked.step_by(self.tried.len() / MOST_DRAWN + 1).map(|motion| self.line(motion));
+            blocked.step_by(self.tried.len() / MAX_DRAWN + 1).map(|motion| self.line(motion));
         // The search stops at the first safe one. The level samples beside it show what else was open.
         let start = flown.primitive.at(0.0);
         let way = Vec3::from(snapshot.goal) - start.position;
-        let open =
-            samples::level(way, flown.velocity.norm(), &self.settings).filter_map(|velocity| {
-                let primitive = Primitive::new(&start, velocity, &self.gentle);
-                let verdict = self.checker.judge(&primitive, flown.until, false);
-                (verdict.fault.is_none() && !snapshot.plan.is_empty())
-                    .then(|| self.line(&Motion { primitive, velocity, verdict, ..*flown }))
-            });
+        let open = velocity_samples::level(way, flown.velocity.norm(), &self.settings).filter_map(
+            |velocity| {
+                let primitive = MinimumTimePrimitive::new(&start, velocity, &self.gentle);
+                let check = self.checker.evaluate(&primitive, flown.until, false);
+                (check.fault.is_none() && !snapshot.plan.is_empty())
+                    .then(|| self.line(&CheckedPrimitive { primitive, velocity, check, ..*flown }))
+            },
+        );
         let open = open.collect();
         snapshot.workings.extend([
             Drawing {

@@ -1,13 +1,14 @@
 //! Chooses where on a ball's path to meet it.
+//!
+//! Tan, Dasgupta, Agrawal and Srigrarom, "Trajectory Prediction & Path Planning for an Object Intercepting UAV
+//! with a Mounted Depth Camera", 2021 (<https://doi.org/10.23919/ICCAS52745.2021.9649912>), section III-A.3.
 
-use super::reach::Reach;
-use super::rehearsal::{out_of_bounds, rehearse};
-use crate::ballistics::BallFlight;
-use crate::decision::Rejection;
-use crate::math::{Vec3, to_array};
-use crate::methods::Situation;
-use crate::planning::Kinematics;
-use crate::scratch::Scratch;
+use super::reachability::Reachability;
+use super::rollout::{check_rollout, out_of_bounds};
+use crate::geometry::{Kinematics, Vec3, to_array};
+use crate::methods::method::PlanningContext;
+use crate::prediction::BallFlight;
+use crate::types::{Rejection, Scratch};
 use alloc::vec::Vec;
 
 /// The time between points of a path, and how far ahead it goes, s.
@@ -18,8 +19,8 @@ const HORIZON: f64 = 3.0;
 const SHARE: f64 = 0.6;
 /// The vehicle does not steer for the last of these metres, which would take ever more.
 const SLACK: f64 = 0.02;
-/// No more points than this are rehearsed in a cycle.
-const MOST_REHEARSALS: usize = 8;
+/// No more points than this are rolled out in a cycle.
+const MAX_ROLLOUTS: usize = 8;
 
 /// Which reachable point is taken.
 #[derive(Clone, Copy)]
@@ -31,7 +32,7 @@ pub(super) enum Preference {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Meeting {
+pub(super) struct Interception {
     ball: Vec3,
     /// Where the vehicle would be.
     point: Vec3,
@@ -43,12 +44,12 @@ pub(super) struct Meeting {
     fault: Option<Rejection>,
 }
 
-impl Meeting {
+impl Interception {
     /// The acceleration that takes the vehicle there from `state`, `elapsed` seconds from now.
-    pub fn command(&self, reach: &Reach, state: &Kinematics, elapsed: f64) -> Vec3 {
+    pub fn command(&self, reachability: &Reachability, state: &Kinematics, elapsed: f64) -> Vec3 {
         let wanted =
-            reach.effect(state, (self.after - elapsed).max(STEP)).command(self.point, SLACK);
-        reach.envelope.clamp(wanted.cap_magnitude(reach.envelope.acceleration))
+            reachability.effect(state, (self.after - elapsed).max(STEP)).command(self.point, SLACK);
+        reachability.envelope.clamp(wanted.cap_magnitude(reachability.envelope.acceleration))
     }
 
     fn is_reachable(&self, net: f64) -> bool {
@@ -59,7 +60,7 @@ impl Meeting {
 #[derive(Default)]
 pub(super) struct Interceptor {
     /// The ball's path, until it lands.
-    meetings: Scratch<Meeting, 512>,
+    interceptions: Scratch<Interception, 512>,
     order: Scratch<(f64, usize), 512>,
     /// The vehicle's way to the chosen one.
     pub way: Scratch<Vec3, 512>,
@@ -67,56 +68,61 @@ pub(super) struct Interceptor {
 
 impl Interceptor {
     pub fn forget(&mut self) {
-        self.meetings.clear();
+        self.interceptions.clear();
         self.way.clear();
     }
 
     /// The point of `flight` to meet it at, or why there is none.
     pub fn choose(
         &mut self,
-        now: &Situation,
-        reach: &Reach,
+        now: &PlanningContext,
+        reachability: &Reachability,
         flight: &BallFlight,
         preference: Preference,
-    ) -> Result<Meeting, Rejection> {
-        self.trace(now, reach, flight, preference);
-        let net = now.config.catch.net;
+    ) -> Result<Interception, Rejection> {
+        self.trace(now, reachability, flight, preference);
+        let net = now.settings.catch.net;
         let crossing = self.crossing(preference);
         let allowed = self
-            .meetings
+            .interceptions
             .iter()
             .enumerate()
             .filter(|(number, _)| crossing.is_none_or(|only| only == Some(*number)));
         let by = allowed
             .clone()
-            .map(|(_, meeting)| meeting.short[1] - net)
+            .map(|(_, interception)| interception.short[1] - net)
             .fold(f64::INFINITY, f64::min);
         let mut reason = Rejection::OutOfReach { by: by.clamp(0.01, 99.0) };
 
         self.order.clear();
-        for (number, meeting) in allowed.filter(|(_, meeting)| meeting.short[1] < net) {
-            let liking = match preference {
-                Preference::Earliest => meeting.after,
-                _ => (meeting.point - now.state.position).norm(),
+        for (number, interception) in
+            allowed.filter(|(_, interception)| interception.short[1] < net)
+        {
+            let rank_key = match preference {
+                Preference::Earliest => interception.after,
+                _ => (interception.point - now.state.position).norm(),
             };
-            match meeting.fault {
+            match interception.fault {
                 // Every path ends on the ground, so it is the first fault that tells.
                 Some(fault) if matches!(reason, Rejection::OutOfReach { .. }) => reason = fault,
                 Some(_) => {}
-                None if meeting.is_reachable(net) => self.order.push((liking, number)),
+                None if interception.is_reachable(net) => self.order.push((rank_key, number)),
                 // Worth a try only when nothing is sure.
-                None => self.order.push((1e3 + meeting.short[0] + meeting.short[1], number)),
+                None => {
+                    self.order.push((1e3 + interception.short[0] + interception.short[1], number))
+                }
             }
         }
         self.order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        // Neighbours fail alike, so each rehearsal skips more of them.
-        for rank in (0..MOST_REHEARSALS).map(|attempt| attempt * (attempt + 1) / 2) {
+        // Neighbours fail alike, so each rollout skips more of them.
+        for rank in (0..MAX_ROLLOUTS).map(|attempt| attempt * (attempt + 1) / 2) {
             let Some(&(_, number)) = self.order.get(rank) else { break };
-            let meeting = self.meetings[number];
-            let command = |state: &Kinematics, elapsed| meeting.command(reach, state, elapsed);
-            match rehearse(now, reach, meeting.after, command, &mut self.way) {
-                Ok(()) => return Ok(meeting),
-                Err(fault) => (self.meetings[number].fault, reason) = (Some(fault), fault),
+            let interception = self.interceptions[number];
+            let command =
+                |state: &Kinematics, elapsed| interception.command(reachability, state, elapsed);
+            match check_rollout(now, reachability, interception.after, command, &mut self.way) {
+                Ok(()) => return Ok(interception),
+                Err(fault) => (self.interceptions[number].fault, reason) = (Some(fault), fault),
             }
         }
         self.way.clear();
@@ -125,12 +131,12 @@ impl Interceptor {
 
     fn trace(
         &mut self,
-        now: &Situation,
-        reach: &Reach,
+        now: &PlanningContext,
+        reachability: &Reachability,
         flight: &BallFlight,
         preference: Preference,
     ) {
-        let (around, usual) = (&now.around, reach.envelope.scaled(SHARE));
+        let (environment, usual) = (&now.environment, reachability.envelope.scaled(SHARE));
         let (mut flight, mut was_falling) = (*flight, false);
         self.forget();
         for after in (1..=(HORIZON / STEP) as u32).map(|step| f64::from(step) * STEP) {
@@ -141,43 +147,55 @@ impl Interceptor {
             }
             was_falling = ball.velocity.z < 0.0;
             // The net's edge reaches a little past where the vehicle may go.
-            let mut point = around.bounds.nearest(ball.position);
-            let is_outside = (point - ball.position).norm() > 0.5 * now.config.catch.net;
+            let mut point = environment.bounds.nearest(ball.position);
+            let is_outside = (point - ball.position).norm() > 0.5 * now.settings.catch.net;
             if is_outside {
                 point = ball.position;
             }
-            let effect = reach.effect(&now.state, after);
-            let short = [&usual, &reach.envelope].map(|envelope| effect.shortfall(point, envelope));
+            let effect = reachability.effect(&now.state, after);
+            let short =
+                [&usual, &reachability.envelope].map(|envelope| effect.shortfall(point, envelope));
             let is_obstructed = || {
-                short[1] < now.config.catch.net
-                    && around.map.distance(point, around.clearance) < 0.8 * around.clearance
+                short[1] < now.settings.catch.net
+                    && environment.map.distance(point, environment.clearance)
+                        < 0.8 * environment.clearance
             };
             let fault = if is_outside {
                 Some(out_of_bounds(point, now))
             } else {
                 is_obstructed().then_some(Rejection::Obstructed)
             };
-            self.meetings.push(Meeting { ball: ball.position, point, after, short, fault });
+            self.interceptions.push(Interception {
+                ball: ball.position,
+                point,
+                after,
+                short,
+                fault,
+            });
         }
         if let (Preference::InPlane(origin, normal), Some(Some(number))) =
             (preference, self.crossing(preference))
         {
-            let (before, meeting) =
-                (self.meetings[number.saturating_sub(1)], &mut self.meetings[number]);
+            let (before, interception) =
+                (self.interceptions[number.saturating_sub(1)], &mut self.interceptions[number]);
             let [early, late] =
-                [before.point, meeting.point].map(|point| (point - origin).dot(&normal));
+                [before.point, interception.point].map(|point| (point - origin).dot(&normal));
             let back = (late / (late - early + 1e-12)).clamp(0.0, 1.0);
-            meeting.point = meeting.point.lerp(&before.point, back);
-            meeting.after -= back * (meeting.after - before.after);
+            interception.point = interception.point.lerp(&before.point, back);
+            interception.after -= back * (interception.after - before.after);
         }
     }
 
     /// If the vehicle is kept to a plane: the first point past that, if there is one.
     fn crossing(&self, preference: Preference) -> Option<Option<usize>> {
         let Preference::InPlane(origin, normal) = preference else { return None };
-        let side = |meeting: &Meeting| (meeting.point - origin).dot(&normal);
-        let first = self.meetings.first().map_or(0.0, side);
-        Some(self.meetings.iter().position(|meeting| side(meeting) * first.signum() <= 1e-6))
+        let side = |interception: &Interception| (interception.point - origin).dot(&normal);
+        let first = self.interceptions.first().map_or(0.0, side);
+        Some(
+            self.interceptions
+                .iter()
+                .position(|interception| side(interception) * first.signum() <= 1e-6),
+        )
     }
 
     pub fn path(&self) -> Vec<Vec<[f64; 3]>> {
@@ -185,11 +203,15 @@ impl Interceptor {
     }
 
     pub fn reachable(&self, net: f64) -> Vec<Vec<[f64; 3]>> {
-        self.stretches(|meeting| meeting.is_reachable(net))
+        self.stretches(|interception| interception.is_reachable(net))
     }
 
-    fn stretches(&self, holds: impl Fn(&Meeting) -> bool) -> Vec<Vec<[f64; 3]>> {
-        let runs = self.meetings.split(|meeting| !holds(meeting)).filter(|run| run.len() > 1);
-        runs.map(|run| run.iter().map(|meeting| to_array(meeting.ball)).collect()).collect()
+    fn stretches(&self, holds: impl Fn(&Interception) -> bool) -> Vec<Vec<[f64; 3]>> {
+        let runs = self
+            .interceptions
+            .split(|interception| !holds(interception))
+            .filter(|run| run.len() > 1);
+        runs.map(|run| run.iter().map(|interception| to_array(interception.ball)).collect())
+            .collect()
     }
 }

@@ -1,79 +1,62 @@
 //! Three ways to catch a ball: fly at it, or to the nearest or the earliest point of its predicted path
 //! that can be reached in time.
 //!
-//! Tan, Dasgupta, Agrawal and Srigrarom, "Trajectory Prediction & Path Planning for an Object
-//! Intercepting UAV with a Mounted Depth Camera", section III-A.3. Between balls, `minco` takes the
-//! vehicle back to where it began.
+//! Tan, Dasgupta, Agrawal and Srigrarom, "Trajectory Prediction & Path Planning for an Object Intercepting UAV
+//! with a Mounted Depth Camera", 2021 (<https://doi.org/10.23919/ICCAS52745.2021.9649912>), section III-A.3.
+//! Between balls, `minco` takes the vehicle back to where it began.
 
 mod attempt;
 mod intercept;
-mod peek;
+mod keep_in_view;
 mod pursuit;
-mod quarry;
-mod reach;
-mod rehearsal;
+mod reachability;
+mod rollout;
+mod targets;
 
+use super::method::{FrameUse, Method, MethodInfo, MethodStatus, PlanningContext};
 use super::minco::MincoMethod;
-use super::{Method, MethodInfo, Situation, Status};
-use crate::control::Setpoint;
-use crate::decision::{Action, Decision, Trigger};
-use crate::math::{Vec3, heading_vector, nearest_on_segment, to_array};
-use crate::pilot::{Gaze, PilotConfig};
+use super::settings::MethodSettings;
+use crate::control::Gaze;
+use crate::geometry::{Vec3, heading_vector, nearest_on_segment, to_array};
 use crate::planning::brake;
 use crate::prediction::Forecast;
-use crate::scratch::{Scratch, TRACKS};
-use crate::snapshot::{Drawing, Layer, Snapshot};
-use crate::timing::Stopwatch;
-use crate::warning::Warning;
+use crate::types::{
+    Action, Decision, Drawing, Layer, Scratch, Setpoint, Snapshot, Stopwatch, TRACKS, Trigger,
+    Warning,
+};
 use alloc::boxed::Box;
-use attempt::{Attempt, weigh};
+use attempt::{Attempt, evaluate};
 use intercept::{Interceptor, Preference};
-use quarry::Quarries;
-use reach::Reach;
+use reachability::Reachability;
+use targets::Targets;
 
 pub(super) const SHORTEST: MethodInfo = MethodInfo {
     name: "shortest",
     summary: "Meets the ball at the nearest point of its path that can be reached (Tan et al.)",
     tasks: &["catch"],
     gaze: Gaze::Forward,
-    sight: super::Sight::Usual,
+    frame_use: FrameUse::Usual,
     settings: &[],
-    build: |config| Box::new(Catcher::new(config, Some(Preference::Nearest))),
+    build: |settings| Box::new(Catcher::new(settings, Some(Preference::Nearest))),
 };
 
 pub(super) const FASTEST: MethodInfo = MethodInfo {
     name: "fastest",
     summary: "Meets the ball at the earliest point of its path that can be reached (Tan et al.)",
-    build: |config| Box::new(Catcher::new(config, Some(Preference::Earliest))),
+    build: |settings| Box::new(Catcher::new(settings, Some(Preference::Earliest))),
     ..SHORTEST
 };
 
 pub(super) const CHASE: MethodInfo = MethodInfo {
     name: "chase",
     summary: "Flies at where the ball is now, like a cat after a mouse (Tan et al.)",
-    build: |config| Box::new(Catcher::new(config, None)),
+    build: |settings| Box::new(Catcher::new(settings, None)),
     ..SHORTEST
 };
 
 /// `shortest`, but leaning back to keep a lob in view while there is time to.
-pub(super) fn watchful(config: &PilotConfig) -> Box<dyn Method> {
-    Box::new(Catcher { peeks: true, ..Catcher::new(config, Some(Preference::Nearest)) })
-}
-
-crate::settings! {
-    /// How `jink`, `chase`, `shortest` and `fastest` catch.
-    pub struct CatchSettings {
-        /// How near the vehicle's centre a ball must come to be in the net.
-        net: f64 = 0.3, "m", 0.05..=2.0;
-        /// 1 has all but `chase` meet a thrown ball in the upright plane where the vehicle starts; 0 anywhere.
-        plane: u32 = 0, "", 0..=1;
-        /// The most that the vehicle tilts while it needs to keep the ball in view.
-        view_tilt: f64 = 14.0, "°", 1.0..=80.0;
-        /// How fast a ball is expected to spin (1 σ). One that is hit with a bat may need 150.
-        spin: f64 = 15.0, "rad/s", 0.0..=1000.0;
-        /// How long a ball in flight is predicted after it was last seen.
-        memory: f64 = 1.2, "s", 0.1..=3.0;
-    }
+pub(super) fn keeping_in_view(settings: &MethodSettings) -> Box<dyn Method> {
+    Box::new(Catcher { keeps_in_view: true, ..Catcher::new(settings, Some(Preference::Nearest)) })
 }
 
 /// Under this speed the vehicle has stopped, m/s.
@@ -82,8 +65,8 @@ const STOPPED: f64 = 0.3;
 struct Catcher {
     /// `None` to fly at the ball itself.
     preference: Option<Preference>,
-    reach: Reach,
-    quarries: Quarries,
+    reachability: Reachability,
+    targets: Targets,
     /// The workings for the ball that was chosen, and for the one being weighed.
     interceptors: [Interceptor; 2],
     /// The track that was chosen last.
@@ -99,38 +82,38 @@ struct Catcher {
     /// The way that the nose pointed at first.
     facing: Option<Vec3>,
     net: f64,
-    peeks: bool,
-    /// The way that a peek would take.
+    keeps_in_view: bool,
+    /// The way that leaning back would take.
     leaning: Scratch<Vec3, 64>,
 }
 
 impl Catcher {
-    fn new(config: &PilotConfig, preference: Option<Preference>) -> Self {
-        let (airframe, flight) = (&config.airframe, &config.flight);
-        let envelope = config.envelope();
+    fn new(settings: &MethodSettings, preference: Option<Preference>) -> Self {
+        let (airframe, flight) = (&settings.airframe, &settings.flight);
+        let envelope = settings.envelope();
         Self {
             preference,
-            reach: Reach::new(airframe, envelope, flight.top_speed()),
-            quarries: Quarries::default(),
+            reachability: Reachability::new(airframe, envelope, flight.top_speed()),
+            targets: Targets::default(),
             interceptors: Default::default(),
             last: None,
             is_chasing: false,
             is_committed: false,
-            idle: MincoMethod::new(config),
+            idle: MincoMethod::new(settings),
             detour: None,
             people: Scratch::default(),
             facing: None,
-            net: config.catch.net,
-            peeks: false,
+            net: settings.catch.net,
+            keeps_in_view: false,
             leaning: Scratch::default(),
         }
     }
 
     /// The ball that can be met soonest; failing that, the nearest.
-    fn choose(&mut self, now: &Situation) -> Option<Attempt> {
+    fn choose(&mut self, now: &PlanningContext) -> Option<Attempt> {
         let facing = *self.facing.get_or_insert_with(|| heading_vector(now.yaw));
         let in_plane = |preference| {
-            if now.config.catch.plane == 1 {
+            if now.settings.catch.plane == 1 {
                 Preference::InPlane(now.goal, facing)
             } else {
                 preference
@@ -148,18 +131,18 @@ impl Catcher {
         let [kept, trial] = &mut self.interceptors;
         let mut best: Option<Attempt> = None;
         kept.forget();
-        for quarry in self.quarries.open() {
+        for target in self.targets.open() {
             trial.forget();
-            let Some(attempt) = weigh(quarry, now, &self.reach, preference, trial) else {
+            let Some(attempt) = evaluate(target, now, &self.reachability, preference, trial) else {
                 continue;
             };
             // It may have gone in since it was last seen.
             let lately = (now.state.velocity - attempt.ball.velocity)
-                * (now.time - quarry.seen_at).min(0.12);
+                * (now.time - target.seen_at).min(0.12);
             let offset = nearest_on_segment(attempt.ball.position, lately, now.state.position)
                 - now.state.position;
             if offset.norm() < if attempt.is_carried { 0.5 } else { 0.8 } * self.net {
-                quarry.met_at = Some(now.time);
+                target.met_at = Some(now.time);
             } else if best.is_none_or(|best| rank(&attempt) < rank(&best)) {
                 best = Some(attempt);
                 core::mem::swap(kept, trial);
@@ -169,34 +152,38 @@ impl Catcher {
     }
 
     /// Stops, and then has `minco` fly to `goal`, keeping out of people's way.
-    fn go_to(&mut self, goal: Vec3, now: &Situation, status: &mut Status) -> Setpoint {
+    fn go_to(&mut self, goal: Vec3, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
         if self.is_committed && now.state.velocity.norm() > STOPPED {
             status.decision = Decision { action: Action::Braking, ..Decision::default() };
-            return Self::accelerate(brake(now.state.velocity, &self.reach.envelope), now);
+            return Self::accelerate(brake(now.state.velocity, &self.reachability.envelope), now);
         }
         if core::mem::take(&mut self.is_committed) {
             self.idle.start_afresh();
         }
-        let mut situation = Situation { goal, ..*now };
-        situation.around.forecasts = &self.people;
-        let setpoint = self.idle.steer(&situation, status);
+        let mut context = PlanningContext { goal, ..*now };
+        context.environment.forecasts = &self.people;
+        let setpoint = self.idle.steer(&context, status);
         if matches!(status.decision.action, Action::Cruising | Action::Catching) {
             status.decision = Decision { action: Action::Watching, ..Decision::default() };
         }
         setpoint
     }
 
-    fn accelerate(acceleration: Vec3, now: &Situation) -> Setpoint {
+    fn accelerate(acceleration: Vec3, now: &PlanningContext) -> Setpoint {
         Setpoint::from_thrust(now.model.thrust_for(acceleration, now.state.velocity), now.yaw)
     }
 }
 
 impl Method for Catcher {
-    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+    fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
         let mut watch: Stopwatch = Stopwatch::start(now.clock);
-        self.quarries.update(now.sightings, now.time - now.config.catch.memory, &now.config.catch);
+        self.targets.update(
+            now.measurements,
+            now.time - now.settings.catch.memory,
+            &now.settings.catch,
+        );
         self.people.clear();
-        self.people.extend(now.around.people());
+        self.people.extend(now.environment.people());
         let attempt = self.choose(now);
         self.last = attempt.map(|attempt| attempt.track);
         status.target = attempt.map(|attempt| attempt.ball);
@@ -229,11 +216,17 @@ impl Method for Catcher {
             status.decision = Decision { action: Action::Catching, trigger, rejection: None };
             (status.timings, status.replanned, status.warning, self.is_committed) =
                 (watch.timings, true, None, true);
-            let may_peek = self.peeks && !is_carried;
-            let peek = may_peek.then(|| {
-                peek::lean(&ball, (acceleration, after), now, &self.reach, &mut self.leaning)
+            let may_lean = self.keeps_in_view && !is_carried;
+            let lean = may_lean.then(|| {
+                keep_in_view::lean(
+                    &ball,
+                    (acceleration, after),
+                    now,
+                    &self.reachability,
+                    &mut self.leaning,
+                )
             });
-            return Self::accelerate(peek.flatten().unwrap_or(acceleration), now);
+            return Self::accelerate(lean.flatten().unwrap_or(acceleration), now);
         }
         let setpoint = self.go_to(now.goal, now, status);
         match attempt {
@@ -258,7 +251,7 @@ impl Method for Catcher {
         }
         // Balls are shown as they are followed here, more finely than by the tracker.
         snapshot.tracks.retain(|track| self.people.iter().any(|person| person.id == track.id));
-        snapshot.tracks.extend(self.quarries.views(snapshot.time));
+        snapshot.tracks.extend(self.targets.views(snapshot.time));
         snapshot.workings.extend([
             Drawing { layer: Layer::BallPath, lines: interceptor.path() },
             Drawing { layer: Layer::Reachable, lines: interceptor.reachable(self.net) },

@@ -1,121 +1,123 @@
-//! Flies the route while that is safe, and the fan's best manoeuvre while it is not.
+//! Flies the route while that is safe, and switches to the sampling MPC while it is not.
 
-use super::aims;
-use super::fan::{Fan, Scene};
-use super::threats::{Danger, Threats};
-use super::timeline::TIMES;
-use crate::control::Setpoint;
-use crate::decision::{Action, Decision, Rejection, Trigger};
-use crate::math::{GRAVITY, Vec3, horizontal};
+use super::horizon::TIMES;
+use super::moving_risk::{Conflict, MovingRisk};
+use super::reference;
+use super::sampling_mpc::{MpcProblem, SamplingMpc};
+use crate::geometry::{GRAVITY, Kinematics, Vec3, horizontal};
+use crate::methods::method::{Method, MethodStatus, PlanningContext};
 use crate::methods::minco::MincoMethod;
-use crate::methods::{Method, Situation, Status};
-use crate::pilot::PilotConfig;
-use crate::planning::{Anatomy, Kinematics};
+use crate::methods::settings::MethodSettings;
+use crate::planning::PlanTrace;
 use crate::prediction::Forecast;
-use crate::scratch::{Scratch, TRACKS};
-use crate::snapshot::{Drawing, Layer, Snapshot};
-use crate::timing::Stopwatch;
-use crate::warning::Warning;
+use crate::types::{
+    Action, Decision, Drawing, Layer, Rejection, Scratch, Setpoint, Snapshot, Stopwatch, TRACKS,
+    Trigger, Warning,
+};
 
-/// Time between routes while the fan is flying, s.
+/// Time between routes while the MPC is flying, s.
 const REROUTE: f64 = 0.15;
 /// The risk at which the route is left, and the one at which it is taken up again.
-const BEARABLE: [f32; 2] = [0.004, 0.001];
+const RISK_THRESHOLDS: [f32; 2] = [0.004, 0.001];
 /// With more risk than this, the best manoeuvre is only the least bad.
-const DESPERATE: f32 = 0.5;
+const HIGH_RISK: f32 = 0.5;
 /// Up to this acceleration the autopilot's position loop is kept, m/s².
 const GENTLE: f64 = 6.0;
-/// Someone who is followed is kept up with by the fan above this speed (m/s), unless the vehicle has
+/// Someone who is followed is kept up with by the MPC above this speed (m/s), unless the vehicle has
 /// been held up behind an obstacle for this long (s).
 const RUNNING: f64 = 0.7;
 const HELD_UP: f64 = 0.6;
 /// A vehicle that takes longer than this to move 0.4 m sideways (s) ends a dodge at great speed. A route
-/// brakes too smoothly for it, so the fan flies on while it is this fast off its course (m/s), for at most
+/// brakes too smoothly for it, so the MPC flies on while it is this fast off its course (m/s), for at most
 /// this long after the ball (s).
-const SLUGGISH: f64 = 0.4;
+const SLOW_SIDEWAYS_TIME: f64 = 0.4;
 const OFF_COURSE: f64 = 1.0;
 const BRAKING: f64 = 1.0;
 
 pub(super) struct Avoider {
     /// It knows of the obstacles and of those who stand, and of nothing else that moves.
     router: MincoMethod,
-    routing: Status,
+    routing: MethodStatus,
     standing: Scratch<Forecast, TRACKS>,
-    threats: Threats,
-    fan: Fan,
-    /// While the fan is flying.
-    swerve: Option<Swerve>,
+    threats: MovingRisk,
+    mpc: SamplingMpc,
+    /// While the MPC is flying.
+    avoidance: Option<Avoidance>,
     /// When the last ball that it left the route for will have gone by.
     dodging_until: f64,
     held_since: Option<f64>,
-    is_sluggish: bool,
+    is_slow_sideways: bool,
 }
 
 #[derive(Clone, Copy)]
-struct Swerve {
+struct Avoidance {
     routed_at: f64,
     /// What last made the route unsafe.
-    cause: Option<Danger>,
+    cause: Option<Conflict>,
 }
 
 impl Avoider {
-    pub fn new(config: &PilotConfig) -> Self {
+    pub fn new(settings: &MethodSettings) -> Self {
         Self {
-            router: MincoMethod::new(config).without_fallback(),
-            routing: Status::default(),
+            router: MincoMethod::new(settings).without_fallback(),
+            routing: MethodStatus::default(),
             standing: Scratch::default(),
-            threats: Threats::new(config),
-            fan: Fan::new(config),
+            threats: MovingRisk::new(settings),
+            mpc: SamplingMpc::new(settings),
 
-            swerve: None,
+            avoidance: None,
             dodging_until: f64::NEG_INFINITY,
             held_since: None,
-            is_sluggish: config.airframe.time_to_move_sideways(0.4) > SLUGGISH,
+            is_slow_sideways: settings.airframe.time_to_move_sideways(0.4) > SLOW_SIDEWAYS_TIME,
         }
     }
 
     /// Whom to keep up with, if anyone. Every route ends at rest, which is no way to do that. But only a
     /// route gets round a wall.
-    fn runner(&mut self, now: &Situation) -> Option<Kinematics> {
+    fn runner(&mut self, now: &PlanningContext) -> Option<Kinematics> {
         let runner = now.followed.filter(|them| them.velocity.norm() > RUNNING);
         let is_held = runner.is_some_and(|them| {
             let way = horizontal(them.position - now.state.position);
             let is_slow = now.state.velocity.dot(&way) < 0.5 * them.velocity.dot(&way);
             let (from, to) = (now.state.position, now.state.position + way.cap_magnitude(2.5));
             (is_slow || self.held_since.is_some())
-                && !now.around.map.is_segment_clear(from, to, now.config.airframe.radius)
+                && !now.environment.map.is_segment_clear(from, to, now.settings.airframe.radius)
         });
         self.held_since = is_held.then(|| self.held_since.unwrap_or(now.time));
         runner.filter(|_| self.held_since.is_none_or(|since| now.time - since < HELD_UP))
     }
 
     /// The setpoint that flies the route, if there is one and it starts from where the vehicle is.
-    fn route(&mut self, now: &Situation) -> Option<Setpoint> {
-        if let Some(swerve) = &mut self.swerve {
-            if (now.time - swerve.routed_at).abs() < REROUTE {
+    fn route(&mut self, now: &PlanningContext) -> Option<Setpoint> {
+        if let Some(avoidance) = &mut self.avoidance {
+            if (now.time - avoidance.routed_at).abs() < REROUTE {
                 return None;
             }
-            swerve.routed_at = now.time;
+            avoidance.routed_at = now.time;
             self.router.start_afresh();
         }
         self.standing.clear();
-        self.standing.extend(now.around.forecasts.iter().filter(|forecast| forecast.is_standing()));
+        self.standing
+            .extend(now.environment.forecasts.iter().filter(|forecast| forecast.is_standing()));
         let mut still = *now;
-        still.around.forecasts = &self.standing;
+        still.environment.forecasts = &self.standing;
         let setpoint = self.router.steer(&still, &mut self.routing);
         self.router.course(now.time).map(|_| setpoint)
     }
 
     /// Where the route is `after` seconds from now, from where the vehicle is. With none, straight to the goal.
-    fn course(&self, now: &Situation, after: f64) -> Vec3 {
-        let (here, speed) = (now.state.position, now.config.flight.cruise_speed);
+    fn course(&self, now: &PlanningContext, after: f64) -> Vec3 {
+        let (here, speed) = (now.state.position, now.settings.flight.cruise_speed);
         let straight = || (now.goal - here).cap_magnitude(speed * after);
         self.router.course(now.time + after).map_or_else(straight, |place| place - here)
     }
 
-    /// The direction back to its course, if the fan should still brake the vehicle after a dodge.
-    fn way_back(&self, now: &Situation) -> Option<Vec3> {
-        if !self.is_sluggish || self.swerve.is_none() || now.time > self.dodging_until + BRAKING {
+    /// The direction back to its course, if the MPC should still brake the vehicle after a dodge.
+    fn way_back(&self, now: &PlanningContext) -> Option<Vec3> {
+        if !self.is_slow_sideways
+            || self.avoidance.is_none()
+            || now.time > self.dodging_until + BRAKING
+        {
             return None;
         }
         let (way, velocity) = (self.course(now, 4.0), now.state.velocity);
@@ -124,21 +126,26 @@ impl Avoider {
     }
 
     /// What makes a course unsafe, if anything does.
-    fn danger(&self, now: &Situation, course: impl Fn(f64) -> Vec3) -> Option<Danger> {
+    fn conflict(&self, now: &PlanningContext, course: impl Fn(f64) -> Vec3) -> Option<Conflict> {
         if self.threats.is_empty() {
             return None;
         }
-        let bearable = BEARABLE[usize::from(self.swerve.is_some())];
-        self.threats.danger(&TIMES.map(|after| course(after).into()), bearable, now.time)
+        let threshold = RISK_THRESHOLDS[usize::from(self.avoidance.is_some())];
+        self.threats.conflict(&TIMES.map(|after| course(after).into()), threshold, now.time)
     }
 
-    fn decision(&self, now: &Situation, cause: Option<Danger>, is_following: bool) -> Decision {
+    fn decision(
+        &self,
+        now: &PlanningContext,
+        cause: Option<Conflict>,
+        is_following: bool,
+    ) -> Decision {
         let threat = cause.map(|cause| Trigger::Threat {
             track: cause.track,
             after: (cause.at - now.time).max(0.0),
         });
         let has_no_route = !is_following && self.router.course(now.time).is_none();
-        let rejection = match self.fan.risk() > DESPERATE {
+        let rejection = match self.mpc.risk() > HIGH_RISK {
             true => Some(Rejection::NoSafeMotion),
             false => self.routing.decision.rejection.filter(|_| has_no_route && threat.is_none()),
         };
@@ -152,7 +159,7 @@ impl Avoider {
 }
 
 impl Method for Avoider {
-    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+    fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
         self.routing.replanned = false;
         let runner = self.runner(now);
         let on_route = if runner.is_none() { self.route(now) } else { None };
@@ -161,21 +168,21 @@ impl Method for Avoider {
             watch.timings = self.routing.timings;
         }
         self.threats.update(now);
-        let danger = match runner {
-            Some(runner) => self.danger(now, |after| runner.velocity * after),
-            None => self.danger(now, |after| self.course(now, after)),
+        let conflict = match runner {
+            Some(runner) => self.conflict(now, |after| runner.velocity * after),
+            None => self.conflict(now, |after| self.course(now, after)),
         };
         watch.lap(|timings| &mut timings.check_ms);
         status.warning = self.routing.warning.filter(|_| runner.is_none());
         // What blocks the goal may be a passer-by's trace on the map, which only a look will clear.
         let is_blocked = status.warning == Some(Warning::GoalBlocked) && now.followed.is_none();
         let is_near = (now.goal - now.state.position).norm() < 2.0;
-        status.target =
-            (is_blocked && is_near && now.config.has_camera).then(|| Kinematics::at_rest(now.goal));
+        status.target = (is_blocked && is_near && now.settings.has_camera)
+            .then(|| Kinematics::at_rest(now.goal));
         let way_back = self.way_back(now);
-        if let (Some(setpoint), None, None) = (on_route, danger, way_back) {
-            self.swerve = None;
-            self.fan.forget();
+        if let (Some(setpoint), None, None) = (on_route, conflict, way_back) {
+            self.avoidance = None;
+            self.mpc.forget();
             (status.decision, status.replanned) = (self.routing.decision, self.routing.replanned);
             if now.time < self.dodging_until && status.decision.action == Action::Cruising {
                 status.decision = Decision { action: Action::Dodging, ..Decision::default() };
@@ -186,46 +193,49 @@ impl Method for Avoider {
             return setpoint;
         }
 
-        let swerve = self.swerve.get_or_insert(Swerve { routed_at: now.time, cause: None });
-        swerve.cause = danger.or(swerve.cause.filter(|cause| cause.at + 2.0 * REROUTE > now.time));
-        let cause = swerve.cause;
-        if let Some(ball) = danger.filter(|danger| danger.is_ball) {
+        let avoidance =
+            self.avoidance.get_or_insert(Avoidance { routed_at: now.time, cause: None });
+        avoidance.cause =
+            conflict.or(avoidance.cause.filter(|cause| cause.at + 2.0 * REROUTE > now.time));
+        let cause = avoidance.cause;
+        if let Some(ball) = conflict.filter(|conflict| conflict.is_ball) {
             self.dodging_until = ball.at + 0.1;
         }
-        let speed = now.config.flight.cruise_speed;
-        let aims = match (runner, way_back) {
-            (Some(runner), _) => aims::behind(&runner, now),
-            (None, Some(way)) => aims::along(|after| way * (speed * after), speed),
-            (None, None) => aims::along(|after| self.course(now, after), speed),
+        let speed = now.settings.flight.cruise_speed;
+        let reference = match (runner, way_back) {
+            (Some(runner), _) => reference::behind(&runner, now),
+            (None, Some(way)) => reference::along(|after| way * (speed * after), speed),
+            (None, None) => reference::along(|after| self.course(now, after), speed),
         };
-        let scene = Scene { now, threats: &self.threats, aims: &aims };
-        let thrust = self.fan.choose(&scene, cause.filter(|cause| cause.at > now.time), &mut watch);
+        let problem = MpcProblem { now, threats: &self.threats, reference: &reference };
+        let thrust =
+            self.mpc.choose(&problem, cause.filter(|cause| cause.at > now.time), &mut watch);
         (status.timings, status.replanned) = (watch.timings, true);
         status.decision = self.decision(now, cause, runner.is_some());
         setpoint(thrust, cause.is_some_and(|cause| cause.is_ball), now)
     }
 
     fn describe_plan(&self, snapshot: &mut Snapshot) -> bool {
-        self.swerve.is_none() && self.router.describe_plan(snapshot)
+        self.avoidance.is_none() && self.router.describe_plan(snapshot)
     }
 
-    fn anatomy(&self) -> Anatomy {
-        if self.swerve.is_some() { Anatomy::default() } else { self.router.anatomy() }
+    fn plan_trace(&self) -> PlanTrace {
+        if self.avoidance.is_some() { PlanTrace::default() } else { self.router.plan_trace() }
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {
-        if self.swerve.is_none() {
+        if self.avoidance.is_none() {
             return self.router.describe(snapshot);
         }
-        snapshot.plan = self.fan.plan();
-        self.fan.draw(&mut snapshot.workings);
+        snapshot.plan = self.mpc.plan();
+        self.mpc.draw(&mut snapshot.workings);
         snapshot.workings.push(Drawing { layer: Layer::BallPath, lines: self.threats.lines() });
     }
 }
 
 /// Attitude and thrust where every millisecond counts. Otherwise it goes through the position loop, whose
 /// integrator has learnt the wind and any error in the thrust.
-fn setpoint(thrust: Vec3, is_urgent: bool, now: &Situation) -> Setpoint {
+fn setpoint(thrust: Vec3, is_urgent: bool, now: &PlanningContext) -> Setpoint {
     if is_urgent || (thrust + GRAVITY).norm() > GENTLE {
         Setpoint::from_thrust(thrust, now.yaw)
     } else {

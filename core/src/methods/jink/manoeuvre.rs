@@ -1,7 +1,8 @@
-//! What the vehicle might do next, in seven numbers: push one way, coast, and then make for the route.
+//! The MPC's decision variables. A manoeuvre is seven numbers: accelerate one way, coast, and then track the
+//! reference.
 
-use crate::airframe::Airframe;
-use crate::math::{GRAVITY, Vec3, heading_vector, square};
+use crate::geometry::{GRAVITY, Vec3, heading_vector, square};
+use crate::types::Airframe;
 use core::f64::consts::TAU;
 
 #[derive(Clone, Copy, Debug)]
@@ -12,15 +13,20 @@ pub(super) struct Manoeuvre {
     /// How long it then keeps its velocity over the ground, s.
     pub coast: f64,
     /// The share of the route's velocity that it then makes for. With none it stops.
-    pub pace: f64,
+    pub speed_share: f64,
     /// How briskly, as a share of what the vehicle's lags allow.
-    pub vigour: f64,
+    pub gain_share: f64,
 }
 
 impl Manoeuvre {
-    pub const RESUME: Self =
-        Self { push: Vec3::new(0.0, 0.0, 0.0), hold: 0.0, coast: 0.0, pace: 1.0, vigour: 0.5 };
-    pub const BRAKE: Self = Self { pace: 0.0, vigour: 1.0, ..Self::RESUME };
+    pub const RESUME: Self = Self {
+        push: Vec3::new(0.0, 0.0, 0.0),
+        hold: 0.0,
+        coast: 0.0,
+        speed_share: 1.0,
+        gain_share: 0.5,
+    };
+    pub const BRAKE: Self = Self { speed_share: 0.0, gain_share: 1.0, ..Self::RESUME };
 
     /// What is left of it after `elapsed` seconds.
     pub fn after(&self, elapsed: f64) -> Self {
@@ -57,34 +63,34 @@ impl Sampler {
 
     /// A push with much or all that the vehicle has, until about `after`.
     pub fn dash(&mut self, after: f64) -> Manoeuvre {
-        let [bearing, tilt, thrust, hold, pace, ..] = self.next();
+        let [bearing, tilt, thrust, hold, speed_share, ..] = self.next();
         let Airframe { max_tilt, max_thrust, min_thrust, .. } = self.airframe;
         let (sine, cosine) = libm::sincos(max_tilt.to_radians() * (1.25 * tilt).min(1.0));
         let thrust = min_thrust + (max_thrust - min_thrust) * (1.6 * thrust).min(1.0);
         Manoeuvre {
             push: (heading_vector(TAU * bearing) * sine + Vec3::z() * cosine) * thrust + GRAVITY,
             hold: (after * (0.5 + 0.6 * hold)).clamp(0.08, 0.5),
-            pace: if pace < 0.3 { 0.0 } else { 1.0 },
+            speed_share: if speed_share < 0.3 { 0.0 } else { 1.0 },
             ..Manoeuvre::BRAKE
         }
     }
 
     /// A level change of velocity, of up to `most` m/s.
     pub fn swerve(&mut self, most: f64) -> Manoeuvre {
-        let [bearing, size, hold, coast, pace, vigour, _] = self.next();
+        let [bearing, size, hold, coast, speed_share, gain_share, _] = self.next();
         let hold = 0.15 + 0.6 * hold;
         Manoeuvre {
             push: heading_vector(TAU * bearing) * (most * (0.1 + 0.9 * square(size)) / hold),
             hold,
             coast: 1.6 * coast,
-            pace: (3.0 * pace - 0.5).clamp(0.0, 1.0),
-            vigour: 0.3 + 0.7 * vigour,
+            speed_share: (3.0 * speed_share - 0.5).clamp(0.0, 1.0),
+            gain_share: 0.3 + 0.7 * gain_share,
         }
     }
 
     /// One that differs from `best` by up to about this `share`.
     pub fn near(&mut self, best: &Manoeuvre, share: f64) -> Manoeuvre {
-        let [x, y, z, hold, coast, pace, vigour] =
+        let [x, y, z, hold, coast, speed_share, gain_share] =
             self.next().map(|part| share * (2.0 * part - 1.0));
         let size = best.push.norm();
         // Among people a climb or a dive gains nothing, so it is tried only as far as there is one.
@@ -94,8 +100,8 @@ impl Sampler {
             push: push.cap_magnitude(1.2 * self.airframe.max_thrust),
             hold: (best.hold + hold * (best.hold + 0.1)).clamp(0.0, 1.5),
             coast: (best.coast + coast * (best.coast + 0.3)).clamp(0.0, 2.0),
-            pace: (best.pace + pace).clamp(0.0, 1.0),
-            vigour: (best.vigour + vigour).clamp(0.2, 1.0),
+            speed_share: (best.speed_share + speed_share).clamp(0.0, 1.0),
+            gain_share: (best.gain_share + gain_share).clamp(0.2, 1.0),
         }
     }
 }

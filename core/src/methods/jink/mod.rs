@@ -1,39 +1,43 @@
-//! Jink's own method: one pilot for balls, people and trees together.
+//! Jink's own method: a global trajectory, with sampling-based model predictive control (MPC) for whatever
+//! moves.
 //!
-//! `minco` plans a route among the things that stand still. In every cycle the `avoider` weighs that
-//! against the `threats`: the `guesses` at where each moving thing will go, which for a ball come from
-//! the filters of `flights`. While the route is unsafe, the `fan` tries many a `manoeuvre` towards the
-//! `aims`, eight at a time in a `rollout` along the `timeline`. The best, counting its
-//! `obstruction` by the map, is flown.
+//! `minco` plans a route among the static obstacles. In every cycle the `avoider` works out that route's
+//! `moving_risk` against several `hypotheses` of where each moving thing will go. For a ball, those come from
+//! the `ball_filters`. While the route is unsafe, `sampling_mpc` takes over. It samples manoeuvres, simulates
+//! each in a `rollout` over the `horizon`, and flies the first command of the one whose running cost,
+//! `moving_risk` and `static_risk` add up to the least.
 
-mod aims;
 mod avoider;
-mod fan;
-mod flights;
-mod guesses;
+mod ball_filters;
+mod horizon;
+mod hypotheses;
 mod manoeuvre;
-mod obstruction;
+mod moving_risk;
+mod reference;
 mod rollout;
-mod threats;
-mod timeline;
+mod sampling_mpc;
+mod static_risk;
 
-use super::{MethodInfo, catching};
-use crate::pilot::{Gaze, PilotConfig, Task};
+use super::catching;
+use super::method::{FrameUse, MethodInfo};
+use super::settings::Tuning;
+use crate::control::Gaze;
+use crate::perception::{CloudSettings, VisionSettings};
 use crate::settings::Settings;
-use crate::vision::CloudSettings;
+use crate::types::Task;
 use alloc::boxed::Box;
 use avoider::Avoider;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "jink",
-    summary: "Flies an optimised route, and the best of a fan of manoeuvres while that is unsafe",
+    summary: "Flies an optimised route, and switches to sampling-based MPC while that is unsafe",
     tasks: &["hover", "goto", "catch", "follow"],
     gaze: Gaze::Forward,
-    sight: super::Sight::Tuned(see_more),
+    frame_use: FrameUse::Tuned(see_more),
     settings: JinkSettings::ALL,
-    build: |config| match config.task {
-        Task::Catch => catching::watchful(config),
-        _ => Box::new(Avoider::new(config)),
+    build: |settings| match settings.task {
+        Task::Catch => catching::keeping_in_view(settings),
+        _ => Box::new(Avoider::new(settings)),
     },
 };
 
@@ -41,18 +45,18 @@ crate::settings! {
     struct JinkSettings {
         /// What a risk costs, against effort and delay. A higher one gives everything a wider berth.
         caution: f64 = 40.0, "", 1.0..=1000.0;
-        /// 1 also takes a lone speck of the ball's size in the depth image for a ball; 0 does not.
+        /// 1 also takes a lone blob of the ball's size in the depth image for a ball; 0 does not.
         by_depth: u32 = 1, "", 0..=1;
         /// Depth frames are dropped while the vehicle turns faster than this. Lower it if their stamps are off by over 2 ms.
         max_turn_rate: f64 = 400.0, "°/s", 1.0..=3000.0;
     }
 }
 
-fn see_more(config: &mut PilotConfig) {
-    let own: JinkSettings = config.tuned(INFO.name);
-    config.balls.by_depth = own.by_depth;
+fn see_more(tuning: &Tuning, settings: &mut VisionSettings) {
+    let own: JinkSettings = tuning.settings_of(INFO.name);
+    settings.balls.by_depth = own.by_depth;
     // Someone who has set the other knows their camera.
-    if config.cloud.max_turn_rate == CloudSettings::default().max_turn_rate {
-        config.cloud.max_turn_rate = own.max_turn_rate;
+    if settings.cloud.max_turn_rate == CloudSettings::default().max_turn_rate {
+        settings.cloud.max_turn_rate = own.max_turn_rate;
     }
 }

@@ -1,25 +1,23 @@
 //! Flies optimised trajectories, and replans whenever the present one stops being good.
 //!
-//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects for Quadrotors with
-//! Only Low-cost RGBD Camera", section IV. The paper flies whatever the optimiser returns. Here a plan
-//! is flown only once it has passed the check; otherwise the pilot falls back on the last good plan, an
-//! evasion or braking.
+//! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects for Quadrotors with Only
+//! Low-cost RGBD Camera", 2022 (<https://doi.org/10.1109/LRA.2022.3205114>), section IV. The paper flies
+//! whatever the optimiser returns. Here a plan is flown only once it has passed the check; otherwise the pilot
+//! falls back on the last good plan, an evasion or braking.
 
 mod replan;
 mod review;
 
 use super::destination::Destination;
-use super::{Method, MethodInfo, Situation, Status};
-use crate::control::{Setpoint, follow};
-use crate::decision::{Action, Decision};
-use crate::math::{Vec3, to_array};
-use crate::pilot::{Gaze, PilotConfig};
-use crate::planning::{Anatomy, Escape, EscapeFan, Limits, Planner, Trajectory};
+use super::method::{FrameUse, Method, MethodInfo, MethodStatus, PlanningContext};
+use super::settings::MethodSettings;
+use crate::control::{Gaze, follow};
+use crate::geometry::{Vec3, to_array};
+use crate::planning::{Evasion, EvasionSampler, Limits, PlanTrace, Trajectory, TrajectoryPlanner};
 use crate::settings::Settings;
-use crate::snapshot::{Drawing, Layer, Snapshot};
-use crate::timing::Stopwatch;
-use crate::warning::Warning;
-use alloc::{boxed::Box, vec::Vec};
+use crate::types::{Action, Decision, Drawing, Layer, Setpoint, Snapshot, Stopwatch, Warning};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 use review::Review;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
@@ -27,9 +25,9 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     summary: "Optimises a trajectory past the predicted paths (Lu, Chen and Lu)",
     tasks: &["hover", "goto", "follow"],
     gaze: Gaze::Forward,
-    sight: super::Sight::Usual,
+    frame_use: FrameUse::Usual,
     settings: MincoSettings::ALL,
-    build: |config| Box::new(MincoMethod::new(config)),
+    build: |settings| Box::new(MincoMethod::new(settings)),
 };
 
 crate::settings! {
@@ -57,10 +55,10 @@ pub(super) struct MincoMethod {
     settings: MincoSettings,
     /// The limits while dodging.
     limits: Limits,
-    planner: Planner,
-    fan: EscapeFan,
+    planner: TrajectoryPlanner,
+    sampler: EvasionSampler,
     destination: Destination,
-    mode: Mode,
+    mode: FlightState,
     /// The plan while `Following`; otherwise what the vehicle would do if left to coast.
     trajectory: Trajectory,
     /// How many plans in a row were rejected. After each, the next is put off a little longer.
@@ -69,15 +67,15 @@ pub(super) struct MincoMethod {
     /// When the last threat will have gone by.
     dodging_until: f64,
     held_since: Option<f64>,
-    /// This cycle's best escape, once it has been asked for.
-    escape: Option<Escape>,
+    /// This cycle's best evasion, once it has been asked for.
+    evasion: Option<Evasion>,
     has_fallback: bool,
 }
 
 #[derive(Clone, Copy)]
-enum Mode {
+enum FlightState {
     Following(Plan),
-    Escaping,
+    Evading,
     Holding(Vec3),
 }
 
@@ -99,27 +97,27 @@ enum Ending {
     },
     /// As near as the search could get. Only a change in what is known can help.
     DeadEnd {
-        has_news: bool,
+        has_changed: bool,
     },
 }
 
 impl MincoMethod {
-    pub fn new(config: &PilotConfig) -> Self {
-        let flight = &config.flight;
-        let envelope = config.envelope();
+    pub fn new(settings: &MethodSettings) -> Self {
+        let flight = &settings.flight;
+        let envelope = settings.envelope();
         Self {
-            settings: config.tuned(INFO.name),
+            settings: settings.tuned(INFO.name),
             limits: Limits { speed: flight.top_speed(), envelope },
-            planner: Planner::default(),
-            fan: EscapeFan::default(),
+            planner: TrajectoryPlanner::default(),
+            sampler: EvasionSampler::default(),
             destination: Destination::default(),
-            mode: Mode::Escaping,
+            mode: FlightState::Evading,
             trajectory: Trajectory::default(),
             failures: 0,
             retry_at: f64::NEG_INFINITY,
             dodging_until: f64::NEG_INFINITY,
             held_since: None,
-            escape: None,
+            evasion: None,
             has_fallback: true,
         }
     }
@@ -131,28 +129,30 @@ impl MincoMethod {
 
     /// Forgets its plan, for when something else has been flying the vehicle.
     pub fn start_afresh(&mut self) {
-        (self.mode, self.escape, self.failures, self.retry_at) =
-            (Mode::Escaping, None, 0, f64::NEG_INFINITY);
+        (self.mode, self.evasion, self.failures, self.retry_at) =
+            (FlightState::Evading, None, 0, f64::NEG_INFINITY);
     }
 
     /// Where it means to be at `time`, unless it has no plan and is on the move.
     pub fn course(&self, time: f64) -> Option<Vec3> {
         match self.mode {
-            Mode::Following(plan) => Some(self.trajectory.at(time - plan.start_time).position),
-            Mode::Holding(position) => Some(position),
-            Mode::Escaping => None,
+            FlightState::Following(plan) => {
+                Some(self.trajectory.at(time - plan.start_time).position)
+            }
+            FlightState::Holding(position) => Some(position),
+            FlightState::Evading => None,
         }
     }
 
     /// Replans, unless that has just failed, and falls back if there is still no good plan.
-    fn respond(&mut self, now: &Situation, review: &Review, status: &mut Status) {
+    fn respond(&mut self, now: &PlanningContext, review: &Review, status: &mut MethodStatus) {
         let mut watch = Stopwatch::start(now.clock);
-        self.escape = None;
+        self.evasion = None;
         if let Some(after) = review.threat_after {
             self.dodging_until = self.dodging_until.max(now.time + after + 0.3);
         }
         status.replanned = now.time >= self.retry_at
-            || (review.is_urgent() && matches!(self.mode, Mode::Following(_)));
+            || (review.is_urgent() && matches!(self.mode, FlightState::Following(_)));
         if status.replanned {
             let rejection = self.replan(now, review, status, &mut watch).err();
             let action =
@@ -170,39 +170,39 @@ impl MincoMethod {
         }
     }
 
-    fn fall_back(&mut self, now: &Situation, review: &Review) -> Action {
+    fn fall_back(&mut self, now: &PlanningContext, review: &Review) -> Action {
         if !review.is_urgent() {
             match self.mode {
                 _ if review.is_flyable => return Action::LastGoodPlan,
-                Mode::Holding(_) => return Action::Braking,
+                FlightState::Holding(_) => return Action::Braking,
                 _ if now.state.velocity.norm() < 0.2 => {
-                    self.mode = Mode::Holding(now.state.position);
+                    self.mode = FlightState::Holding(now.state.position);
                     return Action::Braking;
                 }
                 _ => {}
             }
         }
-        self.mode = Mode::Escaping;
-        let is_braking = !self.has_fallback || self.best_escape(now, review).is_braking();
+        self.mode = FlightState::Evading;
+        let is_braking = !self.has_fallback || self.best_evasion(now, review).is_braking();
         if is_braking { Action::Braking } else { Action::Evading }
     }
 
-    fn best_escape(&mut self, now: &Situation, review: &Review) -> Escape {
-        *self.escape.get_or_insert_with(|| {
-            self.fan.choose(
+    fn best_evasion(&mut self, now: &PlanningContext, review: &Review) -> Evasion {
+        *self.evasion.get_or_insert_with(|| {
+            self.sampler.choose(
                 &now.response,
                 now.model,
                 &self.limits,
-                &now.around,
+                &now.environment,
                 review.threat_after,
             )
         })
     }
 
     /// Warns once something that moves has held the vehicle still, short of its goal, for a while.
-    fn watch_for_waiting(&mut self, now: &Situation, status: &mut Status) {
-        let is_held = !now.around.forecasts.is_empty()
-            && now.state.velocity.norm() < 0.2 * now.config.flight.cruise_speed
+    fn watch_for_waiting(&mut self, now: &PlanningContext, status: &mut MethodStatus) {
+        let is_held = !now.environment.forecasts.is_empty()
+            && now.state.velocity.norm() < 0.2 * now.settings.flight.cruise_speed
             && (now.goal - now.state.position).norm() > 0.5;
         if !is_held {
             self.held_since = None;
@@ -212,21 +212,21 @@ impl MincoMethod {
     }
 
     fn plan_line(&self, time: f64) -> Vec<[f64; 3]> {
-        match (self.mode, &self.escape) {
-            (Mode::Following(plan), _) => {
+        match (self.mode, &self.evasion) {
+            (FlightState::Following(plan), _) => {
                 self.trajectory.line_from(time - plan.start_time).map(to_array).collect()
             }
-            (Mode::Escaping, Some(escape)) => escape.line(),
+            (FlightState::Evading, Some(evasion)) => evasion.line(),
             _ => Vec::new(),
         }
     }
 }
 
 impl Method for MincoMethod {
-    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+    fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
         if self.destination.note_goal(now.goal) {
             (self.failures, self.retry_at) = (0, f64::NEG_INFINITY);
-            if let Mode::Following(plan) = &mut self.mode {
+            if let FlightState::Following(plan) = &mut self.mode {
                 plan.ending = Ending::Horizon { lasts: 0.0 };
                 plan.is_for_old_goal = true;
             }
@@ -239,28 +239,28 @@ impl Method for MincoMethod {
 
         self.watch_for_waiting(now, status);
 
-        match (self.mode, &self.escape) {
-            (Mode::Following(plan), _) => follow(
+        match (self.mode, &self.evasion) {
+            (FlightState::Following(plan), _) => follow(
                 |after| self.trajectory.at(now.time - plan.start_time + after),
                 &now.state,
-                &now.config.airframe,
+                &now.settings.airframe,
                 now.yaw,
             ),
-            (Mode::Escaping, Some(escape)) => {
-                Setpoint::from_thrust(escape.thrust(now.state.velocity, &self.limits), now.yaw)
+            (FlightState::Evading, Some(evasion)) => {
+                Setpoint::from_thrust(evasion.thrust(now.state.velocity, &self.limits), now.yaw)
             }
-            (Mode::Escaping, None) => Setpoint::hold(now.state.position, now.yaw),
-            (Mode::Holding(position), _) => Setpoint::hold(position, now.yaw),
+            (FlightState::Evading, None) => Setpoint::hold(now.state.position, now.yaw),
+            (FlightState::Holding(position), _) => Setpoint::hold(position, now.yaw),
         }
     }
 
     fn describe_plan(&self, snapshot: &mut Snapshot) -> bool {
         snapshot.plan = self.plan_line(snapshot.time);
-        matches!(self.mode, Mode::Following(_)) && !snapshot.plan.is_empty()
+        matches!(self.mode, FlightState::Following(_)) && !snapshot.plan.is_empty()
     }
 
-    fn anatomy(&self) -> Anatomy {
-        self.planner.anatomy()
+    fn plan_trace(&self) -> PlanTrace {
+        self.planner.plan_trace()
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {
@@ -268,7 +268,7 @@ impl Method for MincoMethod {
         // A quiet hover has finished with its workings.
         if !snapshot.plan.is_empty() || snapshot.decision.action != Action::Cruising {
             self.planner.draw(&mut snapshot.workings);
-            snapshot.workings.push(Drawing { layer: Layer::Escapes, lines: self.fan.lines() });
+            snapshot.workings.push(Drawing { layer: Layer::Escapes, lines: self.sampler.lines() });
         }
     }
 }

@@ -1,68 +1,67 @@
-//! Sets up one run of the planner: where it starts, its limits, and the seed that warms it.
+//! Sets up one run of the planner: where it starts, its limits, and its warm start.
 
 use super::review::Review;
-use super::{Ending, MincoMethod, Mode, Plan};
-use crate::decision::{Action, Rejection, Trigger};
-use crate::math::Vec3;
-use crate::methods::{Situation, Status};
-use crate::planning::{Objective, Reach, Request, SearchShape};
-use crate::timing::Stopwatch;
-use crate::warning::Warning;
+use super::{Ending, FlightState, MincoMethod, Plan};
+use crate::geometry::Vec3;
+use crate::methods::method::{MethodStatus, PlanningContext};
+use crate::planning::{Objective, PlanRequest, SearchOutcome, SearchSettings};
+use crate::types::{Action, Rejection, Stopwatch, Trigger, Warning};
 
-/// What a seed begins with, before the search takes over.
+/// What an initial path begins with, before the search takes over.
 #[derive(Clone, Copy, PartialEq)]
-enum Opening {
+enum WarmStart {
     /// The present plan: a warm start.
     Plan,
-    /// The best escape. A ball aimed dead centre gives the optimiser no hint of which way to go.
-    Escape,
+    /// The best evasion. A ball aimed dead centre gives the optimiser no hint of which way to go.
+    Evasion,
     Nothing,
 }
 
 #[derive(Clone, Copy)]
-struct Found {
-    /// `Partway` if the seed stops at the horizon.
-    reach: Reach,
+struct SearchResult {
+    /// `Partway` if the initial path stops at the horizon.
+    reach: SearchOutcome,
     /// Whether the first search used up its budget, so that it should not be repeated soon.
-    was_dear: bool,
+    used_budget: bool,
 }
 
 impl MincoMethod {
     /// Makes a plan, and starts to follow it if it passes the check.
     pub(super) fn replan(
         &mut self,
-        now: &Situation,
+        now: &PlanningContext,
         review: &Review,
-        status: &mut Status,
+        status: &mut MethodStatus,
         watch: &mut Stopwatch,
     ) -> Result<(), Rejection> {
         let request = self.request(now, review);
-        let (target, warning) = self.destination.choose(now.goal, now.state.position, &now.around);
-        self.fan.forget();
+        let (target, warning) =
+            self.destination.choose(now.goal, now.state.position, &now.environment);
+        self.sampler.forget();
 
-        let openings: &[Opening] = match (review.is_urgent(), self.mode) {
-            (true, Mode::Following(_)) if status.decision.action == Action::Dodging => {
-                &[Opening::Plan, Opening::Escape]
+        let warm_starts: &[WarmStart] = match (review.is_urgent(), self.mode) {
+            (true, FlightState::Following(_)) if status.decision.action == Action::Dodging => {
+                &[WarmStart::Plan, WarmStart::Evasion]
             }
-            (true, _) => &[Opening::Escape],
-            (false, _) if self.is_in_dead_end() => &[Opening::Nothing, Opening::Plan],
-            (false, Mode::Following(plan)) if !plan.is_for_old_goal => {
-                &[Opening::Plan, Opening::Nothing]
+            (true, _) => &[WarmStart::Evasion],
+            (false, _) if self.is_in_dead_end() => &[WarmStart::Nothing, WarmStart::Plan],
+            (false, FlightState::Following(plan)) if !plan.is_for_old_goal => {
+                &[WarmStart::Plan, WarmStart::Nothing]
             }
-            (false, _) => &[Opening::Nothing],
+            (false, _) => &[WarmStart::Nothing],
         };
         let mut rejection = Rejection::NoPath;
-        for &opening in openings {
-            self.open_seed(opening, target, now, &request, review);
+        for &warm_start in warm_starts {
+            self.begin_initial_path(warm_start, target, now, &request, review);
             let found = self.search(target, now, &request, review);
             watch.lap(|timings| &mut timings.search_ms);
             // The old plan may have led into a corner.
-            if found.reach == Reach::Enclosed && opening == Opening::Plan {
+            if found.reach == SearchOutcome::Enclosed && warm_start == WarmStart::Plan {
                 continue;
             }
             match self.planner.refine(&request, watch) {
                 Ok(()) => {
-                    let trouble = self.adopt(now, target, request.around.clearance, found);
+                    let trouble = self.adopt(now, target, request.environment.clearance, found);
                     status.warning = warning.or(trouble);
                     return Ok(());
                 }
@@ -73,31 +72,35 @@ impl MincoMethod {
     }
 
     fn is_in_dead_end(&self) -> bool {
-        matches!(self.mode, Mode::Following(Plan { ending: Ending::DeadEnd { .. }, .. }))
+        matches!(self.mode, FlightState::Following(Plan { ending: Ending::DeadEnd { .. }, .. }))
     }
 
     /// Starts to follow the planner's trajectory, and says if that is not getting to `target`.
     fn adopt(
         &mut self,
-        now: &Situation,
+        now: &PlanningContext,
         target: Vec3,
         clearance: f64,
-        found: Found,
+        found: SearchResult,
     ) -> Option<Warning> {
         // A dead end met at speed may be only a tight corner, so it gets a second look.
         let is_certain = now.state.velocity.norm() < 0.3 || self.is_in_dead_end();
         let interval = self.settings.replan_interval;
         let ending = match found.reach {
             // Someone who stands on the goal may leave.
-            Reach::Goal if self.destination.is_giving_way() => Ending::Horizon { lasts: 1.0 },
-            Reach::Goal => Ending::Destination,
-            Reach::Partway => {
-                Ending::Horizon { lasts: if found.was_dear { 4.0 * interval } else { interval } }
+            SearchOutcome::Goal if self.destination.is_giving_way() => {
+                Ending::Horizon { lasts: 1.0 }
             }
-            Reach::Enclosed | Reach::OutOfBudget => Ending::DeadEnd { has_news: !is_certain },
+            SearchOutcome::Goal => Ending::Destination,
+            SearchOutcome::Partway => {
+                Ending::Horizon { lasts: if found.used_budget { 4.0 * interval } else { interval } }
+            }
+            SearchOutcome::Enclosed | SearchOutcome::OutOfBudget => {
+                Ending::DeadEnd { has_changed: !is_certain }
+            }
         };
         core::mem::swap(&mut self.trajectory, self.planner.trajectory());
-        self.mode = Mode::Following(Plan {
+        self.mode = FlightState::Following(Plan {
             start_time: now.time,
             clearance,
             ending,
@@ -105,13 +108,13 @@ impl MincoMethod {
         });
 
         // Moving things block the way only for a while.
-        let is_seeking = now.around.forecasts.is_empty() && ending != Ending::Destination;
+        let is_seeking = now.environment.forecasts.is_empty() && ending != Ending::Destination;
         let leads_away =
             (target - self.trajectory.end()).norm() > (target - now.state.position).norm() - 1.0;
         self.destination.note_progress(now.state.position, target, is_seeking, leads_away);
         match ending {
             Ending::DeadEnd { .. } if is_seeking && is_certain => Some(Warning::NoRoute),
-            Ending::Horizon { .. } if is_seeking && found.was_dear && leads_away => {
+            Ending::Horizon { .. } if is_seeking && found.used_budget && leads_away => {
                 Some(Warning::NoWayInSight)
             }
             _ => None,
@@ -119,16 +122,16 @@ impl MincoMethod {
     }
 
     /// The cruise speed, lowered after each rejection. The same attempt would only fail the same way.
-    fn intended_speed(&self, now: &Situation, review: &Review) -> f64 {
+    fn intended_speed(&self, now: &PlanningContext, review: &Review) -> f64 {
         let failures = if review.is_urgent() { 0 } else { self.failures % 8 };
-        now.config.flight.cruise_speed / (1.0 + 0.3 * f64::from(failures))
+        now.settings.flight.cruise_speed / (1.0 + 0.3 * f64::from(failures))
     }
 
-    fn request<'a>(&self, now: &Situation<'a>, review: &Review) -> Request<'a> {
+    fn request<'a>(&self, now: &PlanningContext<'a>, review: &Review) -> PlanRequest<'a> {
         // Starting from the old plan keeps the setpoints smooth and the feedback working, but a dodge
         // has to start from where the vehicle really is.
         let mut start = now.state;
-        if let Mode::Following(plan) = self.mode {
+        if let FlightState::Following(plan) = self.mode {
             let reference = self.trajectory.at(now.time - plan.start_time);
             let tolerance = if review.is_urgent() { 0.03 } else { 0.15 };
             if review.trigger != Trigger::OffCourse
@@ -140,7 +143,7 @@ impl MincoMethod {
         start.acceleration = self.limits.envelope.scaled(0.9).clamp(start.acceleration);
 
         // After a dodge the vehicle is too fast to keep the cruise limit at once.
-        let cruise_speed = now.config.flight.cruise_speed;
+        let cruise_speed = now.settings.flight.cruise_speed;
         let speed = (start.velocity + start.acceleration * 0.1).norm().max(start.velocity.norm());
         let mut limits = self.limits;
         let is_calm = review.threat_after.is_none() && speed <= cruise_speed;
@@ -155,9 +158,9 @@ impl MincoMethod {
         } else {
             (usual_weight, 0.5)
         };
-        Request {
+        PlanRequest {
             start,
-            around: now.around.admitting(start.position),
+            environment: now.environment.admitting(start.position),
             limits,
             objective: Objective { time_weight, cruise_speed: Some(intended) },
             corridor_reach: self.settings.corridor_size / 2.0,
@@ -166,17 +169,17 @@ impl MincoMethod {
         }
     }
 
-    fn open_seed(
+    fn begin_initial_path(
         &mut self,
-        opening: Opening,
+        warm_start: WarmStart,
         target: Vec3,
-        now: &Situation,
-        request: &Request,
+        now: &PlanningContext,
+        request: &PlanRequest,
         review: &Review,
     ) {
         self.planner.begin(&request.start);
-        match (opening, self.mode) {
-            (Opening::Plan, Mode::Following(plan)) => {
+        match (warm_start, self.mode) {
+            (WarmStart::Plan, FlightState::Following(plan)) => {
                 let (from, end) = (now.time - plan.start_time, self.trajectory.duration());
                 let until = match review.threat_after {
                     Some(after) if !review.is_urgent() => from + 0.3 * after,
@@ -184,24 +187,26 @@ impl MincoMethod {
                     // The rest only brakes for the horizon.
                     _ => from + 0.6 * (end - from),
                 };
-                let is_free = |point| request.around.is_free(point, 0.0);
-                self.planner.seed.follow(&self.trajectory, from, until.min(end), is_free);
+                let is_free = |point| request.environment.is_free(point, 0.0);
+                self.planner.initial_path.follow(&self.trajectory, from, until.min(end), is_free);
             }
-            (Opening::Escape, _) => self.best_escape(now, review).add_to(&mut self.planner.seed),
+            (WarmStart::Evasion, _) => {
+                self.best_evasion(now, review).add_to(&mut self.planner.initial_path)
+            }
             _ => {}
         }
     }
 
-    /// Searches on from the seed's opening. A search that runs out of budget is tried again with larger
+    /// Searches on from the warm start. A search that runs out of budget is tried again with larger
     /// cells, and one that is hemmed in with smaller cells and sharper turns.
     fn search(
         &mut self,
         target: Vec3,
-        now: &Situation,
-        request: &Request,
+        now: &PlanningContext,
+        request: &PlanRequest,
         review: &Review,
-    ) -> Found {
-        let usual = SearchShape {
+    ) -> SearchResult {
+        let usual = SearchSettings {
             speed: self.intended_speed(now, review),
             cell: self.settings.search_cell,
             samples: self.settings.search_samples,
@@ -209,28 +214,28 @@ impl MincoMethod {
             // Looking past the horizon, into space taken to be free, tells a detour from a dead end.
             near_enough: self.destination.least_distance(now.state.position, target)
                 - 1.4 * self.settings.horizon,
-            greed: 1.8,
+            heuristic_weight: 1.8,
             // Otherwise each dodge upward would leave the vehicle higher.
             height_weight: (now.state.position.metric_distance(&target) / 4.0).clamp(1.0, 5.0),
         };
-        let opening = self.planner.seed.marks.len();
+        let warm_start = self.planner.initial_path.points.len();
         let mut reach = self.planner.search(target, usual, request);
-        let was_dear = reach == Reach::OutOfBudget && !review.is_urgent();
-        if was_dear || reach == Reach::Enclosed {
-            self.planner.seed.marks.truncate(opening);
+        let used_budget = reach == SearchOutcome::OutOfBudget && !review.is_urgent();
+        if used_budget || reach == SearchOutcome::Enclosed {
+            self.planner.initial_path.points.truncate(warm_start);
             // Greed would make it turn back whenever the other end of a wall is nearer the goal.
-            let wide = SearchShape {
+            let wide = SearchSettings {
                 cell: 3.0 * usual.cell,
-                greed: 1.1,
+                heuristic_weight: 1.1,
                 max_expansions: 3 * usual.max_expansions,
                 ..usual
             };
-            let sharp = SearchShape { cell: 0.45 * usual.cell, ..usual };
-            reach = self.planner.search(target, if was_dear { wide } else { sharp }, request);
+            let sharp = SearchSettings { cell: 0.45 * usual.cell, ..usual };
+            reach = self.planner.search(target, if used_budget { wide } else { sharp }, request);
         }
-        if self.planner.seed.cut_at(self.settings.horizon) && reach == Reach::Goal {
-            reach = Reach::Partway;
+        if self.planner.initial_path.cut_at(self.settings.horizon) && reach == SearchOutcome::Goal {
+            reach = SearchOutcome::Partway;
         }
-        Found { reach, was_dear }
+        SearchResult { reach, used_budget }
     }
 }

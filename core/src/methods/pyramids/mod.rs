@@ -1,44 +1,45 @@
 //! Flies the velocity nearest to the wanted one that is in no obstacle's forbidden pyramid.
 //!
-//! Chen and Lu, "Real-time Identification and Simultaneous Avoidance of Static and Dynamic Obstacles
-//! on Point Cloud for UAVs Navigation", section 4.
+//! Chen and Lu, "Real-time Identification and Simultaneous Avoidance of Static and Dynamic Obstacles on Point
+//! Cloud for UAVs Navigation", 2022 (<https://doi.org/10.1016/j.robot.2022.104124>), section 4.
 //!
 //! ```text
 //! waypoint -> wanted velocity -> obstacles -> a pyramid for each -> velocity -> primitive
 //!                                    ^--------- the time that it takes to reach ---'
 //! ```
 
+mod angular_search;
+mod motion_primitive;
 mod obstacles;
-mod primitive;
-mod pyramid;
-mod velocity;
-mod waypoint;
+mod velocity_obstacle;
+mod velocity_planner;
 
-use super::local::{Course, approach_speed, leashed};
-use super::{Method, MethodInfo, Situation, Status};
-use crate::control::{Setpoint, follow};
-use crate::decision::{Action, Decision, Rejection, Trigger};
-use crate::math::{Vec3, to_array};
-use crate::pilot::{Gaze, PilotConfig};
-use crate::planning::{Envelope, Kinematics};
+use super::local_planning::{Course, approach_speed, start_near};
+use super::method::{AVOIDING, FrameUse, Method, MethodInfo, MethodStatus, PlanningContext};
+use super::settings::MethodSettings;
+use crate::control::{Gaze, follow};
+use crate::geometry::{Kinematics, Vec3, to_array};
 use crate::settings::Settings;
-use crate::snapshot::{Drawing, Layer, Snapshot};
-use crate::timing::Stopwatch;
-use alloc::{boxed::Box, vec, vec::Vec};
+use crate::types::{
+    Action, Decision, Drawing, Envelope, Layer, Rejection, Setpoint, Snapshot, Stopwatch, Trigger,
+};
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+use angular_search::AngularSearch;
+use motion_primitive::{ConstantJerkPrimitive, MotionLimits};
 use obstacles::{Obstacle, Obstacles};
-use primitive::{Primitive, Vigour};
-use pyramid::Pyramid;
-use velocity::{Candidate, VelocityPlanner, Wish};
-use waypoint::AngularSearch;
+use velocity_obstacle::ForbiddenPyramid;
+use velocity_planner::{Candidate, VelocityPlanner, VelocityRequest};
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "pyramids",
     summary: "Picks the nearest velocity outside every forbidden pyramid (Chen and Lu)",
-    tasks: super::AVOIDING,
+    tasks: AVOIDING,
     gaze: Gaze::Forward,
-    sight: super::Sight::Usual,
+    frame_use: FrameUse::Usual,
     settings: PyramidSettings::ALL,
-    build: |config| Box::new(Pyramids::new(config)),
+    build: |settings| Box::new(Pyramids::new(settings)),
 };
 
 crate::settings! {
@@ -76,30 +77,30 @@ const LEVELLING: f64 = 0.6;
 struct Pyramids {
     settings: PyramidSettings,
     /// The paper's limits, and all that the vehicle has.
-    gentle: Vigour,
-    utmost: Vigour,
+    gentle: MotionLimits,
+    maximum: MotionLimits,
     course: Course,
     search: AngularSearch,
     search_at: f64,
     obstacles: Obstacles,
     planner: VelocityPlanner,
     /// The latest one, and when it starts.
-    primitive: Option<(Primitive, f64)>,
+    primitive: Option<(ConstantJerkPrimitive, f64)>,
     wanted: Vec3,
 }
 
 impl Pyramids {
-    fn new(config: &PilotConfig) -> Self {
+    fn new(shared: &MethodSettings) -> Self {
         let (mut settings, airframe): (PyramidSettings, _) =
-            (config.tuned(INFO.name), &config.airframe);
-        let envelope = config.envelope();
+            (shared.tuned(INFO.name), &shared.airframe);
+        let envelope = shared.envelope();
         let lag = airframe.lag();
         let braking = envelope.clamp(Vec3::x() * envelope.acceleration).norm();
         settings.static_horizon =
-            settings.static_horizon.max(config.flight.cruise_speed / braking + 3.0 * lag);
+            settings.static_horizon.max(shared.flight.cruise_speed / braking + 3.0 * lag);
         Self {
             settings,
-            gentle: Vigour {
+            gentle: MotionLimits {
                 envelope: Envelope {
                     acceleration: settings.acceleration.min(envelope.acceleration),
                     ..envelope
@@ -107,7 +108,7 @@ impl Pyramids {
                 jerk: settings.jerk,
                 shortest: (2.5 * lag).max(0.3),
             },
-            utmost: Vigour { envelope, jerk: envelope.jerk.min(), shortest: 1.6 * lag },
+            maximum: MotionLimits { envelope, jerk: envelope.jerk.min(), shortest: 1.6 * lag },
             course: Course::default(),
             search: AngularSearch::default(),
             search_at: f64::NEG_INFINITY,
@@ -118,12 +119,17 @@ impl Pyramids {
         }
     }
 
-    fn wish(&mut self, now: &Situation, start: &Kinematics, status: &mut Status) -> Wish {
-        let (flight, position) = (&now.config.flight, start.position);
+    fn request(
+        &mut self,
+        now: &PlanningContext,
+        start: &Kinematics,
+        status: &mut MethodStatus,
+    ) -> VelocityRequest {
+        let (flight, position) = (&now.settings.flight, start.position);
         let target = self.course.target(now, status);
         if now.time >= self.search_at {
             self.search_at = now.time + SEARCH_INTERVAL;
-            self.search.search(position, target, &now.around, &self.settings);
+            self.search.search(position, target, &now.environment, &self.settings);
         }
         let way = self.search.waypoint(target) - position;
         let speed =
@@ -141,17 +147,17 @@ impl Pyramids {
                         .max(0.0);
         }
 
-        let bounds = &now.around.bounds;
+        let bounds = &now.environment.bounds;
         let [least, most] =
             [bounds.min.z, bounds.max.z].map(|height| (height - position.z) / LEVELLING);
         wanted.z = wanted.z.clamp(least, most);
-        let has_balls = now.around.forecasts.iter().any(|forecast| forecast.is_thrown());
+        let has_balls = now.environment.forecasts.iter().any(|forecast| forecast.is_thrown());
         let limit = if has_balls {
             flight.dodge_speed
         } else {
             self.settings.speed.min(flight.dodge_speed)
         };
-        Wish {
+        VelocityRequest {
             wanted,
             present: start.velocity,
             max_speed: limit.max(flight.cruise_speed),
@@ -164,11 +170,11 @@ impl Pyramids {
     fn iterate(
         &mut self,
         start: &Kinematics,
-        wish: &Wish,
-        vigour: Vigour,
-        status: &mut Status,
-    ) -> (Candidate, Primitive) {
-        let (mut lag, mut left) = (vigour.shortest / 2.0, ITERATIONS);
+        request: &VelocityRequest,
+        motion_limits: MotionLimits,
+        status: &mut MethodStatus,
+    ) -> (Candidate, ConstantJerkPrimitive) {
+        let (mut lag, mut left) = (motion_limits.shortest / 2.0, ITERATIONS);
         loop {
             let later = self
                 .obstacles
@@ -178,13 +184,13 @@ impl Pyramids {
             self.planner.pyramids.clear();
             self.planner
                 .pyramids
-                .extend(later.map(|obstacle| Pyramid::new(&obstacle, start.position)));
-            let chosen = self.planner.choose(wish);
-            let primitive = Primitive::towards(
+                .extend(later.map(|obstacle| ForbiddenPyramid::new(&obstacle, start.position)));
+            let chosen = self.planner.choose(request);
+            let primitive = ConstantJerkPrimitive::towards(
                 start,
                 chosen.velocity,
                 self.search.line,
-                &vigour,
+                &motion_limits,
                 &self.settings,
             );
 
@@ -214,37 +220,38 @@ impl Pyramids {
 }
 
 impl Method for Pyramids {
-    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
+    fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
         let mut watch: Stopwatch = Stopwatch::start(now.clock);
         let planned = self.primitive.map(|(primitive, since)| primitive.at(now.time - since));
-        let start = leashed(planned, &now.state);
-        let wish = self.wish(now, &start, status);
-        self.wanted = wish.wanted;
-        self.obstacles.gather(now, start.position, wish.max_speed, &self.settings);
+        let start = start_near(planned, &now.state);
+        let request = self.request(now, &start, status);
+        self.wanted = request.wanted;
+        self.obstacles.gather(now, start.position, request.max_speed, &self.settings);
         watch.lap(|timings| &mut timings.search_ms);
 
         status.timings.iterations = 0;
-        let (mut chosen, mut primitive) = self.iterate(&start, &wish, self.gentle, status);
+        let (mut chosen, mut primitive) = self.iterate(&start, &request, self.gentle, status);
         let is_urgent =
             self.first_met(start.position, start.velocity).is_some_and(|(obstacle, after)| {
                 after < 1.5 * primitive.duration
                     || obstacle.track.is_some_and(|(_, is_thrown)| is_thrown)
             });
-        // What was begun with vigour needs as much to be undone, before the floor or the ceiling.
+        // What was begun at the greatest limits needs them to be undone, before the floor or the ceiling.
         let is_strained = start.acceleration.norm() > 1.02 * self.gentle.envelope.acceleration
-            || start.velocity.norm() > 1.1 * wish.max_speed
-            || !wish.climb.contains(&(0.7 * start.velocity.z));
+            || start.velocity.norm() > 1.1 * request.max_speed
+            || !request.climb.contains(&(0.7 * start.velocity.z));
         if is_urgent || is_strained || chosen.clears < self.planner.pyramids.len() {
-            (chosen, primitive) = self.iterate(&start, &wish, self.utmost, status);
+            (chosen, primitive) = self.iterate(&start, &request, self.maximum, status);
         }
         self.primitive = Some((primitive, now.time));
 
-        let trigger = self.first_met(start.position, wish.wanted).map(|(obstacle, after)| {
-            match obstacle.track {
+        let trigger =
+            self.first_met(start.position, request.wanted).map(|(obstacle, after)| match obstacle
+                .track
+            {
                 Some((track, _)) => Trigger::Threat { track, after },
                 None => Trigger::Obstacle,
-            }
-        });
+            });
         let rejection = (chosen.clears < self.planner.pyramids.len()).then_some(Rejection::BoxedIn);
         let action = match trigger {
             _ if rejection.is_some() => Action::Evading,
@@ -255,12 +262,12 @@ impl Method for Pyramids {
         watch.timings.iterations = status.timings.iterations;
         (status.decision, status.timings, status.replanned) =
             (Decision { action, trigger, rejection }, watch.timings, true);
-        follow(|after| primitive.at(after), &now.state, &now.config.airframe, now.yaw)
+        follow(|after| primitive.at(after), &now.state, &now.settings.airframe, now.yaw)
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {
         /// More than this many hide one another.
-        const MOST_DRAWN: usize = 4;
+        const MAX_DRAWN: usize = 4;
         let Some((primitive, _)) = self.primitive else { return };
         let state = |step: u32| primitive.at(f64::from(step) * 0.1);
         let (start, end) = (state(0), state(12));
@@ -272,8 +279,7 @@ impl Method for Pyramids {
             .pyramids
             .iter()
             .filter(|pyramid| pyramid.forbids(self.wanted) || pyramid.forbids(start.velocity));
-        let pyramids =
-            in_the_way.take(MOST_DRAWN).flat_map(|pyramid| pyramid.lines(start.position));
+        let pyramids = in_the_way.take(MAX_DRAWN).flat_map(|pyramid| pyramid.lines(start.position));
         let ray = |candidate: &Candidate| {
             vec![to_array(start.position), to_array(start.position + candidate.velocity)]
         };

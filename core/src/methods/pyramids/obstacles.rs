@@ -1,11 +1,10 @@
 //! Everything nearby as boxes with velocities, the nearest first.
 
 use super::PyramidSettings;
-use crate::geometry::Bounds;
-use crate::math::{Vec3, nearest_on_segment};
-use crate::methods::Situation;
+use crate::geometry::{Bounds, Vec3, nearest_on_segment};
+use crate::methods::method::PlanningContext;
 use crate::prediction::Forecast;
-use crate::scratch::{Scratch, TRACKS, room};
+use crate::types::{Scratch, TRACKS, room};
 use hashbrown::HashMap;
 use rustc_hash::FxBuildHasher;
 
@@ -15,7 +14,7 @@ const TILE: f64 = 0.6;
 const RETILE_DISTANCE: f64 = 0.5;
 /// Only this many obstacles count, of which this many may be static.
 const MOST: usize = 80;
-const MOST_STATIC: usize = 48;
+const MAX_STATIC: usize = 48;
 /// Room is set aside for this many tiles.
 const USUAL_TILES: usize = 2048;
 
@@ -58,7 +57,7 @@ impl Obstacle {
 }
 
 pub(super) struct Obstacles {
-    pub near: Scratch<Obstacle, { MOST_STATIC + TRACKS }>,
+    pub near: Scratch<Obstacle, { MAX_STATIC + TRACKS }>,
     tiles: HashMap<[i64; 3], Bounds, FxBuildHasher>,
     tiled_from: Option<Vec3>,
     /// Obstacles with a rank, and what settles a tie in that.
@@ -76,19 +75,19 @@ impl Obstacles {
     /// Gathers all that a vehicle at `position` could meet at up to `speed`.
     pub fn gather(
         &mut self,
-        now: &Situation,
+        now: &PlanningContext,
         position: Vec3,
         speed: f64,
         settings: &PyramidSettings,
     ) {
         let (inflation, horizon) =
-            (now.around.clearance - settings.tolerance, settings.static_horizon);
+            (now.environment.clearance - settings.tolerance, settings.static_horizon);
         if now.map_is_new
             || self.tiled_from.is_none_or(|from| (from - position).norm() > RETILE_DISTANCE)
         {
             self.tiled_from = Some(position);
             self.tiles.clear();
-            now.around.map.visit_within(
+            now.environment.map.visit_within(
                 position,
                 inflation + speed * horizon + RETILE_DISTANCE,
                 |_, point| {
@@ -101,7 +100,8 @@ impl Obstacles {
         let fixed = self.tiles.iter().map(|(&key, &bounds)| {
             (key, Obstacle { bounds, inflation, velocity: Vec3::zeros(), horizon, track: None })
         });
-        let moving = now.around.forecasts.iter().map(|forecast| moving(forecast, now, settings));
+        let moving =
+            now.environment.forecasts.iter().map(|forecast| moving(forecast, now, settings));
         let is_in_reach = |obstacle: &Obstacle| {
             obstacle.gap(position) < (speed + obstacle.velocity.norm()) * obstacle.horizon
         };
@@ -115,7 +115,7 @@ impl Obstacles {
         self.ranked.extend(
             fixed.map(|(key, obstacle)| (((1e6 * aside(&obstacle)) as i64, key), obstacle)),
         );
-        self.keep_best(MOST_STATIC);
+        self.keep_best(MAX_STATIC);
         self.near.extend(moving.filter(is_in_reach));
         // A ball that is about to arrive comes before a wall that is nearer.
         let remoteness =
@@ -137,7 +137,7 @@ impl Obstacles {
 
 /// A pyramid needs a constant velocity, and a ball falls. So its path is replaced by the tangent at the
 /// point where it passes the vehicle.
-fn moving(forecast: &Forecast, now: &Situation, settings: &PyramidSettings) -> Obstacle {
+fn moving(forecast: &Forecast, now: &PlanningContext, settings: &PyramidSettings) -> Obstacle {
     const STEP: f64 = 0.04;
     let mut touching = 0.0;
     if forecast.is_thrown() {

@@ -1,11 +1,11 @@
 //! Draws what the network proposed, and whom it saw.
 
-use super::lattice::{Cell, Proposal};
-use super::{Aim, PolicyKind, Yopo};
-use crate::math::to_array;
-use crate::planning::Piece;
-use crate::snapshot::{Drawing, Layer, Snapshot, TrackView};
-use crate::vision::GridCell;
+use super::Yopo;
+use super::lattice::{Anchor, Proposal};
+use super::local_goal::LocalGoal;
+use super::policy::PolicyKind;
+use crate::geometry::{Piece, to_array};
+use crate::types::{Drawing, GridCell, Layer, Snapshot, TrackView};
 use alloc::vec::Vec;
 
 /// Each layer takes the costs up to this. Grazing a tree adds about 3.
@@ -31,31 +31,32 @@ pub(super) fn describe(yopo: &Yopo, snapshot: &mut Snapshot) {
             prediction: Vec::new(),
         });
     }
-    let Some(round) = &yopo.latest else { return };
-    let Ok(proposals) = &round.proposals else { return };
+    let Some(inference) = &yopo.latest else { return };
+    let Ok(proposals) = &inference.proposals else { return };
     if yopo.kind == PolicyKind::Tracking {
-        snapshot.goal = match round.aim {
-            Aim::Through(goal, _) => goal.position.into(),
-            Aim::At(point) => point.into(),
-            Aim::Stop => yopo.rest.map_or(snapshot.position, Into::into),
+        snapshot.goal = match inference.local_goal {
+            LocalGoal::Through(goal, _) => goal.position.into(),
+            LocalGoal::At(point) => point.into(),
+            LocalGoal::Stop => yopo.rest.map_or(snapshot.position, Into::into),
         };
     }
     let mut is_flown = None;
-    if let Aim::Through(_, pace) = round.aim {
-        is_flown = Some(round.chosen);
+    if let LocalGoal::Through(_, time_scale) = inference.local_goal {
+        is_flown = Some(inference.chosen);
         let band_of =
             |cell: &Proposal| BANDS.iter().find(|band| cell.cost <= band.1).map(|band| band.0);
         snapshot.workings.extend(BANDS.map(|(layer, _)| {
             let cells = proposals.iter().filter(|cell| band_of(cell) == Some(layer));
-            let lines =
-                cells.map(|cell| line(&Piece::joining(&round.start, &cell.end, pace.duration)));
+            let lines = cells.map(|cell| {
+                line(&Piece::joining(&inference.start, &cell.end, time_scale.duration))
+            });
             Drawing { layer, lines: lines.collect() }
         }));
     }
 
     let (Some(sight), Some((lens, pose))) = (&mut snapshot.sight, &yopo.camera) else { return };
     let camera_from_view = pose.rotation.inverse() * yopo.view.world_from_view().rotation;
-    let cells = Cell::all().into_iter().zip(proposals).enumerate();
+    let cells = Anchor::all().into_iter().zip(proposals).enumerate();
     sight.grid.extend(cells.filter_map(|(at, (cell, proposal))| {
         let pixels = cell.corners().map(|corner| {
             lens.project(camera_from_view * corner).map(|pixel| pixel.map(|at| at as f32 + 0.5))

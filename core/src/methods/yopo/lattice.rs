@@ -1,11 +1,11 @@
 //! The 5 x 3 anchors, and what the network's numbers mean. `lattice.py` in `train` is its twin.
 //!
-//! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker", Eq. 3-9. Everything is in the panorama's
-//! frame. Cells run row by row from the top left.
+//! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker: An End-to-End Agile Tracking and Navigation
+//! Framework from Perception to Action", 2025 (<https://arxiv.org/abs/2505.06923>), Eq. 3-9. Everything is in
+//! the panorama's frame. Cells run row by row from the top left.
 
 use super::panorama::{PIXEL, WIDTH};
-use crate::math::{Quat, Vec3, heading_vector, rotation_by};
-use crate::planning::Kinematics;
+use crate::geometry::{Kinematics, Quat, Vec3, heading_vector, rotation_by};
 
 const COLUMNS: usize = 5;
 pub(super) const CELLS: usize = 3 * COLUMNS;
@@ -24,12 +24,12 @@ const TARGET_RANGE: f64 = 12.0;
 /// One path, flown faster, is as safe and as smooth. So the network always works at its training speed,
 /// and time is stretched on the way in and out.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pace {
+pub(super) struct TimeScale {
     /// Of every trajectory, s.
     pub duration: f64,
 }
 
-impl Pace {
+impl TimeScale {
     /// The speed and the acceleration that are 1 to the network.
     fn units(self) -> (f64, f64) {
         let ratio = 2.0 * RADIUS / MAX_SPEED / self.duration;
@@ -48,7 +48,7 @@ pub(super) struct Proposal {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Cell {
+pub(super) struct Anchor {
     elevation: f64,
     azimuth: f64,
 }
@@ -57,7 +57,7 @@ fn sigmoid(value: f32) -> f64 {
     1.0 / (1.0 + libm::exp(-f64::from(value)))
 }
 
-impl Cell {
+impl Anchor {
     pub fn all() -> [Self; CELLS] {
         core::array::from_fn(|at| Self {
             elevation: CELL * (1.0 - (at / COLUMNS) as f64),
@@ -77,9 +77,14 @@ impl Cell {
             .map(|(up, left)| self.frame(up * CELL, left * CELL) * Vec3::x())
     }
 
-    pub fn encode(self, vehicle: &Kinematics, goal: &Kinematics, pace: Pace) -> [f32; INPUTS] {
+    pub fn encode(
+        self,
+        vehicle: &Kinematics,
+        goal: &Kinematics,
+        time_scale: TimeScale,
+    ) -> [f32; INPUTS] {
         let ((speed, acceleration), cell_from_view) =
-            (pace.units(), self.frame(0.0, 0.0).inverse());
+            (time_scale.units(), self.frame(0.0, 0.0).inverse());
         let vectors = [
             vehicle.velocity / speed,
             vehicle.acceleration / acceleration,
@@ -91,9 +96,9 @@ impl Cell {
     }
 
     /// `outputs` are the cell's 10 or 14.
-    pub fn decode(self, outputs: &[f32], pace: Pace) -> Proposal {
+    pub fn decode(self, outputs: &[f32], time_scale: TimeScale) -> Proposal {
         let bounded = |first: usize| Vec3::from_fn(|at, _| libm::tanh(outputs[first + at].into()));
-        let ((speed, acceleration), offsets) = (pace.units(), bounded(0));
+        let ((speed, acceleration), offsets) = (time_scale.units(), bounded(0));
         let way = self.frame(OFFSET * offsets.x, OFFSET * offsets.y) * Vec3::x();
         let (view_from_cell, cost) = (self.frame(0.0, 0.0), f64::from(outputs[9]));
         let mut proposal = Proposal {
@@ -120,7 +125,7 @@ impl Cell {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::planning::Piece;
+    use crate::geometry::Piece;
     use alloc::vec::Vec;
 
     /// `train/tests/test_yopo.py` wrote these, and says what the columns are.
@@ -129,12 +134,12 @@ mod tests {
     #[test]
     fn it_agrees_with_the_python_that_trains_the_network_at_any_speed() {
         assert_eq!(CASES.lines().count(), 2 * CELLS);
-        for (line, cell) in CASES.lines().zip(Cell::all().into_iter().cycle()) {
+        for (line, cell) in CASES.lines().zip(Anchor::all().into_iter().cycle()) {
             let numbers: Vec<f64> = line.split(' ').map(|word| word.parse().unwrap()).collect();
             let vector = |at: usize| Vec3::from_row_slice(&numbers[at..at + 3]);
             let outputs: Vec<f32> = numbers[12..26].iter().map(|&output| output as f32).collect();
             for ratio in [1.0, 0.4, 1.9] {
-                let pace = Pace { duration: 10.0 / 6.0 / ratio };
+                let time_scale = TimeScale { duration: 10.0 / 6.0 / ratio };
                 let vehicle = Kinematics {
                     position: Vec3::zeros(),
                     velocity: vector(0) * ratio,
@@ -142,11 +147,11 @@ mod tests {
                 };
                 let goal =
                     Kinematics { velocity: vector(9) * ratio, ..Kinematics::at_rest(vector(6)) };
-                let Proposal { end, cost, objectness, target } = cell.decode(&outputs, pace);
-                let midway =
-                    Piece::joining(&vehicle, &end, pace.duration).position(0.4 * pace.duration);
+                let Proposal { end, cost, objectness, target } = cell.decode(&outputs, time_scale);
+                let midway = Piece::joining(&vehicle, &end, time_scale.duration)
+                    .position(0.4 * time_scale.duration);
 
-                let mut found = cell.encode(&vehicle, &goal, pace).map(f64::from).to_vec();
+                let mut found = cell.encode(&vehicle, &goal, time_scale).map(f64::from).to_vec();
                 let ends = [end.position, end.velocity / ratio, end.acceleration / ratio / ratio];
                 found.extend(
                     ends.iter().chain([&midway, &target]).flatten().chain([&cost, &objectness]),

@@ -1,49 +1,48 @@
 //! One network from pixels to attitude.
 //!
 //! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker: An End-to-End Agile Tracking and Navigation
-//! Framework from Perception to Action". The image is cut into 15 cells, as in a detector. Each proposes
-//! a trajectory, guesses its cost, and says whether a person is there. The cheapest is flown. There is
-//! no map, and nothing checks the network's choice.
+//! Framework from Perception to Action", 2025 (<https://arxiv.org/abs/2505.06923>). The image is cut into 15
+//! cells, as in a detector. Each proposes a trajectory, guesses its cost, and says whether a person is there.
+//! The cheapest is flown. There is no map, and nothing checks the network's choice.
 
-mod aim;
 mod describe;
+mod inference;
 mod lattice;
+mod local_goal;
 mod panorama;
 mod policy;
-mod round;
-mod search;
-mod target;
+mod target_filter;
+mod target_search;
 #[cfg(test)]
 mod tests;
 
 pub use panorama::Panorama;
+pub(crate) use panorama::WIDTH;
 pub use policy::{Policy, PolicyKind};
 
-use super::local::Course;
-use super::{Exposure, Method, MethodInfo, Situation, Status};
-use crate::camera::Intrinsics;
-use crate::control::{DirectControl, Setpoint};
-use crate::decision::Action;
-use crate::math::{Pose, Vec3, horizontal};
-use crate::pilot::{Gaze, PilotConfig};
-use crate::planning::Kinematics;
+use super::local_planning::Course;
+use super::method::{FrameUse, Method, MethodInfo, MethodStatus, PlanningContext, PosedFrame};
+use super::settings::MethodSettings;
+use crate::control::{DirectControl, Gaze};
+use crate::geometry::{Kinematics, Pose, Vec3, horizontal};
 use crate::settings::Settings;
-use crate::snapshot::Snapshot;
-use crate::warning::Warning;
-use aim::Aim;
-use alloc::{boxed::Box, string::String, vec::Vec};
-use round::Round;
-use search::Search;
-use target::Target;
+use crate::types::{Action, Intrinsics, Setpoint, Snapshot, Warning};
+use alloc::boxed::Box;
+use alloc::string::String;
+use alloc::vec::Vec;
+use inference::Inference;
+use local_goal::LocalGoal;
+use target_filter::TargetFilter;
+use target_search::TargetSearch;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "yopo",
     summary: "One network from pixels to attitude, with no map (Lu, Hui, Zhang, Feng, Shen, Li and Tian)",
     tasks: &["hover", "goto", "follow"],
     gaze: Gaze::Forward,
-    sight: super::Sight::Network,
+    frame_use: FrameUse::Network,
     settings: YopoSettings::ALL,
-    build: |config| Box::new(Yopo::new(config)),
+    build: |settings| Box::new(Yopo::new(settings)),
 };
 
 crate::settings! {
@@ -78,7 +77,7 @@ crate::settings! {
 /// With no new panorama for this long it stops, s.
 const STALE: f64 = 0.35;
 /// Without a camera, the points are drawn this often, s.
-const IMAGINING: f64 = 0.029;
+const RENDER_PERIOD: f64 = 0.029;
 /// Without the network it goes no faster than this: to its goal, and away from someone, m/s.
 const CREEP: f64 = 1.5;
 const RETREAT: f64 = 2.5;
@@ -94,35 +93,35 @@ struct Yopo {
     /// The camera that took it, if one did.
     camera: Option<(Intrinsics, Pose)>,
     /// The network's answer in this cycle, if it was asked.
-    answer: Option<Result<Vec<f32>, String>>,
-    latest: Option<Round>,
+    policy_output: Option<Result<Vec<f32>, String>>,
+    latest: Option<Inference>,
     course: Course,
-    target: Target,
-    search: Option<Search>,
+    target: TargetFilter,
+    search: Option<TargetSearch>,
     /// Where it is stopping.
     rest: Option<Vec3>,
     control: DirectControl,
 }
 
 impl Yopo {
-    fn new(config: &PilotConfig) -> Self {
-        let settings: YopoSettings = config.tuned(INFO.name);
+    fn new(shared: &MethodSettings) -> Self {
+        let settings: YopoSettings = shared.tuned(INFO.name);
         Self {
-            kind: config.policy().unwrap_or(PolicyKind::Navigation),
+            kind: PolicyKind::for_task(shared.task),
             policy: None,
             view: Panorama::default(),
             unseen: None,
             resample_ms: 0.0,
             camera: None,
-            answer: None,
+            policy_output: None,
             latest: None,
             course: Course::default(),
-            target: Target::default(),
+            target: TargetFilter::default(),
             search: None,
             rest: None,
             control: DirectControl::new(
-                &config.airframe,
-                config.flight.max_acceleration,
+                &shared.airframe,
+                shared.flight.max_acceleration,
                 settings.observer_lag,
             ),
             settings,
@@ -130,52 +129,58 @@ impl Yopo {
     }
 
     /// The state to fly to and the time that is left for it, or why the network cannot be flown by.
-    fn end(&mut self, now: &Situation) -> ((f64, Kinematics), Option<Warning>) {
-        let fresh = self.latest.as_ref().filter(|round| (now.time - round.answered).abs() < STALE);
+    fn end(&mut self, now: &PlanningContext) -> ((f64, Kinematics), Option<Warning>) {
+        let fresh =
+            self.latest.as_ref().filter(|inference| (now.time - inference.answered).abs() < STALE);
         let rest = self.rest.take();
-        let trouble = match fresh.map(|round| (round, round.aim, &round.proposals)) {
-            Some((_, Aim::At(point), _)) => return (self.straight_to(point, now), None),
-            Some((round, Aim::Through(_, pace), Ok(proposals))) => {
-                let (left, end) =
-                    (round.taken + pace.duration - now.time, proposals[round.chosen].end);
-                if left > 0.4 * pace.duration {
-                    let position = now.around.bounds.nearest(end.position);
-                    return ((left, Kinematics { position, ..end }), None);
+        let trouble =
+            match fresh.map(|inference| (inference, inference.local_goal, &inference.proposals)) {
+                Some((_, LocalGoal::At(point), _)) => return (self.straight_to(point, now), None),
+                Some((inference, LocalGoal::Through(_, time_scale), Ok(proposals))) => {
+                    let (left, end) = (
+                        inference.taken + time_scale.duration - now.time,
+                        proposals[inference.chosen].end,
+                    );
+                    if left > 0.4 * time_scale.duration {
+                        let position = now.environment.bounds.nearest(end.position);
+                        return ((left, Kinematics { position, ..end }), None);
+                    }
+                    Some(Warning::NoFrames)
                 }
-                Some(Warning::NoFrames)
-            }
-            Some((_, _, proposals)) => proposals.as_ref().err().copied(),
-            None => self.latest.is_some().then_some(Warning::NoFrames),
-        };
+                Some((_, _, proposals)) => proposals.as_ref().err().copied(),
+                None => self.latest.is_some().then_some(Warning::NoFrames),
+            };
         let ahead =
             now.state.position + horizontal(now.state.velocity) * (0.4 * self.settling(now));
-        let point = *self.rest.insert(rest.unwrap_or(now.around.bounds.nearest(ahead)));
+        let point = *self.rest.insert(rest.unwrap_or(now.environment.bounds.nearest(ahead)));
         (self.straight_to(point, now), trouble)
     }
 
     /// Always this long, a quintic to rest acts as a well-damped position loop, s.
-    fn settling(&self, now: &Situation) -> f64 {
-        let airframe = &now.config.airframe;
+    fn settling(&self, now: &PlanningContext) -> f64 {
+        let airframe = &now.settings.airframe;
         (8.0 * (airframe.attitude_lag + airframe.command_latency)).max(1.2)
     }
 
-    fn straight_to(&self, point: Vec3, now: &Situation) -> (f64, Kinematics) {
+    fn straight_to(&self, point: Vec3, now: &PlanningContext) -> (f64, Kinematics) {
         let (duration, Kinematics { position, velocity, .. }) = (self.settling(now), now.state);
-        let cruise = now.config.flight.cruise_speed;
+        let cruise = now.settings.flight.cruise_speed;
         let limit = cruise.min(if self.kind == PolicyKind::Tracking { RETREAT } else { CREEP });
         // That loop settles at the speed for which the point is 0.6 of the duration away.
         let reach = duration * (0.6 * limit).max(0.45 * velocity.norm());
-        let end = position + (now.around.bounds.nearest(point) - position).cap_magnitude(reach);
+        let end =
+            position + (now.environment.bounds.nearest(point) - position).cap_magnitude(reach);
         (duration, Kinematics::at_rest(end))
     }
 
     /// Points the camera at the person, or looks for them.
-    fn watch(&mut self, now: &Situation, status: &mut Status) {
+    fn watch(&mut self, now: &PlanningContext, status: &mut MethodStatus) {
         status.followed = self.target.motion(now.time, &self.settings);
         if status.followed.is_some() {
             return (self.search, status.target) = (None, status.followed);
         }
-        let begin = || Search::begin(now.time, now.state.position, now.yaw, self.target.lost_at);
+        let begin =
+            || TargetSearch::begin(now.time, now.state.position, now.yaw, self.target.lost_at);
         let search = self.search.get_or_insert_with(begin);
         status.target = Some(search.gaze(now.time, &now.state));
         let is_over = search.is_over(now.time);
@@ -186,32 +191,35 @@ impl Yopo {
 }
 
 impl Method for Yopo {
-    fn lend(&mut self, policy: Box<dyn Policy>) {
+    fn set_policy(&mut self, policy: Box<dyn Policy>) {
         self.policy = Some(policy);
     }
 
-    fn see(&mut self, &Exposure { frame, world_from_camera, velocity, clock }: &Exposure) {
+    fn see(&mut self, &PosedFrame { frame, world_from_camera, velocity, clock }: &PosedFrame) {
         let began = clock();
-        self.view.look(frame, &world_from_camera);
+        self.view.resample(frame, &world_from_camera);
         self.camera = Some((frame.intrinsics, world_from_camera));
         (self.unseen, self.resample_ms) = (Some((frame.time, velocity)), clock() - began);
     }
 
-    fn answer(&self) -> Option<&Result<Vec<f32>, String>> {
-        self.answer.as_ref()
+    fn policy_output(&self) -> Option<&Result<Vec<f32>, String>> {
+        self.policy_output.as_ref()
     }
 
-    fn steer(&mut self, now: &Situation, status: &mut Status) -> Setpoint {
-        let is_due =
-            self.latest.as_ref().is_none_or(|round| (now.time - round.taken).abs() > IMAGINING);
-        if self.camera.is_none() && !now.config.has_camera && is_due {
-            self.imagine(now);
+    fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
+        let is_due = self
+            .latest
+            .as_ref()
+            .is_none_or(|inference| (now.time - inference.taken).abs() > RENDER_PERIOD);
+        if self.camera.is_none() && !now.settings.has_camera && is_due {
+            self.render_points(now);
         }
         let is_tracking = self.kind == PolicyKind::Tracking;
-        (self.answer, status.warning, status.decision.action) = (None, None, Action::Cruising);
+        (self.policy_output, status.warning, status.decision.action) =
+            (None, None, Action::Cruising);
         let goal = if is_tracking { now.goal } else { self.course.target(now, status) };
         if let Some(unseen) = self.unseen.take() {
-            (status.timings, status.replanned) = (self.think(unseen, goal, now), true);
+            (status.timings, status.replanned) = (self.infer(unseen, goal, now), true);
         }
         if is_tracking {
             self.watch(now, status);

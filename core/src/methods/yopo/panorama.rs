@@ -3,13 +3,17 @@
 //! The paper feeds in the camera's image as it is. Resampling it lets one network serve any camera at
 //! any tilt, spares a small network from learning what a rolled tree looks like, and makes every
 //! cell's view the same as its neighbour's.
+//!
+//! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker: An End-to-End Agile Tracking and Navigation
+//! Framework from Perception to Action", 2025 (<https://arxiv.org/abs/2505.06923>), section III-C.1.
 
-use crate::camera::Frame;
-use crate::math::{Pose, Vec3, bearing, heading_vector, rotation_by, wrapped};
-use alloc::{vec, vec::Vec};
+use crate::geometry::{Pose, Vec3, bearing, heading_vector, rotation_by, wrapped};
+use crate::types::Frame;
+use alloc::vec;
+use alloc::vec::Vec;
 use core::f64::consts::FRAC_PI_2;
 
-pub(super) const WIDTH: usize = 160;
+pub(crate) const WIDTH: usize = 160;
 pub(super) const HEIGHT: usize = 96;
 const AREA: usize = WIDTH * HEIGHT;
 /// The angle across one pixel, rad.
@@ -22,8 +26,9 @@ const STEPS_PER_METRE: f32 = 25.0;
 /// Half the gap that is closed between a cloud's points, m.
 const SPLAT: f64 = 0.09;
 
-/// A view 90° wide and 54° high from `origin`, round the level direction `heading`.
+/// The image that a [`Policy`](crate::Policy) is given: a view 90° wide and 54° high from `origin`, round the level direction `heading`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Panorama {
     /// Red, green, blue and nearness, each row by row from the top left. Nearness is 255, less 25 for
     /// each metre over the ground.
@@ -53,8 +58,11 @@ impl Panorama {
     /// Planes, rows and columns.
     pub const SHAPE: [usize; 3] = [4, HEIGHT, WIDTH];
 
-    /// Resamples a frame whose sizes have been checked.
-    pub fn look(&mut self, frame: &Frame, world_from_camera: &Pose) {
+    /// Resamples `frame`, which was taken from `world_from_camera`.
+    ///
+    /// # Panics
+    /// If its images are smaller than its intrinsics say.
+    pub fn resample(&mut self, frame: &Frame, world_from_camera: &Pose) {
         self.origin = world_from_camera.translation.vector;
         self.heading = bearing(world_from_camera * Vec3::z());
         let camera_from_world = world_from_camera.rotation.inverse();
@@ -78,9 +86,9 @@ impl Panorama {
                     continue;
                 }
                 let first = y as usize * camera.width + x as usize;
-                let around = [first, first + 1, first + camera.width, first + camera.width + 1];
+                let neighbours = [first, first + 1, first + camera.width, first + camera.width + 1];
                 // The nearest of four fills most holes and keeps thin things. Zero wraps to the farthest.
-                let depths = around.map(|pixel| frame.depth[pixel].wrapping_sub(1));
+                let depths = neighbours.map(|pixel| frame.depth[pixel].wrapping_sub(1));
                 self.planes[3 * AREA + at] = match depths.into_iter().fold(u16::MAX, u16::min) {
                     u16::MAX => EMPTY,
                     depth => {
@@ -88,7 +96,7 @@ impl Panorama {
                     }
                 };
                 if !colour.is_empty() {
-                    let pixels = around.map(|pixel| colour[pixel]);
+                    let pixels = neighbours.map(|pixel| colour[pixel]);
                     for plane in 0..3 {
                         let sum: u16 = pixels.iter().map(|pixel| u16::from(pixel[plane])).sum();
                         self.planes[plane * AREA + at] = (sum / 4) as u8;
@@ -99,7 +107,7 @@ impl Panorama {
     }
 
     /// What a grey camera at `origin` would see of the ground and of `points`.
-    pub(super) fn imagine(
+    pub(super) fn render_points(
         &mut self,
         origin: Vec3,
         heading: f64,
@@ -137,7 +145,7 @@ impl Panorama {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::camera::{Intrinsics, camera_mounting};
+    use crate::types::{Intrinsics, camera_mounting};
 
     #[test]
     fn a_rolled_and_tilted_camera_gives_the_ground_of_a_level_one() {
@@ -151,8 +159,8 @@ mod tests {
         };
         let depth: Vec<u16> = (0..424 * 240).map(depth_at).collect();
         let (mut seen, mut level) = (Panorama::default(), Panorama::default());
-        seen.look(&Frame::new(0.0, camera, &depth, &[]), &pose);
-        level.imagine(origin, 0.0, core::iter::empty());
+        seen.resample(&Frame::new(0.0, camera, &depth, &[]), &pose);
+        level.render_points(origin, 0.0, core::iter::empty());
 
         let pairs = seen.planes.iter().zip(&level.planes).skip(3 * AREA);
         let errors: Vec<u8> =
@@ -165,7 +173,7 @@ mod tests {
     fn a_point_to_the_left_is_drawn_to_the_left() {
         let mut view = Panorama::default();
         let point = heading_vector(1.0 + 40.0 * PIXEL) * 4.0 + Vec3::z() * 9.0;
-        view.imagine(Vec3::z() * 9.0, 1.0, [point].into_iter());
+        view.render_points(Vec3::z() * 9.0, 1.0, [point].into_iter());
         let row = &view.planes[3 * AREA + HEIGHT / 2 * WIDTH..][..WIDTH];
         assert_eq!((row[40], row[120]), (155, EMPTY));
     }

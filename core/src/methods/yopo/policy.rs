@@ -1,6 +1,8 @@
-//! The network behind `yopo`, which the caller lends.
+//! The interface to `yopo`'s policy network, which the caller supplies.
 
-use alloc::{string::String, vec::Vec};
+use crate::types::Task;
+use alloc::string::String;
+use alloc::vec::Vec;
 
 /// Runs one of `yopo`'s networks. `jink-inference` has one that runs them as ONNX, and
 /// `docs/yopo-models.md` says what the numbers mean.
@@ -21,12 +23,14 @@ pub enum PolicyKind {
 }
 
 impl PolicyKind {
+    pub(crate) fn for_task(task: Task) -> Self {
+        if task == Task::Follow { Self::Tracking } else { Self::Navigation }
+    }
+
     /// The cells, and the numbers that are given for each.
-    #[doc(hidden)]
     pub const STATES: [usize; 2] = [super::lattice::CELLS, super::lattice::INPUTS];
 
     /// `navigation` or `tracking`.
-    #[doc(hidden)]
     pub fn name(self) -> &'static str {
         match self {
             Self::Navigation => "navigation",

@@ -1,14 +1,17 @@
 //! What it does when the network or the camera fails it.
 
-use crate::{
-    Action, Frame, Intrinsics, Observation, Odometry, Pilot, PilotConfig, Policy, Setpoint, Task,
-    Vec3, Warning,
-};
-use alloc::{boxed::Box, string::String, vec, vec::Vec};
+use super::policy::Policy;
+use crate::geometry::Vec3;
+use crate::pilot::{Pilot, PilotConfig};
+use crate::types::{Action, Frame, Intrinsics, Observation, Odometry, Setpoint, Task, Warning};
+use alloc::boxed::Box;
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
 
-struct Parrot(Result<Vec<f32>, String>);
+struct FixedPolicy(Result<Vec<f32>, String>);
 
-impl Policy for Parrot {
+impl Policy for FixedPolicy {
     fn propose(&mut self, _: &[u8], _: &[f32]) -> Result<Vec<f32>, String> {
         self.0.clone()
     }
@@ -24,7 +27,7 @@ fn onwards() -> Vec<f32> {
 }
 
 /// How it leans after a second at 1 m/s, and why. From half way, each depth is `later`.
-fn after_a_second(policy: Option<Parrot>, later: Option<u16>) -> (f64, Action, Vec<Warning>) {
+fn after_a_second(policy: Option<FixedPolicy>, later: Option<u16>) -> (f64, Action, Vec<Warning>) {
     let mut config = PilotConfig::default();
     (config.method, config.has_camera) = ("yopo".into(), true);
     config.task = Task::Goto { goal: Vec3::new(30.0, 0.0, 1.5) };
@@ -48,15 +51,15 @@ fn after_a_second(policy: Option<Parrot>, later: Option<u16>) -> (f64, Action, V
 
 #[test]
 fn it_flies_only_while_it_has_frames_and_sound_answers() {
-    let sound = || Some(Parrot(Ok(onwards())));
+    let sound = || Some(FixedPolicy(Ok(onwards())));
     let (lean, action, warnings) = after_a_second(sound(), Some(9000));
     assert!(lean > 0.1 && action == Action::Cruising && warnings.is_empty(), "{lean}");
 
     for (policy, later, warning) in [
         (None, Some(9000), Warning::NoPolicy),
-        (Some(Parrot(Err("broken".into()))), Some(9000), Warning::PolicyFailed),
-        (Some(Parrot(Ok(vec![f32::NAN; 150]))), Some(9000), Warning::PolicyFailed),
-        (Some(Parrot(Ok(vec![0.0; 7]))), Some(9000), Warning::PolicyFailed),
+        (Some(FixedPolicy(Err("broken".into()))), Some(9000), Warning::PolicyFailed),
+        (Some(FixedPolicy(Ok(vec![f32::NAN; 150]))), Some(9000), Warning::PolicyFailed),
+        (Some(FixedPolicy(Ok(vec![0.0; 7]))), Some(9000), Warning::PolicyFailed),
         (sound(), None, Warning::NoFrames),
         (sound(), Some(0), Warning::NoDepth),
     ] {

@@ -13,15 +13,16 @@
 mod requests;
 mod transitions;
 
-use super::invitation::Invitation;
-use super::stop::{AT_REST, Stopper};
+use super::braking::{AT_REST, BrakingController};
+use super::input::{Heartbeat, SupervisorInput};
+use super::offboard_consent::OffboardConsent;
+use super::output::{Command, Phase, Reason, SupervisorOutput};
+use super::settings::SafetySettings;
 use super::vertical::Vertical;
-use super::{Command, Heartbeat, Orders, Phase, Reason, SafetySettings, Vitals};
-use crate::control::Setpoint;
-use crate::math::Vec3;
-use crate::observation::Odometry;
+use crate::geometry::Vec3;
 use crate::pilot::{ConfigError, PilotConfig};
 use crate::settings::Settings;
+use crate::types::{Odometry, Setpoint};
 
 /// A heartbeat this long after an acknowledgement shows its effect, s.
 const EFFECT: f64 = 0.3;
@@ -61,14 +62,14 @@ pub struct Supervisor {
     start_height: f64,
     /// The height of the fence or the ceiling.
     top: f64,
-    stopper: Stopper,
+    braking: BrakingController,
     phase: Phase,
     reason: Option<Reason>,
     /// When the phase began.
     since: f64,
     /// The requests made in it, and when the heartbeat came that the last one followed.
     tries: (u32, f64),
-    invitation: Invitation,
+    offboard_consent: OffboardConsent,
     climb: Option<Vertical>,
     take_off_heading: Option<f64>,
     /// From lift-off until PX4 allows the vehicle's full tilt, s, and when it was last on the ground.
@@ -86,7 +87,7 @@ pub struct Supervisor {
     /// Until a heartbeat has come after this, the motors may be turning unseen.
     asked_to_arm_at: f64,
     /// When something was last wrong, and when the last two holds began.
-    troubled_at: f64,
+    last_fault_at: f64,
     holds: [f64; 2],
 }
 
@@ -110,12 +111,12 @@ impl Supervisor {
             settings,
             authority,
             start_height,
-            stopper: Stopper::new(&pilot.airframe, pilot.fence),
+            braking: BrakingController::new(&pilot.airframe, pilot.fence),
             phase: if authority == Authority::Shadow { Phase::Shadowing } else { Phase::Waiting },
             reason: None,
             since: 0.0,
             tries: (0, f64::NEG_INFINITY),
-            invitation: Invitation::default(),
+            offboard_consent: OffboardConsent::default(),
             climb: None,
             take_off_heading: None,
             ramp_time: 0.0,
@@ -127,7 +128,7 @@ impl Supervisor {
             was_descending: false,
             started_at: None,
             asked_to_arm_at: f64::NEG_INFINITY,
-            troubled_at: 0.0,
+            last_fault_at: 0.0,
             holds: [f64::NEG_INFINITY; 2],
         })
     }
@@ -163,17 +164,17 @@ impl Supervisor {
     }
 
     /// Runs one cycle at `time`.
-    pub fn step(&mut self, time: f64, vitals: &Vitals) -> Orders {
+    pub fn step(&mut self, time: f64, vitals: &SupervisorInput) -> SupervisorOutput {
         self.last_sound = vitals.odometry.filter(Odometry::is_finite).or(self.last_sound);
         let state = self.last_sound.unwrap_or(Odometry::at_rest(time, Vec3::zeros()));
-        let fence = self.stopper.meets_fence(&state).then_some(Reason::Geofence);
+        let fence = self.braking.meets_fence(&state).then_some(Reason::Geofence);
         let fault = vitals.fault(time, &self.settings).or(fence);
         let is_guarded = vitals.is_alert
             && matches!(fault, None | Some(Reason::LowBattery | Reason::Blind))
             && fence.is_none()
             && vitals.is_planning(time, &self.settings)
             && state.position.z > self.ground + LOWEST_DODGE;
-        let now = Now {
+        let now = CycleInput {
             time,
             vitals,
             beat: vitals.heartbeat.unwrap_or_default(),
@@ -181,7 +182,7 @@ impl Supervisor {
             fault,
             is_guarded,
         };
-        self.invitation.watch(time, vitals.heartbeat);
+        self.offboard_consent.watch(time, vitals.heartbeat);
         self.started_at.get_or_insert(time);
         if !vitals.is_airborne {
             self.grounded_at = time;
@@ -220,7 +221,7 @@ impl Supervisor {
             Phase::Holding | Phase::Descending | Phase::Stopping => Some(self.station.end),
             _ => None,
         };
-        Orders {
+        SupervisorOutput {
             command: self.command(&now, proposal),
             request: self.request(&now),
             begins_task,
@@ -228,7 +229,7 @@ impl Supervisor {
         }
     }
 
-    fn enter(&mut self, phase: Phase, now: &Now) {
+    fn enter(&mut self, phase: Phase, now: &CycleInput) {
         match phase {
             Phase::Engaging => self.authority = Authority::Invited,
             Phase::Holding => self.holds = [self.holds[1], now.time],
@@ -244,14 +245,14 @@ impl Supervisor {
             }
             _ => {}
         }
-        self.stopper.let_go();
+        self.braking.release();
         self.was_descending = self.phase == Phase::Descending;
         self.station =
-            Vertical { end: self.stopper.resting_place(&now.state), yaw: now.state.heading() };
+            Vertical { end: self.braking.resting_place(&now.state), yaw: now.state.heading() };
         (self.phase, self.since, self.tries) = (phase, now.time, (0, f64::NEG_INFINITY));
     }
 
-    fn command(&mut self, now: &Now, proposal: Option<Setpoint>) -> Option<Command> {
+    fn command(&mut self, now: &CycleInput, proposal: Option<Setpoint>) -> Option<Command> {
         let state = &now.state;
         let is_lost = matches!(now.fault, Some(Reason::StaleOdometry | Reason::EstimatorReset));
         Some(Command::Follow(match (self.phase, proposal, self.climb) {
@@ -261,19 +262,19 @@ impl Supervisor {
             }
             _ if !self.is_in_control() => return None,
             _ if is_lost => {
-                self.stopper.let_go();
+                self.braking.release();
                 return Some(Command::Brake);
             }
             (Phase::Flying, Some(proposal), _) => proposal,
             (_, Some(Setpoint::Position { position, velocity, acceleration, .. }), _)
                 if now.is_guarded =>
             {
-                self.stopper.let_go();
+                self.braking.release();
                 // The pilot would turn to face its goal, and lose sight of what is coming.
                 Setpoint::Position { position, velocity, acceleration, yaw: state.heading() }
             }
             (_, Some(proposal), _) if now.is_guarded => {
-                self.stopper.let_go();
+                self.braking.release();
                 proposal
             }
             (Phase::TakingOff, _, Some(climb)) if !now.vitals.is_airborne => {
@@ -284,15 +285,15 @@ impl Supervisor {
             (Phase::Descending, ..) if state.velocity.xy().norm() < 1.0 => {
                 self.station.descend(state)
             }
-            _ => self.stopper.setpoint(state),
+            _ => self.braking.setpoint(state),
         }))
     }
 }
 
 /// One cycle's inputs. Where the autopilot has said nothing, `fault` is set and the rest are stand-ins.
-struct Now<'a> {
+struct CycleInput<'a> {
     time: f64,
-    vitals: &'a Vitals,
+    vitals: &'a SupervisorInput,
     beat: Heartbeat,
     state: Odometry,
     fault: Option<Reason>,
@@ -300,7 +301,7 @@ struct Now<'a> {
     is_guarded: bool,
 }
 
-impl Now<'_> {
+impl CycleInput<'_> {
     fn is_resting_at(&self, height: f64) -> bool {
         (self.state.position.z - height).abs() < 0.1 && self.state.velocity.norm() < AT_REST
     }

@@ -1,12 +1,12 @@
 //! When the autopilot is asked to arm or to change its mode, and how often.
 
-use super::{EFFECT, Now, Supervisor};
-use crate::safety::stop::AT_REST;
-use crate::safety::{Phase, Reason, Request};
+use super::{CycleInput, EFFECT, Supervisor};
+use crate::safety::braking::AT_REST;
+use crate::safety::output::{Phase, Reason, Request};
 
 /// A request goes out only this soon after a heartbeat, s. Later, someone may have changed the mode.
 const FRESH: f64 = 0.05;
-const MOST_TRIES: u32 = 5;
+const MAX_TRIES: u32 = 5;
 /// Braking is given this long before a landing or a hold is asked for, s.
 const BRAKING: f64 = 1.5;
 /// A dodge puts off the request for a landing or a hold until this at most, s.
@@ -14,7 +14,7 @@ const LAST_DODGE: f64 = 3.0;
 
 impl Supervisor {
     /// What this phase is waiting for the autopilot to do.
-    fn wish(&self, now: &Now) -> Option<Request> {
+    fn wanted_request(&self, now: &CycleInput) -> Option<Request> {
         // The autopilot's landing can take over from our descent as it is.
         let is_coming_down = self.was_descending && now.state.velocity.xy().norm() < AT_REST;
         let has_braked = now.state.velocity.norm() < AT_REST
@@ -33,31 +33,31 @@ impl Supervisor {
         }
     }
 
-    fn accepted_at(&self, now: &Now) -> Option<f64> {
+    fn accepted_at(&self, now: &CycleInput) -> Option<f64> {
         let accepted = now
             .vitals
             .accepted
-            .filter(|&(request, at)| Some(request) == self.wish(now) && at >= self.since);
+            .filter(|&(request, at)| Some(request) == self.wanted_request(now) && at >= self.since);
         accepted.map(|(_, at)| at)
     }
 
     /// A request that was accepted and shows no effect may have been undone by hand, so it is not repeated.
-    pub(super) fn has_asked_in_vain(&self, now: &Now) -> bool {
+    pub(super) fn has_request_failed(&self, now: &CycleInput) -> bool {
         match self.accepted_at(now) {
             Some(at) => now.beat.time > at + EFFECT,
-            None => self.tries.0 == MOST_TRIES && now.beat.time > self.tries.1,
+            None => self.tries.0 == MAX_TRIES && now.beat.time > self.tries.1,
         }
     }
 
-    pub(super) fn request(&mut self, now: &Now) -> Option<Request> {
+    pub(super) fn request(&mut self, now: &CycleInput) -> Option<Request> {
         let is_fresh = now.time - now.beat.time < FRESH && now.beat.time > self.tries.1 + EFFECT;
-        let is_due = is_fresh && self.tries.0 < MOST_TRIES && self.accepted_at(now).is_none();
+        let is_due = is_fresh && self.tries.0 < MAX_TRIES && self.accepted_at(now).is_none();
         let is_fit = match self.phase {
             // A heartbeat that comes with stale odometry is as stale as that.
             Phase::Stopping => now.fault != Some(Reason::StaleOdometry),
             _ => now.fault.is_none() && !now.vitals.is_stopping,
         };
-        let request = self.wish(now).filter(|_| is_due && is_fit)?;
+        let request = self.wanted_request(now).filter(|_| is_due && is_fit)?;
         if request == Request::Arm {
             self.asked_to_arm_at = now.time;
         }

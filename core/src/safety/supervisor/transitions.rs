@@ -1,26 +1,27 @@
 //! Which phase comes next, and why.
 
-use super::{Authority, EFFECT, LOWEST_DODGE, Now, Supervisor};
-use crate::safety::{Heartbeat, Mode, Phase, Reason};
+use super::{Authority, CycleInput, EFFECT, LOWEST_DODGE, Supervisor};
+use crate::safety::input::{Heartbeat, Mode};
+use crate::safety::output::{Phase, Reason};
 
 /// The stream runs for this long before Offboard is asked for, s.
-const PRIMING: f64 = 1.0;
-/// The right to arm lapses this long after the first cycle, s. Whoever then mends the fault, or plugs
+const STREAM_LEAD: f64 = 1.0;
+/// The right to arm lapses this long after the first cycle, s. Whoever then clears the fault, or plugs
 /// in the battery, has their hands on the vehicle.
 const ARMING_WINDOW: f64 = 15.0;
 /// A fault must have been gone for this long before the flight goes on, s.
-const CALM: f64 = 0.5;
+const RECOVERY_TIME: f64 = 0.5;
 /// The third hold within this time ends the flight, s.
-const RELAPSE: f64 = 20.0;
+const REPEATED_HOLD_WINDOW: f64 = 20.0;
 /// Braking, and asking for a landing or a hold, are given this long, s.
-const ASKING: f64 = 4.5;
+const STOPPING_TIMEOUT: f64 = 4.5;
 
 impl Supervisor {
-    pub(super) fn is_surely_disarmed(&self, now: &Now) -> bool {
+    pub(super) fn is_surely_disarmed(&self, now: &CycleInput) -> bool {
         !now.beat.is_armed && now.beat.time > self.asked_to_arm_at + EFFECT
     }
 
-    pub(super) fn next_before_control(&self, now: &Now) -> (Phase, Option<Reason>) {
+    pub(super) fn next_before_control(&self, now: &CycleInput) -> (Phase, Option<Reason>) {
         let Heartbeat { is_armed, is_failsafe, mode, .. } = now.beat;
         let is_offboard = mode == Mode::Offboard;
         // A new stream could end a failsafe, and so put the vehicle back in Offboard unasked.
@@ -42,7 +43,9 @@ impl Supervisor {
                 (Phase::Waiting, Some(Reason::AlreadyOffboard))
             }
             Phase::Waiting | Phase::Standby
-                if is_offboard && self.authority != Authority::Arm && !self.invitation.stands() =>
+                if is_offboard
+                    && self.authority != Authority::Arm
+                    && !self.offboard_consent.is_given() =>
             {
                 (Phase::Waiting, Some(Reason::StaleOffboard))
             }
@@ -61,11 +64,11 @@ impl Supervisor {
             _ if is_asking && may_pass => (self.phase, unfit),
             _ if unfit.is_some() => (Phase::Waiting, unfit),
             Phase::Standby
-                if self.authority == Authority::Arm && now.time - self.since >= PRIMING =>
+                if self.authority == Authority::Arm && now.time - self.since >= STREAM_LEAD =>
             {
                 (Phase::Engaging, None)
             }
-            _ if is_asking && self.has_asked_in_vain(now) => {
+            _ if is_asking && self.has_request_failed(now) => {
                 (Phase::Finished, Some(Reason::Refused))
             }
             Phase::Waiting => (Phase::Standby, None),
@@ -73,7 +76,7 @@ impl Supervisor {
         }
     }
 
-    pub(super) fn next_in_control(&mut self, now: &Now) -> (Phase, Option<Reason>) {
+    pub(super) fn next_in_control(&mut self, now: &CycleInput) -> (Phase, Option<Reason>) {
         let (beat, elapsed) = (now.beat, now.time - self.since);
         if !beat.is_armed || beat.mode != Mode::Offboard {
             let was_asked = self.phase == Phase::Stopping && self.tries.0 > 0;
@@ -87,16 +90,16 @@ impl Supervisor {
             };
         }
         if now.fault.is_some() {
-            self.troubled_at = now.time;
+            self.last_fault_at = now.time;
         }
-        let is_spent = match self.phase {
+        let is_out_of_retries = match self.phase {
             Phase::Holding => elapsed > self.settings.patience,
-            _ => now.time - self.holds[0] < RELAPSE,
+            _ => now.time - self.holds[0] < REPEATED_HOLD_WINDOW,
         };
         match (self.phase, now.fault) {
             // With no estimate no setpoint is safe, and with no heartbeat no request is.
             (_, Some(Reason::NoAutopilot | Reason::BadEstimate)) => (Phase::Released, now.fault),
-            (Phase::Stopping, _) if elapsed > ASKING => (Phase::Released, self.reason),
+            (Phase::Stopping, _) if elapsed > STOPPING_TIMEOUT => (Phase::Released, self.reason),
             (Phase::Stopping, _) => (Phase::Stopping, self.reason),
             _ if now.vitals.is_stopping => (Phase::Stopping, Some(Reason::Stopped)),
             (Phase::Descending, None | Some(Reason::LowBattery)) if self.is_descending(now) => {
@@ -104,12 +107,12 @@ impl Supervisor {
             }
             (Phase::Descending, _) => (Phase::Stopping, self.reason),
             (_, Some(Reason::LowBattery)) => (self.way_down(now), now.fault),
-            (_, Some(Reason::StaleOdometry | Reason::EstimatorReset)) if is_spent => {
+            (_, Some(Reason::StaleOdometry | Reason::EstimatorReset)) if is_out_of_retries => {
                 (Phase::Released, now.fault)
             }
-            (_, Some(_)) if is_spent => (Phase::Stopping, now.fault),
+            (_, Some(_)) if is_out_of_retries => (Phase::Stopping, now.fault),
             (_, Some(_)) => (Phase::Holding, now.fault),
-            (Phase::Holding, _) if now.time - self.troubled_at < CALM => {
+            (Phase::Holding, _) if now.time - self.last_fault_at < RECOVERY_TIME => {
                 (Phase::Holding, self.reason)
             }
             (Phase::Holding, _) if !self.has_begun && self.climb.is_some() => {
@@ -125,7 +128,7 @@ impl Supervisor {
     }
 
     /// Whether the task can begin.
-    fn has_taken_off(&self, now: &Now) -> bool {
+    fn has_taken_off(&self, now: &CycleInput) -> bool {
         let is_faced = self.take_off_heading.is_none()
             || self.climb.is_none_or(|climb| climb.is_faced(&now.state));
         let has_full_tilt = now.time - self.grounded_at >= self.ramp_time;
@@ -141,12 +144,12 @@ impl Supervisor {
     }
 
     /// The phase that a landing begins with.
-    fn way_down(&self, now: &Now) -> Phase {
+    fn way_down(&self, now: &CycleInput) -> Phase {
         if now.vitals.can_guard { Phase::Descending } else { Phase::Stopping }
     }
 
     /// A descent that takes too long has met something, or is held up by a pilot that is always alert.
-    fn is_descending(&self, now: &Now) -> bool {
+    fn is_descending(&self, now: &CycleInput) -> bool {
         let is_high = now.state.position.z > self.ground + LOWEST_DODGE + 0.1;
         let has_time = now.time - self.since < 6.0 + 2.0 * (self.station.end.z - self.ground);
         (is_high || now.is_guarded) && now.vitals.is_airborne && has_time

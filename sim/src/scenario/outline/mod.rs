@@ -1,6 +1,14 @@
-//! A scenario as an editor needs it: every value that is in force, with the place in the file where it goes.
+//! A scenario as an editor needs it: every value that is in force, with the place in the file where it goes. An
+//! outline is read by serialising it.
 //!
-//! This is for Jink's own page. It is not part of the public interface.
+//! ```
+//! use jink_sim::NoFiles;
+//! use jink_sim::outline::Outline;
+//!
+//! let outline = Outline::read("format = 1\nname = 'Empty'", &NoFiles)?;
+//! assert_eq!(serde_json::to_value(outline)?["items"][0]["kind"], "start");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod fields;
 mod items;
@@ -10,7 +18,8 @@ pub use fields::fields;
 pub use items::Item;
 pub use tables::Table;
 
-use super::{Files, Scenario, ScenarioError, read};
+use super::files::Files;
+use super::{Scenario, ScenarioError, read};
 use crate::vehicle::TICK;
 use crate::world::{Motion, Scenery, Solid};
 use jink_core::Vec3;

@@ -1,10 +1,13 @@
-//! The CLEAR MOT measures (Bernardin and Stiefelhagen). `checks/mot.py` holds them to `motmetrics`.
+//! The CLEAR MOT measures. `checks/mot.py` holds them to `motmetrics`.
+//!
+//! Bernardin and Stiefelhagen, "Evaluating Multiple Object Tracking Performance: The CLEAR MOT Metrics", 2008
+//! (<https://doi.org/10.1155/2008/246309>).
 
-use super::{Moment, Thing};
+use super::{ScoredFrame, ScoredObject};
 use std::collections::BTreeMap;
 
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct ClearMot {
     pub frames: f64,
     pub matches: f64,
     misses: f64,
@@ -15,7 +18,7 @@ pub(super) struct Tally {
     pub velocity_error: f64,
 }
 
-impl Tally {
+impl ClearMot {
     pub fn objects(&self) -> f64 {
         self.matches + self.misses
     }
@@ -26,11 +29,11 @@ impl Tally {
     }
 
     /// Scores one trial. A track farther than `reach` from a thing is not of that thing.
-    pub fn add(&mut self, moments: &[Moment], reach: f64) {
+    pub fn add(&mut self, moments: &[ScoredFrame], reach: f64) {
         let mut last_track = BTreeMap::new();
-        for Moment { truth, found, .. } in moments {
+        for ScoredFrame { truth, found, .. } in moments {
             // A thing keeps its last track while that is in reach. The rest are matched nearest first.
-            let rank = |(thing, track): &(&Thing, &Thing)| {
+            let rank = |(thing, track): &(&ScoredObject, &ScoredObject)| {
                 let distance = (thing.position - track.position).norm();
                 if last_track.get(&thing.id) == Some(&track.id) {
                     distance - reach

@@ -3,8 +3,8 @@
 mod clear_mot;
 mod scenes;
 
-use crate::CameraSettings;
-use clear_mot::Tally;
+use crate::camera::CameraSettings;
+use clear_mot::ClearMot;
 use jink_core::{Detector, DetectorKind, PilotConfig, Vec3};
 use serde::Serialize;
 
@@ -32,19 +32,19 @@ enum Scene {
 /// What was there in one frame, and what the pilot's vision said was.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Moment {
+pub struct ScoredFrame {
     /// s.
     pub time: f64,
     /// The moving things in the field of view, hidden or not.
-    pub truth: Vec<Thing>,
+    pub truth: Vec<ScoredObject>,
     /// The moving tracks in the field of view.
-    pub found: Vec<Thing>,
+    pub found: Vec<ScoredObject>,
 }
 
 /// A moving thing, or a track.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Thing {
+pub struct ScoredObject {
     /// It stays the same from frame to frame.
     pub id: u32,
     /// Its centre, m.
@@ -56,7 +56,7 @@ pub struct Thing {
 /// One result of a cell.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct Figure {
+pub struct Metric {
     /// What was measured.
     pub name: &'static str,
     /// Its value. A share is from 0 to 1.
@@ -83,7 +83,7 @@ impl PerceptionCell {
             }
         };
         let mut cells = Vec::new();
-        for &(name, detector) in DetectorKind::OF_IMAGES {
+        for &(name, detector) in &DetectorKind::NAMED[..2] {
             for preset in CameraSettings::PRESETS {
                 cells.extend([3.0, 3.9, 5.0, 6.0].map(|range| Self {
                     camera: CameraSettings::preset(preset).unwrap_or_default(),
@@ -97,7 +97,7 @@ impl PerceptionCell {
                 }));
             }
         }
-        for &(name, detector) in DetectorKind::OF_IMAGES {
+        for &(name, detector) in &DetectorKind::NAMED[..2] {
             let paper = [("position_error", 0.038), ("velocity_error", 1.712)];
             cells.push(cell(
                 "A waved ball",
@@ -146,14 +146,14 @@ impl PerceptionCell {
         if matches!(self.scene, Scene::Range(_)) { 100 } else { 20 }
     }
 
-    /// Whether [`run`](Self::run) should be lent a network.
+    /// Whether [`run`](Self::run) should be given a network.
     pub fn needs_network(&self) -> bool {
         self.pilot.detector == DetectorKind::Yolo
     }
 
     /// Plays one trial.
-    pub fn run(&self, seed: u64, network: Option<Box<dyn Detector>>) -> Vec<Moment> {
-        let stage = scenes::Stage::new(self.camera, &self.pilot, seed, network);
+    pub fn run(&self, seed: u64, network: Option<Box<dyn Detector>>) -> Vec<ScoredFrame> {
+        let stage = scenes::ScriptedScene::new(self.camera, &self.pilot, seed, network);
         match self.scene {
             Scene::Range(range) => stage.ball_at(range),
             Scene::Waved => stage.waved_ball(),
@@ -162,13 +162,13 @@ impl PerceptionCell {
     }
 
     /// The results of some trials together.
-    pub fn figures(&self, trials: &[Vec<Moment>]) -> Vec<Figure> {
+    pub fn figures(&self, trials: &[Vec<ScoredFrame>]) -> Vec<Metric> {
         let reach = match self.scene {
             Scene::Range(_) => 0.05,
             Scene::Waved => 0.3,
             Scene::Walkers { .. } => 0.5,
         };
-        let mut tally = Tally::default();
+        let mut tally = ClearMot::default();
         trials.iter().for_each(|moments| tally.add(moments, reach));
         let (found, error) = (tally.matches / tally.objects(), tally.distance / tally.matches);
         let velocity_error = ("velocity_error", tally.velocity_error / tally.matches, "m/s");
@@ -187,7 +187,7 @@ impl PerceptionCell {
         let paper = |name| self.paper.iter().find(|figure| figure.0 == name).map(|figure| figure.1);
         figures
             .into_iter()
-            .map(|(name, value, unit)| Figure { name, value, unit, paper: paper(name) })
+            .map(|(name, value, unit)| Metric { name, value, unit, paper: paper(name) })
             .collect()
     }
 }

@@ -1,10 +1,9 @@
 //! The perception suite's scenes. Their motions are scripted, so no pilot or physics takes part.
 
-use super::{Moment, Thing};
-use crate::Scenario;
+use super::{ScoredFrame, ScoredObject};
 use crate::camera::{Camera, CameraSettings, Guise, Shot, Subject};
 use crate::random::{Random, Stream};
-use crate::scenario::Obstacle;
+use crate::scenario::{Obstacle, Scenario};
 use crate::world::{Forest, Motion, Solid, WALKER_HEIGHT};
 use jink_core::{Detector, ImageBox, Odometry, PilotConfig, Quat, Vec3, Vision};
 use std::f64::consts::TAU;
@@ -19,13 +18,13 @@ const ODOMETRY_AGE: f64 = 0.008;
 
 type Path = Box<dyn Fn(f64) -> Vec3>;
 
-pub(super) struct Stage {
+pub(super) struct ScriptedScene {
     scenario: Scenario,
     vision: Vision,
     random: Random,
 }
 
-impl Stage {
+impl ScriptedScene {
     pub fn new(
         camera: CameraSettings,
         pilot: &PilotConfig,
@@ -41,7 +40,7 @@ impl Stage {
 
     /// Five frames, each of a ball that flies at the camera from somewhere else, before a forest.
     /// A box is scored as the point at the ball's depth that it is centred on.
-    pub fn ball_at(mut self, range: f64) -> Vec<Moment> {
+    pub fn ball_at(mut self, range: f64) -> Vec<ScoredFrame> {
         self.plant_beyond(range + 1.0);
         let (mut camera, mounting) =
             (Camera::new(&self.scenario), self.scenario.camera.body_from_camera());
@@ -75,20 +74,20 @@ impl Stage {
                     && camera.labels().iter().any(|label| label.overlap(found) > 0.0)
             };
             let boxes = self.vision.sight().boxes.iter().filter(|found| !is_stray(found));
-            let found = (0..).zip(boxes).map(|(id, found)| Thing {
+            let found = (0..).zip(boxes).map(|(id, found)| ScoredObject {
                 id,
                 position: point_of(found),
                 velocity: Vec3::zeros(),
             });
             let truth =
-                vec![Thing { id: number, position: ball.position, velocity: ball.velocity }];
-            Moment { time: vehicle.time, truth, found: found.collect() }
+                vec![ScoredObject { id: number, position: ball.position, velocity: ball.velocity }];
+            ScoredFrame { time: vehicle.time, truth, found: found.collect() }
         };
         (0..5).map(frame).collect()
     }
 
     /// Lu, Chen and Lu's test: someone waves a ball on a pole, 1.5 to 3 m from a hovering camera.
-    pub fn waved_ball(mut self) -> Vec<Moment> {
+    pub fn waved_ball(mut self) -> Vec<ScoredFrame> {
         self.plant_beyond(5.0);
         let centre = HOVER + Vec3::x() * self.random.between(1.9, 2.6);
         let reach = Vec3::new(0.3, self.random.between(0.5, 0.8), self.random.between(0.2, 0.4));
@@ -106,7 +105,7 @@ impl Stage {
     }
 
     /// Chen and Lu's test: a walker, a runner and a large ball go back and forth among static things.
-    pub fn walkers(mut self, is_flying: bool) -> Vec<Moment> {
+    pub fn walkers(mut self, is_flying: bool) -> Vec<ScoredFrame> {
         let mut between = |low, high| self.random.between(low, high);
         let solids = [
             Solid::Cylinder {
@@ -147,7 +146,7 @@ impl Stage {
         self.scenario.obstacles.push(Obstacle::Forest(forest));
     }
 
-    fn play(mut self, duration: f64, vigour: f64, actors: Vec<(Guise, Path)>) -> Vec<Moment> {
+    fn play(mut self, duration: f64, vigour: f64, actors: Vec<(Guise, Path)>) -> Vec<ScoredFrame> {
         let (mut camera, settings) = (Camera::new(&self.scenario), self.scenario.camera);
         let phase = self.random.between(0.0, TAU);
         let frame = |number: u32| {
@@ -167,23 +166,21 @@ impl Stage {
 
             let camera_from_world =
                 (shot.world_from_body() * settings.body_from_camera()).inverse();
-            let is_in_view = |thing: &Thing| {
+            let is_in_view = |thing: &ScoredObject| {
                 settings.frames(camera_from_world.transform_point(&thing.position.into()).coords)
             };
             let stands = |id: u32| actors[id as usize].1(0.0) == actors[id as usize].1(0.1);
-            let truth = (0..).zip(motions).map(|(id, Motion { position, velocity })| Thing {
-                id,
-                position,
-                velocity,
-            });
+            let truth = (0..)
+                .zip(motions)
+                .map(|(id, Motion { position, velocity })| ScoredObject { id, position, velocity });
             let found = self.vision.sight().moving.iter();
-            let found = found.map(|thing| Thing {
+            let found = found.map(|thing| ScoredObject {
                 id: thing.id,
                 position: thing.position.into(),
                 velocity: thing.velocity.into(),
             });
             let truth = truth.filter(|thing| !stands(thing.id) && is_in_view(thing)).collect();
-            Moment { time, truth, found: found.filter(is_in_view).collect() }
+            ScoredFrame { time, truth, found: found.filter(is_in_view).collect() }
         };
         (0..(duration * settings.rate) as u32).map(frame).collect()
     }

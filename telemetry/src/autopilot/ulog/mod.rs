@@ -5,8 +5,9 @@ mod tables;
 
 pub use tables::{Query, Tables, is_ulog};
 
-use super::{Log, Reading, plural};
-use crate::Error;
+use super::log::Log;
+use super::{Reading, plural};
+use crate::error::Error;
 use layout::{BUDGET, Formats, Layout, layout};
 use std::collections::BTreeMap;
 

@@ -2,7 +2,7 @@
 
 use super::MAGIC;
 use super::layout::Layout;
-use crate::Error;
+use crate::error::Error;
 use std::collections::BTreeMap;
 
 pub fn is_ulog(start: &[u8]) -> bool {

@@ -70,8 +70,8 @@ pub struct Figure {
     pub paper: Option<f64>,
 }
 
-impl From<&jink_sim::Figure> for Figure {
-    fn from(figure: &jink_sim::Figure) -> Self {
+impl From<&jink_sim::Metric> for Figure {
+    fn from(figure: &jink_sim::Metric) -> Self {
         let value = Some(figure.value).filter(|value| value.is_finite());
         Self { name: figure.name.into(), value, unit: figure.unit.into(), paper: figure.paper }
     }

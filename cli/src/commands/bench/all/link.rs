@@ -5,7 +5,7 @@ use jink_sim::Scenario;
 
 /// What follows `#scenario=`.
 pub fn code(scenario: &Scenario) -> String {
-    let (text, files) = scenario.written();
+    let (text, files) = scenario.to_toml();
     let header = serde_json::json!({
         "name": format!("{}-{}.toml", scenario.pilot.method, scenario.seed),
         "text": text,

@@ -1,0 +1,70 @@
+//! How far a cluster has moved since an earlier frame, and whether that is real.
+
+use super::cluster::track_point;
+use super::free_space_test::{BORDER, is_in_seen_free_space};
+use super::history::History;
+use super::voxel_filter::Voxel;
+use super::{Part, Scan};
+use crate::geometry::Vec3;
+use crate::perception::depth_view::DepthView;
+use crate::perception::settings::CloudSettings;
+use alloc::vec::Vec;
+
+/// Something slower than this uncovers too little between the two frames to prove that it moves. It is
+/// also looked for in older views, m/s.
+const SLOW: f64 = 1.0;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Displacement {
+    /// Its mean over the `gap` seconds between the frames.
+    pub velocity: Vec3,
+    pub gap: f64,
+    pub is_real: bool,
+}
+
+/// The shift of `part`, which is in `scan` and belongs to the track `id`.
+pub(crate) fn measure(
+    id: u32,
+    scan: &Scan,
+    now: &Part,
+    history: &History,
+    settings: &CloudSettings,
+    scratch: &mut Vec<Voxel>,
+) -> Option<Displacement> {
+    let candidates = history.scans.iter().filter_map(|old| {
+        let part = old.parts.iter().find(|part| part.track == id)?;
+        (scan.time - old.time > 0.6 * settings.frame_gap).then_some((old, part))
+    });
+    let error = |old: &Scan| (scan.time - old.time - settings.frame_gap).abs();
+    let (old, before) = candidates.min_by(|a, b| error(a.0).total_cmp(&error(b.0)))?;
+    let gap = scan.time - old.time;
+
+    // Only what both frames could see is compared, or the camera's own motion would move things.
+    let is_in_both = |voxel: &&Voxel| {
+        [&old.view, &scan.view].iter().all(|view| {
+            view.spot(voxel.position, BORDER).is_some()
+                && (voxel.position - view.position).norm() < settings.range
+        })
+    };
+    let mut point = |voxels: &[Voxel]| {
+        scratch.clear();
+        scratch.extend(voxels.iter().filter(is_in_both));
+        track_point(scratch, &scan.view, settings.middle, settings.voxel)
+    };
+    let velocity = (point(scan.voxels_of(now))? - point(old.voxels_of(before))?) / gap;
+    // Someone who passes a tree joins its cluster, and that is not the tree moving.
+    let sizes = [now, before].map(|part| part.cluster.radius);
+    let is_alike = sizes[0].max(sizes[1]) < 1.35 * sizes[0].min(sizes[1]) + 0.02;
+    let was_empty = |view: &DepthView| {
+        let depth = view.spot(now.cluster.mean, BORDER).map_or(0.0, |spot| spot.depth);
+        // Nearer or farther than this, no reading does not mean that nothing was there.
+        (0.8..0.8 * settings.range).contains(&depth)
+            && is_in_seen_free_space(&now.cluster, &scan.view, view)
+    };
+    let is_real = velocity.norm() > settings.moving_speed
+        && is_alike
+        && (is_in_seen_free_space(&now.cluster, &scan.view, &old.view)
+            || is_in_seen_free_space(&before.cluster, &old.view, &scan.view)
+            || (velocity.norm() < SLOW && history.views.iter().rev().any(was_empty)));
+    Some(Displacement { velocity, gap, is_real })
+}

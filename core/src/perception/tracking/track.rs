@@ -1,0 +1,45 @@
+//! What every tracker gives to prediction.
+
+use super::kalman::MotionFilter;
+use crate::geometry::Vec3;
+use nalgebra::Matrix3;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Track {
+    pub id: u32,
+    /// The belief at `seen_at`.
+    pub filter: MotionFilter,
+    pub seen_at: f64,
+    pub radius: f64,
+    pub height: f64,
+    pub is_thrown: bool,
+    /// False while it has been seen only once, with no measure of velocity.
+    pub has_velocity: bool,
+}
+
+/// One measurement of a ball, as it came, with the track that it was matched to. Catching needs a
+/// finer prediction than a track's, and makes that from these.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BallMeasurement {
+    pub track: u32,
+    pub time: f64,
+    pub position: Vec3,
+    pub covariance: Matrix3<f64>,
+    /// With its standard deviation, if it was measured.
+    pub velocity: Option<(Vec3, f64)>,
+    pub radius: f64,
+    /// Whether the track is known to be a ball in the air, and not a mark of the same colour.
+    pub is_confirmed: bool,
+}
+
+/// Numbers for tracks, of both kinds.
+#[derive(Default)]
+pub(crate) struct TrackIds(u32);
+
+impl TrackIds {
+    pub fn take(&mut self) -> u32 {
+        let id = self.0;
+        self.0 = id.wrapping_add(1);
+        id
+    }
+}

@@ -1,0 +1,106 @@
+//! A user's own planner, flown in place of a method. It gets the same tracks and map, and no more.
+
+use super::config::PilotConfig;
+use crate::geometry::{Kinematics, Vec3};
+use crate::map::PointMap;
+use crate::methods::{MethodStatus, PlanningContext};
+use crate::prediction::Forecast;
+use crate::types::{Action, Setpoint, Stopwatch};
+
+/// A planner of your own; see [`Pilot::with_planner`](crate::Pilot::with_planner).
+pub trait Planner: Send {
+    /// Runs one cycle.
+    fn steer(&mut self, input: &PlannerInput) -> Setpoint;
+}
+
+/// What the pilot knows in one cycle, carried forward to when that cycle's setpoint will take effect.
+pub struct PlannerInput<'a> {
+    context: &'a PlanningContext<'a>,
+    config: &'a PilotConfig,
+}
+
+impl PlannerInput<'_> {
+    /// When that is, s.
+    pub fn time(&self) -> f64 {
+        self.context.time
+    }
+
+    /// The vehicle's motion then.
+    pub fn state(&self) -> Kinematics {
+        self.context.state
+    }
+
+    /// Where it is to go or to stay, m.
+    pub fn goal(&self) -> Vec3 {
+        self.context.goal
+    }
+
+    /// The heading that the gaze asks for, rad.
+    pub fn yaw(&self) -> f64 {
+        self.context.yaw
+    }
+
+    /// The static points that it knows of.
+    pub fn map(&self) -> &PointMap {
+        self.context.environment.map
+    }
+
+    /// The moving things that it knows of.
+    pub fn movers(&self) -> impl Iterator<Item = Mover<'_>> {
+        self.context.environment.forecasts.iter().map(Mover)
+    }
+
+    /// The vehicle, the task and the limits.
+    pub fn config(&self) -> &PilotConfig {
+        self.config
+    }
+
+    /// The attitude and thrust that give `acceleration`, m/s², allowing for drag and the wind.
+    pub fn accelerate(&self, acceleration: Vec3) -> Setpoint {
+        Setpoint::from_thrust(
+            self.context.model.thrust_for(acceleration, self.context.state.velocity),
+            self.context.yaw,
+        )
+    }
+}
+
+/// A ball or a person, as it is predicted. Times are seconds after [`PlannerInput::time`].
+#[derive(Clone, Copy)]
+pub struct Mover<'a>(&'a Forecast);
+
+impl Mover<'_> {
+    /// Its centre, m.
+    pub fn position(&self, after: f64) -> Vec3 {
+        self.0.position(after)
+    }
+
+    /// m/s.
+    pub fn velocity(&self, after: f64) -> Vec3 {
+        self.0.velocity(after)
+    }
+
+    /// How far a vehicle at `point` would be outside its safety radius, m. It is negative inside.
+    pub fn gap(&self, after: f64, point: Vec3) -> f64 {
+        self.0.zone(after).gap(point)
+    }
+
+    /// Whether it is taken to be thrown, and not to walk.
+    pub fn is_thrown(&self) -> bool {
+        self.0.is_thrown()
+    }
+}
+
+/// Runs one cycle of `planner`, and reports it as a method would.
+pub(super) fn steer(
+    planner: &mut dyn Planner,
+    context: &PlanningContext,
+    config: &PilotConfig,
+    status: &mut MethodStatus,
+) -> Setpoint {
+    let mut watch: Stopwatch = Stopwatch::start(context.clock);
+    let setpoint = planner.steer(&PlannerInput { context, config });
+    watch.lap(|timings| &mut timings.search_ms);
+    (status.timings, status.replanned) = (watch.timings, true);
+    status.decision.action = Action::Cruising;
+    setpoint
+}

@@ -1,0 +1,33 @@
+//! The plain data that the stages pass to one another, and that a caller gives and gets.
+mod airframe;
+mod camera;
+mod decision;
+mod envelope;
+mod flight_settings;
+mod geofence;
+mod image_box;
+mod observation;
+mod scratch;
+mod setpoint;
+mod sight;
+mod snapshot;
+mod task;
+mod timing;
+mod warning;
+
+pub use airframe::Airframe;
+pub use camera::{Frame, Image, Intrinsics, camera_mounting};
+pub use decision::{Action, Decision, Rejection, Trigger};
+pub(crate) use envelope::Envelope;
+pub use flight_settings::FlightSettings;
+pub use geofence::Geofence;
+pub use image_box::{Class, ImageBox};
+pub use observation::{Detection, Observation, Odometry};
+pub(crate) use scratch::{PIECES, Scratch, TRACKS, room};
+pub use setpoint::Setpoint;
+pub use sight::{ClusterView, GridCell, MovingThing, Sight, VisionTimings};
+pub use snapshot::{Drawing, Layer, PredictedPoint, Snapshot, TrackView};
+pub use task::Task;
+pub use timing::{Clock, Timings};
+pub(crate) use timing::{STOPPED, Stopwatch};
+pub use warning::Warning;
