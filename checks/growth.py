@@ -79,7 +79,7 @@ def crowd(count: int) -> list[str]:
     )
     Path("c.txt").write_text("".join(rows))
     options = ["--cell", "c, positions", "--trials", "2", "--method", "none"]
-    return ["bench", "crowd", "--crowds", "c.txt", *options]
+    return ["bench", "crowd", "--crowds", "c.txt", "--seed=0", *options]
 
 
 JOBS: list[tuple[str, int, Job]] = [

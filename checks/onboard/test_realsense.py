@@ -25,10 +25,19 @@ def frames(folder, *arguments):
         return camera.lines
 
 
+def time_waited_for_a_processor():
+    """Seconds since boot in which some task was ready and not running, if Linux counts them."""
+    pressure = Path("/proc/pressure/cpu")
+    return int(pressure.read_text().split()[4].removeprefix("total=")) / 1e6 if pressure.exists() else 0
+
+
 def test_the_depth_has_the_published_sums(tmp_path, bag):
-    # It plays in real time, so a machine that stalls can miss a frame.
-    plays = (frames(tmp_path, bag, "--unaligned") for _ in range(3))
-    found = next(play for play in plays if len(play) == 2)
+    # It plays in real time, so a stall can cost a frame. Only a measured stall earns another try.
+    for _ in range(3):
+        before = time_waited_for_a_processor()
+        found = frames(tmp_path, bag, "--unaligned")
+        if len(found) == 2 or time_waited_for_a_processor() - before < 1 / 30:
+            break
     sums = [(frame["valid_pixels"], frame["depth_sum"]) for frame in found]
     assert sums == [(286520, 357542766), (286603, 358061319)]
     assert (found[0]["focal"][0], found[0]["depth_scale"]) == pytest.approx(

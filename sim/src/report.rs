@@ -7,6 +7,7 @@ use std::fmt;
 /// The verdict on a flight. The worst thing that happened decides it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub enum Outcome {
     /// The task was done, and nothing came too near.
@@ -38,6 +39,7 @@ impl fmt::Display for Outcome {
 
 /// The score of one flight. All but its timings are the same on every machine.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Report {
     /// The verdict.
@@ -94,6 +96,7 @@ pub(crate) struct Plan {
 
 /// How many rejected plans led to each fallback.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Fallbacks {
     /// The plan before was kept.
@@ -106,6 +109,7 @@ pub struct Fallbacks {
 
 /// The cost of planning over many plans, in milliseconds. Each is zero if there were none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct PlanTimings {
     /// The median of a whole replan.

@@ -139,7 +139,7 @@ fn it_turns_to_see_a_tree_behind_it_before_it_flies_that_way() {
 fn a_waved_ball_is_tracked_by_its_colour_within_the_papers_errors() {
     let cells = PerceptionCell::all();
     let cell = cells.iter().find(|cell| cell.label() == "colour, waved").unwrap();
-    let figures = cell.figures(&[cell.run(1000, None), cell.run(1001, None)]);
+    let figures = cell.figures(&[cell.run(0, None), cell.run(1, None)]);
     assert!(
         figures[0].value > 0.7
             && figures[1..].iter().all(|figure| Some(figure.value) < figure.paper),

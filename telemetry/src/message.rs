@@ -86,6 +86,7 @@ impl CameraModel {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct LogLine {
     pub time: f64,
     pub message: String,
@@ -95,6 +96,7 @@ pub struct LogLine {
 
 /// Those with the same time belong together, and replace all that came before.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Workings {
     pub time: f64,
     pub drawings: Vec<Drawing>,
@@ -102,6 +104,7 @@ pub struct Workings {
 
 /// An even sample of the pilot's map. It replaces the last part with its number.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct MapPart {
     pub time: f64,
     pub part: u8,
@@ -120,6 +123,7 @@ impl MapPart {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Thumbnail {
     pub time: f64,
     /// In base64.

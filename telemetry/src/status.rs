@@ -6,6 +6,7 @@ use std::borrow::Cow;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Status {
     pub time: f64,
     /// The supervisor's, if it is Jink that flies.
@@ -36,6 +37,7 @@ pub struct Status {
 /// How something that should keep coming is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct StreamRate {
     /// Hz.
     pub rate: f64,

@@ -8,24 +8,27 @@ use wasm_bindgen::prelude::*;
 
 /// The camera of one scenario.
 #[wasm_bindgen]
-pub struct Viewfinder(Camera);
+pub struct CameraImages(Camera);
 
 #[derive(serde::Serialize)]
-struct Images {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct Images {
     width: usize,
     height: usize,
     #[serde(with = "serde_wasm_bindgen::preserve")]
+    #[cfg_attr(test, schemars(with = "serde_json::Value", extend("tsType" = "Uint8Array")))]
     colour: Uint8Array,
     #[serde(with = "serde_wasm_bindgen::preserve")]
+    #[cfg_attr(test, schemars(with = "serde_json::Value", extend("tsType" = "Uint16Array")))]
     depth: Uint16Array,
     depth_scale: f64,
 }
 
 #[wasm_bindgen]
-impl Viewfinder {
+impl CameraImages {
     /// Takes what [`Script::new`](crate::Script::new) takes.
     #[wasm_bindgen(constructor)]
-    pub fn new(text: &str, files: Map) -> Result<Viewfinder, JsError> {
+    pub fn new(text: &str, files: Map) -> Result<CameraImages, JsError> {
         Ok(Self(Camera::new(&Scenario::parse(text, &Attachments::whole(files))?)))
     }
 

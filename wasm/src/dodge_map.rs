@@ -8,13 +8,13 @@ use wasm_bindgen::prelude::*;
 
 /// The map for the vehicle, the sensing and the pilot of one scenario.
 #[wasm_bindgen]
-pub struct Chart(DodgeMap);
+pub struct DodgeMapModel(DodgeMap);
 
 #[wasm_bindgen]
-impl Chart {
+impl DodgeMapModel {
     /// Takes what [`Script::new`](crate::Script::new) takes.
     #[wasm_bindgen(constructor)]
-    pub fn new(text: &str, files: Map) -> Result<Chart, JsError> {
+    pub fn new(text: &str, files: Map) -> Result<DodgeMapModel, JsError> {
         Ok(Self(DodgeMap::new(&Scenario::parse(text, &Attachments::light(files))?)))
     }
 

@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 use wasm_bindgen::prelude::*;
 
 #[derive(serde::Serialize)]
-struct Fit {
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "VehicleFit"))]
+pub(crate) struct Fit {
     vehicle: BTreeMap<&'static str, f64>,
     summary: Vec<String>,
     table: String,

@@ -1,5 +1,6 @@
 //! What the page calls. The worker flies a [`Flight`]; the page's own thread draws a [`Scene`] and edits
-//! the scenario's text, and has a [`Reader`] decode real flights. The shapes of the values that cross are in `web/src/flight/types.ts`.
+//! the scenario's text, and has a [`Reader`] decode real flights. `schema.rs` lists the values that
+//! cross.
 
 mod attachments;
 mod camera_images;
@@ -11,9 +12,11 @@ mod outline;
 mod page_message;
 mod reader;
 mod scene;
+#[cfg(test)]
+mod schema;
 
-pub use camera_images::Viewfinder;
-pub use dodge_map::Chart;
+pub use camera_images::CameraImages;
+pub use dodge_map::DodgeMapModel;
 pub use flight::{Flight, Script};
 pub use identify::identify_log;
 pub use reader::Reader;

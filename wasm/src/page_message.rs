@@ -1,5 +1,5 @@
 //! A real flight's messages as the page wants them. Each has been through its Rust type, so it has the
-//! right shape whoever sent it. The shapes are in `web/src/watch/types.ts`.
+//! right shape whoever sent it.
 
 use crate::flight::Camera;
 use jink_core::{Action, Geofence, Snapshot};
@@ -9,6 +9,7 @@ use serde::Serialize;
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) enum PageMessage {
     Setup {
         time: f64,

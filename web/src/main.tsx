@@ -1,7 +1,7 @@
 import { render } from "preact";
 import init from "../pkg/jink_wasm.js";
 import moduleUrl from "../pkg/jink_wasm_bg.wasm?url";
-import { Flyer } from "./flight/flyer";
+import { WorkerClient } from "./flight/workerClient";
 import { fetchModule } from "./flight/module";
 import { messageOf } from "./flight/types";
 import { Drafts } from "./scenario/drafts";
@@ -25,10 +25,10 @@ import "./ui/modes.css";
 
 async function start(root: HTMLElement): Promise<void> {
   const [module, drafts] = [fetchModule(moduleUrl, "the simulator"), new Drafts()];
-  const flyer = new Flyer(module);
+  const worker = new WorkerClient(module);
   const [, draft] = await Promise.all([init({ module_or_path: module }), drafts.load()]);
 
-  const session = new Session(new Studio(new Playground(flyer, drafts)));
+  const session = new Session(new Studio(new Playground(worker, drafts)));
   await session.start(draft);
   root.replaceChildren();
   render(<App session={session} />, root);

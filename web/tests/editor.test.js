@@ -297,7 +297,9 @@ test("a failed trial in a benchmark's report opens as the same flight", async (t
   const out = join(scratch, "report");
   const options = ["--cell=walkers, positions", "--method=none", "--trials=1", `--out=${out}`];
   const where = `--playground=${rig.server.address}`;
-  execFileSync(process.env.JINK, ["bench", "all", ...options, where], { stdio: "pipe" });
+  execFileSync(process.env.JINK, ["bench", "all", "--seed=0", ...options, where], {
+    stdio: "pipe",
+  });
   const [, line] = readFileSync(join(out, "trials-0-of-1.jsonl"), "utf8").split("\n");
   const [, url] = /href="(http[^"]+)"/.exec(readFileSync(join(out, "report.html"), "utf8"));
   const shown = await verdict(await open(t, { url }));

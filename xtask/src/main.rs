@@ -1,5 +1,6 @@
 //! `cargo xtask`: sets up, builds, runs and tests Jink. Each task installs what it needs first.
 
+mod compatibility;
 mod dist;
 mod fuzz;
 mod licences;
@@ -30,7 +31,8 @@ Usage: cargo xtask <TASK>
   package        Package jink-core, and run a no_std program on it outside the checkout
   fuzz [SECONDS] Fuzz each parser, by default for 60 s
   test           Lint, check for bare metal, and run the Rust, Python and browser tests
-  same-bits      Check the onboard program for aarch64, and under QEMU that it flies to the same bits
+  compatibility  Check the libraries against the last release, and that the onboard program compiles for aarch64
+  same-bits      Check under QEMU that aarch64 flies to the same bits
   train ARGS     Train or fine-tune a model; `train --help` says how.
                  With `--processes N` first, torchrun starts one on each of N GPUs
   test-training  Install PyTorch, and test the training; or only the test files named after it
@@ -50,6 +52,7 @@ fn main() -> ExitCode {
         ["fuzz"] => fuzz::run("60"),
         ["fuzz", seconds] if seconds.parse::<u32>().is_ok() => fuzz::run(seconds),
         ["test"] => tests::test(),
+        ["compatibility"] => compatibility::check(),
         ["same-bits"] => same_bits::check(),
         ["train", ref rest @ ..] => train(rest),
         ["test-training", ref files @ ..] => tests::test_training(files),

@@ -43,6 +43,9 @@ pub fn build_module() -> Result<()> {
                 .generate(web.join("pkg"))?;
         }
     }
+    if is_stale(&web.join("pkg/rust.d.ts"), &[&web.join("rust-types.schema.json")]) {
+        npm(&["run", "types"])?.run()?;
+    }
     Ok(())
 }
 

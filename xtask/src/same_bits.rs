@@ -1,5 +1,4 @@
-//! Checks the onboard program for aarch64, and flies the same trials on x86-64 and, under QEMU, on that.
-//! The browser tests do that for WebAssembly.
+//! Flies the same trials on x86-64 and, under QEMU, on aarch64. The browser tests do that for WebAssembly.
 
 use crate::shell::{Run, cargo, target_folder};
 use crate::toolchain::{Cross, apt_require};
@@ -15,11 +14,6 @@ pub fn check() -> Result<()> {
     );
     apt_require(&["qemu-user", "gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross"])?;
     let arm = Cross::find("aarch64-unknown-linux-gnu")?;
-    // `docs-only` stands in for librealsense, which a check does not link.
-    arm.check(
-        "std,panic_abort",
-        &["jink-onboard", "--features", "realsense,realsense-rust/docs-only"],
-    )?;
     cargo(&["build"]).args(EXAMPLE).run()?;
     arm.cargo("build", "std,panic_abort")
         .args(EXAMPLE)

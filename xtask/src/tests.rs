@@ -31,7 +31,7 @@ pub fn test() -> Result<()> {
     page::require_node()?;
     crate::python::system()?;
     toolchain::linters()?;
-    // The command watches this folder, and is built again every time while it is missing.
+    // The server watches this folder, and is built again every time while it is missing.
     std::fs::create_dir_all(shell::root().join("web/dist"))?;
     let (browser, python) = std::thread::scope(|scope| {
         // The Rust tests' own build of the programs serves the other tests too.

@@ -40,6 +40,9 @@ pub struct Args {
     /// Balls thrown in each cell
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     trials: u32,
+    /// The seed of the first trial
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    seed: u64,
     /// Write the map as a picture
     #[arg(long, value_name = "F.svg")]
     svg: Option<PathBuf>,
@@ -51,7 +54,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (map, inputs) = rig(args)?;
+    let (mut map, inputs) = rig(args)?;
+    map.set_first_seed(args.seed);
     // A path that cannot be written should show before the trials.
     let picture = args.svg.as_deref().map(|path| {
         refuse_to_overwrite(path, &inputs, "map")?;

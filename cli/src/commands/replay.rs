@@ -4,7 +4,7 @@ use super::run::{FlightArgs, fly};
 use crate::files::{self, read_record};
 use crate::output::json_line;
 use anyhow::{Context, Result, bail, ensure};
-use jink_core::{Airframe, Vec3};
+use jink_core::Airframe;
 use jink_sim::{FileError, FileSource, Scenario};
 use jink_telemetry::{Difference, InputDecoder, Reconstruction, Replay, ScenarioReconstructor};
 use std::io::{self, Write};

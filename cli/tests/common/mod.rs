@@ -6,7 +6,14 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::{Command, Output};
 
+/// Runs the command. Trials begin at seed 0, since those from 1000 up are kept for the published results.
 pub fn jink(folder: &Path, arguments: &[&str]) -> Output {
+    let flies_trials = match arguments {
+        ["bench", "merge", ..] => false,
+        ["bench" | "dodge-map", ..] => !arguments.iter().any(|word| word.starts_with("--seed")),
+        _ => false,
+    };
+    let arguments = arguments.iter().copied().chain(flies_trials.then_some("--seed=0"));
     Command::new(env!("CARGO_BIN_EXE_jink")).current_dir(folder).args(arguments).output().unwrap()
 }
 

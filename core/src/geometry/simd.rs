@@ -9,7 +9,7 @@ use super::vector::{Vec3, to_f32};
 use core::ops::{Add, Div, Mul, Sub};
 use wide::f32x8;
 
-pub(crate) const WIDTH: usize = 8;
+pub(crate) const LANES: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct F32x8(f32x8);

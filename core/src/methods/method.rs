@@ -19,6 +19,7 @@ pub(super) const AVOIDING: &[&str] = &["hover", "goto"];
 /// The description of a method.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct MethodInfo {
     /// Its name in files and on the command line.

@@ -17,6 +17,7 @@ use arrayvec::ArrayVec;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct PlanTrace {
     /// The edge into each node that the search expanded, in order.
     pub expansions: Vec<[[f64; 3]; 3]>,
@@ -27,6 +28,7 @@ pub struct PlanTrace {
 /// One iterate of the optimiser.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct OptimiserIteration {
     /// From 0. Each round makes heavier the penalty that failed the check in the one before.

@@ -8,6 +8,7 @@ const MARGIN: f64 = 0.5;
 /// A box that stands on the ground, along the world's axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Geofence {
     /// The least and the greatest x, m.

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 /// What [`Vision`](crate::Vision) made of its latest frame. Positions are in the world frame.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Sight {
     /// How many frames have been used so far, this one included.
@@ -33,6 +34,7 @@ pub struct Sight {
 /// What a network made of one part of the image.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct GridCell {
     /// In pixels from the image's top left corner. They may be outside it.
@@ -48,6 +50,7 @@ pub struct GridCell {
 /// One cluster of points.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ClusterView {
     /// The number of its track.
@@ -69,6 +72,7 @@ pub struct ClusterView {
 /// A ball or a cluster that is moving.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct MovingThing {
     /// A number that stays with its track.
@@ -90,6 +94,7 @@ pub struct MovingThing {
 /// The cost of one frame, in milliseconds.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct VisionTimings {
     /// The detector.

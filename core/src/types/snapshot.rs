@@ -10,6 +10,7 @@ use alloc::vec::Vec;
 /// What the pilot knew, predicted and planned at one cycle. Everything is in the world frame.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Snapshot {
     /// The cycle's time, s.
@@ -45,6 +46,7 @@ pub struct Snapshot {
 /// A moving thing, as the tracker believes it to be.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct TrackView {
     /// A number that stays with the track.
@@ -75,6 +77,7 @@ impl TrackView {
 /// Where a track is expected to be, and how far the vehicle keeps from there.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct PredictedPoint {
     /// Seconds after the snapshot.
@@ -88,6 +91,7 @@ pub struct PredictedPoint {
 /// Lines that show one part of a method's work.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Drawing {
     /// What the lines mean.
@@ -103,6 +107,7 @@ pub struct Drawing {
     derive(serde::Serialize, serde::Deserialize),
     serde(rename_all = "snake_case")
 )]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub enum Layer {
     /// Motions that the search tried.

@@ -9,6 +9,7 @@ pub(crate) const STOPPED: Clock = || 0.0;
 /// The cost of one plan, in milliseconds, summed over every attempt that it took.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Timings {
     /// Finding a first path: the evasions and the A* search, a waypoint, a sample or a point to catch at.

@@ -1,4 +1,7 @@
 use super::*;
+use jink_core::Mode;
+use jink_link::mav::{self, MavAutopilot, MavCmd, MavModeFlag, MavResult, MavState};
+use jink_link::px4::AUTOPILOT;
 
 const FROM: [u8; 2] = [1, AUTOPILOT];
 

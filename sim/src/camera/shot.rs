@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 /// The moment of one exposure. Its serialised form is for passing between threads, not for keeping.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Shot {
     /// Which frame of the flight it is. It seeds the noise.
     pub(super) number: u32,
@@ -21,6 +22,7 @@ pub struct Shot {
 
 /// Something that moves, where it truly is.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub(crate) struct Subject {
     /// Its place among its kind. It seeds its colours.
     pub number: usize,
@@ -31,6 +33,7 @@ pub(crate) struct Subject {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub(crate) enum Guise {
     Tennis,
     /// An orange ball of this radius, m.

@@ -6,7 +6,8 @@
 //! use jink_sim::dodge_map::DodgeMap;
 //! use jink_sim::{Outcome, Scenario, Simulation};
 //!
-//! let map = DodgeMap::new(&Scenario::default());
+//! let mut map = DodgeMap::new(&Scenario::default());
+//! map.set_first_seed(0);
 //! let outcome_at = |wanted| -> Result<Outcome, Box<dyn std::error::Error>> {
 //!     let cell = (0..DodgeMap::CELLS).find(|&cell| DodgeMap::cell(cell) == wanted).unwrap();
 //!     Ok(Simulation::new(&map.trial(cell, 0)?)?.run().outcome)
@@ -38,7 +39,10 @@ const FIRST_SEED: u64 = 1000;
 const SPREAD: f64 = 15.0;
 
 /// The vehicle, the sensor and the pilot that are tried. Nothing else of a scenario is kept.
-pub struct DodgeMap(Scenario);
+pub struct DodgeMap {
+    rig: Scenario,
+    first_seed: u64,
+}
 
 /// How one cell has gone so far. Cells run along the speeds, from the nearest distance out.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
@@ -64,33 +68,38 @@ impl DodgeMap {
         (rig.pilot.flight.ceiling, rig.start, rig.heading) = (0.0, Scenario::default().start, 0.0);
         rig.start.z += (rig.pilot.airframe.radius - 0.2).max(0.0);
         rig.later_goals.clear();
-        Self(rig)
+        Self { rig, first_seed: FIRST_SEED }
+    }
+
+    /// Sets the seed of the first trial, which is otherwise 1000.
+    pub fn set_first_seed(&mut self, seed: u64) {
+        self.first_seed = seed;
     }
 
     /// Makes it see through `camera`.
     pub fn set_camera(&mut self, camera: CameraSettings) {
-        self.0.camera = camera;
-        self.0.set_sensing(crate::sensor::Sensing::Camera);
+        self.rig.camera = camera;
+        self.rig.set_sensing(crate::sensor::Sensing::Camera);
     }
 
     /// From an exposure or a measurement until the pilot has it, s.
     fn latency(&self) -> f64 {
-        if self.0.has_camera() { self.0.camera.latency } else { self.0.sensor.delay }
+        if self.rig.has_camera() { self.rig.camera.latency } else { self.rig.sensor.delay }
     }
 
     /// Sets the latency of its sensor or its camera, s.
     pub fn set_latency(&mut self, latency: f64) {
-        (self.0.camera.latency, self.0.sensor.delay) = (latency, latency);
+        (self.rig.camera.latency, self.rig.sensor.delay) = (latency, latency);
     }
 
     /// The least time in which the vehicle gets out of a ball's way, s.
     pub fn least_time(&self) -> f64 {
-        self.0.pilot.airframe.time_to_move(NEAR_MISS)
+        self.rig.pilot.airframe.time_to_move(NEAR_MISS)
     }
 
     /// The same if it must go sideways, s.
     pub fn sideways_time(&self) -> f64 {
-        self.0.pilot.airframe.time_to_move_sideways(NEAR_MISS)
+        self.rig.pilot.airframe.time_to_move_sideways(NEAR_MISS)
     }
 
     /// The ball's speed and distance.
@@ -106,9 +115,10 @@ impl DodgeMap {
     /// One trial of one cell, as the text of a scenario.
     pub fn trial_text(&self, cell: usize, trial: u32) -> String {
         let (speed, distance) = Self::cell(cell);
-        let seed = FIRST_SEED + u64::from(trial) * Self::CELLS as u64 + cell as u64;
+        let seed =
+            self.first_seed.wrapping_add(u64::from(trial) * Self::CELLS as u64 + cell as u64);
         let mut random = Random::new(seed, Stream::Attack);
-        let bearing = self.0.camera.yaw + random.between(-SPREAD, SPREAD);
+        let bearing = self.rig.camera.yaw + random.between(-SPREAD, SPREAD);
         let (below, at) = (random.between(0.0, 0.1) * distance.min(5.0), random.between(0.3, 0.4));
         let ((north, east), level) =
             (libm::sincos(bearing.to_radians()), (distance * distance - below * below).sqrt());
@@ -118,7 +128,7 @@ impl DodgeMap {
             trial + 1,
             at + distance / speed + 0.3,
             self.tables(),
-            self.0.sought_ball(),
+            self.rig.sought_ball(),
             level * east,
             level * north,
             -below
@@ -131,7 +141,7 @@ impl DodgeMap {
     }
 
     fn tables(&self) -> String {
-        let rig = &self.0;
+        let rig = &self.rig;
         // A preset is written by its name, and not as its numbers.
         let mut mission: Mission = rig.mission();
         let airframe = self.vehicle_preset();
@@ -159,7 +169,7 @@ impl DodgeMap {
         Airframe::PRESETS
             .iter()
             .copied()
-            .find(|name| Airframe::preset(name) == Some(self.0.pilot.airframe))
+            .find(|name| Airframe::preset(name) == Some(self.rig.pilot.airframe))
     }
 
     /// By its optics, however it is run and mounted.
@@ -168,7 +178,7 @@ impl DodgeMap {
         CameraSettings::PRESETS
             .iter()
             .copied()
-            .find(|name| CameraSettings::preset(name).map(optics) == Some(optics(self.0.camera)))
+            .find(|name| CameraSettings::preset(name).map(optics) == Some(optics(self.rig.camera)))
     }
 }
 
@@ -191,6 +201,6 @@ impl Files for DodgeMap {
     }
 
     fn model(&self, path: &str) -> Result<Vec<u8>, String> {
-        self.0.model().map_or_else(|| crate::NoFiles.model(path), |(_, bytes)| Ok(bytes.to_vec()))
+        self.rig.model().map_or_else(|| crate::NoFiles.model(path), |(_, bytes)| Ok(bytes.to_vec()))
     }
 }

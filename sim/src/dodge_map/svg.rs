@@ -22,7 +22,7 @@ impl DodgeMap {
 
     /// What is tried, in a line.
     pub fn caption(&self) -> String {
-        let rig = &self.0;
+        let rig = &self.rig;
         let sensor = match self.camera_preset() {
             _ if !rig.has_camera() => format!("{} sensing", rig.sensing_name()),
             preset => format!("{} camera at {} Hz", preset.unwrap_or("custom"), rig.camera.rate),
@@ -77,9 +77,9 @@ impl DodgeMap {
             top + height / 2.0
         )?;
 
-        let ball = self.0.sought_ball();
+        let ball = self.rig.sought_ball();
         let (least, sideways) = (self.least_time(), self.sideways_time());
-        let delayed = least + self.latency() + self.0.pilot.flight.compute_time;
+        let delayed = least + self.latency() + self.rig.pilot.flight.compute_time;
         let limits = [
             (
                 least,

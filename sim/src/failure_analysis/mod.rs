@@ -22,6 +22,7 @@ use std::collections::BTreeMap;
 /// The reason for a failure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub enum Cause {
     /// The camera never had it in view, or lost it for good.
@@ -36,6 +37,7 @@ pub enum Cause {
 
 /// A [`Cause`], with the numbers behind it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Finding {
     /// Which it was.
@@ -46,6 +48,7 @@ pub struct Finding {
 
 /// What passed between the vehicle and one ball or walker.
 #[derive(Clone, Copy, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ClosestApproach {
     /// When the pilot first had a track of it that it could act on, s.

@@ -185,7 +185,7 @@ mod tests {
             .flat_map(|name| [Suite::named(name, vec![]), Suite::named(name, throws())]);
         let crowd = Suite::of_crowds(vec![Crowd::new("one", &[stroll.into()]).unwrap()]);
         for suite in suites.flatten().chain([crowd]) {
-            for trial in suite.cells().iter().map(|cell| cell.scenario("jink", 1000, 1)) {
+            for trial in suite.cells().iter().map(|cell| cell.scenario("jink", 0, 1)) {
                 let (text, files) = trial.to_toml();
                 let mut read = Scenario::parse(&text, &Written(files)).expect(&text);
                 read.warnings.clear();

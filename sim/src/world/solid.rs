@@ -9,6 +9,7 @@ pub(crate) const POINT_SPACING: f64 = 0.15;
 /// A static obstacle with a shape.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(tag = "shape", rename_all = "snake_case")]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub enum Solid {
     /// An upright cylinder.

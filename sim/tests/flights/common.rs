@@ -21,6 +21,6 @@ pub fn fly(text: &str) -> (Report, Vec3, f64) {
 pub fn summary(suite: &str, label: &str, method: &str, trials: u32) -> Summary {
     let suite = Suite::named(suite, Vec::new()).unwrap();
     let cell = suite.cells().iter().find(|cell| cell.label() == label).unwrap();
-    let fly = |trial| Simulation::new(&cell.scenario(method, 1000, trial)).unwrap().run();
+    let fly = |trial| Simulation::new(&cell.scenario(method, 0, trial)).unwrap().run();
     Summary::of(&(0..trials).map(fly).collect::<Vec<_>>())
 }

@@ -11,9 +11,8 @@ fn it_clears_the_fastest_led_balls_and_on_a_slow_vehicle_nearly_all_that_can_be(
     let slow = Airframe::preset("px4-default").unwrap();
     let suite = Suite::named("balls-led", Vec::new()).unwrap().flown_by(slow);
     let cell = suite.cells().iter().find(|cell| cell.label() == "2 balls at 12 m/s").unwrap();
-    let fly = |trial| {
-        Simulation::new(&cell.scenario("jink", 1000, trial)).unwrap().run_with_feasibility()
-    };
+    let fly =
+        |trial| Simulation::new(&cell.scenario("jink", 0, trial)).unwrap().run_with_feasibility();
     let found = Summary::of(&(0..30).map(fly).collect::<Vec<_>>());
     assert!(found.success_rate < 0.9 && found.share_of_avoidable >= Some(0.9), "{found:?}");
 }

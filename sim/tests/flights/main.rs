@@ -22,7 +22,7 @@ fn summaries(
     let suite = Suite::named(suite, Vec::new()).unwrap();
     let cells = suite.cells().iter().filter(|cell| cell.group() == group);
     let summarise = |cell: &jink_sim::Cell| {
-        let fly = |trial| Simulation::new(&cell.scenario(method, 1000, trial)).unwrap().run();
+        let fly = |trial| Simulation::new(&cell.scenario(method, 0, trial)).unwrap().run();
         (
             cell.label().into(),
             cell.paper_rate(method),

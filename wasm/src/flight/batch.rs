@@ -21,7 +21,8 @@ pub struct Batch {
 
 /// The extremes since the frame before, for the plots.
 #[derive(Clone, Copy, Default, Serialize)]
-pub(super) struct Gauges {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct Gauges {
     pub clearance: Option<f32>,
     pub acceleration: f32,
     /// When the last plan in that time was made (s), and what the most costly took (ms).
@@ -36,7 +37,8 @@ pub(super) struct Packer {
 }
 
 #[derive(Serialize)]
-struct Frame {
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "PackedFrame"))]
+pub(crate) struct Frame {
     time: f64,
     bodies: Vec<Body>,
     gauges: Gauges,
@@ -50,8 +52,10 @@ struct Frame {
 }
 
 #[derive(Serialize)]
-struct Body {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct Body {
     name: String,
+    #[cfg_attr(test, schemars(extend("enum" = ["vehicle", "ball", "walker", "pillar"])))]
     kind: &'static str,
     position: [f64; 3],
     radius: f64,

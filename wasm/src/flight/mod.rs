@@ -1,8 +1,8 @@
 //! A simulation, flown a little at a time so that the worker can be given another.
 
-mod batch;
+pub(crate) mod batch;
 mod network;
-mod world;
+pub(crate) mod world;
 
 pub(crate) use world::Camera;
 
@@ -11,10 +11,11 @@ use crate::to_js;
 use batch::{Batch, Gauges, Packer};
 use jink_core::Drawing;
 use jink_formats::TraceWriter;
-use jink_sim::{FailureAnalysis, PilotEvent, Scenario, Simulation};
+use jink_sim::{
+    ClosestApproach, FailureAnalysis, Finding, PilotEvent, Report, Scenario, Simulation,
+};
 use js_sys::Map;
 use network::{DetectorNetwork, PolicyNetwork};
-use serde_json::json;
 use wasm_bindgen::prelude::*;
 use world::World;
 
@@ -145,7 +146,8 @@ impl Flight {
     }
 
     /// The steps of the latest plan, as JSON.
-    pub fn anatomy(&self) -> Result<String, JsError> {
+    #[wasm_bindgen(js_name = planTrace)]
+    pub fn plan_trace(&self) -> Result<String, JsError> {
         Ok(serde_json::to_string(&self.simulation.pilot().plan_trace())?)
     }
 
@@ -179,12 +181,22 @@ impl Flight {
 
     /// As JSON: the score, why it failed if it did, and what passed with each body.
     pub fn report(&self) -> Result<String, JsError> {
-        let mut report = serde_json::to_value(self.simulation.report())?;
-        report["failure"] = json!(self.analysis.finding(&self.simulation));
-        report["passes"] =
-            self.analysis.passes().map(|(id, pass)| json!([id.to_string(), pass])).collect();
-        Ok(report.to_string())
+        Ok(serde_json::to_string(&FlightReport {
+            report: self.simulation.report(),
+            failure: self.analysis.finding(&self.simulation),
+            passes: self.analysis.passes().map(|(id, pass)| (id.to_string(), pass)).collect(),
+        })?)
     }
+}
+
+/// A flight's score, with why it failed and how near each ball and walker came.
+#[derive(serde::Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct FlightReport {
+    #[serde(flatten)]
+    report: Report,
+    failure: Option<Finding>,
+    passes: Vec<(String, ClosestApproach)>,
 }
 
 impl Flight {

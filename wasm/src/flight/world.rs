@@ -9,7 +9,8 @@ use serde::Serialize;
 const VIEW_LENGTH: f64 = 1.5;
 
 #[derive(Serialize)]
-pub(super) struct World<'a> {
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct World<'a> {
     name: &'a str,
     description: &'a str,
     method: &'a str,
@@ -22,15 +23,17 @@ pub(super) struct World<'a> {
     ceiling: f64,
     solids: &'a [Solid],
     #[serde(with = "serde_wasm_bindgen::preserve")]
+    #[cfg_attr(test, schemars(with = "serde_json::Value", extend("tsType" = "Float64Array")))]
     points: Float64Array,
     warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "CameraInfo"))]
 pub(crate) struct Camera {
     width: usize,
     height: usize,
-    detector: Option<&'static str>,
+    detector: &'static str,
     /// In the body frame.
     lens: [f64; 3],
     corners: [[f64; 3]; 4],
@@ -74,7 +77,7 @@ impl Camera {
         Self {
             width: intrinsics.width,
             height: intrinsics.height,
-            detector: detector.map(|named| named.0),
+            detector: detector.map_or("", |named| named.0),
             lens: lens.into(),
             corners: [[0.0, 0.0], [right, 0.0], [right, bottom], [0.0, bottom]].map(corner),
         }

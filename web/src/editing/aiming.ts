@@ -9,7 +9,7 @@ import { stalk, stroke } from "../views/strokes";
 import type { Pixel, View } from "../views/view";
 import { apart } from "../views/view";
 import { arcOf } from "./arcs";
-import type { Preview } from "./hand";
+import type { Preview } from "./pointerHandler";
 import { ballOf } from "../state/playAlong";
 
 /** A drag that ends this near the vehicle is aimed at it, in CSS pixels. */

@@ -10,8 +10,8 @@ import { onGround, stalk, stroke } from "../views/strokes";
 import type { Pixel, View } from "../views/view";
 import { apart } from "../views/view";
 import type { Layout } from "./arcs";
-import type { Gesture, Hand, Pin } from "./hand";
-import { LEAST_DRAG } from "./hand";
+import type { Gesture, PointerHandler, Pin } from "./pointerHandler";
+import { LEAST_DRAG } from "./pointerHandler";
 import type { Handle } from "./handles";
 import { duplication, handlesOf, moved, removal } from "./handles";
 import { isDrawn, linesOf, pick, placesOf } from "./shapes";
@@ -32,7 +32,7 @@ export function isUsable(view: View, { kind, at }: Pin): boolean {
 }
 
 /** The tool in hand and the selection, and what the pointer does with them. */
-export class Editor implements Hand {
+export class Editor implements PointerHandler {
   tool: EditTool = "select";
   /** The id of the selected item. */
   selection: string | null = null;

@@ -11,7 +11,7 @@ import { rectangle } from "../views/lines";
 import { aloft } from "./aiming";
 import type { Layout } from "./arcs";
 import { courseOf } from "./arcs";
-import type { Pin } from "./hand";
+import type { Pin } from "./pointerHandler";
 import { placesOf } from "./shapes";
 
 /** A `lift` is dragged up and down, and the others about. */

@@ -1,16 +1,13 @@
 /** Reads the frames that `wasm/src/flight/batch.rs` packs. */
 
-import type { Batch, Drawing, Frame, Snapshot, Track, Vec3 } from "./types";
+import type { PackedFrame } from "../../pkg/rust";
+import type { Batch, Frame, Snapshot, Track, Vec3 } from "./types";
 import { pointIn, pointsIn } from "./vectors";
 
-type Span = [number, number];
+type Span = PackedFrame["plan"];
 
-interface Packed extends Omit<Frame, "workings" | "map"> {
-  plan: Span;
-  tracks: Span;
-  workings: [Drawing["layer"], Span][] | null;
-  map: Span | null;
-}
+/** The vehicle is always the first body. */
+type Packed = PackedFrame & Pick<Frame, "bodies">;
 
 export function unpack({ json, numbers }: Batch): Frame[] {
   const part = (span: Span) => numbers.subarray(...span);

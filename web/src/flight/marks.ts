@@ -22,7 +22,7 @@ const NEAR = 2;
 const LULL = 0.4;
 
 export function marksOf(record: FlightRecord): Mark[] {
-  const { throws, spells, report, world, frames } = record;
+  const { throws, actionSpans, report, world, frames } = record;
   const marks = [...throws].map(([name, time]): Mark => ({ kind: "throw", time, note: name }));
   for (const [name, { first_seen, closest_at, distance }] of report?.passes ?? []) {
     const isQuarry = world.task === "catch" || (world.task === "follow" && name === "walker0");
@@ -31,7 +31,7 @@ export function marksOf(record: FlightRecord): Mark[] {
     marks.push({ kind: "closest", time: closest_at, note: `${name}, ${distance.toFixed(2)} m` });
   }
   let until = -Infinity;
-  for (const { action, from, to } of spells) {
+  for (const { action, from, to } of actionSpans) {
     if (!["dodging", "evading", "catching"].includes(action)) continue;
     // A spell starts at the frame before the one that shows it.
     const first = frames[record.indexAt(from) + 1];

@@ -31,7 +31,7 @@ export interface Moment {
 }
 
 /** A stretch of time in which the pilot did one thing. */
-export interface Spell {
+export interface ActionSpan {
   action: Action;
   from: number;
   to: number;
@@ -46,7 +46,7 @@ const TRAIL_SECONDS = { vehicle: 4, ball: 0.35, walker: 0, pillar: 0 };
 /** The frames of one flight, as far as they have arrived. The views know flights only through this. */
 export class FlightRecord {
   readonly frames: Frame[] = [];
-  readonly spells: Spell[] = [];
+  readonly actionSpans: ActionSpan[] = [];
   /** When each ball appeared, by its name. */
   readonly throws = new Map<string, number>();
   /** The kinds of drawing that its pilot has made. */
@@ -74,9 +74,9 @@ export class FlightRecord {
       for (const { layer } of frame.workings ?? []) this.drawn.add(layer);
       if (typeof frame.gauges?.planned_at === "number") this.plans.push(frame.gauges.planned_at);
       const { action } = frame.snapshot.decision;
-      const spell = this.spells.at(-1);
+      const spell = this.actionSpans.at(-1);
       if (spell?.action === action) spell.to = frame.time;
-      else this.spells.push({ action, from: spell?.to ?? 0, to: frame.time });
+      else this.actionSpans.push({ action, from: spell?.to ?? 0, to: frame.time });
       for (const { kind, name } of frame.bodies) {
         if (kind === "ball" && !this.throws.has(name)) this.throws.set(name, frame.time);
       }
@@ -86,7 +86,7 @@ export class FlightRecord {
   /** Keeps only the latest frames, for a flight that has no end. */
   keepLast(count: number): void {
     this.frames.splice(0, this.frames.length - count);
-    this.spells.splice(0, this.spells.length - 1);
+    this.actionSpans.splice(0, this.actionSpans.length - 1);
     this.throws.clear();
   }
 

@@ -3,7 +3,7 @@
 import type { Batch as Packed } from "../../pkg/jink_wasm.js";
 import { identifyLog, initSync } from "../../pkg/jink_wasm.js";
 import { begin } from "./begin";
-import type { Anatomy, Batch, Fit, Job, News, Order, Report, World } from "./types";
+import type { PlanTrace, Batch, Fit, Job, JobResult, WorkerRequest, Report, World } from "./types";
 import { messageOf } from "./types";
 
 /** How long it works before sending what it has and looking for a newer order. In milliseconds. */
@@ -16,13 +16,13 @@ const MOST_BYTES = 400e6;
 
 let latest = 0;
 
-self.onmessage = ({ data: order }: MessageEvent<Order>) => {
+self.onmessage = ({ data: order }: MessageEvent<WorkerRequest>) => {
   if ("module" in order) {
     initSync({ module: order.module });
     return;
   }
   latest = order.id;
-  const tell = (news: News) =>
+  const tell = (news: JobResult) =>
     self.postMessage(
       { id: order.id, news },
       { transfer: "batch" in news ? [news.batch.numbers.buffer] : [] },
@@ -43,7 +43,7 @@ function hearOrders(): Promise<void> {
 
 async function work(
   job: Job,
-  tell: (news: News) => void,
+  tell: (news: JobResult) => void,
   isWanted: () => Promise<boolean>,
 ): Promise<void> {
   if (!(await isWanted())) return;
@@ -67,10 +67,14 @@ async function work(
     } else if (job.kind === "trace") {
       tell({ csv: flight.trace() });
     } else {
-      const until = job.kind === "dissect" ? job.at + STEP : Infinity;
+      const until = job.kind === "inspect" ? job.at + STEP : Infinity;
       while (!flight.skipTo(until, SLICE)) if (!(await isWanted())) return;
       if (job.kind === "judge") tell({ isSuccess: flight.isSuccess() });
-      else tell({ batch: taken(flight.frame()), anatomy: JSON.parse(flight.anatomy()) as Anatomy });
+      else
+        tell({
+          batch: taken(flight.frame()),
+          planTrace: JSON.parse(flight.planTrace()) as PlanTrace,
+        });
     }
   } finally {
     flight.free();

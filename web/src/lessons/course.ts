@@ -41,7 +41,7 @@ export class Course {
     }
     studio.layers = new Set(step.layers);
     [studio.player.speed, this.isCued] = [step.speed ?? 1, true];
-    if (step.task?.tool) studio.companion.tool = step.task.tool;
+    if (step.task?.tool) studio.playTools.tool = step.task.tool;
   }
 
   leave(): void {

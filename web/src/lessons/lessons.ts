@@ -1,6 +1,6 @@
 /** Six short lessons. A browser test goes through each, so what they say of their flights stays true. */
 
-import type { PlayTool } from "../editing/companion";
+import type { PlayTool } from "../editing/playTools";
 import type { Report, Source } from "../flight/types";
 import type { Address, Outline } from "../scenario/outline";
 import { countOf, valueAt } from "../scenario/outline";

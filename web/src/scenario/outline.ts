@@ -1,53 +1,23 @@
 /** A scenario's text as the editor sees it. The shapes are those of `sim/src/scenario/outline`. */
 
 import { itemFields, readOutline } from "../../pkg/jink_wasm.js";
-import type { Solid, Source, Vec3 } from "../flight/types";
+import type * as Rust from "../../pkg/rust";
+import type { Source, Vec3 } from "../flight/types";
 import { pointIn } from "../flight/vectors";
-import type { Path, Value } from "./edits";
+import type { Path } from "./edits";
 
-export interface Outline {
-  name: string;
-  description: string;
+export type Field = Rust.Field;
+export type Setting = Rust.NumberSetting;
+export type Table = Rust.Table;
+
+/** The page may unset a value in its own copy. */
+export interface Item extends Omit<Rust.Item, "values"> {
+  values: Partial<Rust.Item["values"]>;
+}
+
+/** The first item is always the vehicle's start. */
+export interface Outline extends Omit<Rust.Outline, "items"> {
   items: [Item, ...Item[]];
-  tables: Table[];
-  solids: Solid[];
-}
-
-/** Something with a place. The start comes first. */
-export interface Item {
-  kind: "start" | "goal" | "redirect" | "tree" | "box" | "forest" | "cloud" | "ball" | "walker";
-  table: string;
-  index: number | null;
-  values: Partial<Record<string, Value>>;
-  solids: { start: number; end: number };
-}
-
-export interface Field {
-  key: string;
-  unit: string;
-  usual: [number, number] | null;
-  options: string[];
-  doc: string;
-}
-
-export interface Table {
-  name: string;
-  title: string;
-  is_used: boolean;
-  choices: { key: string; options: string[]; value: string }[];
-  numbers: Setting[];
-  wind: Vec3 | null;
-}
-
-export interface Setting {
-  key: string;
-  unit: string;
-  default: number;
-  min: number;
-  max: number;
-  whole: boolean;
-  doc: string;
-  value: number;
 }
 
 /** Names a choice or a setting. */

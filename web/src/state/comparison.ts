@@ -79,13 +79,13 @@ export class Comparison {
   add(variation: Variation): void {
     const paint = PAINTS.find((paint) => !this.rivals.some((rival) => rival.paint === paint));
     if (!paint || this.has(variation)) return;
-    const flights = new Flights(this.playground.flights.flyer.another());
+    const flights = new Flights(this.playground.flights.worker.another());
     this.rivals.push({ variation, paint, flights, base: null, outline: null, error: null });
   }
 
   remove(variation: Variation): void {
     for (const rival of this.rivals)
-      if (isSame(rival.variation, variation)) rival.flights.flyer.close();
+      if (isSame(rival.variation, variation)) rival.flights.worker.close();
     this.rivals = this.rivals.filter((rival) => !isSame(rival.variation, variation));
   }
 

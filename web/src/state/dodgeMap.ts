@@ -1,5 +1,5 @@
-import { Chart } from "../../pkg/jink_wasm.js";
-import type { Flyer } from "../flight/flyer";
+import { DodgeMapModel } from "../../pkg/jink_wasm.js";
+import type { WorkerClient } from "../flight/workerClient";
 import type { Fit, Source } from "../flight/types";
 import { messageOf } from "../flight/types";
 import { changed, set, trimmed, unplaced } from "../scenario/edits";
@@ -29,13 +29,13 @@ export class DodgeMap implements Tunable {
   /** The log that the vehicle comes from, and its fit once that is done. */
   log: { name: string; fit?: Fit } | null = null;
   showsFit = false;
-  private chart: Chart | undefined;
+  private chart: DodgeMapModel | undefined;
   private cells: Cell[] = [];
   /** Each trial is numbered by its round and then its cell, so that the whole map fills in roughly first. */
   private finished = new Set<number>();
-  private workers: Flyer[] = [];
+  private workers: WorkerClient[] = [];
 
-  constructor(private readonly flyer: Flyer) {
+  constructor(private readonly worker: WorkerClient) {
     this.adopt(changed(BLANK, set(["pilot"], { sensing: "camera" })));
   }
 
@@ -63,7 +63,7 @@ export class DodgeMap implements Tunable {
 
   /** Takes the vehicle that flew a ULog. If that fails, the map stays as it was. */
   async identify(file: File): Promise<void> {
-    const [before, worker] = [this.log?.fit ? this.log : null, this.flyer.another()];
+    const [before, worker] = [this.log?.fit ? this.log : null, this.worker.another()];
     const wanted = (this.log = { name: file.name });
     try {
       const log = new Uint8Array(await file.arrayBuffer());
@@ -94,10 +94,10 @@ export class DodgeMap implements Tunable {
     );
     const workers = Array.from(
       { length: Math.min(navigator.hardwareConcurrency || 2, MOST_WORKERS) },
-      () => this.flyer.another(),
+      () => this.worker.another(),
     );
     [this.workers, this.error, this.showsFit] = [workers, null, false];
-    const work = async (worker: Flyer) => {
+    const work = async (worker: WorkerClient) => {
       for (let number; (number = left.shift()) !== undefined;) {
         const [place, trial] = [number % this.cells.length, Math.floor(number / this.cells.length)];
         const { isSuccess } = await worker.ask({ kind: "judge", source: this.trial(place, trial) });
@@ -137,7 +137,7 @@ export class DodgeMap implements Tunable {
     this.cancel();
     this.chart?.free();
     [this.rig, this.chart, this.finished] = [rig, chartOf(rig), new Set()];
-    this.cells = Array.from({ length: Chart.cells() }, () => ({
+    this.cells = Array.from({ length: DodgeMapModel.cells() }, () => ({
       trials: 0,
       successes: 0,
       telling: null,
@@ -160,4 +160,5 @@ export class DodgeMap implements Tunable {
   }
 }
 
-const chartOf = ({ text, files }: Source) => new Chart(text, files as Map<string, Uint8Array>);
+const chartOf = ({ text, files }: Source) =>
+  new DodgeMapModel(text, files as Map<string, Uint8Array>);

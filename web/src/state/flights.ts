@@ -1,5 +1,5 @@
 import { unpack } from "../flight/batch";
-import type { Flyer } from "../flight/flyer";
+import type { WorkerClient } from "../flight/workerClient";
 import { FlightRecord } from "../flight/record";
 import type { Source } from "../flight/types";
 
@@ -27,7 +27,7 @@ export class Flights {
   private askedAt: number | null = null;
   private waiting: Request | null = null;
 
-  constructor(readonly flyer: Flyer) {}
+  constructor(readonly worker: WorkerClient) {}
 
   fly(request: Request): void {
     const isBusy = this.askedAt !== null && performance.now() - this.askedAt < PATIENCE;
@@ -38,7 +38,7 @@ export class Flights {
     const kept = this.record?.frames.filter((frame) => frame.time <= sameUntil) ?? [];
     const askedAt = (this.askedAt = performance.now());
     let record: FlightRecord | null = null;
-    this.flyer.start({ kind: "fly", source, after: kept.at(-1)?.time ?? 0 }, (news) => {
+    this.worker.start({ kind: "fly", source, after: kept.at(-1)?.time ?? 0 }, (news) => {
       if ("world" in news) (record = new FlightRecord(news.world)).add(kept);
       else if ("batch" in news) record?.add(unpack(news.batch));
       else if ("report" in news && record) record.report = news.report;

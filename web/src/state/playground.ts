@@ -1,4 +1,4 @@
-import type { Flyer } from "../flight/flyer";
+import type { WorkerClient } from "../flight/workerClient";
 import type { FlightRecord } from "../flight/record";
 import type { Source } from "../flight/types";
 import { messageOf } from "../flight/types";
@@ -81,10 +81,10 @@ export class Playground implements Tunable {
   private token: object | undefined;
 
   constructor(
-    flyer: Flyer,
+    worker: WorkerClient,
     readonly drafts: Drafts,
   ) {
-    this.flights = new Flights(flyer);
+    this.flights = new Flights(worker);
   }
 
   get source(): Source {

@@ -1,7 +1,7 @@
 import type { Source } from "../flight/types";
 import { messageOf } from "../flight/types";
-import type { Listed } from "../watch/types";
-import { Watched } from "../watch/watched";
+import type { FlightListing } from "../watch/types";
+import { RealFlight } from "../watch/realFlight";
 import type { Draft } from "../scenario/drafts";
 import { EXAMPLES } from "../scenario/examples";
 import { followAddress, inAddress } from "./address";
@@ -17,9 +17,9 @@ const ULOG = /\.(ulg|ulog)$/i;
 
 /** What the page shows: the playground, or a real flight. */
 export class Session {
-  watched: Watched | null = null;
+  watched: RealFlight | null = null;
   /** The server's flights, the live ones first. */
-  flights: Listed[] = [];
+  flights: FlightListing[] = [];
   /** The last flight that was dropped on the page. */
   file: File | null = null;
   private readonly noticed = new Set<string>();
@@ -75,7 +75,7 @@ export class Session {
   }
 
   /** Shows the playground if there is nothing to watch. */
-  watch(watched: Watched | null): void {
+  watch(watched: RealFlight | null): void {
     this.requests++;
     this.watched?.close();
     this.watched = watched;
@@ -100,7 +100,7 @@ export class Session {
       return this.attempt(file.name, () => this.studio.dodgeMap.identify(file));
     }
     await this.attempt(file.name, async (isWanted) => {
-      const watched = await Watched.ofFile(file);
+      const watched = await RealFlight.ofFile(file);
       if (isWanted()) {
         this.watch(watched);
         this.file = file;
@@ -138,7 +138,7 @@ export class Session {
       try {
         const response = await fetch("api/flights", { signal: AbortSignal.timeout(5000) });
         if (response.ok) {
-          this.flights = (await response.json()) as Listed[];
+          this.flights = (await response.json()) as FlightListing[];
           this.notice();
         }
       } catch {
@@ -165,8 +165,8 @@ export class Session {
     const revived = flights.find(
       ({ id, is_live }) => id === watched?.id && is_live && !watched.line,
     );
-    if (next && next.id !== watched?.id) this.watch(Watched.ofServer(next));
+    if (next && next.id !== watched?.id) this.watch(RealFlight.ofServer(next));
     else if (linked && !next) playground.error = `The server has no flight ${linked}.`;
-    else if (revived) this.watch(Watched.ofServer(revived));
+    else if (revived) this.watch(RealFlight.ofServer(revived));
   }
 }

@@ -1,4 +1,4 @@
-import { Companion } from "../editing/companion";
+import { PlayTools } from "../editing/playTools";
 import { Editor } from "../editing/editor";
 import type { Source } from "../flight/types";
 import { Course } from "../lessons/course";
@@ -7,7 +7,7 @@ import { fittingMethods, METHOD } from "../scenario/settings";
 import { ALL_LAYERS } from "../views/layers";
 import { Viewpoint } from "../views/viewpoint";
 import { Comparison } from "./comparison";
-import { Dissection } from "./dissection";
+import { PlanInspection } from "./planInspection";
 import { DodgeMap } from "./dodgeMap";
 import type { Player, Show } from "./player";
 import type { Playground } from "./playground";
@@ -17,10 +17,10 @@ export type Mode = "fly" | "edit" | "compare" | "inside" | "map" | "learn";
 /** The playground, what the user is doing with it, and how it is shown. */
 export class Studio implements Show {
   readonly viewpoint = new Viewpoint();
-  readonly companion: Companion;
+  readonly playTools: PlayTools;
   readonly editor: Editor;
   readonly comparison: Comparison;
-  readonly dissection: Dissection;
+  readonly inspection: PlanInspection;
   readonly course = new Course(this);
   layers = ALL_LAYERS;
   /** In another site's frame, with nothing but the scene and the timeline. */
@@ -32,10 +32,10 @@ export class Studio implements Show {
   private framed: string | null = null;
 
   constructor(readonly playground: Playground) {
-    this.companion = new Companion(playground);
+    this.playTools = new PlayTools(playground);
     this.editor = new Editor(playground);
     this.comparison = new Comparison(playground);
-    this.dissection = new Dissection(playground);
+    this.inspection = new PlanInspection(playground);
   }
 
   get player(): Player {
@@ -43,7 +43,7 @@ export class Studio implements Show {
   }
 
   get dodgeMap(): DodgeMap {
-    return (this.map ??= new DodgeMap(this.playground.flights.flyer));
+    return (this.map ??= new DodgeMap(this.playground.flights.worker));
   }
 
   get mode(): Mode {
@@ -61,7 +61,7 @@ export class Studio implements Show {
   }
 
   enter(mode: Mode): void {
-    const { comparison, dissection, playground, player } = this;
+    const { comparison, inspection, playground, player } = this;
     if (mode === this.shown) return;
     if (this.shown === "edit") this.viewpoint.follow();
     if (this.shown === "learn") this.course.leave();
@@ -76,15 +76,15 @@ export class Studio implements Show {
     } else if (mode === "inside") {
       // Someone who has not stopped on a moment of their own gets the nearest dodge, which has most to show.
       const dodges =
-        playground.record?.spells.filter(
+        playground.record?.actionSpans.filter(
           ({ action }) => action === "dodging" || action === "catching",
         ) ?? [];
       const dodge = player.isPlaying
         ? (dodges.findLast(({ from }) => from <= player.time) ?? dodges[0])
         : undefined;
       const plans = playground.record?.plans ?? [];
-      dissection.turnTo(
-        dodge ? plans.find((at) => at >= dodge.from - 1e-6) : plans[dissection.number],
+      inspection.turnTo(
+        dodge ? plans.find((at) => at >= dodge.from - 1e-6) : plans[inspection.number],
       );
     }
   }
@@ -109,7 +109,7 @@ export class Studio implements Show {
     if (extent.report && player.time > extent.end) player.seek(extent.end, extent);
     player.advance(elapsed, extent);
     if (mode === "compare") this.comparison.update();
-    if (mode === "inside") this.dissection.update(elapsed);
+    if (mode === "inside") this.inspection.update(elapsed);
     if (mode === "learn") this.course.update();
     if (
       mode === "edit" &&

@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
-import { Viewfinder } from "../../pkg/jink_wasm.js";
+import { CameraImages } from "../../pkg/jink_wasm.js";
 import type { Moment } from "../flight/record";
 import type { CameraInfo, Images, Sight, Snapshot, Source } from "../flight/types";
 import type { Tunable } from "../state/playground";
@@ -36,15 +36,15 @@ interface Props {
 
 /** The last frame that the pilot got, and what it made of it. */
 export function CameraStrip({ source, camera, moment, palette, tunable }: Props): JSX.Element {
-  const viewfinder = useMemo(
-    () => new Viewfinder(source.text, source.files as Map<string, Uint8Array>),
+  const cameraImages = useMemo(
+    () => new CameraImages(source.text, source.files as Map<string, Uint8Array>),
     [source],
   );
-  useEffect(() => () => viewfinder.free(), [viewfinder]);
+  useEffect(() => () => cameraImages.free(), [cameraImages]);
   const { shot, snapshot } = moment;
   const images = useMemo(
-    () => (shot ? (viewfinder.render(shot) as Images) : null),
-    [viewfinder, shot?.time],
+    () => (shot ? (cameraImages.render(shot) as Images) : null),
+    [cameraImages, shot?.time],
   );
   const picture = { images, sight: snapshot.sight, palette, camera };
   const isNetwork = moment.world.method === "yopo";

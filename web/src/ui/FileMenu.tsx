@@ -24,10 +24,10 @@ export function FileMenu({ studio, onOpen }: { studio: Studio; onOpen: () => voi
     );
   const picture = async () => download(`${stem}.png`, await png(viewpoint.screens));
   const trace = async () => {
-    const flyer = playground.flights.flyer.another();
-    const { csv } = await flyer
+    const worker = playground.flights.worker.another();
+    const { csv } = await worker
       .ask({ kind: "trace", source: playground.source })
-      .finally(() => flyer.close());
+      .finally(() => worker.close());
     download(`${stem}.csv`, csv);
   };
   const video = async () => {

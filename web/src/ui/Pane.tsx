@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { isUsable } from "../editing/editor";
-import type { Hand, Pin } from "../editing/hand";
+import type { PointerHandler, Pin } from "../editing/pointerHandler";
 import type { Moment } from "../flight/record";
 import { messageOf } from "../flight/types";
 import { FlatView } from "../views/flat";
@@ -26,7 +26,7 @@ interface Props {
   viewpoint: Viewpoint;
   picture: Picture | undefined;
   palette: Palette;
-  hand: Hand | undefined;
+  hand: PointerHandler | undefined;
   children: ComponentChildren;
 }
 

@@ -41,7 +41,7 @@ export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX
   const pictures = usePictures(studio);
   const marks = useMemo(
     () => (record ? marksOf(record) : []),
-    [record, record?.report, record?.spells.length, record?.throws.size],
+    [record, record?.report, record?.actionSpans.length, record?.throws.size],
   );
 
   const Panel = isEmbedded && mode !== "learn" ? null : PANELS[mode];
@@ -62,7 +62,7 @@ export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX
   const [moment, camera, report] = [pictures[0]?.moment, record?.world.camera, record?.report];
   const isBare = isEmbedded || isPresenting;
   const length = (report ? extent.end : record?.world.duration) ?? 1;
-  const hand = mode === "edit" ? studio.editor : hasTools ? studio.companion : undefined;
+  const hand = mode === "edit" ? studio.editor : hasTools ? studio.playTools : undefined;
   const warnings = [...(record?.world.warnings ?? []), ...(report?.warnings ?? [])];
   const isWatching = mode === "fly" || mode === "learn";
   return (
@@ -87,7 +87,7 @@ export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX
       <Transport
         show={studio}
         {...{ length, marks }}
-        spells={record?.spells ?? []}
+        actionSpans={record?.actionSpans ?? []}
         above={
           hasLanes && !isBare && <Lanes {...{ studio, length, marks }} palette={look.palette} />
         }

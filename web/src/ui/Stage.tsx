@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useRef } from "preact/hooks";
-import type { Hand } from "../editing/hand";
+import type { PointerHandler } from "../editing/pointerHandler";
 import type { LayerName } from "../views/layers";
 import type { Palette } from "../views/palette";
 import type { Viewpoint } from "../views/viewpoint";
@@ -26,7 +26,7 @@ interface Props {
   pictures: Picture[];
   /** The layers that the legend offers. */
   present: ReadonlySet<LayerName>;
-  hand?: Hand;
+  hand?: PointerHandler;
   isStale?: boolean;
   children: ComponentChildren;
 }

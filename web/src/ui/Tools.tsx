@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { PlayTool } from "../editing/companion";
+import type { PlayTool } from "../editing/playTools";
 import type { EditTool } from "../editing/editor";
 import { inWords } from "../scenario/outline";
 import type { Studio } from "../state/studio";
@@ -30,7 +30,7 @@ const optionsOf = <Tool extends string>(tools: Tool[], hints: Record<Tool, strin
 
 /** What a drag does, and the way back from it. */
 export function Tools({
-  studio: { mode, editor, companion, playground },
+  studio: { mode, editor, playTools, playground },
 }: {
   studio: Studio;
 }): JSX.Element {
@@ -40,7 +40,7 @@ export function Tools({
       <p class="hint">
         {isEditing
           ? EDIT_HINTS[editor.tool]
-          : (companion.preview?.hint ?? PLAY_HINTS[companion.tool])}
+          : (playTools.preview?.hint ?? PLAY_HINTS[playTools.tool])}
       </p>
       <div class="card">
         {isEditing ? (
@@ -54,11 +54,11 @@ export function Tools({
           <>
             <Choice
               label="Tool"
-              value={companion.tool}
-              options={optionsOf(companion.tools, PLAY_HINTS)}
-              onChange={(tool) => (companion.tool = tool)}
+              value={playTools.tool}
+              options={optionsOf(playTools.tools, PLAY_HINTS)}
+              onChange={(tool) => (playTools.tool = tool)}
             />
-            <button title="T" onClick={() => companion.throwOne()}>
+            <button title="T" onClick={() => playTools.throwOne()}>
               Throw one
             </button>
           </>

@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { Mark } from "../flight/marks";
 import { MARKS } from "../flight/marks";
-import type { Spell } from "../flight/record";
+import type { ActionSpan } from "../flight/record";
 import type { Show } from "../state/player";
 import { Choice } from "./Choice";
 import { useSteady } from "./hooks";
@@ -14,7 +14,7 @@ interface Props {
   show: Show;
   /** Of the timeline, in seconds. */
   length: number;
-  spells: Spell[];
+  actionSpans: ActionSpan[];
   marks?: Mark[];
   /** What shares the timeline's scale. */
   above?: ComponentChildren;
@@ -26,7 +26,7 @@ interface Props {
 export function Transport({
   show,
   length,
-  spells,
+  actionSpans,
   marks = [],
   above,
   speeds = SPEEDS,
@@ -64,7 +64,7 @@ export function Transport({
   const track = useSteady(
     () => (
       <div class="track" aria-hidden="true">
-        {spells.map(({ action, from, to }) => (
+        {actionSpans.map(({ action, from, to }) => (
           <i
             key={from}
             class={`spell ${action}`}

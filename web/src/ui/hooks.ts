@@ -30,7 +30,7 @@ export function usePlayback(session: Session): void {
     let request = requestAnimationFrame(function frame(now) {
       session.advance(Math.min(Math.max(now - last, 0) / 1000, LONGEST_FRAME));
       last = now;
-      if (session.watched || session.studio.dissection.isPlaying) stir();
+      if (session.watched || session.studio.inspection.isPlaying) stir();
       revise();
       setDrawn(`${revision()} ${session.show.player.time}`);
       request = requestAnimationFrame(frame);

@@ -33,7 +33,7 @@ export function layersIn({
 
 /** While these stay the same, as they do in a pause, the panes draw nothing. The first is of the scenario's own flight. */
 export function usePictures(studio: Studio): Picture[] {
-  const { mode, layers, editor, companion, comparison, dissection, player } = studio;
+  const { mode, layers, editor, playTools, comparison, inspection, player } = studio;
   const { record, outline } = studio.playground;
   const moment = useMemo(
     () => momentOf(record, player.time),
@@ -54,7 +54,7 @@ export function usePictures(studio: Studio): Picture[] {
 
   return useMemo(() => {
     if (!moment) return [];
-    const aiming = companion.preview?.strokes ?? [];
+    const aiming = playTools.preview?.strokes ?? [];
     if (overlay && world) return [{ moment: { ...moment, world }, ...overlay }];
     if (mode === "compare") {
       const pictures = comparison.isSideBySide
@@ -62,7 +62,7 @@ export function usePictures(studio: Studio): Picture[] {
         : [overlaid(moment, entrants, player.time)];
       return pictures.map((picture) => ({ ...picture, strokes: [...picture.strokes, ...aiming] }));
     }
-    const { cycle, place } = dissection;
+    const { cycle, place } = inspection;
     if (mode === "inside" && cycle) {
       const before = { ...moment, snapshot: cycle.snapshot, workings: [] };
       return [
@@ -79,11 +79,11 @@ export function usePictures(studio: Studio): Picture[] {
     layers,
     overlay,
     world,
-    companion.preview,
+    playTools.preview,
     rivalry,
     comparison.isSideBySide,
-    dissection.cycle,
-    dissection.place,
+    inspection.cycle,
+    inspection.place,
   ]);
 }
 

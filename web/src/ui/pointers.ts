@@ -1,5 +1,5 @@
-import type { Gesture, Hand } from "../editing/hand";
-import { LEAST_DRAG } from "../editing/hand";
+import type { Gesture, PointerHandler } from "../editing/pointerHandler";
+import { LEAST_DRAG } from "../editing/pointerHandler";
 import type { Pixel, View } from "../views/view";
 import { apart } from "../views/view";
 
@@ -12,7 +12,7 @@ export class Pointers {
   private gesture: Gesture | null = null;
   private slides = false;
   /** Where the one pointer went down, for as long as it may be a tap on nothing. */
-  private tapping: { from: Pixel; hand: Hand } | null = null;
+  private tapping: { from: Pixel; hand: PointerHandler } | null = null;
 
   constructor(private readonly view: View) {}
 
@@ -22,7 +22,7 @@ export class Pointers {
 
   press(
     { pointerId, offsetX, offsetY, button, shiftKey, pointerType }: PointerEvent,
-    hand: Hand | undefined,
+    hand: PointerHandler | undefined,
   ): void {
     const pixel: Pixel = [offsetX, offsetY];
     this.down.set(pointerId, pixel);
@@ -73,7 +73,7 @@ export class Pointers {
   }
 
   /** A click in the middle, for the keyboard. */
-  click(hand: Hand | undefined): void {
+  click(hand: PointerHandler | undefined): void {
     hand?.press(this.view, this.view.centre, REACH.mouse)?.end(true);
   }
 }

@@ -62,7 +62,7 @@ function command(event: KeyboardEvent, { playground, editor, mode }: Studio): bo
 }
 
 function inMode(event: KeyboardEvent, studio: Studio): boolean {
-  const { mode, editor, course, dissection, companion } = studio;
+  const { mode, editor, course, inspection, playTools } = studio;
   const { key, shiftKey, repeat } = event;
   const way = isIn(event, "[type=radio]") ? undefined : WAYS[key];
   // A presenter's clicker sends Page Down and Page Up.
@@ -72,11 +72,11 @@ function inMode(event: KeyboardEvent, studio: Studio): boolean {
   else if (mode === "edit" && (key === "Delete" || key === "Backspace")) editor.remove();
   else if (mode === "edit" && way && editor.selected)
     editor.nudge(scale(way, shiftKey ? 10 * NUDGE : NUDGE));
-  else if (mode === "inside" && turn) dissection.go(dissection.place + turn);
+  else if (mode === "inside" && turn) inspection.go(inspection.place + turn);
   else if (course.lesson && turn && (way?.[2] || studio.isPresenting))
     course.go(Math.min(course.place + turn, course.lesson.steps.length - 1));
   else if (key === "t" && !repeat && ["fly", "compare", "learn"].includes(mode))
-    companion.throwOne();
+    playTools.throwOne();
   else return false;
   return true;
 }

@@ -1,6 +1,6 @@
 /** One planning cycle as a row of pictures, each with a sentence. */
 
-import type { Anatomy, Drawing, Frame } from "../flight/types";
+import type { PlanTrace, Drawing, Frame } from "../flight/types";
 import { LAYERS, WORKINGS } from "./layers";
 import type { Stroke } from "./strokes";
 import { stroke, strokesOfDrawing } from "./strokes";
@@ -26,7 +26,7 @@ function counts(total: number, most = MOST_STEPS): number[] {
 
 export function stepsOf(
   { workings, snapshot, bodies }: Frame,
-  { expansions, iterations }: Anatomy,
+  { expansions, iterations }: PlanTrace,
 ): Step[] {
   const drawings = (workings ?? []).filter(({ segments }) => segments.length > 0);
   const drawn = (some: Drawing[]) =>

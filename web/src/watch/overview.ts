@@ -1,9 +1,9 @@
 /** The whole of a flight in brief: what the timeline and the list of events show. */
 
-import type { Spell } from "../flight/record";
+import type { ActionSpan } from "../flight/record";
 import { lastAt } from "../flight/record";
 import type { Action } from "../flight/types";
-import type { Of, Told } from "./types";
+import type { Of, PageMessage } from "./types";
 
 interface FlightEvent {
   time: number;
@@ -26,21 +26,21 @@ export const sentence = (words: string): string => words.charAt(0).toUpperCase()
 export class Overview {
   readonly events: FlightEvent[] = [];
   /** Those in which the pilot did more than carry on. */
-  readonly spells: Spell[] = [];
+  readonly actionSpans: ActionSpan[] = [];
   setup: Of<"setup"> | null = null;
   end = 0;
   private status: Of<"status"> | null = null;
-  private mind: Omit<Of<"brief">, "kind"> | null = null;
-  private spell: Spell | null = null;
+  private mind: Omit<Of<"snapshot_summary">, "kind"> | null = null;
+  private spell: ActionSpan | null = null;
 
   /** What is older than the last of its kind is passed over, so anything may come late or twice. */
-  take(told: Told): void {
+  take(told: PageMessage): void {
     this.reach(told.time);
     if (told.kind === "setup" && told.time >= (this.setup?.time ?? -Infinity)) this.setup = told;
     else if (told.kind === "log")
       this.add(told.time, sentence(told.message), told.is_warning ? "warning" : "note");
     else if (told.kind === "status") this.takeStatus(told);
-    else if (told.kind === "brief") this.takeMind(told);
+    else if (told.kind === "snapshot_summary") this.takeMind(told);
     else if (told.kind === "snapshot") {
       const { decision, explanation } = told.snapshot;
       this.takeMind({
@@ -70,7 +70,7 @@ export class Overview {
     if (!isPiloted(status.phase)) this.endSpell(time);
   }
 
-  private takeMind(mind: Omit<Of<"brief">, "kind">): void {
+  private takeMind(mind: Omit<Of<"snapshot_summary">, "kind">): void {
     const [before, { time, action, explanation, warnings }] = [this.mind, mind];
     if (time <= (before?.time ?? -Infinity)) return;
     this.mind = mind;
@@ -88,17 +88,18 @@ export class Overview {
     this.spell = null;
   }
 
-  private beginSpell(spell: Spell): void {
-    const { spells } = this;
-    spells.push((this.spell = spell));
-    if (spells.length <= MOST_SPELLS) return;
+  private beginSpell(spell: ActionSpan): void {
+    const { actionSpans } = this;
+    actionSpans.push((this.spell = spell));
+    if (actionSpans.length <= MOST_SPELLS) return;
     // The two nearest become one. On a timeline this long they were one pixel already.
-    const gap = (at: number) => (spells[at + 1]?.from ?? Infinity) - (spells[at]?.to ?? 0);
-    const nearest = spells
+    const gap = (at: number) =>
+      (actionSpans[at + 1]?.from ?? Infinity) - (actionSpans[at]?.to ?? 0);
+    const nearest = actionSpans
       .slice(0, -2)
       .reduce((best, _, at) => (gap(at) < gap(best) ? at : best), 0);
-    const [first, second] = spells.splice(nearest, 2);
-    if (first && second) spells.splice(nearest, 0, { ...first, to: second.to });
+    const [first, second] = actionSpans.splice(nearest, 2);
+    if (first && second) actionSpans.splice(nearest, 0, { ...first, to: second.to });
   }
 
   private add(time: number, words: string, tone: FlightEvent["tone"]): void {

@@ -5,7 +5,7 @@ import type { Source } from "../flight/types";
 import type { Chunks } from "./chunks";
 import { readChunks } from "./chunks";
 import type { Overview } from "./overview";
-import type { Told } from "./types";
+import type { PageMessage } from "./types";
 
 /** Gives fewer bytes than were asked for only at the end. */
 export type Read = (from: number, to: number) => Promise<Uint8Array>;
@@ -79,7 +79,10 @@ export class Recording {
         const bytes = new Uint8Array(rest.length + block.length);
         bytes.set(rest);
         bytes.set(block, rest.length);
-        const [found, told] = JSON.parse(this.reader.survey(bytes, isLast)) as [Survey, Told[]];
+        const [found, told] = JSON.parse(this.reader.survey(bytes, isLast)) as [
+          Survey,
+          PageMessage[],
+        ];
         rest = bytes.subarray(found.offset - this.size);
         ({ name: this.name, started: this.started, notes: this.notes, offset: this.size } = found);
         for (const mark of found.marks) this.marks.push(mark);
@@ -95,10 +98,10 @@ export class Recording {
   }
 
   /** Every message between two times, and a few more. */
-  async messages(from: number, to: number): Promise<Told[]> {
-    const pieces: Told[][] = [];
+  async messages(from: number, to: number): Promise<PageMessage[]> {
+    const pieces: PageMessage[][] = [];
     for await (const [offset, bytes] of this.pieces(from, to))
-      pieces.push(JSON.parse(this.reader.messages(offset, bytes)) as Told[]);
+      pieces.push(JSON.parse(this.reader.messages(offset, bytes)) as PageMessage[]);
     return pieces.flat();
   }
 

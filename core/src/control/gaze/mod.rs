@@ -17,6 +17,7 @@ use sensor_planning::SensorPlanner;
 /// How the camera is turned.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub enum Gaze {
     /// The nose points the way that the vehicle is going, or at the ball that it is catching.

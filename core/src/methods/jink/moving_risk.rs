@@ -210,8 +210,8 @@ impl MovingRisk {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::geometry::LANES;
     use crate::methods::jink::hypotheses::Place;
-    use crate::methods::yopo::WIDTH;
     use crate::testing::TestRandom;
 
     #[test]
@@ -220,7 +220,7 @@ mod tests {
         for _ in 0..200 {
             let (meeting, speed) = (random.between(0.1, 2.1), random.vector(14.0));
             let ball = |time: f64| speed * (time - meeting);
-            let ways: [_; WIDTH] =
+            let ways: [_; LANES] =
                 core::array::from_fn(|_| (random.vector(0.9), random.vector(2.0)));
             let vehicle = |lane: usize, time: f64| ways[lane].0 + ways[lane].1 * (time - meeting);
             let paths = TIMES.map(|time| {
@@ -241,7 +241,7 @@ mod tests {
                 can_wait: false,
             };
             let found = Threat::new(hypothesis).against(&paths, &extents(&paths)).0;
-            for lane in 0..WIDTH {
+            for lane in 0..LANES {
                 let at = |step: usize, share: f64| {
                     let time = TIMES[step - 1] + (TIMES[step] - TIMES[step - 1]) * share;
                     let depth =

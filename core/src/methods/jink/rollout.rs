@@ -7,10 +7,10 @@ use super::horizon::{Paths, STEPS, TIMES, WEIGHTS, length};
 use super::manoeuvre::Manoeuvre;
 use super::moving_risk::risk;
 use super::reference::{LOOK_AHEAD, Reference};
+use crate::geometry::LANES;
 use crate::geometry::{Bounds, F32x8, G, GRAVITY, Vec3, Vec3x8, lag_share, to_f32};
 use crate::methods::method::PlanningContext;
 use crate::methods::settings::MethodSettings;
-use crate::methods::yopo::WIDTH;
 use crate::types::Envelope;
 
 /// The most that the wish to regain the route's height takes from a push, m/s². A hard push gives nothing.
@@ -77,7 +77,7 @@ impl Rollout {
 
     pub fn fly(
         &self,
-        manoeuvres: &[Manoeuvre; WIDTH],
+        manoeuvres: &[Manoeuvre; LANES],
         reference: &Reference,
         now: &PlanningContext,
         batch: &mut Batch,

@@ -8,10 +8,10 @@ use super::reference::Reference;
 use super::rollout::{Batch, Rollout};
 use super::static_risk::static_risk;
 use super::{INFO, JinkSettings};
+use crate::geometry::LANES;
 use crate::geometry::{Vec3, to_array};
 use crate::methods::method::PlanningContext;
 use crate::methods::settings::MethodSettings;
-use crate::methods::yopo::WIDTH;
 use crate::types::{Drawing, Layer, Scratch, Stopwatch};
 use alloc::vec::Vec;
 
@@ -121,7 +121,7 @@ impl SamplingMpc {
             watch.lap(|timings| &mut timings.check_ms);
             watch.timings.iterations += 1;
         }
-        self.batches[best / WIDTH].thrust.lane(best % WIDTH)
+        self.batches[best / LANES].thrust.lane(best % LANES)
     }
 
     /// Flies one more batch.
@@ -141,7 +141,7 @@ impl SamplingMpc {
             risk: risk.lane(lane),
             cost: cost.lane(lane),
         };
-        self.samples.extend((0..WIDTH).map(scored));
+        self.samples.extend((0..LANES).map(scored));
     }
 
     /// Finds the cheapest of the best so far and the samples from `first` on. Obstacles are costly to check
@@ -157,7 +157,7 @@ impl SamplingMpc {
             if at >= FALLBACKS && (lead <= 0.0 || queries == 0) {
                 break;
             }
-            let path = self.batches[at / WIDTH].paths.iter().map(|all| all.lane(at % WIDTH));
+            let path = self.batches[at / LANES].paths.iter().map(|all| all.lane(at % LANES));
             let risk = STATIC_WEIGHT
                 * static_risk(path, now, lead / self.caution / STATIC_WEIGHT, &mut queries);
             samples[at].risk += risk;
@@ -175,8 +175,8 @@ impl SamplingMpc {
     }
 
     fn line(&self, at: usize, steps: usize) -> Vec<[f64; 3]> {
-        let path = self.batches[at / WIDTH].paths[..=steps].iter().step_by(2);
-        path.map(|all| to_array(self.origin + all.lane(at % WIDTH))).collect()
+        let path = self.batches[at / LANES].paths[..=steps].iter().step_by(2);
+        path.map(|all| to_array(self.origin + all.lane(at % LANES))).collect()
     }
 
     pub fn plan(&self) -> Vec<[f64; 3]> {

@@ -17,7 +17,6 @@ mod target_search;
 mod tests;
 
 pub use panorama::Panorama;
-pub(crate) use panorama::WIDTH;
 pub use policy::{Policy, PolicyKind};
 
 use super::local_planning::Course;

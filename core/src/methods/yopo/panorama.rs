@@ -13,7 +13,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::f64::consts::FRAC_PI_2;
 
-pub(crate) const WIDTH: usize = 160;
+pub(super) const WIDTH: usize = 160;
 pub(super) const HEIGHT: usize = 96;
 const AREA: usize = WIDTH * HEIGHT;
 /// The angle across one pixel, rad.

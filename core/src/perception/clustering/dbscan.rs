@@ -8,7 +8,7 @@
 //! which grows a cluster meets little but the cluster's edge. Both make the time linear in the points.
 
 use super::voxel_filter::Voxel;
-use crate::geometry::{Bounds, F32x8, Vec3, Vec3x8, WIDTH};
+use crate::geometry::{Bounds, F32x8, LANES, Vec3, Vec3x8};
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -44,7 +44,7 @@ impl Columns {
         for (place, column) in self.0.iter_mut().enumerate() {
             let part = |entry: &Entry| *entry.position.get(place).unwrap_or(&(entry.weight as f32));
             column.clear();
-            column.extend(entries.iter().map(part).chain([0.0; WIDTH]));
+            column.extend(entries.iter().map(part).chain([0.0; LANES]));
         }
     }
 
@@ -52,9 +52,9 @@ impl Columns {
     #[inline]
     fn weight_near(&self, centre: Vec3x8, squared_radius: f32, among: Range<usize>) -> f32 {
         let (mut total, none) = (F32x8::default(), F32x8::default());
-        for start in among.clone().step_by(WIDTH) {
+        for start in among.clone().step_by(LANES) {
             let [x, y, z, weight] = self.0.each_ref().map(|column| {
-                let values = &column[start..start + WIDTH];
+                let values = &column[start..start + LANES];
                 F32x8::from_fn(|lane| values[lane])
             });
             let offset = centre - Vec3x8 { x, y, z };

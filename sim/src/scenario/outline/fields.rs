@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 /// How a value of an [`Item`](super::Item) is shown.
 #[derive(Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Field {
     key: &'static str,
     unit: &'static str,

@@ -10,7 +10,9 @@ use std::ops::Range;
 
 /// One thing that can be selected.
 #[derive(Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Item {
+    #[cfg_attr(feature = "schema", schemars(extend("enum" = super::fields().keys().collect::<Vec<_>>())))]
     kind: &'static str,
     /// The table that holds it, and which one if that is a list.
     table: &'static str,
@@ -23,6 +25,7 @@ pub struct Item {
 
 #[derive(Serialize)]
 #[serde(untagged)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 enum Value {
     Number(f64),
     List(Vec<f64>),

@@ -14,7 +14,7 @@ mod fields;
 mod items;
 mod tables;
 
-pub use fields::fields;
+pub use fields::{Field, fields};
 pub use items::Item;
 pub use tables::Table;
 
@@ -28,6 +28,7 @@ use serde::Serialize;
 
 /// Its items, its settings, and its solids with the forests planted.
 #[derive(Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Outline {
     name: String,
     description: String,

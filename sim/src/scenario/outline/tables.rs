@@ -10,6 +10,7 @@ use serde::Serialize;
 
 /// One table of the file.
 #[derive(Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Table {
     /// Its header, which is empty for the top level.
     name: String,
@@ -22,6 +23,7 @@ pub struct Table {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 struct Choice {
     key: &'static str,
     options: Vec<&'static str>,
@@ -29,6 +31,7 @@ struct Choice {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(rename = "NumberSetting"))]
 struct Number {
     #[serde(flatten)]
     setting: Setting,

@@ -5,7 +5,7 @@ import { layersOf } from "../../views/layers";
 import { strokesOf } from "../../views/strokes";
 import { isPiloted, sentence } from "../../watch/overview";
 import type { Of } from "../../watch/types";
-import type { Watched } from "../../watch/watched";
+import type { RealFlight } from "../../watch/realFlight";
 import type { Look } from "../Stage";
 import { Stage } from "../Stage";
 import { Status } from "../Status";
@@ -19,7 +19,7 @@ const SILENCE = 1;
 
 /** Why what is drawn may not be where things are, if that is so. */
 function stalenessOf(
-  watched: Watched,
+  watched: RealFlight,
   told: Of<"status"> | undefined,
   frameTime: number | undefined,
 ): string | null {
@@ -39,7 +39,7 @@ function stalenessOf(
 }
 
 /** A real flight in the playground's own views, with its instruments. */
-export function Dashboard({ watched, look }: { watched: Watched; look: Look }): JSX.Element {
+export function Dashboard({ watched, look }: { watched: RealFlight; look: Look }): JSX.Element {
   const { player, overview, stretch, line, isFollowing } = watched;
   const { record } = stretch;
   const frame = record.frames[record.indexAt(player.time)];
@@ -87,7 +87,7 @@ export function Dashboard({ watched, look }: { watched: Watched; look: Look }): 
       <Transport
         show={watched}
         length={Math.max(overview.end, 0.01)}
-        spells={overview.spells}
+        actionSpans={overview.actionSpans}
         speeds={[0.1, 0.25, 1, 8]}
       >
         {!line && <span class="caption">of {overview.end.toFixed(0)} s</span>}

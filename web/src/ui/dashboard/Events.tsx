@@ -1,13 +1,13 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { lastAt } from "../../flight/record";
-import type { Watched } from "../../watch/watched";
+import type { RealFlight } from "../../watch/realFlight";
 
 /** This many are listed on each side of the playhead. */
 const SHOWN = 60;
 
 /** What happened and why, in words. Choosing one goes there. */
-export function Events({ watched }: { watched: Watched }): JSX.Element {
+export function Events({ watched }: { watched: RealFlight }): JSX.Element {
   const { player, overview, isFollowing } = watched;
   const { events } = overview;
   // A live playhead stops a little short of the last word.

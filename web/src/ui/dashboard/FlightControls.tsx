@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import type { Session } from "../../state/session";
-import type { Listed } from "../../watch/types";
-import { Watched, recordUrl } from "../../watch/watched";
+import type { FlightListing } from "../../watch/types";
+import { RealFlight, recordUrl } from "../../watch/realFlight";
 
 /** The server lists them all; this many fit a menu. */
 const MOST_LISTED = 200;
@@ -12,7 +12,7 @@ const dates = new Intl.DateTimeFormat(undefined, {
   hourCycle: "h23",
 });
 
-function titleOf({ id, name, started, is_live }: Listed): string {
+function titleOf({ id, name, started, is_live }: FlightListing): string {
   return is_live ? `● ${name}, live` : `${name}, ${started > 0 ? dates.format(started) : id}`;
 }
 
@@ -23,7 +23,7 @@ export function FlightPicker({ session }: { session: Session }): JSX.Element | n
   const live = flights.filter(({ is_live }) => is_live).length;
   const choose = (value: string) => {
     const flight = flights.find(({ id }) => id === value);
-    if (flight) session.watch(Watched.ofServer(flight));
+    if (flight) session.watch(RealFlight.ofServer(flight));
     else if (file && value === FILE) void session.openFiles([file]);
   };
   return (
@@ -49,7 +49,7 @@ export function FlightControls({
   watched,
 }: {
   session: Session;
-  watched: Watched;
+  watched: RealFlight;
 }): JSX.Element {
   const { setup } = watched.overview;
   return (
@@ -72,7 +72,7 @@ export function FlightControls({
   );
 }
 
-export function Download({ watched: { id } }: { watched: Watched }): JSX.Element | null {
+export function Download({ watched: { id } }: { watched: RealFlight }): JSX.Element | null {
   if (id === null) return null;
   const start = () =>
     Object.assign(document.createElement("a"), { href: recordUrl(id), download: "" }).click();

@@ -5,8 +5,8 @@ import type { Frame } from "../../flight/types";
 import { anglesOf, clamp, distance } from "../../flight/vectors";
 import type { ColourName, Palette } from "../../views/palette";
 import { toCss } from "../../views/palette";
-import type { Stretch } from "../../watch/stretch";
-import type { Watched } from "../../watch/watched";
+import type { Segment } from "../../watch/segment";
+import type { RealFlight } from "../../watch/realFlight";
 import { mountPlot } from "../plot";
 
 /** Across a plot, and the least that it is moved by, in seconds. */
@@ -19,10 +19,10 @@ interface Quantity {
   colour: ColourName;
   /** The axis reaches this at least, so that noise looks like noise. */
   least: number;
-  of: (frame: Frame, stretch: Stretch) => number | null;
+  of: (frame: Frame, stretch: Segment) => number | null;
 }
 
-const isPlaced = ({ time }: Frame, stretch: Stretch) =>
+const isPlaced = ({ time }: Frame, stretch: Segment) =>
   !!stretch.record.world.task || stretch.statusAt(time)?.status.odometry.age !== null;
 
 const SPEED: Quantity = {
@@ -66,7 +66,7 @@ const NEAREST: Quantity = {
 };
 
 interface Props {
-  watched: Watched;
+  watched: RealFlight;
   palette: Palette;
 }
 

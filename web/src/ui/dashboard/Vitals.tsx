@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import type { Snapshot } from "../../flight/types";
-import type { Of, Pulse, Status } from "../../watch/types";
-import type { Watched } from "../../watch/watched";
+import type { Of, StreamRate, Status } from "../../watch/types";
+import type { RealFlight } from "../../watch/realFlight";
 
 /** An older picture is dimmed, in seconds. */
 const OLD_PICTURE = 1.5;
@@ -18,7 +18,7 @@ const duration = (seconds: number) =>
   seconds < 1 ? `${(1000 * seconds).toFixed(0)} ms` : `${seconds.toFixed(1)} s`;
 
 interface Props {
-  watched: Watched;
+  watched: RealFlight;
   told: Of<"status"> | undefined;
   /** Only if Jink's pilot is aboard. */
   snapshot: Snapshot | undefined;
@@ -72,7 +72,7 @@ function Autopilot({ status, link }: { status: Status; link: string }): JSX.Elem
 
 function Inputs({ status, since }: { status: Status; since: number }): JSX.Element {
   const isLate = since > 1;
-  const row = (label: string, { rate, age }: Pulse, oldest: number) => {
+  const row = (label: string, { rate, age }: StreamRate, oldest: number) => {
     const now = age === null ? Infinity : age + (isLate ? since : 0);
     return (
       <tr key={label} class={now > oldest ? "warning" : undefined}>

@@ -9,11 +9,11 @@ const written = (cost: number) => figures.format(cost < 0.01 ? 0 : cost);
 
 /** Steps through one planning cycle. */
 export function InsidePanel({
-  studio: { dissection, playground, player },
+  studio: { inspection, playground, player },
 }: {
   studio: Studio;
 }): JSX.Element {
-  const { cycle, place, number, isPlaying } = dissection;
+  const { cycle, place, number, isPlaying } = inspection;
   const [plans, steps] = [playground.record?.plans ?? [], cycle?.steps ?? []];
   const step = steps[place];
   let waiting = player.isPlaying
@@ -29,7 +29,7 @@ export function InsidePanel({
           icon="back"
           label="Earlier plan"
           disabled={number <= 0}
-          onClick={() => dissection.turnTo(plans[number - 1])}
+          onClick={() => inspection.turnTo(plans[number - 1])}
         />
         <h2>
           {number < 0
@@ -40,7 +40,7 @@ export function InsidePanel({
           icon="on"
           label="Later plan"
           disabled={number + 1 >= plans.length}
-          onClick={() => dissection.turnTo(plans[number + 1])}
+          onClick={() => inspection.turnTo(plans[number + 1])}
         />
       </div>
       <div class="scroll cycle">
@@ -51,7 +51,7 @@ export function InsidePanel({
                 <li key={stage}>
                   <button
                     aria-current={stage === step.stage ? "step" : undefined}
-                    onClick={() => dissection.go(steps.findIndex((each) => each.stage === stage))}
+                    onClick={() => inspection.go(steps.findIndex((each) => each.stage === stage))}
                   >
                     {stage}
                   </button>
@@ -62,26 +62,26 @@ export function InsidePanel({
               <IconButton
                 icon={isPlaying ? "pause" : "play"}
                 label={isPlaying ? "Stop stepping" : "Run the steps"}
-                onClick={() => (isPlaying ? dissection.go(place) : dissection.play())}
+                onClick={() => (isPlaying ? inspection.go(place) : inspection.play())}
               />
               <input
                 type="range"
                 aria-label="Step"
                 max={steps.length - 1}
                 value={place}
-                onInput={({ currentTarget }) => dissection.go(currentTarget.valueAsNumber)}
+                onInput={({ currentTarget }) => inspection.go(currentTarget.valueAsNumber)}
               />
               <IconButton
                 icon="back"
                 label="Step back"
                 disabled={place === 0}
-                onClick={() => dissection.go(place - 1)}
+                onClick={() => inspection.go(place - 1)}
               />
               <IconButton
                 icon="on"
                 label="Step on"
                 disabled={place + 1 === steps.length}
-                onClick={() => dissection.go(place + 1)}
+                onClick={() => inspection.go(place + 1)}
               />
             </div>
             <p class="note">{step.note}</p>

@@ -7,7 +7,7 @@ import type { Pixel, View } from "../views/view";
 /** A shorter drag is a click, in CSS pixels. */
 export const LEAST_DRAG = 5;
 
-export interface Hand {
+export interface PointerHandler {
   /** Without a gesture, the drag moves the camera. `reach` is how near counts as on a thing, in CSS pixels. */
   press(view: View, pixel: Pixel, reach: number): Gesture | null;
   /** A press that began no gesture has ended where it began. */

@@ -4,7 +4,7 @@ import { FlightRecord, lastAt } from "../flight/record";
 import type { Body, Drawing, World } from "../flight/types";
 import { add } from "../flight/vectors";
 import { toSegments } from "../views/lines";
-import type { Of, Told } from "./types";
+import type { Of, PageMessage } from "./types";
 
 const NO_PILOT: World = {
   name: "",
@@ -23,7 +23,7 @@ const NO_PILOT: World = {
 /** A part of the map that has not been sent again for this long is dropped, in seconds. */
 const MAP_LIFE = 5;
 
-export class Stretch {
+export class Segment {
   readonly record = new FlightRecord(NO_PILOT);
   private readonly statuses: Of<"status">[] = [];
   private readonly thumbnails: Of<"thumbnail">[] = [];
@@ -36,7 +36,7 @@ export class Stretch {
   private isMapNew = false;
 
   /** Anything may come late: what is older than the last of its kind is passed over. */
-  take(told: Told): void {
+  take(told: PageMessage): void {
     switch (told.kind) {
       case "setup": {
         const { method, task, fence, camera } = told;

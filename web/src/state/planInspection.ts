@@ -1,5 +1,5 @@
 import { unpack } from "../flight/batch";
-import type { Flyer } from "../flight/flyer";
+import type { WorkerClient } from "../flight/workerClient";
 import type { Snapshot, Source } from "../flight/types";
 import { messageOf } from "../flight/types";
 import { clamp } from "../flight/vectors";
@@ -11,13 +11,13 @@ import type { Playground } from "./playground";
 const PACE = 12;
 
 /** One planning cycle, taken apart: the last at or before the playhead. */
-export class Dissection {
+export class PlanInspection {
   /** Null until the worker has flown to it. */
   cycle: { at: number; snapshot: Snapshot; steps: Step[] } | null = null;
   isPlaying = false;
   private progress = 0;
   private asked: { at: number; source: Source } | null = null;
-  private flyer: Flyer | undefined;
+  private worker: WorkerClient | undefined;
 
   constructor(private readonly playground: Playground) {}
 
@@ -66,16 +66,16 @@ export class Dissection {
   }
 
   private async fetch(asked: { at: number; source: Source }): Promise<void> {
-    this.flyer ??= this.playground.flights.flyer.another();
+    this.worker ??= this.playground.flights.worker.another();
     try {
-      const { batch, anatomy } = await this.flyer.ask({
-        kind: "dissect",
+      const { batch, planTrace } = await this.worker.ask({
+        kind: "inspect",
         source: asked.source,
         at: asked.at,
       });
       const [frame] = unpack(batch);
       if (!frame || asked !== this.asked) return;
-      this.cycle = { at: asked.at, snapshot: frame.snapshot, steps: stepsOf(frame, anatomy) };
+      this.cycle = { at: asked.at, snapshot: frame.snapshot, steps: stepsOf(frame, planTrace) };
       this.go(0);
     } catch (error) {
       this.playground.error = messageOf(error);

@@ -13,11 +13,11 @@ import { clamp } from "../flight/vectors";
 import type { Show } from "../state/player";
 import { Player } from "../state/player";
 import { requireSize } from "../state/sizes";
-import { Line } from "./line";
+import { LiveConnection } from "./liveConnection";
 import { Overview } from "./overview";
 import { Recording, readFile, readServer } from "./recording";
-import { Stretch } from "./stretch";
-import type { Listed, Told } from "./types";
+import { Segment } from "./segment";
+import type { FlightListing, PageMessage } from "./types";
 
 /** About a minute and a half. */
 const LIVE_FRAMES = 2000;
@@ -29,21 +29,21 @@ const EDGE = 11;
 /** A record no larger than this is read whole, in bytes. */
 const SMALL = 8 << 20;
 
-export class Watched implements Show {
+export class RealFlight implements Show {
   readonly player = new Player();
   readonly overview = new Overview();
   /** Whether the playhead keeps to the present of a live flight. */
   isFollowing = false;
   isSurveyed = false;
-  line: Line | null = null;
+  line: LiveConnection | null = null;
   failure: string | null = null;
-  private tail = new Stretch();
+  private tail = new Segment();
   /** After a break in the line, what takes its place once there is a pose to show. */
-  private nextTail: Stretch | null = null;
-  private loaded = { from: Infinity, to: -Infinity, stretch: new Stretch() };
+  private nextTail: Segment | null = null;
+  private loaded = { from: Infinity, to: -Infinity, stretch: new Segment() };
   private isLoading = false;
   /** What has come live while the past is surveyed, which the overview must hear of first. */
-  private backlog: Told[] | null = null;
+  private backlog: PageMessage[] | null = null;
 
   private constructor(
     readonly name: string,
@@ -54,7 +54,7 @@ export class Watched implements Show {
   ) {}
 
   /** Returns once its beginning can be shown. The survey of the rest goes on. */
-  static async ofFile(file: File): Promise<Watched> {
+  static async ofFile(file: File): Promise<RealFlight> {
     let [blob, notes]: [Blob, string[]] = [file, []];
     if (!isRecord(await readFile(file)(0, 8))) {
       requireSize(file);
@@ -62,18 +62,18 @@ export class Watched implements Show {
       [blob, notes] = [new Blob([converted.bytes as BlobPart]), converted.notes];
       converted.free();
     }
-    const watched = new Watched(file.name, null, new Recording(readFile(blob)), notes);
+    const watched = new RealFlight(file.name, null, new Recording(readFile(blob)), notes);
     await new Promise<void>((resolve, reject: (error: Error) => void) => {
       watched.survey(blob.size, resolve).catch(reject);
     });
     return watched;
   }
 
-  static ofServer({ id, name, bytes, is_live }: Listed): Watched {
-    const watched = new Watched(name, id, new Recording(readServer(recordUrl(id))));
+  static ofServer({ id, name, bytes, is_live }: FlightListing): RealFlight {
+    const watched = new RealFlight(name, id, new Recording(readServer(recordUrl(id))));
     if (is_live) {
       watched.isFollowing = true;
-      watched.line = new Line(
+      watched.line = new LiveConnection(
         id,
         () => watched.catchUp(),
         (told) => watched.hear(told),
@@ -99,7 +99,7 @@ export class Watched implements Show {
   }
 
   /** The one that holds the playhead, or else the nearest thing to it. */
-  get stretch(): Stretch {
+  get stretch(): Segment {
     return this.isFollowing || this.player.time >= this.tail.start
       ? this.tail
       : this.loaded.stretch;
@@ -170,7 +170,7 @@ export class Watched implements Show {
 
   /** Whatever came while there was no line is in the record. */
   private catchUp(): void {
-    const backlog: Told[] = (this.backlog ??= []);
+    const backlog: PageMessage[] = (this.backlog ??= []);
     this.nextTail = this.newStretch();
     // A flight that has only just begun has no record yet, and one on a full disk never will.
     const done = () => {
@@ -180,7 +180,7 @@ export class Watched implements Show {
     this.recording.survey(this.overview).then(done, done);
   }
 
-  private hear(told: Told): void {
+  private hear(told: PageMessage): void {
     this.tail.take(told);
     this.nextTail?.take(told);
     if (this.nextTail?.record.frames.length) [this.tail, this.nextTail] = [this.nextTail, null];
@@ -191,8 +191,8 @@ export class Watched implements Show {
     this.overview.end = Math.max(this.overview.end, told.time);
   }
 
-  private newStretch(): Stretch {
-    const stretch = new Stretch();
+  private newStretch(): Segment {
+    const stretch = new Segment();
     if (this.overview.setup) stretch.take(this.overview.setup);
     return stretch;
   }

@@ -9,12 +9,12 @@ import { onGround, stalk, stroke } from "../views/strokes";
 import type { Pixel, View } from "../views/view";
 import { aloft, previewOf, throwFromAhead, throwOfDrag } from "./aiming";
 import { windOf } from "./arcs";
-import type { Gesture, Hand, Preview } from "./hand";
+import type { Gesture, PointerHandler, Preview } from "./pointerHandler";
 
 export type PlayTool = "throw" | "goal" | "steer" | "look";
 
 /** What the pointer does while it flies. Time stops while the button is down. */
-export class Companion implements Hand {
+export class PlayTools implements PointerHandler {
   preview: Preview | null = null;
   private chosen: PlayTool | null = null;
 

@@ -1,7 +1,7 @@
 /** The WebSocket that brings one live flight. It connects again by itself. */
 
 import { readDatagram } from "../../pkg/jink_wasm.js";
-import type { Told } from "./types";
+import type { PageMessage } from "./types";
 
 /** The server sends something every second, so a line that is silent for this long is dead, in milliseconds. */
 const DEAD = 4000;
@@ -9,7 +9,7 @@ const RETRY = 700;
 /** Loss is counted over this many datagrams. */
 const COUNTED = 400;
 
-export class Line {
+export class LiveConnection {
   isUp = false;
   /** When the vehicle was last heard, by `performance.now`. */
   heardAt = performance.now();
@@ -21,7 +21,7 @@ export class Line {
   constructor(
     private readonly id: string,
     private readonly onOpen: () => void,
-    private readonly onMessage: (told: Told) => void,
+    private readonly onMessage: (told: PageMessage) => void,
   ) {
     this.connect();
   }
@@ -64,7 +64,7 @@ export class Line {
       if (data.byteLength === 0) return;
       const [sequence, told] = JSON.parse(readDatagram(new Uint8Array(data))) as [
         number,
-        Told | null,
+        PageMessage | null,
       ];
       this.heardAt = performance.now();
       this.sequences.splice(0, this.sequences.push(sequence) - COUNTED);
