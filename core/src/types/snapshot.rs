@@ -116,7 +116,7 @@ pub enum Layer {
     Seed,
     /// One convex polyhedron of the corridor: a closed line for each face.
     Corridor,
-    /// Held commands that were tried against a threat.
+    /// The evasions that were tried against a threat: commands that are held until it has passed.
     Escapes,
     /// The pulls and pushes of a potential field, drawn from the vehicle.
     Forces,

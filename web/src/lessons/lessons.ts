@@ -145,7 +145,7 @@ export const LESSONS: Lesson[] = [
       playFrom: 0.4,
     },
     {
-      text: "From a few sightings it fits gravity and drag, and predicts the ball's path. Green is the stretch that it can reach before the ball does. It flies to the nearest point of that.",
+      text: "From a few measurements it fits gravity and drag, and predicts the ball's path. Green is the stretch that it can reach before the ball does. It flies to the nearest point of that.",
       layers: ["ball", "reachable", "plan"],
       pauseAt: 0.95,
     },

@@ -21,7 +21,7 @@ export class LiveConnection {
   constructor(
     private readonly id: string,
     private readonly onOpen: () => void,
-    private readonly onMessage: (told: PageMessage) => void,
+    private readonly onMessage: (received: PageMessage) => void,
   ) {
     this.connect();
   }
@@ -62,13 +62,13 @@ export class LiveConnection {
     socket.onmessage = ({ data }: MessageEvent<ArrayBuffer>) => {
       this.connectAfter(DEAD);
       if (data.byteLength === 0) return;
-      const [sequence, told] = JSON.parse(readDatagram(new Uint8Array(data))) as [
+      const [sequence, received] = JSON.parse(readDatagram(new Uint8Array(data))) as [
         number,
         PageMessage | null,
       ];
       this.heardAt = performance.now();
       this.sequences.splice(0, this.sequences.push(sequence) - COUNTED);
-      if (told) this.onMessage(told);
+      if (received) this.onMessage(received);
     };
   }
 }

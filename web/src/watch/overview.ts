@@ -34,20 +34,21 @@ export class Overview {
   private spell: ActionSpan | null = null;
 
   /** What is older than the last of its kind is passed over, so anything may come late or twice. */
-  take(told: PageMessage): void {
-    this.reach(told.time);
-    if (told.kind === "setup" && told.time >= (this.setup?.time ?? -Infinity)) this.setup = told;
-    else if (told.kind === "log")
-      this.add(told.time, sentence(told.message), told.is_warning ? "warning" : "note");
-    else if (told.kind === "status") this.takeStatus(told);
-    else if (told.kind === "snapshot_summary") this.takeMind(told);
-    else if (told.kind === "snapshot") {
-      const { decision, explanation } = told.snapshot;
+  take(received: PageMessage): void {
+    this.reach(received.time);
+    if (received.kind === "setup" && received.time >= (this.setup?.time ?? -Infinity))
+      this.setup = received;
+    else if (received.kind === "log")
+      this.add(received.time, sentence(received.message), received.is_warning ? "warning" : "note");
+    else if (received.kind === "status") this.takeStatus(received);
+    else if (received.kind === "snapshot_summary") this.takeMind(received);
+    else if (received.kind === "snapshot") {
+      const { decision, explanation } = received.snapshot;
       this.takeMind({
-        time: told.time,
+        time: received.time,
         action: decision.action,
         explanation,
-        warnings: told.warnings,
+        warnings: received.warnings,
       });
     }
   }
@@ -57,10 +58,10 @@ export class Overview {
     if (this.spell) this.spell.to = Math.max(this.spell.to, time);
   }
 
-  private takeStatus(told: Of<"status">): void {
-    if (told.time < (this.status?.time ?? -Infinity)) return;
-    const [before, { time, status }] = [this.status?.status, told];
-    this.status = told;
+  private takeStatus(received: Of<"status">): void {
+    if (received.time < (this.status?.time ?? -Infinity)) return;
+    const [before, { time, status }] = [this.status?.status, received];
+    this.status = received;
     if (status.mode && status.mode !== before?.mode)
       this.add(time, `The autopilot is in ${status.mode}`, "note");
     if (status.is_armed !== (before?.is_armed ?? false))

@@ -76,7 +76,7 @@ export class RealFlight implements Show {
       watched.line = new LiveConnection(
         id,
         () => watched.catchUp(),
-        (told) => watched.hear(told),
+        (received) => watched.hear(received),
       );
     } else {
       watched.survey(bytes).catch(() => undefined);
@@ -174,21 +174,21 @@ export class RealFlight implements Show {
     this.nextTail = this.newStretch();
     // A flight that has only just begun has no record yet, and one on a full disk never will.
     const done = () => {
-      for (const told of backlog.splice(0)) this.overview.take(told);
+      for (const received of backlog.splice(0)) this.overview.take(received);
       [this.backlog, this.isSurveyed] = [null, true];
     };
     this.recording.survey(this.overview).then(done, done);
   }
 
-  private hear(told: PageMessage): void {
-    this.tail.take(told);
-    this.nextTail?.take(told);
+  private hear(received: PageMessage): void {
+    this.tail.take(received);
+    this.nextTail?.take(received);
     if (this.nextTail?.record.frames.length) [this.tail, this.nextTail] = [this.nextTail, null];
     this.nextTail?.trim(LIVE_FRAMES);
     this.tail.trim(LIVE_FRAMES);
-    if (this.backlog) this.backlog.splice(0, this.backlog.push(told) - LIVE_FRAMES);
-    else this.overview.take(told);
-    this.overview.end = Math.max(this.overview.end, told.time);
+    if (this.backlog) this.backlog.splice(0, this.backlog.push(received) - LIVE_FRAMES);
+    else this.overview.take(received);
+    this.overview.end = Math.max(this.overview.end, received.time);
   }
 
   private newStretch(): Segment {
@@ -214,7 +214,7 @@ export class RealFlight implements Show {
       const reach = this.isSurveyed && recording.size < SMALL ? 1e9 : REACH;
       const [from, to] = [player.time - reach, Math.min(player.time + reach, end())];
       const stretch = this.newStretch();
-      for (const told of await recording.messages(from, to)) stretch.take(told);
+      for (const received of await recording.messages(from, to)) stretch.take(received);
       // The map and the workings take a moment to be told again.
       this.loaded = { from: from + 3, to: this.line ? Math.max(to, wanted) : to, stretch };
       this.failure = null;

@@ -79,14 +79,14 @@ export class Recording {
         const bytes = new Uint8Array(rest.length + block.length);
         bytes.set(rest);
         bytes.set(block, rest.length);
-        const [found, told] = JSON.parse(this.reader.survey(bytes, isLast)) as [
+        const [found, received] = JSON.parse(this.reader.survey(bytes, isLast)) as [
           Survey,
           PageMessage[],
         ];
         rest = bytes.subarray(found.offset - this.size);
         ({ name: this.name, started: this.started, notes: this.notes, offset: this.size } = found);
         for (const mark of found.marks) this.marks.push(mark);
-        for (const message of told) overview.take(message);
+        for (const message of received) overview.take(message);
         overview.reach((this.end = found.end ?? this.end));
         onBlock?.();
         if (isLast || found.hasEnded) return;

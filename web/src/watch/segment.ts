@@ -36,37 +36,38 @@ export class Segment {
   private isMapNew = false;
 
   /** Anything may come late: what is older than the last of its kind is passed over. */
-  take(told: PageMessage): void {
-    switch (told.kind) {
+  take(received: PageMessage): void {
+    switch (received.kind) {
       case "setup": {
-        const { method, task, fence, camera } = told;
+        const { method, task, fence, camera } = received;
         this.record.world = { ...NO_PILOT, method, task, fence, camera };
-        this.radius = told.radius;
+        this.radius = received.radius;
         return;
       }
       case "status":
-        append(this.statuses, told);
+        append(this.statuses, received);
         return;
       case "thumbnail":
-        append(this.thumbnails, told);
+        append(this.thumbnails, received);
         return;
       case "workings": {
-        if (told.time < this.workings.time) return;
-        const others = told.time === this.workings.time ? this.workings.drawings.slice(-64) : [];
-        const drawings = told.drawings.map(({ layer, lines }) => ({
+        if (received.time < this.workings.time) return;
+        const others =
+          received.time === this.workings.time ? this.workings.drawings.slice(-64) : [];
+        const drawings = received.drawings.map(({ layer, lines }) => ({
           layer,
           segments: toSegments(lines),
         }));
-        this.workings = { time: told.time, drawings: [...others, ...drawings] };
+        this.workings = { time: received.time, drawings: [...others, ...drawings] };
         return;
       }
       case "map":
-        if (told.time < (this.parts.get(told.part)?.time ?? -Infinity)) return;
-        this.parts.set(told.part, told);
+        if (received.time < (this.parts.get(received.part)?.time ?? -Infinity)) return;
+        this.parts.set(received.part, received);
         this.isMapNew = true;
         return;
       case "snapshot":
-        if (told.time > (this.record.frames.at(-1)?.time ?? -Infinity)) this.addFrame(told);
+        if (received.time > (this.record.frames.at(-1)?.time ?? -Infinity)) this.addFrame(received);
     }
   }
 

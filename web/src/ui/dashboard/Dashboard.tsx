@@ -12,7 +12,7 @@ import { Status } from "../Status";
 import { Transport } from "../Transport";
 import { Events } from "./Events";
 import { Plots } from "./Plots";
-import { Vitals } from "./Vitals";
+import { VehicleStatus } from "./VehicleStatus";
 
 /** A live flight that has been silent for this long looks stale, in seconds. */
 const SILENCE = 1;
@@ -20,22 +20,24 @@ const SILENCE = 1;
 /** Why what is drawn may not be where things are, if that is so. */
 function stalenessOf(
   watched: RealFlight,
-  told: Of<"status"> | undefined,
+  received: Of<"status"> | undefined,
   frameTime: number | undefined,
 ): string | null {
   const { line, silence, isFollowing, player } = watched;
   const seconds = (value: number) => `${value.toFixed(0)} s`;
   if (isFollowing && !line?.isUp) return "No connection to the server. Trying again…";
   if (isFollowing && silence > SILENCE)
-    return told?.status.phase === "finished"
+    return received?.status.phase === "finished"
       ? "The flight has ended."
       : `Nothing from the vehicle for ${seconds(silence)}.`;
   if (watched.isWaiting) return "Reading the record…";
   if (frameTime === undefined) return "There is no pose yet.";
   if (player.time - frameTime > LONGEST_GAP)
     return `No data for the last ${seconds(player.time - frameTime)}.`;
-  const age = told?.status.odometry.age ?? 0;
-  return age > (told?.status.phase ? 0.5 : 3) ? `The position is ${age.toFixed(1)} s old.` : null;
+  const age = received?.status.odometry.age ?? 0;
+  return age > (received?.status.phase ? 0.5 : 3)
+    ? `The position is ${age.toFixed(1)} s old.`
+    : null;
 }
 
 /** A real flight in the playground's own views, with its instruments. */
@@ -52,12 +54,14 @@ export function Dashboard({ watched, look }: { watched: RealFlight; look: Look }
   );
 
   // A live playhead stays a little short of the last message.
-  const told = stretch.statusAt(isFollowing && watched.silence > SILENCE ? Infinity : player.time);
-  const status = told?.status;
-  const staleness = stalenessOf(watched, told, frame?.time);
+  const received = stretch.statusAt(
+    isFollowing && watched.silence > SILENCE ? Infinity : player.time,
+  );
+  const status = received?.status;
+  const staleness = stalenessOf(watched, received, frame?.time);
   const isSilent = watched.silence > SILENCE;
   const isUnplaced = !record.world.task && status?.odometry.age === null;
-  let instead = isPiloted(status?.phase) ? undefined : `${sentence(told?.standing ?? "")}.`;
+  let instead = isPiloted(status?.phase) ? undefined : `${sentence(received?.standing ?? "")}.`;
   if (!record.world.task)
     instead = isUnplaced
       ? "No valid position: only the attitude is true."
@@ -77,8 +81,8 @@ export function Dashboard({ watched, look }: { watched: RealFlight; look: Look }
         </Stage>
         <Plots watched={watched} palette={look.palette} />
         <aside>
-          <Vitals
-            {...{ watched, told }}
+          <VehicleStatus
+            {...{ watched, received }}
             snapshot={record.world.task ? moment?.snapshot : undefined}
           />
           <Events watched={watched} />

@@ -19,17 +19,17 @@ const duration = (seconds: number) =>
 
 interface Props {
   watched: RealFlight;
-  told: Of<"status"> | undefined;
+  received: Of<"status"> | undefined;
   /** Only if Jink's pilot is aboard. */
   snapshot: Snapshot | undefined;
 }
 
 /** The camera, the autopilot, the inputs and the cost of each stage, at the playhead. */
-export function Vitals({ watched, told, snapshot }: Props): JSX.Element {
+export function VehicleStatus({ watched, received, snapshot }: Props): JSX.Element {
   const { player, line, isFollowing, silence } = watched;
   const picture = watched.stretch.thumbnailAt(player.time);
   // Ages go on growing while nothing is heard.
-  const since = Math.max(player.time - (told?.time ?? 0), 0) + (isFollowing ? silence : 0);
+  const since = Math.max(player.time - (received?.time ?? 0), 0) + (isFollowing ? silence : 0);
   let link = line ? `${(100 * line.loss).toFixed(0)}% lost` : "Recorded";
   if (line && (!line.isUp || silence > 1)) link = line.isUp ? "Silent" : "No server";
   return (
@@ -41,9 +41,9 @@ export function Vitals({ watched, told, snapshot }: Props): JSX.Element {
           src={`data:image/jpeg;base64,${picture.jpeg}`}
         />
       )}
-      {told && <Autopilot status={told.status} link={link} />}
+      {received && <Autopilot status={received.status} link={link} />}
       <div class="tables">
-        {told && <Inputs status={told.status} since={since} />}
+        {received && <Inputs status={received.status} since={since} />}
         {snapshot && <Stages snapshot={snapshot} />}
       </div>
     </section>
