@@ -2,7 +2,7 @@
 
 use crate::commands::{named, within};
 use anyhow::{Result, ensure};
-use jink_sitl::{Frame, Physics, Positioning, Px4Options};
+use jink_sitl::{Physics, Positioning, Px4Options, RigidBody};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,8 +46,8 @@ impl Px4Args {
     /// `None` without `--px4`.
     pub fn options(&self, log: Option<PathBuf>) -> Result<Option<Px4Options>> {
         let Some(folder) = self.px4.clone() else { return Ok(None) };
-        let usual = Frame::default();
-        let frame = Frame {
+        let usual = RigidBody::default();
+        let frame = RigidBody {
             mass: self.mass.unwrap_or(usual.mass),
             inertia: self.inertia.unwrap_or(usual.inertia),
             arm_length: self.arm_length.unwrap_or(usual.arm_length),

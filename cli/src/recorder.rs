@@ -3,7 +3,7 @@
 use crate::files::{NewFile, refuse_to_overwrite};
 use anyhow::{Context, Result};
 use jink_core::{Detector, Frame, Image, ImageBox, Observation, Vec3};
-use jink_link::{Thumbnails, WholeFile, lock};
+use jink_link::{CrashSafeFile, Thumbnails, lock};
 use jink_sim::{PilotEvent, Scenario, Simulation};
 use jink_telemetry::{
     CameraModel, Capture, Entry, Input, Message, RecordWriter, TelemetryPublisher,
@@ -29,7 +29,7 @@ impl Detector for RecordingDetector {
 }
 
 pub struct Recorder {
-    writer: RecordWriter<WholeFile>,
+    writer: RecordWriter<CrashSafeFile>,
     file: NewFile,
     publisher: TelemetryPublisher,
     thumbnails: Thumbnails,
@@ -46,7 +46,7 @@ impl Recorder {
         refuse_to_overwrite(path, inputs, "record")?;
         let about = [("name", &scenario.name[..]), ("recorder", "simulator")];
         let ((out, file), mission) = (NewFile::create(path, "record")?, scenario.mission());
-        let writer = RecordWriter::new(WholeFile::new(out), 0, scenario.has_camera(), &about)?;
+        let writer = RecordWriter::new(CrashSafeFile::new(out), 0, scenario.has_camera(), &about)?;
         Ok(Self {
             file,
             writer,

@@ -26,13 +26,13 @@ const COUNT: usize = FITTED.len() + 2;
 /// Errors that are this far apart in time are taken to be independent, s.
 const CORRELATION_TIME: f64 = 0.2;
 /// No model is believed to be closer than this in tilt (rad), in speed over the ground, and in climb (m/s).
-const LEAST_ERRORS: [f64; 3] = [0.003, 0.01, 0.01];
+const MIN_ERRORS: [f64; 3] = [0.003, 0.01, 0.01];
 /// How well a recorded hover throttle is known.
 const HOVER_ERROR: f64 = 0.005;
 /// A ULog does not show the link, or the wait for PX4's position loop, so this is added for them, s.
 const UNLOGGED_LATENCY: f64 = 0.005;
 /// A flight needs a turn this sharp (°), and must tell the sideways time to within this share.
-const LEAST_TURN: f64 = 15.0;
+const MIN_TURN: f64 = 15.0;
 const WIDEST_INTERVAL: f64 = 0.15;
 /// A fit that misses the tilt by more than this is of no vehicle, °.
 const WORST_TILT_ERROR: f64 = 8.0;
@@ -128,7 +128,7 @@ impl Problem<'_> {
         let (spreads, [low, high]) = (self.spreads(&start), self.bounds());
         let residuals = |point: &DVector<f64>| {
             let weigh = |(kind, errors): (usize, Vec<f64>)| {
-                errors.into_iter().map(move |error| error / spreads[kind].max(LEAST_ERRORS[kind]))
+                errors.into_iter().map(move |error| error / spreads[kind].max(MIN_ERRORS[kind]))
             };
             let hover = self
                 .flight
@@ -170,9 +170,9 @@ pub fn identify(flight: &Flight) -> Result<Identified, Error> {
     let sharpest = sharpest
         .ok_or(Error::Lacks("second of flight that was logged without a gap"))?
         .to_degrees();
-    if sharpest < LEAST_TURN {
+    if sharpest < MIN_TURN {
         return Err(Error::TooGentle(format!(
-            "its tilt never changes by more than {sharpest:.0}° in a third of a second, and {LEAST_TURN}° are needed"
+            "its tilt never changes by more than {sharpest:.0}° in a third of a second, and {MIN_TURN}° are needed"
         )));
     }
     // From no cost of torque, the search can settle on a bent thrust curve in its place.

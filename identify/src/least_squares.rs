@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-const MOST_ITERATIONS: usize = 25;
+const MAX_ITERATIONS: usize = 25;
 /// The step of the finite differences.
 pub const NUDGE: f64 = 1e-3;
 
@@ -20,7 +20,7 @@ pub fn minimise(
 ) -> Solution {
     let (count, mut damping) = (point.len(), 1e-2);
     let (mut present, mut normal) = (residuals(&point), DMatrix::identity(count, count));
-    for _ in 0..MOST_ITERATIONS {
+    for _ in 0..MAX_ITERATIONS {
         let column = |place: usize| {
             let (mut nudged, nudge) =
                 (point.clone(), if point[place] + NUDGE > high[place] { -NUDGE } else { NUDGE });

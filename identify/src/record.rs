@@ -35,7 +35,7 @@ impl RecordedFlight {
         self.steps.extend(stored.step().filter(|_| !self.is_onboard));
         self.mission = self.mission.take().or_else(|| stored.mission());
         if let Some(Message::Status(status)) = stored
-            .news()
+            .status_message()
             .filter(|news| matches!(news, Message::Status(status) if status.phase.is_some()))
         {
             (self.is_onboard, self.is_ignored) = (true, status.mode.as_deref() != Some("Offboard"));

@@ -13,7 +13,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 /// PX4 takes a setpoint as fresh however late it comes, so a message that has waited this long is dropped.
-const SHELF_LIFE: Duration = Duration::from_millis(100);
+const MAX_QUEUE_AGE: Duration = Duration::from_millis(100);
 /// The largest datagram, after the start of a frame.
 const READ_BUFFER: usize = 1 << 17;
 
@@ -93,7 +93,7 @@ impl Link {
 
 fn write(port: &Shared, queue: &Receiver<(Option<Instant>, MAVLinkV2MessageRaw)>) {
     for (_, frame) in
-        queue.iter().filter(|(queued, _)| queued.is_none_or(|at| at.elapsed() < SHELF_LIFE))
+        queue.iter().filter(|(queued, _)| queued.is_none_or(|at| at.elapsed() < MAX_QUEUE_AGE))
     {
         let port = lock(port).clone();
         port.inspect(|port| port.write(frame.raw_bytes()));

@@ -6,7 +6,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 
 /// What is written waits for the next flush. Then it goes out at once, with an ending that the next flush
 /// writes over.
-pub struct WholeFile {
+pub struct CrashSafeFile {
     file: File,
     /// Up to that ending.
     length: u64,
@@ -16,7 +16,7 @@ pub struct WholeFile {
     drops_next: bool,
 }
 
-impl WholeFile {
+impl CrashSafeFile {
     /// For an empty file.
     pub fn new(file: File) -> Self {
         Self::resuming(file, 0)
@@ -41,7 +41,7 @@ impl WholeFile {
     }
 }
 
-impl Write for WholeFile {
+impl Write for CrashSafeFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.pending.extend_from_slice(bytes);
         Ok(bytes.len())

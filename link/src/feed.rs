@@ -8,7 +8,7 @@ use jink_core::{Frame, Intrinsics};
 use std::io::{self, ErrorKind, Read};
 
 /// Where `jink sitl` serves it, unless told otherwise.
-pub const USUAL_ADDRESS: &str = "127.0.0.1:14600";
+pub const DEFAULT_ADDRESS: &str = "127.0.0.1:14600";
 
 const MAGIC: &[u8; 8] = b"JINKCAM1";
 const LOCKSTEP_MAGIC: &[u8; 8] = b"JINKSTP1";
@@ -36,14 +36,14 @@ pub struct Exposure {
 
 /// What opens the stream.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Greeting {
+pub struct Handshake {
     /// The onboard configuration that fits the simulated vehicle.
     pub configuration: String,
-    /// Whether the simulator waits for its client at each step, and lends it its clock.
+    /// Whether the simulator waits for its client at each step, and the client uses the simulator's clock.
     pub is_lockstep: bool,
 }
 
-impl Greeting {
+impl Handshake {
     /// As it is sent.
     pub fn bytes(&self) -> Vec<u8> {
         let (magic, text) =
@@ -71,23 +71,23 @@ pub fn encode(frame: &Frame, age: f64) -> Vec<u8> {
     [header.map(f64::to_le_bytes).as_flattened(), depth.as_flattened(), frame.colour].concat()
 }
 
-pub(crate) fn foreign() -> io::Error {
+pub(crate) fn invalid_data() -> io::Error {
     io::Error::new(ErrorKind::InvalidData, "this is not the camera of `jink sitl`")
 }
 
 /// Waits for the greeting.
-pub fn read_greeting(stream: &mut impl Read) -> io::Result<Greeting> {
+pub fn read_greeting(stream: &mut impl Read) -> io::Result<Handshake> {
     let (mut magic, mut length) = ([0; 8], [0; 4]);
     stream.read_exact(&mut magic)?;
     stream.read_exact(&mut length)?;
     let length = u32::from_le_bytes(length);
     if ![MAGIC, LOCKSTEP_MAGIC].contains(&&magic) || length > LONGEST_GREETING {
-        return Err(foreign());
+        return Err(invalid_data());
     }
     let mut text = vec![0; length as usize];
     stream.read_exact(&mut text)?;
-    let configuration = String::from_utf8(text).map_err(|_| foreign())?;
-    Ok(Greeting { configuration, is_lockstep: magic == *LOCKSTEP_MAGIC })
+    let configuration = String::from_utf8(text).map_err(|_| invalid_data())?;
+    Ok(Handshake { configuration, is_lockstep: magic == *LOCKSTEP_MAGIC })
 }
 
 /// Waits for the next frame.
@@ -99,7 +99,7 @@ pub fn read_frame(stream: &mut impl Read) -> io::Result<Exposure> {
     if !(header.iter().sum::<f64>().is_finite()
         && [width, height].iter().all(|side| (1.0..=WIDEST).contains(side)))
     {
-        return Err(foreign());
+        return Err(invalid_data());
     }
     let intrinsics = Intrinsics::new([width as usize, height as usize], [fx, fy], [cx, cy]);
     let pixels = intrinsics.width * intrinsics.height;
@@ -122,7 +122,7 @@ mod tests {
             &[258, 7],
             &[1, 2, 3, 4, 5, 6],
         );
-        let greeting = Greeting { configuration: "format = 1".into(), is_lockstep: false };
+        let greeting = Handshake { configuration: "format = 1".into(), is_lockstep: false };
         let bytes = [greeting.bytes(), encode(&frame, 0.03)].concat();
         let stream = &mut &bytes[..];
         assert_eq!(read_greeting(stream).unwrap(), greeting);

@@ -17,7 +17,7 @@ mod wire;
 
 pub use address::Address;
 pub use connection::{Backoff, Event, Link};
-pub use disk::WholeFile;
+pub use disk::CrashSafeFile;
 pub use input::read_at_most;
 pub use jink_telemetry::autopilot::{mav, ned, px4};
 pub use mavlink::{Message, MessageData};
@@ -40,4 +40,5 @@ pub mod cue {
 }
 
 /// Where `jink serve` listens for live snapshots, unless told otherwise.
-pub const USUAL_GROUND: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 14650);
+pub const DEFAULT_GROUND_ADDRESS: SocketAddr =
+    SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 14650);

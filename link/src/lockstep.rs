@@ -41,7 +41,7 @@ fn read_block(stream: &mut impl Read) -> io::Result<Vec<u8>> {
     let mut length = [0; 4];
     stream.read_exact(&mut length)?;
     let length = Some(u32::from_le_bytes(length)).filter(|&length| length <= LONGEST_BLOCK);
-    let mut bytes = vec![0; length.ok_or_else(feed::foreign)? as usize];
+    let mut bytes = vec![0; length.ok_or_else(feed::invalid_data)? as usize];
     stream.read_exact(&mut bytes).map(|()| bytes)
 }
 
@@ -57,5 +57,5 @@ pub fn read_step(stream: &mut impl Read) -> io::Result<Step> {
     let time = Some(f64::from_le_bytes(time)).filter(|time| time.is_finite());
     let (packets, frame) = (read_packets(stream)?, read_block(stream)?);
     let exposure = (!frame.is_empty()).then(|| feed::read_frame(&mut &frame[..])).transpose()?;
-    Ok(Step { time: time.ok_or_else(feed::foreign)?, packets, exposure })
+    Ok(Step { time: time.ok_or_else(feed::invalid_data)?, packets, exposure })
 }

@@ -1,4 +1,4 @@
-//! The sockets and the serial port behind one face. One thread may read while another writes.
+//! The sockets and the serial port behind one interface. One thread may read while another writes.
 
 use crate::Address;
 use serial2::SerialPort;
@@ -11,7 +11,7 @@ use std::time::Duration;
 
 const TIMEOUT: Duration = Duration::from_secs(1);
 /// A listening socket answers this many, so that a ground station does not displace the autopilot.
-const MOST_PEERS: usize = 4;
+const MAX_PEERS: usize = 4;
 
 /// What a port is opened from. Whatever listens is bound once, so that a port in use shows at the start.
 pub(crate) enum Opener {
@@ -115,7 +115,7 @@ impl Read for &Port {
                     if *is_listening && matches!(buffer[..count], [0xFD | 0xFE, ..]) {
                         peers.retain(|peer| *peer != from);
                         peers.insert(0, from);
-                        peers.truncate(MOST_PEERS);
+                        peers.truncate(MAX_PEERS);
                     }
                     if count > 0 {
                         return Ok(count);

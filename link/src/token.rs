@@ -44,13 +44,13 @@ impl Token {
     }
 
     /// Adds the tag that shows the sender to have this token, without giving it away.
-    pub fn seal(&self, datagram: &mut Vec<u8>) {
+    pub fn sign(&self, datagram: &mut Vec<u8>) {
         let tag = self.mac.clone().chain_update(&*datagram).finalize().into_bytes();
         datagram.extend(&tag[..TAG]);
     }
 
     /// The datagram without its tag, if that is right.
-    pub fn unseal<'a>(&self, sealed: &'a [u8]) -> Option<&'a [u8]> {
+    pub fn verify<'a>(&self, sealed: &'a [u8]) -> Option<&'a [u8]> {
         let (datagram, tag) = sealed.split_last_chunk::<TAG>()?;
         self.mac.clone().chain_update(datagram).verify_truncated_left(tag).ok().map(|()| datagram)
     }

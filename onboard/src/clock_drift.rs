@@ -9,7 +9,7 @@ const INTERVAL: f64 = 0.25;
 const KEPT: usize = 32;
 const RECENT: usize = 8;
 /// No clock that can be flown by is off by more than this.
-const MOST_DRIFT: f64 = 0.6;
+const MAX_DRIFT: f64 = 0.6;
 
 #[derive(Default)]
 pub struct DriftFit {
@@ -44,7 +44,7 @@ impl DriftFit {
         }
         if count >= 3 {
             let median = slopes[..count].select_nth_unstable_by(count / 2, f64::total_cmp).1;
-            self.drift = median.clamp(-MOST_DRIFT, MOST_DRIFT);
+            self.drift = median.clamp(-MAX_DRIFT, MAX_DRIFT);
         }
     }
 

@@ -3,14 +3,14 @@
 use crate::{camera, clock};
 use anyhow::{Context, Result, bail};
 use jink_link::Address;
-use jink_link::feed::Greeting;
+use jink_link::feed::Handshake;
 use std::net::SocketAddr;
 use std::process::{Child, Command, Stdio};
 use std::thread;
 use std::time::Duration;
 
 /// How long one that is being started elsewhere is waited for, and then our own, s.
-const PATIENCE: [f64; 2] = [3.0, 15.0];
+const START_TIMEOUTS: [f64; 2] = [3.0, 15.0];
 
 /// The one that we started, if any. It is stopped when this is dropped.
 #[derive(Default)]
@@ -18,9 +18,9 @@ pub struct Simulator(Option<Child>);
 
 impl Simulator {
     /// Also gives its greeting.
-    pub fn find(camera: SocketAddr, mavlink: &Address) -> Result<(Self, Greeting)> {
+    pub fn find(camera: SocketAddr, mavlink: &Address) -> Result<(Self, Handshake)> {
         let mut simulator = Self::default();
-        if let Ok(greeting) = simulator.wait(camera, PATIENCE[0]) {
+        if let Ok(greeting) = simulator.wait(camera, START_TIMEOUTS[0]) {
             return Ok((simulator, greeting));
         }
         let parameter_advice =
@@ -48,11 +48,11 @@ impl Simulator {
         command.arg("--with-parent").stdin(Stdio::piped()).stdout(std::io::stderr());
         simulator.0 =
             Some(command.spawn().context("cannot run `jink`").with_context(parameter_advice)?);
-        let greeting = simulator.wait(camera, PATIENCE[1]).with_context(parameter_advice)?;
+        let greeting = simulator.wait(camera, START_TIMEOUTS[1]).with_context(parameter_advice)?;
         Ok((simulator, greeting))
     }
 
-    fn wait(&mut self, camera: SocketAddr, patience: f64) -> Result<Greeting> {
+    fn wait(&mut self, camera: SocketAddr, patience: f64) -> Result<Handshake> {
         let deadline = clock::now() + patience;
         loop {
             let has_ended =

@@ -24,7 +24,7 @@ pub struct Access {
 }
 
 impl Access {
-    fn knows(&self, host: &Authority) -> bool {
+    fn is_allowed_host(&self, host: &Authority) -> bool {
         let name = host.host().trim_start_matches('[').trim_end_matches(']');
         let is_address =
             name.parse::<IpAddr>().is_ok_and(|address| address.is_loopback() || !self.is_local);
@@ -55,7 +55,7 @@ pub async fn guard(State(access): State<Arc<Access>>, request: Request, next: Ne
 fn refusal(access: &Access, request: &Request) -> Option<Response> {
     let header = |name| request.headers().get(name).map(|value| value.to_str().unwrap_or_default());
     let Some(host) =
-        header(HOST).and_then(|host| host.parse().ok()).filter(|host| access.knows(host))
+        header(HOST).and_then(|host| host.parse().ok()).filter(|host| access.is_allowed_host(host))
     else {
         return Some(
             (

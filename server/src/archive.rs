@@ -10,7 +10,7 @@ use axum::http::header::{
 };
 use axum::response::{IntoResponse, Response};
 use jink_link::lock;
-use jink_telemetry::{About, RecordReader};
+use jink_telemetry::{RecordMetadata, RecordReader};
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::Read;
@@ -21,10 +21,10 @@ const NOT_FOUND: (StatusCode, &str) = (StatusCode::NOT_FOUND, "There is no such 
 
 /// What each file's opening says, with the file's size when that was read.
 #[derive(Default)]
-pub struct Known(Mutex<HashMap<String, (u64, Option<About>)>>);
+pub struct MetadataCache(Mutex<HashMap<String, (u64, Option<RecordMetadata>)>>);
 
 #[derive(serde::Serialize)]
-pub struct Flight {
+pub struct FlightListing {
     id: String,
     name: String,
     /// In milliseconds since 1970, by the vehicle's clock.
@@ -40,7 +40,7 @@ fn is_id(text: &str) -> bool {
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_. ()".contains(&byte))
 }
 
-fn about(path: &std::path::Path) -> Option<About> {
+fn about(path: &std::path::Path) -> Option<RecordMetadata> {
     let (mut opening, mut reader) = (Vec::new(), RecordReader::default());
     File::open(path).ok()?.take(64 << 10).read_to_end(&mut opening).ok()?;
     _ = reader.read(&opening, true, &mut |_| {});
@@ -48,7 +48,7 @@ fn about(path: &std::path::Path) -> Option<About> {
 }
 
 /// The newest first.
-fn flights(hub: &Hub) -> Vec<Flight> {
+fn flights(hub: &Hub) -> Vec<FlightListing> {
     let (mut known, mut flights) = (lock(&hub.known.0), BTreeMap::new());
     let mut before = std::mem::take(&mut *known);
     for entry in hub.folder.read_dir().into_iter().flatten().flatten() {
@@ -69,7 +69,7 @@ fn flights(hub: &Hub) -> Vec<Flight> {
         flights.extend(about.clone().map(|about| {
             (
                 id.clone(),
-                Flight {
+                FlightListing {
                     id: id.clone(),
                     name: about.name,
                     started: about.epoch / 1_000_000,
@@ -84,7 +84,7 @@ fn flights(hub: &Hub) -> Vec<Flight> {
     for (id, name, started) in hub.live() {
         flights
             .entry(id.to_string())
-            .or_insert(Flight { id: id.to_string(), name, started, bytes: 0, is_live: true })
+            .or_insert(FlightListing { id: id.to_string(), name, started, bytes: 0, is_live: true })
             .is_live = true;
     }
     let mut flights: Vec<_> = flights.into_values().collect();
@@ -93,11 +93,11 @@ fn flights(hub: &Hub) -> Vec<Flight> {
 }
 
 /// The disk is read away from the thread that streams.
-async fn all(hub: Arc<Hub>) -> Vec<Flight> {
+async fn all(hub: Arc<Hub>) -> Vec<FlightListing> {
     tokio::task::spawn_blocking(move || flights(&hub)).await.unwrap_or_default()
 }
 
-pub async fn list(State(hub): State<Arc<Hub>>) -> Json<Vec<Flight>> {
+pub async fn list(State(hub): State<Arc<Hub>>) -> Json<Vec<FlightListing>> {
     Json(all(hub).await)
 }
 

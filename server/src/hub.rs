@@ -1,6 +1,6 @@
 //! Where every live flight comes together, on its way to the disk and to the viewers.
 
-use super::archive::Known;
+use super::archive::MetadataCache;
 use super::recorder;
 use axum::body::Bytes;
 use jink_link::lock;
@@ -12,17 +12,17 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 use tokio::sync::{Semaphore, broadcast};
 
-const MOST_FLIGHTS: usize = 32;
-const MOST_VIEWERS: usize = 256;
-/// For each flight, a second. A vehicle needs about a quarter of either.
-const MOST_DATAGRAMS: f64 = 500.0;
-const MOST_BYTES: f64 = 400_000.0;
+const MAX_FLIGHTS: usize = 32;
+const MAX_VIEWERS: usize = 256;
+/// The limits on datagrams and bytes per second, for each flight. A vehicle needs about a quarter of each.
+const MAX_DATAGRAMS: f64 = 500.0;
+const MAX_BYTES: f64 = 400_000.0;
 /// A flight is live for this long after it was last heard.
 const LIVE: Duration = Duration::from_secs(3);
 /// A viewer that is this many datagrams behind loses the oldest.
 const BACKLOG: usize = 2048;
 
-struct Flight {
+struct LiveFlight {
     name: String,
     started: u64,
     heard: Instant,
@@ -35,11 +35,11 @@ struct Flight {
 
 pub struct Hub {
     pub folder: PathBuf,
-    pub known: Known,
+    pub known: MetadataCache,
     /// Each datagram, with the id of its flight.
     pub stream: broadcast::Sender<(Arc<str>, Bytes)>,
     pub seats: Arc<Semaphore>,
-    flights: Mutex<HashMap<Arc<str>, Flight>>,
+    flights: Mutex<HashMap<Arc<str>, LiveFlight>>,
 }
 
 /// It is also the name of its file, so nothing of a sender's choosing is in it but letters and digits.
@@ -59,8 +59,14 @@ fn id_of(Datagram { name, flight, .. }: &Datagram) -> Arc<str> {
 impl Hub {
     pub fn new(folder: PathBuf) -> Arc<Self> {
         let (stream, seats) =
-            (broadcast::Sender::new(BACKLOG), Arc::new(Semaphore::new(MOST_VIEWERS)));
-        Arc::new(Self { folder, known: Known::default(), stream, seats, flights: Mutex::default() })
+            (broadcast::Sender::new(BACKLOG), Arc::new(Semaphore::new(MAX_VIEWERS)));
+        Arc::new(Self {
+            folder,
+            known: MetadataCache::default(),
+            stream,
+            seats,
+            flights: Mutex::default(),
+        })
     }
 
     pub fn path_of(&self, id: &str) -> PathBuf {
@@ -74,12 +80,12 @@ impl Hub {
         let Datagram { name, flight: started, sequence, message } = datagram;
         let keep = || recorder::start(self.path_of(&id), name.clone(), started);
         if !flights.contains_key(&id) {
-            flights.retain(|_, flight| now - flight.heard < recorder::PATIENCE + LIVE);
-            if flights.len() >= MOST_FLIGHTS {
-                return Err(format!("there have been {MOST_FLIGHTS} flights in the last minute"));
+            flights.retain(|_, flight| now - flight.heard < recorder::IDLE_TIMEOUT + LIVE);
+            if flights.len() >= MAX_FLIGHTS {
+                return Err(format!("there have been {MAX_FLIGHTS} flights in the last minute"));
             }
         }
-        let flight = flights.entry(id.clone()).or_insert_with(|| Flight {
+        let flight = flights.entry(id.clone()).or_insert_with(|| LiveFlight {
             name: name.clone(),
             started,
             heard: now,
@@ -88,13 +94,13 @@ impl Hub {
             recorder: keep(),
         });
 
-        let cost = (1.0 / MOST_DATAGRAMS).max(bytes.len() as f64 / MOST_BYTES);
+        let cost = (1.0 / MAX_DATAGRAMS).max(bytes.len() as f64 / MAX_BYTES);
         flight.allowance = (flight.allowance
             + (now - std::mem::replace(&mut flight.heard, now)).as_secs_f64())
         .min(1.0);
         if flight.allowance < cost {
             return Err(format!(
-                "one flight may send {MOST_DATAGRAMS} datagrams and {MOST_BYTES} bytes a second"
+                "one flight may send {MAX_DATAGRAMS} datagrams and {MAX_BYTES} bytes a second"
             ));
         }
         let place = sequence as usize % flight.recent.len();

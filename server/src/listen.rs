@@ -6,13 +6,13 @@ use crate::routes::router;
 use crate::{page, sources};
 use anyhow::{Context, Result, anyhow, ensure};
 use axum::serve::ListenerExt;
-use jink_link::{Address, Token, USUAL_GROUND};
+use jink_link::{Address, DEFAULT_GROUND_ADDRESS, Token};
 use std::io::ErrorKind;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, UdpSocket};
 use std::path::PathBuf;
 use tokio::net::TcpListener;
 
-const USUAL_PORT: u16 = 8080;
+const DEFAULT_PORT: u16 = 8080;
 
 /// What to serve, and where.
 pub struct Options {
@@ -98,7 +98,8 @@ fn new_token() -> Result<Token> {
 
 /// A second server on one machine still serves the playground.
 fn live_socket(options: &Options) -> Result<Option<UdpSocket>> {
-    let address = SocketAddr::new(options.host, options.live_port.unwrap_or(USUAL_GROUND.port()));
+    let address =
+        SocketAddr::new(options.host, options.live_port.unwrap_or(DEFAULT_GROUND_ADDRESS.port()));
     match UdpSocket::bind(address) {
         Err(error) if options.live_port.is_none() && error.kind() == ErrorKind::AddrInUse => {
             eprintln!(
@@ -111,7 +112,7 @@ fn live_socket(options: &Options) -> Result<Option<UdpSocket>> {
 }
 
 async fn listen(host: IpAddr, port: Option<u16>) -> Result<TcpListener> {
-    let wanted = SocketAddr::new(host, port.unwrap_or(USUAL_PORT));
+    let wanted = SocketAddr::new(host, port.unwrap_or(DEFAULT_PORT));
     let listener = match TcpListener::bind(wanted).await {
         Err(error) if port.is_none() && error.kind() == ErrorKind::AddrInUse => {
             TcpListener::bind((host, 0)).await

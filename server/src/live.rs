@@ -21,17 +21,17 @@ const STALL: Duration = Duration::from_secs(10);
 const QUIET: Duration = Duration::from_secs(1);
 /// The most that a viewer may send in one message (bytes), and in all (messages).
 const LARGEST_MESSAGE: usize = 1024;
-const MOST_MESSAGES: usize = 10_000;
+const MAX_MESSAGES: usize = 10_000;
 
 #[derive(serde::Deserialize)]
-pub struct Wanted {
+pub struct LiveQuery {
     /// With none, every flight.
     flight: Option<String>,
 }
 
 pub async fn upgrade(
     State(hub): State<Arc<Hub>>,
-    Query(wanted): Query<Wanted>,
+    Query(wanted): Query<LiveQuery>,
     upgrade: WebSocketUpgrade,
 ) -> Response {
     let Ok(seat) = hub.seats.clone().try_acquire_owned() else {
@@ -50,10 +50,10 @@ pub async fn upgrade(
     })
 }
 
-async fn serve(socket: WebSocket, mut stream: Receiver<(Arc<str>, Bytes)>, wanted: Wanted) {
+async fn serve(socket: WebSocket, mut stream: Receiver<(Arc<str>, Bytes)>, wanted: LiveQuery) {
     let (mut out, incoming) = socket.split();
     let ignore =
-        incoming.take(MOST_MESSAGES).take_while(|message| future::ready(message.is_ok())).count();
+        incoming.take(MAX_MESSAGES).take_while(|message| future::ready(message.is_ok())).count();
     let send = async {
         loop {
             let (deadline, mut batch) = (Instant::now() + QUIET, Vec::new());

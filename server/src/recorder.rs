@@ -1,6 +1,6 @@
 //! The thread that records one live flight.
 
-use jink_link::WholeFile;
+use jink_link::CrashSafeFile;
 use jink_telemetry::{Entry, Message, RecordReader, RecordWriter};
 use std::collections::VecDeque;
 use std::fs::{self, File};
@@ -12,7 +12,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 /// A record is closed after this much silence. It is taken up again if the flight comes back.
-pub const PATIENCE: Duration = Duration::from_secs(60);
+pub const IDLE_TIMEOUT: Duration = Duration::from_secs(60);
 const FLUSH_PERIOD: Duration = Duration::from_millis(400);
 /// A message waits this long for any that were sent before it and have been overtaken.
 const REORDERING: Duration = Duration::from_millis(250);
@@ -26,14 +26,14 @@ pub fn start(path: PathBuf, name: String, started: u64) -> SyncSender<Message> {
                 "warning: {}: {error}; this flight is shown, and no longer recorded",
                 path.display()
             );
-            while queue.recv_timeout(PATIENCE).is_ok() {}
+            while queue.recv_timeout(IDLE_TIMEOUT).is_ok() {}
         }
     });
     sender
 }
 
 /// After a restart, or a long silence, there is a record already.
-fn open(path: &Path) -> io::Result<WholeFile> {
+fn open(path: &Path) -> io::Result<CrashSafeFile> {
     path.parent().map(fs::create_dir_all).transpose()?;
     let (file, mut reader) = (
         File::options().read(true).write(true).create(true).truncate(false).open(path)?,
@@ -42,7 +42,7 @@ fn open(path: &Path) -> io::Result<WholeFile> {
     if file.metadata()?.len() > 0 {
         reader.read_all(&file, &mut |_| {})?;
     }
-    Ok(WholeFile::resuming(file, reader.offset))
+    Ok(CrashSafeFile::resuming(file, reader.offset))
 }
 
 fn keep(path: &Path, name: &str, started: u64, queue: &Receiver<Message>) -> io::Result<()> {
@@ -54,7 +54,7 @@ fn keep(path: &Path, name: &str, started: u64, queue: &Receiver<Message>) -> io:
     )?;
     let (mut waiting, mut lines, mut heard) =
         (Vec::<(Instant, Message)>::new(), VecDeque::new(), Instant::now());
-    while heard.elapsed() < PATIENCE {
+    while heard.elapsed() < IDLE_TIMEOUT {
         writer.flush()?;
         let due = Instant::now() + FLUSH_PERIOD;
         while let Ok(message) = queue.recv_timeout(due.saturating_duration_since(Instant::now())) {

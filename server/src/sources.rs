@@ -12,13 +12,13 @@ use std::time::{Duration, Instant, SystemTime};
 use std::{io, thread};
 
 /// A vehicle that has been silent for this long begins a new flight.
-const SILENCE: Duration = Duration::from_secs(60);
+const IDLE_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Says what is wrong, but not so often that a flood fills the terminal.
 #[derive(Default)]
-struct Complaints(Option<Instant>);
+struct WarningThrottle(Option<Instant>);
 
-impl Complaints {
+impl WarningThrottle {
     fn make(&mut self, words: std::fmt::Arguments) {
         if self.0.is_none_or(|last| last.elapsed() > Duration::from_secs(10)) {
             self.0 = Some(Instant::now());
@@ -29,7 +29,7 @@ impl Complaints {
 
 pub fn take_snapshots(socket: UdpSocket, token: Option<Token>, hub: Arc<Hub>) {
     thread::spawn(move || {
-        let (mut buffer, mut complaints) = (vec![0; 1 << 16], Complaints::default());
+        let (mut buffer, mut complaints) = (vec![0; 1 << 16], WarningThrottle::default());
         loop {
             let Ok((length, from)) = socket.recv_from(&mut buffer) else {
                 thread::sleep(Duration::from_millis(10));
@@ -37,7 +37,7 @@ pub fn take_snapshots(socket: UdpSocket, token: Option<Token>, hub: Arc<Hub>) {
             };
             let datagram = token
                 .as_ref()
-                .map_or(Some(&buffer[..length]), |token| token.unseal(&buffer[..length]));
+                .map_or(Some(&buffer[..length]), |token| token.verify(&buffer[..length]));
             if let Err(cause) = datagram
                 .ok_or_else(|| "it lacks the token".into())
                 .and_then(|datagram| hub.take(datagram))
@@ -51,7 +51,7 @@ pub fn take_snapshots(socket: UdpSocket, token: Option<Token>, hub: Arc<Hub>) {
 struct Vehicle {
     listener: Listener,
     assembler: MessageAssembler,
-    telemetry: DatagramEncoder,
+    encoder: DatagramEncoder,
     started: Instant,
     heard: Instant,
 }
@@ -60,7 +60,7 @@ impl Vehicle {
     fn new(listener: Listener) -> Self {
         let epoch = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos() as u64;
         Self {
-            telemetry: DatagramEncoder::new(&listener.name, epoch),
+            encoder: DatagramEncoder::new(&listener.name, epoch),
             listener,
             assembler: MessageAssembler::default(),
             started: Instant::now(),
@@ -72,13 +72,13 @@ impl Vehicle {
 /// Watches every autopilot on a link, for as long as the program runs.
 pub fn watch(address: &Address, hub: Arc<Hub>) -> io::Result<()> {
     let (name, mut vehicles, mut complaints) =
-        (address.to_string(), BTreeMap::<[u8; 2], Vehicle>::new(), Complaints::default());
+        (address.to_string(), BTreeMap::<[u8; 2], Vehicle>::new(), WarningThrottle::default());
     let mut link = Link::open(address, [254, 25], move |event| {
         match event {
             Event::Down(cause) => complaints.make(format_args!("{name}: {cause}; trying again")),
             Event::Garbled => {}
             Event::Message(from, message) => {
-                vehicles.retain(|_, vehicle| vehicle.heard.elapsed() < SILENCE);
+                vehicles.retain(|_, vehicle| vehicle.heard.elapsed() < IDLE_TIMEOUT);
                 if vehicles.len() < 32 && !vehicles.contains_key(&from) {
                     vehicles.extend(
                         Listener::of(from[0], &message)
@@ -87,13 +87,15 @@ pub fn watch(address: &Address, hub: Arc<Hub>) -> io::Result<()> {
                 }
                 let Some(vehicle) = vehicles.get_mut(&from) else { return true };
                 vehicle.heard = Instant::now();
-                let (time, reading) =
-                    (vehicle.started.elapsed().as_secs_f64(), vehicle.listener.hear(&message));
+                let (time, reading) = (
+                    vehicle.started.elapsed().as_secs_f64(),
+                    vehicle.listener.handle_message(&message),
+                );
                 for message in
                     reading.into_iter().flat_map(|reading| vehicle.assembler.take(time, reading))
                 {
                     if let Err(cause) = vehicle
-                        .telemetry
+                        .encoder
                         .datagrams(&message)
                         .iter()
                         .try_for_each(|datagram| hub.take(datagram))

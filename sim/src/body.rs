@@ -1,6 +1,6 @@
 //! The things that move, as they truly are.
 
-use crate::camera::Guise;
+use crate::camera::SubjectKind;
 use crate::sensor::SensedBody;
 use jink_core::Vec3;
 use std::fmt;
@@ -65,7 +65,7 @@ impl Body {
             position: target.motion.position,
             radius: target.radius,
             height: target.height,
-            is_pillar: target.guise.0 == Guise::Pillar,
+            is_pillar: target.guise.0 == SubjectKind::Pillar,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A scenario as it unfolds round the vehicle: its balls, its walkers and its score.
 
 use crate::body::{Body, BodyId};
-use crate::camera::Guise;
+use crate::camera::SubjectKind;
 use crate::scenario::Scenario;
 use crate::score::Score;
 use crate::sensor::SensedBody;
@@ -13,9 +13,9 @@ use std::collections::BTreeMap;
 /// Traces have a row for each step.
 pub(crate) const TICKS_PER_STEP: u32 = 5;
 /// A catch is watched for this long after its last ball, to see that the vehicle stops safely, s.
-const AFTERMATH: f64 = 1.5;
+const POST_CATCH_TIME: f64 = 1.5;
 /// The analysis looks less than this far past the end, s.
-const FORESIGHT: f64 = 5.0;
+const MAX_LOOK_AHEAD: f64 = 5.0;
 
 pub(crate) struct Episode {
     pub scenario: Scenario,
@@ -50,7 +50,7 @@ impl Episode {
         let mut own = scenario.clone();
         own.walkers
             .iter_mut()
-            .for_each(|walker| walker.find_way(&scenery, scenario.duration + FORESIGHT));
+            .for_each(|walker| walker.plan_path(&scenery, scenario.duration + MAX_LOOK_AHEAD));
         let mut episode = Self {
             redirects,
             redirected: None,
@@ -67,7 +67,7 @@ impl Episode {
             balls: Vec::new(),
             targets: Vec::new(),
         };
-        episode.catch_up(state);
+        episode.update_bodies(state);
         episode
     }
 
@@ -75,8 +75,8 @@ impl Episode {
         f64::from(self.tick) / 1000.0
     }
 
-    /// Whether every ball has had its chance.
-    pub fn are_balls_spent(&self) -> bool {
+    /// Whether every ball has been thrown and has had time to reach the vehicle.
+    pub fn are_balls_finished(&self) -> bool {
         self.time() >= self.earliest_end
     }
 
@@ -85,11 +85,11 @@ impl Episode {
         self.score.contact.is_some()
             || time >= self.scenario.duration
             || (self.score.arrived_at.is_some()
-                && self.are_balls_spent()
+                && self.are_balls_finished()
                 && self.redirects.is_empty())
-            || self.score.follow.as_ref().is_some_and(|follow| follow.is_broken())
+            || self.score.follow.as_ref().is_some_and(|follow| follow.is_target_lost())
             || (self.score.net.as_ref().is_some_and(|net| net.has_balls())
-                && time >= self.last_ball_at + AFTERMATH)
+                && time >= self.last_ball_at + POST_CATCH_TIME)
     }
 
     /// Every ball and walker that is there now.
@@ -103,7 +103,7 @@ impl Episode {
     }
 
     /// Where the bodies that are there now would be, after each of `count` ticks.
-    pub fn foresee(&self, count: u32) -> impl Iterator<Item = (f64, Vec<Body>)> {
+    pub fn future_bodies(&self, count: u32) -> impl Iterator<Item = (f64, Vec<Body>)> {
         let mut balls: BTreeMap<usize, Ball> = self.balls.iter().cloned().collect();
         (self.tick + 1..=self.tick + count).map(move |tick| {
             let time = f64::from(tick) * TICK;
@@ -123,11 +123,11 @@ impl Episode {
     /// Moves on by a tick, in which the vehicle has come to `state`.
     pub fn tick(&mut self, state: Odometry) {
         self.tick += 1;
-        self.catch_up(state);
+        self.update_bodies(state);
     }
 
     /// Brings the balls and walkers up to the present, and scores them.
-    fn catch_up(&mut self, mut state: Odometry) {
+    fn update_bodies(&mut self, mut state: Odometry) {
         let (time, wind) = (self.time(), self.scenario.wind);
         state.time = time;
         while let Some((_, goal)) = self.redirects.pop_if(|next| next.0 < time + TICK / 2.0) {
@@ -176,7 +176,10 @@ impl Episode {
                     radius: WALKER_RADIUS,
                     height: WALKER_HEIGHT,
                     is_recorded,
-                    guise: (if walker.is_pillar { Guise::Pillar } else { Guise::Person }, number),
+                    guise: (
+                        if walker.is_pillar { SubjectKind::Pillar } else { SubjectKind::Person },
+                        number,
+                    ),
                 },
             ))
         });

@@ -18,14 +18,14 @@ use std::f64::consts::TAU;
 use std::rc::Rc;
 
 /// A way out must stay clear of the balls for this long after the failure, s.
-const AFTERWARDS: f64 = 0.3;
+const CLEAR_TIME: f64 = 0.3;
 /// A ball that was sensed longer before is judged from only this long before, which is ample, s.
 const MAX_LEAD: f64 = 1.5;
-/// How many of the held commands are climbed from, and for how many tries each.
+/// How many constant commands are used as starts for hill climbing, and how many tries each one gets.
 const STARTS: usize = 4;
 const TRIES: u32 = 120;
 
-/// The flight just before the pilot could first have had word of a ball.
+/// The state of the flight just before the first measurement of a ball could reach the pilot.
 struct Checkpoint {
     vehicle: Vehicle,
     balls: Rc<[(usize, Ball)]>,
@@ -51,7 +51,7 @@ impl Simulation {
         let scenario = &simulation.episode.scenario;
         if !scenario.throws.is_empty() && scenario.pilot.task != Task::Catch {
             let is_cleared = report.outcome == Outcome::Success;
-            report.avoidable = Some(is_cleared || feasibility.had_a_way_out(&simulation));
+            report.avoidable = Some(is_cleared || feasibility.was_avoidable(&simulation));
         }
         report
     }
@@ -84,8 +84,8 @@ impl FeasibilitySearch {
         }
     }
 
-    /// A failure that was not a ball's doing is held against the pilot.
-    fn had_a_way_out(&self, simulation: &Simulation) -> bool {
+    /// A failure that no ball caused counts as avoidable.
+    fn was_avoidable(&self, simulation: &Simulation) -> bool {
         let score = &simulation.episode.score;
         let reach = reach_of(&simulation.episode.scenario.pilot.airframe);
         let Some((BodyId::Ball(number), failed_at)) = score
@@ -119,7 +119,7 @@ impl<'a> Search<'a> {
     fn new(chance: &'a Checkpoint, simulation: &'a Simulation, failed_at: f64) -> Self {
         let (episode, start, mut balls) =
             (&simulation.episode, chance.vehicle.state.time, chance.balls.to_vec());
-        let places = (1..=((failed_at + AFTERWARDS - start) / TICK) as u32).map(|tick| {
+        let places = (1..=((failed_at + CLEAR_TIME - start) / TICK) as u32).map(|tick| {
             let time = start + f64::from(tick) * TICK;
             balls.retain_mut(|(_, ball)| ball.tick(time, episode.scenario.wind, &episode.scenery));
             balls.iter().map(|(_, ball)| ball.motion.position).collect()

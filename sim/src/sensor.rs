@@ -1,6 +1,6 @@
 //! What the pilot is told about the world. This is the only way from the truth to the pilot.
 
-use crate::camera::{FrameSchedule, Guise, Subject};
+use crate::camera::{FrameSchedule, Subject, SubjectKind};
 use crate::random::{Random, Stream};
 use crate::scenario::Scenario;
 use crate::vehicle::TICK;
@@ -15,7 +15,7 @@ jink_core::settings! {
         delay: f64 = 0.03, "s", 0.0..=5.0;
         /// Error of a measurement along each axis (1 σ), in `positions` sensing.
         noise: f64 = 0.025, "m", 0.0..=1.0;
-        /// Sightings each second, in `positions` sensing.
+        /// Measurements each second, in `positions` sensing.
         rate: f64 = 30.0, "Hz", 10.0..=200.0;
         /// Static obstacles within this distance arrive as points.
         range: f64 = 8.0, "m", 1.0..=30.0;
@@ -54,7 +54,7 @@ pub(crate) struct SensedBody {
     pub height: f64,
     pub is_recorded: bool,
     /// What it looks like, and its place among its kind.
-    pub guise: (Guise, usize),
+    pub guise: (SubjectKind, usize),
 }
 
 impl SensedBody {
@@ -84,15 +84,17 @@ impl Sensor {
     /// Takes a measurement or an exposure, if one is due.
     pub fn look(&mut self, vehicle: &Odometry, targets: impl Iterator<Item = SensedBody>) {
         match self {
-            Self::Measurements(sightings) => sightings.look(vehicle.time, targets),
+            Self::Measurements(measurements) => measurements.look(vehicle.time, targets),
             Self::Camera(feed) => feed.look(vehicle, targets.map(|target| target.subject())),
         }
     }
 
-    /// When it last looked, and when the pilot can have word of that.
+    /// The time of the last measurement, and when that measurement can reach the pilot.
     pub fn last_look(&self) -> (f64, f64) {
         let (time, delay) = match self {
-            Self::Measurements(sightings) => (sightings.looked_at, sightings.settings.delay),
+            Self::Measurements(measurements) => {
+                (measurements.looked_at, measurements.settings.delay)
+            }
             Self::Camera(feed) => feed.last_exposure(),
         };
         (time, time + delay)
@@ -106,8 +108,8 @@ impl Sensor {
         observe: &mut dyn FnMut(Observation),
     ) {
         match self {
-            Self::Measurements(sightings) => {
-                sightings.deliver(vehicle.time, vehicle.position, scenery, observe)
+            Self::Measurements(measurements) => {
+                measurements.deliver(vehicle.time, vehicle.position, scenery, observe)
             }
             Self::Camera(feed) => {
                 feed.deliver(vehicle.time, |frame| observe(Observation::Frame(frame)))
@@ -121,7 +123,7 @@ pub(crate) struct Measurements {
     sensing: Sensing,
     settings: SensorSettings,
     random: Random,
-    next_sighting: f64,
+    next_measurement: f64,
     looked_at: f64,
     in_transit: VecDeque<(f64, Vec<Detection>)>,
     scanned_from: Option<Vec3>,
@@ -132,7 +134,7 @@ impl Measurements {
     fn new(sensing: Sensing, settings: SensorSettings, seed: u64) -> Self {
         let mut random = Random::new(seed, Stream::Sensor);
         // A camera's frames are not in step with the pilot's cycles.
-        let next_sighting = if sensing == Sensing::Positions {
+        let next_measurement = if sensing == Sensing::Positions {
             random.between(0.0, 1.0 / settings.rate)
         } else {
             0.0
@@ -141,7 +143,7 @@ impl Measurements {
             sensing,
             settings,
             random,
-            next_sighting,
+            next_measurement,
             looked_at: f64::NEG_INFINITY,
             in_transit: VecDeque::new(),
             scanned_from: None,
@@ -150,10 +152,10 @@ impl Measurements {
     }
 
     fn look(&mut self, time: f64, targets: impl Iterator<Item = SensedBody>) {
-        if time + TICK / 2.0 < self.next_sighting {
+        if time + TICK / 2.0 < self.next_measurement {
             return;
         }
-        self.next_sighting +=
+        self.next_measurement +=
             1.0 / if self.sensing == Sensing::States { STATES_RATE } else { self.settings.rate };
         let mut detections: Vec<_> = targets.map(|target| self.detect(target)).collect();
         // Their order must not give their identities away.

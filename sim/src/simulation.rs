@@ -229,7 +229,7 @@ impl Simulation {
         let in_camera = pose.inverse_transform_point(&point.into()).coords;
         in_camera.z <= camera.max_range
             && camera.frames(in_camera)
-            && self.scenery().is_open_between(pose.translation.vector, point)
+            && self.scenery().has_line_of_sight(pose.translation.vector, point)
     }
 
     /// The vehicle's state, turned by its head if it has one.

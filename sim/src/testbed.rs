@@ -25,11 +25,11 @@ pub struct Testbed {
     /// If this is set, the scenario begins as soon as the vehicle is this high, m.
     pub begins_at_height: Option<f64>,
     /// Otherwise it begins when this is true, if the other program says when its task begins.
-    pub cue: Option<bool>,
+    pub has_task_begun: Option<bool>,
     /// Whether that program has said that its task is over. The scenario then ends with its last ball.
     pub is_task_over: bool,
     scenario: Scenario,
-    /// Until the stage takes it over.
+    /// The scenery is kept here until the episode begins and takes it over.
     scenery: Option<Scenery>,
     episode: Option<Episode>,
     verdict: Option<Report>,
@@ -52,7 +52,7 @@ impl Testbed {
         unchanging.redirects.clear();
         Self {
             begins_at_height: None,
-            cue: None,
+            has_task_begun: None,
             is_task_over: false,
             scenario: unchanging,
             scenery: Some(Scenery::new(scenario)),
@@ -98,7 +98,7 @@ impl Testbed {
             self.episode = Some(Episode::new(&self.scenario, scenery, state));
         }
         if self.episode.as_ref().is_some_and(|episode| {
-            episode.is_over() || self.is_task_over && episode.are_balls_spent()
+            episode.is_over() || self.is_task_over && episode.are_balls_finished()
         }) {
             self.end();
         }
@@ -121,7 +121,7 @@ impl Testbed {
         let is_up = (state.position.z - start.z).abs() < ESTIMATE_ERROR.min(start.z / 3.0);
         let is_still = state.velocity.norm() < 0.3 && state.body_rates.z.abs() < 0.3;
         let has_set_off = (state.position - start).xy().norm() > 2.0 * ESTIMATE_ERROR;
-        self.cue.unwrap_or(is_up && (is_still || has_set_off) && !self.is_on_ground())
+        self.has_task_begun.unwrap_or(is_up && (is_still || has_set_off) && !self.is_on_ground())
             || state.time - self.grounded_at > LONGEST_WAIT + 2.0 * start.z
     }
 
@@ -166,7 +166,7 @@ impl Testbed {
     }
 
     /// The farthest that the vehicle has been from the straight route through its goals, m.
-    pub fn stray(&self) -> Option<f64> {
+    pub fn max_cross_track_error(&self) -> Option<f64> {
         self.stray
     }
 
@@ -189,7 +189,7 @@ mod tests {
         for offset in [[0.0; 3], [2.0, 0.3, 0.0], [4.0, -1.2, 0.5], [6.0, 0.0, 0.0]] {
             testbed.tick(Odometry::at_rest(0.0, scenario.start + Vec3::from(offset)));
         }
-        assert!((testbed.stray().unwrap() - 1.3).abs() < 1e-9);
+        assert!((testbed.max_cross_track_error().unwrap() - 1.3).abs() < 1e-9);
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! What a session needs of an autopilot and the vehicle that it flies.
 
 use crate::faults::{Fault, Faults};
-use crate::follow::Follower;
+use crate::follow::ExternalPx4;
 use crate::options::{Firmware, Options};
 use crate::stand_in::StandIn;
 use anyhow::{Context, Result};
@@ -63,7 +63,7 @@ pub fn start(
         }
         #[cfg(not(target_os = "linux"))]
         Firmware::Px4(_) => anyhow::bail!("PX4 can be started only on Linux; use --follow here"),
-        Firmware::Running(link) => Box::new(Follower::connect(scenario, link, carry_on)?),
+        Firmware::Running(link) => Box::new(ExternalPx4::connect(scenario, link, carry_on)?),
     })
 }
 

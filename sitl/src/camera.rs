@@ -3,7 +3,7 @@
 
 use crate::faults::{Fault, Faults};
 use crate::options::{Options, Pace};
-use jink_link::feed::{self, Greeting};
+use jink_link::feed::{self, Handshake};
 use jink_sim::{Camera, Scenario, Shot};
 use std::io::{self, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
@@ -14,10 +14,10 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
-const MOST_CLIENTS: usize = 4;
+const MAX_CLIENTS: usize = 4;
 /// Rendering starts this long before a frame is due, or sooner if it is slow. Starting at the exposure
 /// would take a processor just when the client is at work on the frame before.
-const LEAST_LEAD: Duration = Duration::from_millis(16);
+const MIN_LEAD: Duration = Duration::from_millis(16);
 
 /// A frame that has not been rendered yet.
 pub struct Exposure {
@@ -82,7 +82,8 @@ impl Socket {
         let (address, is_closed) = (listener.local_addr()?, Arc::<AtomicBool>::default());
         let configuration = configuration(scenario, &options.folder)?;
         let greeting =
-            Greeting { configuration, is_lockstep: matches!(options.pace, Pace::Lockstep) }.bytes();
+            Handshake { configuration, is_lockstep: matches!(options.pace, Pace::Lockstep) }
+                .bytes();
         let greet = move |mut client: TcpStream| {
             client.set_nodelay(true)?;
             client.set_write_timeout(Some(Duration::from_millis(200)))?;
@@ -108,7 +109,7 @@ impl Drop for Socket {
 }
 
 /// What the sender does at one frame's time.
-enum Output {
+enum SendAction {
     Frame(Vec<u8>),
     Nothing,
     HangUp,
@@ -126,16 +127,16 @@ impl CameraServer {
 
         let is_wanted = is_watched.clone();
         thread::spawn(move || {
-            let mut lead = LEAST_LEAD;
+            let mut lead = MIN_LEAD;
             to_render.iter().try_for_each(|(exposure, due)| {
                 thread::sleep(due.saturating_duration_since(Instant::now() + lead));
                 let began = Instant::now();
                 let output = match is_wanted.load(Ordering::Relaxed) {
-                    _ if exposure.is_dead => Output::HangUp,
-                    true => Output::Frame(exposure.render(&mut camera, latency)),
-                    false => Output::Nothing,
+                    _ if exposure.is_dead => SendAction::HangUp,
+                    true => SendAction::Frame(exposure.render(&mut camera, latency)),
+                    false => SendAction::Nothing,
                 };
-                lead = LEAST_LEAD.max(2 * began.elapsed());
+                lead = MIN_LEAD.max(2 * began.elapsed());
                 rendered.send((due, output))
             })
         });
@@ -149,17 +150,19 @@ impl CameraServer {
     }
 }
 
-fn send(socket: &Socket, outputs: &Receiver<(Instant, Output)>, is_watched: &AtomicBool) {
+fn send(socket: &Socket, outputs: &Receiver<(Instant, SendAction)>, is_watched: &AtomicBool) {
     let mut clients = Vec::new();
     for (due, output) in outputs {
         // The newest are kept, since those that came while the autopilot was starting have often left.
         clients.extend(socket.visitors.try_iter());
-        clients.drain(..clients.len().saturating_sub(MOST_CLIENTS));
+        clients.drain(..clients.len().saturating_sub(MAX_CLIENTS));
         thread::sleep(due.saturating_duration_since(Instant::now()));
         match output {
-            Output::Frame(bytes) => clients.retain_mut(|client| client.write_all(&bytes).is_ok()),
-            Output::Nothing => {}
-            Output::HangUp => clients.clear(),
+            SendAction::Frame(bytes) => {
+                clients.retain_mut(|client| client.write_all(&bytes).is_ok())
+            }
+            SendAction::Nothing => {}
+            SendAction::HangUp => clients.clear(),
         }
         is_watched.store(!clients.is_empty(), Ordering::Relaxed);
     }

@@ -13,10 +13,10 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::time::{Duration, Instant};
 
 /// How long PX4 may be silent.
-const PATIENCE: Duration = Duration::from_secs(10);
-const ASKING_PERIOD: Duration = Duration::from_millis(500);
+const SILENCE_TIMEOUT: Duration = Duration::from_secs(10);
+const REQUEST_PERIOD: Duration = Duration::from_millis(500);
 
-pub struct Follower {
+pub struct ExternalPx4 {
     address: Address,
     link: Link,
     events: Receiver<Event>,
@@ -31,7 +31,7 @@ pub struct Follower {
     time: f64,
 }
 
-impl Follower {
+impl ExternalPx4 {
     pub fn connect(
         scenario: &Scenario,
         address: &Address,
@@ -51,7 +51,7 @@ impl Follower {
             latest: None,
             time: 0.0,
         };
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + SILENCE_TIMEOUT;
         while follower.latest.is_none() || follower.output.mode.is_none() {
             carry_on()?;
             let cause = match follower.output.mode {
@@ -67,7 +67,7 @@ impl Follower {
                     interval,
                 ));
             }
-            let next = Instant::now() + ASKING_PERIOD;
+            let next = Instant::now() + REQUEST_PERIOD;
             while follower.listen(next) {}
         }
         ensure!(
@@ -103,10 +103,10 @@ impl Follower {
     }
 }
 
-impl Autopilot for Follower {
+impl Autopilot for ExternalPx4 {
     fn step(&mut self, _: &Faults) -> Result<Motion> {
         self.time += STEP;
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + SILENCE_TIMEOUT;
         loop {
             if let Some((stamp, data)) =
                 self.latest.as_ref().filter(|(stamp, _)| *stamp > self.time - STEP / 2.0)

@@ -25,7 +25,7 @@ mod session;
 mod stand_in;
 mod trial;
 
-pub use options::{Firmware, Frame, Options, Pace, Physics, Positioning, Px4Options};
+pub use options::{Firmware, Options, Pace, Physics, Positioning, Px4Options, RigidBody};
 pub use session::Observer;
 pub use trial::{Trial, fly_trial};
 

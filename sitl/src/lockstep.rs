@@ -13,12 +13,12 @@ use std::io::{self, ErrorKind, Write};
 use std::net::TcpStream;
 use std::time::Duration;
 
-/// How often a wait for the client looks up, to see whether it should stop.
-const GLANCE: Duration = Duration::from_millis(50);
+/// How often to check for a request to stop, while waiting for the client.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// The most exchanges at one time. Two programs that answer each other's answers would never end.
-const MOST_ROUNDS: usize = 8;
+const MAX_ROUNDS: usize = 8;
 /// A vehicle that its client has left armed is watched for this long, s.
-const AFTERMATH: f64 = 20.0;
+const POST_DISCONNECT_TIME: f64 = 20.0;
 
 struct Client {
     stream: TcpStream,
@@ -27,9 +27,9 @@ struct Client {
 }
 
 impl Client {
-    /// Whether `stream` has something to read, or has ended, within a glance.
-    fn has_spoken(stream: &TcpStream) -> io::Result<bool> {
-        stream.set_read_timeout(Some(GLANCE))?;
+    /// Whether `stream` has something to read, or has closed, within one polling interval.
+    fn is_readable(stream: &TcpStream) -> io::Result<bool> {
+        stream.set_read_timeout(Some(POLL_INTERVAL))?;
         match stream.peek(&mut [0]) {
             Err(error)
                 if matches!(
@@ -39,7 +39,7 @@ impl Client {
             {
                 Ok(false)
             }
-            _ => stream.set_read_timeout(Some(100 * GLANCE)).map(|()| true),
+            _ => stream.set_read_timeout(Some(100 * POLL_INTERVAL)).map(|()| true),
         }
     }
 
@@ -48,13 +48,13 @@ impl Client {
         let mut visitors = VecDeque::new();
         while !session.is_over()? {
             visitors.extend(socket.visitors.recv_timeout(if visitors.is_empty() {
-                GLANCE
+                POLL_INTERVAL
             } else {
                 Duration::ZERO
             }));
             let Some(mut stream) = visitors.pop_front() else { continue };
             let mut wish = [0];
-            if !Self::has_spoken(&stream)? {
+            if !Self::is_readable(&stream)? {
                 visitors.push_back(stream);
             } else if io::Read::read_exact(&mut stream, &mut wish).is_ok()
                 && [lockstep::WITH_FRAMES, lockstep::WITHOUT_FRAMES].contains(&wish[0])
@@ -78,7 +78,7 @@ impl Client {
         if self.stream.write_all(&step).is_err() {
             return Ok(None);
         }
-        while !Self::has_spoken(&self.stream)? {
+        while !Self::is_readable(&self.stream)? {
             if session.is_over()? {
                 return Ok(None);
             }
@@ -104,7 +104,7 @@ pub fn serve(
     if let Some(mut client) = Client::wait(socket, &mut session)? {
         take_turns(scenario, &mut session, &mut client)?;
     }
-    let end = session.time() + AFTERMATH;
+    let end = session.time() + POST_DISCONNECT_TIME;
     while session.is_armed() && session.time() < end && !session.is_over()? {
         session.step()?;
         session.outgoing();
@@ -129,7 +129,7 @@ fn take_turns(scenario: &Scenario, session: &mut Session, client: &mut Client) -
             exposure.render(&mut camera, latency + (session.time() - due))
         });
         let mut packets = session.outgoing();
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ROUNDS {
             let Some(mut answers) =
                 client.exchange(session, packets, &std::mem::take(&mut frame))?
             else {

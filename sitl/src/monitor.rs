@@ -1,7 +1,7 @@
 //! Talking to a real PX4 as a bystander: what its messages say of it, and the commands that ask for more.
 
 use crate::autopilot::Output;
-use jink_link::events::{self, Meaning};
+use jink_link::events::{self, DecodedEvent};
 use jink_link::mav::{COMMAND_LONG_DATA, MavAutopilot, MavCmd, MavMessage, MavModeFlag};
 use jink_link::px4::{AUTOPILOT, FlightMode};
 
@@ -28,7 +28,7 @@ pub fn describe_message(message: &MavMessage, output: &mut Output) {
             output.is_armed = beat.base_mode.contains(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED);
         }
         MavMessage::EVENT(event) => {
-            if let Meaning::Failsafe(words) = events::meaning(event) {
+            if let DecodedEvent::Failsafe(words) = events::meaning(event) {
                 output.news.push(words);
             }
         }

@@ -66,14 +66,14 @@ pub struct Px4Options {
 #[derive(Clone, Copy)]
 pub enum Physics {
     /// Four rotors on a rigid body, simulated here.
-    Jink(Frame, Positioning),
+    Jink(RigidBody, Positioning),
     /// PX4's own simulator, with its stock quadrotor.
     Sih,
 }
 
 /// What a scenario's `[vehicle]` does not say about the rigid body.
 #[derive(Clone, Copy, Debug)]
-pub struct Frame {
+pub struct RigidBody {
     /// kg.
     pub mass: f64,
     /// About the roll axis and the pitch axis, kg m².
@@ -82,7 +82,7 @@ pub struct Frame {
     pub arm_length: f64,
 }
 
-impl Default for Frame {
+impl Default for RigidBody {
     /// A 250 mm quadrotor with a camera and a computer.
     fn default() -> Self {
         Self { mass: 0.8, inertia: 0.0025, arm_length: 0.125 }

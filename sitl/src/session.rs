@@ -14,7 +14,7 @@ use std::net::SocketAddr;
 /// Steps between bursts, with that fault.
 const BURST: u64 = 300;
 /// A session stays for this long after disarming, so that a heartbeat can say so, s.
-const FAREWELL: f64 = 1.5;
+const DISARM_GRACE_TIME: f64 = 1.5;
 
 /// Whoever watches a session.
 pub trait Observer {
@@ -28,7 +28,7 @@ pub trait Observer {
     fn watch(&mut self, testbed: &Testbed, is_last: bool) -> Result<()>;
 
     /// Whether to stop now. An error stops it too.
-    fn has_seen_enough(&mut self) -> Result<bool>;
+    fn should_stop(&mut self) -> Result<bool>;
 }
 
 pub struct Session<'a> {
@@ -42,7 +42,7 @@ pub struct Session<'a> {
     steps: u64,
     ticks: u64,
     burst: u64,
-    /// The mode and the arming that were last in the news.
+    /// The flight mode and the arming state that were last logged.
     told: (Option<FlightMode>, bool),
     /// When it was disarmed, if it has been armed and is no longer.
     disarmed_at: Option<f64>,
@@ -63,7 +63,7 @@ impl<'a> Session<'a> {
         }
         let mut is_stopping = false;
         let started = autopilot::start(scenario, options, &mut || {
-            is_stopping = observer.has_seen_enough()?;
+            is_stopping = observer.should_stop()?;
             ensure!(!is_stopping, "stopped");
             Ok(())
         });
@@ -97,8 +97,8 @@ impl<'a> Session<'a> {
     }
 
     pub fn is_over(&mut self) -> Result<bool> {
-        let has_landed = self.disarmed_at.is_some_and(|end| self.time() > end + FAREWELL);
-        Ok(self.is_once && has_landed || self.observer.has_seen_enough()?)
+        let has_landed = self.disarmed_at.is_some_and(|end| self.time() > end + DISARM_GRACE_TIME);
+        Ok(self.is_once && has_landed || self.observer.should_stop()?)
     }
 
     /// Advances by a step, and gives the camera's exposure if one falls in it.
@@ -132,7 +132,7 @@ impl<'a> Session<'a> {
 
     fn take_cue(&mut self, cue: u32) {
         match cue {
-            cue::WAITING | cue::BEGUN => self.testbed.cue = Some(cue == cue::BEGUN),
+            cue::WAITING | cue::BEGUN => self.testbed.has_task_begun = Some(cue == cue::BEGUN),
             cue::OVER => self.testbed.is_task_over = true,
             _ => {}
         }

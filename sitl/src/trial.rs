@@ -48,13 +48,14 @@ impl Observer for Runner<'_> {
     fn watch(&mut self, testbed: &Testbed, _: bool) -> Result<()> {
         self.has_begun = testbed.scenario_time().is_some();
         self.is_overdue = !self.has_begun && testbed.state().time > LONGEST_TAKE_OFF;
-        self.trial =
-            testbed.report().map(|report| Trial { report: report.clone(), stray: testbed.stray() });
+        self.trial = testbed
+            .report()
+            .map(|report| Trial { report: report.clone(), stray: testbed.max_cross_track_error() });
         Ok(())
     }
 
-    fn has_seen_enough(&mut self) -> Result<bool> {
-        // A vehicle that the program has let go of in the air is watched on, and scored as it fares.
+    fn should_stop(&mut self) -> Result<bool> {
+        // If the program ends while the vehicle is in the air, the simulation and the scoring continue.
         let has_left = match self.onboard.as_mut().filter(|_| !self.has_begun) {
             Some(child) => child.try_wait()?.is_some(),
             None => false,

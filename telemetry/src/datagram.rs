@@ -12,15 +12,15 @@ use serde_json::json;
 
 const MAGIC: &[u8] = b"JINK";
 /// Small enough that no link on the way splits it, bytes. Only a thumbnail or a set-up may be larger.
-const UNSPLIT: usize = 1200;
+const MAX_UNFRAGMENTED_BYTES: usize = 1200;
 const LARGEST: usize = 6000;
 /// The most that one may hold once it is inflated, bytes.
 const LARGEST_TEXT: usize = 64 << 10;
 /// Workings are sent no more often than the first, and again after the second if they have not changed, s.
 const WORKINGS_PERIODS: [f64; 2] = [0.25, 1.0];
-const MOST_DRAWINGS: usize = 10;
+const MAX_DRAWINGS: usize = 10;
 /// Each line of the log is sent again with this many statuses, since nothing later makes up for its loss.
-const ECHOES: u32 = 3;
+const LOG_REPEATS: u32 = 3;
 
 /// A datagram, decoded.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -91,9 +91,9 @@ impl DatagramEncoder {
                 datagrams.extend(self.pack(message, LARGEST))
             }
             Message::Status(_) => {
-                datagrams.extend(self.pack(message, UNSPLIT));
+                datagrams.extend(self.pack(message, MAX_UNFRAGMENTED_BYTES));
                 for (line, left) in std::mem::take(&mut self.echoes) {
-                    datagrams.extend(self.pack(&line, UNSPLIT));
+                    datagrams.extend(self.pack(&line, MAX_UNFRAGMENTED_BYTES));
                     self.echoes.extend((left > 1).then_some((line, left - 1)));
                 }
             }
@@ -102,15 +102,15 @@ impl DatagramEncoder {
                     message: line.message.chars().take(400).collect(),
                     ..*line
                 });
-                datagrams.extend(self.pack(&line, UNSPLIT));
-                self.echoes.extend((self.echoes.len() < 8).then_some((line, ECHOES)));
+                datagrams.extend(self.pack(&line, MAX_UNFRAGMENTED_BYTES));
+                self.echoes.extend((self.echoes.len() < 8).then_some((line, LOG_REPEATS)));
             }
             Message::Map(part) => datagrams.extend((0..4).find_map(|cut| {
                 let (mut thin, mut points) =
                     (part.clone(), part.centimetres.as_chunks::<3>().0.to_vec());
-                thin_out(&mut points, part.centimetres.len() / 3 * (4 - cut) / 4);
+                decimate(&mut points, part.centimetres.len() / 3 * (4 - cut) / 4);
                 thin.centimetres = points.into_flattened();
-                self.pack(&Message::Map(thin), UNSPLIT)
+                self.pack(&Message::Map(thin), MAX_UNFRAGMENTED_BYTES)
             })),
             Message::Workings(workings) => {
                 (self.workings.0, self.workings.1) = (Some(workings.drawings.clone()), true)
@@ -123,7 +123,10 @@ impl DatagramEncoder {
                     datagrams.extend(self.pack_workings(snapshot.time));
                 }
                 datagrams.extend((0..10).find_map(|cut| {
-                    self.pack(&Message::Snapshot(Box::new(thinned(snapshot, cut))), UNSPLIT)
+                    self.pack(
+                        &Message::Snapshot(Box::new(thinned(snapshot, cut))),
+                        MAX_UNFRAGMENTED_BYTES,
+                    )
                 }));
             }
         }
@@ -141,11 +144,12 @@ impl DatagramEncoder {
             .iter()
             .flatten()
             .filter(|drawing| !drawing.lines.is_empty())
-            .take(MOST_DRAWINGS)
+            .take(MAX_DRAWINGS)
             .cloned()
             .collect();
-        let mut pack =
-            |drawings| self.pack(&Message::Workings(Workings { time, drawings }), UNSPLIT);
+        let mut pack = |drawings| {
+            self.pack(&Message::Workings(Workings { time, drawings }), MAX_UNFRAGMENTED_BYTES)
+        };
         if drawings.is_empty() {
             return pack(Vec::new()).into_iter().collect();
         }
@@ -153,8 +157,8 @@ impl DatagramEncoder {
             let least = drawing.lines.iter().map(Vec::len).sum::<usize>().div_ceil(POINTS).max(1);
             [1, 2, 4].into_iter().find_map(|times| {
                 let mut thin = drawing.clone();
-                thin_out(&mut thin.lines, drawing.lines.len().div_ceil(least * times));
-                thin.lines.iter_mut().for_each(|line| thin_out(line, POINTS / times));
+                decimate(&mut thin.lines, drawing.lines.len().div_ceil(least * times));
+                thin.lines.iter_mut().for_each(|line| decimate(line, POINTS / times));
                 pack(vec![thin])
             })
         };
@@ -174,7 +178,7 @@ impl DatagramEncoder {
 }
 
 /// Keeps `most` items, evenly spread, with the first and the last among them.
-fn thin_out<T: Clone>(items: &mut Vec<T>, most: usize) {
+fn decimate<T: Clone>(items: &mut Vec<T>, most: usize) {
     if items.len() > most {
         let last = items.len() - 1;
         *items = (0..most).map(|place| items[place * last / (most.max(2) - 1)].clone()).collect();
@@ -185,8 +189,8 @@ fn thin_out<T: Clone>(items: &mut Vec<T>, most: usize) {
 fn thinned(snapshot: &Snapshot, cut: usize) -> Snapshot {
     let mut thin = snapshot.clone();
     let points = if cut < 2 { 7 } else { 3 };
-    thin_out(&mut thin.plan, 3 * points);
-    thin.tracks.iter_mut().for_each(|track| thin_out(&mut track.prediction, points));
+    decimate(&mut thin.plan, 3 * points);
+    thin.tracks.iter_mut().for_each(|track| decimate(&mut track.prediction, points));
     if let Some(sight) = &mut thin.sight {
         let most = if cut == 0 { 4 } else { 0 };
         sight.boxes.truncate(most);

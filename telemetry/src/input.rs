@@ -37,7 +37,7 @@ pub enum Input {
 }
 
 impl Input {
-    /// It as a pilot takes it, unless it is a start, a goal or a step.
+    /// Converts this input to an observation. A start, a goal or a step gives `None`.
     pub fn observation(&self) -> Option<Observation<'_>> {
         Some(match self {
             Self::Odometry(state) => Observation::Odometry(*state),

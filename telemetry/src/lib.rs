@@ -30,7 +30,7 @@ pub use message::{
 pub use publisher::TelemetryPublisher;
 pub use reconstruction::{Reconstruction, ScenarioReconstructor};
 pub use record::{
-    About, InputDecoder, RecordReader, RecordWriter, Stored, UNINDEXED_END, is_record,
+    InputDecoder, RecordMetadata, RecordReader, RecordWriter, Stored, UNINDEXED_END, is_record,
 };
 pub use replay::{Difference, Replay};
 pub use status::{RateMeter, Status, StreamRate};

@@ -130,18 +130,18 @@ pub struct Thumbnail {
     pub jpeg: String,
 }
 
-/// What a snapshot says of the pilot's mind. It is far quicker to read than the whole.
+/// The part of a snapshot that says what the pilot decided. It is far quicker to read than the whole.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default)]
 pub struct SnapshotSummary {
     pub time: f64,
-    decision: Doing,
+    decision: DecisionSummary,
     pub explanation: String,
     pub warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
-struct Doing {
+struct DecisionSummary {
     action: Action,
 }
 
@@ -153,7 +153,7 @@ impl SnapshotSummary {
 
 impl From<&Snapshot> for SnapshotSummary {
     fn from(snapshot: &Snapshot) -> Self {
-        let decision = Doing { action: snapshot.decision.action };
+        let decision = DecisionSummary { action: snapshot.decision.action };
         Self {
             time: snapshot.time,
             decision,

@@ -26,7 +26,7 @@ pub(crate) struct Images {
 
 #[wasm_bindgen]
 impl CameraImages {
-    /// Takes what [`Script::new`](crate::Script::new) takes.
+    /// Takes what [`LoadedScenario::new`](crate::LoadedScenario::new) takes.
     #[wasm_bindgen(constructor)]
     pub fn new(text: &str, files: Map) -> Result<CameraImages, JsError> {
         Ok(Self(Camera::new(&Scenario::parse(text, &Attachments::whole(files))?)))

@@ -12,7 +12,7 @@ pub struct DodgeMapModel(DodgeMap);
 
 #[wasm_bindgen]
 impl DodgeMapModel {
-    /// Takes what [`Script::new`](crate::Script::new) takes.
+    /// Takes what [`LoadedScenario::new`](crate::LoadedScenario::new) takes.
     #[wasm_bindgen(constructor)]
     pub fn new(text: &str, files: Map) -> Result<DodgeMapModel, JsError> {
         Ok(Self(DodgeMap::new(&Scenario::parse(text, &Attachments::light(files))?)))
@@ -25,7 +25,7 @@ impl DodgeMapModel {
 
     /// A scenario that holds only what the map depends on.
     pub fn rig(&self) -> String {
-        self.0.rig_text()
+        self.0.base_scenario_text()
     }
 
     /// The scenario of one trial.

@@ -48,7 +48,8 @@ pub fn edit_text(text: &str, changes: &str) -> Result<String, String> {
 fn apply(top: &mut Item, change: Change) -> Option<()> {
     match change {
         Change::Set(path, value) => {
-            let (place, mut value) = (reach(top, &path, true)?, value.parse::<Value>().ok()?);
+            let (place, mut value) =
+                (item_at_path(top, &path, true)?, value.parse::<Value>().ok()?);
             if let Some(old) = place.as_value() {
                 *value.decor_mut() = old.decor().clone();
             }
@@ -56,7 +57,7 @@ fn apply(top: &mut Item, change: Change) -> Option<()> {
         }
         Change::Remove(path) => {
             let (last, rest) = path.split_last()?;
-            match (reach(top, rest, false), last) {
+            match (item_at_path(top, rest, false), last) {
                 (Some(Item::ArrayOfTables(list)), &Step::Index(at)) if at < list.len() => {
                     drop(list.remove(at))
                 }
@@ -69,10 +70,10 @@ fn apply(top: &mut Item, change: Change) -> Option<()> {
         }
         Change::Append(path, table) => {
             let Ok(Value::InlineTable(table)) = table.parse() else { return None };
-            append(reach(top, &path, true)?, table, path.len() == 1)?;
+            append(item_at_path(top, &path, true)?, table, path.len() == 1)?;
         }
         Change::Copy(path, at) => {
-            let list = reach(top, &path, false)?;
+            let list = item_at_path(top, &path, false)?;
             let Ok(Value::InlineTable(table)) = list.get(at)?.clone().into_value() else {
                 return None;
             };
@@ -83,7 +84,7 @@ fn apply(top: &mut Item, change: Change) -> Option<()> {
 }
 
 /// The item at `path`. With `makes`, the last is an empty place if it was missing.
-fn reach<'a>(top: &'a mut Item, path: &[Step], makes: bool) -> Option<&'a mut Item> {
+fn item_at_path<'a>(top: &'a mut Item, path: &[Step], makes: bool) -> Option<&'a mut Item> {
     path.iter().try_fold(top, |item, step| match step {
         Step::Index(at) => item.get_mut(at),
         Step::Key(key) if makes => {

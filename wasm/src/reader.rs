@@ -29,7 +29,7 @@ impl Reader {
     }
 
     /// Takes the bytes from where it left off. `is_last` says that the file has no more.
-    pub fn survey(&mut self, bytes: &[u8], is_last: bool) -> Result<String, JsError> {
+    pub fn scan(&mut self, bytes: &[u8], is_last: bool) -> Result<String, JsError> {
         let (mut page_message, mut marks, mut end) = (Vec::new(), Vec::<(f64, u64)>::new(), None);
         let Self { record, mind, status, has_setup, .. } = self;
         record.read(bytes, is_last, &mut |stored| {
@@ -37,14 +37,14 @@ impl Reader {
                 marks.push((stored.time, stored.offset));
             }
             end = Some(stored.time);
-            if let Some(brief) = stored.brief() {
+            if let Some(brief) = stored.snapshot_summary() {
                 let now = Some((brief.action(), brief.warnings.clone()));
                 page_message.extend((std::mem::replace(mind, now) != *mind).then(|| brief.into()));
             }
             page_message.extend(
                 stored
-                    .news()
-                    .filter(|message| is_news(message, status, has_setup))
+                    .status_message()
+                    .filter(|message| has_changed(message, status, has_setup))
                     .and_then(PageMessage::of),
             );
         })?;
@@ -64,7 +64,7 @@ impl Reader {
         Ok(serde_json::to_string(&page_message)?)
     }
 
-    /// Keeps what such bytes saw, for [`remake`](Self::remake).
+    /// Keeps what such bytes saw, for [`reconstruct`](Self::reconstruct).
     pub fn gather(&mut self, offset: f64, bytes: &[u8]) -> Result<(), JsError> {
         part_of(&self.record, offset, bytes, &mut |stored| {
             stored.message().into_iter().for_each(|message| self.reconstructor.take(message))
@@ -72,7 +72,7 @@ impl Reader {
     }
 
     /// A scenario's text and its files, from all that has been gathered.
-    pub fn remake(&mut self, stem: &str, at: f64) -> Result<String, JsError> {
+    pub fn reconstruct(&mut self, stem: &str, at: f64) -> Result<String, JsError> {
         let reconstruction = std::mem::take(&mut self.reconstructor).finish(stem, Some(at))?;
         Ok(json!({ "text": reconstruction.text, "files": reconstruction.files }).to_string())
     }
@@ -89,7 +89,7 @@ fn part_of(
     Ok(reader.read(bytes, true, visit)?)
 }
 
-fn is_news(message: &Message, last: &mut Status, has_setup: &mut bool) -> bool {
+fn has_changed(message: &Message, last: &mut Status, has_setup: &mut bool) -> bool {
     let key =
         |status: &Status| (status.phase, status.mode.clone(), status.is_armed, status.is_failsafe);
     match message {

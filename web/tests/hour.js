@@ -96,7 +96,7 @@ async function timeOpening(browser, server, record) {
     () => page.waitForTimeout(50),
     drawn,
   );
-  await timed("then until every event is listed", until("[data-surveyed=true]"));
+  await timed("then until every event is listed", until("[data-scanned=true]"));
   console.log(`the tab: ${await memory(page)}`);
   await page.close();
 }

@@ -34,7 +34,7 @@ pub struct Args {
 }
 
 #[derive(serde::Serialize)]
-struct Found {
+struct ImageResult {
     file: String,
     width: u32,
     height: u32,
@@ -81,7 +81,7 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn detect(path: &Path, detector: &mut dyn Detector, min_score: Option<f32>) -> Result<Found> {
+fn detect(path: &Path, detector: &mut dyn Detector, min_score: Option<f32>) -> Result<ImageResult> {
     let (rgb, file) = (images::read_colour(path)?, path.display().to_string());
     let image = Image::new(rgb.width() as usize, rgb.height() as usize, &rgb)
         .context("it has no pixels")?;
@@ -95,7 +95,7 @@ fn detect(path: &Path, detector: &mut dyn Detector, min_score: Option<f32>) -> R
     }
     boxes.retain(|found| min_score.is_none_or(|least| found.score >= least));
     boxes.sort_by(|a, b| b.score.total_cmp(&a.score));
-    Ok(Found {
+    Ok(ImageResult {
         file,
         width: rgb.width(),
         height: rgb.height(),
@@ -104,7 +104,7 @@ fn detect(path: &Path, detector: &mut dyn Detector, min_score: Option<f32>) -> R
     })
 }
 
-fn print(out: &mut impl Write, found: &Found) -> io::Result<()> {
+fn print(out: &mut impl Write, found: &ImageResult) -> io::Result<()> {
     writeln!(out, "{}: {} found in {:.0} ms", found.file, found.boxes.len(), found.detect_ms)?;
     for ImageBox { class, score, x, y, width, height, .. } in &found.boxes {
         let class = if *class == Class::Ball { "ball" } else { "person" };

@@ -123,7 +123,7 @@ fn of_record(path: &Path) -> Result<(Vec<Row>, Vec<String>)> {
             has_odometry = true;
             rows.push(vehicle(state.time, Some(state.position), Some(state.world_from_body)));
         }
-        match stored.news().or_else(|| stored.snapshot()) {
+        match stored.status_message().or_else(|| stored.snapshot()) {
             Some(Message::Status(status)) => {
                 is_placed = status.phase.is_some() || status.odometry.age.is_some()
             }

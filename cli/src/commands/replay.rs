@@ -41,7 +41,7 @@ pub fn run(args: &Args) -> Result<()> {
         || args.scenario.is_some()
         || args.at.is_some()
     {
-        return remake(args);
+        return reconstruct(args);
     }
     ensure!(
         !args.flight.writes_files(),
@@ -97,7 +97,7 @@ fn verify(path: &Path, is_json: bool) -> Result<()> {
     Ok(())
 }
 
-fn remake(args: &Args) -> Result<()> {
+fn reconstruct(args: &Args) -> Result<()> {
     let (mut reconstructor, name) =
         (ScenarioReconstructor::default(), || args.log.display().to_string());
     (reconstructor.method, reconstructor.airframe) =
@@ -119,7 +119,8 @@ fn remake(args: &Args) -> Result<()> {
         .file_stem()
         .unwrap_or_default()
         .to_string_lossy();
-    let reconstruction = Beside(reconstructor.finish(&stem, args.at).with_context(name)?);
+    let reconstruction =
+        ReconstructionFiles(reconstructor.finish(&stem, args.at).with_context(name)?);
     let scenario = Scenario::parse(&reconstruction.0.text, &reconstruction)
         .context("the scenario that was made of it")
         .with_context(name)?;
@@ -145,9 +146,9 @@ fn save(path: &Path, reconstruction: &Reconstruction) -> Result<()> {
 }
 
 /// The files that are to be written beside a scenario.
-struct Beside(Reconstruction);
+struct ReconstructionFiles(Reconstruction);
 
-impl FileSource for Beside {
+impl FileSource for ReconstructionFiles {
     fn read(&self, path: &str, _: u64) -> Result<Vec<u8>, FileError> {
         let file = self.0.files.iter().find(|file| file.0 == path);
         Ok(file.ok_or(FileError::NotFound)?.1.clone().into_bytes())

@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(long, value_name = "LINK", default_value = "udpout:127.0.0.1:14540")]
     mavlink: Address,
     /// Serve the camera's frames here
-    #[arg(long, value_name = "HOST:PORT", default_value = feed::USUAL_ADDRESS, value_parser = Address::socket)]
+    #[arg(long, value_name = "HOST:PORT", default_value = feed::DEFAULT_ADDRESS, value_parser = Address::socket)]
     camera: SocketAddr,
     /// Use this seed in place of the file's
     #[arg(long, value_name = "N")]
@@ -159,12 +159,12 @@ impl Observer for Console<'_> {
         }
         if let Some(report) = testbed.report().filter(|_| !self.has_reported) {
             self.has_reported = true;
-            self.print(report, testbed.stray())?;
+            self.print(report, testbed.max_cross_track_error())?;
         }
         Ok(())
     }
 
-    fn has_seen_enough(&mut self) -> Result<bool> {
+    fn should_stop(&mut self) -> Result<bool> {
         Ok(self.is_stopping.load(Ordering::Relaxed))
     }
 }

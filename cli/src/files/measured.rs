@@ -37,9 +37,11 @@ impl ConventionArgs {
         let convention = Convention::new(self.units, Some(1.0), Some(Up::Z));
         let people =
             read(path, TABLE, |bytes| jink_formats::read_crowd_in(bytes, convention.units()))?;
-        let doubts: Vec<_> = people.iter().filter_map(|path| convention.check_walk(path)).collect();
+        let warnings: Vec<_> =
+            people.iter().filter_map(|path| convention.check_walk(path)).collect();
         // A tracker's slip can make one person seem too fast.
-        let warning = doubts.get(doubts.len() / 2).filter(|_| 2 * doubts.len() > people.len());
+        let warning =
+            warnings.get(warnings.len() / 2).filter(|_| 2 * warnings.len() > people.len());
         report_warning(path, warning.cloned()).map(|()| people)
     }
 

@@ -113,7 +113,7 @@ fn record(bytes: &[u8]) -> bool {
         (RecordReader::default(), InputDecoder::default(), ScenarioReconstructor::default());
     let result = reader.read_all(bytes, &mut |stored| {
         assert!(stored.time.is_finite());
-        _ = (inputs.decode(&stored), stored.brief(), stored.odometry());
+        _ = (inputs.decode(&stored), stored.snapshot_summary(), stored.odometry());
         stored.message().into_iter().for_each(|message| reconstructor.take(message));
     });
     _ = reconstructor.finish("remade", None);

@@ -70,7 +70,7 @@ pub(crate) trait Method: Send {
     fn set_policy(&mut self, _policy: Box<dyn Policy>) {}
 
     /// Such a method gets the frames themselves, and no map or tracks are made of them.
-    fn see(&mut self, _exposure: &PosedFrame) {}
+    fn see(&mut self, _frame: &PosedFrame) {}
 
     /// What its network said in the last cycle, if it was asked.
     fn policy_output(&self) -> Option<&Result<Vec<f32>, String>> {

@@ -14,12 +14,12 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     gaze: Gaze::Forward,
     frame_use: FrameUse::Usual,
     settings: &[],
-    build: |settings| Box::new(Oblivious(MincoMethod::new(settings))),
+    build: |settings| Box::new(StaticOnly(MincoMethod::new(settings))),
 };
 
-struct Oblivious(MincoMethod);
+struct StaticOnly(MincoMethod);
 
-impl Method for Oblivious {
+impl Method for StaticOnly {
     fn steer(&mut self, context: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
         let mut context = *context;
         context.environment.forecasts = &[];

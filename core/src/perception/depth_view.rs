@@ -77,7 +77,7 @@ impl DepthView {
 
     /// Where a point falls, if that is in the image and more than `border` of its width from its edges.
     #[inline]
-    pub fn spot(&self, point_in_world: Vec3, border: f64) -> Option<Projection> {
+    pub fn projection(&self, point_in_world: Vec3, border: f64) -> Option<Projection> {
         let point = self.in_camera(point_in_world);
         let [column, row] = self.intrinsics.project(point)?;
         let border = border * self.intrinsics.width as f64;
@@ -98,13 +98,13 @@ impl DepthView {
     /// Whether the camera saw more than `beyond` past the spot, on every side of it. No reading at
     /// all counts as seeing past, since that is what the sky gives.
     #[inline]
-    pub fn sees_through(&self, spot: Projection, beyond: f64) -> bool {
-        let reach = CLEAR_PIXELS + CLEAR_AROUND * self.intrinsics.focal[0].abs() / spot.depth;
+    pub fn sees_through(&self, projection: Projection, beyond: f64) -> bool {
+        let reach = CLEAR_PIXELS + CLEAR_AROUND * self.intrinsics.focal[0].abs() / projection.depth;
         let steps = [0.0, -reach, reach];
         steps.iter().all(|down| {
             steps.iter().all(|across| {
-                let reading = self.reading(spot.column + across, spot.row + down);
-                reading.is_none_or(|depth| depth > spot.depth + beyond)
+                let reading = self.reading(projection.column + across, projection.row + down);
+                reading.is_none_or(|depth| depth > projection.depth + beyond)
             })
         })
     }
@@ -131,8 +131,8 @@ mod tests {
         let view =
             || DepthView::new(&Frame::new(0.0, camera, &depth, &[]), &Pose::identity(), Vec::new());
         let read = |view: DepthView| {
-            let spot = view.spot(camera.ray(63.0, 12.0), 0.0).unwrap();
-            (view.reading(spot.column, spot.row), view.depth.len())
+            let projection = view.projection(camera.ray(63.0, 12.0), 0.0).unwrap();
+            (view.reading(projection.column, projection.row), view.depth.len())
         };
         assert_eq!(read(view().thinned(30)), (read(view()).0, 34 * 17));
     }

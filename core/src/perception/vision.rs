@@ -18,7 +18,7 @@ use alloc::vec::Vec;
 const FRAMES_TO_TRUST: u32 = 4;
 
 /// The perception of an RGB-D camera: detection, tracking and clustering. It can also be used alone, as on a recording. It then goes by [`BallSettings`] and
-/// [`CloudSettings`] alone, and not by a method's own settings.
+/// [`CloudSettings`](crate::CloudSettings) alone, and not by a method's own settings.
 ///
 /// The world's z must point up, with the ground at zero.
 pub struct Vision {

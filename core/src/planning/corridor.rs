@@ -57,19 +57,19 @@ impl Corridor {
     pub fn build(
         &mut self,
         initial_path: &InitialPath,
-        shape: CorridorSettings,
+        settings: CorridorSettings,
         environment: &Environment,
     ) {
         self.forget();
         let mut from = 0;
         while from + 1 < initial_path.points.len() {
-            let to = from + leg_length(&initial_path.points[from..], shape, environment);
+            let to = from + leg_length(&initial_path.points[from..], settings, environment);
             let points = &initial_path.points[from..=to];
-            let faces = self.reusable(points, shape).unwrap_or_else(|| {
+            let faces = self.reusable(points, settings).unwrap_or_else(|| {
                 self.add_polyhedron(
                     points[0].position,
                     initial_path.points[to].position,
-                    shape.reach,
+                    settings.reach,
                     environment,
                 )
             });
@@ -84,10 +84,10 @@ impl Corridor {
     }
 
     /// The last polyhedron, if it holds these points with room to spare.
-    fn reusable(&self, points: &[PathPoint], shape: CorridorSettings) -> Option<Range<usize>> {
+    fn reusable(&self, points: &[PathPoint], settings: CorridorSettings) -> Option<Range<usize>> {
         let range = self.legs.last()?.faces.clone();
         let holds = |face: &Face| {
-            points.iter().all(|sample| face.excess(sample.position) < -0.4 * shape.reach)
+            points.iter().all(|sample| face.excess(sample.position) < -0.4 * settings.reach)
         };
         self.faces[range.clone()].iter().all(holds).then_some(range)
     }
@@ -158,9 +158,13 @@ impl Corridor {
 
 /// How many points ahead the leg that starts at `points[0]` ends: as far as its time allows, with a
 /// clear chord.
-fn leg_length(points: &[PathPoint], shape: CorridorSettings, environment: &Environment) -> usize {
+fn leg_length(
+    points: &[PathPoint],
+    settings: CorridorSettings,
+    environment: &Environment,
+) -> usize {
     let start = points[0];
-    let usual = (shape.first_leg + 0.6 * start.time).min(shape.longest_leg);
+    let usual = (settings.first_leg + 0.6 * start.time).min(settings.longest_leg);
     let remaining = points[points.len() - 1].time - start.time;
     // Share out the end of the initial path, so that no sliver is left.
     let wanted = if remaining < 1.2 * usual { remaining } else { usual.min(remaining / 2.0) };

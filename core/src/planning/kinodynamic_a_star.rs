@@ -90,7 +90,7 @@ impl Default for KinodynamicAStar {
 /// What stays fixed through one search.
 struct SearchProblem<'a> {
     environment: &'a Environment<'a>,
-    shape: SearchSettings,
+    settings: SearchSettings,
     goal: Vec3,
     origin: Vec3,
     acceleration: f64,
@@ -104,20 +104,20 @@ impl KinodynamicAStar {
         &mut self,
         initial_path: &mut InitialPath,
         goal: Vec3,
-        shape: SearchSettings,
+        settings: SearchSettings,
         envelope: &Envelope,
         environment: &Environment,
     ) -> SearchOutcome {
         let root = initial_path.last();
         // Enough to turn within about an edge, and to stop a dodge.
         let wanted =
-            square(shape.speed.max(root.velocity.norm())) / (2.0 * EDGE_CELLS * shape.cell);
+            square(settings.speed.max(root.velocity.norm())) / (2.0 * EDGE_CELLS * settings.cell);
         let acceleration = envelope.clamp(Vec3::x() * wanted).x * 0.8;
         let moving_until =
             environment.forecasts.iter().map(|forecast| forecast.until).fold(0.0, f64::max);
         let origin = initial_path.points[0].position;
         let problem =
-            SearchProblem { environment, shape, goal, origin, acceleration, moving_until };
+            SearchProblem { environment, settings, goal, origin, acceleration, moving_until };
 
         self.forget();
         self.choose_accelerations(&problem, root.position, envelope);
@@ -143,7 +143,7 @@ impl KinodynamicAStar {
     /// A lattice of accelerations, turned so that one of its axes points at the goal.
     fn choose_accelerations(&mut self, problem: &SearchProblem, from: Vec3, envelope: &Envelope) {
         let (forward, left) = forward_and_left(problem.goal - from);
-        let samples = problem.shape.samples | 1;
+        let samples = problem.settings.samples | 1;
         let level = |step: u32| f64::from(step % samples) / f64::from(samples / 2) - 1.0;
         self.accelerations.clear();
         self.accelerations.extend((0..samples * samples * samples).map(|n| {
@@ -169,14 +169,14 @@ impl KinodynamicAStar {
                 return (SearchOutcome::Goal, at);
             }
             let remaining = (problem.goal - node.end.position).norm();
-            if remaining < problem.shape.near_enough {
+            if remaining < problem.settings.near_enough {
                 return (SearchOutcome::Partway, at);
             }
             // Among nodes about as near, the first found is the least roundabout.
-            if remaining < nearest.0 - problem.shape.cell / 2.0 {
+            if remaining < nearest.0 - problem.settings.cell / 2.0 {
                 nearest = (remaining, at);
             }
-            let budget = problem.shape.max_expansions as usize;
+            let budget = problem.settings.max_expansions as usize;
             if self.expanded.len() >= budget || self.nodes.len() > MAX_NODES.min(100 * budget) {
                 return (SearchOutcome::OutOfBudget, nearest.1);
             }
@@ -205,11 +205,11 @@ impl KinodynamicAStar {
 
     fn expand(&mut self, parent: u32, problem: &SearchProblem) {
         let Node { end: from, cost, .. } = self.nodes[parent as usize];
-        let (speed, length) = (from.velocity.norm(), EDGE_CELLS * problem.shape.cell);
-        let top_speed = problem.shape.speed.max(speed);
+        let (speed, length) = (from.velocity.norm(), EDGE_CELLS * problem.settings.cell);
+        let top_speed = problem.settings.speed.max(speed);
         let reachable = sqrt(speed * speed + 2.0 * problem.acceleration * length).min(top_speed);
         let duration = 2.0 * length / (speed + reachable);
-        let speed_limit = problem.shape.speed.max(speed - 0.7 * problem.acceleration * duration);
+        let speed_limit = problem.settings.speed.max(speed - 0.7 * problem.acceleration * duration);
 
         for acceleration in &self.accelerations {
             let velocity = (from.velocity + acceleration * duration).cap_magnitude(speed_limit);
@@ -275,7 +275,7 @@ impl SearchProblem<'_> {
     #[inline]
     fn cell_of(&self, sample: &PathPoint) -> [i32; 4] {
         // The shift keeps the casts, which round towards zero, on one side of it.
-        let scaled = ((sample.position - self.origin) / self.shape.cell).add_scalar(1_000_000.5);
+        let scaled = ((sample.position - self.origin) / self.settings.cell).add_scalar(1_000_000.5);
         let moment =
             if sample.time < self.moving_until { 1 + (sample.time / 0.4) as i32 } else { 0 };
         [scaled.x as i32, scaled.y as i32, scaled.z as i32, moment]
@@ -287,11 +287,11 @@ impl SearchProblem<'_> {
         let mut to_goal = self.goal - node.end.position;
         // Small differences are left alone, and large ones capped so that an obstacle can be climbed.
         let off_height = to_goal.z.clamp(-2.4, 2.4) - to_goal.z.clamp(-0.4, 0.4);
-        to_goal.z += (self.shape.height_weight - 1.0) * off_height;
-        let (distance, speed) = (to_goal.norm() + 1e-9, self.shape.speed);
+        to_goal.z += (self.settings.height_weight - 1.0) * off_height;
+        let (distance, speed) = (to_goal.norm() + 1e-9, self.settings.speed);
         let turn = (to_goal * (speed / distance) - node.end.velocity).norm_squared();
         let rest = (distance + turn / (2.0 * self.acceleration)) / speed;
-        (node.cost + self.shape.heuristic_weight * rest).to_bits()
+        (node.cost + self.settings.heuristic_weight * rest).to_bits()
     }
 
     /// The distance from the points at the end of an edge, if the edge is clear. One that starts too
@@ -351,14 +351,14 @@ impl SearchProblem<'_> {
     fn can_finish(&self, sample: &PathPoint) -> bool {
         let Environment { map, clearance, .. } = self.environment;
         let near =
-            (self.goal - sample.position).norm() < (1.5 * EDGE_CELLS * self.shape.cell).max(1.0);
+            (self.goal - sample.position).norm() < (1.5 * EDGE_CELLS * self.settings.cell).max(1.0);
         near && map.is_segment_clear(sample.position, self.goal, *clearance)
     }
 
     fn finish(&self, initial_path: &mut InitialPath) {
         let from = initial_path.last();
         let span = self.goal - from.position;
-        let duration = span.norm() / self.shape.speed;
+        let duration = span.norm() / self.settings.speed;
         for share in [0.25, 0.5, 0.75, 1.0].into_iter().filter(|_| duration > 1e-6) {
             let (time, position) = (from.time + duration * share, from.position + span * share);
             initial_path.points.push(PathPoint { time, position, velocity: span / duration });

@@ -58,13 +58,13 @@ impl TrajectoryPlanner {
     pub fn search(
         &mut self,
         goal: Vec3,
-        shape: SearchSettings,
+        settings: SearchSettings,
         request: &PlanRequest,
     ) -> SearchOutcome {
         self.search.extend(
             &mut self.initial_path,
             goal,
-            shape,
+            settings,
             &request.limits.envelope,
             &request.environment,
         )
@@ -83,8 +83,8 @@ impl TrajectoryPlanner {
             self.initial_path.points.push(PathPoint { time: 0.4, velocity: Vec3::zeros(), ..last });
         }
         let (first_leg, longest_leg) = request.piece_durations;
-        let shape = CorridorSettings { reach: request.corridor_reach, first_leg, longest_leg };
-        self.corridor.build(&self.initial_path, shape, environment);
+        let settings = CorridorSettings { reach: request.corridor_reach, first_leg, longest_leg };
+        self.corridor.build(&self.initial_path, settings, environment);
         watch.lap(|timings| &mut timings.corridor_ms);
 
         list_encounters(environment.forecasts, &self.initial_path, &mut self.encounters);

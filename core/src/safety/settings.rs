@@ -1,7 +1,7 @@
 //! The supervisor's settings.
 
 crate::settings! {
-    /// When a [`Supervisor`] stops trusting something, and how long it waits for it to come back.
+    /// When a [`Supervisor`](crate::Supervisor) stops trusting something, and how long it waits for it to come back.
     pub struct SafetySettings {
         /// Odometry is stale at this age, by the autopilot's own stamp.
         odometry_age: f64 = 0.2, "s", 0.02..=2.0;

@@ -5,7 +5,7 @@ use crate::Error;
 use jink_core::{Intrinsics, Vec3};
 
 /// Points must lie within this of where the fitted camera would see them, on average, px.
-const MOST_ERROR: f64 = 2.0;
+const MAX_ERROR: f64 = 2.0;
 
 /// A depth image and its colours, with the camera that fits them.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,5 +68,5 @@ fn fit_line(pairs: impl Iterator<Item = (f64, f64)> + Clone) -> Option<(f64, f64
     let slope =
         mean(&|x, y| (x - mean_x) * (y - mean_y)) / mean(&|x, _| (x - mean_x) * (x - mean_x));
     let intercept = mean_y - slope * mean_x;
-    (mean(&|x, y| (slope * x + intercept - y).abs()) < MOST_ERROR).then_some((slope, intercept))
+    (mean(&|x, y| (slope * x + intercept - y).abs()) < MAX_ERROR).then_some((slope, intercept))
 }

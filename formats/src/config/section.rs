@@ -13,7 +13,7 @@ pub const ANYWHERE: RangeInclusive<f64> = -1e8..=1e8;
 
 /// The most bytes in a file, and the most points in a list.
 const LONGEST: usize = 16_000_000;
-const MOST_POINTS: usize = 10_000;
+const MAX_POINTS: usize = 10_000;
 
 /// One table of a file. Each getter gives `None` for a key that was left out, and an error for a bad value.
 #[derive(Clone)]
@@ -253,11 +253,9 @@ impl<'a> Section<'a> {
     pub fn points<const N: usize>(&self, key: &str) -> Result<Option<Vec<Vec3>>> {
         let count =
             self.get(key).and_then(|value| value.get_ref().as_array()).map_or(0, |list| list.len());
-        if count > MOST_POINTS {
-            return Err(self.error(
-                key,
-                format!("`{key}` has {count} points, and the limit is {MOST_POINTS}"),
-            ));
+        if count > MAX_POINTS {
+            return Err(self
+                .error(key, format!("`{key}` has {count} points, and the limit is {MAX_POINTS}")));
         }
         let wanted = format!("a list of [{}] points", ["x", "y", "z"][..N].join(", "));
         self.typed(key, &wanted, |value| {

@@ -23,7 +23,7 @@ pub const NO_SETPOINTS: &str = "no Offboard setpoints are arriving";
 
 /// What an event says.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Meaning {
+pub enum DecodedEvent {
     /// A list of all the arming checks that fail begins.
     ReportBegins {
         /// Whether PX4 would arm in any mode at all.
@@ -63,35 +63,39 @@ fn look_up(table: &[(&'static str, &str)], prefix: &str, id: u32) -> Option<&'st
 }
 
 /// Reads an event.
-pub fn meaning(event: &EVENT_DATA) -> Meaning {
+pub fn meaning(event: &EVENT_DATA) -> DecodedEvent {
     let (level, arguments) = (event.log_levels & 0xf, &event.arguments);
     let modes_at =
         |at: usize| arguments[at..].first_chunk().map_or(0, |bytes| u32::from_le_bytes(*bytes));
     if let Some(place) = REPORT.iter().position(|name| id(name) == event.id) {
         let can_arm = modes_at(ARMABLE_MODES) != 0;
-        return if place == 0 { Meaning::ReportBegins { can_arm } } else { Meaning::ReportEnds };
+        return if place == 0 {
+            DecodedEvent::ReportBegins { can_arm }
+        } else {
+            DecodedEvent::ReportEnds
+        };
     }
     if let Some((_, cause)) = names::FAILSAFES.iter().find(|(name, _)| id(name) == event.id) {
         let action = names::ACTIONS.get(usize::from(arguments[4])).unwrap_or(&"something");
         let cause =
             cause.and_then(|at| names::CAUSES.get(usize::from(arguments[at]).checked_sub(1)?));
         let cause = cause.map(|cause| format!(", because of {cause}")).unwrap_or_default();
-        return Meaning::Failsafe(format!("a failsafe begins: {action}{cause}"));
+        return DecodedEvent::Failsafe(format!("a failsafe begins: {action}{cause}"));
     }
     if let Some(words) = look_up(names::CHECKS, "check_", event.id) {
         return match modes_at(0) {
-            modes if modes & OFFBOARD == 0 => Meaning::Routine,
+            modes if modes & OFFBOARD == 0 => DecodedEvent::Routine,
             _ if level >= WARNING && names::ADVISORY.iter().any(|name| id(name) == event.id) => {
-                Meaning::Routine
+                DecodedEvent::Routine
             }
-            EVERY_MODE => Meaning::GeneralCheck(words),
-            _ => Meaning::FailedCheck(words),
+            EVERY_MODE => DecodedEvent::GeneralCheck(words),
+            _ => DecodedEvent::FailedCheck(words),
         };
     }
     match look_up(names::NOTICES, "", event.id) {
-        Some(words) => Meaning::Notice(words),
-        None if level <= WARNING => Meaning::Unknown,
-        None => Meaning::Routine,
+        Some(words) => DecodedEvent::Notice(words),
+        None if level <= WARNING => DecodedEvent::Unknown,
+        None => DecodedEvent::Routine,
     }
 }
 
@@ -119,16 +123,19 @@ mod tests {
         let read = |name, rest: &[u8]| meaning(&about_offboard(name, 2, rest));
         assert_eq!(
             read("commander_failsafe_enter_hold", &[6, 5, 0, 1]),
-            Meaning::Failsafe("a failsafe begins: Return, because of no RC signal".into())
+            DecodedEvent::Failsafe("a failsafe begins: Return, because of no RC signal".into())
         );
-        assert!(matches!(read("commander_failsafe_enter_generic_warn", &[]), Meaning::Notice(_)));
+        assert!(matches!(
+            read("commander_failsafe_enter_generic_warn", &[]),
+            DecodedEvent::Notice(_)
+        ));
         assert_eq!(
             read("check_system_usb_connected", &[]),
-            Meaning::FailedCheck("a USB cable is plugged in")
+            DecodedEvent::FailedCheck("a USB cable is plugged in")
         );
-        assert_eq!(read("something_newer", &[]), Meaning::Unknown);
+        assert_eq!(read("something_newer", &[]), DecodedEvent::Unknown);
 
         let for_missions = EVENT_DATA { id: id("check_modes_mission"), ..Default::default() };
-        assert_eq!(meaning(&for_missions), Meaning::Routine);
+        assert_eq!(meaning(&for_missions), DecodedEvent::Routine);
     }
 }

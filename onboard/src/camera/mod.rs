@@ -1,5 +1,5 @@
 //! The camera's threads. One reads and reopens it, and another runs the network, so that a slow network
-//! costs frames and never time.
+//! drops frames and does not delay them.
 
 mod mask;
 #[cfg(feature = "realsense")]
@@ -22,14 +22,14 @@ use jink_link::Backoff;
 use jink_link::feed::Exposure;
 use jink_telemetry::Capture;
 use mask::Mask;
-use stamps::Stamps;
+use stamps::TimestampFilter;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::Builder;
 
 /// The least time between two warnings of dropped frames, s.
-const NAGGING: f64 = 10.0;
+const WARNING_PERIOD: f64 = 10.0;
 
 /// The head's angle, for the mask.
 #[derive(Clone, Default)]
@@ -46,17 +46,17 @@ impl HeadAngle {
 }
 
 /// Stamps and masks the frames of one stream.
-pub struct FrameIntake {
-    stamps: Stamps,
+pub struct FramePreprocessor {
+    stamps: TimestampFilter,
     mask: Mask,
     body_from_camera: Pose,
     warned_at: f64,
 }
 
-impl FrameIntake {
+impl FramePreprocessor {
     pub fn new(config: &Config) -> Self {
         Self {
-            stamps: Stamps::new(&config.camera),
+            stamps: TimestampFilter::new(&config.camera),
             mask: Mask::new(config),
             body_from_camera: config.camera.body_from_camera(),
             warned_at: f64::NEG_INFINITY,
@@ -71,8 +71,9 @@ impl FrameIntake {
         head: f64,
         outputs: &Outputs,
     ) -> Option<Capture> {
-        let time = self.stamps.place(exposure.stamp, exposure.age, arrived);
-        if time.is_none() && self.stamps.has_settled() && arrived > self.warned_at + NAGGING {
+        let time = self.stamps.exposure_time(exposure.stamp, exposure.age, arrived);
+        if time.is_none() && self.stamps.has_settled() && arrived > self.warned_at + WARNING_PERIOD
+        {
             self.warned_at = arrived;
             outputs.log(
                 "a frame was dropped: it came late, or its stamp cannot be right".into(),
@@ -146,7 +147,7 @@ fn read(config: &Config, head: &HeadAngle, outputs: &Outputs, deliver: impl Fn(C
     loop {
         let mut stream = || -> Result<std::convert::Infallible> {
             let (mut camera, mut intake) =
-                (config.source.open(&config.camera, true)?, FrameIntake::new(config));
+                (config.source.open(&config.camera, true)?, FramePreprocessor::new(config));
             loop {
                 let (exposure, arrived) = camera.wait()?;
                 if !std::mem::take(&mut complaint).is_empty() {

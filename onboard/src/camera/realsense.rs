@@ -1,6 +1,6 @@
 //! A RealSense, or a recording of one, through librealsense.
 
-use super::source::{Camera, SILENCE};
+use super::source::{Camera, FRAME_TIMEOUT};
 use super::stamps::exposure_lead;
 use crate::clock;
 use crate::config::{CameraSettings, Source};
@@ -22,7 +22,7 @@ use std::time::Duration;
 /// The error of the stereo match that Intel gives for a good calibration (1 σ), px.
 const DISPARITY_NOISE: f64 = 0.08;
 /// A D435's, for a device that does not say, m.
-const USUAL_BASELINE: f64 = 0.05;
+const DEFAULT_BASELINE: f64 = 0.05;
 /// A device takes a while over its first frame.
 const START_UP: Duration = Duration::from_secs(5);
 
@@ -100,23 +100,27 @@ impl RealSense {
             pipeline,
             align: has_colour.then(|| Align::new(Rs2StreamKind::Color, 1)).transpose()?,
             depth_scale,
-            depth_noise: DISPARITY_NOISE / (focal * baseline.unwrap_or(USUAL_BASELINE)),
+            depth_noise: DISPARITY_NOISE / (focal * baseline.unwrap_or(DEFAULT_BASELINE)),
             is_live,
-            patience: if is_live { START_UP } else { SILENCE },
+            patience: if is_live { START_UP } else { FRAME_TIMEOUT },
         })
     }
 }
 
 impl Camera for RealSense {
     fn wait(&mut self) -> Result<(Exposure, f64)> {
-        let mut frames =
-            self.pipeline.wait(Some(std::mem::replace(&mut self.patience, SILENCE))).context(
-                if self.is_live { "its frames have stopped" } else { "the recording has ended" },
-            )?;
+        let mut frames = self
+            .pipeline
+            .wait(Some(std::mem::replace(&mut self.patience, FRAME_TIMEOUT)))
+            .context(if self.is_live {
+                "its frames have stopped"
+            } else {
+                "the recording has ended"
+            })?;
         let (arrived, system_time) = (clock::now(), clock::since_1970().as_secs_f64());
         if let Some(align) = &mut self.align {
             align.queue(frames)?;
-            frames = align.wait(SILENCE)?;
+            frames = align.wait(FRAME_TIMEOUT)?;
         }
         let depth = frames.frames_of_type::<DepthFrame>().pop().context("a frame had no depth")?;
         let colour = frames.frames_of_type::<ColorFrame>().pop();

@@ -3,13 +3,13 @@
 use crate::clock;
 use crate::config::{CameraSettings, Source};
 use anyhow::{Context, Result, anyhow, ensure};
-use jink_link::feed::{self, Exposure, Greeting};
+use jink_link::feed::{self, Exposure, Handshake};
 use std::io::{self, ErrorKind};
 use std::net::{SocketAddr, TcpStream};
 use std::time::Duration;
 
 /// A camera that gives nothing for this long is opened again.
-pub(super) const SILENCE: Duration = Duration::from_secs(1);
+pub(super) const FRAME_TIMEOUT: Duration = Duration::from_secs(1);
 const NO_SDK: &str =
     "this program was built without RealSense support; build it with `--features realsense`";
 
@@ -60,14 +60,14 @@ impl Source {
 }
 
 /// Connects to `jink sitl`'s camera, and reads its greeting.
-pub fn greet(address: SocketAddr) -> Result<(TcpStream, Greeting)> {
-    let mut stream = TcpStream::connect_timeout(&address, SILENCE)?;
-    stream.set_read_timeout(Some(SILENCE))?;
-    let greeting = feed::read_greeting(&mut stream).map_err(in_words)?;
+pub fn greet(address: SocketAddr) -> Result<(TcpStream, Handshake)> {
+    let mut stream = TcpStream::connect_timeout(&address, FRAME_TIMEOUT)?;
+    stream.set_read_timeout(Some(FRAME_TIMEOUT))?;
+    let greeting = feed::read_greeting(&mut stream).map_err(describe_error)?;
     Ok((stream, greeting))
 }
 
-fn in_words(error: io::Error) -> anyhow::Error {
+fn describe_error(error: io::Error) -> anyhow::Error {
     match error.kind() {
         ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset => {
             anyhow!("it closed the connection")
@@ -79,6 +79,6 @@ fn in_words(error: io::Error) -> anyhow::Error {
 
 impl Camera for TcpStream {
     fn wait(&mut self) -> Result<(Exposure, f64)> {
-        Ok((feed::read_frame(self).map_err(in_words)?, clock::now()))
+        Ok((feed::read_frame(self).map_err(describe_error)?, clock::now()))
     }
 }

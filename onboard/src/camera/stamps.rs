@@ -9,9 +9,9 @@ use crate::config::CameraSettings;
 /// How fast two quartz clocks may drift apart. A simulator's can be much worse, and is then fitted.
 const DRIFT: f64 = 3e-4;
 /// A frame that is later than usual by more than this is of no use, whether it is late or wrongly stamped, s.
-const LATEST: f64 = 0.15;
+const MAX_EXTRA_DELAY: f64 = 0.15;
 /// This many doubted frames in a row that agree with each other mean that the camera's clock has been set.
-const CONVINCING: u32 = 3;
+const CLOCK_JUMP_FRAMES: u32 = 3;
 
 /// By how much the middle of a RealSense's exposure comes before the frame's stamp, which is the start of
 /// its readout, s. It takes the camera's microseconds for both, and gives 0 if they are missing or absurd.
@@ -23,7 +23,7 @@ pub(super) fn exposure_lead(readout: Option<i64>, mid_exposure: Option<i64>) -> 
     lead.filter(|lead| lead.abs() < 0.1).unwrap_or(0.0)
 }
 
-pub(super) struct Stamps {
+pub(super) struct TimestampFilter {
     /// Half the time between frames, s. A stamp that is off by less is not noticed.
     tolerance: f64,
     usual_latency: f64,
@@ -37,7 +37,7 @@ pub(super) struct Stamps {
     doubted: (f64, f64, u32),
 }
 
-impl Stamps {
+impl TimestampFilter {
     pub fn new(settings: &CameraSettings) -> Self {
         let last = (f64::NEG_INFINITY, f64::NEG_INFINITY);
         Self {
@@ -51,19 +51,19 @@ impl Stamps {
         }
     }
 
-    /// Whether a doubt is news. The first frames of a stream are often slow.
+    /// Whether a rejected timestamp should be reported. The first frames of a stream are often slow.
     pub fn has_settled(&self) -> bool {
         self.believed > 10
     }
 
     /// When the frame was exposed, unless it should be dropped.
-    pub fn place(&mut self, stamp: f64, age: Option<f64>, arrived: f64) -> Option<f64> {
+    pub fn exposure_time(&mut self, stamp: f64, age: Option<f64>, arrived: f64) -> Option<f64> {
         let (delay, interval) = (arrived - stamp, stamp - self.last.0);
         let own = (delay, age.filter(|age| (0.0..1.0).contains(age)).unwrap_or(self.usual_latency));
         let (least, latency) = match self.offset {
             Some((least, latency))
                 if interval > self.tolerance
-                    && (-self.tolerance..LATEST).contains(&(delay - least)) =>
+                    && (-self.tolerance..MAX_EXTRA_DELAY).contains(&(delay - least)) =>
             {
                 let fitted =
                     self.fit.least_delay(stamp).filter(|_| self.fit.drift().abs() > 3.0 * DRIFT);
@@ -71,7 +71,7 @@ impl Stamps {
                 if delay < least { own } else { (least, latency) }
             }
             Some(_) => {
-                self.is_convinced(stamp, delay).then(|| self.fit.forget_offset())?;
+                self.is_clock_jump_confirmed(stamp, delay).then(|| self.fit.forget_offset())?;
                 own
             }
             None => own,
@@ -84,12 +84,12 @@ impl Stamps {
         (time > before).then_some(time)
     }
 
-    fn is_convinced(&mut self, stamp: f64, delay: f64) -> bool {
+    fn is_clock_jump_confirmed(&mut self, stamp: f64, delay: f64) -> bool {
         let (last_stamp, last_delay, count) = self.doubted;
         let agrees =
             stamp - last_stamp > self.tolerance && (delay - last_delay).abs() < self.tolerance;
         self.doubted = (stamp, delay, if agrees { count + 1 } else { 1 });
-        self.doubted.2 >= CONVINCING
+        self.doubted.2 >= CLOCK_JUMP_FRAMES
     }
 }
 
@@ -99,10 +99,10 @@ mod tests {
 
     /// The error of each frame's time, in ms. They arrive 30 to 34 ms old, and `glitch` spoils their stamps.
     fn errors(frames: u32, glitch: impl Fn(u32) -> f64) -> Vec<Option<f64>> {
-        let mut stamps = Stamps::new(&CameraSettings::default());
+        let mut stamps = TimestampFilter::new(&CameraSettings::default());
         let place = |frame: u32| {
             let time = f64::from(frame) / 30.0;
-            let placed = stamps.place(
+            let placed = stamps.exposure_time(
                 1e9 + time + glitch(frame),
                 None,
                 time + 0.03 + f64::from(frame * 7 % 5) / 1e3,
@@ -120,7 +120,7 @@ mod tests {
                     errors(60, |frame| if (20..20 + length).contains(&frame) { size } else { 0.0 });
                 assert!(errors[20].is_none() && errors[59].is_some(), "{size} {length}");
                 // A small step back looks just like frames that have become late.
-                if !(-LATEST..0.0).contains(&size) || length == 1 {
+                if !(-MAX_EXTRA_DELAY..0.0).contains(&size) || length == 1 {
                     assert_eq!(
                         errors.iter().filter(|error| error.is_none()).count(),
                         dropped,

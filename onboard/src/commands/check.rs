@@ -17,11 +17,11 @@ use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-/// It listens for the first of these once every input is there, and waits for the second if one is not, s.
-const LISTENING: f64 = 3.0;
-const PATIENCE: f64 = 7.0;
+/// How long to listen after every input has arrived, and how long to wait for a missing input, s.
+const LISTEN_TIME: f64 = 3.0;
+const INPUT_TIMEOUT: f64 = 7.0;
 /// Between two requests for parameters, s.
-const PACE: f64 = 0.03;
+const REQUEST_PERIOD: f64 = 0.03;
 /// How far a ball must be kept off, m.
 const DODGE: f64 = 0.4;
 
@@ -39,7 +39,7 @@ struct Row {
     name: &'static str,
     text: String,
     data: Value,
-    parameter_advice: Option<String>,
+    advice: Option<String>,
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
@@ -56,23 +56,22 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let (control, airframe) = (&program.control, &config.mission.pilot.airframe);
     let mut inputs = inputs(control, &config, &detector);
     inputs.extend(failed_checks.map(arming_checks));
-    let circumstances = FlightConditions {
+    let conditions = FlightConditions {
         has_rc: control.px4.has_rc,
         is_simulated: config.simulated != Simulated::No,
     };
     let parameter = |name| {
-        let (value, parameter_advice) =
-            (values.get(name), parameter_advice::about(name, &values, airframe, circumstances));
+        let (value, advice) =
+            (values.get(name), parameter_advice::advice_for(name, &values, airframe, conditions));
         let text = value.map_or("?".into(), |value| ((value * 1e3).round() / 1e3).to_string());
-        (control.vitals.heartbeat.is_some() && (value.is_some() || parameter_advice.is_some()))
-            .then(|| Row { name, text, data: json!({ "value": value }), parameter_advice })
+        (control.supervisor_input.heartbeat.is_some() && (value.is_some() || advice.is_some()))
+            .then(|| Row { name, text, data: json!({ "value": value }), advice })
     };
     let parameters: Vec<_> = parameter_advice::NAMES.into_iter().filter_map(parameter).collect();
     let times = [*airframe, parameter_advice::limited(airframe, &values)]
         .map(|airframe| [airframe.time_to_move(DODGE), airframe.time_to_move_sideways(DODGE)]);
-    let changes =
-        inputs.iter().chain(&parameters).filter(|row| row.parameter_advice.is_some()).count();
-    // A reader that has gone still gets the exit code.
+    let changes = inputs.iter().chain(&parameters).filter(|row| row.advice.is_some()).count();
+    // Ignore a closed output pipe, so that the exit code still gives the result.
     _ = if args.json {
         print_json([&inputs, &parameters], times, changes)
     } else {
@@ -83,7 +82,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
 fn listen(program: &mut Program, system: u8) -> Values {
     let (mut values, mut asked, mut due) = (Values::new(), 0, 0.0);
-    let (mut end, mut has_all) = (clock::now() + PATIENCE, false);
+    let (mut end, mut has_all) = (clock::now() + INPUT_TIMEOUT, false);
     let mut checks_due = 0.0;
     while clock::now() < end && !program.is_cut_off {
         program.turn(|event| {
@@ -102,10 +101,10 @@ fn listen(program: &mut Program, system: u8) -> Values {
             }
         });
         let (time, control) = (clock::now(), &mut program.control);
-        if !has_all && control.vitals.seen_at.is_some() {
-            (end, has_all) = (time + LISTENING, true);
+        if !has_all && control.supervisor_input.seen_at.is_some() {
+            (end, has_all) = (time + LISTEN_TIME, true);
         }
-        if time >= checks_due && control.vitals.heartbeat.is_some() {
+        if time >= checks_due && control.supervisor_input.heartbeat.is_some() {
             checks_due = time + 1.0;
             control.px4.failed_checks();
         }
@@ -117,9 +116,9 @@ fn listen(program: &mut Program, system: u8) -> Values {
             .take(parameter_advice::NAMES.len())
             .find(|(_, name)| !values.contains_key(*name));
         if let Some((place, name)) =
-            missing.filter(|_| time >= due && control.vitals.heartbeat.is_some())
+            missing.filter(|_| time >= due && control.supervisor_input.heartbeat.is_some())
         {
-            (asked, due) = (place + 1, time + PACE);
+            (asked, due) = (place + 1, time + REQUEST_PERIOD);
             control.px4.ask_for_parameter(name);
         }
     }
@@ -127,12 +126,12 @@ fn listen(program: &mut Program, system: u8) -> Values {
 }
 
 fn arming_checks(mut failed: Vec<&'static str>) -> Row {
-    // A shadow streams nothing.
+    // In shadow mode no setpoints are sent.
     failed.retain(|words| *words != jink_link::events::NO_SETPOINTS);
     Row {
         name: "arming checks",
         text: if failed.is_empty() { "passed".into() } else { failed.join("; ") },
-        parameter_advice: (!failed.is_empty())
+        advice: (!failed.is_empty())
             .then(|| "PX4 will not arm in Offboard until that is mended".into()),
         data: json!({ "failed": failed }),
     }
@@ -141,22 +140,22 @@ fn arming_checks(mut failed: Vec<&'static str>) -> Row {
 fn inputs(control: &Control, config: &Config, detector: &str) -> Vec<Row> {
     let (status, safety) = (control.status(clock::now()), &config.safety);
     let stream =
-        |name, rate_at: StreamRate, least_rate: f64, oldest: f64, parameter_advice: String| Row {
+        |name, stream_rate: StreamRate, least_rate: f64, oldest: f64, advice: String| Row {
             name,
-            text: rate_at.age.map_or("none".into(), |age| {
-                format!("{:.1} Hz, {:.0} ms old", rate_at.rate, age * 1e3)
+            text: stream_rate.age.map_or("none".into(), |age| {
+                format!("{:.1} Hz, {:.0} ms old", stream_rate.rate, age * 1e3)
             }),
-            data: json!({ "rate": rate_at.rate, "age": rate_at.age }),
-            parameter_advice: (rate_at.rate < least_rate
-                || rate_at.age.is_none_or(|age| age.abs() > oldest))
-            .then_some(parameter_advice),
+            data: json!({ "rate": stream_rate.rate, "age": stream_rate.age }),
+            advice: (stream_rate.rate < least_rate
+                || stream_rate.age.is_none_or(|age| age.abs() > oldest))
+            .then_some(advice),
         };
-    let figure = |name, value: Option<f64>, words: &str, parameter_advice: Option<&str>| Row {
+    let figure = |name, value: Option<f64>, words: &str, advice: Option<&str>| Row {
         name,
         text: value
             .map_or("unknown".into(), |value| format!("{} {words}", (value * 10.0).round() / 10.0)),
         data: json!({ "value": value }),
-        parameter_advice: parameter_advice.map(String::from),
+        advice: advice.map(String::from),
     };
     let (is_heard, latency) = (status.heartbeats.age.is_some(), control.latencies.quantile(0.99));
     let mut rows = vec![
@@ -194,18 +193,12 @@ fn inputs(control: &Control, config: &Config, detector: &str) -> Vec<Row> {
         ),
     ];
     // With no autopilot the others would only say the same again.
-    rows.iter_mut().skip(1).filter(|_| !is_heard).for_each(|row| row.parameter_advice = None);
-    let parameter_advice = format!(
+    rows.iter_mut().skip(1).filter(|_| !is_heard).for_each(|row| row.advice = None);
+    let advice = format!(
         "{} should give {} Hz, and the pilot should keep up",
         config.source, config.camera.rate
     );
-    rows.push(stream(
-        "frames",
-        status.frames,
-        0.8 * config.camera.rate,
-        safety.frame_age,
-        parameter_advice,
-    ));
+    rows.push(stream("frames", status.frames, 0.8 * config.camera.rate, safety.frame_age, advice));
     let is_slow = latency.is_some_and(|latency| latency > 1e3 * safety.setpoint_life / 2.0);
     rows.push(figure(
         "pilot",
@@ -213,18 +206,18 @@ fn inputs(control: &Control, config: &Config, detector: &str) -> Vec<Row> {
         &format!("ms from frame to setpoint at worst, by {detector}"),
         is_slow.then_some("use a smaller image or a quicker detector"),
     ));
-    let parameter_advice = status
-        .reason
-        .filter(|_| rows.iter().all(|row| row.parameter_advice.is_none()))
-        .map(|reason| match reason {
-            Reason::Blind => "is the lens covered, or the room dark?".into(),
-            _ => "it will not fly until that is mended".into(),
+    let advice =
+        status.reason.filter(|_| rows.iter().all(|row| row.advice.is_none())).map(|reason| {
+            match reason {
+                Reason::Blind => "is the lens covered, or the room dark?".into(),
+                _ => "it will not fly until that is mended".into(),
+            }
         });
     rows.push(Row {
         name: "supervisor",
         text: status.reason.map_or("content".into(), |reason| reason.to_string()),
         data: json!({ "reason": status.reason }),
-        parameter_advice,
+        advice,
     });
     rows
 }
@@ -239,15 +232,9 @@ fn print(
         ["Inputs", "PX4's parameters"].into_iter().zip(tables).filter(|(_, rows)| !rows.is_empty())
     {
         writeln!(out, "{title}")?;
-        for Row { name, text, parameter_advice, .. } in rows {
-            writeln!(
-                out,
-                "  {:4}{name:18}{text}",
-                if parameter_advice.is_some() { "!!" } else { "ok" }
-            )?;
-            parameter_advice
-                .iter()
-                .try_for_each(|parameter_advice| writeln!(out, "{:24}{parameter_advice}", ""))?;
+        for Row { name, text, advice, .. } in rows {
+            writeln!(out, "  {:4}{name:18}{text}", if advice.is_some() { "!!" } else { "ok" })?;
+            advice.iter().try_for_each(|advice| writeln!(out, "{:24}{advice}", ""))?;
         }
         writeln!(out)?;
     }
@@ -276,7 +263,7 @@ fn print_json(
 ) -> io::Result<()> {
     let entry = |row: &Row| {
         let mut data = row.data.clone();
-        data["advice"] = json!(row.parameter_advice);
+        data["advice"] = json!(row.advice);
         (row.name, data)
     };
     let [inputs, parameters] = tables.map(|rows| rows.iter().map(entry).collect::<Value>());

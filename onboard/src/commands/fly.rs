@@ -64,7 +64,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
     let mut sinks = Sinks::default();
     let is_lockstep = matches!(config.simulated, Simulated::InLockstep(_));
-    sinks.outputs.is_patient = is_lockstep;
+    sinks.outputs.is_blocking = is_lockstep;
     sinks.add_console(args.json)?;
     args.ground
         .or(config.ground)
@@ -94,9 +94,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let mut program = prepared.start(&config, &outputs)?;
     let mut has_flown = false;
     let has_failed = loop {
-        program.control.vitals.is_stopping = is_stopping.load(Ordering::Relaxed);
+        program.control.supervisor_input.is_stopping = is_stopping.load(Ordering::Relaxed);
         program.turn(|_| {});
-        let (is_broken, control) = (program.has_lost_its_pilot(), &mut program.control);
+        let (is_broken, control) = (program.has_pilot_thread_ended(), &mut program.control);
         has_flown |= control.supervisor.is_in_control();
         match control.supervisor.phase() {
             _ if program.is_cut_off => {
@@ -106,7 +106,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             }
             Phase::Arming => {}
             _ if control.supervisor.is_in_control() => {}
-            _ if control.vitals.is_stopping || is_broken => break is_broken,
+            _ if control.supervisor_input.is_stopping || is_broken => break is_broken,
             Phase::Finished if args.arm => break !has_flown,
             Phase::Finished => control.stand_by()?,
             _ => {}
@@ -115,7 +115,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     // The pilot's thread runs on, and what it says once the record has ended is no loss.
     let lost = outputs.lost();
     sinks.close();
-    // Whoever was reading may have gone, and the flight was no worse for it.
+    // The output pipe may be closed. That does not make the flight a failure.
     _ = summarise(&program.control, path, lost, args.json);
     Ok(ExitCode::from(u8::from(has_failed)))
 }

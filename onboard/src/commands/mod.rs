@@ -66,7 +66,7 @@ impl Setup {
             };
             // With no file and no other port named, a `jink serve` on this machine shows the flight.
             if self.config.is_none() && self.camera.is_none() {
-                config.ground = Some(jink_link::USUAL_GROUND);
+                config.ground = Some(jink_link::DEFAULT_GROUND_ADDRESS);
             }
         }
         self.method.iter().try_for_each(|method| {

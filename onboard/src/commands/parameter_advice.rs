@@ -32,7 +32,7 @@ pub(super) const NAMES: [&str; 23] = [
 /// The longest that the last setpoint should go on acting, s.
 const LONGEST_LOSS: f64 = 0.5;
 /// A dodge downwards needs this, m/s.
-const LEAST_DESCENT: f64 = 3.0;
+const MIN_DESCENT: f64 = 3.0;
 
 /// A real attitude loop starts late and then overshoots, so a fit to it has a long latency and a quick turn.
 /// PX4's gain and its limit on the rate may be as low as this share of the fitted ones.
@@ -85,7 +85,7 @@ fn safe_tilt(values: &Values) -> Option<f64> {
 }
 
 /// What to do about the parameter `name`, if anything.
-pub(super) fn about(
+pub(super) fn advice_for(
     name: &str,
     values: &Values,
     airframe: &Airframe,
@@ -102,9 +102,9 @@ pub(super) fn about(
     };
     let (actual, bits) = (limited(airframe, values), value as u32);
     match name {
-        "MPC_TILTMAX_AIR" => short_of(airframe.max_tilt, "max_tilt").map(|parameter_advice| match safe_tilt(values) {
-            Some(most) if most < airframe.max_tilt => format!("{parameter_advice}; raise FD_FAIL_R and FD_FAIL_P before you raise this"),
-            _ => parameter_advice,
+        "MPC_TILTMAX_AIR" => short_of(airframe.max_tilt, "max_tilt").map(|advice| match safe_tilt(values) {
+            Some(most) if most < airframe.max_tilt => format!("{advice}; raise FD_FAIL_R and FD_FAIL_P before you raise this"),
+            _ => advice,
         }),
         "FD_FAIL_R" | "FD_FAIL_P" if value > 0.0 && value < airframe.max_tilt + TILT_MARGIN => {
             let effect = if values.get("CBRK_FLIGHTTERM") == Some(&0.0) { "ends the flight" } else { "stops the motors if it comes soon after take-off" };
@@ -121,7 +121,7 @@ pub(super) fn about(
         "MPC_XY_VEL_MAX" => short_of(airframe.max_speed, "max_speed"),
         "MPC_Z_VEL_MAX_UP" => short_of(airframe.max_climb, "max_climb"),
         "MPC_Z_VEL_MAX_DN" => short_of(airframe.max_descent, "max_descent")
-            .or((value < LEAST_DESCENT).then(|| format!("it cuts short a dodge downwards: raise it, and `max_descent` in [vehicle], to {LEAST_DESCENT}"))),
+            .or((value < MIN_DESCENT).then(|| format!("it cuts short a dodge downwards: raise it, and `max_descent` in [vehicle], to {MIN_DESCENT}"))),
         "MC_ROLLRATE_MAX" | "MC_PITCHRATE_MAX" if value < FITTED_SHARE * airframe.max_body_rate => short_of(airframe.max_body_rate, "max_body_rate"),
         "MC_ROLL_P" | "MC_PITCH_P" if value * airframe.attitude_lag < FITTED_SHARE => {
             Some(format!("the attitude loop is slower than the pilot counts on: set `attitude_lag = {:.2}` in [vehicle], or tune it", actual.attitude_lag))
@@ -163,7 +163,7 @@ mod tests {
         NAMES
             .into_iter()
             .filter(|name| {
-                about(
+                advice_for(
                     name,
                     values,
                     &Airframe::preset(preset).unwrap(),

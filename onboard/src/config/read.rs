@@ -14,9 +14,9 @@ const KEYS: &[&str] = &[
     "geofence", "safety", "vehicle", "task", "pilot",
 ];
 /// A side of the fence that is left out is this far beyond the start and the goals, m.
-const USUAL_ROOM: f64 = 10.0;
+const DEFAULT_ROOM: f64 = 10.0;
 /// The start and the goals must be this far inside it, m.
-const LEAST_ROOM: f64 = 1.0;
+const MIN_ROOM: f64 = 1.0;
 
 /// Reads a table of settings that also has these `keys`.
 fn settings<S: Settings>(section: &Section, keys: &[&str]) -> Result<S> {
@@ -121,11 +121,11 @@ fn fence(section: &Section, mission: &Mission) -> Result<Geofence> {
     let side = |key, axis: usize| {
         let [least, most] = section
             .numbers(key, ANYWHERE)?
-            .unwrap_or([low[axis] - USUAL_ROOM, high[axis] + USUAL_ROOM]);
-        let [from, to] = [low[axis] - LEAST_ROOM, high[axis] + LEAST_ROOM];
+            .unwrap_or([low[axis] - DEFAULT_ROOM, high[axis] + DEFAULT_ROOM]);
+        let [from, to] = [low[axis] - MIN_ROOM, high[axis] + MIN_ROOM];
         let message = || {
             format!(
-                "`{key}` must reach from {from} to {to} at least, to be {LEAST_ROOM} m clear of the start and the goals"
+                "`{key}` must reach from {from} to {to} at least, to be {MIN_ROOM} m clear of the start and the goals"
             )
         };
         (least <= from && most >= to)
@@ -134,11 +134,11 @@ fn fence(section: &Section, mission: &Mission) -> Result<Geofence> {
     };
     let height = section
         .number("height", 0.0..=1e4, "m")?
-        .unwrap_or(high.z + mission.pilot.flight.headroom + LEAST_ROOM);
-    if height < high.z + LEAST_ROOM {
+        .unwrap_or(high.z + mission.pilot.flight.headroom + MIN_ROOM);
+    if height < high.z + MIN_ROOM {
         let message = format!(
-            "`height` must be {} at least, to be {LEAST_ROOM} m above the start and the goals",
-            high.z + LEAST_ROOM
+            "`height` must be {} at least, to be {MIN_ROOM} m above the start and the goals",
+            high.z + MIN_ROOM
         );
         return Err(section.error("height", message));
     }

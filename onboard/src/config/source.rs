@@ -21,7 +21,7 @@ impl Source {
             ("realsense", serial) => {
                 Ok(Self::RealSense((!serial.is_empty()).then(|| serial.into())))
             }
-            ("sim", "") => Address::socket(feed::USUAL_ADDRESS).map(Self::Simulator),
+            ("sim", "") => Address::socket(feed::DEFAULT_ADDRESS).map(Self::Simulator),
             ("sim", address) => Address::socket(address).map(Self::Simulator),
             _ => Err(format!(
                 "`{text}` is not a camera; write realsense, realsense:SERIAL, sim, sim:HOST:PORT or the path of a .bag"

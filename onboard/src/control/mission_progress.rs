@@ -6,7 +6,7 @@ use jink_core::{Odometry, Vec3};
 /// A goal is reached within this distance, as in the simulator, m.
 const TOLERANCE: f64 = 0.2;
 /// The vehicle stays at the last one for this long, s.
-const LINGER: f64 = 1.0;
+const DWELL_TIME: f64 = 1.0;
 
 pub(super) struct MissionProgress {
     goals: Vec<Vec3>,
@@ -55,7 +55,7 @@ impl MissionProgress {
         }
         self.reached += 1;
         if self.reached == self.goals.len() {
-            *end = end.min(time + LINGER);
+            *end = end.min(time + DWELL_TIME);
         }
         Some(format!("reached goal {} of {}", self.reached, self.goals.len()))
     }

@@ -1,4 +1,4 @@
-//! The control thread's work: the autopilot and the pilot in, through the supervisor, and orders out.
+//! The control thread's work: it gives the supervisor the autopilot's and the pilot's data, and sends its output to PX4.
 //! It has no socket and no clock, and only a line for the log makes it allocate.
 
 mod histogram;
@@ -21,13 +21,13 @@ use servo::Servo;
 /// Between two statuses, s.
 const STATUS_PERIOD: f64 = 0.2;
 /// Before a flight, a state must last this long to be logged, since the inputs come up one by one, s.
-const SETTLING: f64 = 1.2;
+const LOG_DEBOUNCE: f64 = 1.2;
 
 pub struct Control {
     pub px4: Px4,
     pub supervisor: Supervisor,
     pub servo: Option<Servo>,
-    pub vitals: SupervisorInput,
+    pub supervisor_input: SupervisorInput,
     /// Whether to keep the supervisor's state out of the log.
     pub is_quiet: bool,
     /// For whoever runs it to pass on.
@@ -73,7 +73,7 @@ impl Control {
             supervisor: supervisor(config, authority)?,
             servo: (config.has_head() && authority != Authority::Shadow)
                 .then(|| Servo::new(config)),
-            vitals: SupervisorInput::default(),
+            supervisor_input: SupervisorInput::default(),
             is_quiet: false,
             pilot_messages: Vec::with_capacity(64),
             entries: Vec::with_capacity(64),
@@ -141,57 +141,59 @@ impl Control {
             Event::PilotOutput(plan) => {
                 plan.frame.inspect(|&(stamp, arrived)| self.frames.count(arrived, stamp));
                 self.plan = PilotOutput { frame: plan.frame.or(self.plan.frame), ..plan };
-                (self.vitals.planned_at, self.vitals.seen_at) =
-                    (Some(plan.time), plan.seen_at.or(self.vitals.seen_at));
+                (self.supervisor_input.planned_at, self.supervisor_input.seen_at) =
+                    (Some(plan.time), plan.seen_at.or(self.supervisor_input.seen_at));
             }
         }
     }
 
     pub fn cycle(&mut self, time: f64) {
-        self.px4.update_supervisor_input(time, &mut self.vitals);
-        self.vitals.proposal =
+        self.px4.update_supervisor_input(time, &mut self.supervisor_input);
+        self.supervisor_input.proposal =
             self.plan.setpoint.filter(|_| self.plan.generation == self.request().generation);
         let is_on_task = self.supervisor.is_in_control() || self.authority == Authority::Shadow;
-        if let Some(state) = self.vitals.odometry.filter(|_| is_on_task) {
+        if let Some(state) = self.supervisor_input.odometry.filter(|_| is_on_task) {
             self.entries.extend(
                 self.progress.advance(time, &state).map(|text| Entry::log(time, text, false)),
             );
         }
-        (self.vitals.can_guard, self.vitals.is_alert) = match self.config.mission.pilot.task {
-            // A catcher flies at a ball, and a policy does not know of one.
-            _ if self.config.mission.pilot.policy().is_some() => (false, false),
-            Task::Hover | Task::Goto { .. } => (true, self.plan.is_alert),
-            // A follower takes no other goal, so it guards only the pauses in its task.
-            Task::Follow => (false, self.plan.is_alert && self.progress.has_begun()),
-            _ => (false, false),
-        };
-        self.vitals.is_task_done = self.progress.is_done(time) && !self.plan.is_busy;
+        (self.supervisor_input.can_guard, self.supervisor_input.is_alert) =
+            match self.config.mission.pilot.task {
+                // A catcher flies at a ball, and a policy does not know of one.
+                _ if self.config.mission.pilot.policy().is_some() => (false, false),
+                Task::Hover | Task::Goto { .. } => (true, self.plan.is_alert),
+                // A follower takes no other goal, so it guards only the pauses in its task.
+                Task::Follow => (false, self.plan.is_alert && self.progress.has_begun()),
+                _ => (false, false),
+            };
+        self.supervisor_input.is_task_done = self.progress.is_done(time) && !self.plan.is_busy;
 
-        let orders = self.supervisor.step(time, &self.vitals);
+        let supervisor_output = self.supervisor.step(time, &self.supervisor_input);
         // A pilot that hovers holds its place already, and would not find it again after another goal.
         let is_resting = self.progress.goal().is_none()
             && self.progress.has_begun()
             && self.supervisor.phase() == Phase::Holding;
-        self.guarded = orders.goal.filter(|_| self.vitals.can_guard && !is_resting);
-        if orders.begins_task {
+        self.guarded =
+            supervisor_output.goal.filter(|_| self.supervisor_input.can_guard && !is_resting);
+        if supervisor_output.begins_task {
             self.tasks += 1;
             self.progress.begin(time);
         }
-        if let Some(command) = orders.command {
+        if let Some(command) = supervisor_output.command {
             self.entries.push(Entry::Command(command));
             self.setpoints.count(time, time);
             self.streamed_at.inspect(|last| self.gaps.add(time - last));
         }
-        self.px4.stream(time, orders.command);
-        self.streamed_at = orders.command.map(|_| time);
-        orders.request.inspect(|&request| self.px4.request(request));
+        self.px4.stream(time, supervisor_output.command);
+        self.streamed_at = supervisor_output.command.map(|_| time);
+        supervisor_output.request.inspect(|&request| self.px4.request(request));
         // In lockstep no time passes between a frame and its setpoint.
         let is_timed = !matches!(self.config.simulated, Simulated::InLockstep(_));
         if let Some((_, arrived)) = self.plan.frame.take().filter(|_| is_timed) {
             self.latencies.add(*self.latency.insert(time - arrived));
         }
 
-        if let Some(servo) = self.servo.as_mut().filter(|_| orders.command.is_some()) {
+        if let Some(servo) = self.servo.as_mut().filter(|_| supervisor_output.command.is_some()) {
             let wanted = if matches!(self.supervisor.phase(), Phase::Flying | Phase::Holding) {
                 self.plan.head
             } else {
@@ -204,7 +206,7 @@ impl Control {
         }
         if matches!(self.config.source, Source::Simulator(_)) && self.authority != Authority::Shadow
         {
-            self.px4.set_cue(match self.supervisor.phase() {
+            self.px4.set_task_state(match self.supervisor.phase() {
                 Phase::Descending => cue::OVER,
                 _ if self.progress.has_begun() => cue::BEGUN,
                 _ => cue::WAITING,
@@ -219,7 +221,7 @@ impl Control {
         if standing != self.standing.0 {
             let is_idle = matches!(phase, Phase::Waiting | Phase::Shadowing);
             (self.standing, self.next_status) =
-                ((standing, time + if is_idle { SETTLING } else { 0.0 }), time);
+                ((standing, time + if is_idle { LOG_DEBOUNCE } else { 0.0 }), time);
         }
         if !self.is_quiet
             && time >= self.standing.1

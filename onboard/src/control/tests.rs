@@ -36,7 +36,7 @@ impl Rig {
         rig
     }
 
-    fn hear(&mut self, message: MavMessage) {
+    fn handle_message(&mut self, message: MavMessage) {
         self.control.handle(Event::Link(self.time, jink_link::Event::Message([1, 1], message)));
     }
 
@@ -49,7 +49,7 @@ impl Rig {
                     mav::MavAutopilot::MAV_AUTOPILOT_PX4,
                     mav::MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED,
                 );
-                self.hear(MavMessage::HEARTBEAT(mav::HEARTBEAT_DATA {
+                self.handle_message(MavMessage::HEARTBEAT(mav::HEARTBEAT_DATA {
                     autopilot,
                     base_mode,
                     custom_mode: self.mode.pack(),
@@ -60,7 +60,7 @@ impl Rig {
                 mav::MavFrame::MAV_FRAME_LOCAL_NED,
                 ((self.time - self.delay + 50.0) * 1e6) as u64,
             );
-            self.hear(MavMessage::ODOMETRY(mav::ODOMETRY_DATA {
+            self.handle_message(MavMessage::ODOMETRY(mav::ODOMETRY_DATA {
                 time_usec,
                 frame_id,
                 child_frame_id: frame_id,
@@ -88,7 +88,7 @@ impl Rig {
                 if let MavMessage::TIMESYNC(data) = message { Some(data.ts1) } else { None }
             });
             if let Some(ts1) = asked {
-                self.hear(MavMessage::TIMESYNC(mav::TIMESYNC_DATA {
+                self.handle_message(MavMessage::TIMESYNC(mav::TIMESYNC_DATA {
                     ts1,
                     tc1: ts1 + 50_000_000_000,
                     ..Default::default()
@@ -99,7 +99,7 @@ impl Rig {
         }
     }
 
-    /// The mask and the east of each.
+    /// The type mask and the east coordinate of each setpoint.
     fn setpoints(&self) -> Vec<(u16, f32)> {
         let of = |message: &MavMessage| {
             if let MavMessage::SET_POSITION_TARGET_LOCAL_NED(data) = message {
@@ -145,7 +145,7 @@ fn a_shadow_sends_no_setpoint_and_turns_no_servo() {
 #[test]
 fn fault_04_a_failsafe_between_two_heartbeats_ends_the_stream_and_the_servos() {
     let mut rig = Rig::engaged(Authority::Invited);
-    rig.hear(MavMessage::EVENT(jink_link::events::about_offboard(
+    rig.handle_message(MavMessage::EVENT(jink_link::events::about_offboard(
         "commander_failsafe_enter_generic",
         2,
         &[5],
@@ -173,7 +173,7 @@ fn a_simulated_flight_keeps_off_a_real_autopilot() {
 fn fault_21_after_a_stall_of_its_own_it_sends_nothing_that_would_end_the_failsafe() {
     for (stall, is_kept) in [(0.4, true), (0.75, false)] {
         let mut rig = Rig::engaged(Authority::Invited);
-        rig.hear(MavMessage::PARAM_VALUE(jink_link::px4::parameter_message(
+        rig.handle_message(MavMessage::PARAM_VALUE(jink_link::px4::parameter_message(
             "COM_OF_LOSS_T",
             0.5,
             false,

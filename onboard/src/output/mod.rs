@@ -1,4 +1,4 @@
-//! Where a flight is told: the console, the record and the ground. Each has a thread and a bounded
+//! The outputs of a flight: the console, the record and the ground. Each has a thread and a bounded
 //! queue, and one that has fallen behind loses entries and holds nobody up.
 
 mod record;
@@ -21,7 +21,7 @@ use std::time::Duration;
 /// The most that images may take up while they wait for the disk, bytes.
 const IMAGE_BACKLOG: usize = 32 << 20;
 /// How long the end of the program waits for what is queued, s.
-const FAREWELL: f64 = 2.0;
+const SHUTDOWN_TIMEOUT: f64 = 2.0;
 
 /// `None` is the end.
 type Item = Option<(f64, Entry)>;
@@ -56,7 +56,7 @@ pub struct Outputs {
     record: Option<SyncSender<Item>>,
     has_images: bool,
     /// Whether to wait for a record that has fallen behind. In lockstep that costs the flight nothing.
-    pub is_patient: bool,
+    pub is_blocking: bool,
     backlog: Arc<Backlog>,
 }
 
@@ -69,7 +69,7 @@ impl Outputs {
         self.has_images || self.ground.is_some()
     }
 
-    /// Never waits, unless it is patient.
+    /// Does not block, unless it is set to wait for the record.
     pub fn send(&self, time: f64, mut entry: Entry) {
         let message = if let Entry::Message(message) = &entry { Some(&**message) } else { None };
         let is_for_ground = message.is_some() || matches!(entry, Entry::Status(_));
@@ -86,7 +86,7 @@ impl Outputs {
         let Some(record) = self.record.as_ref().filter(|_| is_for_record) else { return };
         if let Entry::Input(_, Input::Frame(capture)) = &mut entry {
             let is_full =
-                self.backlog.image_bytes.load(Relaxed) > IMAGE_BACKLOG && !self.is_patient;
+                self.backlog.image_bytes.load(Relaxed) > IMAGE_BACKLOG && !self.is_blocking;
             if is_full || !self.has_images {
                 self.backlog.lost.fetch_add(is_full.into(), Relaxed);
                 let (depth, colour, detections) =
@@ -97,8 +97,11 @@ impl Outputs {
         let bytes = image_bytes(&entry);
         self.backlog.image_bytes.fetch_add(bytes, Relaxed);
         let item = Some((time, entry));
-        let is_queued =
-            if self.is_patient { record.send(item).is_ok() } else { record.try_send(item).is_ok() };
+        let is_queued = if self.is_blocking {
+            record.send(item).is_ok()
+        } else {
+            record.try_send(item).is_ok()
+        };
         if !is_queued {
             self.backlog.image_bytes.fetch_sub(bytes, Relaxed);
             self.backlog.lost.fetch_add(1, Relaxed);
@@ -165,7 +168,7 @@ impl Sinks {
         let mut telemetry = DatagramEncoder::new(name, clock::epoch());
         let send = move |queue| {
             for mut datagram in messages(&queue).flat_map(|message| telemetry.datagrams(&message)) {
-                token.iter().for_each(|token| token.seal(&mut datagram));
+                token.iter().for_each(|token| token.sign(&mut datagram));
                 _ = socket.send_to(&datagram, address);
             }
         };
@@ -178,16 +181,17 @@ impl Sinks {
         let others = self.outputs.clone();
         self.outputs.has_images = record.has_images;
         // A patient sender is bounded only by the queue, so that must be short.
-        let room = if self.outputs.is_patient { 256 } else { 4096 };
-        self.outputs.record =
-            Some(self.spawn("record", room, move |queue| record.keep(&queue, &others))?);
+        let room = if self.outputs.is_blocking { 256 } else { 4096 };
+        self.outputs.record = Some(
+            self.spawn("record", room, move |queue| record.write_until_closed(&queue, &others))?,
+        );
         Ok(())
     }
 
     /// Lets each finish what it has, unless it is stuck.
     pub fn close(self) {
         for (sender, thread) in self.threads.into_iter().rev() {
-            let (deadline, mut is_told) = (clock::real() + FAREWELL, false);
+            let (deadline, mut is_told) = (clock::real() + SHUTDOWN_TIMEOUT, false);
             while !thread.is_finished() && clock::real() < deadline {
                 is_told = is_told || sender.try_send(None).is_ok();
                 thread::sleep(Duration::from_millis(2));

@@ -4,7 +4,7 @@ use super::{Item, Outputs, image_bytes};
 use crate::clock;
 use crate::config::Config;
 use anyhow::{Context, Result, ensure};
-use jink_link::WholeFile;
+use jink_link::CrashSafeFile;
 use jink_telemetry::RecordWriter;
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -16,10 +16,10 @@ use std::time::Duration;
 
 /// Between flushes, s. A kill loses this much, and whatever the disk has fallen behind by.
 const FLUSH_PERIOD: f64 = 0.5;
-/// Between times that the disk is made to catch up, which bounds what a pulled battery loses.
+/// The time between syncs to the disk. It limits how much is lost if the power is cut.
 const SYNC_PERIOD: Duration = Duration::from_secs(1);
 /// A flush also comes after this many bytes of images, so that a backlog is not held twice.
-const MOST_UNFLUSHED: usize = 4 << 20;
+const MAX_UNFLUSHED: usize = 4 << 20;
 
 pub struct Record {
     pub path: PathBuf,
@@ -65,7 +65,7 @@ impl Record {
     }
 
     /// Writes until the end, or a failure.
-    pub(super) fn keep(self, queue: &Receiver<Item>, others: &Outputs) {
+    pub(super) fn write_until_closed(self, queue: &Receiver<Item>, others: &Outputs) {
         if let Ok(file) = self.file.try_clone() {
             // A card can take seconds over this, and the writing must go on meanwhile.
             thread::spawn(move || {
@@ -88,7 +88,7 @@ impl Record {
     fn write(&self, queue: &Receiver<Item>, others: &Outputs) -> io::Result<()> {
         let about = self.about.each_ref().map(|(key, value)| (*key, &value[..]));
         let mut writer = RecordWriter::new(
-            WholeFile::new(self.file.try_clone()?),
+            CrashSafeFile::new(self.file.try_clone()?),
             clock::epoch(),
             self.has_images,
             &about,
@@ -104,7 +104,7 @@ impl Record {
                 Err(RecvTimeoutError::Timeout) => {}
                 Ok(None) | Err(RecvTimeoutError::Disconnected) => break,
             }
-            if clock::real() >= due || unflushed > MOST_UNFLUSHED {
+            if clock::real() >= due || unflushed > MAX_UNFLUSHED {
                 (due, unflushed) = (clock::real() + FLUSH_PERIOD, 0);
                 writer.flush()?;
             }

@@ -147,7 +147,7 @@ impl PilotLoop {
             .for_each(|message| outputs.send(time, Entry::Message(Arc::new(message))));
     }
 
-    /// Takes in `pilot_messages`. If there is a frame among them, or a cycle is due, it runs one and hands on the plan.
+    /// Takes in `pilot_messages`. If there is a frame among them, or a cycle is due, it runs a cycle and sends the output.
     pub fn turn(
         &mut self,
         pilot_messages: impl Iterator<Item = PilotMessage>,
@@ -189,7 +189,7 @@ impl PilotLoop {
         }
     }
 
-    /// Runs until nothing can feed it.
+    /// Runs until every sender of messages has gone.
     pub fn run(
         mut self,
         pilot_messages: &Receiver<PilotMessage>,

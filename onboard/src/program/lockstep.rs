@@ -1,7 +1,7 @@
 //! The wiring for `jink sitl --lockstep`: the same parts take turns on one thread, on the simulator's clock.
 
-use super::Wiring;
-use crate::camera::{self, FrameIntake};
+use super::Executor;
+use crate::camera::{self, FramePreprocessor};
 use crate::clock;
 use crate::config::Config;
 use crate::control::Control;
@@ -39,7 +39,7 @@ pub struct Lockstep {
     stream: BufReader<TcpStream>,
     encoder: Encoder,
     own: [u8; 2],
-    intake: FrameIntake,
+    intake: FramePreprocessor,
     detector: Option<Yolo>,
     head: f64,
     pilot: PilotLoop,
@@ -60,7 +60,7 @@ impl Lockstep {
             stream,
             encoder: Encoder::default(),
             own: [config.system, COMPANION],
-            intake: FrameIntake::new(config),
+            intake: FramePreprocessor::new(config),
             detector: models.detector,
             head: 0.0,
             pilot: PilotLoop::new(config.mission.clone(), models.policy),
@@ -71,7 +71,7 @@ impl Lockstep {
     }
 }
 
-impl Wiring for Lockstep {
+impl Executor for Lockstep {
     /// A step takes two turns, so that the pilot plans on the odometry that came in it.
     fn gather(&mut self, _: f64, handle: &mut dyn FnMut(Event)) -> bool {
         self.is_mid_step = !self.is_mid_step;
@@ -105,7 +105,7 @@ impl Wiring for Lockstep {
         }
     }
 
-    fn has_lost_its_pilot(&self) -> bool {
+    fn has_pilot_thread_ended(&self) -> bool {
         false
     }
 }

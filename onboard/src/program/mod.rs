@@ -18,21 +18,21 @@ use threads::{OpenLink, Threads};
 const LONGEST_WAIT: f64 = 0.013;
 
 /// What joins the control loop to the autopilot, the camera and the pilot.
-trait Wiring {
+trait Executor {
     /// Hands `handle` what happens next, waiting for it until `due` at most. It is false once nothing more can.
     fn gather(&mut self, due: f64, handle: &mut dyn FnMut(Event)) -> bool;
 
     /// Takes away what `control` has for the autopilot, the camera and the pilot.
     fn deliver(&mut self, control: &mut Control);
 
-    fn has_lost_its_pilot(&self) -> bool;
+    fn has_pilot_thread_ended(&self) -> bool;
 }
 
 pub struct Program {
     pub control: Control,
     /// Whether the simulator that it was in lockstep with has gone.
     pub is_cut_off: bool,
-    wiring: Box<dyn Wiring>,
+    wiring: Box<dyn Executor>,
     outputs: Outputs,
     due: f64,
 }
@@ -42,7 +42,7 @@ enum Port {
     Simulator(Connection),
 }
 
-/// A program with all that can fail done, and nothing yet sent.
+/// A program whose set-up has succeeded. It has not sent anything yet.
 pub struct Prepared {
     control: Control,
     port: Port,
@@ -66,7 +66,7 @@ impl Prepared {
     }
 
     pub fn start(self, config: &Config, outputs: &Outputs) -> Result<Program> {
-        let wiring: Box<dyn Wiring> = match self.port {
+        let wiring: Box<dyn Executor> = match self.port {
             Port::Link(link) => Box::new(Threads::start(link, self.models, config, outputs)?),
             Port::Simulator(connection) => {
                 Box::new(Lockstep::new(connection, self.models, config, outputs))
@@ -83,8 +83,8 @@ impl Prepared {
 }
 
 impl Program {
-    pub fn has_lost_its_pilot(&self) -> bool {
-        self.wiring.has_lost_its_pilot()
+    pub fn has_pilot_thread_ended(&self) -> bool {
+        self.wiring.has_pilot_thread_ended()
     }
 
     /// Waits for something to happen, and deals with it. `watch` sees each event first.

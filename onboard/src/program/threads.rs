@@ -1,6 +1,6 @@
 //! The wiring for real time: the link, the camera and the pilot each have threads of their own.
 
-use super::Wiring;
+use super::Executor;
 use crate::camera::{self, HeadAngle};
 use crate::clock;
 use crate::config::Config;
@@ -63,7 +63,7 @@ impl Threads {
     }
 }
 
-impl Wiring for Threads {
+impl Executor for Threads {
     fn gather(&mut self, due: f64, handle: &mut dyn FnMut(Event)) -> bool {
         let first = self.events.recv_timeout(clock::until(due)).ok();
         first.into_iter().chain(self.events.try_iter().take(BATCH)).for_each(handle);
@@ -77,7 +77,7 @@ impl Wiring for Threads {
     }
 
     /// Only a panic ends that thread.
-    fn has_lost_its_pilot(&self) -> bool {
+    fn has_pilot_thread_ended(&self) -> bool {
         self.pilot_thread.is_finished()
     }
 }

@@ -168,7 +168,7 @@ impl Estimate {
         }
     }
 
-    /// What comes next has nothing to do with what came before.
+    /// Drops the last estimate, because the next one will not be continuous with it.
     pub fn lose_track(&mut self, time: f64) {
         (self.last, self.doubted_until) = (None, time + 1.0);
     }

@@ -1,6 +1,6 @@
 //! Follows PX4's events: it asks again for those that were lost, and gathers the reasons for a refusal to arm.
 
-use jink_link::events::{self, Meaning};
+use jink_link::events::{self, DecodedEvent};
 use jink_link::mav::EVENT_DATA;
 
 /// PX4 keeps about so many for asking again.
@@ -14,7 +14,7 @@ pub(super) enum Px4Event {
 }
 
 #[derive(Default)]
-pub(super) struct Events {
+pub(super) struct EventFollower {
     /// The first and the last number of those that should be asked for again.
     pub lost: Option<(u16, u16)>,
     /// Whether the arming checks should be asked for, and whether their next report should be told.
@@ -30,13 +30,13 @@ pub(super) struct Events {
     read: u64,
 }
 
-impl Events {
+impl EventFollower {
     /// PX4 has refused to arm, and the reasons are wanted.
-    pub fn ask_why(&mut self) {
+    pub fn request_arming_report(&mut self) {
         self.wants_report |= !std::mem::replace(&mut self.tells_report, true);
     }
 
-    /// PX4 has sent those up to this number, which is of one that `has_come` or of none.
+    /// PX4 has sent the events up to this sequence number. `has_come` says whether the event with this number has arrived.
     pub fn note_sequence(&mut self, sequence: u16, has_come: bool) {
         let ahead = self.newest.map_or(0, |newest| sequence.wrapping_sub(newest).cast_signed());
         if ahead > 0 || self.newest.is_none() {
@@ -54,16 +54,16 @@ impl Events {
         self.read |= bit;
         match events::meaning(event) {
             _ if is_repeat => {}
-            Meaning::ReportBegins { can_arm } => {
+            DecodedEvent::ReportBegins { can_arm } => {
                 (self.report, self.can_arm) = (Vec::new(), can_arm)
             }
-            Meaning::GeneralCheck(_) if self.can_arm => {}
-            Meaning::FailedCheck(words) | Meaning::GeneralCheck(words)
+            DecodedEvent::GeneralCheck(_) if self.can_arm => {}
+            DecodedEvent::FailedCheck(words) | DecodedEvent::GeneralCheck(words)
                 if !self.report.contains(&words) =>
             {
                 self.report.push(words)
             }
-            Meaning::ReportEnds => {
+            DecodedEvent::ReportEnds => {
                 let failed = self.failed_checks.insert(self.report.clone());
                 if std::mem::take(&mut self.tells_report) && !failed.is_empty() {
                     return Some(Px4Event::Warning(format!(
@@ -72,18 +72,18 @@ impl Events {
                     )));
                 }
             }
-            Meaning::Failsafe(words) => {
+            DecodedEvent::Failsafe(words) => {
                 return Some(Px4Event::Failsafe(format!("the autopilot says: {words}")));
             }
-            Meaning::Notice(_)
+            DecodedEvent::Notice(_)
                 if event.id == events::id("commander_arm_denied_resolve_failures") =>
             {
-                self.ask_why()
+                self.request_arming_report()
             }
-            Meaning::Notice(words) => {
+            DecodedEvent::Notice(words) => {
                 return Some(Px4Event::Warning(format!("the autopilot says: {words}")));
             }
-            Meaning::Unknown if self.tells_report && !self.report.contains(&UNKNOWN) => {
+            DecodedEvent::Unknown if self.tells_report && !self.report.contains(&UNKNOWN) => {
                 self.report.push(UNKNOWN)
             }
             _ => {}

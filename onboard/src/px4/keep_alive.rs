@@ -5,8 +5,8 @@
 
 /// The parameter that says how long a pause may be, and PX4's default for it, s.
 pub(super) const TIMEOUT: &str = "COM_OF_LOSS_T";
-const USUAL_TIMEOUT: f64 = 1.0;
-const MOST_TRIES: u32 = 3;
+const DEFAULT_TIMEOUT: f64 = 1.0;
+const MAX_TRIES: u32 = 3;
 
 #[derive(Default)]
 pub(super) struct KeepAlive {
@@ -20,12 +20,12 @@ impl KeepAlive {
     /// Whether to ask for the timeout. It is called once a second.
     pub fn wants_timeout(&mut self) -> bool {
         let is_wanted =
-            self.timeout.is_none() && self.streamed_at.is_some() && self.tries < MOST_TRIES;
+            self.timeout.is_none() && self.streamed_at.is_some() && self.tries < MAX_TRIES;
         self.tries += u32::from(is_wanted);
         is_wanted
     }
 
     pub fn has_lapsed(&self, time: f64) -> bool {
-        self.streamed_at.is_some_and(|last| time - last > self.timeout.unwrap_or(USUAL_TIMEOUT))
+        self.streamed_at.is_some_and(|last| time - last > self.timeout.unwrap_or(DEFAULT_TIMEOUT))
     }
 }

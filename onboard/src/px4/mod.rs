@@ -15,7 +15,7 @@ mod validity;
 
 use crate::config::Config;
 use estimate::Estimate;
-use events::Events;
+use events::EventFollower;
 use jink_core::{Heartbeat, Odometry, Request, SupervisorInput};
 use jink_link::mav::{MavLandedState, MavMessage};
 use jink_link::px4::FlightMode;
@@ -43,7 +43,7 @@ pub struct Px4 {
     system: u8,
     sync: TimeSync,
     streams: Streams,
-    events: Events,
+    events: EventFollower,
     validity: Validity,
     keep_alive: KeepAlive,
     heartbeat: Option<Heartbeat>,
@@ -78,7 +78,7 @@ impl Px4 {
             system: config.system,
             sync: TimeSync::default(),
             streams: Streams::default(),
-            events: Events::default(),
+            events: EventFollower::default(),
             validity: Validity::default(),
             keep_alive: KeepAlive::default(),
             heartbeat: None,
@@ -108,18 +108,20 @@ impl Px4 {
         }
     }
 
-    /// Brings the autopilot's part of `vitals` up to date.
-    pub fn update_supervisor_input(&mut self, time: f64, vitals: &mut SupervisorInput) {
+    /// Brings the autopilot's part of the supervisor's input up to date.
+    pub fn update_supervisor_input(&mut self, time: f64, supervisor_input: &mut SupervisorInput) {
         if self.keep_alive.has_lapsed(time) && self.mode == FlightMode::OFFBOARD {
             self.note_failsafe();
         }
-        (vitals.heartbeat, vitals.accepted, vitals.battery) =
+        (supervisor_input.heartbeat, supervisor_input.accepted, supervisor_input.battery) =
             (self.failsafe.take().or(self.heartbeat), self.accepted, self.battery);
-        (vitals.odometry, vitals.is_airborne) = (self.estimate.latest(), self.is_airborne());
-        vitals.has_compass_and_gps = self.has_compass_and_gps;
-        vitals.is_estimate_bad = self.estimate.is_bad(time);
-        // It counts from now, or news of it that came late would be over before it was heard.
-        vitals.reset_at = self.estimate.reset_at.take().map(|_| time).or(vitals.reset_at);
+        (supervisor_input.odometry, supervisor_input.is_airborne) =
+            (self.estimate.latest(), self.is_airborne());
+        supervisor_input.has_compass_and_gps = self.has_compass_and_gps;
+        supervisor_input.is_estimate_bad = self.estimate.is_bad(time);
+        // The reset is stamped with the present time. Otherwise the supervisor could miss a reset that is reported late.
+        supervisor_input.reset_at =
+            self.estimate.reset_at.take().map(|_| time).or(supervisor_input.reset_at);
     }
 
     /// The autopilot's part of a status.

@@ -20,7 +20,7 @@ impl Px4 {
         }
         match message {
             MavMessage::ODOMETRY(data) => {
-                let stamp = self.sync.ours(data.time_usec as f64 / 1e6)?;
+                let stamp = self.sync.to_local_time(data.time_usec as f64 / 1e6)?;
                 self.odometry.count(time, stamp);
                 return self
                     .estimate
@@ -169,7 +169,7 @@ impl Px4 {
         // PX4 accepts a change of mode as it arrives, and may refuse it a moment later.
         (self.asked, self.accepted) = (None, None);
         if request == Request::Arm {
-            self.events.ask_why();
+            self.events.request_arming_report();
         }
         let result = format!("{:?}", ack.result)
             .trim_start_matches("MAV_RESULT_")

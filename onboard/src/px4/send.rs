@@ -9,7 +9,7 @@ use jink_link::px4::AUTOPILOT;
 
 impl Px4 {
     /// Tells a simulator how far the task has got.
-    pub fn set_cue(&mut self, cue: u32) {
+    pub fn set_task_state(&mut self, cue: u32) {
         if std::mem::replace(&mut self.cue, cue) != cue {
             self.next_heartbeat = 0.0;
         }

@@ -1,4 +1,4 @@
-//! What the supervisor orders, as MAVLink. Every setpoint goes to the position controller, in one frame.
+//! Encodes the supervisor's output as MAVLink. Every setpoint goes to the position controller, in one frame.
 //! PX4 would take up to half a second to notice a change to attitude setpoints, or back.
 
 use super::setpoint_mask::{FULL, VELOCITY};

@@ -11,7 +11,7 @@ const WANTED: [(u32, f32); 5] = [
     (mav::SYS_STATUS_DATA::ID, 5.0),
     (mav::ATTITUDE_TARGET_DATA::ID, 10.0),
 ];
-const MOST_TRIES: u32 = 3;
+const MAX_TRIES: u32 = 3;
 /// s.
 const TIMEOUT: f64 = 0.4;
 
@@ -25,7 +25,7 @@ pub(super) struct Streams {
 impl Streams {
     /// The parameters of the next SET_MESSAGE_INTERVAL, if one is due.
     pub fn request(&mut self, time: f64) -> Option<[f32; 7]> {
-        if time >= self.due && self.tries == MOST_TRIES {
+        if time >= self.due && self.tries == MAX_TRIES {
             self.acknowledge();
         }
         let &(id, rate) = WANTED.get(self.next).filter(|_| time >= self.due)?;

@@ -34,13 +34,13 @@ fn flying() -> Px4 {
 
 #[test]
 fn a_failsafe_that_is_over_before_the_next_cycle_is_still_told_once() {
-    let (mut px4, mut vitals) = (flying(), SupervisorInput::default());
+    let (mut px4, mut supervisor_input) = (flying(), SupervisorInput::default());
     px4.receive(0.5, FROM, &event(1, "commander_failsafe_enter_generic"));
     px4.receive(0.6, FROM, &healthy());
 
     let mut told = |time| {
-        px4.update_supervisor_input(time, &mut vitals);
-        vitals.heartbeat.map(|beat| (beat.is_failsafe, beat.mode))
+        px4.update_supervisor_input(time, &mut supervisor_input);
+        supervisor_input.heartbeat.map(|beat| (beat.is_failsafe, beat.mode))
     };
     assert_eq!(told(0.7), Some((true, Mode::Other)));
     assert_eq!(told(0.71), Some((false, Mode::Offboard)));
@@ -48,23 +48,23 @@ fn a_failsafe_that_is_over_before_the_next_cycle_is_still_told_once() {
 
 #[test]
 fn a_reset_counts_from_when_it_is_heard_of() {
-    let (mut px4, mut vitals) = (flying(), SupervisorInput::default());
+    let (mut px4, mut supervisor_input) = (flying(), SupervisorInput::default());
     px4.estimate.reset_at = Some(1.0);
     for time in [3.0, 3.5] {
-        px4.update_supervisor_input(time, &mut vitals);
-        assert_eq!(vitals.reset_at, Some(3.0));
+        px4.update_supervisor_input(time, &mut supervisor_input);
+        assert_eq!(supervisor_input.reset_at, Some(3.0));
     }
 }
 
 #[test]
 fn fault_21_the_text_that_px4_also_sends_for_a_mere_warning_is_no_failsafe() {
-    let (mut px4, mut vitals) = (flying(), SupervisorInput::default());
+    let (mut px4, mut supervisor_input) = (flying(), SupervisorInput::default());
     let text = mav::STATUSTEXT_DATA { text: "Failsafe activated\t".into(), ..Default::default() };
     px4.receive(0.5, FROM, &MavMessage::STATUSTEXT(text));
     px4.receive(0.5, FROM, &event(1, "commander_failsafe_enter_generic_warn"));
-    px4.update_supervisor_input(0.6, &mut vitals);
+    px4.update_supervisor_input(0.6, &mut supervisor_input);
     assert_eq!(
-        vitals.heartbeat.map(|beat| (beat.is_failsafe, beat.mode)),
+        supervisor_input.heartbeat.map(|beat| (beat.is_failsafe, beat.mode)),
         Some((false, Mode::Offboard))
     );
 }
@@ -138,14 +138,14 @@ fn fault_27_px4s_own_timesync_is_left_unanswered() {
 
 #[test]
 fn fault_31_a_refusal_that_follows_an_acknowledgement_undoes_it() {
-    let (mut px4, mut vitals) = (flying(), SupervisorInput::default());
+    let (mut px4, mut supervisor_input) = (flying(), SupervisorInput::default());
     px4.request(Request::Land);
     for (result, expected) in [
         (MavResult::MAV_RESULT_ACCEPTED, Some((Request::Land, 0.1))),
         (MavResult::MAV_RESULT_TEMPORARILY_REJECTED, None),
     ] {
         px4.receive(0.1, FROM, &ack(MavCmd::MAV_CMD_DO_SET_MODE, result));
-        px4.update_supervisor_input(0.1, &mut vitals);
-        assert_eq!(vitals.accepted, expected);
+        px4.update_supervisor_input(0.1, &mut supervisor_input);
+        assert_eq!(supervisor_input.accepted, expected);
     }
 }

@@ -9,7 +9,7 @@ use jink_link::mav::TIMESYNC_DATA;
 /// Between requests, s.
 const PERIOD: f64 = 0.1;
 /// A slower round trip is not used, s.
-const SLOWEST: f64 = 0.05;
+const MAX_ROUND_TRIP: f64 = 0.05;
 /// The offset moves by no more than this for a reply, so that stamps stay in order, s.
 const SLEW: f64 = 0.0005;
 /// An error over this is mended at once, s.
@@ -48,18 +48,18 @@ impl TimeSync {
     /// Returns whether the autopilot's clock has been started again.
     pub fn take_reply(&mut self, time: f64, reply: &TIMESYNC_DATA) -> bool {
         let round_trip = time - reply.ts1 as f64 / 1e9;
-        if reply.ts1 == 0 || !self.asked.contains(&reply.ts1) || round_trip > SLOWEST {
+        if reply.ts1 == 0 || !self.asked.contains(&reply.ts1) || round_trip > MAX_ROUND_TRIP {
             return false;
         }
         let stamp = reply.tc1 as f64 / 1e9;
-        let has_restarted = self.offset.is_some_and(|(last, _)| stamp < last - SLOWEST)
-            || self.ours(stamp).is_some_and(|expected| (time - expected).abs() > RESTART);
+        let has_restarted = self.offset.is_some_and(|(last, _)| stamp < last - MAX_ROUND_TRIP)
+            || self.to_local_time(stamp).is_some_and(|expected| (time - expected).abs() > RESTART);
         if has_restarted {
             *self = Self { due: self.due, ..Self::default() };
         }
         self.round_trips.rotate_right(1);
         self.round_trips[0] = Some(round_trip);
-        let known = self.ours(stamp).map(|ours| ours - stamp);
+        let known = self.to_local_time(stamp).map(|ours| ours - stamp);
         self.fit.add(stamp, time - stamp);
         let best = self.fit.least_delay(stamp).unwrap_or(time - stamp)
             - self.round_trip().unwrap_or(0.0) / 2.0;
@@ -75,7 +75,7 @@ impl TimeSync {
     }
 
     /// One of the autopilot's stamps on our clock, once that can be told.
-    pub fn ours(&self, stamp: f64) -> Option<f64> {
+    pub fn to_local_time(&self, stamp: f64) -> Option<f64> {
         self.offset.map(|(at, offset)| stamp + offset + self.fit.drift() * (stamp - at))
     }
 }
@@ -97,12 +97,12 @@ mod tests {
     fn fault_11_slow_round_trips_are_discarded_and_the_quickest_is_believed() {
         let mut sync = TimeSync::default();
         exchange(&mut sync, 1.0, 500.0, 0.7);
-        assert_eq!(sync.ours(501.0), None);
+        assert_eq!(sync.to_local_time(501.0), None);
         for step in 0..100 {
             let delay = [0.03, 1.6, 0.002, 0.04, 0.9][step % 5];
             assert!(!exchange(&mut sync, 2.0 + step as f64 * 0.101, 500.0, delay));
         }
-        assert!((sync.ours(512.0).unwrap() - 12.001).abs() < 1e-6);
+        assert!((sync.to_local_time(512.0).unwrap() - 12.001).abs() < 1e-6);
     }
 
     #[test]
@@ -119,7 +119,7 @@ mod tests {
                     stamp - time,
                     0.001 + f64::from(step * 7 % 5) / 1e3
                 ));
-                let error = (sync.ours(stamp).unwrap() - time).abs();
+                let error = (sync.to_local_time(stamp).unwrap() - time).abs();
                 let is_settled = step > 50 && !(6000..6120).contains(&step);
                 assert!(error < if is_settled { 0.003 } else { 0.16 }, "{rate} {step}: {error}");
             }
@@ -135,6 +135,6 @@ mod tests {
             &TIMESYNC_DATA { ts1: nanoseconds(1.499), tc1: 7, ..Default::default() }
         ));
         assert!(exchange(&mut sync, 9.0, -8.0, 0.004));
-        assert!((sync.ours(1.0).unwrap() - 9.002).abs() < 1e-6);
+        assert!((sync.to_local_time(1.0).unwrap() - 9.002).abs() < 1e-6);
     }
 }

@@ -1,6 +1,6 @@
 //! How a world looks: its light, its ground and its horizon, all drawn from the seed.
 
-use super::texture::{SIDE, Tile, Triple, random_colour, to_bytes, whole};
+use super::texture::{SIDE, Tile, Vec3f, fast_round, random_colour, to_bytes};
 use crate::random::Random;
 
 /// The ground's pattern repeats after this far, m.
@@ -25,9 +25,9 @@ const GROUNDS: [Palette; 6] = [
 ];
 
 pub(super) struct Appearance {
-    towards_sun: Triple,
-    sunlight: Triple,
-    skylight: Triple,
+    towards_sun: Vec3f,
+    sunlight: Vec3f,
+    skylight: Vec3f,
     /// Variation for every surface.
     pub grain: Tile<f32>,
     /// Lit, in full detail and with its fine grain averaged away.
@@ -42,10 +42,10 @@ impl Appearance {
         let brightness = random.within(0.6, 1.2);
         let sunshine = random.within(-0.15, 0.7).max(0.0);
         let warmth = random.within(-0.06, 0.14);
-        let tint = |warmth: f32| Triple::new(1.0 + warmth, 1.0, 1.0 - warmth) * brightness;
+        let tint = |warmth: f32| Vec3f::new(1.0 + warmth, 1.0, 1.0 - warmth) * brightness;
         let [east, north] = [(); 2].map(|()| random.within(-1.0, 1.0));
         let mut look = Self {
-            towards_sun: Triple::new(east, north, random.within(0.15, 1.2)).normalize(),
+            towards_sun: Vec3f::new(east, north, random.within(0.15, 1.2)).normalize(),
             sunlight: tint(warmth) * sunshine,
             skylight: tint(warmth - 0.15 * sunshine) * (1.0 - 0.6 * sunshine),
             grain: Tile::noise(random, &[(32, 1.0), (8, 0.8), (2, 0.6)]),
@@ -61,7 +61,7 @@ impl Appearance {
 
     /// What falls on a surface that faces along `normal`.
     #[inline]
-    pub fn light(&self, normal: Triple) -> Triple {
+    pub fn light(&self, normal: Vec3f) -> Vec3f {
         self.skylight * (0.8 + 0.2 * normal.z)
             + self.sunlight * normal.dot(&self.towards_sun).max(0.0)
     }
@@ -69,17 +69,17 @@ impl Appearance {
     /// The ground at `east` and `north`, which are in texels.
     #[inline]
     pub fn ground(&self, east: f32, north: f32, is_far: bool) -> [u8; 3] {
-        self.ground[usize::from(is_far)].at(whole(east), whole(north))
+        self.ground[usize::from(is_far)].at(fast_round(east), fast_round(north))
     }
 
     /// What is seen along `ray`, if nothing is in the way.
     #[inline]
-    pub fn distance(&self, ray: Triple) -> [u8; 3] {
-        // Angles round a diamond and not a circle, which saves an arctangent a pixel.
+    pub fn distance(&self, ray: Vec3f) -> [u8; 3] {
+        // A pseudo-angle (the diamond angle) avoids one arctangent for each pixel.
         let scale = 1.0 / (ray.x.abs() + ray.y.abs() + 1e-9);
         let quarters = if ray.x > 0.0 { 1.0 + ray.y * scale } else { 3.0 - ray.y * scale };
-        let column = whole(quarters * SIDE as f32) as usize % PANORAMA[0];
-        let row = whole((ray.z * scale * SIDE as f32).clamp(0.0, (PANORAMA[1] - 1) as f32))
+        let column = fast_round(quarters * SIDE as f32) as usize % PANORAMA[0];
+        let row = fast_round((ray.z * scale * SIDE as f32).clamp(0.0, (PANORAMA[1] - 1) as f32))
             as usize
             % PANORAMA[1];
         self.panorama[row * PANORAMA[0] + column]
@@ -95,7 +95,7 @@ impl Appearance {
             Tile::from_fn(|x, y| {
                 let colour = main.lerp(&worn, (patches.at(x, y) - 0.3).clamp(0.0, 1.0));
                 let shadow = (4.0 * (patches.at(y + 90, x) - shade)).clamp(0.0, 1.0);
-                let light = self.light(Triple::z()).lerp(&self.skylight, shadow);
+                let light = self.light(Vec3f::z()).lerp(&self.skylight, shadow);
                 let rough = 1.0 + 0.04 * self.grain.at(x, y) + roughness * speckle.at(x, y);
                 to_bytes(colour.component_mul(&light) * rough)
             })
@@ -112,7 +112,7 @@ impl Appearance {
         let [columns, rows] = PANORAMA;
         let blue = random_colour(random, [[200.0, 222.0], [0.3, 0.6], [0.75, 1.0]]);
         let cloud = random_colour(random, [[200.0, 230.0], [0.0, 0.08], [0.7, 1.0]]);
-        let (light, tallest) = (self.light(Triple::x()), random.within(8.0, 110.0));
+        let (light, tallest) = (self.light(Vec3f::x()), random.within(8.0, 110.0));
         let mut panorama = vec![[0; 3]; columns * rows];
         let (mut stretch_end, mut is_built, mut colour, mut height) = (0, false, cloud, 0.0);
         for column in 0..columns {

@@ -3,22 +3,22 @@
 
 use super::appearance::Appearance;
 use super::canvas::Canvas;
-use super::texture::{Triple, to_bytes};
+use super::texture::{Vec3f, to_bytes};
 use super::view::View;
 
-const MOST_SAMPLES: f32 = 16.0;
-const SEAM: Triple = Triple::new(0.9, 0.9, 0.82);
+const MAX_SAMPLES: f32 = 16.0;
+const SEAM: Vec3f = Vec3f::new(0.9, 0.9, 0.82);
 
 #[derive(Clone, Copy)]
 pub(super) struct DrawnBall {
     /// In the middle of the exposure.
-    pub centre: Triple,
+    pub centre: Vec3f,
     /// How far it moves, against the camera, during the exposure.
-    pub sweep: Triple,
+    pub sweep: Vec3f,
     pub radius: f32,
-    pub colour: Triple,
+    pub colour: Vec3f,
     /// The axes of a tennis ball's seam.
-    pub seam: Option<[Triple; 3]>,
+    pub seam: Option<[Vec3f; 3]>,
 }
 
 impl DrawnBall {
@@ -29,14 +29,14 @@ impl DrawnBall {
         let reach = self.sweep.abs().add_scalar(2.0 * (self.radius + pixel)) / 2.0;
         let [columns, rows] = view.window([self.centre - reach, self.centre + reach]);
         let sideways = self.sweep.cross(&self.centre).norm() / distance;
-        let samples = (sideways / pixel.max(self.radius / 8.0)).ceil().clamp(1.0, MOST_SAMPLES);
+        let samples = (sideways / pixel.max(self.radius / 8.0)).ceil().clamp(1.0, MAX_SAMPLES);
         let (mut covered, mut shown) = (0.0, 0.0);
         for (row, column) in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
             let (ray, at) = (view.ray(column, row), row * view.intrinsics.width + column);
-            let (mut coverage, mut colour, mut depth) = (0.0, Triple::zeros(), 0.0);
+            let (mut coverage, mut colour, mut depth) = (0.0, Vec3f::zeros(), 0.0);
             for sample in 0..samples as u32 {
                 let centre = self.centre + self.sweep * ((sample as f32 + 0.5) / samples - 0.5);
-                let Some((share, normal, reached)) = self.meet(ray, centre, focal) else {
+                let Some((share, normal, reached)) = self.pixel_coverage(ray, centre, focal) else {
                     continue;
                 };
                 coverage += share / samples;
@@ -45,7 +45,7 @@ impl DrawnBall {
             }
             covered += coverage;
             if coverage > 0.0 && depth / coverage < canvas.depth[at] {
-                let behind = Triple::from(canvas.colour[at].map(f32::from)) / 255.0;
+                let behind = Vec3f::from(canvas.colour[at].map(f32::from)) / 255.0;
                 canvas.colour[at] = to_bytes(colour + behind * (1.0 - coverage));
                 shown += coverage;
                 if coverage > 0.5 {
@@ -57,7 +57,7 @@ impl DrawnBall {
     }
 
     /// The share of a pixel that the ball covers when at `centre`, its normal there, and its depth.
-    fn meet(&self, ray: Triple, centre: Triple, focal: f32) -> Option<(f32, Triple, f32)> {
+    fn pixel_coverage(&self, ray: Vec3f, centre: Vec3f, focal: f32) -> Option<(f32, Vec3f, f32)> {
         let length = ray.norm();
         let passes_at = ray.dot(&centre) / (length * length);
         let offset = ray * passes_at - centre;
@@ -70,13 +70,13 @@ impl DrawnBall {
         Some((share, sideways - ray * (facing / length), passes_at - self.radius * facing / length))
     }
 
-    fn shade(&self, normal: Triple, look: &Appearance) -> Triple {
+    fn shade(&self, normal: Vec3f, look: &Appearance) -> Vec3f {
         let paint = self.seam.map_or(self.colour, |axes| {
             // The seam is close to where a saddle cuts the sphere.
             let [x, y, z] = axes.map(|axis| axis.dot(&normal));
             let from_seam = (z - 1.3 * (x * x - y * y)).abs();
             self.colour.lerp(&SEAM, (1.0 - from_seam / 0.16).clamp(0.0, 0.7))
         });
-        paint.component_mul(&look.light(normal)).inf(&Triple::repeat(1.0))
+        paint.component_mul(&look.light(normal)).inf(&Vec3f::repeat(1.0))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::appearance::{Appearance, GROUND_PERIOD};
 use super::shape::Shape;
-use super::texture::{SIDE, Triple, to_bytes, whole};
+use super::texture::{SIDE, Vec3f, fast_round, to_bytes};
 use super::view::View;
 use jink_core::Intrinsics;
 
@@ -15,7 +15,7 @@ const NO_PROP: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 pub(super) struct Prop {
     pub shape: Shape,
-    pub colour: Triple,
+    pub colour: Vec3f,
     /// How much its brightness varies, as a share.
     pub roughness: f32,
 }
@@ -85,7 +85,7 @@ impl Canvas {
                 let ray = view.ray(column, row);
                 *colour = if let Some(prop) = props.get(owner as usize) {
                     let (normal, [across, up]) = prop.shape.surface(ray * depth);
-                    let grain = look.grain.at(whole(across * 90.0), whole(up * 90.0));
+                    let grain = look.grain.at(fast_round(across * 90.0), fast_round(up * 90.0));
                     to_bytes(
                         prop.colour.component_mul(&look.light(normal))
                             * (1.0 + prop.roughness * grain),

@@ -1,11 +1,11 @@
 //! The colour sensor: blur from the camera's own motion, a soft lens, and noise.
 
 use super::canvas::Canvas;
-use super::texture::Triple;
+use super::texture::Vec3f;
 use super::view::View;
 use crate::random::Random;
 
-const MOST_TAPS: usize = 8;
+const MAX_TAPS: usize = 8;
 /// The noise table's length beyond one row.
 const NOISE_SLACK: usize = 1 << 14;
 
@@ -17,9 +17,9 @@ pub(super) struct ColourSensor {
 
 /// How far the camera moves (m) and turns (rad) during an exposure, in its own frame.
 #[derive(Clone, Copy)]
-pub(super) struct Shake {
-    pub shift: Triple,
-    pub turn: Triple,
+pub(super) struct ExposureMotion {
+    pub shift: Vec3f,
+    pub turn: Vec3f,
 }
 
 impl ColourSensor {
@@ -29,8 +29,14 @@ impl ColourSensor {
         Self { noise, smeared: Vec::new(), image: Vec::new() }
     }
 
-    pub fn expose(&mut self, canvas: &Canvas, view: &View, shake: Shake, random: &mut Random) {
-        let is_smeared = self.smear(canvas, view, shake);
+    pub fn expose(
+        &mut self,
+        canvas: &Canvas,
+        view: &View,
+        shake: ExposureMotion,
+        random: &mut Random,
+    ) {
+        let is_smeared = self.apply_motion_blur(canvas, view, shake);
         let source = if is_smeared { &self.smeared } else { &canvas.colour }.as_flattened();
         let (length, last) = (3 * view.intrinsics.width, view.intrinsics.height - 1);
         self.image.resize(source.len(), 0);
@@ -52,7 +58,12 @@ impl ColourSensor {
     }
 
     /// Averages each pixel along its optical flow. False, with nothing done, if that is under a pixel.
-    fn smear(&mut self, canvas: &Canvas, view: &View, Shake { shift, turn }: Shake) -> bool {
+    fn apply_motion_blur(
+        &mut self,
+        canvas: &Canvas,
+        view: &View,
+        ExposureMotion { shift, turn }: ExposureMotion,
+    ) -> bool {
         /// The flow is taken to be the same for this many pixels in a row.
         const RUN: usize = 8;
         let camera = &view.intrinsics;
@@ -64,10 +75,10 @@ impl ColourSensor {
         for (row, out) in self.smeared.chunks_mut(camera.width).enumerate() {
             for (first, out) in (0..).step_by(RUN).zip(out.chunks_mut(RUN)) {
                 let middle = first + out.len() / 2;
-                let ray: Triple = camera.ray(middle as f64, row as f64).cast();
+                let ray: Vec3f = camera.ray(middle as f64, row as f64).cast();
                 let moved = turn.cross(&ray) + shift / canvas.depth[row * camera.width + middle];
                 let flow = (moved.xy() - ray.xy() * moved.z) * focal;
-                let taps = (flow.norm() as usize + 1).min(MOST_TAPS);
+                let taps = (flow.norm() as usize + 1).min(MAX_TAPS);
                 if taps == 1 {
                     continue;
                 }

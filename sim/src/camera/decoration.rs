@@ -1,11 +1,11 @@
-//! Gives the static world its colours, and strews it with things that might be taken for a ball.
+//! Gives the static world its colours, and adds small objects that a detector might mistake for a ball.
 //! Those are too low or too flat to be hit, so they are in the images alone.
 
 use super::appearance::{ANY_COLOUR, BALL_COLOUR, Palette};
 use super::ball::DrawnBall;
 use super::canvas::{HORIZON, Prop};
 use super::shape::Shape;
-use super::texture::{Triple, random_colour};
+use super::texture::{Vec3f, random_colour};
 use super::view::View;
 use crate::random::{Random, Stream};
 use crate::world::{BallKind, Scenery, Solid};
@@ -23,10 +23,10 @@ pub(super) struct Decoration {
     seed: u64,
     /// In each plot.
     distractors: f64,
-    solids: Vec<(Solid, Triple)>,
+    solids: Vec<(Solid, Vec3f)>,
     points: Vec<Vec3>,
     /// Patches of ball-coloured paint: the centre and half size of each, and its colour.
-    marks: Vec<(Vec3, Triple, Triple)>,
+    marks: Vec<(Vec3, Vec3f, Vec3f)>,
 }
 
 impl Decoration {
@@ -39,7 +39,7 @@ impl Decoration {
                     let up = height.min(3.0) * random.between(0.1, 0.9);
                     let centre =
                         Vec3::from(position) + Vec3::new(radius * cosine, radius * sine, up);
-                    let half = Triple::new(0.025, 0.025, random.within(0.02, 0.15));
+                    let half = Vec3f::new(0.025, 0.025, random.within(0.02, 0.15));
                     marks.push((centre, half, random_colour(random, BALL_COLOUR)));
                 }
                 (solid, bark.lerp(&random_colour(random, BARK), 0.4))
@@ -52,7 +52,7 @@ impl Decoration {
 
     /// Adds all that is near enough to be seen.
     pub fn add(&self, view: &View, props: &mut Vec<Prop>, balls: &mut Vec<DrawnBall>) {
-        let cuboid = |centre: Vec3, half: Triple| {
+        let cuboid = |centre: Vec3, half: Vec3f| {
             let centre = view.local(centre);
             Shape::Box { low: centre - half, high: centre + half }
         };
@@ -75,8 +75,8 @@ impl Decoration {
             (-0.2..CLOUD_RANGE).contains(&(view.camera_from_world * view.local(point)).z)
         };
         props.extend(self.points.iter().filter(|&&point| is_ahead(point)).map(|&point| Prop {
-            shape: cuboid(point, Triple::repeat(SPLAT)),
-            colour: Triple::new(0.6, 0.55, 0.5),
+            shape: cuboid(point, Vec3f::repeat(SPLAT)),
+            colour: Vec3f::new(0.6, 0.55, 0.5),
             roughness: 0.1,
         }));
         props.extend(self.marks.iter().filter(|mark| is_ahead(mark.0)).map(
@@ -105,10 +105,10 @@ impl Decoration {
             let shape = match random.below(4) {
                 0 => {
                     let radius = BallKind::Tennis.radius() as f32;
-                    let centre = place + Triple::z() * radius;
+                    let centre = place + Vec3f::z() * radius;
                     balls.push(DrawnBall {
                         centre,
-                        sweep: Triple::zeros(),
+                        sweep: Vec3f::zeros(),
                         radius,
                         colour,
                         seam: None,
@@ -120,14 +120,14 @@ impl Decoration {
                 }
                 2 => {
                     let length =
-                        Triple::new(random.within(-0.3, 0.3), random.within(-0.3, 0.3), 0.0);
+                        Vec3f::new(random.within(-0.3, 0.3), random.within(-0.3, 0.3), 0.0);
                     Shape::Capsule {
                         ends: [place, place + length],
                         radius: random.within(0.02, 0.05),
                     }
                 }
                 _ => {
-                    let size = Triple::new(random.within(0.1, 0.3), random.within(0.1, 0.3), 0.06);
+                    let size = Vec3f::new(random.within(0.1, 0.3), random.within(0.1, 0.3), 0.06);
                     Shape::Box { low: place, high: place + size }
                 }
             };

@@ -2,7 +2,7 @@
 //! squared. Neighbouring pixels share a matching window, so they share much of their error too.
 
 use super::settings::CameraSettings;
-use super::texture::{SIDE, Tile, whole};
+use super::texture::{SIDE, Tile, fast_round};
 use crate::random::Random;
 
 /// Neighbours whose disparities differ by more than this share are at an edge.
@@ -10,7 +10,7 @@ const EDGE: f32 = 0.15;
 /// Out of 256: the chances that a pixel at an edge is lost or lands between the two surfaces, and
 /// that any other is lost.
 const EDGE_HOLES: u8 = 56;
-const EDGE_FLIERS: u8 = 40;
+const FLYING_PIXEL_CHANCE: u8 = 40;
 const HOLES: u8 = 2;
 
 pub(super) struct DepthSensor {
@@ -56,7 +56,7 @@ impl DepthSensor {
             for (column, (out, &matched)) in out.iter_mut().zip(&self.measured).enumerate() {
                 let disparity = matched + deviation * noise[(column + across) % SIDE];
                 let is_valid = matched > 0.0 && disparity > least && disparity < most;
-                *out = if is_valid { whole(1000.0 * scale / disparity) as u16 } else { 0 };
+                *out = if is_valid { fast_round(1000.0 * scale / disparity) as u16 } else { 0 };
             }
         }
     }
@@ -80,8 +80,9 @@ fn match_row([above, level, below]: [&[f32]; 3], dice: &[u8], offset: usize, out
         out[column] = match around.into_iter().find(is_across_edge) {
             _ if is_hidden || die < HOLES => 0.0,
             Some(_) if die < EDGE_HOLES => 0.0,
-            Some(other) if die < EDGE_HOLES + EDGE_FLIERS => {
-                own + (other - own) * f32::from(die - EDGE_HOLES + 1) / f32::from(EDGE_FLIERS + 1)
+            Some(other) if die < EDGE_HOLES + FLYING_PIXEL_CHANCE => {
+                own + (other - own) * f32::from(die - EDGE_HOLES + 1)
+                    / f32::from(FLYING_PIXEL_CHANCE + 1)
             }
             _ => own,
         };

@@ -19,7 +19,7 @@ mod view;
 pub(crate) use schedule::FrameSchedule;
 pub use settings::CameraSettings;
 pub use shot::Shot;
-pub(crate) use shot::{Guise, Subject};
+pub(crate) use shot::{Subject, SubjectKind};
 
 use crate::random::{Random, Stream};
 use crate::scenario::Scenario;
@@ -27,12 +27,12 @@ use crate::world::{BallKind, Scenery, WALKER_HEIGHT, WALKER_RADIUS};
 use appearance::{ANY_COLOUR, Appearance, BALL_COLOUR};
 use ball::DrawnBall;
 use canvas::{Canvas, Prop};
-use colour::{ColourSensor, Shake};
+use colour::{ColourSensor, ExposureMotion};
 use decoration::Decoration;
 use depth::DepthSensor;
 use jink_core::{Class, Frame, ImageBox, Vec3};
 use shape::Shape;
-use texture::{Triple, random_colour};
+use texture::{Vec3f, random_colour};
 use view::View;
 
 /// Renders the frames of one scenario.
@@ -89,7 +89,12 @@ impl Camera {
         let turn = body_from_camera.rotation.inverse() * Vec3::from(shot.body_rates) * exposure;
         let shift = view.camera_from_world * (Vec3::from(shot.velocity) * exposure).cast();
         let random = &mut Random::new(self.seed, Stream::Frame(shot.number));
-        self.colour.expose(&self.canvas, &view, Shake { shift, turn: turn.cast() }, random);
+        self.colour.expose(
+            &self.canvas,
+            &view,
+            ExposureMotion { shift, turn: turn.cast() },
+            random,
+        );
         self.depth.expose(&self.canvas.depth, &self.settings, random);
 
         let mut frame = Frame::new(shot.time, intrinsics, &self.depth.image, &self.colour.image);
@@ -109,22 +114,22 @@ impl Camera {
             (view.local(subject.position.into()), Vec3::from(subject.velocity));
         let sweep = ((velocity - Vec3::from(shot.velocity)) * self.settings.exposure).cast();
         let (radius, palette, seam) = match subject.guise {
-            Guise::Tennis => {
-                (BallKind::Tennis.radius(), BALL_COLOUR, Some(spun(shot.time, random)))
+            SubjectKind::Tennis => {
+                (BallKind::Tennis.radius(), BALL_COLOUR, Some(spin_axes(shot.time, random)))
             }
-            Guise::Plain(radius) => (radius, [[22.0, 34.0], [0.75, 0.95], [0.9, 1.0]], None),
-            Guise::Pillar => {
+            SubjectKind::Plain(radius) => (radius, [[22.0, 34.0], [0.75, 0.95], [0.9, 1.0]], None),
+            SubjectKind::Pillar => {
                 let (radius, height) = (WALKER_RADIUS as f32, WALKER_HEIGHT as f32);
                 let shape =
-                    Shape::Upright { base: centre - Triple::z() * (height / 2.0), radius, height };
+                    Shape::Upright { base: centre - Vec3f::z() * (height / 2.0), radius, height };
                 return self.props.push(Prop {
                     shape,
                     colour: random_colour(random, ANY_COLOUR),
                     roughness: 0.05,
                 });
             }
-            Guise::Person => {
-                let feet = centre - Triple::z() * (WALKER_HEIGHT / 2.0) as f32;
+            SubjectKind::Person => {
+                let feet = centre - Vec3f::z() * (WALKER_HEIGHT / 2.0) as f32;
                 let may_distract = self.settings.distractors > 0.0;
                 return person::add(
                     &mut self.props,
@@ -166,7 +171,7 @@ impl Camera {
 }
 
 /// Three axes that tumble as time goes by.
-fn spun(time: f64, random: &mut Random) -> [Triple; 3] {
+fn spin_axes(time: f64, random: &mut Random) -> [Vec3f; 3] {
     let pole = Vec3::from_fn(|_, _| random.normal()).normalize();
     let (sine, cosine) = libm::sincos(random.between(2.0, 20.0) * time);
     let first = pole.cross(&Vec3::from_fn(|_, _| random.normal())).normalize();

@@ -3,7 +3,7 @@
 use super::appearance::{ANY_COLOUR, BALL_COLOUR};
 use super::canvas::Prop;
 use super::shape::Shape;
-use super::texture::{Triple, random_colour};
+use super::texture::{Vec3f, random_colour};
 use crate::random::Random;
 use std::f64::consts::TAU;
 
@@ -13,8 +13,8 @@ const CADENCE: f64 = 1.0;
 /// Adds someone who stands at `feet`. `random` must start in the same state in each of their frames.
 pub(super) fn add(
     props: &mut Vec<Prop>,
-    feet: Triple,
-    velocity: Triple,
+    feet: Vec3f,
+    velocity: Vec3f,
     time: f64,
     may_distract: bool,
     random: &mut Random,
@@ -24,13 +24,13 @@ pub(super) fn add(
     let trousers = random_colour(random, [[190.0, 400.0], [0.0, 0.6], [0.1, 0.55]]);
     let skin = random_colour(random, [[15.0, 30.0], [0.25, 0.6], [0.3, 0.95]]);
 
-    let forward = velocity.try_normalize(1e-3).unwrap_or(-Triple::x());
-    let left = Triple::z().cross(&forward);
+    let forward = velocity.try_normalize(1e-3).unwrap_or(-Vec3f::x());
+    let left = Vec3f::z().cross(&forward);
     let phase = libm::sin(TAU * (CADENCE * time + random.between(0.0, 1.0))) as f32;
     let stride = phase * (0.22 * velocity.norm()).min(0.4);
     let mut limb = |ends: [[f32; 3]; 2], radius, colour| {
         let ends =
-            ends.map(|[ahead, aside, up]| feet + forward * ahead + left * aside + Triple::z() * up);
+            ends.map(|[ahead, aside, up]| feet + forward * ahead + left * aside + Vec3f::z() * up);
         props.push(Prop { shape: Shape::Capsule { ends, radius }, colour, roughness: 0.05 });
     };
     limb([[0.0, 0.0, 1.62], [0.0, 0.0, 1.7]], 0.1, skin);

@@ -1,4 +1,4 @@
-//! The camera in time: when it exposes, and when each frame reaches the pilot.
+//! The frame schedule: when the camera exposes, and when each frame reaches the pilot.
 
 use super::Camera;
 use super::shot::{Shot, Subject};

@@ -26,7 +26,7 @@ pub struct Shot {
 pub(crate) struct Subject {
     /// Its place among its kind. It seeds its colours.
     pub number: usize,
-    pub guise: Guise,
+    pub guise: SubjectKind,
     /// Its centre.
     pub position: [f64; 3],
     pub velocity: [f64; 3],
@@ -34,7 +34,7 @@ pub(crate) struct Subject {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub(crate) enum Guise {
+pub(crate) enum SubjectKind {
     Tennis,
     /// An orange ball of this radius, m.
     Plain(f64),
@@ -42,7 +42,7 @@ pub(crate) enum Guise {
     Pillar,
 }
 
-impl From<BallKind> for Guise {
+impl From<BallKind> for SubjectKind {
     fn from(kind: BallKind) -> Self {
         match kind {
             BallKind::Tennis => Self::Tennis,
@@ -52,7 +52,7 @@ impl From<BallKind> for Guise {
 }
 
 impl Subject {
-    pub fn new(number: usize, guise: Guise, motion: Motion) -> Self {
+    pub fn new(number: usize, guise: SubjectKind, motion: Motion) -> Self {
         Self { number, guise, position: motion.position.into(), velocity: motion.velocity.into() }
     }
 }

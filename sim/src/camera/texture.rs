@@ -3,7 +3,7 @@
 use crate::random::Random;
 
 /// Red, green and blue from 0 to 1; or a point or direction from the camera, along the world's axes.
-pub(super) type Triple = nalgebra::Vector3<f32>;
+pub(super) type Vec3f = nalgebra::Vector3<f32>;
 
 /// Texels along the side of a [`Tile`].
 pub(super) const SIDE: usize = 256;
@@ -67,20 +67,20 @@ pub(super) fn mix(from: f32, to: f32, share: f32) -> f32 {
 /// The nearest whole number to one of under 2²² in size. Adding a large number leaves that in a
 /// float's low bits, which is several times quicker than a cast with its checks of range.
 #[inline]
-pub(super) fn whole(value: f32) -> i32 {
+pub(super) fn fast_round(value: f32) -> i32 {
     const SHIFT: f32 = 12_582_912.0;
     (value + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits()) as i32
 }
 
 #[inline]
-pub(super) fn to_bytes(colour: Triple) -> [u8; 3] {
-    [colour.x, colour.y, colour.z].map(|part| whole(part.clamp(0.0, 1.0) * 255.0) as u8)
+pub(super) fn to_bytes(colour: Vec3f) -> [u8; 3] {
+    [colour.x, colour.y, colour.z].map(|part| fast_round(part.clamp(0.0, 1.0) * 255.0) as u8)
 }
 
 /// A colour with its hue (°), saturation and value each drawn from a range.
-pub(super) fn random_colour(random: &mut Random, ranges: [[f32; 2]; 3]) -> Triple {
+pub(super) fn random_colour(random: &mut Random, ranges: [[f32; 2]; 3]) -> Vec3f {
     let [hue, saturation, value] = ranges.map(|[low, high]| random.within(low, high));
-    Triple::new(5.0, 3.0, 1.0).map(|offset| {
+    Vec3f::new(5.0, 3.0, 1.0).map(|offset| {
         let sector = (offset + hue / 60.0) % 6.0;
         value * (1.0 - saturation * sector.min(4.0 - sector).clamp(0.0, 1.0))
     })

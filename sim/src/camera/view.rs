@@ -1,6 +1,6 @@
 //! Between the world and the pixels of one exposure.
 
-use super::texture::Triple;
+use super::texture::Vec3f;
 use jink_core::{Intrinsics, Pose, Vec3};
 use nalgebra::Matrix3;
 use std::ops::Range;
@@ -15,7 +15,7 @@ pub(super) struct View {
     pub position: Vec3,
     pub camera_from_world: Matrix3<f32>,
     /// The ray of the top left pixel, and what each column and each row adds to it.
-    pub rays: [Triple; 3],
+    pub rays: [Vec3f; 3],
 }
 
 impl View {
@@ -32,25 +32,25 @@ impl View {
     }
 
     /// A point of the world, from the camera. Single precision is enough only after this.
-    pub fn local(&self, point_in_world: Vec3) -> Triple {
+    pub fn local(&self, point_in_world: Vec3) -> Vec3f {
         (point_in_world - self.position).cast()
     }
 
     /// The ray through a pixel, scaled to a depth of 1 m.
     #[inline]
-    pub fn ray(&self, column: usize, row: usize) -> Triple {
+    pub fn ray(&self, column: usize, row: usize) -> Vec3f {
         self.rays[0] + self.rays[2] * row as f32 + self.rays[1] * column as i32 as f32
     }
 
     /// The columns and rows in which a box could be seen.
-    pub fn window(&self, [low, high]: [Triple; 2]) -> [Range<usize>; 2] {
+    pub fn window(&self, [low, high]: [Vec3f; 2]) -> [Range<usize>; 2] {
         let corner = |at: usize| {
             let side = |axis: usize, _| if at >> axis & 1 == 0 { low[axis] } else { high[axis] };
-            self.camera_from_world * Triple::from_fn(side)
+            self.camera_from_world * Vec3f::from_fn(side)
         };
-        let corners: [Triple; 8] = std::array::from_fn(corner);
+        let corners: [Vec3f; 8] = std::array::from_fn(corner);
         let (mut least, mut most) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
-        let mut include = |point: Triple| {
+        let mut include = |point: Vec3f| {
             for (axis, pixel) in
                 self.intrinsics.project(point.cast()).into_iter().flatten().enumerate()
             {

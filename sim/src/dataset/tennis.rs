@@ -1,7 +1,7 @@
 //! Labelled pictures of tennis balls, to train a detector on.
 
 use super::FIRST_WORLD;
-use crate::camera::{Camera, CameraSettings, Guise, Shot, Subject};
+use crate::camera::{Camera, CameraSettings, Shot, Subject, SubjectKind};
 use crate::random::{Random, Stream};
 use crate::scenario::{Obstacle, Scenario};
 use crate::world::{BallKind, Forest, Motion, Solid, WALKER_HEIGHT};
@@ -46,10 +46,10 @@ impl LabelledImage {
                     let depth = random.between(2.0, 12.0);
                     (position, velocity.z) =
                         (in_view(random, depth).xy().push(WALKER_HEIGHT / 2.0), 0.0);
-                    Guise::Person
+                    SubjectKind::Person
                 }
-                2..4 => Guise::Plain(random.between(0.02, 0.05)),
-                _ => Guise::Tennis,
+                2..4 => SubjectKind::Plain(random.between(0.02, 0.05)),
+                _ => SubjectKind::Tennis,
             };
             subjects.push(Subject::new(number, guise, Motion { position, velocity }));
         }
@@ -90,11 +90,11 @@ fn world(seed: u64, random: &mut Random) -> Scenario {
 
 /// Mostly cruising, and now and then in the middle of a dodge.
 fn vehicle(random: &mut Random) -> Odometry {
-    let vigour = if random.chance(0.25) { 1.0 } else { 0.1 };
+    let motion_scale = if random.chance(0.25) { 1.0 } else { 0.1 };
     let mut vehicle = Odometry::at_rest(0.0, Vec3::z() * random.between(0.6, 3.0));
-    let [roll, pitch] = [0.6, 0.35].map(|angle| random.normal() * angle * vigour);
+    let [roll, pitch] = [0.6, 0.35].map(|angle| random.normal() * angle * motion_scale);
     vehicle.world_from_body = Quat::from_euler_angles(roll, pitch + 0.05, random.between(-PI, PI));
-    vehicle.body_rates = Vec3::from_fn(|_, _| random.normal()) * (1.5 * vigour);
+    vehicle.body_rates = Vec3::from_fn(|_, _| random.normal()) * (1.5 * motion_scale);
     vehicle.velocity = vehicle.world_from_body * Vec3::x() * random.between(0.0, 4.0);
     vehicle
 }

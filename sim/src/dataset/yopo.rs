@@ -4,7 +4,7 @@
 //! Framework from Perception to Action", 2025 (<https://arxiv.org/abs/2505.06923>), section III-E.3.
 
 use super::{FIRST_WORLD, distance_field};
-use crate::camera::{Camera, CameraSettings, Guise, Shot, Subject};
+use crate::camera::{Camera, CameraSettings, Shot, Subject, SubjectKind};
 use crate::random::{Random, Stream};
 use crate::scenario::{Obstacle, Scenario};
 use crate::world::{Forest, Motion, Scenery, Solid, WALKER_HEIGHT};
@@ -73,7 +73,7 @@ impl YopoViews {
                 (0..count).filter_map(|_| person(&scenery, &pose, random)).collect();
             let subjects = (view as usize * PEOPLE..)
                 .zip(&people)
-                .map(|(number, &motion)| Subject::new(number, Guise::Person, motion));
+                .map(|(number, &motion)| Subject::new(number, SubjectKind::Person, motion));
             panorama
                 .resample(&camera.render(&Shot::new(view, &vehicle, subjects.collect())), &pose);
             survey.images.extend_from_slice(&panorama.planes);
@@ -142,12 +142,13 @@ fn vehicle(scenery: &Scenery, random: &mut Random) -> Odometry {
     let free =
         std::iter::repeat_with(&mut place).take(100).find(|&spot| scenery.distance(spot) > 0.45);
     let mut vehicle = Odometry::at_rest(random.between(0.0, 10.0), free.unwrap_or(Vec3::z() * 7.0));
-    let vigour = random.between(0.2, 1.3);
-    let [roll, pitch] = [0.4, 0.26].map(|angle| random.normal() * angle * vigour);
+    let motion_scale = random.between(0.2, 1.3);
+    let [roll, pitch] = [0.4, 0.26].map(|angle| random.normal() * angle * motion_scale);
     vehicle.world_from_body =
-        Quat::from_euler_angles(roll, pitch + 0.12 * vigour, random.between(-PI, PI));
-    vehicle.body_rates = Vec3::from_fn(|_, _| random.normal()) * vigour;
-    vehicle.velocity = vehicle.world_from_body * Vec3::x() * random.between(0.0, 8.0 * vigour);
+        Quat::from_euler_angles(roll, pitch + 0.12 * motion_scale, random.between(-PI, PI));
+    vehicle.body_rates = Vec3::from_fn(|_, _| random.normal()) * motion_scale;
+    vehicle.velocity =
+        vehicle.world_from_body * Vec3::x() * random.between(0.0, 8.0 * motion_scale);
     vehicle
 }
 
@@ -174,7 +175,7 @@ fn visible_share(centre: Vec3, pose: &Pose, camera: &CameraSettings, scenery: &S
     let left = Vec3::z().cross(&(centre - eye)).normalize();
     let is_seen = |point: &Vec3| {
         camera.frames(pose.inverse_transform_point(&(*point).into()).coords)
-            && scenery.is_open_between(eye, *point)
+            && scenery.has_line_of_sight(eye, *point)
     };
     let points = [-0.6, -0.15, 0.3, 0.65]
         .into_iter()

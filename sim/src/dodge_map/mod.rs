@@ -108,7 +108,7 @@ impl DodgeMap {
     }
 
     /// As a scenario with nothing thrown.
-    pub fn rig_text(&self) -> String {
+    pub fn base_scenario_text(&self) -> String {
         format!("format = 1\n{}", self.tables())
     }
 
@@ -128,7 +128,7 @@ impl DodgeMap {
             trial + 1,
             at + distance / speed + 0.3,
             self.tables(),
-            self.rig.sought_ball(),
+            self.rig.target_ball_kind(),
             level * east,
             level * north,
             -below

@@ -77,7 +77,7 @@ impl DodgeMap {
             top + height / 2.0
         )?;
 
-        let ball = self.rig.sought_ball();
+        let ball = self.rig.target_ball_kind();
         let (least, sideways) = (self.least_time(), self.sideways_time());
         let delayed = least + self.latency() + self.rig.pilot.flight.compute_time;
         let limits = [

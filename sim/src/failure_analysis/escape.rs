@@ -41,7 +41,7 @@ impl<'a> EscapeSearch<'a> {
         let mut bodies: Vec<Vec<Body>> =
             past.map(|sample| sample.bodies.iter().map(|noted| noted.body).collect()).collect();
         let last = history.samples.back().map_or(0.0, |sample| sample.time);
-        let to_come = simulation.episode.foresee((afterwards / TICK) as u32);
+        let to_come = simulation.episode.future_bodies((afterwards / TICK) as u32);
         let is_wanted = |time: f64| {
             time <= failed_at + afterwards
                 && (((time - last) / TICK).round() as u32).is_multiple_of(TICKS)
@@ -60,7 +60,7 @@ impl<'a> EscapeSearch<'a> {
         let place_at = |lead: f64| {
             samples.partition_point(|sample| sample.time < self.failed_at - lead).max(first)
         };
-        // Back in strides to a time that has a way out, and then by halves to the last one.
+        // Step back to a time at which an escape exists. Then bisect to find the latest such time.
         let mut closed = place_at(0.0).min(samples.len() - 1) + 1;
         let mut open = STRIDES.into_iter().map(place_at).find(|&place| {
             let is_open = place < closed && self.exists_from(place);

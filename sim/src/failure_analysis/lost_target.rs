@@ -3,10 +3,10 @@
 use super::history::History;
 use super::{Cause, Finding};
 use crate::body::BodyId;
-use crate::score::LEASH;
+use crate::score::MAX_FOLLOW_DISTANCE;
 use crate::simulation::Simulation;
 
-pub(super) fn lost(history: &History, simulation: &Simulation) -> Option<Finding> {
+pub(super) fn analyse_lost_target(history: &History, simulation: &Simulation) -> Option<Finding> {
     let (scenario, time, them) =
         (&simulation.episode.scenario, simulation.time(), BodyId::Walker(0));
     let (walker, limit) = (scenario.walkers.first()?, scenario.pilot.flight.cruise_speed);
@@ -18,9 +18,9 @@ pub(super) fn lost(history: &History, simulation: &Simulation) -> Option<Finding
             .unwrap_or(walker.at.max(history.samples.front().map_or(0.0, |first| first.time)));
     let is_walled_off = !simulation
         .scenery()
-        .is_open_between(simulation.state().position, walker.motion(time)?.position);
+        .has_line_of_sight(simulation.state().position, walker.motion(time)?.position);
     Some(if time < walker.at + 0.1 {
-        Cause::impossible(format!("{them} starts over {LEASH} m away"))
+        Cause::impossible(format!("{them} starts over {MAX_FOLLOW_DISTANCE} m away"))
     } else if speed >= limit {
         Cause::impossible(format!(
             "{them} goes at {speed:.1} m/s, and the vehicle's cruise speed is {limit} m/s"
@@ -31,7 +31,7 @@ pub(super) fn lost(history: &History, simulation: &Simulation) -> Option<Finding
         ))
     } else if unseen_for < 0.5 {
         Cause::Planner.because(format!(
-            "the pilot knew where {them} was, and fell {LEASH} m behind at {speed:.1} m/s though it may fly at {limit} m/s"
+            "the pilot knew where {them} was, and fell {MAX_FOLLOW_DISTANCE} m behind at {speed:.1} m/s though it may fly at {limit} m/s"
         ))
     } else if history.of(them, time).any(|(_, sample, noted)| {
         sample.time > time - unseen_for && sample.shows(noted.body.position, simulation)

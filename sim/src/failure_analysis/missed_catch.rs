@@ -4,7 +4,7 @@ use super::history::History;
 use super::moving_collision::{Entry, range, unseen};
 use super::{Cause, Finding};
 use crate::body::BodyId;
-use crate::score::NET;
+use crate::score::CATCH_RADIUS;
 use crate::simulation::Simulation;
 use jink_core::Vec3;
 
@@ -15,24 +15,29 @@ const LOST: f64 = 0.8;
 
 /// A flight from rest to a point of the ball's path.
 #[derive(Clone, Copy)]
-struct Dash {
+struct InterceptTiming {
     /// The time that there is, and the least that it takes, s.
     had: f64,
     needed: f64,
     way: f64,
 }
 
-pub(super) fn missed(history: &History, simulation: &Simulation, ball: BodyId) -> Finding {
+pub(super) fn analyse_missed_catch(
+    history: &History,
+    simulation: &Simulation,
+    ball: BodyId,
+) -> Finding {
     let mut entries: Vec<Entry> = history.of(ball, simulation.time()).collect();
-    // What it does after it has come down is no longer the throw.
+    // The ball's path after it has landed is ignored.
     let down = entries.windows(2).position(|pair| is_up(&pair[0]) && !is_up(&pair[1]));
     entries.truncate(down.map_or(usize::MAX, |last| last + 1));
     let open = match open_points(&entries, history, simulation) {
         Ok(open) => open,
         Err(hindrance) => return Cause::impossible(format!("{ball} {hindrance}")),
     };
-    let dash = |start: &Entry| best_dash(start, &open, simulation);
-    if let Some(Dash { had, needed, way }) = dash(&entries[0]).filter(|dash| dash.had < dash.needed)
+    let dash = |start: &Entry| best_intercept(start, &open, simulation);
+    if let Some(InterceptTiming { had, needed, way }) =
+        dash(&entries[0]).filter(|dash| dash.had < dash.needed)
     {
         let task = format!("{had:.2} s from the throw to fly {way:.1} m to {ball}");
         return Cause::impossible(format!(
@@ -64,7 +69,7 @@ pub(super) fn missed(history: &History, simulation: &Simulation, ball: BodyId) -
         return Finding { cause: Cause::NeverInView, sentence };
     }
     let knew = format!("the pilot knew of {ball} {:.2} s after the throw", since_throw(seen));
-    let Some(Dash { had, needed, way }) = dash(seen) else {
+    let Some(InterceptTiming { had, needed, way }) = dash(seen) else {
         return Cause::SeenTooLate.because(format!("{knew}, when it had gone by"));
     };
     let cause = if had >= needed { Cause::Planner } else { Cause::SeenTooLate };
@@ -98,11 +103,11 @@ fn open_points<'a>(
     };
     let highest = roof.min(home.z + pilot.flight.headroom);
     keep(
-        &|_, point| point.z - NET < highest,
+        &|_, point| point.z - CATCH_RADIUS < highest,
         format!("stayed above the {highest:.1} m that the vehicle may climb to"),
     )?;
     keep(
-        &|_, point| episode.scenery.is_open_between(home, point),
+        &|_, point| episode.scenery.has_line_of_sight(home, point),
         "stayed behind an obstacle".into(),
     )?;
     for (other, caught_at) in episode.score.net.iter().flat_map(|net| net.catches()) {
@@ -110,7 +115,7 @@ fn open_points<'a>(
             continue;
         };
         let leaves_time = |time: f64, point: Vec3| {
-            let way = (point - noted.body.position).norm() - 2.0 * NET;
+            let way = (point - noted.body.position).norm() - 2.0 * CATCH_RADIUS;
             way <= 0.0 || (time - caught_at).abs() >= pilot.airframe.time_to_move(way)
         };
         keep(
@@ -123,17 +128,22 @@ fn open_points<'a>(
     Ok(open)
 }
 
-/// Of the points with a little time in hand, to the nearest; and with none, to the least hopeless.
-fn best_dash(start: &Entry, open: &[Entry], simulation: &Simulation) -> Option<Dash> {
+/// Chooses the nearest point that can be reached with time to spare. If there is none, chooses the one that is closest to being reachable.
+fn best_intercept(
+    start: &Entry,
+    open: &[Entry],
+    simulation: &Simulation,
+) -> Option<InterceptTiming> {
     let dashes = open.iter().filter(|entry| entry.0 >= start.0).map(|(_, sample, noted)| {
-        let way = ((noted.body.position - start.1.vehicle.state.position).norm() - NET).max(1e-3);
-        Dash {
+        let way = ((noted.body.position - start.1.vehicle.state.position).norm() - CATCH_RADIUS)
+            .max(1e-3);
+        InterceptTiming {
             had: sample.time - start.1.time,
             needed: simulation.episode.scenario.pilot.airframe.time_to_move(way),
             way,
         }
     });
-    let worth = |dash: &Dash| {
+    let worth = |dash: &InterceptTiming| {
         if dash.had - dash.needed > 0.2 { 1e3 - dash.way } else { dash.had - dash.needed }
     };
     dashes.max_by(|a, b| worth(a).total_cmp(&worth(b)))

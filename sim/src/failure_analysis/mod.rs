@@ -62,23 +62,23 @@ pub struct ClosestApproach {
 /// Watches one flight, and says why it failed.
 ///
 /// ```
-/// use jink_sim::{Cause, Inquest, NoFiles, Scenario, Simulation};
+/// use jink_sim::{Cause, FailureAnalysis, NoFiles, Scenario, Simulation};
 ///
 /// let text = "format = 1\nball = [{ offset = [1.5, 0, 0], speed = 15 }]";
 /// let mut simulation = Simulation::new(&Scenario::parse(text, &NoFiles)?)?;
-/// let mut inquest = Inquest::default();
+/// let mut analysis = FailureAnalysis::default();
 /// while !simulation.is_over() {
-///     inquest.watch(&simulation);
+///     analysis.watch(&simulation);
 ///     simulation.step();
 /// }
-/// assert_eq!(inquest.finding(&simulation).unwrap().cause, Cause::NoEscape);
+/// assert_eq!(analysis.finding(&simulation).unwrap().cause, Cause::NoEscape);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Default)]
 pub struct FailureAnalysis {
     history: History,
     passes: BTreeMap<BodyId, ClosestApproach>,
-    /// Of a near miss or a missed ball, with its time. The flight goes on, and the history forgets.
+    /// The finding for a near miss or a missed ball, with its time. It is stored because the history drops old samples.
     earlier: Option<(f64, Finding)>,
 }
 
@@ -89,11 +89,11 @@ impl FailureAnalysis {
         let score = &simulation.episode.score;
         if let Some(net) = &score.net {
             if let Some(ball) =
-                gone.into_iter().find(|&id| net.lacks(id)).filter(|_| self.earlier.is_none())
+                gone.into_iter().find(|&id| net.is_uncaught(id)).filter(|_| self.earlier.is_none())
             {
                 self.earlier = Some((
                     simulation.time(),
-                    missed_catch::missed(&self.history, simulation, ball),
+                    missed_catch::analyse_missed_catch(&self.history, simulation, ball),
                 ));
             }
         } else if let Some(near) = score.nearest_ball.filter(|ball| ball.distance < NEAR_MISS)
@@ -102,7 +102,12 @@ impl FailureAnalysis {
         {
             self.earlier = Some((
                 near.time,
-                moving_collision::struck(&self.history, simulation, near.body, near.time),
+                moving_collision::analyse_moving_collision(
+                    &self.history,
+                    simulation,
+                    near.body,
+                    near.time,
+                ),
             ));
         }
     }
@@ -112,23 +117,33 @@ impl FailureAnalysis {
         let (history, score) = (&self.history, &simulation.episode.score);
         let earlier = self.earlier.as_ref().map(|(_, finding)| finding.clone());
         match (simulation.report().outcome, score.contact) {
-            (_, Some(Contact::Body(body))) => {
-                Some(moving_collision::struck(history, simulation, body, simulation.time()))
+            (_, Some(Contact::Body(body))) => Some(moving_collision::analyse_moving_collision(
+                history,
+                simulation,
+                body,
+                simulation.time(),
+            )),
+            (_, Some(contact)) => {
+                Some(static_collision::analyse_static_collision(history, simulation, contact))
             }
-            (_, Some(contact)) => Some(static_collision::crashed(history, simulation, contact)),
             (Outcome::NearMiss, _) => earlier.or_else(|| {
-                score
-                    .nearest_ball
-                    .map(|near| moving_collision::struck(history, simulation, near.body, near.time))
+                score.nearest_ball.map(|near| {
+                    moving_collision::analyse_moving_collision(
+                        history, simulation, near.body, near.time,
+                    )
+                })
             }),
             (Outcome::Missed, _) => earlier.or_else(|| {
                 let net = score.net.as_ref()?;
-                let ball =
-                    simulation.episode.bodies().map(|body| body.id).find(|&id| net.lacks(id))?;
-                Some(missed_catch::missed(history, simulation, ball))
+                let ball = simulation
+                    .episode
+                    .bodies()
+                    .map(|body| body.id)
+                    .find(|&id| net.is_uncaught(id))?;
+                Some(missed_catch::analyse_missed_catch(history, simulation, ball))
             }),
-            (Outcome::Timeout, _) => Some(timeout::late(simulation)),
-            (Outcome::Lost, _) => lost_target::lost(history, simulation),
+            (Outcome::Timeout, _) => Some(timeout::analyse_timeout(simulation)),
+            (Outcome::Lost, _) => lost_target::analyse_lost_target(history, simulation),
             _ => None,
         }
     }

@@ -7,13 +7,13 @@ use crate::body::BodyId;
 use crate::score::NEAR_MISS;
 use crate::simulation::Simulation;
 
-/// A track that was lost for longer than this, and found again, was found anew, s.
-const LAPSE: f64 = 0.3;
+/// A track that is found again after a longer gap than this counts as a new track, s.
+const MAX_TRACK_GAP: f64 = 0.3;
 
 pub(super) type Entry<'a> = (usize, &'a Sample, BodyRecord);
 
 /// Why `body` came too near at `time`.
-pub(super) fn struck(
+pub(super) fn analyse_moving_collision(
     history: &History,
     simulation: &Simulation,
     body: BodyId,
@@ -61,7 +61,7 @@ pub(super) fn struck(
 /// The start of the spell of tracking that holds `deadline`, or else of the first one after it.
 fn tracked_since<'a>(entries: &[Entry<'a>], deadline: f64) -> Option<Entry<'a>> {
     let tracked: Vec<&Entry> = entries.iter().filter(|entry| entry.2.is_tracked).collect();
-    let mut spells = tracked.chunk_by(|a, b| b.1.time - a.1.time < LAPSE);
+    let mut spells = tracked.chunk_by(|a, b| b.1.time - a.1.time < MAX_TRACK_GAP);
     spells.find(|spell| spell[spell.len() - 1].1.time >= deadline).map(|spell| *spell[0])
 }
 

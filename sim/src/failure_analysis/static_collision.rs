@@ -7,9 +7,13 @@ use crate::simulation::Simulation;
 use jink_core::Vec3;
 
 /// About the least in which a vehicle sees a trunk and gets round it, s.
-const SWERVING: f64 = 0.4;
+const MIN_AVOIDANCE_TIME: f64 = 0.4;
 
-pub(super) fn crashed(history: &History, simulation: &Simulation, contact: Contact) -> Finding {
+pub(super) fn analyse_static_collision(
+    history: &History,
+    simulation: &Simulation,
+    contact: Contact,
+) -> Finding {
     let (state, pilot) = (simulation.state(), &simulation.episode.scenario.pilot);
     let (speed, radius) = (state.velocity.norm(), pilot.airframe.radius);
     let is_mapped = simulation.pilot().map().distance(state.position, 10.0) < radius + 0.25;
@@ -32,7 +36,7 @@ pub(super) fn crashed(history: &History, simulation: &Simulation, contact: Conta
         state.position - Vec3::from_fn(slope).try_normalize(1e-9).unwrap_or_default() * radius;
     let mut recent = history.samples.iter().filter(|sample| sample.time > state.time - 3.0);
     match recent.find(|sample| sample.shows(point, simulation)) {
-        Some(sample) if pilot.policy().is_some() && state.time - sample.time > SWERVING => Cause::Planner.because(format!(
+        Some(sample) if pilot.policy().is_some() && state.time - sample.time > MIN_AVOIDANCE_TIME => Cause::Planner.because(format!(
             "the obstacle was first in view {:.2} s before the vehicle hit it at {speed:.1} m/s, and the network found no way past",
             state.time - sample.time
         )),

@@ -9,7 +9,7 @@ use std::collections::{BinaryHeap, HashSet};
 /// No smooth flight starts and stops in less than this beyond its time at the cruise speed, s.
 const STARTING: f64 = 0.5;
 
-pub(super) fn late(simulation: &Simulation) -> Finding {
+pub(super) fn analyse_timeout(simulation: &Simulation) -> Finding {
     let (scenario, position) = (&simulation.episode.scenario, simulation.state().position);
     let (goal, speed) =
         (simulation.episode.score.goal().unwrap_or(position), scenario.pilot.flight.cruise_speed);
@@ -32,7 +32,7 @@ pub(super) fn late(simulation: &Simulation) -> Finding {
         Cause::impossible(format!(
             "{straight} without speeding up or stopping, and there were {had:.1} s"
         ))
-    } else if is_sealed(simulation, goal, position) || is_sealed(simulation, position, goal) {
+    } else if is_enclosed(simulation, goal, position) || is_enclosed(simulation, position, goal) {
         Cause::impossible(format!(
             "obstacles leave no gap between the vehicle and the goal, {left:.1} m away"
         ))
@@ -42,7 +42,7 @@ pub(super) fn late(simulation: &Simulation) -> Finding {
 }
 
 /// Whether the free space round `from` is closed, and does not hold `to`. A very large one counts as open.
-fn is_sealed(simulation: &Simulation, from: Vec3, to: Vec3) -> bool {
+fn is_enclosed(simulation: &Simulation, from: Vec3, to: Vec3) -> bool {
     // Each cell is measured against every solid.
     let most_cells = (50_000_000 / simulation.scenery().solids().len().max(1)).min(20_000);
     let pilot = &simulation.episode.scenario.pilot;

@@ -10,7 +10,7 @@ use jink_formats::convention::{Convention, UnitWarning};
 /// The keys that say how a file was saved.
 pub(super) const KEYS: [&str; 3] = ["units", "time_units", "up"];
 /// In all the files of a scenario together, since one can be named many times.
-const MOST_POINTS: usize = 50_000_000;
+const MAX_POINTS: usize = 50_000_000;
 
 type PendingWarning = fn(&Convention, &[(f64, Vec3)]) -> Option<UnitWarning>;
 
@@ -28,7 +28,7 @@ impl<'a> Attachments<'a> {
     pub fn recording(
         &mut self,
         section: &Section,
-        suspect: PendingWarning,
+        pending_warning: PendingWarning,
         scenario: &mut Scenario,
     ) -> Result<Option<Recording>> {
         let Some(path) = section.string("recording")? else {
@@ -42,7 +42,7 @@ impl<'a> Attachments<'a> {
         let samples =
             convention.samples(&self.files.recording_in(path, convention.units()).map_err(fault)?);
         self.count(samples.len()).map_err(fault)?;
-        match suspect(&convention, &samples) {
+        match pending_warning(&convention, &samples) {
             Some(warning) if warning.is_certain => return Err(fault(explain(&warning))),
             Some(warning) => scenario.warn(|| fault(explain(&warning))),
             None => {}
@@ -69,8 +69,8 @@ impl<'a> Attachments<'a> {
     fn count(&mut self, points: usize) -> std::result::Result<(), String> {
         self.points += points;
         let refusal =
-            || format!("with this, the scenario's files hold over {MOST_POINTS} points and rows");
-        (self.points <= MOST_POINTS).then_some(()).ok_or_else(refusal)
+            || format!("with this, the scenario's files hold over {MAX_POINTS} points and rows");
+        (self.points <= MAX_POINTS).then_some(()).ok_or_else(refusal)
     }
 }
 

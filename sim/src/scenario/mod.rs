@@ -182,7 +182,7 @@ impl Scenario {
     }
 
     /// The kind of ball that its pilot is looking for, by its name in files.
-    pub fn sought_ball(&self) -> &'static str {
+    pub fn target_ball_kind(&self) -> &'static str {
         if self.pilot.balls.diameter < 0.05 { "table-tennis" } else { "tennis" }
     }
 

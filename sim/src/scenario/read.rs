@@ -3,7 +3,7 @@
 use super::attachments::Attachments;
 use super::files::Files;
 use super::{Scenario, bodies, camera, obstacles};
-use crate::score::NET;
+use crate::score::CATCH_RADIUS;
 use crate::sensor::Sensing;
 use crate::world::Walker;
 use jink_core::Task;
@@ -76,9 +76,9 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
             .warnings
             .extend(check_following(&scenario).map(|warning| task.error("kind", warning)));
     }
-    if scenario.pilot.catch.net > NET {
+    if scenario.pilot.catch.net > CATCH_RADIUS {
         let message = format!(
-            "the pilot will count on this net, but only a ball within {NET} m is scored as caught"
+            "the pilot will count on this net, but only a ball within {CATCH_RADIUS} m is scored as caught"
         );
         scenario.warnings.push(top.section("pilot")?.section("catch")?.error("net", message));
     }

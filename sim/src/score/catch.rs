@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use std::mem::discriminant;
 
 /// A ball is caught when its centre is this near the vehicle's, m.
-pub(crate) const NET: f64 = 0.3;
+pub(crate) const CATCH_RADIUS: f64 = 0.3;
 /// A caught ball is taken away at its nearest, or once it is this near, m.
-const BOTTOM: f64 = 0.15;
+const REMOVAL_RADIUS: f64 = 0.15;
 
 #[derive(Clone, Copy)]
 struct Caught {
@@ -46,15 +46,15 @@ impl CatchScore {
     }
 
     /// Whether it is a ball that has not been caught.
-    pub fn lacks(&self, body: BodyId) -> bool {
+    pub fn is_uncaught(&self, body: BodyId) -> bool {
         matches!(body, BodyId::Ball(number) if !self.caught.contains_key(&number))
     }
 
     pub(super) fn watch_ball(&mut self, ball: usize, distance: f64, time: f64) {
         if let Some(caught) = self.caught.get_mut(&ball) {
-            caught.is_held |= distance >= caught.distance || distance < BOTTOM;
+            caught.is_held |= distance >= caught.distance || distance < REMOVAL_RADIUS;
             caught.distance = caught.distance.min(distance);
-        } else if distance <= NET {
+        } else if distance <= CATCH_RADIUS {
             self.caught.insert(ball, Caught { time, distance, is_held: false });
         }
     }
@@ -91,7 +91,7 @@ impl CatchScore {
     /// The pilot's chief reason, if a ball was left and it spent longer declining than trying.
     pub(super) fn declined(&self) -> Option<Rejection> {
         let cycles: u32 = self.refusals.iter().map(|refusal| refusal.1).sum();
-        // What stood in the way says more than how far off the ball then bounced.
+        // Report what blocked the catch. That is more useful than the distance to the ball after it bounced.
         let is_hindrance = |&(reason, cycles): &(Rejection, u32)| {
             matches!(reason, Rejection::Obstructed | Rejection::Bystander) && cycles >= 5
         };
@@ -109,7 +109,9 @@ impl CatchScore {
                 format!("Caught the ball at {time:.2} s, {nearest:.2} m from the net's centre.")
             }
             (1, None, Some(nearest)) => {
-                format!("The ball came no nearer than {nearest:.2} m, and the net reaches {NET} m.")
+                format!(
+                    "The ball came no nearer than {nearest:.2} m, and the net reaches {CATCH_RADIUS} m."
+                )
             }
             (thrown, ..) => format!("Caught {} of {thrown} balls.", self.count()),
         };

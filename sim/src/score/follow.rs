@@ -3,7 +3,7 @@
 use jink_core::Vec3;
 
 /// Farther than this over the ground, they are lost, m. It is the camera's usual range.
-pub(crate) const LEASH: f64 = 10.0;
+pub(crate) const MAX_FOLLOW_DISTANCE: f64 = 10.0;
 
 /// An estimate is good within these, across the line of sight and along it, as in Lu et al.'s Fig. 12, m.
 const TOLERANCE: [f64; 2] = [0.5, 0.75];
@@ -39,20 +39,20 @@ impl FollowScore {
         f64::from(self.cycles[0]) / f64::from(self.cycles[1].max(1))
     }
 
-    pub fn is_broken(&self) -> bool {
-        self.span.is_some_and(|(_, most)| most > LEASH)
+    pub fn is_target_lost(&self) -> bool {
+        self.span.is_some_and(|(_, most)| most > MAX_FOLLOW_DISTANCE)
     }
 
     /// Whether they were there, and were kept within reach.
-    pub(super) fn has_held(&self) -> bool {
-        self.span.is_some() && !self.is_broken()
+    pub(super) fn is_target_kept(&self) -> bool {
+        self.span.is_some() && !self.is_target_lost()
     }
 
     pub(super) fn summary(&self, time: f64) -> String {
         match self.span {
             None => "There was nobody to follow.".into(),
-            Some(_) if self.is_broken() => {
-                format!("At {time:.2} s walker0 was over {LEASH} m away.")
+            Some(_) if self.is_target_lost() => {
+                format!("At {time:.2} s walker0 was over {MAX_FOLLOW_DISTANCE} m away.")
             }
             Some((least, most)) => {
                 format!("Followed walker0 for {time:.1} s, from {least:.1} to {most:.1} m away.")

@@ -6,14 +6,14 @@ mod tracking_error;
 mod verdict;
 
 use crate::body::{Body, BodyId};
-use crate::report::{Fallbacks, Plan};
+use crate::report::{Fallbacks, StartupConfig};
 use crate::scenario::Scenario;
 use crate::vehicle::TICK;
 use crate::world::Scenery;
+pub(crate) use catch::CATCH_RADIUS;
 use catch::CatchScore;
-pub(crate) use catch::NET;
 use follow::FollowScore;
-pub(crate) use follow::LEASH;
+pub(crate) use follow::MAX_FOLLOW_DISTANCE;
 use jink_core::{Action, Odometry, Pilot, Task, Trigger, Vec3, Warning};
 use std::fmt;
 use tracking_error::TrackingError;
@@ -79,7 +79,7 @@ pub(crate) struct Score {
     top_speed: f64,
     tracking_error: TrackingError,
     digest: u64,
-    plans: Vec<Plan>,
+    plans: Vec<StartupConfig>,
     fallbacks: Fallbacks,
     warnings: Vec<Warning>,
 }
@@ -160,7 +160,7 @@ impl Score {
         if self.free_run <= 0.0 {
             let distance = scenery.distance(state.position);
             self.min_clearance = self.min_clearance.min(distance);
-            // A tenth of a millimetre of slack spares a hover from asking in every tick.
+            // With 0.1 mm of tolerance, a hovering vehicle does not need a distance query in every tick.
             self.free_run =
                 if distance.is_finite() { distance - self.min_clearance + 1e-4 } else { distance };
         }
@@ -197,7 +197,7 @@ impl Score {
         let decision = pilot.decision();
         self.net.iter_mut().for_each(|net| net.watch_pilot(&decision));
         let Some(timings) = pilot.replanned() else { return };
-        self.plans.push(Plan {
+        self.plans.push(StartupConfig {
             timings,
             was_against_threat: matches!(decision.trigger, Some(Trigger::Threat { .. })),
         });

@@ -31,7 +31,7 @@ impl Score {
         }
         if let Some(follow) = &self.follow {
             return (
-                if follow.has_held() { Outcome::Success } else { Outcome::Lost },
+                if follow.is_target_kept() { Outcome::Success } else { Outcome::Lost },
                 follow.summary(time),
             );
         }
@@ -87,7 +87,7 @@ impl Score {
             acceleration_error: self.tracking_error.error(),
             replans: self.plans.len() as u32,
             fallbacks: self.fallbacks,
-            // Doing the task shows that a setback was not the last word.
+            // If the task was completed, an earlier setback was only temporary.
             warnings: self
                 .warnings
                 .iter()

@@ -229,7 +229,7 @@ pub(super) fn speeds() -> Vec<Cell> {
             if is_cruising {
                 scenario.pilot.task = Task::Goto { goal: Vec3::new(6.0, 0.0, 1.5) };
             } else {
-                // It has no speed to gather first. It is watched until it has stopped straying.
+                // A hovering vehicle needs no time to accelerate first. The flight lasts until it stops moving away.
                 scenario.throws[0].at -= 2.0;
                 (scenario.pilot.task, scenario.duration) =
                     (Task::Hover, scenario.throws[0].at + 2.5);

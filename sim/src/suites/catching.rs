@@ -17,7 +17,7 @@ const HOVER: Vec3 = Vec3::new(0.0, 0.0, 2.0);
 const THROWN_AT: f64 = 0.5;
 /// A random throw passes no farther off than this (m), and no sooner than this (s).
 const REACH: f64 = 1.5;
-const LEAST_FLIGHT: f64 = 0.8;
+const MIN_FLIGHT: f64 = 0.8;
 /// A recorded one passes no farther off than this, m.
 const RECORDED_REACH: f64 = 1.0;
 
@@ -60,7 +60,7 @@ fn thrown(
             * random.between(distance[0], distance[1])
             + Vec3::z() * random.between(1.3, 1.9);
         let point = HOVER + in_disc(random, reach);
-        let speed = (point - from).norm() / random.between(LEAST_FLIGHT, 1.2);
+        let speed = (point - from).norm() / random.between(MIN_FLIGHT, 1.2);
         let scenario =
             catching(kind, THROWN_AT, Launch::Towards { from: Origin::World(from), point, speed });
 
@@ -72,7 +72,7 @@ fn thrown(
         let distances = path.take(200).map(|motion| (motion.position - HOVER).norm()).enumerate();
         if distances
             .min_by(|a, b| a.1.total_cmp(&b.1))
-            .is_some_and(|(step, _)| step as f64 * 0.01 >= LEAST_FLIGHT)
+            .is_some_and(|(step, _)| step as f64 * 0.01 >= MIN_FLIGHT)
         {
             return scenario;
         }

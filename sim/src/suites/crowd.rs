@@ -19,7 +19,7 @@ const CEILING: f64 = 2.1;
 /// The time allowed for both crossings, which take 17 s in an empty room, s.
 const DURATION: f64 = 60.0;
 /// Nobody comes this near the start in the first second, m.
-const ELBOW_ROOM: f64 = 1.5;
+const START_CLEARANCE: f64 = 1.5;
 
 /// People who were recorded together.
 #[derive(Clone, Debug, PartialEq)]
@@ -112,13 +112,15 @@ fn disorderly(random: &mut Random) -> Scenario {
     scenario
 }
 
-/// Whether nobody would be upon the vehicle before it has had a chance.
+/// Whether all walkers stay far enough from the start for the vehicle to react.
 fn starts_clear(scenario: &Scenario) -> bool {
     let places = scenario
         .walkers
         .iter()
         .flat_map(|walker| (0..=10).filter_map(|step| walker.motion(f64::from(step) / 10.0)));
-    places.into_iter().all(|motion| (motion.position - scenario.start).xy().norm() > ELBOW_ROOM)
+    places
+        .into_iter()
+        .all(|motion| (motion.position - scenario.start).xy().norm() > START_CLEARANCE)
 }
 
 /// Draws again until [nobody is too near the start](starts_clear).

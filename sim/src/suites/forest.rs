@@ -14,7 +14,7 @@ use jink_core::{DetectorKind, Task, Vec3};
 const TRIALS: u32 = 50;
 const METHODS: &[&str] = &["jink", "yopo", "minco"];
 /// To the goal, m.
-const WAY: f64 = 40.0;
+const ROUTE_LENGTH: f64 = 40.0;
 /// The evader's head start (m), and how much faster than them the vehicle may fly (m/s).
 const HEAD_START: f64 = 4.0;
 const SPARE_SPEED: f64 = 3.0;
@@ -33,9 +33,9 @@ fn forest(area_per_tree: f64, cruise_speed: f64) -> Scenario {
 
 fn crossing(area_per_tree: f64, speed: f64) -> Scenario {
     let mut scenario = forest(area_per_tree, speed);
-    scenario.set_goals(&[scenario.start + Vec3::x() * WAY]);
+    scenario.set_goals(&[scenario.start + Vec3::x() * ROUTE_LENGTH]);
     // Time to start and to stop, but not to get through by going slowly.
-    scenario.duration = 1.5 * WAY / speed + 4.0;
+    scenario.duration = 1.5 * ROUTE_LENGTH / speed + 4.0;
     scenario
 }
 
@@ -79,15 +79,19 @@ fn chase(speed: f64, seed: u64) -> Scenario {
     };
     let mut bearings = (0..72).map(|step| f64::from((step + 1) / 2 * (step % 2 * 10 - 5)));
     scenario.heading = bearings.find(is_open).unwrap_or_default();
-    let points = vec![towards(scenario.heading) * HEAD_START, Vec3::x() * (HEAD_START + WAY)];
+    let points =
+        vec![towards(scenario.heading) * HEAD_START, Vec3::x() * (HEAD_START + ROUTE_LENGTH)];
     let mut evader = Walker::new(0.0, Gait::Path { points, speed, repeat: false }, false);
 
     let turn = random.between(20.0, 70.0) * if random.chance(0.5) { 1.0 } else { -1.0 };
-    let halfway = Vec3::x() * (HEAD_START + WAY / 2.0);
-    evader.steer(WAY / 2.0 / speed + speed / 8.0, halfway + towards(turn) * (WAY / 2.0));
+    let halfway = Vec3::x() * (HEAD_START + ROUTE_LENGTH / 2.0);
+    evader.steer(
+        ROUTE_LENGTH / 2.0 / speed + speed / 8.0,
+        halfway + towards(turn) * (ROUTE_LENGTH / 2.0),
+    );
     evader.evades = true;
     scenario.walkers.push(evader);
-    scenario.duration = (1.1 * WAY / speed + speed / 4.0 + 2.0).round();
+    scenario.duration = (1.1 * ROUTE_LENGTH / speed + speed / 4.0 + 2.0).round();
     scenario
 }
 
@@ -119,12 +123,12 @@ mod tests {
         {
             let mut scenario = chase(speed, seed);
             let (scenery, evader) = (Scenery::new(&scenario), &mut scenario.walkers[0]);
-            evader.find_way(&scenery, scenario.duration);
+            evader.plan_path(&scenery, scenario.duration);
             let at = |time: f64| evader.motion(time).unwrap();
-            assert!(scenery.is_open_between(scenario.start, at(0.0).position));
+            assert!(scenery.has_line_of_sight(scenario.start, at(0.0).position));
             let speeds = (0..10 * scenario.duration as u32)
                 .map(|tenth| at(f64::from(tenth) / 10.0).velocity.norm());
-            assert!(speeds.clone().sum::<f64>() / 10.0 > 0.9 * WAY, "{speed} {seed}");
+            assert!(speeds.clone().sum::<f64>() / 10.0 > 0.9 * ROUTE_LENGTH, "{speed} {seed}");
             assert!(speeds.fold(0.0, f64::max) > 0.99 * speed);
             assert_eq!(at(scenario.duration).velocity, Vec3::zeros(), "{speed} {seed}");
         }

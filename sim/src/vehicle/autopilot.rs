@@ -11,7 +11,7 @@ const POSITION_GAIN: Vec3 = Vec3::new(0.95, 0.95, 1.0);
 const VELOCITY_GAIN: Vec3 = Vec3::new(1.8, 1.8, 4.0);
 const INTEGRAL_GAIN: Vec3 = Vec3::new(0.4, 0.4, 2.0);
 const DAMPING_GAIN: Vec3 = Vec3::new(0.2, 0.2, 0.0);
-/// The share of the thrust kept for moving sideways while climbing flat out.
+/// The share of the thrust kept for moving sideways while climbing at full thrust.
 const SIDEWAYS_RESERVE: f64 = 0.3;
 const YAW_GAIN: f64 = 2.8;
 const MAX_YAW_RATE: f64 = 200.0_f64.to_radians();

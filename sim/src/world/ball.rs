@@ -9,9 +9,9 @@ use jink_core::{GRAVITY, Vec3};
 
 const AIR_DENSITY: f64 = 1.204;
 /// A ball that leaves the ground slower than this has stopped mattering, and is taken away, m/s.
-const LEAST_REBOUND: f64 = 1.5;
+const MIN_REBOUND: f64 = 1.5;
 /// The share of the speed along a surface that a bounce keeps.
-const SLIDE: f64 = 0.7;
+const TANGENTIAL_RESTITUTION: f64 = 0.7;
 
 /// A kind of ball.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,7 +31,7 @@ impl BallKind {
 
     /// Radius (m), mass (kg), drag coefficient and restitution. They are not taken from the pilot's `BallModel`, so
     /// that tuning that cannot change the truth.
-    fn figures(self) -> [f64; 4] {
+    fn physical_parameters(self) -> [f64; 4] {
         match self {
             Self::Tennis => [0.0335, 0.058, 0.55, 0.75],
             Self::TableTennis => [0.02, 0.0027, 0.45, 0.85],
@@ -39,12 +39,12 @@ impl BallKind {
     }
 
     pub(crate) fn radius(self) -> f64 {
-        self.figures()[0]
+        self.physical_parameters()[0]
     }
 
     /// Deceleration over the square of the airspeed, 1/m.
     fn drag(self) -> f64 {
-        let [radius, mass, coefficient, _] = self.figures();
+        let [radius, mass, coefficient, _] = self.physical_parameters();
         0.5 * AIR_DENSITY * coefficient * std::f64::consts::PI * radius * radius / mass
     }
 
@@ -134,10 +134,10 @@ impl Ball {
             return true;
         }
         self.has_bounced = true;
-        let rebound = approach * self.kind.figures()[3];
+        let rebound = approach * self.kind.physical_parameters()[3];
         self.motion.velocity =
-            (self.motion.velocity + normal * approach) * SLIDE + normal * rebound;
-        normal.z < 0.7 || rebound >= LEAST_REBOUND
+            (self.motion.velocity + normal * approach) * TANGENTIAL_RESTITUTION + normal * rebound;
+        normal.z < 0.7 || rebound >= MIN_REBOUND
     }
 }
 

@@ -12,34 +12,34 @@ use std::sync::Arc;
 /// Between two decisions, s.
 const STRIDE: f64 = 0.1;
 /// Along their way and across it, m/s².
-const SPEEDING_UP: f64 = 4.0;
-const SLOWING: f64 = 6.0;
-const SWERVING: f64 = 7.0;
+const MAX_ACCELERATION: f64 = 4.0;
+const MAX_DECELERATION: f64 = 6.0;
+const MAX_LATERAL_ACCELERATION: f64 = 7.0;
 /// The tightest turn at a walk, m.
-const LEAST_RADIUS: f64 = 0.8;
-/// They like this gap to an obstacle, and slow rather than take one under the second, m.
+const MIN_RADIUS: f64 = 0.8;
+/// The preferred gap to an obstacle, and the smallest gap, m. The runner slows down to keep the smallest gap.
 const ROOM: f64 = 0.7;
-const LEAST_GAP: f64 = 0.12;
+const MIN_GAP: f64 = 0.12;
 const TOUCHING: f64 = 0.02;
 /// A point of their path counts as reached within this, m.
 const NEAR: f64 = 1.0;
 const SAMPLES: u32 = 16;
 /// They give up after this many strides, or this many without getting nearer.
-const MOST_STRIDES: usize = 6000;
-const PATIENCE: u32 = 100;
+const MAX_STRIDES: usize = 6000;
+const MAX_STALLED_STRIDES: u32 = 100;
 
 /// Their place on the ground and their velocity, at each stride.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Run(Arc<[Motion]>);
 
 #[derive(Clone, Copy)]
-struct Runner {
+struct RunnerState {
     place: Vec3,
     way: Vec3,
     speed: f64,
 }
 
-impl Runner {
+impl RunnerState {
     /// Goes `length` along an arc.
     fn advance(&mut self, length: f64, curvature: f64) {
         let half = length * curvature / 2.0;
@@ -49,7 +49,7 @@ impl Runner {
     }
 
     fn tightest(speed: f64) -> f64 {
-        (SWERVING / (speed * speed)).min(1.0 / LEAST_RADIUS)
+        (MAX_LATERAL_ACCELERATION / (speed * speed)).min(1.0 / MIN_RADIUS)
     }
 }
 
@@ -65,9 +65,9 @@ impl Run {
     ) -> Self {
         let (mut goals, mut steers) = (points[1..].to_vec(), steers);
         goals.reverse();
-        let mut runner = Runner { place: points[0], way: Vec3::x(), speed: 0.0 };
+        let mut runner = RunnerState { place: points[0], way: Vec3::x(), speed: 0.0 };
         let (mut strides, mut nearest, mut stalled) = (Vec::new(), f64::INFINITY, 0);
-        while strides.len() < MOST_STRIDES.min((duration / STRIDE) as usize + 2) {
+        while strides.len() < MAX_STRIDES.min((duration / STRIDE) as usize + 2) {
             let time = strides.len() as f64 * STRIDE;
             strides.push(Motion { position: runner.place, velocity: runner.way * runner.speed });
             while let Some(((_, point), later)) =
@@ -78,7 +78,7 @@ impl Run {
             let distance = goals.last().map_or(0.0, |goal| (goal - runner.place).norm());
             (nearest, stalled) =
                 if distance < nearest { (distance, 0) } else { (nearest, stalled + 1) };
-            if distance < NEAR || stalled > PATIENCE {
+            if distance < NEAR || stalled > MAX_STALLED_STRIDES {
                 (nearest, stalled) = (f64::INFINITY, 0);
                 goals.pop();
             }
@@ -94,7 +94,7 @@ impl Run {
             }
             let wanted = match goals.len() {
                 0 => 0.0,
-                1 => speed.min((SLOWING * (goal - runner.place).norm()).sqrt()),
+                1 => speed.min((MAX_DECELERATION * (goal - runner.place).norm()).sqrt()),
                 _ => speed,
             };
             stride(&mut runner, goal, wanted, scenery);
@@ -117,10 +117,10 @@ impl Run {
     }
 }
 
-fn stride(runner: &mut Runner, goal: Vec3, wanted: f64, scenery: &Scenery) {
+fn stride(runner: &mut RunnerState, goal: Vec3, wanted: f64, scenery: &Scenery) {
     let waist = Vec3::z() * (WALKER_HEIGHT / 2.0);
     // They plan for the speed that they are getting up to.
-    let pace = runner.speed.max(wanted.min(runner.speed + SPEEDING_UP / 2.0)).max(0.1);
+    let pace = runner.speed.max(wanted.min(runner.speed + MAX_ACCELERATION / 2.0)).max(0.1);
     let length = (1.1 * pace).max(3.0).min((goal - runner.place).norm().max(pace / 2.0));
     let is_near = |solid: &&Solid| solid.distance(runner.place + waist) < length + 2.0 * ROOM;
     let near: Vec<_> = scenery.solids().iter().filter(is_near).collect();
@@ -130,15 +130,15 @@ fn stride(runner: &mut Runner, goal: Vec3, wanted: f64, scenery: &Scenery) {
     };
 
     let try_out = |(way, swerves): (Vec3, [f64; 2])| {
-        let (mut ghost, mut cost, mut is_clear) = (Runner { way, ..*runner }, 0.0, true);
+        let (mut ghost, mut cost, mut is_clear) = (RunnerState { way, ..*runner }, 0.0, true);
         for sample in 0..SAMPLES {
             let swerve = swerves[usize::from(sample >= SAMPLES * 3 / 8)];
-            ghost.advance(length / f64::from(SAMPLES), swerve * Runner::tightest(pace));
+            ghost.advance(length / f64::from(SAMPLES), swerve * RunnerState::tightest(pace));
             let (gap, soon) =
                 (gap_at(ghost.place), f64::from(2 * SAMPLES - sample) / f64::from(SAMPLES));
             let crowding = (1.0 - gap / ROOM).max(0.0);
-            is_clear &= gap > LEAST_GAP;
-            cost += soon * (crowding * crowding + if gap > LEAST_GAP { 0.0 } else { 30.0 });
+            is_clear &= gap > MIN_GAP;
+            cost += soon * (crowding * crowding + if gap > MIN_GAP { 0.0 } else { 30.0 });
             cost += 0.01 * swerve * swerve;
         }
         let left = goal - ghost.place;
@@ -168,13 +168,14 @@ fn stride(runner: &mut Runner, goal: Vec3, wanted: f64, scenery: &Scenery) {
     // For a goal that is behind them they slow, to turn sooner.
     let is_behind = (goal - runner.place).dot(&runner.way) < 0.0;
     let wanted = if is_clear && !is_behind { wanted } else { wanted.min(1.0) };
-    let speed = wanted.clamp(runner.speed - SLOWING * STRIDE, runner.speed + SPEEDING_UP * STRIDE);
+    let speed = wanted
+        .clamp(runner.speed - MAX_DECELERATION * STRIDE, runner.speed + MAX_ACCELERATION * STRIDE);
     let before = *runner;
-    runner.advance((runner.speed + speed) / 2.0 * STRIDE, swerve * Runner::tightest(pace));
+    runner.advance((runner.speed + speed) / 2.0 * STRIDE, swerve * RunnerState::tightest(pace));
     runner.speed = speed;
     // One who starts inside something walks out of it.
     if gap_at(runner.place) < TOUCHING && gap_at(before.place) >= TOUCHING {
-        *runner = Runner { speed: 0.0, ..before };
+        *runner = RunnerState { speed: 0.0, ..before };
     }
 }
 

@@ -6,7 +6,7 @@ use crate::scenario::{Obstacle, Scenario};
 use jink_core::{PointMap, Vec3};
 use std::collections::HashSet;
 
-const MOST_SCANNED: usize = 2_000_000;
+const MAX_SCANNED: usize = 2_000_000;
 
 /// The static world of a scenario, with its forests planted.
 pub struct Scenery {
@@ -75,7 +75,7 @@ impl Scenery {
     }
 
     /// Whether no solid lies between two points. The second may be on one.
-    pub(crate) fn is_open_between(&self, from: Vec3, to: Vec3) -> bool {
+    pub(crate) fn has_line_of_sight(&self, from: Vec3, to: Vec3) -> bool {
         let (length, mut along) = ((to - from).norm(), 0.0);
         while along < length - 0.15 {
             match self
@@ -96,7 +96,7 @@ impl Scenery {
             points.clear();
             solids.iter().all(|solid| {
                 solid.scan(from, range, points);
-                points.len() < MOST_SCANNED
+                points.len() < MAX_SCANNED
             })
         };
         if !scan(&self.solids) {

@@ -113,7 +113,7 @@ impl Throw {
         }
     }
 
-    /// By when it will have done what it was thrown to do, s.
+    /// The time by which the throw is over, s.
     pub fn spent_at(&self) -> f64 {
         match &self.launch {
             Launch::Recorded { recording, .. } => self.at + recording.duration() + 0.5,

@@ -37,7 +37,7 @@ impl Walker {
     }
 
     /// Works out an evader's run, up to the time `until`. Before this they are taken to go straight.
-    pub fn find_way(&mut self, scenery: &Scenery, until: f64) {
+    pub fn plan_path(&mut self, scenery: &Scenery, until: f64) {
         if let (true, Gait::Path { points, speed, .. }) = (self.evades, &self.gait) {
             let steers: Vec<_> =
                 self.steers.iter().map(|&(at, [_, to])| (at - self.at, to)).collect();
@@ -50,7 +50,7 @@ impl Walker {
         if self.is_pillar { "pillar" } else { "person" }
     }
 
-    /// Theirs on a path, m/s.
+    /// The walker's speed along a path, m/s.
     pub fn speed(&self) -> Option<f64> {
         if let Gait::Path { speed, .. } = self.gait { Some(speed) } else { None }
     }

@@ -44,7 +44,7 @@ const LONGEST_START: Duration = Duration::from_secs(120);
 /// A pilot who takes over asks for Position mode at these steps, until PX4 has noticed the sticks.
 const TAKEOVER_STEPS: [u32; 4] = [25, 75, 125, 175];
 
-enum Vehicle {
+enum PhysicsBackend {
     Ours(Box<SimulatorLink>),
     Sih(GroundTruth),
 }
@@ -52,7 +52,7 @@ enum Vehicle {
 pub struct Px4 {
     process: Process,
     serial: Serial,
-    vehicle: Vehicle,
+    vehicle: PhysicsBackend,
     output: Output,
     /// The answer to the last request for SIH's true state.
     truth: Option<mav::HIL_STATE_QUATERNION_DATA>,
@@ -68,7 +68,7 @@ impl Px4 {
         scenario: &Scenario,
         options: &Px4Options,
         assignments: &[String],
-        carry_on: &mut dyn FnMut() -> Result<()>,
+        keep_waiting: &mut dyn FnMut() -> Result<()>,
     ) -> Result<Self> {
         let installation = Installation::find(&options.folder)?;
         let chosen = startup::read_parameters(assignments)?;
@@ -81,7 +81,7 @@ impl Px4 {
             Serial::open().context("cannot open a pseudo-terminal")?,
             TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?,
         );
-        let plan = startup::Plan {
+        let plan = startup::StartupConfig {
             physics: options.physics,
             airframe: &scenario.pilot.airframe,
             chosen: &chosen,
@@ -92,16 +92,21 @@ impl Px4 {
         let mut process = Process::start(&installation, &plan)?;
         let deadline = Instant::now() + LONGEST_START;
         let mut wait = |process: &mut Process| {
-            carry_on()?;
+            keep_waiting()?;
             process.check()?;
             ensure!(Instant::now() < deadline, process.failure("PX4 did not finish starting"));
             Ok(())
         };
         let vehicle = match options.physics {
-            Physics::Sih => Vehicle::Sih(GroundTruth::new(scenario.ground_state())),
+            Physics::Sih => PhysicsBackend::Sih(GroundTruth::new(scenario.ground_state())),
             Physics::Jink(frame, positioning) => {
                 let stream = simulator_link::accept(&listener, || wait(&mut process))?;
-                Vehicle::Ours(Box::new(SimulatorLink::new(stream, scenario, frame, positioning)?))
+                PhysicsBackend::Ours(Box::new(SimulatorLink::new(
+                    stream,
+                    scenario,
+                    frame,
+                    positioning,
+                )?))
             }
         };
         let (output, truth, piloted_for) = (Output::default(), None, None);
@@ -147,10 +152,10 @@ impl Px4 {
     /// Lets a step pass. Gives the vehicle's motion if that is worked out here.
     fn advance_clock(&mut self) -> Result<Option<Motion>> {
         let motion = match &mut self.vehicle {
-            Vehicle::Ours(link) => {
+            PhysicsBackend::Ours(link) => {
                 Some(link.step().map_err(|_| self.process.failure("PX4 has stopped"))?)
             }
-            Vehicle::Sih(_) => {
+            PhysicsBackend::Sih(_) => {
                 self.process.wake_sih();
                 None
             }
@@ -166,14 +171,14 @@ impl Px4 {
             let packets = self.serial.read();
             // A full terminal holds PX4 up, and it goes on once that has been read.
             let may_have_blocked = packets.len() > 40;
-            packets.into_iter().for_each(|packet| self.hear(packet));
+            packets.into_iter().for_each(|packet| self.handle_message(packet));
             if !may_have_blocked {
                 return Ok(());
             }
         }
     }
 
-    fn hear(&mut self, (from, mut message): Packet) {
+    fn handle_message(&mut self, (from, mut message): Packet) {
         monitor::describe_message(&message, &mut self.output);
         match &mut message {
             // The onboard program never sees the truth.
@@ -226,7 +231,7 @@ impl Autopilot for Px4 {
             monitor::command(SYSTEM, MavCmd::MAV_CMD_REQUEST_MESSAGE, [id, 0.0]),
         )])?;
         match (&mut self.vehicle, &self.truth) {
-            (Vehicle::Sih(truth), Some(data)) => Ok(truth.advance(data, 0.0)),
+            (PhysicsBackend::Sih(truth), Some(data)) => Ok(truth.advance(data, 0.0)),
             _ => Err(self.process.failure("PX4 does not say where SIH's vehicle is")),
         }
     }

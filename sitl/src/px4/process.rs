@@ -1,7 +1,7 @@
 //! PX4's process, in a folder and a process group of its own.
 
 use super::installation::Installation;
-use super::startup::{self, Plan};
+use super::startup::{self, StartupConfig};
 use super::threads::{self, Threads};
 use anyhow::{Context, Error, Result, anyhow, bail};
 use rustix::process::{Pid, Signal, kill_process};
@@ -41,7 +41,7 @@ fn link_contents(from: &Path, to: &Path) -> io::Result<()> {
 }
 
 impl Process {
-    pub fn start(installation: &Installation, plan: &Plan) -> Result<Self> {
+    pub fn start(installation: &Installation, plan: &StartupConfig) -> Result<Self> {
         let folder = tempfile::Builder::new()
             .prefix("jink-px4-")
             .tempdir()
@@ -139,12 +139,12 @@ impl Process {
     /// Waits until PX4 can do no more without a message, or the passing of simulated time.
     pub fn wait_until_idle(&mut self) -> Result<()> {
         let began = Instant::now();
-        // One thread may wake another that has just been looked at, so it takes two quiet looks.
+        // One thread may wake another that has just been looked at, so all threads must be idle in two checks in a row.
         let (mut quiet_looks, mut looks) = (0, 0);
         while quiet_looks < 2 {
             let is_busy = match &mut self.threads {
                 Some(threads) => threads.are_busy(),
-                None => threads::is_family_busy(self.px4.id()),
+                None => threads::is_process_tree_busy(self.px4.id()),
             };
             (quiet_looks, looks) = (if is_busy { 0 } else { quiet_looks + 1 }, looks + 1);
             if is_busy && began.elapsed() > LONGEST_STEP {

@@ -1,7 +1,7 @@
 //! A rigid body with four rotors in an X, on springy legs.
 
 use crate::autopilot::TICK;
-use crate::options::Frame;
+use crate::options::RigidBody;
 use jink_core::{Airframe, GRAVITY, Odometry, Quat, Vec3};
 use jink_sim::{STANDING_HEIGHT, Scenario};
 use std::f64::consts::FRAC_1_SQRT_2;
@@ -14,7 +14,7 @@ pub const TORQUE_RATIO: f64 = 0.12;
 /// The inertia about the yaw axis, over that about the others.
 pub const YAW_INERTIA: f64 = 1.8;
 /// The curve of a typical rotor. A vehicle whose thrust is linear has this, and PX4 undoes it.
-pub const USUAL_CURVE: f64 = 0.4;
+pub const DEFAULT_CURVE: f64 = 0.4;
 /// Of the legs, over the mass: 1/s² and 1/s.
 const STIFFNESS: f64 = 2500.0;
 const DAMPING: f64 = 90.0;
@@ -25,18 +25,18 @@ pub struct Quadrotor {
     throttles: [f64; 4],
     /// With the curve of the rotors themselves.
     airframe: Airframe,
-    frame: Frame,
+    frame: RigidBody,
     wind: Vec3,
     strength: f64,
     state: Odometry,
 }
 
 impl Quadrotor {
-    pub fn new(scenario: &Scenario, frame: Frame) -> Self {
+    pub fn new(scenario: &Scenario, frame: RigidBody) -> Self {
         let (mut airframe, (wind, thrust_error)) =
             (scenario.pilot.airframe, scenario.disturbances());
         if airframe.thrust_curve == 0.0 {
-            airframe.thrust_curve = USUAL_CURVE;
+            airframe.thrust_curve = DEFAULT_CURVE;
         }
         let mut state = scenario.ground_state();
         state.position.z += GRAVITY.z / STIFFNESS;
@@ -57,7 +57,7 @@ impl Quadrotor {
     }
 
     pub fn tick(&mut self) -> Odometry {
-        let (Frame { mass, inertia, arm_length }, state) = (self.frame, &mut self.state);
+        let (RigidBody { mass, inertia, arm_length }, state) = (self.frame, &mut self.state);
         let share = 1.0 - libm::exp(-TICK / self.airframe.motor_lag);
         let (mut thrust, mut torque) = (0.0, Vec3::zeros());
         for ((throttle, command), [ahead, left, spin]) in
@@ -107,7 +107,7 @@ mod tests {
     fn quadrotor(text: &str) -> Quadrotor {
         Quadrotor::new(
             &Scenario::parse(&format!("format = 1\n{text}"), &NoFiles).unwrap(),
-            Frame::default(),
+            RigidBody::default(),
         )
     }
 
@@ -126,7 +126,7 @@ mod tests {
     #[test]
     fn each_pair_of_rotors_turns_it_as_px4_expects() {
         // The left pair rolls it to the right, the front pair lifts the nose, and the anticlockwise pair yaws it clockwise.
-        let Frame { mass, inertia, arm_length } = Frame::default();
+        let RigidBody { mass, inertia, arm_length } = RigidBody::default();
         let lever = 2.0 * 30.7 * mass / 4.0 * arm_length / inertia;
         for (pair, expected) in [
             ([0.0, 1.0, 1.0, 0.0], Vec3::x() * FRAC_1_SQRT_2),

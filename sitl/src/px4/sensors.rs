@@ -22,7 +22,7 @@ const ACCELEROMETER: [f64; 3] = [0.03, 0.8, 0.03];
 const COMPASS_NOISE: f64 = 0.003;
 const BAROMETER_NOISE: f64 = 0.15;
 /// The GPS's error wanders by this much (m) in this time (s). Its velocity has white noise, m/s.
-const GPS_WANDER: (Vec3, f64) = (Vec3::new(0.3, 0.3, 0.5), 100.0);
+const GPS_DRIFT: (Vec3, f64) = (Vec3::new(0.3, 0.3, 0.5), 100.0);
 const GPS_VELOCITY_NOISE: f64 = 0.05;
 /// m, and rad.
 const MOCAP_NOISE: (f64, f64) = (0.002, 0.003);
@@ -150,9 +150,9 @@ impl Sensors {
     }
 
     fn gps(&mut self, state: &Odometry) -> MavMessage {
-        let kept = libm::exp(-(GPS_TIMING.0 as f64) * STEP / GPS_WANDER.1);
+        let kept = libm::exp(-(GPS_TIMING.0 as f64) * STEP / GPS_DRIFT.1);
         self.gps_error = self.gps_error * kept
-            + self.noise.vector((1.0 - kept * kept).sqrt()).component_mul(&GPS_WANDER.0);
+            + self.noise.vector((1.0 - kept * kept).sqrt()).component_mul(&GPS_DRIFT.0);
         let Place([lat, lon, alt]) = HOME.moved_by(state.position - self.stand + self.gps_error);
         let velocity = state.velocity + self.noise.vector(GPS_VELOCITY_NOISE);
         let [vn, ve, vd] = ned::from_world(velocity * 100.0).map(|part| part.round() as i16);

@@ -5,7 +5,7 @@ use super::quadrotor::Quadrotor;
 use super::sensors::Sensors;
 use crate::autopilot::Motion;
 use crate::monitor::SIMULATOR;
-use crate::options::{Frame, Positioning};
+use crate::options::{Positioning, RigidBody};
 use anyhow::Result;
 use jink_link::mav::MavMessage;
 use jink_link::{Decoder, Encoder};
@@ -41,7 +41,7 @@ impl SimulatorLink {
     pub fn new(
         stream: TcpStream,
         scenario: &Scenario,
-        frame: Frame,
+        frame: RigidBody,
         positioning: Positioning,
     ) -> io::Result<Self> {
         stream.set_nodelay(true)?;

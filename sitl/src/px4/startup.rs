@@ -23,7 +23,7 @@ const TOPICS: &str = "trajectory_setpoint vehicle_local_position_setpoint vehicl
     offboard_control_mode vehicle_status vehicle_land_detected actuator_motors battery_status \
     hover_thrust_estimate failsafe_flags";
 
-pub struct Plan<'a> {
+pub struct StartupConfig<'a> {
     pub physics: Physics,
     pub airframe: &'a Airframe,
     /// The user's parameters, which come after ours.
@@ -51,7 +51,7 @@ pub fn read_parameters(assignments: &[String]) -> Result<Vec<(String, f64)>> {
     assignments.iter().map(|text| read(text).with_context(|| format!("--param {text}"))).collect()
 }
 
-impl Plan<'_> {
+impl StartupConfig<'_> {
     pub fn environment(&self) -> &'static [(&'static str, &'static str)] {
         match self.physics {
             Physics::Jink(..) => &[("PX4_SYS_AUTOSTART", "10016")],

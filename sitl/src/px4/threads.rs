@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 /// The list of threads is read again after this many looks.
-const LOOKS_PER_LIST: u32 = 2000;
+const POLLS_PER_REFRESH: u32 = 2000;
 
 /// Calls `start`, and keeps any process that it starts on one processor, where the system allows that.
 pub fn on_one_processor<T>(start: impl FnOnce() -> T) -> T {
@@ -38,11 +38,11 @@ fn is_busy(stat: &File) -> bool {
 }
 
 /// Whether a thread of this process, or of any that it has started, is at work.
-pub fn is_family_busy(process: u32) -> bool {
+pub fn is_process_tree_busy(process: u32) -> bool {
     folders(process).any(|thread| {
         let children = || fs::read_to_string(thread.join("children")).unwrap_or_default();
         File::open(thread.join("stat")).is_ok_and(|stat| is_busy(&stat))
-            || children().split_whitespace().flat_map(str::parse).any(is_family_busy)
+            || children().split_whitespace().flat_map(str::parse).any(is_process_tree_busy)
     })
 }
 
@@ -73,7 +73,7 @@ impl Threads {
 
     pub fn are_busy(&mut self) -> bool {
         self.looks += 1;
-        if self.looks > LOOKS_PER_LIST {
+        if self.looks > POLLS_PER_REFRESH {
             *self = Self::of(self.process);
         }
         self.stats.iter().any(is_busy)
@@ -94,11 +94,13 @@ mod tests {
 
     #[test]
     fn a_process_that_waits_is_idle_and_this_one_is_not() {
-        assert!(Threads::of(std::process::id()).are_busy() && is_family_busy(std::process::id()));
+        assert!(
+            Threads::of(std::process::id()).are_busy() && is_process_tree_busy(std::process::id())
+        );
         let mut waiting = Command::new("cat").stdin(Stdio::piped()).spawn().unwrap();
         let has_settled = (0..60_000).any(|_| {
             std::thread::sleep(std::time::Duration::from_millis(1));
-            !is_family_busy(waiting.id())
+            !is_process_tree_busy(waiting.id())
         });
         waiting.wait().unwrap();
         assert!(has_settled);

@@ -1,10 +1,10 @@
 //! The parameters that its owner would give PX4 for our quadrotor: its limits, its geometry, gains to suit
 //! its inertia, and its sensors.
 
-use super::quadrotor::{ROTORS, TORQUE_RATIO, USUAL_CURVE, YAW_INERTIA};
+use super::quadrotor::{DEFAULT_CURVE, ROTORS, TORQUE_RATIO, YAW_INERTIA};
 use super::sensors::{GPS_TIMING, MOCAP_TIMING};
 use crate::autopilot::STEP;
-use crate::options::{Frame, Positioning};
+use crate::options::{Positioning, RigidBody};
 use crate::stand_in::limits;
 use jink_core::Airframe;
 
@@ -16,7 +16,7 @@ const DAMPING: f64 = 1.4;
 
 pub fn parameters(
     airframe: &Airframe,
-    frame: Frame,
+    frame: RigidBody,
     positioning: Positioning,
 ) -> Vec<(String, f64)> {
     // The angular acceleration for a torque command of 1, which moves each throttle by 0.7 in roll and 1 in yaw.
@@ -30,7 +30,7 @@ pub fn parameters(
     let mut all = limits(airframe);
     all.extend([
         ("MPC_THR_MIN", airframe.throttle_for(airframe.min_thrust)),
-        ("THR_MDL_FAC", if airframe.thrust_curve == 0.0 { USUAL_CURVE } else { 0.0 }),
+        ("THR_MDL_FAC", if airframe.thrust_curve == 0.0 { DEFAULT_CURVE } else { 0.0 }),
         ("MC_ROLLRATE_P", proportional),
         ("MC_PITCHRATE_P", proportional),
         ("MC_ROLLRATE_I", proportional),

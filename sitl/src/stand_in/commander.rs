@@ -20,7 +20,7 @@ const RAMP: f64 = 3.0;
 /// The tilt that the position controller allows meanwhile (rad), and how fast that limit then rises, rad/s.
 const RAMP_TILT: (f64, f64) = (12_f64.to_radians(), 0.2);
 /// How long the tilt must be past its limit for the failure detector to trip, s.
-const TOO_TILTED: f64 = 0.3;
+const TILT_FAILURE_TIME: f64 = 0.3;
 
 /// Why a command is refused.
 #[derive(Clone, Copy)]
@@ -176,7 +176,7 @@ impl Commander {
         }
     }
 
-    /// The gravest one that is called for.
+    /// The most severe failsafe whose condition holds.
     fn due_failsafe(&mut self, now: &Conditions) -> Option<Failsafe> {
         let (time, parameters) = (now.state.time, now.parameters);
         let (roll, pitch, _) = now.state.world_from_body.euler_angles();
@@ -189,29 +189,30 @@ impl Commander {
         let is_offboard = self.intention == FlightMode::OFFBOARD;
         let may_lack_rc = parameters.get("COM_RC_IN_MODE") == 4.0
             || parameters.has_bit("COM_RCL_EXCEPT", if is_offboard { 2 } else { 1 });
-        let (words, action, cause) =
-            if time - self.upright_at > TOO_TILTED && parameters.get("CBRK_FLIGHTTERM") == 0.0 {
-                ("Failsafe: the tilt is too great", Action::Terminate, 0)
-            } else if !now.has_estimate {
-                ("Failsafe: no position estimate", Action::Descend, 0)
-            } else if now.has_lost_rc && !may_lack_rc && self.intention != FlightMode::LAND {
-                ("Failsafe: no RC signal", Action::Return, 1)
-            } else if is_offboard && !self.has_stream(now) {
-                let action = match parameters.get("COM_OBL_RC_ACT") as u32 {
-                    0..=2 if !now.has_rc => Action::Descend,
-                    0 => Action::Position,
-                    1 => Action::Altitude,
-                    2 => Action::Stabilized,
-                    3 => Action::Return,
-                    4 => Action::Land,
-                    5 => Action::Hold,
-                    6 => Action::Terminate,
-                    _ => Action::Disarm,
-                };
-                ("Failsafe: Offboard setpoints lost", action, 0)
-            } else {
-                return None;
+        let (words, action, cause) = if time - self.upright_at > TILT_FAILURE_TIME
+            && parameters.get("CBRK_FLIGHTTERM") == 0.0
+        {
+            ("Failsafe: the tilt is too great", Action::Terminate, 0)
+        } else if !now.has_estimate {
+            ("Failsafe: no position estimate", Action::Descend, 0)
+        } else if now.has_lost_rc && !may_lack_rc && self.intention != FlightMode::LAND {
+            ("Failsafe: no RC signal", Action::Return, 1)
+        } else if is_offboard && !self.has_stream(now) {
+            let action = match parameters.get("COM_OBL_RC_ACT") as u32 {
+                0..=2 if !now.has_rc => Action::Descend,
+                0 => Action::Position,
+                1 => Action::Altitude,
+                2 => Action::Stabilized,
+                3 => Action::Return,
+                4 => Action::Land,
+                5 => Action::Hold,
+                6 => Action::Terminate,
+                _ => Action::Disarm,
             };
+            ("Failsafe: Offboard setpoints lost", action, 0)
+        } else {
+            return None;
+        };
         Some(Failsafe { words, action, cause })
     }
 

@@ -28,7 +28,12 @@ impl StandIn {
         self.say(MavMessage::COMMAND_ACK(data));
     }
 
-    pub(super) fn obey(&mut self, from: [u8; 2], data: &COMMAND_LONG_DATA, faults: &Faults) {
+    pub(super) fn handle_command(
+        &mut self,
+        from: [u8; 2],
+        data: &COMMAND_LONG_DATA,
+        faults: &Faults,
+    ) {
         if data.command == MavCmd::MAV_CMD_DO_SET_MODE {
             // PX4 accepts this one as it arrives, and answers again when it has decided.
             self.acknowledge(from, data.command, MavResult::MAV_RESULT_ACCEPTED);
@@ -39,14 +44,14 @@ impl StandIn {
             // PX4 gives this no answer.
             return;
         }
-        let result = self.carry_out(data, faults).unwrap_or_else(|refusal| {
+        let result = self.execute_command(data, faults).unwrap_or_else(|refusal| {
             self.report_refusal(refusal, faults);
             MavResult::MAV_RESULT_TEMPORARILY_REJECTED
         });
         self.acknowledge(from, data.command, result);
     }
 
-    fn carry_out(
+    fn execute_command(
         &mut self,
         data: &COMMAND_LONG_DATA,
         faults: &Faults,

@@ -164,7 +164,7 @@ impl StandIn {
                     target_component,
                 }));
             }
-            MavMessage::COMMAND_LONG(data) => self.obey(*from, data, faults),
+            MavMessage::COMMAND_LONG(data) => self.handle_command(*from, data, faults),
             MavMessage::COMMAND_INT(data) => {
                 self.acknowledge(*from, data.command, MavResult::MAV_RESULT_COMMAND_LONG_ONLY)
             }

@@ -8,8 +8,8 @@ use jink_link::mav::{self, EVENT_DATA, MavMessage, MavSeverity};
 use std::collections::VecDeque;
 
 /// A ground station counts as there for this long after its heartbeat, s.
-const HEARTBEAT_LIFE: f64 = 2.5;
-/// So many events can be asked for again.
+const HEARTBEAT_TIMEOUT: f64 = 2.5;
+/// This many recent events are kept, so that they can be sent again.
 const KEPT: usize = 20;
 
 #[derive(Default)]
@@ -43,7 +43,10 @@ impl StandIn {
 
     fn warn(&mut self, text: &str) {
         self.output.news.push(text.into());
-        if self.reporter.ground_station_heard_at.is_some_and(|at| self.time() - at < HEARTBEAT_LIFE)
+        if self
+            .reporter
+            .ground_station_heard_at
+            .is_some_and(|at| self.time() - at < HEARTBEAT_TIMEOUT)
         {
             let severity = MavSeverity::MAV_SEVERITY_WARNING;
             self.say(MavMessage::STATUSTEXT(mav::STATUSTEXT_DATA {

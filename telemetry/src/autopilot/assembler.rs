@@ -1,4 +1,4 @@
-//! Readings, which come one by one, into snapshots and statuses.
+//! Combines an autopilot's separate readings into snapshots and status messages.
 
 use super::Reading;
 use crate::message::{LogLine, Message};
@@ -9,9 +9,9 @@ use jink_core::{Quat, Snapshot, Vec3};
 const SNAPSHOT_PERIOD: f64 = 0.0195;
 const STATUS_PERIOD: f64 = 0.2;
 /// A position is carried on by its velocity for no longer than this, s.
-const COASTING: f64 = 1.0;
+const MAX_EXTRAPOLATION: f64 = 1.0;
 /// Where a vehicle that has no position is shown, m.
-const NOWHERE: Vec3 = Vec3::new(0.0, 0.0, 1.0);
+const FALLBACK_POSITION: Vec3 = Vec3::new(0.0, 0.0, 1.0);
 
 #[derive(Default)]
 pub struct MessageAssembler {
@@ -64,14 +64,16 @@ impl MessageAssembler {
         if has_moved && time >= self.snapshot_due {
             self.snapshot_due = time + SNAPSHOT_PERIOD;
             let (then, position, velocity) =
-                self.position.unwrap_or((time, NOWHERE, Vec3::zeros()));
+                self.position.unwrap_or((time, FALLBACK_POSITION, Vec3::zeros()));
             let ahead = self.ahead.filter(|ahead| {
-                self.position.is_some() && ahead.0 > then && ahead.0 - then < 2.0 * COASTING
+                self.position.is_some()
+                    && ahead.0 > then
+                    && ahead.0 - then < 2.0 * MAX_EXTRAPOLATION
             });
-            let shown = ahead
-                .map_or(position + velocity * (time - then).min(COASTING), |(later, next)| {
-                    position.lerp(&next, (time - then) / (later - then))
-                });
+            let shown = ahead.map_or(
+                position + velocity * (time - then).min(MAX_EXTRAPOLATION),
+                |(later, next)| position.lerp(&next, (time - then) / (later - then)),
+            );
             let mut snapshot = Snapshot::default();
             (snapshot.time, snapshot.position) = (time, shown.into());
             (snapshot.velocity, snapshot.goal, snapshot.world_from_body) =

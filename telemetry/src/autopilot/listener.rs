@@ -91,7 +91,7 @@ impl Listener {
         })
     }
 
-    pub fn hear(&mut self, message: &MavMessage) -> Option<Reading> {
+    pub fn handle_message(&mut self, message: &MavMessage) -> Option<Reading> {
         match message {
             MavMessage::HEARTBEAT(beat) => {
                 let is_copter = matches!(beat.mavtype as u8, 2..=4 | 13..=15 | 29 | 35);

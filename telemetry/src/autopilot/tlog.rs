@@ -12,7 +12,7 @@ const STAMP: usize = 8;
 /// Two stamps in a row are never farther apart than this: a day, µs.
 const LONGEST_GAP: u64 = 86_400_000_000;
 
-struct Frame<'a> {
+struct MavlinkFrame<'a> {
     stamp: u64,
     version: MavlinkVersion,
     sender: [u8; 2],
@@ -25,7 +25,7 @@ struct Frame<'a> {
 }
 
 /// `None` unless a whole frame seems to start here.
-fn frame_at(bytes: &[u8]) -> Option<Frame<'_>> {
+fn frame_at(bytes: &[u8]) -> Option<MavlinkFrame<'_>> {
     let (stamp, frame) = bytes.split_first_chunk::<STAMP>()?;
     let (version, header, size, signature, sender, id) = match *frame {
         [0xFE, size, _, system, component, id, ..] => {
@@ -47,7 +47,7 @@ fn frame_at(bytes: &[u8]) -> Option<Frame<'_>> {
     let is_sound = (calculate_crc(&frame[1..end], extra) == checksum)
         .then_some(true)
         .or((extra != 0).then_some(false));
-    Some(Frame {
+    Some(MavlinkFrame {
         stamp: u64::from_be_bytes(*stamp),
         version,
         sender,
@@ -66,11 +66,11 @@ struct Losses {
 }
 
 /// Every sound frame.
-fn frames<'a>(bytes: &'a [u8], losses: &mut Losses) -> Vec<Frame<'a>> {
-    let (mut rest, mut frames, mut adrift_for) = (bytes, Vec::<Frame>::new(), 0);
+fn frames<'a>(bytes: &'a [u8], losses: &mut Losses) -> Vec<MavlinkFrame<'a>> {
+    let (mut rest, mut frames, mut adrift_for) = (bytes, Vec::<MavlinkFrame>::new(), 0);
     while !rest.is_empty() {
         // A frame that cannot be checked is believed only if another follows it.
-        let is_framed = |frame: &Frame| {
+        let is_framed = |frame: &MavlinkFrame| {
             frame.is_sound == Some(true)
                 || rest.len() == frame.length
                 || frame_at(&rest[frame.length..])
@@ -92,7 +92,7 @@ fn frames<'a>(bytes: &'a [u8], losses: &mut Losses) -> Vec<Frame<'a>> {
 pub(super) fn read(bytes: &[u8]) -> Result<Log, Error> {
     let mut losses = Losses::default();
     let mut frames = frames(bytes, &mut losses);
-    // The checksum does not cover a stamp, so one is held to its neighbours'.
+    // The checksum does not cover a stamp, so each stamp is checked against those before and after it.
     let stamps: Vec<_> = frames.iter().map(|frame| frame.stamp).collect();
     let mut is_in_line = (0..stamps.len()).map(|at| {
         [at.wrapping_sub(1), at + 1]
@@ -128,7 +128,10 @@ pub(super) fn read(bytes: &[u8]) -> Result<Log, Error> {
     });
     let readings = own
         .filter_map(|(frame, message)| {
-            Some((frame.stamp.saturating_sub(start) as f64 / 1e6, listener.hear(&message)?))
+            Some((
+                frame.stamp.saturating_sub(start) as f64 / 1e6,
+                listener.handle_message(&message)?,
+            ))
         })
         .collect();
 

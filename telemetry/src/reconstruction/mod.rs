@@ -9,12 +9,12 @@ use crate::message::{CameraModel, Message, Setup};
 use jink_core::{Airframe, Phase, Quat, Task, Vec3};
 use jink_formats::config::Mission;
 use movers::Movers;
-use obstacles::Obstacles;
+use obstacles::ObstacleAccumulator;
 use std::fmt::Write;
 
 /// With a time to go by, a long flight is cut to this much before and after it, s.
 const AROUND: [f64; 2] = [15.0, 45.0];
-/// The longest stretch that is remade, s.
+/// The longest stretch that is reconstructed, s.
 const LONGEST: f64 = 3000.0;
 
 /// A scenario, and the files that it names.
@@ -24,7 +24,7 @@ pub struct Reconstruction {
 }
 
 #[derive(Clone, Copy)]
-struct Moment {
+struct VehicleSample {
     time: f64,
     position: Vec3,
     heading: f64,
@@ -41,9 +41,9 @@ pub struct ScenarioReconstructor {
     pub airframe: Option<Airframe>,
     setup: Option<Setup>,
     phase: Option<Phase>,
-    moments: Vec<Moment>,
+    moments: Vec<VehicleSample>,
     movers: Movers,
-    obstacles: Obstacles,
+    obstacles: ObstacleAccumulator,
 }
 
 /// To the millimetre, as TOML.
@@ -68,7 +68,7 @@ impl ScenarioReconstructor {
                     Some(Phase::Shadowing) => position.z > 0.7,
                     phase => matches!(phase, None | Some(Phase::Flying | Phase::Holding)),
                 };
-                self.moments.push(Moment { time, position, heading, goal, is_on_task });
+                self.moments.push(VehicleSample { time, position, heading, goal, is_on_task });
                 self.movers.take(&snapshot);
             }
             _ => {}
@@ -76,12 +76,12 @@ impl ScenarioReconstructor {
     }
 
     /// The stretch of the task that is nearest to `at`, or else the longest.
-    fn stretch(&self, at: Option<f64>) -> Option<&[Moment]> {
+    fn stretch(&self, at: Option<f64>) -> Option<&[VehicleSample]> {
         let stretches = self
             .moments
             .chunk_by(|a, b| a.is_on_task == b.is_on_task)
             .filter(|stretch| stretch[0].is_on_task);
-        let cost = |stretch: &&[Moment]| {
+        let cost = |stretch: &&[VehicleSample]| {
             let (from, to) = (stretch[0].time, stretch[stretch.len() - 1].time);
             at.map_or(from - to, |at| (at.clamp(from, to) - at).abs())
         };

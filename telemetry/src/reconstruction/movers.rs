@@ -1,18 +1,18 @@
 //! Tracks into balls and walkers.
 
-use super::{Moment, Reconstruction, list};
+use super::{Reconstruction, VehicleSample, list};
 use jink_core::{BallModel, Snapshot, TrackView, Vec3};
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-/// This long after news of it a track is only a prediction, s. The news may be old when it comes.
+/// This long after its last measurement, a track is only a prediction, s. A measurement may arrive late.
 const FRESH: f64 = 0.07;
 /// A ball is in the air for about this long before it has a track, s.
-const UNNOTICED: f64 = 0.15;
+const DETECTION_DELAY: f64 = 0.15;
 /// The largest radius that is taken for a thrown ball's, m.
 const LARGEST_BALL: f64 = 0.15;
 /// Two tracks that come this near each other are one thing, m.
-const SAME: f64 = 1.0;
+const MERGE_DISTANCE: f64 = 1.0;
 /// The step of a ball's flight, s.
 const STEP: f64 = 0.005;
 
@@ -40,7 +40,7 @@ struct Listing {
     listed_at: f64,
     /// When it was last seen, and when that was first told.
     seen_at: f64,
-    told_at: f64,
+    reported_at: f64,
 }
 
 /// Position and velocity `elapsed` seconds from `sample`, which may be negative.
@@ -70,10 +70,10 @@ impl Movers {
             let known = self.listings.get(&id).filter(|known| time - known.listed_at < 1.0);
             let (place, seen_at) =
                 (known.map_or(self.tracks.len(), |known| known.place), time - age);
-            let told_at = known
+            let reported_at = known
                 .filter(|known| seen_at < known.seen_at + 0.005)
-                .map_or(time, |known| known.told_at);
-            self.listings.insert(id, Listing { place, listed_at: time, seen_at, told_at });
+                .map_or(time, |known| known.reported_at);
+            self.listings.insert(id, Listing { place, listed_at: time, seen_at, reported_at });
             self.tracks.resize(self.tracks.len().max(place + 1), Vec::new());
             let sample = Sample {
                 time,
@@ -84,7 +84,9 @@ impl Movers {
                 is_tall: !track.is_ball(),
             };
             self.tracks[place].extend(
-                (time - told_at < FRESH && !prediction.is_empty() && sample.velocity.norm() < 50.0)
+                (time - reported_at < FRESH
+                    && !prediction.is_empty()
+                    && sample.velocity.norm() < 50.0)
                     .then_some(sample),
             );
         }
@@ -93,7 +95,7 @@ impl Movers {
     /// Gives the places where someone walked.
     pub fn write(
         &self,
-        stretch: &[Moment],
+        stretch: &[VehicleSample],
         stem: &str,
         reconstruction: &mut Reconstruction,
     ) -> Vec<Vec3> {
@@ -139,7 +141,8 @@ fn joined(tracks: Vec<Vec<Sample>>) -> Vec<Vec<Sample>> {
             let gap = next.time - last.time;
             gap > 0.001
                 && gap < 3.0
-                && (last.position + last.velocity * gap - next.position).xy().norm() < SAME
+                && (last.position + last.velocity * gap - next.position).xy().norm()
+                    < MERGE_DISTANCE
         };
         match walks.iter_mut().find(leads_to) {
             Some(walk) => walk.extend(track),
@@ -160,7 +163,7 @@ fn joined(tracks: Vec<Vec<Sample>>) -> Vec<Vec<Sample>> {
 }
 
 /// Each is thrown so as to pass through its best estimate: the last before it came nearest the vehicle.
-fn write_balls(tracks: Vec<Vec<Sample>>, stretch: &[Moment], text: &mut String) {
+fn write_balls(tracks: Vec<Vec<Sample>>, stretch: &[VehicleSample], text: &mut String) {
     let vehicle_at = |time: f64| {
         stretch[stretch.partition_point(|moment| moment.time < time).min(stretch.len() - 1)]
             .position
@@ -187,13 +190,13 @@ fn write_balls(tracks: Vec<Vec<Sample>>, stretch: &[Moment], text: &mut String) 
             first.time > *until
                 && first.time - until < 2.0
                 && (flown(earlier, &ball, first.time - earlier.time).0 - first.position).xy().norm()
-                    < SAME
+                    < MERGE_DISTANCE
         };
         if written.iter().any(is_repeat) {
             continue;
         }
         written.push((best, track[track.len() - 1].time));
-        let thrown_at = (first.time - UNNOTICED).max(stretch[0].time);
+        let thrown_at = (first.time - DETECTION_DELAY).max(stretch[0].time);
         let (position, velocity) = flown(&best, &ball, thrown_at - best.time);
         if position.z > ball.radius && velocity.amax() < 100.0 {
             let (at, position, velocity) =

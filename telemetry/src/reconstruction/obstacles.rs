@@ -1,6 +1,6 @@
 //! The pilot's maps into obstacles: a cylinder for each thing like a trunk, and a cloud for the rest.
 
-use super::{Moment, Reconstruction, list};
+use super::{Reconstruction, VehicleSample, list};
 use crate::message::MapPart;
 use jink_core::{PointMap, Vec3};
 use jink_formats::config::Mission;
@@ -18,9 +18,9 @@ const FEWEST_POINTS: usize = 6;
 
 /// For each cube: its latest point, when that was, and in how many maps it has been.
 #[derive(Default)]
-pub(super) struct Obstacles(BTreeMap<[i64; 3], (Vec3, f64, u32)>);
+pub(super) struct ObstacleAccumulator(BTreeMap<[i64; 3], (Vec3, f64, u32)>);
 
-impl Obstacles {
+impl ObstacleAccumulator {
     pub fn take(&mut self, part: &MapPart) {
         for point in part.points() {
             let entry = self
@@ -35,7 +35,7 @@ impl Obstacles {
     /// what was mapped only once, and what the vehicle flew through.
     pub fn write(
         &self,
-        stretch: &[Moment],
+        stretch: &[VehicleSample],
         mission: &Mission,
         walked: &[Vec3],
         stem: &str,
@@ -59,7 +59,9 @@ impl Obstacles {
             .filter(is_solid);
 
         let mut rest = Vec::new();
-        for thing in things(points).into_iter().filter(|thing| thing.len() >= FEWEST_POINTS) {
+        for thing in
+            connected_components(points).into_iter().filter(|thing| thing.len() >= FEWEST_POINTS)
+        {
             let misses_path = |&(base, radius, height): &(Vec3, f64, f64)| {
                 path.iter().all(|place| {
                     (place - base).xy().norm() > radius + body || place.z > height + body
@@ -96,7 +98,7 @@ impl Obstacles {
 }
 
 /// The groups of points that touch, seen from above.
-fn things(points: impl Iterator<Item = Vec3>) -> Vec<Vec<Vec3>> {
+fn connected_components(points: impl Iterator<Item = Vec3>) -> Vec<Vec<Vec3>> {
     let mut squares = BTreeMap::<[i64; 2], Vec<Vec3>>::new();
     points.for_each(|point| {
         squares

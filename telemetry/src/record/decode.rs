@@ -74,7 +74,7 @@ impl Stored<'_> {
     }
 
     /// The same, if it is one of the small kinds that tell how the flight went: set-up, status and log.
-    pub fn news(&self) -> Option<Message> {
+    pub fn status_message(&self) -> Option<Message> {
         matches!(self.topic, Topic::Setup | Topic::Status | Topic::Log).then(|| self.message())?
     }
 
@@ -83,7 +83,7 @@ impl Stored<'_> {
         (self.topic == Topic::Snapshot).then(|| self.message())?
     }
 
-    pub fn brief(&self) -> Option<SnapshotSummary> {
+    pub fn snapshot_summary(&self) -> Option<SnapshotSummary> {
         // Text that is known to be UTF-8 is parsed faster.
         (self.topic == Topic::Snapshot)
             .then(|| serde_json::from_str(str::from_utf8(self.data).ok()?).ok())?

@@ -7,5 +7,5 @@ mod topic;
 mod write;
 
 pub use decode::{InputDecoder, Stored};
-pub use read::{About, RecordReader, is_record};
+pub use read::{RecordMetadata, RecordReader, is_record};
 pub use write::{RecordWriter, UNINDEXED_END};

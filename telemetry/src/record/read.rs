@@ -22,7 +22,7 @@ pub fn is_record(start: &[u8]) -> bool {
 
 /// From a record's metadata.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct About {
+pub struct RecordMetadata {
     pub name: String,
     /// Time zero, in nanoseconds since 1970; zero if that is not known.
     pub epoch: u64,
@@ -30,7 +30,7 @@ pub struct About {
 
 #[derive(Clone, Default)]
 pub struct RecordReader {
-    pub about: Option<About>,
+    pub about: Option<RecordMetadata>,
     /// Where in the file the next bytes are from.
     pub offset: u64,
     /// Whether the data's end has been reached. A record that is being written goes on from there later.
@@ -46,7 +46,7 @@ fn number(bytes: &[u8], at: usize) -> Option<u64> {
     Some(u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
 }
 
-fn foreign() -> Error {
+fn invalid_data() -> Error {
     Error::new("this is not one of Jink's flight records")
 }
 
@@ -71,7 +71,7 @@ impl RecordReader {
     ) -> Result<(), Error> {
         let mut rest = bytes;
         if self.offset == 0 {
-            rest = bytes.strip_prefix(mcap::MAGIC).ok_or_else(foreign)?;
+            rest = bytes.strip_prefix(mcap::MAGIC).ok_or_else(invalid_data)?;
             self.offset = mcap::MAGIC.len() as u64;
         }
         self.has_ended = false;
@@ -109,7 +109,11 @@ impl RecordReader {
                 (taken == 1, self.offset + taken as u64, &rest[taken..]);
         }
         self.is_cut = is_last && !self.has_ended;
-        if (is_last || self.has_ended) && self.about.is_none() { Err(foreign()) } else { Ok(()) }
+        if (is_last || self.has_ended) && self.about.is_none() {
+            Err(invalid_data())
+        } else {
+            Ok(())
+        }
     }
 
     /// Reads all of `file`.
@@ -168,12 +172,14 @@ impl RecordReader {
                         crate::error::excerpt(&format)
                     )));
                 }
-                self.about =
-                    Some(About { name: field("name"), epoch: field("epoch").parse().unwrap_or(0) });
+                self.about = Some(RecordMetadata {
+                    name: field("name"),
+                    epoch: field("epoch").parse().unwrap_or(0),
+                });
             }
             Ok(Record::Chunk { header, data }) => {
                 if self.about.is_none() {
-                    return Err(foreign());
+                    return Err(invalid_data());
                 }
                 if matches!(&*header.compression, "zstd" | "lz4") {
                     return Err(Error::new(format!(

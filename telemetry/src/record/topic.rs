@@ -66,25 +66,25 @@ impl Channel {
             return ("cdr", "ros2msg", image::SCHEMA.into());
         }
         let all = serde_json::from_str(include_str!("schemas.json")).expect("the schemas are JSON");
-        ("json", "jsonschema", spell_out(&self.schema_name.into(), &all).to_string())
+        ("json", "jsonschema", expand_schema(&self.schema_name.into(), &all).to_string())
     }
 }
 
 /// `schemas.json` gives each shape in brief: a type's name, a shape's name, `[item]` or `{key: shape}`.
 /// Viewers do not follow references, so each is written out in full.
-fn spell_out(shape: &Value, all: &Value) -> Value {
+fn expand_schema(shape: &Value, all: &Value) -> Value {
     match shape {
         Value::String(name) if name == "base64" => {
             json!({ "type": "string", "contentEncoding": "base64" })
         }
         Value::String(name) => {
-            all.get(name).map_or(json!({ "type": name }), |shape| spell_out(shape, all))
+            all.get(name).map_or(json!({ "type": name }), |shape| expand_schema(shape, all))
         }
-        Value::Array(item) => json!({ "type": "array", "items": spell_out(&item[0], all) }),
+        Value::Array(item) => json!({ "type": "array", "items": expand_schema(&item[0], all) }),
         _ => {
             let fields = shape.as_object().into_iter().flatten();
             let properties: Map<_, _> =
-                fields.map(|(key, shape)| (key.clone(), spell_out(shape, all))).collect();
+                fields.map(|(key, shape)| (key.clone(), expand_schema(shape, all))).collect();
             json!({ "type": "object", "properties": properties })
         }
     }

@@ -43,7 +43,7 @@ pub(crate) struct Frame {
     bodies: Vec<Body>,
     gauges: Gauges,
     shot: Option<Shot>,
-    /// Less the three things below.
+    /// The snapshot, without the three fields below.
     snapshot: Snapshot,
     plan: Span,
     tracks: Span,

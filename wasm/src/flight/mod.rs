@@ -30,17 +30,17 @@ const FRAME_INTERVAL: f64 = 0.02;
 const MAP_INTERVAL: f64 = 0.2;
 /// Flights longer than this get fewer frames a second, which bounds their number, s.
 const LONG_FLIGHT: f64 = 120.0;
-const MOST_TRACE_ROWS: usize = 5_000_000;
+const MAX_TRACE_ROWS: usize = 5_000_000;
 
 /// A scenario that has been read.
 #[wasm_bindgen]
-pub struct Script(Scenario);
+pub struct LoadedScenario(Scenario);
 
 #[wasm_bindgen]
-impl Script {
+impl LoadedScenario {
     /// `files` maps the names of its clouds, recordings and model to their bytes.
     #[wasm_bindgen(constructor)]
-    pub fn new(text: &str, files: Map) -> Result<Script, JsError> {
+    pub fn new(text: &str, files: Map) -> Result<LoadedScenario, JsError> {
         Ok(Self(Scenario::parse(text, &Attachments::whole(files))?))
     }
 
@@ -157,7 +157,7 @@ impl Flight {
         let (mut trace, mut rows) = (TraceWriter::new(&mut bytes)?, 0);
         loop {
             rows += simulation.bodies().count();
-            if rows > MOST_TRACE_ROWS {
+            if rows > MAX_TRACE_ROWS {
                 return Err(JsError::new(
                     "this trace is too long for the page; use `jink run --trace`",
                 ));

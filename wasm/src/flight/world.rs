@@ -48,7 +48,7 @@ impl<'a> World<'a> {
             method: &scenario.pilot.method,
             task: scenario.pilot.task.name(),
             gaze: scenario.gaze(),
-            ball: scenario.sought_ball(),
+            ball: scenario.target_ball_kind(),
             sensing: scenario.sensing_name(),
             camera: scenario.has_camera().then(|| {
                 Camera::new(

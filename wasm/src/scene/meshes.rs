@@ -15,9 +15,9 @@ pub(super) enum Shape {
 }
 
 #[derive(Default)]
-pub(super) struct Batch([Vec<(Mat4, Colour)>; 3]);
+pub(super) struct InstanceBatch([Vec<(Mat4, Colour)>; 3]);
 
-impl Batch {
+impl InstanceBatch {
     pub fn add(&mut self, shape: Shape, world_from_shape: Mat4, colour: Colour) {
         self.0[shape as usize].push((world_from_shape, colour));
     }
@@ -56,7 +56,7 @@ impl Meshes {
         })
     }
 
-    pub fn draw(&mut self, batch: &Batch, pass: Pass, view: &View) {
+    pub fn draw(&mut self, batch: &InstanceBatch, pass: Pass, view: &View) {
         let colour_only = RenderStates {
             write_mask: WriteMask::COLOR,
             cull: Cull::Back,

@@ -11,8 +11,8 @@ mod view;
 use cloud::Cloud;
 use ground::Ground;
 use lines::Lines;
-use meshes::{Batch, Meshes, Pass};
-use models::{Body, Obstacle};
+use meshes::{InstanceBatch, Meshes, Pass};
+use models::{DrawnBody, Obstacle};
 use serde::Deserialize;
 use three_d::{ClearState, Context, RenderTarget, vec3};
 use view::{Palette, View};
@@ -32,7 +32,7 @@ pub struct Scene {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Frame {
+struct DrawRequest {
     width: u32,
     height: u32,
     pixel_ratio: f32,
@@ -45,7 +45,7 @@ struct Frame {
     field_of_view: f32,
     palette: Palette,
     time: f32,
-    bodies: Vec<Body>,
+    bodies: Vec<DrawnBody>,
 }
 
 #[wasm_bindgen]
@@ -91,12 +91,12 @@ impl Scene {
 
     /// Draws a frame.
     pub fn draw(&mut self, frame: JsValue) -> Result<(), JsError> {
-        let frame: Frame = serde_wasm_bindgen::from_value(frame)?;
+        let frame: DrawRequest = serde_wasm_bindgen::from_value(frame)?;
         let view = View::new(&frame);
         let palette = &frame.palette;
 
         let (mut solid, mut in_the_way, mut bodies) =
-            (Batch::default(), Batch::default(), Batch::default());
+            (InstanceBatch::default(), InstanceBatch::default(), InstanceBatch::default());
 
         for obstacle in
             self.obstacles.iter().filter(|obstacle| obstacle.distance(view.eye) < view.fog_end)

@@ -1,6 +1,6 @@
 //! What each kind of thing looks like.
 
-use super::meshes::{Batch, Shape};
+use super::meshes::{InstanceBatch, Shape};
 use super::view::{Colour, Palette, View};
 use serde::Deserialize;
 use three_d::{
@@ -8,8 +8,8 @@ use three_d::{
 };
 
 /// These are never drawn with a smaller radius, in CSS pixels.
-const LEAST_BALL: f32 = 6.0;
-const LEAST_VEHICLE: f32 = 15.0;
+const MIN_BALL: f32 = 6.0;
+const MIN_VEHICLE: f32 = 15.0;
 
 fn placed(centre: Vec3, half_size: Vec3) -> Mat4 {
     Mat4::from_translation(centre)
@@ -70,7 +70,7 @@ impl Obstacle {
         is_nearer && (0..20_u8).any(|step| is_near(f32::from(step) / 20.0))
     }
 
-    pub fn add_to(&self, batch: &mut Batch, palette: &Palette) {
+    pub fn add_to(&self, batch: &mut InstanceBatch, palette: &Palette) {
         let (shape, centre, half) = self.extent();
         let world_from_shape = Mat4::from_translation(centre)
             * Mat4::from(self.turn())
@@ -89,7 +89,7 @@ enum Kind {
 }
 
 #[derive(Deserialize)]
-pub(super) struct Body {
+pub(super) struct DrawnBody {
     kind: Kind,
     position: [f32; 3],
     radius: f32,
@@ -100,8 +100,8 @@ pub(super) struct Body {
     paint: Option<Colour>,
 }
 
-impl Body {
-    pub fn add_to(&self, batch: &mut Batch, time: f32, view: &View) {
+impl DrawnBody {
+    pub fn add_to(&self, batch: &mut InstanceBatch, time: f32, view: &View) {
         let (centre, usual) = (Vec3::from(self.position), view.palette);
         let palette =
             &self.paint.map_or(usual, |paint| Palette { vehicle: paint, ball: paint, ..usual });
@@ -110,16 +110,15 @@ impl Body {
                 let [x, y, z, w] = self.attitude.unwrap_or([0.0, 0.0, 0.0, 1.0]);
                 let radius = self
                     .radius
-                    .max(LEAST_VEHICLE * view.pixel_angle * (centre - view.eye).magnitude());
+                    .max(MIN_VEHICLE * view.pixel_angle * (centre - view.eye).magnitude());
                 let world_from_body = Mat4::from_translation(centre)
                     * Mat4::from(Quat::new(w, x, y, z))
                     * Mat4::from_scale(radius);
                 quadrotor(batch, world_from_body, time, palette);
             }
             Kind::Ball => {
-                let radius = self
-                    .radius
-                    .max(LEAST_BALL * view.pixel_angle * (centre - view.eye).magnitude());
+                let radius =
+                    self.radius.max(MIN_BALL * view.pixel_angle * (centre - view.eye).magnitude());
                 batch.add(
                     Shape::Sphere,
                     placed(centre, vec3(radius, radius, radius)),
@@ -153,7 +152,7 @@ impl Body {
 }
 
 /// In units of the vehicle's radius.
-fn quadrotor(batch: &mut Batch, world_from_body: Mat4, time: f32, palette: &Palette) {
+fn quadrotor(batch: &mut InstanceBatch, world_from_body: Mat4, time: f32, palette: &Palette) {
     let mut part = |frame: Mat4, shape, centre: [f32; 3], half_size: [f32; 3], colour| {
         batch.add(shape, frame * placed(centre.into(), half_size.into()), colour);
     };

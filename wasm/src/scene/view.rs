@@ -1,6 +1,6 @@
 //! What every draw call shares: the camera, the haze and the colours.
 
-use super::Frame;
+use super::DrawRequest;
 use serde::Deserialize;
 use three_d::{
     Camera, Context, CoreError, InnerSpace, Mat4, Program, Vec3, Vec4, Viewport, radians,
@@ -37,7 +37,7 @@ pub(super) struct View {
 }
 
 impl View {
-    pub fn new(frame: &Frame) -> Self {
+    pub fn new(frame: &DrawRequest) -> Self {
         let (eye, focus) = (Vec3::from(frame.eye), Vec3::from(frame.focus));
         let viewport = Viewport::new_at_origo(frame.width, frame.height);
         let fog_end = 28.0 + 2.5 * (eye - focus).magnitude();

@@ -109,11 +109,11 @@ export class Session {
   }
 
   /** Opens in the playground what the flight saw round the playhead. */
-  async remake(): Promise<void> {
+  async reconstruct(): Promise<void> {
     const { watched } = this;
     if (!watched) return;
     await this.attempt("No scenario was made", async (isWanted) => {
-      const source = await watched.remake();
+      const source = await watched.reconstruct();
       if (!isWanted()) return;
       this.watch(null);
       this.studio.open(source, { isOwn: true });

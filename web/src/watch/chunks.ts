@@ -1,4 +1,4 @@
-/** The index at the end of a record that was closed. It says where each time is, long before a survey can. */
+/** The index at the end of a record that was closed. It says where each time is, long before a scan can. */
 
 import type { Read } from "./recording";
 

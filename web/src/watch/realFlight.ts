@@ -34,7 +34,7 @@ export class RealFlight implements Show {
   readonly overview = new Overview();
   /** Whether the playhead keeps to the present of a live flight. */
   isFollowing = false;
-  isSurveyed = false;
+  isScanned = false;
   line: LiveConnection | null = null;
   failure: string | null = null;
   private tail = new Segment();
@@ -42,7 +42,7 @@ export class RealFlight implements Show {
   private nextTail: Segment | null = null;
   private loaded = { from: Infinity, to: -Infinity, stretch: new Segment() };
   private isLoading = false;
-  /** What has come live while the past is surveyed, which the overview must hear of first. */
+  /** What has come live while the past is scanned, which the overview must hear of first. */
   private backlog: PageMessage[] | null = null;
 
   private constructor(
@@ -53,7 +53,7 @@ export class RealFlight implements Show {
     private readonly remarks: string[] = [],
   ) {}
 
-  /** Returns once its beginning can be shown. The survey of the rest goes on. */
+  /** Returns once its beginning can be shown. The scan of the rest goes on. */
   static async ofFile(file: File): Promise<RealFlight> {
     let [blob, notes]: [Blob, string[]] = [file, []];
     if (!isRecord(await readFile(file)(0, 8))) {
@@ -64,7 +64,7 @@ export class RealFlight implements Show {
     }
     const watched = new RealFlight(file.name, null, new Recording(readFile(blob)), notes);
     await new Promise<void>((resolve, reject: (error: Error) => void) => {
-      watched.survey(blob.size, resolve).catch(reject);
+      watched.scan(blob.size, resolve).catch(reject);
     });
     return watched;
   }
@@ -79,7 +79,7 @@ export class RealFlight implements Show {
         (received) => watched.hear(received),
       );
     } else {
-      watched.survey(bytes).catch(() => undefined);
+      watched.scan(bytes).catch(() => undefined);
     }
     return watched;
   }
@@ -136,9 +136,9 @@ export class RealFlight implements Show {
     Object.assign(this.player, { isPlaying: true, speed: 1 });
   }
 
-  async remake(): Promise<Source> {
-    await this.recording.survey(this.overview);
-    return this.recording.remake(this.name, this.player.time);
+  async reconstruct(): Promise<Source> {
+    await this.recording.scan(this.overview);
+    return this.recording.reconstruct(this.name, this.player.time);
   }
 
   close(): void {
@@ -146,11 +146,11 @@ export class RealFlight implements Show {
     this.recording.close();
   }
 
-  private async survey(size: number, onBlock?: () => void): Promise<void> {
+  private async scan(size: number, onBlock?: () => void): Promise<void> {
     const { recording, overview } = this;
     let indexing: Promise<void> | undefined;
     try {
-      await recording.survey(overview, () => {
+      await recording.scan(overview, () => {
         if (size > SMALL)
           indexing ??= recording.readIndex(size).then(() => {
             overview.end = Math.max(overview.end, recording.index?.end ?? 0);
@@ -162,9 +162,9 @@ export class RealFlight implements Show {
       throw error;
     } finally {
       await indexing;
-      // What was read by the index lacks any topic that the survey had not yet met.
+      // What was read by the index lacks any topic that the scan had not yet met.
       if (recording.index) this.loaded.to = Math.min(this.loaded.to, this.player.time + 1);
-      [recording.index, this.isSurveyed] = [null, true];
+      [recording.index, this.isScanned] = [null, true];
     }
   }
 
@@ -175,9 +175,9 @@ export class RealFlight implements Show {
     // A flight that has only just begun has no record yet, and one on a full disk never will.
     const done = () => {
       for (const received of backlog.splice(0)) this.overview.take(received);
-      [this.backlog, this.isSurveyed] = [null, true];
+      [this.backlog, this.isScanned] = [null, true];
     };
-    this.recording.survey(this.overview).then(done, done);
+    this.recording.scan(this.overview).then(done, done);
   }
 
   private hear(received: PageMessage): void {
@@ -210,8 +210,8 @@ export class RealFlight implements Show {
       return;
     this.isLoading = true;
     try {
-      if (this.line && recording.end < wanted) await recording.survey(this.overview);
-      const reach = this.isSurveyed && recording.size < SMALL ? 1e9 : REACH;
+      if (this.line && recording.end < wanted) await recording.scan(this.overview);
+      const reach = this.isScanned && recording.size < SMALL ? 1e9 : REACH;
       const [from, to] = [player.time - reach, Math.min(player.time + reach, end())];
       const stretch = this.newStretch();
       for (const received of await recording.messages(from, to)) stretch.take(received);

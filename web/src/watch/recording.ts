@@ -28,7 +28,7 @@ const BLOCK = 4 << 20;
 /** A scenario is made from this much on each side of the playhead, in seconds. */
 const GATHERED = 75;
 
-interface Survey {
+interface Scan {
   name: string;
   started: number;
   offset: number;
@@ -43,15 +43,15 @@ export class Recording {
   started = 0;
   /** What had to be skipped. */
   notes: string[] = [];
-  /** How far the survey has got: in the flight, and in the file. */
+  /** How far the scan has got: in the flight, and in the file. */
   end = -Infinity;
   size = 0;
-  /** Stands in for the survey until that is done. */
+  /** Stands in for the scan until that is done. */
   index: Chunks | null = null;
   private readonly reader = new Reader();
   /** When each chunk begins, and where. */
   private readonly marks: [number, number][] = [];
-  private surveying: Promise<unknown> = Promise.resolve();
+  private scanning: Promise<unknown> = Promise.resolve();
   private isClosed = false;
 
   constructor(private readonly read: Read) {}
@@ -60,13 +60,13 @@ export class Recording {
     this.isClosed = true;
   }
 
-  /** Looks for the index of a file of `size` bytes, once the survey has begun. A damaged one is none. */
+  /** Looks for the index of a file of `size` bytes, once the scan has begun. A damaged one is none. */
   async readIndex(size: number): Promise<void> {
     this.index = await readChunks(this.read, size, this.started).catch(() => null);
   }
 
   /** Goes through what it has not yet seen. `onBlock` hears of each step. */
-  survey(overview: Overview, onBlock?: () => void): Promise<void> {
+  scan(overview: Overview, onBlock?: () => void): Promise<void> {
     const run = async () => {
       let [rest, from] = [new Uint8Array(), this.size];
       let next = this.read(from, from + BLOCK);
@@ -79,8 +79,8 @@ export class Recording {
         const bytes = new Uint8Array(rest.length + block.length);
         bytes.set(rest);
         bytes.set(block, rest.length);
-        const [found, received] = JSON.parse(this.reader.survey(bytes, isLast)) as [
-          Survey,
+        const [found, received] = JSON.parse(this.reader.scan(bytes, isLast)) as [
+          Scan,
           PageMessage[],
         ];
         rest = bytes.subarray(found.offset - this.size);
@@ -92,8 +92,8 @@ export class Recording {
         if (isLast || found.hasEnded) return;
       }
     };
-    const done = this.surveying.then(run);
-    this.surveying = done.catch(() => undefined);
+    const done = this.scanning.then(run);
+    this.scanning = done.catch(() => undefined);
     return done;
   }
 
@@ -106,11 +106,11 @@ export class Recording {
   }
 
   /** A scenario of what was seen round `time`. */
-  async remake(name: string, time: number): Promise<Source> {
+  async reconstruct(name: string, time: number): Promise<Source> {
     for await (const [offset, bytes] of this.pieces(time - GATHERED, time + GATHERED))
       this.reader.gather(offset, bytes);
     const stem = name.replace(/\.mcap$/i, "").replace(/[^\p{L}\p{N}]+/gu, "-");
-    const { text, files } = JSON.parse(this.reader.remake(stem, time)) as {
+    const { text, files } = JSON.parse(this.reader.reconstruct(stem, time)) as {
       text: string;
       files: [string, string][];
     };

@@ -9,7 +9,7 @@ use jink_sim::{BallKind, Cell, Crowd, Recording, Report, Suite, SuiteError};
 use std::path::{Path, PathBuf};
 
 /// The method that ignores moving things. It shows how hard a cell is.
-pub const CONTROL: &str = "none";
+pub const BASELINE_METHOD: &str = "none";
 
 pub fn run(args: &Args) -> Result<()> {
     let suite = suite(&args.suite, args.vehicle.as_deref(), args)?;
@@ -54,7 +54,7 @@ pub fn suite(name: &str, vehicle: Option<&str>, args: &Args) -> Result<Suite> {
 /// Whether the options let this method be flown.
 pub fn is_chosen(args: &Args, method: &str) -> bool {
     args.method.iter().any(|chosen| chosen == method)
-        || if method == CONTROL { !args.no_control } else { args.method.is_empty() }
+        || if method == BASELINE_METHOD { !args.no_control } else { args.method.is_empty() }
 }
 
 /// Those to fly in `cell`. One that was asked for and does not fit its task is refused.

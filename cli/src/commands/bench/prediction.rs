@@ -28,7 +28,7 @@ struct Row<'a> {
     p90: f64,
 }
 
-struct Trial {
+struct ScoredPrediction {
     ahead: f64,
     has_bounce: bool,
     /// In the order of `Predictor::NAMED`.
@@ -48,7 +48,7 @@ pub fn run(args: &Args) -> Result<()> {
         "this suite needs recorded throws: name a folder of t,x,y,z files with --throws",
     )?;
     let score = |path: &std::path::PathBuf| Ok(trials(&args.convention.read_throw(path)?, args));
-    let trials: Vec<Trial> =
+    let trials: Vec<ScoredPrediction> =
         parallel::map(&files::list(folder, &["csv"])?, score)?.into_iter().flatten().collect();
     ensure!(!trials.is_empty(), "{}: no throw lasts long enough to predict", folder.display());
 
@@ -102,7 +102,7 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn trials(samples: &[(f64, Vec3)], args: &Args) -> Vec<Trial> {
+fn trials(samples: &[(f64, Vec3)], args: &Args) -> Vec<ScoredPrediction> {
     let (mut trials, mut due) = (Vec::new(), samples[0].0 + FIRST);
     for (last, &(now, _)) in samples.iter().enumerate() {
         if now < due {
@@ -128,7 +128,7 @@ fn trials(samples: &[(f64, Vec3)], args: &Args) -> Vec<Trial> {
             let has_bounce = heights.windows(3).any(|z| z[1] < 0.06 && z[1] <= z[0] && z[1] < z[2]);
             let errors =
                 flights.iter().map(|flight| (flight.position_at(time) - truth).norm()).collect();
-            trials.push(Trial { ahead, has_bounce, errors });
+            trials.push(ScoredPrediction { ahead, has_bounce, errors });
         }
     }
     trials

@@ -1,4 +1,4 @@
-//! Surveys of many worlds, as three flat arrays that training maps into memory.
+//! Views of many worlds, as three flat arrays that training maps into memory.
 
 use super::Args;
 use crate::files::NewFolder;
@@ -18,15 +18,15 @@ pub fn render(args: &Args, progress: &ProgressBar) -> Result<()> {
     let mut files = files.collect::<Result<Vec<_>>>()?;
     let worlds: Vec<u32> = (0..args.count.div_ceil(YopoViews::VIEWS)).collect();
     for batch in worlds.chunks(8 * rayon::current_num_threads()) {
-        let survey = |&world: &u32| {
+        let world_views = |&world: &u32| {
             let views = YopoViews::VIEWS.min(args.count - world * YopoViews::VIEWS);
-            let survey = YopoViews::of_world(u64::from(args.seed) + u64::from(world), views);
+            let world_views = YopoViews::of_world(u64::from(args.seed) + u64::from(world), views);
             progress.inc(views.into());
-            survey
+            world_views
         };
-        for survey in batch.par_iter().map(survey).collect::<Vec<_>>() {
-            let poses = survey.poses.as_flattened().iter().flat_map(|part| part.to_le_bytes());
-            let arrays = [survey.images, poses.collect(), survey.field];
+        for world_views in batch.par_iter().map(world_views).collect::<Vec<_>>() {
+            let poses = world_views.poses.as_flattened().iter().flat_map(|part| part.to_le_bytes());
+            let arrays = [world_views.images, poses.collect(), world_views.field];
             for ((file, name), bytes) in files.iter_mut().zip(ARRAYS).zip(arrays) {
                 folder.add(name, |_| file.write_all(&bytes))?;
             }

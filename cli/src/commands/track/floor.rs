@@ -8,10 +8,10 @@ const FRAMES: usize = 5;
 const POINTS: usize = 1500;
 const TRIES: usize = 1500;
 /// The floor's normal is within this of the camera's own up, as a cosine.
-const LEAST_LEVEL: f64 = 0.55;
+const MIN_LEVEL: f64 = 0.55;
 /// It holds at least this share of the points, and has at most this share of them beneath it.
-const LEAST_ON: f64 = 0.03;
-const MOST_BENEATH: f64 = 0.02;
+const MIN_ON: f64 = 0.03;
+const MAX_BENEATH: f64 = 0.02;
 
 pub struct Level {
     /// To a frame whose z is up, with the floor at zero.
@@ -42,7 +42,7 @@ pub fn level(recording: &Recording) -> Level {
 }
 
 /// The `number`th of a sequence that spreads evenly below `count`. Each `way` is another sequence.
-fn scattered(number: usize, way: usize, count: usize) -> usize {
+fn low_discrepancy_index(number: usize, way: usize, count: usize) -> usize {
     let step = [2.0f64, 3.0, 5.0][way].sqrt();
     ((number as f64 * step).fract() * count as f64) as usize
 }
@@ -50,8 +50,10 @@ fn scattered(number: usize, way: usize, count: usize) -> usize {
 fn sample(frame: &Frame, world_from_camera: &Pose) -> Vec<Sample> {
     let camera = frame.intrinsics;
     let point = |number| {
-        let (column, row) =
-            (scattered(number, 0, camera.width), scattered(number, 1, camera.height));
+        let (column, row) = (
+            low_discrepancy_index(number, 0, camera.width),
+            low_discrepancy_index(number, 1, camera.height),
+        );
         let depth = f64::from(frame.depth[row * camera.width + column]) * frame.depth_scale;
         let point = world_from_camera
             .transform_point(&(camera.ray(column as f64, row as f64) * depth).into());
@@ -71,23 +73,23 @@ fn find(samples: &[Sample], up: Vec3, eye: Vec3) -> Option<(Vec3, f64)> {
     let plane = |number: usize| {
         // A small floor is seldom hit by three points at once, so most tries draw from the lower ones.
         let among = samples.len() >> (number % 4);
-        let [a, b, c] = [0, 1, 2].map(|way| by_height[scattered(number, way, among)].0);
+        let [a, b, c] = [0, 1, 2].map(|way| by_height[low_discrepancy_index(number, way, among)].0);
         let normal = (b - a).cross(&(c - a)).try_normalize(1e-6)?;
         let normal = normal * normal.dot(&up).signum();
         let height = normal.dot(&a);
         let beneath = || {
             samples.iter().filter(|(point, reach)| normal.dot(point) < height - 3.0 * reach).count()
         };
-        let is_floor = normal.dot(&up) > LEAST_LEVEL
+        let is_floor = normal.dot(&up) > MIN_LEVEL
             && normal.dot(&eye) > height + 0.1
-            && share(beneath()) <= MOST_BENEATH;
+            && share(beneath()) <= MAX_BENEATH;
         is_floor.then(|| ((normal, height), on((normal, height)).count()))
     };
     let (best, _) = (0..TRIES)
         .filter(|_| samples.len() >= 30)
         .filter_map(plane)
         .max_by_key(|found| found.1)
-        .filter(|found| share(found.1) >= LEAST_ON)?;
+        .filter(|found| share(found.1) >= MIN_ON)?;
 
     // The normal by least squares is the direction in which its points spread least.
     let mean = on(best).map(|sample| sample.0).sum::<Vec3>() / on(best).count() as f64;

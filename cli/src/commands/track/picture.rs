@@ -22,7 +22,7 @@ pub struct Picture {
     chosen: Option<Chosen>,
     /// Wherever a moving track, and the camera, have been.
     trails: Vec<Vec3>,
-    eyes: Vec<Vec3>,
+    camera_positions: Vec<Vec3>,
 }
 
 struct Chosen {
@@ -44,7 +44,7 @@ impl Picture {
     ) {
         let sight = vision.sight();
         self.trails.extend(sight.moving.iter().map(|thing| Vec3::from(thing.position)));
-        self.eyes.push(camera.position);
+        self.camera_positions.push(camera.position);
         let worth = |sight: &Sight| (!sight.clusters.is_empty(), sight.moving.len());
         if self.chosen.as_ref().is_none_or(|chosen| worth(sight) >= worth(&chosen.sight)) {
             self.chosen = Some(Chosen {
@@ -116,7 +116,8 @@ impl Picture {
             line(&mut image, pixel([metres, -1.0]), pixel([metres, reach]), GRID);
             line(&mut image, pixel([-reach, metres]), pixel([reach, metres]), GRID);
         }
-        for (points, colour) in [(map, MAP), (&self.eyes, INK), (&self.trails, MOVING)] {
+        for (points, colour) in [(map, MAP), (&self.camera_positions, INK), (&self.trails, MOVING)]
+        {
             points.iter().for_each(|&point| dot(&mut image, pixel(local(point)), colour));
         }
         for column in [0.0, capture.intrinsics.width as f64] {

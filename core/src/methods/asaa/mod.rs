@@ -24,7 +24,7 @@ use crate::types::{
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use collision_check::{CheckResult, CollisionChecker};
-use motion_primitive::{MinimumTimePrimitive, MotionLimits};
+use motion_primitive::{AxisLimits, MinimumTimePrimitive};
 use velocity_samples::VelocitySamples;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
@@ -77,8 +77,8 @@ struct CheckedPrimitive {
 struct Asaa {
     settings: AsaaSettings,
     envelope: Envelope,
-    gentle: MotionLimits,
-    maximum: MotionLimits,
+    gentle: AxisLimits,
+    maximum: AxisLimits,
     /// The cruise speed, or the most from which it can stop inside its map, m/s.
     speed: f64,
     course: Course,
@@ -109,12 +109,12 @@ impl Asaa {
             settings,
             envelope,
             speed: shared.flight.cruise_speed.min(stoppable),
-            gentle: MotionLimits {
+            gentle: AxisLimits {
                 acceleration: acceleration
                     .map(|limits| limits.inf(&Vec3::repeat(settings.acceleration))),
                 jerk: jerk.inf(&Vec3::repeat(settings.jerk)),
             },
-            maximum: MotionLimits { acceleration, jerk },
+            maximum: AxisLimits { acceleration, jerk },
             course: Course::default(),
             checker,
             map_is_new: true,
@@ -136,14 +136,14 @@ impl Asaa {
         // A primitive that was begun at the greatest limits needs them to be undone.
         let is_strained = start.acceleration.amax() > 1.05 * self.settings.acceleration;
         let usual = if is_strained {
-            MotionLimits { jerk: self.maximum.jerk, ..self.gentle }
+            AxisLimits { jerk: self.maximum.jerk, ..self.gentle }
         } else {
             self.gentle
         };
 
         let Self { checker, samples, tried, settings, maximum, .. } = self;
         tried.clear();
-        let mut attempt = |velocity: Vec3, motion_limits: &MotionLimits, thorough: bool| {
+        let mut attempt = |velocity: Vec3, motion_limits: &AxisLimits, thorough: bool| {
             let primitive = MinimumTimePrimitive::new(start, velocity, motion_limits);
             // What lies farther off than the goal is no reason not to go there.
             let until = if thorough {

@@ -8,7 +8,7 @@ use crate::geometry::{Kinematics, Vec3, sqrt};
 
 /// The limits along each axis.
 #[derive(Clone, Copy)]
-pub(super) struct MotionLimits {
+pub(super) struct AxisLimits {
     /// In the negative direction and the positive one, both as sizes.
     pub acceleration: [Vec3; 2],
     pub jerk: Vec3,
@@ -22,7 +22,7 @@ pub(super) struct MinimumTimePrimitive {
 }
 
 impl MinimumTimePrimitive {
-    pub fn new(start: &Kinematics, velocity: Vec3, motion_limits: &MotionLimits) -> Self {
+    pub fn new(start: &Kinematics, velocity: Vec3, motion_limits: &AxisLimits) -> Self {
         let phases = [0, 1, 2].map(|axis| {
             let (change, present, jerk) = (
                 velocity[axis] - start.velocity[axis],
@@ -76,7 +76,7 @@ mod tests {
     use super::*;
     use crate::testing::TestRandom;
 
-    const VIGOUR: MotionLimits = MotionLimits {
+    const LIMITS: AxisLimits = AxisLimits {
         acceleration: [Vec3::new(3.0, 3.0, 2.0), Vec3::new(3.0, 3.0, 4.0)],
         jerk: Vec3::new(8.0, 8.0, 8.0),
     };
@@ -91,7 +91,7 @@ mod tests {
                 acceleration: random.vector(6.0),
             };
             let velocity = random.vector(3.0);
-            let primitive = MinimumTimePrimitive::new(&start, velocity, &VIGOUR);
+            let primitive = MinimumTimePrimitive::new(&start, velocity, &LIMITS);
             let end = primitive.at(primitive.duration() + 0.1);
             assert!((end.velocity - velocity).norm() < 1e-6 && end.acceleration.norm() < 1e-9);
 
@@ -104,7 +104,7 @@ mod tests {
     #[test]
     fn from_rest_it_takes_the_least_time_there_is() {
         let time_to = |speed| {
-            MinimumTimePrimitive::new(&Kinematics::default(), Vec3::x() * speed, &VIGOUR).duration()
+            MinimumTimePrimitive::new(&Kinematics::default(), Vec3::x() * speed, &LIMITS).duration()
         };
         assert!((time_to(0.5) - 2.0 * sqrt(0.5 / 8.0)).abs() < 1e-9);
         assert!((time_to(6.0) - (6.0 / 3.0 + 3.0 / 8.0)).abs() < 1e-9);

@@ -24,10 +24,10 @@ impl Reachability {
     }
 
     /// What holding a command for `after` seconds would do.
-    pub fn effect(&self, state: &Kinematics, after: f64) -> Effect {
+    pub fn effect(&self, state: &Kinematics, after: f64) -> StepResponse {
         // The distance that each m/s² of the present acceleration adds as it fades.
         let fading = self.lags.map(|lag| lag * (after - lag * lag_share(after, lag)));
-        Effect {
+        StepResponse {
             drift: state.position
                 + state.velocity * after
                 + state.acceleration.component_mul(&fading),
@@ -40,7 +40,7 @@ impl Reachability {
 }
 
 /// The vehicle's place after a time, as a function of the acceleration that it is asked for.
-pub(super) struct Effect {
+pub(super) struct StepResponse {
     /// With none.
     drift: Vec3,
     /// Metres for each m/s².
@@ -50,7 +50,7 @@ pub(super) struct Effect {
     max_speed: f64,
 }
 
-impl Effect {
+impl StepResponse {
     /// The acceleration to ask for now, to get to within `slack` of `point`. If holding one all the way
     /// would break the speed limit, it is a harder one that is then to be taken off.
     pub fn command(&self, point: Vec3, slack: f64) -> Vec3 {

@@ -33,7 +33,7 @@ pub(super) struct Target {
     confirmations: usize,
     model: BallModel,
     flying: OnlineEkf,
-    /// With the time of its belief.
+    /// With the time of its estimate.
     carried: (AnisotropicFilter, f64),
     /// For each of the two, whether it passed over the last measurement.
     has_strayed: [bool; 2],

@@ -55,7 +55,7 @@ crate::settings! {
 fn see_more(tuning: &Tuning, settings: &mut VisionSettings) {
     let own: JinkSettings = tuning.settings_of(INFO.name);
     settings.balls.by_depth = own.by_depth;
-    // Someone who has set the other knows their camera.
+    // If the user has set `cloud.max_turn_rate`, keep that value.
     if settings.cloud.max_turn_rate == CloudSettings::default().max_turn_rate {
         settings.cloud.max_turn_rate = own.max_turn_rate;
     }

@@ -1,6 +1,6 @@
 //! Flies eight manoeuvres at once through the vehicle's lags and limits.
 //!
-//! The model is [`ResponseModel`](crate::control::ResponseModel)'s, made stable for long steps. Places are
+//! The model is [`ResponseModel`](crate::prediction::ResponseModel)'s, made stable for long steps. Places are
 //! measured from where the vehicle is now, so that single precision serves anywhere on a map.
 
 use super::horizon::{Paths, STEPS, TIMES, WEIGHTS, length};
@@ -47,7 +47,7 @@ impl Default for Batch {
 
 /// The shares of their errors that the attitude, its rate and the thrust make up in one step.
 #[derive(Clone, Copy)]
-struct Shares {
+struct LagFactors {
     attitude: f32,
     rate: f32,
     motors: f32,
@@ -55,7 +55,7 @@ struct Shares {
 
 pub(super) struct Rollout {
     envelope: Envelope,
-    shares: [Shares; STEPS],
+    shares: [LagFactors; STEPS],
     /// The greatest gain on velocity that the lags allow, 1/s.
     gain: f64,
 }
@@ -66,7 +66,7 @@ impl Rollout {
         let shares = |step| {
             let lags = [airframe.attitude_lag, airframe.rate_lag, airframe.motor_lag];
             let [attitude, rate, motors] = lags.map(|lag| lag_share(length(step), lag) as f32);
-            Shares { attitude, rate, motors }
+            LagFactors { attitude, rate, motors }
         };
         Self {
             envelope: settings.envelope(),

@@ -15,7 +15,7 @@ use crate::methods::settings::MethodSettings;
 use crate::types::{Drawing, Layer, Scratch, Stopwatch};
 use alloc::vec::Vec;
 
-/// How far each later round reaches from the best so far.
+/// How far from the best manoeuvre each later round of sampling reaches.
 const NARROWING: [f64; 4] = [0.5, 0.3, 0.15, 0.07];
 /// The most queries of the map in the first round, and the most for each later one.
 const QUERIES: [u32; 2] = [400, 100];

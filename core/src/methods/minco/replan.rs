@@ -223,7 +223,7 @@ impl MincoMethod {
         let used_budget = reach == SearchOutcome::OutOfBudget && !review.is_urgent();
         if used_budget || reach == SearchOutcome::Enclosed {
             self.planner.initial_path.points.truncate(warm_start);
-            // Greed would make it turn back whenever the other end of a wall is nearer the goal.
+            // A greedy heuristic would make it turn back whenever the other end of a wall is nearer the goal.
             let wide = SearchSettings {
                 cell: 3.0 * usual.cell,
                 heuristic_weight: 1.1,

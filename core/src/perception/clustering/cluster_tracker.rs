@@ -56,11 +56,12 @@ impl ClusterTracker {
             let is_in_view = |view: &DepthView| {
                 let point = track.position_at(time).xy().push(view.position.z);
                 // Something as near or nearer may be hiding it, or be the thing itself in another's cluster.
-                let is_open = |spot: Projection| {
-                    view.reading(spot.column, spot.row).is_none_or(|depth| depth > spot.depth + 0.3)
+                let is_open = |projection: Projection| {
+                    view.reading(projection.column, projection.row)
+                        .is_none_or(|depth| depth > projection.depth + 0.3)
                 };
                 (point - view.position).norm() < settings.range
-                    && view.spot(point, 0.05).is_some_and(is_open)
+                    && view.projection(point, 0.05).is_some_and(is_open)
             };
             if !view.is_some_and(is_in_view) {
                 track.unobservable_at = time;

@@ -42,7 +42,7 @@ pub(crate) fn measure(
     // Only what both frames could see is compared, or the camera's own motion would move things.
     let is_in_both = |voxel: &&Voxel| {
         [&old.view, &scan.view].iter().all(|view| {
-            view.spot(voxel.position, BORDER).is_some()
+            view.projection(voxel.position, BORDER).is_some()
                 && (voxel.position - view.position).norm() < settings.range
         })
     };
@@ -56,7 +56,8 @@ pub(crate) fn measure(
     let sizes = [now, before].map(|part| part.cluster.radius);
     let is_alike = sizes[0].max(sizes[1]) < 1.35 * sizes[0].min(sizes[1]) + 0.02;
     let was_empty = |view: &DepthView| {
-        let depth = view.spot(now.cluster.mean, BORDER).map_or(0.0, |spot| spot.depth);
+        let depth =
+            view.projection(now.cluster.mean, BORDER).map_or(0.0, |projection| projection.depth);
         // Nearer or farther than this, no reading does not mean that nothing was there.
         (0.8..0.8 * settings.range).contains(&depth)
             && is_in_seen_free_space(&now.cluster, &scan.view, view)

@@ -36,10 +36,14 @@ pub(crate) fn is_in_seen_free_space(cluster: &Cluster, own: &DepthView, other: &
         for column in spread(SAMPLES[0], left, right) {
             let reading = own.reading(column, row).filter(|read| (read - depth).abs() < thickness);
             let point = reading.map(|read| own.in_world(own.intrinsics.ray(column, row) * read));
-            let Some(spot) = point.and_then(|point| other.spot(point, BORDER)) else { continue };
+            let Some(projection) = point.and_then(|point| other.projection(point, BORDER)) else {
+                continue;
+            };
             pixels += 1.0;
-            let gap = other.reading(spot.column, spot.row).map(|read| read - spot.depth);
-            if other.sees_through(spot, clearly) {
+            let gap = other
+                .reading(projection.column, projection.row)
+                .map(|read| read - projection.depth);
+            if other.sees_through(projection, clearly) {
                 exposed += 1.0;
             } else if let Some(gap) = gap.filter(|gap| gap.abs() < clearly + 0.3) {
                 // Coming straight on, it moves by less than one pixel's noise. Only the mean shows that.

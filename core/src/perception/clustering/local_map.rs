@@ -110,14 +110,16 @@ fn is_contradicted(cell: &MapPoint, view: &DepthView, range: f64) -> bool {
     const NEAREST: f64 = 0.6;
     let in_range =
         (square(NEAREST)..square(range)).contains(&(cell.position - view.position).norm_squared());
-    let Some(spot) = view.spot(cell.position, BORDER).filter(|_| in_range) else { return false };
-    let noise = view.noise_at(spot.depth);
+    let Some(projection) = view.projection(cell.position, BORDER).filter(|_| in_range) else {
+        return false;
+    };
+    let noise = view.noise_at(projection.depth);
     // Noise scatters a far surface's points behind it too, where nothing can see through them.
     let is_replaced = view.time - cell.seen_at > FADING
         && noise <= 1.2 * cell.noise
-        && view.reading(spot.column, spot.row).is_some_and(|depth| {
-            let gap = (depth - spot.depth).abs();
+        && view.reading(projection.column, projection.row).is_some_and(|depth| {
+            let gap = (depth - projection.depth).abs();
             gap < 3.5 * cell.noise && gap > 0.08
         });
-    is_replaced || view.sees_through(spot, 0.1 + 2.0 * noise)
+    is_replaced || view.sees_through(projection, 0.1 + 2.0 * noise)
 }

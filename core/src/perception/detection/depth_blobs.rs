@@ -86,7 +86,7 @@ mod tests {
     use crate::types::{Frame, Intrinsics};
 
     /// The centres of the blobs, where `is_near` pixels are at 3 m before a wall at 6 m.
-    fn specks(is_near: impl Fn(i32, i32) -> bool) -> Vec<[f32; 2]> {
+    fn blobs(is_near: impl Fn(i32, i32) -> bool) -> Vec<[f32; 2]> {
         let pixel = |at: i32| if is_near(at % 61 - 30, at / 61 - 30) { 3000 } else { 6000 };
         let depth: Vec<u16> = (0..61 * 61).map(pixel).collect();
         let frame = Frame::new(0.0, Intrinsics::new([61; 2], [300.0; 2], [30.0; 2]), &depth, &[]);
@@ -96,12 +96,12 @@ mod tests {
     }
 
     #[test]
-    fn a_ball_is_a_speck_and_a_pole_a_fist_a_head_and_a_stray_are_not() {
+    fn a_ball_is_a_blob_and_a_pole_a_fist_a_head_and_a_stray_are_not() {
         let disc = |x: i32, y: i32, radius: i32| x * x + y * y <= radius * radius;
-        assert_eq!(specks(|x, y| disc(x - 5, y, 3)), [[35.5, 30.5]]);
-        assert!(specks(|x, _| x.abs() < 2).is_empty());
-        assert!(specks(|x, y| disc(x, y, 3) || (x > 0 && (x - y).abs() < 2)).is_empty());
-        assert!(specks(|x, y| disc(x, y, 10)).is_empty());
-        assert!(specks(|x, y| disc(x, y, 1)).is_empty());
+        assert_eq!(blobs(|x, y| disc(x - 5, y, 3)), [[35.5, 30.5]]);
+        assert!(blobs(|x, _| x.abs() < 2).is_empty());
+        assert!(blobs(|x, y| disc(x, y, 3) || (x > 0 && (x - y).abs() < 2)).is_empty());
+        assert!(blobs(|x, y| disc(x, y, 10)).is_empty());
+        assert!(blobs(|x, y| disc(x, y, 1)).is_empty());
     }
 }

@@ -98,7 +98,7 @@ impl Locator {
         let ray = camera.ray(column, row);
         let (position, bearing) =
             (view.in_world(ray * depth), view.world_from_camera * ray.normalize());
-        let is_cut = view.spot(position, pixels / 2.0 / camera.width as f64).is_none();
+        let is_cut = view.projection(position, pixels / 2.0 / camera.width as f64).is_none();
         let pixel_error = 0.3 + pixels * if is_cut { 0.2 } else { 0.02 };
         let across =
             square(depth * (pixel_error / focal + ATTITUDE_ERROR + STAMP_ERROR * turn_rate));

@@ -164,27 +164,27 @@ impl Supervisor {
     }
 
     /// Runs one cycle at `time`.
-    pub fn step(&mut self, time: f64, vitals: &SupervisorInput) -> SupervisorOutput {
-        self.last_sound = vitals.odometry.filter(Odometry::is_finite).or(self.last_sound);
+    pub fn step(&mut self, time: f64, input: &SupervisorInput) -> SupervisorOutput {
+        self.last_sound = input.odometry.filter(Odometry::is_finite).or(self.last_sound);
         let state = self.last_sound.unwrap_or(Odometry::at_rest(time, Vec3::zeros()));
         let fence = self.braking.meets_fence(&state).then_some(Reason::Geofence);
-        let fault = vitals.fault(time, &self.settings).or(fence);
-        let is_guarded = vitals.is_alert
+        let fault = input.fault(time, &self.settings).or(fence);
+        let is_guarded = input.is_alert
             && matches!(fault, None | Some(Reason::LowBattery | Reason::Blind))
             && fence.is_none()
-            && vitals.is_planning(time, &self.settings)
+            && input.is_planning(time, &self.settings)
             && state.position.z > self.ground + LOWEST_DODGE;
         let now = CycleInput {
             time,
-            vitals,
-            beat: vitals.heartbeat.unwrap_or_default(),
+            input,
+            beat: input.heartbeat.unwrap_or_default(),
             state,
             fault,
             is_guarded,
         };
-        self.offboard_consent.watch(time, vitals.heartbeat);
+        self.offboard_consent.watch(time, input.heartbeat);
         self.started_at.get_or_insert(time);
-        if !vitals.is_airborne {
+        if !input.is_airborne {
             self.grounded_at = time;
         }
         if now.beat.is_armed && self.authority == Authority::Arm {
@@ -215,7 +215,7 @@ impl Supervisor {
         let begins_task =
             !self.has_begun && (phase == Phase::Flying || (phase == Phase::Shadowing && is_up));
         self.has_begun |= begins_task;
-        let proposal = vitals.proposal.filter(|_| !begins_task);
+        let proposal = input.proposal.filter(|_| !begins_task);
         let goal = match phase {
             Phase::TakingOff => self.climb.map(|climb| climb.end),
             Phase::Holding | Phase::Descending | Phase::Stopping => Some(self.station.end),
@@ -236,9 +236,8 @@ impl Supervisor {
             Phase::TakingOff if self.climb.is_none() => {
                 let yaw = self.take_off_heading.unwrap_or(now.state.heading());
                 self.ground = now.state.position.z;
-                let aligning = Some(self.ground + ALIGNING[0]).filter(|height| {
-                    now.vitals.has_compass_and_gps && height + HEADROOM < self.top
-                });
+                let aligning = Some(self.ground + ALIGNING[0])
+                    .filter(|height| now.input.has_compass_and_gps && height + HEADROOM < self.top);
                 let height =
                     aligning.map_or(self.start_height, |height| height.max(self.start_height));
                 self.climb = Some(Vertical { end: now.state.position.xy().push(height), yaw });
@@ -257,7 +256,7 @@ impl Supervisor {
         let is_lost = matches!(now.fault, Some(Reason::StaleOdometry | Reason::EstimatorReset));
         Some(Command::Follow(match (self.phase, proposal, self.climb) {
             (Phase::Standby | Phase::Engaging | Phase::Arming, ..) => {
-                let drop = if now.vitals.is_airborne { 0.0 } else { PRESSED_DOWN };
+                let drop = if now.input.is_airborne { 0.0 } else { PRESSED_DOWN };
                 Setpoint::hold(state.position - Vec3::z() * drop, state.heading())
             }
             _ if !self.is_in_control() => return None,
@@ -277,7 +276,7 @@ impl Supervisor {
                 self.braking.release();
                 proposal
             }
-            (Phase::TakingOff, _, Some(climb)) if !now.vitals.is_airborne => {
+            (Phase::TakingOff, _, Some(climb)) if !now.input.is_airborne => {
                 // Turning on the ground could tip it over.
                 Vertical { yaw: state.heading(), ..climb }.climb(state)
             }
@@ -293,7 +292,7 @@ impl Supervisor {
 /// One cycle's inputs. Where the autopilot has said nothing, `fault` is set and the rest are stand-ins.
 struct CycleInput<'a> {
     time: f64,
-    vitals: &'a SupervisorInput,
+    input: &'a SupervisorInput,
     beat: Heartbeat,
     state: Odometry,
     fault: Option<Reason>,

@@ -25,7 +25,7 @@ impl Supervisor {
             Phase::Arming => Some(Request::Arm),
             Phase::Stopping if !has_braked => None,
             Phase::Stopping if now.is_guarded && now.time - self.since < LAST_DODGE => None,
-            Phase::Stopping if self.reason == Some(Reason::Stopped) && now.vitals.is_airborne => {
+            Phase::Stopping if self.reason == Some(Reason::Stopped) && now.input.is_airborne => {
                 Some(Request::Hold)
             }
             Phase::Stopping => Some(Request::Land),
@@ -35,7 +35,7 @@ impl Supervisor {
 
     fn accepted_at(&self, now: &CycleInput) -> Option<f64> {
         let accepted = now
-            .vitals
+            .input
             .accepted
             .filter(|&(request, at)| Some(request) == self.wanted_request(now) && at >= self.since);
         accepted.map(|(_, at)| at)
@@ -55,7 +55,7 @@ impl Supervisor {
         let is_fit = match self.phase {
             // A heartbeat that comes with stale odometry is as stale as that.
             Phase::Stopping => now.fault != Some(Reason::StaleOdometry),
-            _ => now.fault.is_none() && !now.vitals.is_stopping,
+            _ => now.fault.is_none() && !now.input.is_stopping,
         };
         let request = self.wanted_request(now).filter(|_| is_due && is_fit)?;
         if request == Request::Arm {

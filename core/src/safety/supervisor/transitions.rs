@@ -33,7 +33,7 @@ impl Supervisor {
         let may_pass =
             matches!(unfit, Some(Reason::Blind | Reason::StalledPlanner)) && !is_failsafe;
         match self.phase {
-            _ if now.vitals.is_stopping && !may_have_armed => {
+            _ if now.input.is_stopping && !may_have_armed => {
                 (Phase::Finished, Some(Reason::Stopped))
             }
             Phase::Waiting if has_lapsed && self.authority == Authority::Arm => {
@@ -49,11 +49,11 @@ impl Supervisor {
             {
                 (Phase::Waiting, Some(Reason::StaleOffboard))
             }
-            _ if is_armed && is_offboard && now.vitals.is_stopping => {
+            _ if is_armed && is_offboard && now.input.is_stopping => {
                 (Phase::Stopping, Some(Reason::Stopped))
             }
             Phase::Arming if is_armed && is_offboard => (Phase::TakingOff, None),
-            _ if is_armed && is_offboard && !now.vitals.is_airborne => (Phase::TakingOff, None),
+            _ if is_armed && is_offboard && !now.input.is_airborne => (Phase::TakingOff, None),
             _ if is_armed && is_offboard => (Phase::Flying, None),
             _ if is_asking && unfit.is_some() && (has_lapsed || !may_pass) => {
                 (if may_have_armed || is_armed { Phase::Released } else { Phase::Finished }, unfit)
@@ -101,7 +101,7 @@ impl Supervisor {
             (_, Some(Reason::NoAutopilot | Reason::BadEstimate)) => (Phase::Released, now.fault),
             (Phase::Stopping, _) if elapsed > STOPPING_TIMEOUT => (Phase::Released, self.reason),
             (Phase::Stopping, _) => (Phase::Stopping, self.reason),
-            _ if now.vitals.is_stopping => (Phase::Stopping, Some(Reason::Stopped)),
+            _ if now.input.is_stopping => (Phase::Stopping, Some(Reason::Stopped)),
             (Phase::Descending, None | Some(Reason::LowBattery)) if self.is_descending(now) => {
                 (Phase::Descending, self.reason)
             }
@@ -122,7 +122,7 @@ impl Supervisor {
                 (Phase::Stopping, Some(Reason::NoTakeOff))
             }
             (Phase::TakingOff, _) if !self.has_taken_off(now) => (Phase::TakingOff, None),
-            _ if now.vitals.is_task_done => (self.way_down(now), Some(Reason::TaskDone)),
+            _ if now.input.is_task_done => (self.way_down(now), Some(Reason::TaskDone)),
             _ => (Phase::Flying, None),
         }
     }
@@ -145,13 +145,13 @@ impl Supervisor {
 
     /// The phase that a landing begins with.
     fn way_down(&self, now: &CycleInput) -> Phase {
-        if now.vitals.can_guard { Phase::Descending } else { Phase::Stopping }
+        if now.input.can_guard { Phase::Descending } else { Phase::Stopping }
     }
 
     /// A descent that takes too long has met something, or is held up by a pilot that is always alert.
     fn is_descending(&self, now: &CycleInput) -> bool {
         let is_high = now.state.position.z > self.ground + LOWEST_DODGE + 0.1;
         let has_time = now.time - self.since < 6.0 + 2.0 * (self.station.end.z - self.ground);
-        (is_high || now.is_guarded) && now.vitals.is_airborne && has_time
+        (is_high || now.is_guarded) && now.input.is_airborne && has_time
     }
 }

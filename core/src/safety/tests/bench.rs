@@ -14,7 +14,7 @@ pub const DODGING: Option<Command> = Some(Command::Follow(DODGE));
 pub struct Bench {
     pub supervisor: Supervisor,
     pub cycle: u32,
-    pub vitals: SupervisorInput,
+    pub input: SupervisorInput,
     pub autopilot: Heartbeat,
     pub state: Odometry,
     pub obeys: bool,
@@ -29,7 +29,7 @@ impl Bench {
             supervisor: Supervisor::new(&config, SafetySettings::default(), 1.5, authority)
                 .unwrap(),
             cycle: 0,
-            vitals: SupervisorInput::default(),
+            input: SupervisorInput::default(),
             autopilot: Heartbeat::default(),
             state: Odometry::at_rest(0.0, Vec3::new(1.0, 2.0, 0.1)),
             obeys: true,
@@ -44,7 +44,7 @@ impl Bench {
         bench
     }
 
-    /// Gives the last orders. `spoil` changes each cycle's healthy vitals.
+    /// Returns the supervisor's last output. `spoil` changes each cycle's healthy input.
     pub fn run(
         &mut self,
         seconds: f64,
@@ -59,27 +59,27 @@ impl Bench {
     pub fn step(&mut self, spoil: impl FnOnce(&mut SupervisorInput)) -> SupervisorOutput {
         let time = f64::from(self.cycle) / 100.0;
         if self.cycle.is_multiple_of(100) {
-            self.vitals.heartbeat = Some(Heartbeat { time, ..self.autopilot });
+            self.input.heartbeat = Some(Heartbeat { time, ..self.autopilot });
         }
         self.cycle += 1;
-        let mut vitals = SupervisorInput {
+        let mut input = SupervisorInput {
             odometry: Some(Odometry { time, ..self.state }),
             is_airborne: self.state.position.z > 0.2,
             seen_at: Some(time),
             planned_at: Some(time),
             proposal: Some(DODGE),
-            ..self.vitals
+            ..self.input
         };
-        spoil(&mut vitals);
-        let orders = self.supervisor.step(time, &vitals);
+        spoil(&mut input);
+        let output = self.supervisor.step(time, &input);
         if let (Phase::TakingOff, Some(Command::Follow(Setpoint::Position { position, .. }))) =
-            (self.supervisor.phase(), orders.command)
+            (self.supervisor.phase(), output.command)
         {
             self.state.position = position;
         }
-        self.requests.extend(orders.request);
-        if let Some(request) = orders.request.filter(|_| self.obeys) {
-            self.vitals.accepted = Some((request, time));
+        self.requests.extend(output.request);
+        if let Some(request) = output.request.filter(|_| self.obeys) {
+            self.input.accepted = Some((request, time));
             match request {
                 Request::Offboard => self.autopilot.mode = Mode::Offboard,
                 Request::Arm => self.autopilot.is_armed = true,
@@ -87,7 +87,7 @@ impl Bench {
                 Request::Hold => self.autopilot.mode = Mode::Other,
             }
         }
-        orders
+        output
     }
 
     pub fn standing(&self) -> (Phase, Option<Reason>) {

@@ -8,8 +8,8 @@ use crate::types::{Geofence, Odometry, Setpoint};
 use alloc::vec::Vec;
 use bench::{Bench, DODGING};
 
-fn age_odometry(vitals: &mut SupervisorInput) {
-    vitals.odometry.iter_mut().for_each(|state| state.time -= 0.7);
+fn age_odometry(input: &mut SupervisorInput) {
+    input.odometry.iter_mut().for_each(|state| state.time -= 0.7);
 }
 
 #[test]
@@ -21,9 +21,9 @@ fn fault_24_on_gps_and_a_compass_the_take_off_passes_the_height_where_px4_aligns
         bench.supervisor =
             Supervisor::new(&config, SafetySettings::default(), 1.5, Authority::Arm).unwrap();
         let mut reached = 0.0_f64;
-        bench.run(8.0, |vitals| {
-            vitals.has_compass_and_gps = has_both;
-            reached = reached.max(vitals.odometry.unwrap().position.z);
+        bench.run(8.0, |input| {
+            input.has_compass_and_gps = has_both;
+            reached = reached.max(input.odometry.unwrap().position.z);
         });
         assert!((reached - highest).abs() < 1e-9, "{reached}");
         assert_eq!((bench.supervisor.phase(), bench.state.position.z), (Phase::Flying, 1.5));
@@ -34,7 +34,7 @@ fn fault_24_on_gps_and_a_compass_the_take_off_passes_the_height_where_px4_aligns
 fn a_whole_flight_ends_disarmed_and_never_arms_again() {
     let mut bench = Bench::flying();
     assert_eq!(bench.state.position, Vec3::new(1.0, 2.0, 1.5));
-    assert_eq!(bench.run(3.0, |vitals| vitals.is_task_done = true).command, None);
+    assert_eq!(bench.run(3.0, |input| input.is_task_done = true).command, None);
     assert_eq!(bench.standing(), (Phase::Landing, Some(Reason::TaskDone)));
     bench.autopilot.is_armed = false;
     bench.run(10.0, |_| {});
@@ -68,14 +68,14 @@ fn an_acknowledgement_that_no_heartbeat_confirms_is_neither_believed_nor_asked_f
 fn fault_02_a_setpoint_expires_and_a_stop_leaves_the_vehicle_holding() {
     let mut bench = Bench::flying();
     let last = Some(f64::from(bench.cycle) / 100.0);
-    assert_eq!(bench.run(0.09, |vitals| vitals.planned_at = last).command, DODGING);
+    assert_eq!(bench.run(0.09, |input| input.planned_at = last).command, DODGING);
     let hold = Some(Command::Follow(Setpoint::hold(bench.state.position, 0.0)));
-    assert_eq!(bench.run(0.04, |vitals| vitals.planned_at = last).command, hold);
+    assert_eq!(bench.run(0.04, |input| input.planned_at = last).command, hold);
     assert_eq!(bench.standing(), (Phase::Holding, Some(Reason::StalledPlanner)));
 
     let mut bench = Bench::flying();
-    assert_eq!(bench.step(|vitals| vitals.is_stopping = true).command, hold);
-    bench.run(3.0, |vitals| vitals.is_stopping = true);
+    assert_eq!(bench.step(|input| input.is_stopping = true).command, hold);
+    bench.run(3.0, |input| input.is_stopping = true);
     assert_eq!(bench.requests, [Request::Hold]);
     assert_eq!(bench.standing(), (Phase::Released, Some(Reason::Stopped)));
 }
@@ -87,9 +87,11 @@ fn fault_04_once_the_mode_has_left_offboard_nothing_more_is_sent() {
         (bench.autopilot.mode, bench.autopilot.is_failsafe) = (Mode::Other, is_failsafe);
         bench.run(1.0, |_| {});
         (bench.autopilot.mode, bench.autopilot.is_failsafe) = (Mode::Offboard, false);
-        assert!((0..2000).all(
-            |_| bench.step(|vitals| vitals.battery = Some(1.0)) == SupervisorOutput::default()
-        ));
+        assert!(
+            (0..2000)
+                .all(|_| bench.step(|input| input.battery = Some(1.0))
+                    == SupervisorOutput::default())
+        );
         assert_eq!(bench.standing(), (Phase::Released, Some(reason)));
     }
 }
@@ -133,14 +135,14 @@ fn fault_08_it_primes_with_the_present_pose_and_begins_there() {
 
 #[test]
 fn a_passing_fault_is_a_hold_and_a_lasting_one_ends_the_flight() {
-    type Spoil = fn(&mut SupervisorInput);
-    let not_finite: Spoil =
-        |vitals| vitals.proposal = Some(Setpoint::hold(Vec3::zeros(), f64::NAN));
-    let cases: [(Spoil, _, _); 5] = [
+    type InjectFault = fn(&mut SupervisorInput);
+    let not_finite: InjectFault =
+        |input| input.proposal = Some(Setpoint::hold(Vec3::zeros(), f64::NAN));
+    let cases: [(InjectFault, _, _); 5] = [
         (age_odometry, Reason::StaleOdometry, Phase::Released),
-        (|vitals| vitals.reset_at = vitals.seen_at, Reason::EstimatorReset, Phase::Released),
-        (|vitals| vitals.seen_at = Some(0.0), Reason::Blind, Phase::Landing),
-        (|vitals| vitals.planned_at = None, Reason::StalledPlanner, Phase::Landing),
+        (|input| input.reset_at = input.seen_at, Reason::EstimatorReset, Phase::Released),
+        (|input| input.seen_at = Some(0.0), Reason::Blind, Phase::Landing),
+        (|input| input.planned_at = None, Reason::StalledPlanner, Phase::Landing),
         (not_finite, Reason::StalledPlanner, Phase::Landing),
     ];
     for (spoil, reason, end) in cases {
@@ -163,7 +165,7 @@ fn a_fault_that_keeps_coming_back_ends_the_flight() {
     let mut bench = Bench::flying();
     for phase in [Phase::Holding, Phase::Holding, Phase::Stopping] {
         bench.run(2.0, |_| {});
-        bench.step(|vitals| vitals.seen_at = None);
+        bench.step(|input| input.seen_at = None);
         assert_eq!(bench.standing(), (phase, Some(Reason::Blind)));
     }
 }
@@ -171,14 +173,14 @@ fn a_fault_that_keeps_coming_back_ends_the_flight() {
 #[test]
 fn fault_10_an_estimate_that_cannot_be_trusted_is_handed_back_at_once() {
     let mut bench = Bench::flying();
-    assert_eq!(bench.step(|vitals| vitals.is_estimate_bad = true), SupervisorOutput::default());
+    assert_eq!(bench.step(|input| input.is_estimate_bad = true), SupervisorOutput::default());
     assert_eq!(bench.standing(), (Phase::Released, Some(Reason::BadEstimate)));
 }
 
 #[test]
 fn a_camera_that_is_plugged_in_late_does_not_start_the_motors() {
     let mut bench = Bench::new(Authority::Arm);
-    bench.run(16.0, |vitals| vitals.seen_at = None);
+    bench.run(16.0, |input| input.seen_at = None);
     bench.run(10.0, |_| {});
     assert_eq!(
         (bench.standing(), &bench.requests[..]),
@@ -189,7 +191,7 @@ fn a_camera_that_is_plugged_in_late_does_not_start_the_motors() {
 #[test]
 fn an_autopilot_that_is_plugged_in_late_is_not_armed() {
     let mut bench = Bench::new(Authority::Arm);
-    bench.run(16.0, |vitals| vitals.heartbeat = None);
+    bench.run(16.0, |input| input.heartbeat = None);
     bench.run(10.0, |_| {});
     assert_eq!(
         (bench.standing(), &bench.requests[..]),
@@ -201,9 +203,9 @@ fn an_autopilot_that_is_plugged_in_late_is_not_armed() {
 fn a_hiccup_before_arming_only_delays_it_and_the_stream_asks_for_no_climb() {
     let mut bench = Bench::new(Authority::Arm);
     bench.run(1.5, |_| {});
-    let orders = bench.run(2.0, |vitals| vitals.planned_at = None);
+    let output = bench.run(2.0, |input| input.planned_at = None);
     assert_eq!(
-        orders.command,
+        output.command,
         Some(Command::Follow(Setpoint::hold(Vec3::new(1.0, 2.0, 0.0), 0.0)))
     );
     assert_eq!(bench.requests, [Request::Offboard]);
@@ -212,9 +214,9 @@ fn a_hiccup_before_arming_only_delays_it_and_the_stream_asks_for_no_climb() {
 
 #[test]
 fn it_does_not_finish_before_it_knows_what_came_of_arming() {
-    type Spoil = fn(&mut SupervisorInput);
-    let cases: [(Spoil, _); 2] =
-        [(|vitals| vitals.is_stopping = true, Phase::Landing), (age_odometry, Phase::Released)];
+    type InjectFault = fn(&mut SupervisorInput);
+    let cases: [(InjectFault, _); 2] =
+        [(|input| input.is_stopping = true, Phase::Landing), (age_odometry, Phase::Released)];
     for (spoil, end) in cases {
         let mut bench = Bench::new(Authority::Arm);
         while bench.step(|_| {}).request != Some(Request::Arm) {}
@@ -225,7 +227,7 @@ fn it_does_not_finish_before_it_knows_what_came_of_arming() {
 
 #[test]
 fn a_low_battery_lands_and_keeps_it_on_the_ground() {
-    let low = |vitals: &mut SupervisorInput| vitals.battery = Some(19.0);
+    let low = |input: &mut SupervisorInput| input.battery = Some(19.0);
     let (mut flying, mut standing) = (Bench::flying(), Bench::new(Authority::Arm));
     flying.run(3.0, low);
     assert_eq!(flying.standing(), (Phase::Landing, Some(Reason::LowBattery)));
@@ -254,8 +256,8 @@ fn it_brakes_before_the_fence_and_comes_back_from_beyond_it() {
 #[test]
 fn a_vehicle_that_does_not_rise_is_landed_and_a_refused_landing_is_left_to_the_failsafe() {
     let mut bench = Bench::new(Authority::Arm);
-    let grounded = |vitals: &mut SupervisorInput| {
-        vitals.odometry.iter_mut().for_each(|state| state.position.z = 0.1)
+    let grounded = |input: &mut SupervisorInput| {
+        input.odometry.iter_mut().for_each(|state| state.position.z = 0.1)
     };
     bench.run(5.0, grounded);
     bench.obeys = false;
@@ -281,16 +283,16 @@ fn whatever_happens_it_keeps_to_its_authority() {
                 kind @ 5..=30 => fault = kind,
                 _ => {}
             }
-            let orders = bench.step(|vitals| match fault {
-                5 => age_odometry(vitals),
-                6 => vitals.planned_at = Some(-1.0),
+            let output = bench.step(|input| match fault {
+                5 => age_odometry(input),
+                6 => input.planned_at = Some(-1.0),
                 _ => {}
             });
-            let is_engaging = matches!(orders.request, Some(Request::Offboard | Request::Arm));
+            let is_engaging = matches!(output.request, Some(Request::Offboard | Request::Arm));
             assert!(!is_engaging || (authority == Authority::Arm && !has_flown));
-            assert!(orders.command != DODGING || !matches!(fault, 5 | 6));
+            assert!(output.command != DODGING || !matches!(fault, 5 | 6));
             if authority == Authority::Shadow || has_let_go {
-                assert_eq!((orders.command, orders.request), (None, None));
+                assert_eq!((output.command, output.request), (None, None));
             }
             has_let_go |= has_flown && !bench.supervisor.is_in_control();
             has_flown |= bench.supervisor.is_in_control();
@@ -306,9 +308,9 @@ fn bad_odometry_just_as_the_take_off_begins_does_not_move_its_target() {
         let mut bench = Bench::new(Authority::Arm);
         for _ in 0..1000 {
             let is_arming = bench.supervisor.phase() == Phase::Arming;
-            bench.step(|vitals| {
-                if is_arming && vitals.heartbeat.is_some_and(|beat| beat.is_armed) {
-                    vitals.odometry = spoilt;
+            bench.step(|input| {
+                if is_arming && input.heartbeat.is_some_and(|beat| beat.is_armed) {
+                    input.odometry = spoilt;
                 }
             });
         }
@@ -332,8 +334,8 @@ fn fault_20_offboard_that_is_left_over_from_a_flight_gets_no_stream_until_it_is_
     assert_eq!(bench.run(3.0, |_| {}).command, DODGING);
 }
 
-fn alert(vitals: &mut SupervisorInput) {
-    (vitals.can_guard, vitals.is_alert) = (true, true);
+fn alert(input: &mut SupervisorInput) {
+    (input.can_guard, input.is_alert) = (true, true);
 }
 
 #[test]
@@ -342,8 +344,8 @@ fn an_alert_pilot_flies_a_take_off_but_not_near_the_ground() {
     while bench.supervisor.phase() != Phase::TakingOff {
         assert_ne!(bench.step(alert).command, DODGING);
     }
-    let orders = bench.step(alert);
-    assert_eq!((orders.command, orders.goal), (DODGING, Some(Vec3::new(1.0, 2.0, 1.5))));
+    let output = bench.step(alert);
+    assert_eq!((output.command, output.goal), (DODGING, Some(Vec3::new(1.0, 2.0, 1.5))));
     assert_eq!(
         (bench.run(2.0, alert).command, bench.supervisor.phase()),
         (DODGING, Phase::TakingOff)
@@ -352,28 +354,27 @@ fn an_alert_pilot_flies_a_take_off_but_not_near_the_ground() {
 
 #[test]
 fn an_alert_pilot_flies_a_hold_only_if_the_fault_leaves_it_able_to() {
-    type Spoil = fn(&mut SupervisorInput);
-    let faults: [(Spoil, bool); 4] = [
-        (|vitals| vitals.seen_at = None, true),
-        (|vitals| vitals.battery = Some(5.0), true),
-        (|vitals| (vitals.planned_at, vitals.battery) = (None, Some(5.0)), false),
+    type InjectFault = fn(&mut SupervisorInput);
+    let faults: [(InjectFault, bool); 4] = [
+        (|input| input.seen_at = None, true),
+        (|input| input.battery = Some(5.0), true),
+        (|input| (input.planned_at, input.battery) = (None, Some(5.0)), false),
         (age_odometry, false),
     ];
     for (fault, is_able) in faults {
         let mut bench = Bench::flying();
-        let orders = bench.run(0.5, |vitals| {
-            alert(vitals);
-            fault(vitals);
+        let output = bench.run(0.5, |input| {
+            alert(input);
+            fault(input);
         });
         assert_ne!(bench.supervisor.phase(), Phase::Flying);
-        assert_eq!(orders.command == DODGING, is_able);
+        assert_eq!(output.command == DODGING, is_able);
     }
 }
 
 #[test]
 fn a_guarded_landing_descends_in_offboard_and_a_pilot_that_is_always_alert_cannot_stop_it() {
-    let done =
-        |vitals: &mut SupervisorInput| (vitals.can_guard, vitals.is_task_done) = (true, true);
+    let done = |input: &mut SupervisorInput| (input.can_guard, input.is_task_done) = (true, true);
     let mut bench = Bench::flying();
     let Some(Command::Follow(Setpoint::Position { velocity, .. })) = bench.run(2.0, done).command
     else {

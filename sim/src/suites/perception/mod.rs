@@ -1,4 +1,4 @@
-//! The perception suite: staged scenes, seen through the simulated camera and scored against the truth.
+//! The perception suite: scripted scenes, seen through the simulated camera and scored against the truth.
 
 mod clear_mot;
 mod scenes;
@@ -15,7 +15,7 @@ pub struct PerceptionCell {
     scene: Scene,
     camera: CameraSettings,
     pilot: PilotConfig,
-    /// What a paper reports, by the names of the figures.
+    /// What a paper reports, by the names of the metrics.
     paper: Vec<(&'static str, f64)>,
 }
 

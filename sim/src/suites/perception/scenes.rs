@@ -1,7 +1,7 @@
 //! The perception suite's scenes. Their motions are scripted, so no pilot or physics takes part.
 
 use super::{ScoredFrame, ScoredObject};
-use crate::camera::{Camera, CameraSettings, Guise, Shot, Subject};
+use crate::camera::{Camera, CameraSettings, Shot, Subject, SubjectKind};
 use crate::random::{Random, Stream};
 use crate::scenario::{Obstacle, Scenario};
 use crate::world::{Forest, Motion, Solid, WALKER_HEIGHT};
@@ -57,7 +57,7 @@ impl ScriptedScene {
             let shot = Shot::new(
                 number,
                 &vehicle,
-                vec![Subject::new(number as usize, Guise::Tennis, ball)],
+                vec![Subject::new(number as usize, SubjectKind::Tennis, ball)],
             );
             let frame = camera.render(&shot);
             let intrinsics = frame.intrinsics;
@@ -100,7 +100,10 @@ impl ScriptedScene {
         self.play(
             5.0,
             0.0,
-            vec![(Guise::Tennis, Box::new(ball)), (Guise::Person, Box::new(move |_| holder))],
+            vec![
+                (SubjectKind::Tennis, Box::new(ball)),
+                (SubjectKind::Person, Box::new(move |_| holder)),
+            ],
         )
     }
 
@@ -133,9 +136,9 @@ impl ScriptedScene {
             (guise, back_and_forth(ends, speed * between(0.85, 1.15), between(0.0, 20.0)))
         };
         let actors = vec![
-            shuttle(Guise::Person, WALKER_HEIGHT / 2.0, [3.5, 4.6], 1.2),
-            shuttle(Guise::Person, WALKER_HEIGHT / 2.0, [5.0, 6.0], 2.4),
-            shuttle(Guise::Plain(0.25), 0.8, [2.4, 3.0], 1.0),
+            shuttle(SubjectKind::Person, WALKER_HEIGHT / 2.0, [3.5, 4.6], 1.2),
+            shuttle(SubjectKind::Person, WALKER_HEIGHT / 2.0, [5.0, 6.0], 2.4),
+            shuttle(SubjectKind::Plain(0.25), 0.8, [2.4, 3.0], 1.0),
         ];
         self.scenario.obstacles.extend(solids.map(Obstacle::Solid));
         self.play(12.0, if is_flying { 1.0 } else { 0.0 }, actors)
@@ -146,7 +149,12 @@ impl ScriptedScene {
         self.scenario.obstacles.push(Obstacle::Forest(forest));
     }
 
-    fn play(mut self, duration: f64, vigour: f64, actors: Vec<(Guise, Path)>) -> Vec<ScoredFrame> {
+    fn play(
+        mut self,
+        duration: f64,
+        amplitude: f64,
+        actors: Vec<(SubjectKind, Path)>,
+    ) -> Vec<ScoredFrame> {
         let (mut camera, settings) = (Camera::new(&self.scenario), self.scenario.camera);
         let phase = self.random.between(0.0, TAU);
         let frame = |number: u32| {
@@ -159,9 +167,9 @@ impl ScriptedScene {
                 .zip(&actors)
                 .enumerate()
                 .map(|(at, (motion, actor))| Subject::new(at, actor.0, motion));
-            let shot = Shot::new(number, &swaying(time, vigour, phase), subjects.collect());
+            let shot = Shot::new(number, &swaying(time, amplitude, phase), subjects.collect());
             self.vision
-                .see(&camera.render(&shot), &swaying(time - ODOMETRY_AGE, vigour, phase))
+                .see(&camera.render(&shot), &swaying(time - ODOMETRY_AGE, amplitude, phase))
                 .ok();
 
             let camera_from_world =
@@ -190,13 +198,13 @@ fn slope(path: impl Fn(f64) -> Vec3, time: f64) -> Vec3 {
     (path(time + 1e-4) - path(time - 1e-4)) / 2e-4
 }
 
-/// A vehicle that wobbles in a hover; or, with a `vigour` of 1, weaves at up to 1.3 m/s and 35°/s.
-fn swaying(time: f64, vigour: f64, phase: f64) -> Odometry {
+/// A vehicle that wobbles in a hover; or, with a `amplitude` of 1, weaves at up to 1.3 m/s and 35°/s.
+fn swaying(time: f64, amplitude: f64, phase: f64) -> Odometry {
     let wave = move |time: f64, rate: f64| libm::sin(rate * (time + phase));
     let path = |time| {
         let waves =
             Vec3::new(0.6 * wave(time, 0.9) - 0.6, 0.8 * wave(time, 1.4), 0.2 * wave(time, 1.1));
-        HOVER + waves * (0.03 + vigour)
+        HOVER + waves * (0.03 + amplitude)
     };
     let acceleration = |time| slope(|time| slope(path, time), time);
     let attitude = |time| {
@@ -207,7 +215,7 @@ fn swaying(time: f64, vigour: f64, phase: f64) -> Odometry {
         Quat::from_euler_angles(
             wobble.x - lean.y,
             wobble.y + lean.x,
-            wobble.z + 0.25 * vigour * wave(time, 2.3),
+            wobble.z + 0.25 * amplitude * wave(time, 2.3),
         )
     };
     let mut state = Odometry::at_rest(time, path(time));

@@ -21,7 +21,7 @@ const MODES: [(u8, &str); 12] = [
 
 /// What one topic's formats may cost, and the least that each does, which bounds their nesting.
 pub(super) const BUDGET: usize = 100_000;
-const LEAST_COST: usize = 500;
+const MIN_COST: usize = 500;
 
 /// Where a topic's fields are.
 #[derive(Default)]
@@ -42,7 +42,7 @@ pub(super) fn layout<'a>(
     budget: &mut usize,
 ) -> Option<Layout<'a>> {
     let format = formats.get(name)?;
-    *budget = budget.checked_sub(format.len().max(LEAST_COST))?;
+    *budget = budget.checked_sub(format.len().max(MIN_COST))?;
     let mut found = Layout { name, ..Layout::default() };
     for (kind, field) in format.split(';').filter_map(|field| field.split_once(' ')) {
         let (kind, count) = kind.split_once('[').map_or(Some((kind, 1)), |(kind, count)| {

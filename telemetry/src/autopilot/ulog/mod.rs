@@ -55,7 +55,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Whether a message can be believed. ULog has no checksums, so after damage only its shape tells.
-    fn is_sound(&self, (kind, body, rest): (u8, &[u8], &[u8]), is_adrift: bool) -> bool {
+    fn is_valid(&self, (kind, body, rest): (u8, &[u8], &[u8]), is_adrift: bool) -> bool {
         let is_followed = || rest.len() < 3 || KINDS.contains(&rest[2]);
         match kind {
             b'D' => self.sample(body).is_some() && (!is_adrift || is_followed()),
@@ -126,7 +126,7 @@ fn read_with(bytes: &[u8], queries: &[Query]) -> Result<(Log, Tables), Error> {
         (Parser { queries, ..Parser::default() }, 0_u64, 0);
     parser.tables.rows.resize(queries.len(), Vec::new());
     while !rest.is_empty() {
-        match message_at(rest).filter(|&message| parser.is_sound(message, adrift_for > 0)) {
+        match message_at(rest).filter(|&message| parser.is_valid(message, adrift_for > 0)) {
             Some((kind, body, after)) => {
                 parser.take(kind, body);
                 (rest, skipped, adrift_for) = (after, skipped + adrift_for, 0);

@@ -71,7 +71,7 @@ export function Dashboard({ watched, look }: { watched: RealFlight; look: Look }
     <>
       <div
         class={staleness && isFollowing ? "dashboard stale" : "dashboard"}
-        data-surveyed={watched.isSurveyed}
+        data-scanned={watched.isScanned}
       >
         <Stage {...{ look, pictures }} present={layersOf(record)} isStale={staleness !== null}>
           {moment && (

@@ -63,7 +63,7 @@ export function FlightControls({
         <button
           class="primary"
           title="Opens in the playground the balls, walkers and obstacles that it saw. Of a long flight, the minute round the playhead."
-          onClick={() => void session.remake()}
+          onClick={() => void session.reconstruct()}
         >
           Make a scenario<span> from this flight</span>
         </button>

@@ -59,18 +59,18 @@ pub struct Scores {
     pub group: String,
     pub cell: String,
     pub trials: usize,
-    pub figures: Vec<Figure>,
+    pub figures: Vec<StoredMetric>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Figure {
+pub struct StoredMetric {
     pub name: String,
     pub value: Option<f64>,
     pub unit: String,
     pub paper: Option<f64>,
 }
 
-impl From<&jink_sim::Metric> for Figure {
+impl From<&jink_sim::Metric> for StoredMetric {
     fn from(figure: &jink_sim::Metric) -> Self {
         let value = Some(figure.value).filter(|value| value.is_finite());
         Self { name: figure.name.into(), value, unit: figure.unit.into(), paper: figure.paper }

@@ -10,13 +10,13 @@ mod papers;
 mod plot;
 mod report;
 
-use super::flights::{self, CONTROL};
+use super::flights::{self, BASELINE_METHOD};
 use super::table::{self, Row};
 use super::{Args, Progress, perception};
 use crate::files;
 use anyhow::{Context, Result, ensure};
 use jink_sim::{Cell, Outcome, PerceptionCell, Report, Suite};
-use journal::{Entry, Figure, Flights, Header, Journal, Run, Scores, Trial};
+use journal::{Entry, Flights, Header, Journal, Run, Scores, StoredMetric, Trial};
 use std::path::{Path, PathBuf};
 
 /// In the report's order, each with the vehicle that replaces its own.
@@ -109,7 +109,7 @@ pub fn run(args: &Args) -> Result<()> {
                     group: scene.group().into(),
                     cell: scene.label().into(),
                     trials: trials.len(),
-                    figures: scene.figures(&trials).iter().map(Figure::from).collect(),
+                    figures: scene.figures(&trials).iter().map(StoredMetric::from).collect(),
                 }))?;
                 progress.end(|_| Ok(()))?;
             }
@@ -151,7 +151,9 @@ fn jobs<'a>(
         {
             let mut methods = cell.methods();
             methods.retain(|method| flights::is_chosen(args, method));
-            if methods != [CONTROL] || args.method.iter().any(|method| method == CONTROL) {
+            if methods != [BASELINE_METHOD]
+                || args.method.iter().any(|method| method == BASELINE_METHOD)
+            {
                 jobs.extend(methods.into_iter().map(|method| Job::Flights {
                     suite,
                     vehicle,

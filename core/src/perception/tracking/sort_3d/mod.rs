@@ -245,8 +245,9 @@ impl BallTrack {
 
     /// Whether it is well inside the image, with nothing in front of it.
     fn should_be_seen(&self, view: &DepthView) -> bool {
-        view.spot(self.motion.position(), 0.02).is_some_and(|spot| {
-            view.reading(spot.column, spot.row).is_none_or(|depth| depth > 0.8 * spot.depth)
+        view.projection(self.motion.position(), 0.02).is_some_and(|projection| {
+            view.reading(projection.column, projection.row)
+                .is_none_or(|depth| depth > 0.8 * projection.depth)
         })
     }
 
