@@ -47,7 +47,7 @@ enum Command {
     /// Fly a record again: bit for bit, or with another method
     Replay(replay::Args),
     /// Plan from rest to rest through a point cloud
-    StartupConfig(plan::Args),
+    Plan(plan::Args),
     /// Say where a recorded ball will be
     Predict(predict::Args),
     /// Find balls or people in images
@@ -78,7 +78,7 @@ fn main() -> ExitCode {
         Command::Identify(args) => identify::run(&args),
         Command::Export(args) => export::run(&args),
         Command::Replay(args) => replay::run(&args),
-        Command::StartupConfig(args) => plan::run(&args),
+        Command::Plan(args) => plan::run(&args),
         Command::Predict(args) => predict::run(&args),
         Command::Detect(args) => detect::run(&args),
         Command::Track(args) => track::run(&args),

@@ -85,11 +85,11 @@ pub struct Report {
     pub timings: PlanTimings,
     /// The cost of each plan.
     #[serde(skip)]
-    pub(crate) plans: Vec<StartupConfig>,
+    pub(crate) plans: Vec<PlanRecord>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct StartupConfig {
+pub(crate) struct PlanRecord {
     pub timings: Timings,
     pub was_against_threat: bool,
 }
@@ -129,7 +129,7 @@ pub struct PlanTimings {
 }
 
 impl PlanTimings {
-    pub(crate) fn of<'a>(plans: impl Iterator<Item = &'a StartupConfig> + Clone) -> Self {
+    pub(crate) fn of<'a>(plans: impl Iterator<Item = &'a PlanRecord> + Clone) -> Self {
         let of = |share, episode: fn(&Timings) -> f64| {
             quantile(plans.clone().map(|plan| episode(&plan.timings)), share)
         };

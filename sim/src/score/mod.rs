@@ -6,7 +6,7 @@ mod tracking_error;
 mod verdict;
 
 use crate::body::{Body, BodyId};
-use crate::report::{Fallbacks, StartupConfig};
+use crate::report::{Fallbacks, PlanRecord};
 use crate::scenario::Scenario;
 use crate::vehicle::TICK;
 use crate::world::Scenery;
@@ -79,7 +79,7 @@ pub(crate) struct Score {
     top_speed: f64,
     tracking_error: TrackingError,
     digest: u64,
-    plans: Vec<StartupConfig>,
+    plans: Vec<PlanRecord>,
     fallbacks: Fallbacks,
     warnings: Vec<Warning>,
 }
@@ -197,7 +197,7 @@ impl Score {
         let decision = pilot.decision();
         self.net.iter_mut().for_each(|net| net.watch_pilot(&decision));
         let Some(timings) = pilot.replanned() else { return };
-        self.plans.push(StartupConfig {
+        self.plans.push(PlanRecord {
             timings,
             was_against_threat: matches!(decision.trigger, Some(Trigger::Threat { .. })),
         });
