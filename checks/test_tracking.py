@@ -5,7 +5,15 @@ import pytest
 
 
 def test_motmetrics_agrees_with_the_suite_and_the_paper_is_beaten(jink, tmp_path):
-    done = jink("bench", "perception", "--cell=hovering", "--trials=4", "--seed=0", "--json", "--tracks=t.csv")
+    done = jink(
+        "bench",
+        "perception",
+        "--cell=hovering",
+        "--trials=4",
+        "--seed=0",
+        "--json",
+        "--tracks=t.csv",
+    )
     rows = [json.loads(line) for line in done.stdout.splitlines()]
     theirs = mot.score(tmp_path / "t.csv")
     assert list(theirs) == ["hovering", "hovering, no track point", "hovering, no overlay"]
