@@ -17,7 +17,7 @@ impl Default for PrecomputedDetector {
 }
 
 impl PrecomputedDetector {
-    pub fn set(&self, detections: &Detections) {
+    pub(crate) fn set(&self, detections: &Detections) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone_from(detections);
     }
 }

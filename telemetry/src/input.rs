@@ -1,7 +1,7 @@
 //! All that a pilot is given. The same inputs in the same order give the same setpoints.
 
-use crate::detections::Detections;
-use jink_core::{Detection, Frame, Intrinsics, Observation, Odometry, Pose, Setpoint, Vec3};
+use crate::detections::{Detections, PrecomputedDetector};
+use jink_core::{Detection, Frame, Intrinsics, Observation, Odometry, Pilot, Pose, Setpoint, Vec3};
 use jink_formats::config::Mission;
 use std::sync::Arc;
 
@@ -37,16 +37,26 @@ pub enum Input {
 }
 
 impl Input {
-    /// Converts this input to an observation. A start, a goal or a step gives `None`.
-    pub fn observation(&self) -> Option<Observation<'_>> {
-        Some(match self {
+    /// Gives a goal or an observation to `pilot`, whose detector is `detector`. A flight and its replay
+    /// both go through this, so that they agree. A start and a step are left to the caller.
+    pub fn apply(&self, pilot: &mut Pilot, detector: &PrecomputedDetector) {
+        let observation = match self {
+            // A goal that is refused leaves the task as it was.
+            Self::Goal(goal) => {
+                _ = pilot.set_goal(*goal);
+                return;
+            }
             Self::Odometry(state) => Observation::Odometry(*state),
             &Self::HeadAngle { time, angle } => Observation::HeadAngle { time, angle },
-            Self::Frame(capture) => Observation::Frame(capture.frame()),
+            Self::Frame(capture) => {
+                detector.set(&capture.detections);
+                Observation::Frame(capture.frame())
+            }
             Self::Objects { time, detections } => Observation::Objects { time: *time, detections },
             Self::Obstacles { time, points } => Observation::Obstacles { time: *time, points },
-            Self::Start(_) | Self::Goal(_) | Self::Step { .. } => return None,
-        })
+            Self::Start(_) | Self::Step { .. } => return,
+        };
+        pilot.observe(observation);
     }
 
     /// Whether it is a frame that was recorded without its images.

@@ -42,7 +42,10 @@ impl Replay {
             _ => {}
         }
         let Input::Step { time, setpoint: recorded, answer } = input else {
-            return self.pilot.iter_mut().for_each(|pilot| pilot.take(&input));
+            return self
+                .pilot
+                .iter_mut()
+                .for_each(|replayed| input.apply(&mut replayed.pilot, &replayed.detector));
         };
         let Some(pilot) = &mut self.pilot else { return self.passed_over += 1 };
         self.compared += 1;
@@ -71,16 +74,6 @@ impl ReplayedPilot {
             .with_detector(Box::new(detector.clone()))
             .with_policy(Box::new(policy.clone()));
         Self { pilot, detector, policy }
-    }
-
-    fn take(&mut self, input: &Input) {
-        match input {
-            // A goal that was refused in flight is refused here too.
-            Input::Goal(goal) => _ = self.pilot.set_goal(*goal),
-            Input::Frame(capture) => self.detector.set(&capture.detections),
-            _ => {}
-        }
-        input.observation().into_iter().for_each(|observation| self.pilot.observe(observation));
     }
 
     fn step(&mut self, time: f64, output: Option<PolicyOutput>) -> Option<Setpoint> {

@@ -9,9 +9,6 @@ use jink_core::{BallSettings, Class, ColourDetector, Detector, DetectorKind, Ima
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-/// The detectors that draw boxes on a colour image.
-const IMAGE_DETECTORS: &[(&str, DetectorKind)] = DetectorKind::NAMED.split_at(2).0;
-
 #[derive(clap::Args)]
 pub struct Args {
     /// PNG or JPEG files, or folders of them
@@ -20,7 +17,7 @@ pub struct Args {
     #[command(flatten)]
     network: NetworkArgs,
     /// A network, or a threshold on colour
-    #[arg(long, value_name = "D", default_value = "yolo", value_parser = named(IMAGE_DETECTORS))]
+    #[arg(long, value_name = "D", default_value = "yolo", value_parser = named(DetectorKind::OF_IMAGES))]
     detector: DetectorKind,
     /// For the colour detector: the ball's hue, in degrees [default: 68, a tennis ball's]
     #[arg(long, value_name = "H", value_parser = within(0.0..=360.0))]

@@ -17,6 +17,9 @@ impl DetectorKind {
     /// Each kind with its name in files.
     pub const NAMED: &'static [(&'static str, Self)] =
         &[("yolo", Self::Yolo), ("colour", Self::Colour), ("cloud", Self::Cloud)];
+
+    /// Those of [`NAMED`](Self::NAMED) that draw boxes on a colour image.
+    pub const OF_IMAGES: &'static [(&'static str, Self)] = Self::NAMED.split_at(2).0;
 }
 
 crate::settings! {

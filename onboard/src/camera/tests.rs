@@ -68,7 +68,7 @@ fn fault_16_depth_noise_is_not_mapped_and_a_ghost_is_forgotten() {
             };
             let time = f64::from(frame) / 30.0;
             let inputs = inputs_of(capture(&config, time, 0.0, speckle));
-            inputs.iter().filter_map(Input::observation).for_each(|input| pilot.observe(input));
+            inputs.iter().for_each(|input| input.apply(&mut pilot, &Default::default()));
             pilot.step(time);
         }
         let snapshot = pilot.snapshot();

@@ -87,9 +87,6 @@ impl PilotLoop {
             Input::Start(mission) => {
                 self.pilot = build_pilot(mission, &self.detector, self.policy.as_ref())
             }
-            // A goal that is refused leaves the task as it was.
-            Input::Goal(goal) => _ = self.pilot.set_goal(*goal),
-            Input::Frame(capture) => self.detector.set(&capture.detections),
             Input::Step { time, setpoint, answer } => {
                 *setpoint = self.pilot.step(*time);
                 *answer = self
@@ -97,9 +94,8 @@ impl PilotLoop {
                     .policy_output()
                     .map(|output| output.map(Into::into).map_err(Into::into));
             }
-            _ => {}
+            other => other.apply(&mut self.pilot, &self.detector),
         }
-        input.observation().into_iter().for_each(|observation| self.pilot.observe(observation));
         self.inputs = self.inputs.wrapping_add(1);
         self.unrecorded.push((clock::now(), Entry::Input(self.inputs, input)));
     }

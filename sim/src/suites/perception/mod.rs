@@ -83,7 +83,7 @@ impl PerceptionCell {
             }
         };
         let mut cells = Vec::new();
-        for &(name, detector) in &DetectorKind::NAMED[..2] {
+        for &(name, detector) in DetectorKind::OF_IMAGES {
             for preset in CameraSettings::PRESETS {
                 cells.extend([3.0, 3.9, 5.0, 6.0].map(|range| Self {
                     camera: CameraSettings::preset(preset).unwrap_or_default(),
@@ -97,7 +97,7 @@ impl PerceptionCell {
                 }));
             }
         }
-        for &(name, detector) in &DetectorKind::NAMED[..2] {
+        for &(name, detector) in DetectorKind::OF_IMAGES {
             let paper = [("position_error", 0.038), ("velocity_error", 1.712)];
             cells.push(cell(
                 "A waved ball",
