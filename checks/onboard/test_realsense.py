@@ -28,11 +28,9 @@ def frames(folder, *arguments):
 def time_waited_for_a_processor():
     """Seconds since boot in which some task was ready and not running, if Linux counts them."""
     pressure = Path("/proc/pressure/cpu")
-    return (
-        int(pressure.read_text().split()[4].removeprefix("total=")) / 1e6
-        if pressure.exists()
-        else 0
-    )
+    if not pressure.exists():
+        return 0
+    return int(pressure.read_text().split()[4].removeprefix("total=")) / 1e6
 
 
 def test_the_depth_has_the_published_sums(tmp_path, bag):

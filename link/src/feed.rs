@@ -1,8 +1,8 @@
-//! The simulated camera's stream: a greeting, and then frames. All numbers are little-endian.
+//! The simulated camera's stream: a handshake, and then frames. All numbers are little-endian.
 //!
-//! The greeting is `JINKCAM1`, a length as u32, and that much TOML: the onboard configuration that fits
+//! The handshake is `JINKCAM1`, a length as u32, and that much TOML: the onboard configuration that fits
 //! the simulated vehicle. A frame is the ten f64 of its header, its depths as u16, and its RGB bytes.
-//! A greeting that starts with `JINKSTP1` is followed by [steps](crate::lockstep) in place of frames.
+//! A handshake that starts with `JINKSTP1` is followed by [steps](crate::lockstep) in place of frames.
 
 use jink_core::{Frame, Intrinsics};
 use std::io::{self, ErrorKind, Read};
@@ -75,8 +75,8 @@ pub(crate) fn invalid_data() -> io::Error {
     io::Error::new(ErrorKind::InvalidData, "this is not the camera of `jink sitl`")
 }
 
-/// Waits for the greeting.
-pub fn read_greeting(stream: &mut impl Read) -> io::Result<Handshake> {
+/// Waits for the handshake.
+pub fn read_handshake(stream: &mut impl Read) -> io::Result<Handshake> {
     let (mut magic, mut length) = ([0; 8], [0; 4]);
     stream.read_exact(&mut magic)?;
     stream.read_exact(&mut length)?;
@@ -122,16 +122,16 @@ mod tests {
             &[258, 7],
             &[1, 2, 3, 4, 5, 6],
         );
-        let greeting = Handshake { configuration: "format = 1".into(), is_lockstep: false };
-        let bytes = [greeting.bytes(), encode(&frame, 0.03)].concat();
+        let handshake = Handshake { configuration: "format = 1".into(), is_lockstep: false };
+        let bytes = [handshake.bytes(), encode(&frame, 0.03)].concat();
         let stream = &mut &bytes[..];
-        assert_eq!(read_greeting(stream).unwrap(), greeting);
+        assert_eq!(read_handshake(stream).unwrap(), handshake);
         let read = read_frame(stream).unwrap();
         assert_eq!((read.stamp, read.age, read.intrinsics), (2.5, Some(0.03), frame.intrinsics));
         assert_eq!((&read.depth[..], &read.colour[..]), (frame.depth, frame.colour));
 
         let other = b"HTTP/1.1 400 Bad Request\r\n".repeat(9);
-        assert_eq!(read_greeting(&mut &other[..]).unwrap_err().kind(), ErrorKind::InvalidData);
+        assert_eq!(read_handshake(&mut &other[..]).unwrap_err().kind(), ErrorKind::InvalidData);
         assert_eq!(read_frame(&mut &other[..]).unwrap_err().kind(), ErrorKind::InvalidData);
     }
 }

@@ -2,7 +2,7 @@
 //! the client at each step, so neither the speed of the machine nor its other work changes the flight.
 //! All numbers are little-endian.
 //!
-//! After the [greeting](crate::feed) the client sends one byte: `F` if it wants frames, and `N` if not.
+//! After the [handshake](crate::feed) the client sends one byte: `F` if it wants frames, and `N` if not.
 //! A step is the time as f64, a block of MAVLink frames, and a block that is one [frame](crate::feed) or
 //! empty. The client answers with a block of MAVLink frames. A block is a length as u32, and that many bytes.
 //! The time goes up by 4 ms, or stays the same while the autopilot answers what it was just sent.

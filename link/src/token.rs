@@ -50,8 +50,8 @@ impl Token {
     }
 
     /// The datagram without its tag, if that is right.
-    pub fn verify<'a>(&self, sealed: &'a [u8]) -> Option<&'a [u8]> {
-        let (datagram, tag) = sealed.split_last_chunk::<TAG>()?;
+    pub fn verify<'a>(&self, signed: &'a [u8]) -> Option<&'a [u8]> {
+        let (datagram, tag) = signed.split_last_chunk::<TAG>()?;
         self.mac.clone().chain_update(datagram).verify_truncated_left(tag).ok().map(|()| datagram)
     }
 }

@@ -17,15 +17,14 @@ const START_TIMEOUTS: [f64; 2] = [3.0, 15.0];
 pub struct Simulator(Option<Child>);
 
 impl Simulator {
-    /// Also gives its greeting.
+    /// Also gives its handshake.
     pub fn find(camera: SocketAddr, mavlink: &Address) -> Result<(Self, Handshake)> {
         let mut simulator = Self::default();
-        if let Ok(greeting) = simulator.wait(camera, START_TIMEOUTS[0]) {
-            return Ok((simulator, greeting));
+        if let Ok(handshake) = simulator.wait(camera, START_TIMEOUTS[0]) {
+            return Ok((simulator, handshake));
         }
-        let parameter_advice =
-            || format!("no simulator answers at {camera}; start `jink sitl` first");
-        let Address::UdpIn(own) = mavlink else { bail!(parameter_advice()) };
+        let advice = || format!("no simulator answers at {camera}; start `jink sitl` first");
+        let Address::UdpIn(own) = mavlink else { bail!(advice()) };
         let name = format!("jink{}", std::env::consts::EXE_SUFFIX);
         let beside = std::env::current_exe()
             .ok()
@@ -46,10 +45,9 @@ impl Simulator {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         command.arg("--with-parent").stdin(Stdio::piped()).stdout(std::io::stderr());
-        simulator.0 =
-            Some(command.spawn().context("cannot run `jink`").with_context(parameter_advice)?);
-        let greeting = simulator.wait(camera, START_TIMEOUTS[1]).with_context(parameter_advice)?;
-        Ok((simulator, greeting))
+        simulator.0 = Some(command.spawn().context("cannot run `jink`").with_context(advice)?);
+        let handshake = simulator.wait(camera, START_TIMEOUTS[1]).with_context(advice)?;
+        Ok((simulator, handshake))
     }
 
     fn wait(&mut self, camera: SocketAddr, patience: f64) -> Result<Handshake> {
@@ -57,7 +55,7 @@ impl Simulator {
         loop {
             let has_ended =
                 self.0.as_mut().is_some_and(|child| !matches!(child.try_wait(), Ok(None)));
-            match camera::greet(camera) {
+            match camera::connect_to_simulator(camera) {
                 Err(_) if clock::now() < deadline && !has_ended => {
                     thread::sleep(Duration::from_millis(50))
                 }

@@ -81,13 +81,13 @@ impl Socket {
         let listener = TcpListener::bind(options.camera)?;
         let (address, is_closed) = (listener.local_addr()?, Arc::<AtomicBool>::default());
         let configuration = configuration(scenario, &options.folder)?;
-        let greeting =
+        let handshake =
             Handshake { configuration, is_lockstep: matches!(options.pace, Pace::Lockstep) }
                 .bytes();
         let greet = move |mut client: TcpStream| {
             client.set_nodelay(true)?;
             client.set_write_timeout(Some(Duration::from_millis(200)))?;
-            client.write_all(&greeting).map(|()| client)
+            client.write_all(&handshake).map(|()| client)
         };
         let ((greeted, visitors), is_over) = (sync_channel(64), is_closed.clone());
         thread::spawn(move || {

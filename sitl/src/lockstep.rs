@@ -43,7 +43,7 @@ impl Client {
         }
     }
 
-    /// The first that says what it wants. Others only come to read the greeting.
+    /// The first that says what it wants. Others only come to read the handshake.
     fn wait(socket: &Socket, session: &mut Session) -> Result<Option<Self>> {
         let mut visitors = VecDeque::new();
         while !session.is_over()? {

@@ -136,7 +136,7 @@ fn datagram(bytes: &[u8]) -> bool {
 }
 
 fn camera_feed(mut bytes: &[u8]) -> bool {
-    let Ok(frame) = feed::read_greeting(&mut bytes).and_then(|_| feed::read_frame(&mut bytes))
+    let Ok(frame) = feed::read_handshake(&mut bytes).and_then(|_| feed::read_frame(&mut bytes))
     else {
         return false;
     };

@@ -37,9 +37,9 @@ pub fn of(parser: &str) -> Vec<Vec<u8>> {
         "feed" => {
             let frame =
                 Frame::new(2.5, Intrinsics::from_field_of_view([2, 1], 70.0), &[258, 7], &[9; 6]);
-            let greeting =
+            let handshake =
                 feed::Handshake { configuration: "format = 1".into(), is_lockstep: false };
-            vec![[greeting.bytes(), feed::encode(&frame, 0.03)].concat()]
+            vec![[handshake.bytes(), feed::encode(&frame, 0.03)].concat()]
         }
         "address" => texts(&["/dev/ttyUSB0:921600"]),
         other => panic!("there is no sample for {other}"),

@@ -17,7 +17,8 @@ use alloc::vec::Vec;
 /// clock is taken to have been set back.
 const FRAMES_TO_TRUST: u32 = 4;
 
-/// The perception of an RGB-D camera: detection, tracking and clustering. It can also be used alone, as on a recording. It then goes by [`BallSettings`] and
+/// The perception of an RGB-D camera: detection, tracking and clustering. It can also be used alone,
+/// as on a recording. It then goes by [`BallSettings`] and
 /// [`CloudSettings`](crate::CloudSettings) alone, and not by a method's own settings.
 ///
 /// The world's z must point up, with the ground at zero.

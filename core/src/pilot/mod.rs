@@ -320,7 +320,8 @@ impl Pilot {
     }
 
     /// The angle that the head's servo should turn to, in radians to the left of the nose. It is zero
-    /// unless the gaze is [`Gaze::Head`](crate::Gaze::Head). Report where the servo is as an [`Observation::HeadAngle`](crate::Observation::HeadAngle).
+    /// unless the gaze is [`Gaze::Head`](crate::Gaze::Head). Report where the servo is
+    /// as an [`Observation::HeadAngle`](crate::Observation::HeadAngle).
     pub fn head(&self) -> f64 {
         self.gaze.head()
     }

@@ -87,7 +87,7 @@ impl Corridor {
     fn reusable(&self, points: &[PathPoint], settings: CorridorSettings) -> Option<Range<usize>> {
         let range = self.legs.last()?.faces.clone();
         let holds = |face: &Face| {
-            points.iter().all(|sample| face.excess(sample.position) < -0.4 * settings.reach)
+            points.iter().all(|point| face.excess(point.position) < -0.4 * settings.reach)
         };
         self.faces[range.clone()].iter().all(holds).then_some(range)
     }
@@ -168,7 +168,7 @@ fn leg_length(
     let remaining = points[points.len() - 1].time - start.time;
     // Share out the end of the initial path, so that no sliver is left.
     let wanted = if remaining < 1.2 * usual { remaining } else { usual.min(remaining / 2.0) };
-    let furthest = points.partition_point(|sample| sample.time - start.time < wanted - 1e-9);
+    let furthest = points.partition_point(|point| point.time - start.time < wanted - 1e-9);
 
     let at_start = environment.map.distance(start.position, environment.clearance + 1.0);
     let needed = (environment.clearance + 0.8 * SEARCH_ROOM).min(at_start - 0.005);

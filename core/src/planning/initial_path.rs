@@ -56,8 +56,7 @@ impl InitialPath {
     /// Drops what lies beyond the first point that is `range` from the start. True if there was one.
     pub fn cut_at(&mut self, range: f64) -> bool {
         let origin = self.points[0].position;
-        let beyond =
-            self.points.iter().position(|sample| (sample.position - origin).norm() > range);
+        let beyond = self.points.iter().position(|point| (point.position - origin).norm() > range);
         beyond.inspect(|&at| self.points.truncate(at.max(2))).is_some()
     }
 }

@@ -273,11 +273,10 @@ fn edge(from: &PathPoint, to: &PathPoint) -> (Kinematics, f64) {
 
 impl SearchProblem<'_> {
     #[inline]
-    fn cell_of(&self, sample: &PathPoint) -> [i32; 4] {
+    fn cell_of(&self, point: &PathPoint) -> [i32; 4] {
         // The shift keeps the casts, which round towards zero, on one side of it.
-        let scaled = ((sample.position - self.origin) / self.settings.cell).add_scalar(1_000_000.5);
-        let moment =
-            if sample.time < self.moving_until { 1 + (sample.time / 0.4) as i32 } else { 0 };
+        let scaled = ((point.position - self.origin) / self.settings.cell).add_scalar(1_000_000.5);
+        let moment = if point.time < self.moving_until { 1 + (point.time / 0.4) as i32 } else { 0 };
         [scaled.x as i32, scaled.y as i32, scaled.z as i32, moment]
     }
 
@@ -347,12 +346,12 @@ impl SearchProblem<'_> {
         Some(proximity_cost)
     }
 
-    /// Whether a straight, clear run leads from `sample` to the goal.
-    fn can_finish(&self, sample: &PathPoint) -> bool {
+    /// Whether a straight, clear run leads from `point` to the goal.
+    fn can_finish(&self, point: &PathPoint) -> bool {
         let Environment { map, clearance, .. } = self.environment;
         let near =
-            (self.goal - sample.position).norm() < (1.5 * EDGE_CELLS * self.settings.cell).max(1.0);
-        near && map.is_segment_clear(sample.position, self.goal, *clearance)
+            (self.goal - point.position).norm() < (1.5 * EDGE_CELLS * self.settings.cell).max(1.0);
+        near && map.is_segment_clear(point.position, self.goal, *clearance)
     }
 
     fn finish(&self, initial_path: &mut InitialPath) {

@@ -61,7 +61,8 @@ pub struct SupervisorInput {
     /// What it asked for then.
     pub proposal: Option<Setpoint>,
     /// Whether the pilot can guard the vehicle outside its task. It must then be given each
-    /// [`SupervisorOutput::goal`](super::SupervisorOutput::goal). A landing starts with a descent in Offboard, so that it is guarded too.
+    /// [`SupervisorOutput::goal`](super::SupervisorOutput::goal).
+    /// A landing starts with a descent in Offboard, so that it is guarded too.
     pub can_guard: bool,
     /// Whether the pilot [is alert](crate::Pilot::is_alert), and so should fly if the fault allows.
     pub is_alert: bool,

@@ -9,7 +9,7 @@ mod stamps;
 #[cfg(test)]
 mod tests;
 
-pub use source::greet;
+pub use source::connect_to_simulator;
 
 use crate::clock;
 use crate::config::Config;

@@ -36,9 +36,9 @@ impl Source {
     pub fn open(&self, settings: &CameraSettings, has_colour: bool) -> Result<Box<dyn Camera>> {
         match self {
             Self::Simulator(address) => {
-                let (stream, greeting) = greet(*address)?;
+                let (stream, handshake) = connect_to_simulator(*address)?;
                 ensure!(
-                    !greeting.is_lockstep,
+                    !handshake.is_lockstep,
                     "it runs in lockstep, which only a flight or a check with --sim can join"
                 );
                 Ok(Box::new(stream))
@@ -59,12 +59,12 @@ impl Source {
     }
 }
 
-/// Connects to `jink sitl`'s camera, and reads its greeting.
-pub fn greet(address: SocketAddr) -> Result<(TcpStream, Handshake)> {
+/// Connects to `jink sitl`'s camera, and reads its handshake.
+pub fn connect_to_simulator(address: SocketAddr) -> Result<(TcpStream, Handshake)> {
     let mut stream = TcpStream::connect_timeout(&address, FRAME_TIMEOUT)?;
     stream.set_read_timeout(Some(FRAME_TIMEOUT))?;
-    let greeting = feed::read_greeting(&mut stream).map_err(describe_error)?;
-    Ok((stream, greeting))
+    let handshake = feed::read_handshake(&mut stream).map_err(describe_error)?;
+    Ok((stream, handshake))
 }
 
 fn describe_error(error: io::Error) -> anyhow::Error {

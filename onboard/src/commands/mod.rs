@@ -51,15 +51,15 @@ impl Setup {
             let Source::Simulator(address) = source else {
                 bail!("with --sim, --camera must be sim:HOST:PORT")
             };
-            let greeting;
-            (simulator, greeting) = Simulator::find(address, &mavlink)?;
+            let handshake;
+            (simulator, handshake) = Simulator::find(address, &mavlink)?;
             if self.config.is_none() {
-                config = Config::parse(&greeting.configuration, Path::new(""))
+                config = Config::parse(&handshake.configuration, Path::new(""))
                     .context("the simulator's configuration")?;
             }
             // The usual port is also where a router sends a real autopilot's messages.
             (config.system, config.wants_simulator) = (defaults.system, self.mavlink.is_none());
-            config.simulated = if greeting.is_lockstep {
+            config.simulated = if handshake.is_lockstep {
                 Simulated::InLockstep(address)
             } else {
                 Simulated::InRealTime

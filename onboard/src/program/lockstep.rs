@@ -22,7 +22,7 @@ impl Connection {
     /// Joins the simulator, and from then on goes by its clock.
     pub fn open(address: SocketAddr) -> Result<Self> {
         let open = || -> Result<_> {
-            let (mut stream, _) = camera::greet(address)?;
+            let (mut stream, _) = camera::connect_to_simulator(address)?;
             stream.set_nodelay(true)?;
             stream.set_read_timeout(None)?;
             stream.write_all(&[lockstep::WITH_FRAMES])?;

@@ -39,7 +39,7 @@ use view::View;
 pub struct Camera {
     settings: CameraSettings,
     seed: u64,
-    look: Appearance,
+    appearance: Appearance,
     decoration: Decoration,
     canvas: Canvas,
     colour: ColourSensor,
@@ -58,14 +58,14 @@ impl Camera {
     pub(crate) fn among(scenery: &Scenery, scenario: &Scenario) -> Self {
         let (settings, seed) = (scenario.camera, scenario.seed);
         let random = &mut Random::new(seed, Stream::Appearance);
-        let look = Appearance::new(random);
+        let appearance = Appearance::new(random);
         Self {
             settings,
             seed,
-            colour: ColourSensor::new(settings.size()[0], look.sensor_noise, random),
+            colour: ColourSensor::new(settings.size()[0], appearance.sensor_noise, random),
             depth: DepthSensor::new(random),
             decoration: Decoration::new(scenery, seed, settings.distractors, random),
-            look,
+            appearance,
             canvas: Canvas::default(),
             props: Vec::new(),
             balls: Vec::new(),
@@ -82,7 +82,7 @@ impl Camera {
         self.balls.clear();
         self.decoration.add(&view, &mut self.props, &mut self.balls);
         shot.subjects.iter().for_each(|subject| self.add(subject, shot, &view));
-        self.canvas.draw(&view, &self.look, &self.props);
+        self.canvas.draw(&view, &self.appearance, &self.props);
         self.draw_balls(&view);
 
         let exposure = self.settings.exposure;
@@ -149,7 +149,7 @@ impl Camera {
         self.labels.clear();
         self.balls.sort_by(|a, b| b.centre.norm_squared().total_cmp(&a.centre.norm_squared()));
         for ball in &self.balls {
-            let shown = ball.draw(&mut self.canvas, view, &self.look);
+            let shown = ball.draw(&mut self.canvas, view, &self.appearance);
             let centre: Vec3 = (view.camera_from_world * ball.centre).cast();
             let is_tennis = ball.radius == BallKind::Tennis.radius() as f32;
             if let Some(pixel) =

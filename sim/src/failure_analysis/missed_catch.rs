@@ -128,7 +128,8 @@ fn open_points<'a>(
     Ok(open)
 }
 
-/// Chooses the nearest point that can be reached with time to spare. If there is none, chooses the one that is closest to being reachable.
+/// Chooses the nearest point that can be reached with time to spare. If there is none,
+/// chooses the one that is closest to being reachable.
 fn best_intercept(
     start: &Entry,
     open: &[Entry],

@@ -85,7 +85,7 @@ fn pilot() -> Value {
         "predictor": named(Predictor::NAMED, "What predicts a ball that is to be caught."),
         "detector": named(DetectorKind::NAMED, "What finds balls in the camera's frames."),
         "model": plain("string", "An ONNX file, in place of Jink's own network."),
-        "tracker": of::<TrackerSettings>("From sightings to tracks."),
+        "tracker": of::<TrackerSettings>("From measurements to tracks."),
         "balls": of::<BallSettings>("Finding balls with a camera."),
         "cloud": of::<CloudSettings>("Finding people and trees with a camera."),
         "head": of::<HeadSettings>("Turning the camera."),

@@ -25,14 +25,14 @@ pub struct Quadrotor {
     throttles: [f64; 4],
     /// With the curve of the rotors themselves.
     airframe: Airframe,
-    frame: RigidBody,
+    body: RigidBody,
     wind: Vec3,
     strength: f64,
     state: Odometry,
 }
 
 impl Quadrotor {
-    pub fn new(scenario: &Scenario, frame: RigidBody) -> Self {
+    pub fn new(scenario: &Scenario, body: RigidBody) -> Self {
         let (mut airframe, (wind, thrust_error)) =
             (scenario.pilot.airframe, scenario.disturbances());
         if airframe.thrust_curve == 0.0 {
@@ -44,7 +44,7 @@ impl Quadrotor {
             commands: [0.0; 4],
             throttles: [0.0; 4],
             airframe,
-            frame,
+            body,
             wind,
             strength: 1.0 + thrust_error,
             state,
@@ -57,7 +57,7 @@ impl Quadrotor {
     }
 
     pub fn tick(&mut self) -> Odometry {
-        let (RigidBody { mass, inertia, arm_length }, state) = (self.frame, &mut self.state);
+        let (RigidBody { mass, inertia, arm_length }, state) = (self.body, &mut self.state);
         let share = 1.0 - libm::exp(-TICK / self.airframe.motor_lag);
         let (mut thrust, mut torque) = (0.0, Vec3::zeros());
         for ((throttle, command), [ahead, left, spin]) in

@@ -26,7 +26,8 @@ const STEPS_PER_METRE: f32 = 25.0;
 /// Half the gap that is closed between a cloud's points, m.
 const SPLAT: f64 = 0.09;
 
-/// The image that a [`Policy`](crate::Policy) is given: a view 90° wide and 54° high from `origin`, round the level direction `heading`.
+/// The image that a [`Policy`](crate::Policy) is given: a view 90° wide and 54° high from
+/// `origin`, round the level direction `heading`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Panorama {
