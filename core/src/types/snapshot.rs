@@ -31,6 +31,9 @@ pub struct Snapshot {
     pub sight: Option<Sight>,
     /// The path that it means to fly from now on, m.
     pub plan: Vec<[f64; 3]>,
+    /// The stopping trajectory: the way that it would brake from here, checked to lie in seen free space, m.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    pub stop: Vec<[f64; 3]>,
     /// The method's inner workings.
     pub workings: Vec<Drawing>,
     /// What it is doing and why.
@@ -146,4 +149,8 @@ pub enum Layer {
     Risky,
     /// The rest.
     Costly,
+    /// The space that the camera has not seen, at the vehicle's height: a closed line round each level rectangle.
+    Unknown,
+    /// The way to the goal through all that it remembers, which the trajectory follows.
+    Guide,
 }
