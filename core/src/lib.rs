@@ -42,7 +42,7 @@ pub use control::{Gaze, HeadSettings};
 #[allow(deprecated)]
 pub use deprecated::{Briefing, Orders, Vitals};
 pub use geometry::{GRAVITY, Kinematics, Pose, Quat, Vec3};
-pub use map::PointMap;
+pub use map::{Occupancy, PointMap};
 pub use methods::{CatchSettings, MethodInfo, Panorama, Policy, PolicyKind, methods};
 /// [`Vec3`], [`Quat`] and [`Pose`] are its types.
 pub use nalgebra;

@@ -48,6 +48,15 @@ impl PointMap {
         self.index.visit_within(&self.points, centre, radius, visit);
     }
 
+    /// The point that is nearest to `from`, given that it is `distance` away.
+    pub(crate) fn nearest(&self, from: Vec3, distance: f64) -> Option<Vec3> {
+        let mut first: Option<(u32, Vec3)> = None;
+        self.visit_within(from, distance + 1e-6, |number, point| {
+            first = first.filter(|first| first.0 < number).or(Some((number, point)));
+        });
+        first.map(|(_, point)| point)
+    }
+
     /// Whether the segment keeps `clearance`, to within a few millimetres.
     pub(crate) fn is_segment_clear(&self, from: Vec3, to: Vec3, clearance: f64) -> bool {
         let length = (to - from).norm();

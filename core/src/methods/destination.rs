@@ -64,6 +64,11 @@ impl Destination {
         (self.beside.unwrap_or(wanted), warning.or(blocked))
     }
 
+    /// `goal`, unless the last choice was a point beside it.
+    pub fn last_choice(&self, goal: Vec3) -> Vec3 {
+        self.beside.filter(|_| self.is_beside && self.goal == Some(goal)).unwrap_or(goal)
+    }
+
     /// Whether the goal was blocked at the last choice, and is not now. A camera maps a passer-by for a moment.
     pub fn has_come_free(&self, environment: &Environment) -> bool {
         self.is_beside

@@ -4,11 +4,14 @@ use super::settings::{MethodSettings, Tuning};
 use super::yopo::Policy;
 use crate::control::{Freshness, Gaze};
 use crate::geometry::{Kinematics, Pose, Vec3};
+use crate::map::{CoarseMap, OccupancyGrid};
 use crate::perception::{BallMeasurement, VisionSettings};
-use crate::planning::{Environment, PlanTrace};
+use crate::planning::{Environment, Guide, PlanTrace};
 use crate::prediction::{Response, ResponseModel};
 use crate::settings::Setting;
-use crate::types::{Clock, Decision, Frame, Odometry, Setpoint, Snapshot, Timings, Warning};
+use crate::types::{
+    Clock, Decision, FieldOfView, Frame, Odometry, Setpoint, Snapshot, Timings, Warning,
+};
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -103,6 +106,12 @@ pub(crate) struct PlanningContext<'a> {
     pub yaw: f64,
     pub environment: Environment<'a>,
     pub map_is_new: bool,
+    /// All that it remembers, if the method asks for that.
+    pub coarse_map: Option<&'a CoarseMap>,
+    /// The way through that, once the method has found one.
+    pub guide: Option<Guide<'a>>,
+    /// If it flies by a camera, and the method asks what that has seen.
+    pub seen: Option<SeenSpace<'a>>,
     /// Those since the last cycle.
     pub measurements: &'a [BallMeasurement],
     /// If there is a camera that turns to what has not been seen.
@@ -111,6 +120,20 @@ pub(crate) struct PlanningContext<'a> {
     pub view_top: Option<f64>,
     pub settings: &'a MethodSettings,
     pub clock: Clock,
+}
+
+/// What the camera has seen, and what it can see.
+#[derive(Clone, Copy)]
+pub(crate) struct SeenSpace<'a> {
+    pub grid: &'a OccupancyGrid,
+    pub view: FieldOfView,
+    /// The way that the camera faces now, rad, and whether the gaze can change that.
+    pub bearing: f64,
+    pub can_turn: bool,
+    /// Whether frames are still coming.
+    pub is_fresh: bool,
+    /// Whether the vehicle itself is clear of unknown space.
+    pub holds_vehicle: bool,
 }
 
 #[derive(Default)]

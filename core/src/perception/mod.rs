@@ -6,18 +6,21 @@
 //! ```text
 //! colour -> detection (boxes, and the depth of each) -> tracking (3D-SORT)    -> balls
 //! depth  -> clustering (filters, DBSCAN, matching, moving or static)          -> moving things, map
+//! depth  -> mapping (free, occupied and unknown space)                        -> `jink`'s map, in place of that
 //! ```
 mod clustering;
 mod colour_histogram;
 mod depth_view;
 mod detection;
 mod ego_motion;
+mod mapping;
 mod settings;
 mod tracking;
 mod vision;
 
 pub use detection::{ColourDetector, Detector};
 pub(crate) use ego_motion::OdometryLog;
+pub(crate) use mapping::{Mapper, Silhouette};
 pub(crate) use settings::VisionSettings;
 pub use settings::{BallSettings, CloudSettings, DetectorKind, TrackerSettings};
 pub(crate) use tracking::{

@@ -125,4 +125,7 @@ pub(crate) struct VisionSettings {
     pub balls: BallSettings,
     pub cloud: CloudSettings,
     pub tracker: TrackerSettings,
+    pub task: crate::types::Task,
+    /// Whether the map tells free from unknown space. Otherwise it is the papers', of points alone.
+    pub maps_free_space: bool,
 }

@@ -4,11 +4,13 @@ use super::clustering::CloudPipeline;
 use super::depth_view::DepthView;
 use super::detection::{ColourDetector, Detector, DetectorOutput};
 use super::ego_motion;
+use super::mapping::Mapper;
 use super::settings::{BallSettings, DetectorKind, VisionSettings};
 use super::tracking::{BallMeasurement, Sort3d, Track, TrackIds};
 use crate::geometry::{Pose, Vec3, is_finite};
 use crate::types::{
-    Clock, Frame, Image, MovingThing, Odometry, STOPPED, Sight, Stopwatch, VisionTimings, Warning,
+    Clock, Frame, Image, MovingThing, Odometry, STOPPED, Sight, Stopwatch, Task, VisionTimings,
+    Warning,
 };
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -28,6 +30,8 @@ pub struct Vision {
     colour: ColourDetector,
     balls: Sort3d,
     cloud: CloudPipeline,
+    /// If the map tells free from unknown space.
+    pub(crate) mapper: Option<Mapper>,
     clock: Clock,
     ids: TrackIds,
     last_time: f64,
@@ -47,7 +51,10 @@ impl Vision {
             network: None,
             colour: ColourDetector::new(settings.balls),
             balls: Sort3d::new(BallSettings { by_depth, ..settings.balls }, settings.tracker),
-            cloud: CloudPipeline::new(settings.cloud),
+            cloud: CloudPipeline::new(settings.cloud, settings.maps_free_space),
+            mapper: settings
+                .maps_free_space
+                .then(|| Mapper::new(settings.cloud, settings.task == Task::Follow)),
             clock: STOPPED,
             ids: TrackIds::default(),
             last_time: f64::NEG_INFINITY,
@@ -106,6 +113,10 @@ impl Vision {
         if is_blind || self.sight.was_turning {
             self.cloud.skip(view);
         } else {
+            if let Some(mapper) = &mut self.mapper {
+                mapper.update(&view, image, self.balls.moving().chain(self.cloud.moving()));
+                watch.lap(|timings| &mut timings.map_ms);
+            }
             self.cloud.update(view, image, &mut self.ids, &mut self.sight.clusters, &mut watch);
         }
         self.gather(frame, &world_from_camera);

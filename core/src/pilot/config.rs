@@ -132,9 +132,14 @@ impl PilotConfig {
         matches!(find_method(&self.method).ok()?.frame_use, FrameUse::Network).then_some(kind)
     }
 
+    /// The least distance from the vehicle's centre to an obstacle, m.
+    pub(super) fn clearance(&self) -> f64 {
+        self.airframe.radius + self.flight.clearance
+    }
+
     pub(super) fn vision_settings(&self) -> VisionSettings {
-        let Self { detector, balls, cloud, tracker, .. } = *self;
-        VisionSettings { detector, balls, cloud, tracker }
+        let Self { detector, balls, cloud, tracker, task, .. } = *self;
+        VisionSettings { detector, balls, cloud, tracker, task, maps_free_space: false }
     }
 
     /// The same, with the changes that `method` makes to them.

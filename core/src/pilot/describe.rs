@@ -5,7 +5,7 @@ use crate::geometry::{Vec3, to_array};
 use crate::perception::Track;
 use crate::planning::PlanTrace;
 use crate::prediction::Forecast;
-use crate::types::{Odometry, PredictedPoint, Snapshot, TrackView};
+use crate::types::{Drawing, Layer, Odometry, PredictedPoint, Snapshot, TrackView};
 use alloc::string::{String, ToString};
 
 impl Pilot {
@@ -14,12 +14,21 @@ impl Pilot {
         let mut snapshot = self.common_snapshot();
         self.steering.method().inspect(|method| method.describe(&mut snapshot));
         self.gaze.describe(&mut snapshot);
+        if let Some(mapper) = self.vision.mapper.as_ref().filter(|mapper| mapper.frames > 0) {
+            let lines = mapper.grid.unknown_outlines(snapshot.position.into());
+            snapshot.workings.push(Drawing { layer: Layer::Unknown, lines });
+        }
         snapshot
     }
 
     /// The snapshot without its workings, which take most of the time. It is `None` unless the workings
     /// stay as they are until the next plan, so that a caller can keep the last ones.
     pub fn snapshot_without_workings(&self) -> Option<Snapshot> {
+        // The unknown space changes with the map.
+        if self.maps.were_new && self.vision.mapper.as_ref().is_some_and(|mapper| mapper.frames > 0)
+        {
+            return None;
+        }
         let mut snapshot = self.common_snapshot();
         self.gaze.describe(&mut snapshot);
         (snapshot.workings.is_empty() && self.steering.method()?.describe_plan(&mut snapshot))

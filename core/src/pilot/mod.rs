@@ -4,6 +4,7 @@ mod config;
 mod custom_planner;
 mod describe;
 mod follower;
+mod maps;
 mod observe;
 mod vision;
 
@@ -12,9 +13,9 @@ pub use custom_planner::{Mover, Planner, PlannerInput};
 
 use crate::control::{FeedForward, GazeController, GazeInput, HeadAngleHistory};
 use crate::geometry::{Bounds, Vec3, is_finite};
-use crate::map::{PointMap, PointMemory};
-use crate::methods::{Method, MethodSettings, MethodStatus, PlanningContext, Policy};
-use crate::perception::{BallMeasurement, Detector, OdometryLog, PointTracker, Vision};
+use crate::map::{CoarseMap, Occupancy, PointMap};
+use crate::methods::{Method, MethodSettings, MethodStatus, PlanningContext, Policy, SeenSpace};
+use crate::perception::{BallMeasurement, Detector, Mapper, OdometryLog, PointTracker, Vision};
 use crate::planning::Environment;
 use crate::prediction::{Forecast, ResponseModel};
 use crate::types::{
@@ -24,9 +25,12 @@ use crate::types::{
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use follower::Follower;
+use maps::Maps;
 
 /// A warning about an observation stands for this long, s.
 const WARNING_LIFE: f64 = 1.0;
+/// It stays at rest beside a blocked goal for this long before that is taken to be final, s.
+const BLOCKED_TIME: f64 = 1.5;
 
 /// Flies a task from observations alone. Feed it with [`observe`](Self::observe), and call
 /// [`step`](Self::step) at 50 Hz or more.
@@ -45,11 +49,7 @@ pub struct Pilot {
     odometry_log: OdometryLog,
     vision: Vision,
     seen_at: Option<f64>,
-    /// The stamp of the frame after which `map` was last taken from `vision`.
-    mapped_at: f64,
-    map: PointMap,
-    memory: PointMemory,
-    map_is_new: bool,
+    maps: Maps,
     forecasts: Scratch<Forecast, TRACKS>,
 
     /// Those since the last cycle.
@@ -66,6 +66,8 @@ pub struct Pilot {
     /// `sent` as a position setpoint.
     sent_as_position: Option<Setpoint>,
     status: MethodStatus,
+    /// Since when it has been at rest short of a goal that it cannot reach.
+    blocked_since: Option<f64>,
     /// The latest complaint about an observation, and when it was made.
     input_warning: Option<(Warning, f64)>,
 }
@@ -89,6 +91,7 @@ impl Pilot {
     /// Builds a pilot, after checking every setting.
     pub fn new(config: PilotConfig) -> Result<Self, ConfigError> {
         let (method, method_settings) = (config.validate()?, config.method_settings());
+        let vision = config.vision_settings_for(method);
         Ok(Self {
             steering: Steering::Method((method.build)(&method_settings)),
             method_settings,
@@ -99,12 +102,9 @@ impl Pilot {
             tracker: PointTracker::new(config.tracker),
             objects_seen_at: f64::NEG_INFINITY,
             odometry_log: OdometryLog::default(),
-            vision: Vision::with_settings(&config.vision_settings_for(method)),
+            vision: Vision::with_settings(&vision),
             seen_at: None,
-            mapped_at: f64::NEG_INFINITY,
-            map: PointMap::default(),
-            memory: PointMemory::default(),
-            map_is_new: false,
+            maps: Maps::new(vision.maps_free_space.then(|| CoarseMap::new(config.clearance()))),
             forecasts: Scratch::default(),
             time: 0.0,
             measurements: Vec::new(),
@@ -113,13 +113,14 @@ impl Pilot {
                 config.head,
                 config.has_camera,
             ),
-            follower: Follower::default(),
+            follower: Follower::new(vision.maps_free_space),
             head_angles: HeadAngleHistory::default(),
             waiting_at: Vec3::zeros(),
             sent: None,
             feed_forward: FeedForward::default(),
             sent_as_position: None,
             status: MethodStatus::default(),
+            blocked_since: None,
             input_warning: None,
             config,
         })
@@ -164,6 +165,7 @@ impl Pilot {
             self.waiting_at =
                 self.odometry.map_or(self.home, |now| now.position + now.velocity * 0.4);
             self.gaze.look_first();
+            self.blocked_since = None;
         }
         Ok(())
     }
@@ -180,22 +182,18 @@ impl Pilot {
         self.predict(time, effective);
         let is_following = self.config.task == Task::Follow;
         if is_following {
-            let stand_off = self.config.flight.stand_off;
-            self.follower.update(
-                effective,
-                &mut self.forecasts,
-                odometry.position,
-                self.home.z,
-                stand_off,
-            );
+            let silhouettes = self.vision.mapper.iter().flat_map(Mapper::silhouettes);
+            let place = [self.home.z, self.config.flight.stand_off];
+            self.follower.update(effective, &mut self.forecasts, silhouettes, &odometry, place);
         }
         let followed = self.follower.target(effective).filter(|_| is_following);
+        let sweep = self.follower.gaze(effective, odometry.position).filter(|_| is_following);
         let input = GazeInput {
             state: &odometry,
             head: self.head_angles.latest(),
             goal: self.goal(),
             forecasts: &self.forecasts,
-            target: self.status.target.or(followed),
+            target: self.status.target.or(followed).or(sweep),
             intent: self.status.intent,
             is_dodging: !matches!(self.status.decision.action, Action::Cruising | Action::Waiting),
         };
@@ -210,13 +208,18 @@ impl Pilot {
             self.sent_as_position = self.sent;
             return self.sent;
         }
-        let clearance = self.config.airframe.radius + self.config.flight.clearance;
+        let (clearance, radius) = (self.config.clearance(), self.config.airframe.radius);
+        let sight =
+            self.vision.mapper.as_mut().zip(self.gaze.view).filter(|_| self.config.has_camera);
+        let holds_vehicle = sight
+            .map(|(mapper, view)| maps::admit_vehicle(&mut mapper.grid, &odometry, radius, &view));
         let response = self.model.extrapolate(
             &odometry,
             self.sent.as_ref(),
             (effective - odometry.time).max(0.0),
         );
-        let map_is_new = core::mem::take(&mut self.map_is_new);
+        let map_is_new = core::mem::take(&mut self.maps.are_new);
+        self.maps.were_new = map_is_new;
         let context = PlanningContext {
             time: effective,
             odometry: &odometry,
@@ -227,15 +230,27 @@ impl Pilot {
             followed,
             yaw: self.gaze.yaw,
             environment: Environment {
-                map: &self.map,
+                map: &self.maps.points,
                 forecasts: &self.forecasts,
                 bounds: self.bounds(clearance),
                 clearance,
             },
             measurements: &self.measurements,
             freshness: self.gaze.freshness(),
-            view_top: self.gaze.top,
+            view_top: self.gaze.view.map(|view| view.top),
             map_is_new,
+            coarse_map: self.maps.coarse.as_ref(),
+            guide: None,
+            seen: self.vision.mapper.as_ref().zip(self.gaze.view).zip(holds_vehicle).map(
+                |((mapper, view), holds_vehicle)| SeenSpace {
+                    grid: &mapper.grid,
+                    view,
+                    bearing: odometry.heading() + self.head_angles.latest() + view.mounting,
+                    can_turn: self.gaze.can_turn(),
+                    is_fresh: self.maps.is_fresh(time),
+                    holds_vehicle,
+                },
+            ),
             settings: &self.method_settings,
             clock: self.clock,
         };
@@ -257,6 +272,11 @@ impl Pilot {
             let felt = (odometry.acceleration, self.model.push);
             self.feed_forward.convert(sent, &context.state, felt, &self.config.airframe)
         });
+        let is_blocked =
+            matches!(self.status.warning, Some(Warning::GoalBlocked | Warning::NoRoute))
+                && odometry.velocity.norm() < 0.1
+                && !is_looking;
+        self.blocked_since = is_blocked.then(|| self.blocked_since.unwrap_or(time));
         self.measurements.clear();
         self.sent
     }
@@ -297,7 +317,12 @@ impl Pilot {
         let (radius, flight) = (self.config.airframe.radius, &self.config.flight);
         // Someone who starts low or high, or asks for such a goal, means it.
         let (low, high) = (self.home.z.min(self.goal().z), self.home.z.max(self.goal().z));
-        let floor = clearance.min((low - 0.1).max(radius + 0.02));
+        // Where the ground is on the map, it may well be below zero, as at the foot of some stairs.
+        let floor = if self.stays_above_zero() {
+            clearance.min((low - 0.1).max(radius + 0.02))
+        } else {
+            low - clearance
+        };
         let mut ceiling = high.max(clearance) + flight.headroom;
         if flight.ceiling > 0.0 {
             let highest = (high + 0.1).min(flight.ceiling - radius - 0.02);
@@ -309,6 +334,12 @@ impl Pilot {
             bounds.max.z = bounds.max.z.max(floor + 0.05);
         }
         bounds
+    }
+
+    /// Whether it takes the ground to be at z = 0 or higher.
+    fn stays_above_zero(&self) -> bool {
+        !(self.config.has_camera && self.vision.mapper.is_some())
+            || self.home.z.min(self.goal().z) > 0.0
     }
 
     fn goal(&self) -> Vec3 {
@@ -344,12 +375,23 @@ impl Pilot {
 
     /// The points that it keeps clear of.
     pub fn map(&self) -> &PointMap {
-        &self.map
+        &self.maps.points
+    }
+
+    /// What its camera has shown of the place at `point`. Only `jink` keeps such a map, of what is within 12 m.
+    pub fn occupancy(&self, point: Vec3) -> Occupancy {
+        self.vision.mapper.as_ref().map_or(Occupancy::Unknown, |mapper| mapper.grid.at(point))
+    }
+
+    /// Whether it has come to rest short of its goal for good, since that is blocked or has no route.
+    pub fn is_goal_blocked(&self) -> bool {
+        self.blocked_since.is_some_and(|since| self.time - since > BLOCKED_TIME)
     }
 
     /// What is wrong at present.
     pub fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
         let recent = self.input_warning.filter(|(_, made)| self.time - made < WARNING_LIFE);
+        let has_nobody = self.config.task == Task::Follow && self.follower.has_nobody(self.time);
         // A follower's goal passes through trees as a matter of course.
         let is_routine =
             |warning| self.config.task == Task::Follow && warning == Warning::GoalBlocked;
@@ -358,5 +400,6 @@ impl Pilot {
             .filter(|&warning| !is_routine(warning))
             .into_iter()
             .chain(recent.map(|(warning, _)| warning))
+            .chain(has_nobody.then_some(Warning::NobodyInSight))
     }
 }

@@ -5,8 +5,6 @@ use crate::methods::PosedFrame;
 use crate::perception::DetectorKind;
 use crate::types::{Detection, Frame, Observation, Task, Warning};
 
-/// Indexing the camera's map costs more than a frame does, so the planner gets it this often, s.
-const MAP_INTERVAL: f64 = 0.09;
 /// No more measurements of balls than this wait for the next cycle.
 const MAX_MEASUREMENTS: usize = 256;
 /// Matching costs up to the cube of their number, so only the nearest so many are tracked.
@@ -57,9 +55,7 @@ impl Pilot {
             // Clouds mark missing returns with NaN as a matter of course, so those pass in silence.
             Observation::Obstacles { points, .. } => {
                 let position = self.odometry.map_or(self.home, |odometry| odometry.position);
-                self.map
-                    .replace(points.iter().chain(self.memory.update(points, position)).copied());
-                self.map_is_new = true;
+                self.maps.take_points(points, position);
                 Ok(())
             }
             Observation::Frame(frame) if self.config.policy().is_some() => {
@@ -68,6 +64,7 @@ impl Pilot {
             Observation::Frame(frame) => {
                 let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
                 let frames = self.vision.sight().frames;
+                let mapped = self.vision.mapper.as_ref().map(|mapper| mapper.frames);
                 let seen = self.vision.see_from(
                     &frame,
                     vehicle,
@@ -83,21 +80,30 @@ impl Pilot {
                 {
                     self.seen_at = Some(frame.time);
                 }
-                let time = self.vision.sight().time;
-                if self.vision.has_seen() && (time - self.mapped_at).abs() >= MAP_INTERVAL {
-                    // A ball that hangs still is mapped like anything else, and is no obstacle to its own catch.
-                    let is_catching = self.config.task == Task::Catch;
-                    self.map.replace(
-                        self.vision
-                            .map()
-                            .filter(|&point| !(is_catching && self.vision.is_on_ball(point))),
-                    );
-                    (self.mapped_at, self.map_is_new) = (time, true);
+                if self.vision.mapper.as_ref().map(|mapper| mapper.frames) > mapped {
+                    self.maps.note_frame(self.time);
                 }
+                self.take_camera_map();
                 seen
             }
             Observation::HeadAngle { time, angle } => self.head_angles.push(time, angle),
         }
+    }
+
+    /// Gives the planner the camera's map, if that is due.
+    fn take_camera_map(&mut self) {
+        if !(self.vision.has_seen() && self.maps.is_due(self.vision.sight().time)) {
+            return;
+        }
+        if let Some(mapper) = &self.vision.mapper {
+            let position = self.odometry.map_or(self.home, |odometry| odometry.position);
+            return self.maps.take_surfaces(mapper, position, self.stays_above_zero());
+        }
+        // A ball that hangs still is mapped like anything else, and is no obstacle to its own catch.
+        let is_catching = self.config.task == Task::Catch;
+        let points =
+            self.vision.map().filter(|&point| !(is_catching && self.vision.is_on_ball(point)));
+        self.maps.points.replace(points);
     }
 
     /// Gives a frame to a method that makes sense of pixels by itself.

@@ -3,10 +3,14 @@
 //! `kinodynamic_a_star` finds an `initial_path`, and `corridor` wraps it in convex free space. The `optimiser`
 //! shapes a `minco` trajectory in there under the `penalties`, and `verification` proves that it keeps its
 //! `limits`. `planner` runs those in turn. `evasion` is the fallback when they fail.
+//!
+//! Through a building, `grid_a_star` finds the way, and `elastic_band` makes the initial path from that.
 
 mod banded;
 mod corridor;
+mod elastic_band;
 mod evasion;
+mod grid_a_star;
 mod initial_path;
 mod kinodynamic_a_star;
 mod lbfgs;
@@ -20,7 +24,9 @@ mod route;
 mod trajectory;
 mod verification;
 
+pub(crate) use elastic_band::Guide;
 pub(crate) use evasion::{Evasion, EvasionSampler, brake};
+pub(crate) use grid_a_star::{GridAStar, GridOutcome, SearchSpace};
 pub(crate) use kinodynamic_a_star::{SearchOutcome, SearchSettings};
 pub(crate) use limits::{Environment, Limits};
 pub(crate) use penalties::Objective;

@@ -4,6 +4,7 @@
 //! Low-cost RGBD Camera", 2022 (<https://doi.org/10.1109/LRA.2022.3205114>), section IV.
 
 use super::corridor::{Corridor, CorridorSettings};
+use super::elastic_band::{ElasticBand, Guide};
 use super::initial_path::{InitialPath, PathPoint};
 use super::kinodynamic_a_star::{KinodynamicAStar, SearchOutcome, SearchSettings};
 use super::lbfgs::StopCriteria;
@@ -20,9 +21,13 @@ use alloc::vec::Vec;
 
 const STOP: StopCriteria = StopCriteria { max_evaluations: 200, tolerance: 1e-3 };
 
+#[derive(Clone, Copy)]
 pub(crate) struct PlanRequest<'a> {
     pub start: Kinematics,
     pub environment: Environment<'a>,
+    /// The clearance that the search and the corridor aim for, m. It may be more than the environment's, which is
+    /// what is checked.
+    pub wanted_clearance: f64,
     pub limits: Limits,
     pub objective: Objective,
     /// How far a polyhedron may reach from the path, m.
@@ -33,11 +38,18 @@ pub(crate) struct PlanRequest<'a> {
     pub rounds: u32,
 }
 
+impl PlanRequest<'_> {
+    fn wanted(&self) -> Environment<'_> {
+        Environment { clearance: self.wanted_clearance, ..self.environment }
+    }
+}
+
 /// It keeps its buffers from plan to plan, and its workings for drawing.
 #[derive(Default)]
 pub(crate) struct TrajectoryPlanner {
     pub initial_path: InitialPath,
     search: KinodynamicAStar,
+    band: ElasticBand,
     corridor: Corridor,
     encounters: Scratch<Encounter, { 4 * TRACKS }>,
     optimiser: Optimiser,
@@ -66,8 +78,25 @@ impl TrajectoryPlanner {
             goal,
             settings,
             &request.limits.envelope,
-            &request.environment,
+            &request.wanted(),
         )
+    }
+
+    /// Continues it along `guide` instead, at `speed` and for up to `horizon` metres.
+    pub fn follow_guide(
+        &mut self,
+        guide: &Guide,
+        [speed, horizon]: [f64; 2],
+        request: &PlanRequest,
+    ) -> SearchOutcome {
+        let is_whole = self.band.extend(
+            &mut self.initial_path,
+            &request.start,
+            guide,
+            [speed, horizon],
+            &request.wanted(),
+        );
+        if is_whole { SearchOutcome::Goal } else { SearchOutcome::Partway }
     }
 
     /// Turns the initial path into a trajectory that stops at its end. If that passes the check, it is
@@ -84,7 +113,7 @@ impl TrajectoryPlanner {
         }
         let (first_leg, longest_leg) = request.piece_durations;
         let settings = CorridorSettings { reach: request.corridor_reach, first_leg, longest_leg };
-        self.corridor.build(&self.initial_path, settings, environment);
+        self.corridor.build(&self.initial_path, settings, &request.wanted());
         watch.lap(|timings| &mut timings.corridor_ms);
 
         list_encounters(environment.forecasts, &self.initial_path, &mut self.encounters);

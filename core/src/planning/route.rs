@@ -139,6 +139,7 @@ impl RoutePlanner {
         let request = PlanRequest {
             start: Kinematics::at_rest(start),
             environment: Environment { map: &self.map, forecasts: &[], bounds, clearance: kept },
+            wanted_clearance: kept,
             limits: Limits {
                 speed: max_speed,
                 envelope: Envelope::new(&Airframe::default(), max_acceleration),

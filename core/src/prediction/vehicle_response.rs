@@ -69,6 +69,14 @@ impl ResponseModel {
         acceleration - GRAVITY + velocity * self.airframe.drag - self.push
     }
 
+    /// The thrust that `setpoint` asks for, while the vehicle has this `acceleration`.
+    pub fn thrust_of(&self, setpoint: &Setpoint, acceleration: Vec3) -> Vec3 {
+        // The position loop's integrator has learnt the wind too.
+        let trim =
+            if matches!(setpoint, Setpoint::Position { .. }) { self.push } else { Vec3::zeros() };
+        setpoint.thrust_in_world(acceleration) - trim
+    }
+
     /// The state `elapsed` seconds after `odometry`, with `sent` still in force.
     pub fn extrapolate(
         &self,
@@ -90,12 +98,7 @@ impl ResponseModel {
             push: self.push,
             ..Self::with_step(&self.airframe, (elapsed / steps).min(Self::STEP))
         };
-        let wanted = sent.map_or(thrust, |sent| {
-            // The position loop's integrator has learnt the wind too.
-            let trim =
-                if matches!(sent, Setpoint::Position { .. }) { self.push } else { Vec3::zeros() };
-            sent.thrust_in_world(odometry.acceleration) - trim
-        });
+        let wanted = sent.map_or(thrust, |sent| self.thrust_of(sent, odometry.acceleration));
         (0..steps as u32).for_each(|_| model.advance(&mut state, wanted));
         state
     }

@@ -33,6 +33,8 @@ pub enum Action {
     Declining,
     /// Slowing, and turning to look for someone to follow.
     Searching,
+    /// Moving or turning to see a stretch of the route that the camera has not shown.
+    Looking,
 }
 
 /// Why the pilot planned again.
@@ -117,6 +119,10 @@ pub enum Rejection {
     Fenced,
     /// The ball could be reached only too near a person.
     Bystander,
+    /// After it, the vehicle could not stop inside the space that it has seen to be free.
+    NoSeenStop,
+    /// Only a way through space that it has not seen keeps clear of a threat, and that way is flown.
+    OnlyUnseen,
 }
 
 /// The pilot's latest decision. It prints as a sentence.
@@ -157,6 +163,12 @@ impl fmt::Display for Rejection {
             Self::Obstructed => f.write_str("it can be reached only too near an obstacle"),
             Self::Fenced => f.write_str("it can be reached only outside the geofence"),
             Self::Bystander => f.write_str("it can be reached only too near a person"),
+            Self::NoSeenStop => {
+                f.write_str("any faster, it could not stop in the space that it has seen")
+            }
+            Self::OnlyUnseen => {
+                f.write_str("only a way through space that it has not seen keeps clear")
+            }
         }
     }
 }
@@ -174,6 +186,7 @@ impl fmt::Display for Decision {
             Action::Catching => "Catching",
             Action::Declining => "Declining the ball",
             Action::Searching => "Looking for someone to follow",
+            Action::Looking => "Looking at the way ahead before it flies there",
         })?;
         match (self.rejection, self.trigger) {
             (Some(rejection), _) => write!(f, ": {rejection}."),

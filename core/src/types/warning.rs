@@ -70,4 +70,15 @@ pub enum Warning {
     /// The person who was followed can no longer be seen, or nobody ever was.
     #[error("there is nobody in sight to follow, so the vehicle looks round and then hovers")]
     NobodyInSight,
+    /// The route leads through space that the camera has not been able to show.
+    #[error(
+        "the camera has not seen the way to the goal, so the vehicle tries to look at it first"
+    )]
+    WayUnseen,
+    /// A dodge has left the space that was seen to be free.
+    #[error("nothing else kept clear, so the vehicle dodged into space that it had not seen")]
+    DodgedIntoUnseen,
+    /// No frame has been mapped for a while.
+    #[error("the camera has given no usable depth for a while, so the vehicle stops")]
+    CameraSilent,
 }

@@ -2,8 +2,10 @@
 
 mod active;
 mod balls;
+mod buildings;
 mod catching;
 mod crowd;
+mod floor_plan;
 mod forest;
 mod gauntlet;
 mod perception;
@@ -65,6 +67,8 @@ impl Suite {
         "balls-wide",
         "gauntlet",
         "balls-speed",
+        "buildings",
+        "wires",
     ];
 
     /// The suite called `name`. `balls-real` needs `throws`, `catch` adds cells for any, and the others
@@ -77,6 +81,8 @@ impl Suite {
             ("balls-speed", true) => balls::speeds(),
             ("balls-wide", true) => wide::cells(),
             ("gauntlet", true) => gauntlet::cells(),
+            ("buildings", true) => buildings::cells(),
+            ("wires", true) => buildings::wire_cells(),
             ("crowd", true) => crowd::generated(),
             ("active", true) => active::cells(),
             ("forest", true) => forest::crossings(),

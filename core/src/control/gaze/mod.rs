@@ -10,7 +10,7 @@ pub(crate) use head_angle_history::HeadAngleHistory;
 
 use crate::geometry::{Kinematics, Vec3, bearing, horizontal, wrapped};
 use crate::prediction::Forecast;
-use crate::types::{Drawing, Frame, Layer, Odometry, Snapshot};
+use crate::types::{Drawing, FieldOfView, Frame, Layer, Odometry, Snapshot};
 use core::f64::consts::PI;
 use sensor_planning::SensorPlanner;
 
@@ -20,7 +20,7 @@ use sensor_planning::SensorPlanner;
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub enum Gaze {
-    /// The nose points the way that the vehicle is going, or at the ball that it is catching.
+    /// The camera, or else the nose, points the way that the vehicle is going, or at the ball that it is catching.
     #[default]
     Forward,
     /// Nothing turns.
@@ -99,8 +99,8 @@ pub(crate) struct GazeController {
     /// Half the camera's width of view, and how far to the left it is mounted, rad.
     half_view: f64,
     mounting: f64,
-    /// How far above the nose the top of the image is, rad.
-    pub top: Option<f64>,
+    /// Once there has been a frame.
+    pub view: Option<FieldOfView>,
     freshness: Freshness,
     until_choice: f64,
     /// How much of the first look is still to come, s.
@@ -118,7 +118,7 @@ impl GazeController {
             chosen: 0.0,
             half_view: 0.6,
             mounting: 0.0,
-            top: None,
+            view: None,
             freshness: Freshness::default(),
             until_choice: 0.0,
             look_left: 0.0,
@@ -134,13 +134,12 @@ impl GazeController {
 
     /// Learns what the camera covers, from a frame that has been checked.
     pub fn calibrate(&mut self, frame: &Frame) {
-        let camera = &frame.intrinsics;
-        self.half_view = libm::atan(camera.width as f64 / 2.0 / camera.focal[0].abs());
-        self.mounting = bearing(frame.body_from_camera * Vec3::z());
-        let edges = [0, camera.height]
-            .map(|row| frame.body_from_camera * camera.ray(camera.width as f64 / 2.0, row as f64));
-        self.top =
-            edges.map(|ray| libm::atan2(ray.z, ray.xy().norm())).into_iter().reduce(f64::max);
+        let view = self.view.insert(FieldOfView::of(frame));
+        (self.half_view, self.mounting) = (view.half_width, view.mounting);
+    }
+
+    pub fn can_turn(&self) -> bool {
+        self.gaze != Gaze::Fixed
     }
 
     /// What the servo is asked for, rad.
@@ -154,9 +153,8 @@ impl GazeController {
         let looking = nose + input.head + self.mounting;
         let to_goal = horizontal(input.goal - state.position);
         let unseen = (self.look_left > 0.0 && to_goal.norm() >= 0.3).then(|| bearing(to_goal));
-        let facing = if self.gaze == Gaze::Forward { nose } else { looking };
         self.is_facing_goal = self.gaze == Gaze::Fixed
-            || unseen.is_none_or(|way| wrapped(way - facing).abs() < IN_VIEW);
+            || unseen.is_none_or(|way| wrapped(way - looking).abs() < IN_VIEW);
 
         self.until_choice -= elapsed;
         if self.is_active() && self.until_choice <= 0.0 {
@@ -181,7 +179,9 @@ impl GazeController {
             }
             (Gaze::Body, None) => (self.chosen, self.settings.rate.to_radians()),
             (Gaze::Forward, None) => {
-                heading::forward(input, unseen.unwrap_or(self.yaw), self.has_camera)
+                let otherwise = unseen.unwrap_or(self.yaw + self.mounting);
+                let (way, rate) = heading::forward(input, otherwise, self.has_camera);
+                (way - self.mounting, rate)
             }
         };
         self.yaw =

@@ -3,10 +3,12 @@
 use super::horizon::TIMES;
 use super::moving_risk::{Conflict, MovingRisk};
 use super::reference;
+use super::router::Router;
 use super::sampling_mpc::{MpcProblem, SamplingMpc};
-use crate::geometry::{GRAVITY, Kinematics, Vec3, horizontal};
-use crate::methods::method::{Method, MethodStatus, PlanningContext};
-use crate::methods::minco::MincoMethod;
+use super::stopping::StopCheck;
+use super::{INFO, JinkSettings};
+use crate::geometry::{GRAVITY, Kinematics, Vec3, heading_vector, horizontal};
+use crate::methods::method::{Method, MethodStatus, PlanningContext, SeenSpace};
 use crate::methods::settings::MethodSettings;
 use crate::planning::PlanTrace;
 use crate::prediction::Forecast;
@@ -21,6 +23,9 @@ const REROUTE: f64 = 0.15;
 const RISK_THRESHOLDS: [f32; 2] = [0.004, 0.001];
 /// With more risk than this, the best manoeuvre is only the least bad.
 const HIGH_RISK: f32 = 0.5;
+/// A threat comes before the guarantee if it puts a braking vehicle at this risk, within this time (s).
+const BRAKING_RISK: f32 = 0.01;
+const IMMINENT: f64 = 1.3;
 /// Up to this acceleration the autopilot's position loop is kept, m/s².
 const GENTLE: f64 = 6.0;
 /// Someone who is followed is kept up with by the MPC above this speed (m/s), unless the vehicle has
@@ -36,8 +41,10 @@ const BRAKING: f64 = 1.0;
 
 pub(super) struct Avoider {
     /// It knows of the obstacles and of those who stand, and of nothing else that moves.
-    router: MincoMethod,
-    routing: MethodStatus,
+    router: Router,
+    /// Unless unseen space is taken to be free.
+    avoids_unseen: bool,
+    stop: StopCheck,
     standing: Scratch<Forecast, TRACKS>,
     threats: MovingRisk,
     mpc: SamplingMpc,
@@ -58,9 +65,11 @@ struct Avoidance {
 
 impl Avoider {
     pub fn new(settings: &MethodSettings) -> Self {
+        let own: JinkSettings = settings.tuned(INFO.name);
         Self {
-            router: MincoMethod::new(settings).without_fallback(),
-            routing: MethodStatus::default(),
+            router: Router::new(settings, own.max_detour),
+            avoids_unseen: own.avoid_unseen == 1,
+            stop: StopCheck::new(settings),
             standing: Scratch::default(),
             threats: MovingRisk::new(settings),
             mpc: SamplingMpc::new(settings),
@@ -101,15 +110,16 @@ impl Avoider {
             .extend(now.environment.forecasts.iter().filter(|forecast| forecast.is_standing()));
         let mut still = *now;
         still.environment.forecasts = &self.standing;
-        let setpoint = self.router.steer(&still, &mut self.routing);
-        self.router.course(now.time).map(|_| setpoint)
+        // The map may have changed while the MPC was flying.
+        still.map_is_new |= self.avoidance.is_some();
+        self.router.steer(&still, &self.stop)
     }
 
-    /// Where the route is `after` seconds from now, from where the vehicle is. With none, straight to the goal.
+    /// Where the route is `after` seconds from now, from where the vehicle is. With none, straight to its waypoint.
     fn course(&self, now: &PlanningContext, after: f64) -> Vec3 {
         let (here, speed) = (now.state.position, now.settings.flight.cruise_speed);
-        let straight = || (now.goal - here).cap_magnitude(speed * after);
-        self.router.course(now.time + after).map_or_else(straight, |place| place - here)
+        let straight = || (self.router.waypoint(now) - here).cap_magnitude(speed * after);
+        self.router.course(now, after).map_or_else(straight, |place| place - here)
     }
 
     /// The direction back to its course, if the MPC should still brake the vehicle after a dodge.
@@ -144,10 +154,12 @@ impl Avoider {
             track: cause.track,
             after: (cause.at - now.time).max(0.0),
         });
-        let has_no_route = !is_following && self.router.course(now.time).is_none();
+        let has_no_route = !is_following && self.router.course(now, 0.0).is_none();
         let rejection = match self.mpc.risk() > HIGH_RISK {
             true => Some(Rejection::NoSafeMotion),
-            false => self.routing.decision.rejection.filter(|_| has_no_route && threat.is_none()),
+            false => {
+                self.router.status.decision.rejection.filter(|_| has_no_route && threat.is_none())
+            }
         };
         let action = match (rejection, threat) {
             (Some(_), _) => Action::Evading,
@@ -156,16 +168,15 @@ impl Avoider {
         };
         Decision { action, trigger: threat, rejection }
     }
-}
 
-impl Method for Avoider {
-    fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
-        self.routing.replanned = false;
+    /// The setpoint of the route or of the MPC, whichever should fly.
+    fn propose(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
+        self.router.status.replanned = false;
         let runner = self.runner(now);
         let on_route = if runner.is_none() { self.route(now) } else { None };
         let mut watch: Stopwatch = Stopwatch::start(now.clock);
-        if self.routing.replanned {
-            watch.timings = self.routing.timings;
+        if self.router.status.replanned {
+            watch.timings = self.router.status.timings;
         }
         self.threats.update(now);
         let conflict = match runner {
@@ -173,17 +184,26 @@ impl Method for Avoider {
             None => self.conflict(now, |after| self.course(now, after)),
         };
         watch.lap(|timings| &mut timings.check_ms);
-        status.warning = self.routing.warning.filter(|_| runner.is_none());
+        status.warning = self.router.warning().filter(|_| runner.is_none());
         // What blocks the goal may be a passer-by's trace on the map, which only a look will clear.
         let is_blocked = status.warning == Some(Warning::GoalBlocked) && now.followed.is_none();
         let is_near = (now.goal - now.state.position).norm() < 2.0;
-        status.target = (is_blocked && is_near && now.settings.has_camera)
-            .then(|| Kinematics::at_rest(now.goal));
+        let goal = (is_blocked && is_near && now.settings.has_camera).then_some(now.goal);
+        let is_dodging = now.time < self.dodging_until;
+        let gaze = self.router.gaze.filter(|_| runner.is_none()).or(goal);
+        // Turning away in a dodge would lose the ball.
+        let ahead = now
+            .seen
+            .map(|seen| now.state.position + heading_vector(now.yaw + seen.view.mounting) * 100.0);
+        status.target = gaze
+            .map(|point| ahead.filter(|_| is_dodging).unwrap_or(point))
+            .map(Kinematics::at_rest);
         let way_back = self.way_back(now);
         if let (Some(setpoint), None, None) = (on_route, conflict, way_back) {
             self.avoidance = None;
             self.mpc.forget();
-            (status.decision, status.replanned) = (self.routing.decision, self.routing.replanned);
+            (status.decision, status.replanned) =
+                (self.router.status.decision, self.router.status.replanned);
             if now.time < self.dodging_until && status.decision.action == Action::Cruising {
                 status.decision = Decision { action: Action::Dodging, ..Decision::default() };
             }
@@ -215,7 +235,59 @@ impl Method for Avoider {
         setpoint(thrust, cause.is_some_and(|cause| cause.is_ball), now)
     }
 
+    /// Lets `setpoint` through if the vehicle can still stop in seen space after it, and otherwise brakes. Only a threat
+    /// that would hit a braking vehicle comes before that.
+    fn guard(
+        &mut self,
+        setpoint: Setpoint,
+        now: &PlanningContext,
+        seen: &SeenSpace,
+        status: &mut MethodStatus,
+    ) -> Setpoint {
+        let is_on_route = self.avoidance.is_none();
+        if !seen.is_fresh {
+            status.warning = Some(Warning::CameraSilent);
+        }
+        // The router slows for a silent camera by itself.
+        if self.stop.allows(&setpoint, now, seen.grid)
+            && (is_on_route || (seen.is_fresh && seen.holds_vehicle))
+        {
+            return setpoint;
+        }
+        let braking = self.stop.brake(now);
+        let stop = TIMES.map(|after| (self.stop.place_after(after) - now.state.position).into());
+        let threat = self
+            .threats
+            .conflict(&stop, BRAKING_RISK, now.time)
+            .filter(|threat| threat.at < now.time + IMMINENT);
+        if threat.is_some() && !is_on_route {
+            if self.mpc.leaves_seen_space() {
+                status.decision.rejection = Some(Rejection::OnlyUnseen);
+                status.warning = Some(Warning::DodgedIntoUnseen);
+                self.stop.forget();
+            }
+            return setpoint;
+        }
+        if status.decision.action != Action::Looking {
+            status.decision = Decision {
+                action: Action::Braking,
+                rejection: Some(Rejection::NoSeenStop),
+                ..status.decision
+            };
+        }
+        braking
+    }
+}
+
+impl Method for Avoider {
+    fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
+        let now = &PlanningContext { seen: now.seen.filter(|_| self.avoids_unseen), ..*now };
+        let setpoint = self.propose(now, status);
+        now.seen.map_or(setpoint, |seen| self.guard(setpoint, now, &seen, status))
+    }
+
     fn describe_plan(&self, snapshot: &mut Snapshot) -> bool {
+        snapshot.stop = self.stop.line();
         self.avoidance.is_none() && self.router.describe_plan(snapshot)
     }
 
@@ -224,6 +296,7 @@ impl Method for Avoider {
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {
+        snapshot.stop = self.stop.line();
         if self.avoidance.is_none() {
             return self.router.describe(snapshot);
         }

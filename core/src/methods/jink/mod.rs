@@ -1,7 +1,11 @@
 //! Jink's own method: a global trajectory, with sampling-based model predictive control (MPC) for whatever
 //! moves.
 //!
-//! `minco` plans a route among the static obstacles. In every cycle the `avoider` works out that route's
+//! The `router` flies among the static obstacles: the `navigator` finds a guide through all that it remembers, `minco`
+//! plans a route along that, and `looking` gets the camera onto what it has not shown. `stopping` lets through only
+//! setpoints after which the vehicle can stop in space that it has seen.
+//!
+//! In every cycle the `avoider` works out that route's
 //! `moving_risk` against several `hypotheses` of where each moving thing will go. For a ball, those come from
 //! the `ball_filters`. While the route is unsafe, `sampling_mpc` takes over. It samples manoeuvres, simulates
 //! each in a `rollout` over the `horizon`, and flies the first command of the one whose running cost,
@@ -11,12 +15,18 @@ mod avoider;
 mod ball_filters;
 mod horizon;
 mod hypotheses;
+mod looking;
 mod manoeuvre;
 mod moving_risk;
+mod navigator;
 mod reference;
 mod rollout;
+mod router;
 mod sampling_mpc;
 mod static_risk;
+mod stopping;
+
+pub(crate) use stopping::ROUTE_MARGIN;
 
 use super::catching;
 use super::method::{FrameUse, MethodInfo};
@@ -49,12 +59,17 @@ crate::settings! {
         by_depth: u32 = 1, "", 0..=1;
         /// Depth frames are dropped while the vehicle turns faster than this. Lower it if their stamps are off by over 2 ms.
         max_turn_rate: f64 = 400.0, "°/s", 1.0..=3000.0;
+        /// It gives up on a goal when the best route is this much longer than the nearest that it has been, or after flying three times this without getting nearer.
+        max_detour: f64 = 80.0, "m", 1.0..=1000.0;
+        /// 1 keeps a way to stop inside the space that the camera has seen to be free; 0 takes unseen space to be free.
+        avoid_unseen: u32 = 1, "", 0..=1;
     }
 }
 
 fn see_more(tuning: &Tuning, settings: &mut VisionSettings) {
     let own: JinkSettings = tuning.settings_of(INFO.name);
     settings.balls.by_depth = own.by_depth;
+    settings.maps_free_space = settings.task != Task::Catch;
     // If the user has set `cloud.max_turn_rate`, keep that value.
     if settings.cloud.max_turn_rate == CloudSettings::default().max_turn_rate {
         settings.cloud.max_turn_rate = own.max_turn_rate;

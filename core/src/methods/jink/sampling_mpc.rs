@@ -6,7 +6,7 @@ use super::manoeuvre::{Manoeuvre, Sampler};
 use super::moving_risk::{Conflict, MovingRisk};
 use super::reference::Reference;
 use super::rollout::{Batch, Rollout};
-use super::static_risk::static_risk;
+use super::static_risk::{static_risk, unseen_risk};
 use super::{INFO, JinkSettings};
 use crate::geometry::{LANES, Vec3, to_array};
 use crate::methods::method::PlanningContext;
@@ -38,6 +38,7 @@ struct ScoredManoeuvre {
     /// Both leave out the obstacles, until it has been checked against them.
     risk: f32,
     cost: f32,
+    is_unseen: bool,
 }
 
 pub(super) struct SamplingMpc {
@@ -139,6 +140,7 @@ impl SamplingMpc {
             manoeuvre: manoeuvres[lane],
             risk: risk.lane(lane),
             cost: cost.lane(lane),
+            is_unseen: false,
         };
         self.samples.extend((0..LANES).map(scored));
     }
@@ -157,10 +159,13 @@ impl SamplingMpc {
                 break;
             }
             let path = self.batches[at / LANES].paths.iter().map(|all| all.lane(at % LANES));
-            let risk = STATIC_WEIGHT
-                * static_risk(path, now, lead / self.caution / STATIC_WEIGHT, &mut queries);
-            samples[at].risk += risk;
+            let unseen = unseen_risk(path.clone(), now);
+            let enough = (lead / self.caution - unseen) / STATIC_WEIGHT;
+            let mapped = STATIC_WEIGHT * static_risk(path, now, enough, &mut queries);
+            let risk = mapped + unseen;
+            samples[at].risk += mapped;
             samples[at].cost += risk * self.caution;
+            samples[at].is_unseen = unseen > 0.0;
             if risk * self.caution < lead {
                 self.best = Some(at);
             }
@@ -171,6 +176,11 @@ impl SamplingMpc {
     /// That of the best.
     pub fn risk(&self) -> f32 {
         self.best.map_or(0.0, |best| self.samples[best].risk)
+    }
+
+    /// Whether the best runs through unknown space.
+    pub fn leaves_seen_space(&self) -> bool {
+        self.best.is_some_and(|best| self.samples[best].is_unseen)
     }
 
     fn line(&self, at: usize, steps: usize) -> Vec<[f64; 3]> {

@@ -1,17 +1,18 @@
-//! The risk of a collision along a path with the static map, and with what the mapped surfaces may hide.
+//! The risk of a collision along a path with the static map, and with what unknown space may hold.
 
 use super::horizon::WEIGHTS;
 use super::moving_risk::risk;
-use crate::geometry::{F32x8, Vec3, heading_vector};
+use super::stopping::ROUTE_MARGIN;
+use crate::geometry::{F32x8, Vec3};
 use crate::methods::method::PlanningContext;
 
 /// The map is asked no more often than this along a path, m.
 const STRIDE: f64 = 0.1;
-/// A camera maps only the near side of a trunk. Out of view, everything is also taken to be this much
-/// farther on (m), with this weight.
-const FAR_SIDE: (f64, f32) = (0.45, 0.3);
-/// The cosine of the angle from the nose within which a place is in view.
-const AHEAD: f64 = 0.8;
+/// The risk of a path that runs this far (m) or more through unknown space. It is far under that of a hit, so a dodge
+/// enters unknown space only if nothing else keeps clear.
+const UNSEEN: (f64, f32) = (0.8, 0.1);
+/// Only so many steps of a path count for that. There will be time to see the rest.
+const UNSEEN_STEPS: usize = 24;
 
 /// `path` is measured from the vehicle. It stops looking once the risk is over `enough`, and counts
 /// `queries` down.
@@ -30,26 +31,41 @@ pub(super) fn static_risk(
         *queries = queries.saturating_sub(1);
         environment.map.distance(now.state.position + offset, room + 1.0)
     };
-    let nose = now.settings.has_camera.then(|| heading_vector(now.yaw));
     let (mut worst, mut known_clear) = (0.0_f32, (Vec3::zeros(), 0.0));
     for (offset, weight) in path.zip(WEIGHTS).skip(1) {
         if (offset - known_clear.0).norm_squared() < known_clear.1 * known_clear.1 {
             continue;
         }
-        let mut distance = distance_from(offset);
+        let distance = distance_from(offset);
         worst = worst.max(weight * risk_at(distance));
-        if let Some(nose) = nose.filter(|nose| offset.dot(nose) < AHEAD * offset.norm()) {
-            let hidden = match distance - FAR_SIDE.0 {
-                nearest if nearest < room => distance_from(offset - nose * FAR_SIDE.0),
-                nearest => nearest,
-            };
-            worst = worst.max(weight * FAR_SIDE.1 * risk_at(hidden));
-            distance = distance.min(hidden);
-        }
         if worst > enough {
             break;
         }
         known_clear = (offset, (distance - room).max(STRIDE));
     }
     worst
+}
+
+/// The risk of the unknown space along `path`, which is measured from the vehicle.
+pub(super) fn unseen_risk(path: impl Iterator<Item = Vec3>, now: &PlanningContext) -> f32 {
+    let Some(seen) = now.seen else { return 0.0 };
+    let (radius, mut last, mut unseen) =
+        (now.settings.airframe.radius + ROUTE_MARGIN, Vec3::zeros(), 0.0);
+    // The person who is followed hides the way ahead, but will have left it.
+    let is_hidden = |point: Vec3| {
+        now.followed.is_some_and(|them| {
+            (point - now.state.position).norm() > (them.position - now.state.position).norm() - 1.0
+        })
+    };
+    for offset in path.take(UNSEEN_STEPS + 1) {
+        let (point, stride) = (now.state.position + offset, (offset - last).norm());
+        if unseen >= UNSEEN.0 || is_hidden(point) {
+            break;
+        }
+        if stride >= 2.0 * STRIDE {
+            unseen += seen.grid.nearest_unknown(point, radius).map_or(0.0, |_| stride);
+            last = offset;
+        }
+    }
+    UNSEEN.1 * (unseen / UNSEEN.0).min(1.0) as f32
 }

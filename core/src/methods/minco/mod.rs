@@ -5,6 +5,7 @@
 //! whatever the optimiser returns. Here a plan is flown only once it has passed the check; otherwise the pilot
 //! falls back on the last good plan, an evasion or braking.
 
+mod pace;
 mod replan;
 mod review;
 
@@ -12,12 +13,14 @@ use super::destination::Destination;
 use super::method::{FrameUse, Method, MethodInfo, MethodStatus, PlanningContext};
 use super::settings::MethodSettings;
 use crate::control::{Gaze, follow};
-use crate::geometry::{Vec3, to_array};
+use crate::geometry::{Kinematics, Vec3, to_array};
 use crate::planning::{Evasion, EvasionSampler, Limits, PlanTrace, Trajectory, TrajectoryPlanner};
 use crate::settings::Settings;
 use crate::types::{Action, Decision, Drawing, Layer, Setpoint, Snapshot, Stopwatch, Warning};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use pace::Pace;
+pub(super) use pace::SpeedLimit;
 use review::Review;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
@@ -69,7 +72,13 @@ pub(super) struct MincoMethod {
     held_since: Option<f64>,
     /// This cycle's best evasion, once it has been asked for.
     evasion: Option<Evasion>,
-    has_fallback: bool,
+    /// Whether it is a part of `jink`, which guides it, gives up for it, and flies while it has no plan.
+    is_guided: bool,
+    /// While a speed limit holds it back, and when that was last worked out.
+    pace: Option<Pace>,
+    paced_at: f64,
+    /// The clearance of the last plan. While the vehicle is too near something, no later one has less.
+    last_clearance: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -118,13 +127,30 @@ impl MincoMethod {
             dodging_until: f64::NEG_INFINITY,
             held_since: None,
             evasion: None,
-            has_fallback: true,
+            is_guided: false,
+            pace: None,
+            paced_at: 0.0,
+            last_clearance: 0.0,
         }
     }
 
-    /// For a caller that flies by itself while there is no [`course`](Self::course).
-    pub fn without_fallback(self) -> Self {
-        Self { has_fallback: false, ..self }
+    /// For a caller that gives it a guide, and flies by itself while there is no [`course`](Self::course).
+    pub fn guided(self) -> Self {
+        Self { is_guided: true, ..self }
+    }
+
+    /// `goal`, or the free point beside it that the last plan was for.
+    pub fn target_for(&self, goal: Vec3) -> Vec3 {
+        self.destination.last_choice(goal)
+    }
+
+    /// Has the next cycle make a plan that owes nothing to the present one.
+    pub fn plan_again(&mut self) {
+        (self.failures, self.retry_at) = (0, f64::NEG_INFINITY);
+        if let FlightState::Following(plan) = &mut self.mode {
+            plan.ending = Ending::Horizon { lasts: 0.0 };
+            plan.is_for_old_goal = true;
+        }
     }
 
     /// Forgets its plan, for when something else has been flying the vehicle.
@@ -133,14 +159,72 @@ impl MincoMethod {
             (FlightState::Evading, None, 0, f64::NEG_INFINITY);
     }
 
-    /// Where it means to be at `time`, unless it has no plan and is on the move.
-    pub fn course(&self, time: f64) -> Option<Vec3> {
+    /// Where it means to be `after` seconds from `time`, unless it has no plan and is on the move.
+    pub fn course(&self, time: f64, after: f64) -> Option<Vec3> {
         match self.mode {
             FlightState::Following(plan) => {
-                Some(self.trajectory.at(time - plan.start_time).position)
+                let rate = self
+                    .pace
+                    .map_or(1.0, |pace| pace.rate(&self.trajectory.at(time - plan.start_time)));
+                Some(self.trajectory.at(time + rate * after - plan.start_time).position)
             }
             FlightState::Holding(position) => Some(position),
             FlightState::Evading => None,
+        }
+    }
+
+    /// Points along what is left of its plan at `time`.
+    pub fn route(&self, time: f64) -> impl Iterator<Item = Vec3> {
+        let start_time = if let FlightState::Following(plan) = self.mode {
+            plan.start_time
+        } else {
+            f64::NEG_INFINITY
+        };
+        self.trajectory.line_from(time - start_time)
+    }
+
+    /// The state that `plan` asks for at `time`, at the present pace.
+    fn reference(&self, plan: &Plan, time: f64) -> Kinematics {
+        let planned = self.trajectory.at(time - plan.start_time);
+        self.pace.map_or(planned, |pace| pace.applied_to(&planned))
+    }
+
+    /// Checks its plan, and makes another if need be.
+    pub fn plan(&mut self, now: &PlanningContext, status: &mut MethodStatus) {
+        if let (Some(pace), FlightState::Following(plan)) = (self.pace, &mut self.mode) {
+            let rate = pace.rate(&self.trajectory.at(self.paced_at - plan.start_time));
+            plan.start_time += (1.0 - rate) * (now.time - self.paced_at);
+        }
+        if self.destination.note_goal(now.goal) {
+            self.plan_again();
+        }
+        if let Some(review) = self.review(now) {
+            self.respond(now, &review, status);
+        } else if status.decision.action != Action::Cruising && now.time >= self.dodging_until {
+            status.decision = Decision { action: Action::Cruising, ..Decision::default() };
+        }
+        self.watch_for_waiting(now, status);
+    }
+
+    /// The setpoint that flies its plan, within any `limit`.
+    pub fn setpoint(&mut self, now: &PlanningContext, limit: Option<SpeedLimit>) -> Setpoint {
+        let elapsed = (now.time - core::mem::replace(&mut self.paced_at, now.time)).clamp(0.0, 0.1);
+        let last_pace = self.pace.take();
+        match (self.mode, &self.evasion) {
+            (FlightState::Following(plan), _) => {
+                let planned = |after| self.trajectory.at(now.time - plan.start_time + after);
+                self.pace =
+                    limit.and_then(|limit| Pace::next(last_pace, &planned(0.0), limit, elapsed));
+                let paced = self.pace.map(|_| self.reference(&plan, now.time));
+                let state =
+                    |after| paced.map_or_else(|| planned(after), |paced| paced.after(after));
+                follow(state, &now.state, &now.settings.airframe, now.yaw)
+            }
+            (FlightState::Evading, Some(evasion)) => {
+                Setpoint::from_thrust(evasion.thrust(now.state.velocity, &self.limits), now.yaw)
+            }
+            (FlightState::Evading, None) => Setpoint::hold(now.state.position, now.yaw),
+            (FlightState::Holding(position), _) => Setpoint::hold(position, now.yaw),
         }
     }
 
@@ -183,7 +267,7 @@ impl MincoMethod {
             }
         }
         self.mode = FlightState::Evading;
-        let is_braking = !self.has_fallback || self.best_evasion(now, review).is_braking();
+        let is_braking = self.is_guided || self.best_evasion(now, review).is_braking();
         if is_braking { Action::Braking } else { Action::Evading }
     }
 
@@ -224,34 +308,8 @@ impl MincoMethod {
 
 impl Method for MincoMethod {
     fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
-        if self.destination.note_goal(now.goal) {
-            (self.failures, self.retry_at) = (0, f64::NEG_INFINITY);
-            if let FlightState::Following(plan) = &mut self.mode {
-                plan.ending = Ending::Horizon { lasts: 0.0 };
-                plan.is_for_old_goal = true;
-            }
-        }
-        if let Some(review) = self.review(now) {
-            self.respond(now, &review, status);
-        } else if status.decision.action != Action::Cruising && now.time >= self.dodging_until {
-            status.decision = Decision { action: Action::Cruising, ..Decision::default() };
-        }
-
-        self.watch_for_waiting(now, status);
-
-        match (self.mode, &self.evasion) {
-            (FlightState::Following(plan), _) => follow(
-                |after| self.trajectory.at(now.time - plan.start_time + after),
-                &now.state,
-                &now.settings.airframe,
-                now.yaw,
-            ),
-            (FlightState::Evading, Some(evasion)) => {
-                Setpoint::from_thrust(evasion.thrust(now.state.velocity, &self.limits), now.yaw)
-            }
-            (FlightState::Evading, None) => Setpoint::hold(now.state.position, now.yaw),
-            (FlightState::Holding(position), _) => Setpoint::hold(position, now.yaw),
-        }
+        self.plan(now, status);
+        self.setpoint(now, None)
     }
 
     fn describe_plan(&self, snapshot: &mut Snapshot) -> bool {

@@ -4,7 +4,7 @@ use super::review::Review;
 use super::{Ending, FlightState, MincoMethod, Plan};
 use crate::geometry::Vec3;
 use crate::methods::method::{MethodStatus, PlanningContext};
-use crate::planning::{Objective, PlanRequest, SearchOutcome, SearchSettings};
+use crate::planning::{Guide, Objective, PlanRequest, SearchOutcome, SearchSettings};
 use crate::types::{Action, Rejection, Stopwatch, Trigger, Warning};
 
 /// What an initial path begins with, before the search takes over.
@@ -15,7 +15,14 @@ enum WarmStart {
     /// The best evasion. A ball aimed dead centre gives the optimiser no hint of which way to go.
     Evasion,
     Nothing,
+    /// The guide, all the way. There is then no search.
+    Guide,
 }
+
+/// How far a corridor reaches from a guide (m), and how long its legs are (m). A wider one would cut the corners.
+const GUIDE_CORRIDOR: (f64, f64) = (0.25, 0.9);
+/// How far along a guide the search aims, m.
+const WAYPOINT: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 struct SearchResult {
@@ -39,11 +46,13 @@ impl MincoMethod {
             self.destination.choose(now.goal, now.state.position, &now.environment);
         self.sampler.forget();
 
+        let detour = now.guide.filter(|guide| !guide.is_direct);
         let warm_starts: &[WarmStart] = match (review.is_urgent(), self.mode) {
             (true, FlightState::Following(_)) if status.decision.action == Action::Dodging => {
                 &[WarmStart::Plan, WarmStart::Evasion]
             }
             (true, _) => &[WarmStart::Evasion],
+            (false, _) if detour.is_some() => &[WarmStart::Guide, WarmStart::Nothing],
             (false, _) if self.is_in_dead_end() => &[WarmStart::Nothing, WarmStart::Plan],
             (false, FlightState::Following(plan)) if !plan.is_for_old_goal => {
                 &[WarmStart::Plan, WarmStart::Nothing]
@@ -51,12 +60,26 @@ impl MincoMethod {
             (false, _) => &[WarmStart::Nothing],
         };
         let mut rejection = Rejection::NoPath;
-        for &warm_start in warm_starts {
+        let last_resort = (now.guide.is_some() && detour.is_none()).then_some(WarmStart::Guide);
+        let waypoint = detour
+            .and_then(|guide| guide.point_after(WAYPOINT))
+            .filter(|point| (point - target).norm() > 0.5);
+        for warm_start in warm_starts.iter().copied().chain(last_resort) {
             self.begin_initial_path(warm_start, target, now, &request, review);
-            let found = self.search(target, now, &request, review);
+            let (request, mut found) = match now.guide.filter(|_| warm_start == WarmStart::Guide) {
+                Some(guide) => self.follow_guide(&guide, target, now, &request, review),
+                None => (request, self.search(waypoint.unwrap_or(target), now, &request, review)),
+            };
             watch.lap(|timings| &mut timings.search_ms);
-            // The old plan may have led into a corner.
-            if found.reach == SearchOutcome::Enclosed && warm_start == WarmStart::Plan {
+            if waypoint.is_some() && warm_start != WarmStart::Guide {
+                found.reach = SearchOutcome::Partway;
+            }
+            // The old plan may have led into a corner, and the search may miss a gap that the guide has found.
+            let is_stuck =
+                matches!(found.reach, SearchOutcome::Enclosed | SearchOutcome::OutOfBudget);
+            if (found.reach == SearchOutcome::Enclosed && warm_start == WarmStart::Plan)
+                || (is_stuck && last_resort.is_some())
+            {
                 continue;
             }
             match self.planner.refine(&request, watch) {
@@ -69,6 +92,25 @@ impl MincoMethod {
             }
         }
         Err(rejection)
+    }
+
+    /// Takes the initial path from `guide`, and gives the request that keeps the trajectory near it.
+    fn follow_guide<'a>(
+        &mut self,
+        guide: &Guide,
+        target: Vec3,
+        now: &PlanningContext,
+        request: &PlanRequest<'a>,
+        review: &Review,
+    ) -> (PlanRequest<'a>, SearchResult) {
+        let speed = self.intended_speed(now, review);
+        let reach = self.planner.follow_guide(guide, [speed, self.settings.horizon], request);
+        let reach =
+            if guide.points.last() == Some(&target) { reach } else { SearchOutcome::Partway };
+        let longest = (GUIDE_CORRIDOR.1 / speed).max(0.25);
+        let piece_durations = (request.piece_durations.0.min(longest), longest);
+        let request = PlanRequest { corridor_reach: GUIDE_CORRIDOR.0, piece_durations, ..*request };
+        (request, SearchResult { reach, used_budget: false })
     }
 
     fn is_in_dead_end(&self) -> bool {
@@ -91,6 +133,10 @@ impl MincoMethod {
             SearchOutcome::Goal if self.destination.is_giving_way() => {
                 Ending::Horizon { lasts: 1.0 }
             }
+            // A plan that began too near something is not checked to the whole clearance.
+            SearchOutcome::Goal if self.is_guided && clearance < now.environment.clearance => {
+                Ending::Horizon { lasts: 2.0 * interval }
+            }
             SearchOutcome::Goal => Ending::Destination,
             SearchOutcome::Partway => {
                 Ending::Horizon { lasts: if found.used_budget { 4.0 * interval } else { interval } }
@@ -106,6 +152,11 @@ impl MincoMethod {
             ending,
             is_for_old_goal: false,
         });
+
+        self.last_clearance = clearance;
+        if self.is_guided {
+            return None;
+        }
 
         // Moving things block the way only for a while.
         let is_seeking = now.environment.forecasts.is_empty() && ending != Ending::Destination;
@@ -132,7 +183,7 @@ impl MincoMethod {
         // has to start from where the vehicle really is.
         let mut start = now.state;
         if let FlightState::Following(plan) = self.mode {
-            let reference = self.trajectory.at(now.time - plan.start_time);
+            let reference = self.reference(&plan, now.time);
             let tolerance = if review.is_urgent() { 0.03 } else { 0.15 };
             if review.trigger != Trigger::OffCourse
                 && (reference.position - start.position).norm() < tolerance
@@ -158,9 +209,21 @@ impl MincoMethod {
         } else {
             (usual_weight, 0.5)
         };
+        let mut environment = now.environment.admitting(start.position);
+        if self.is_guided {
+            // Easing the clearance anew for each plan would let the vehicle creep ever nearer.
+            let distance =
+                environment.map.distance(start.position, now.environment.clearance + 1.0);
+            if self.last_clearance < distance - 0.005
+                && self.last_clearance < now.environment.clearance
+            {
+                environment.clearance = environment.clearance.max(self.last_clearance);
+            }
+        }
         PlanRequest {
             start,
-            environment: now.environment.admitting(start.position),
+            environment,
+            wanted_clearance: if self.is_guided { now.environment } else { environment }.clearance,
             limits,
             objective: Objective { time_weight, cruise_speed: Some(intended) },
             corridor_reach: self.settings.corridor_size / 2.0,

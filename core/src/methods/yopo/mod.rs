@@ -12,7 +12,6 @@ mod local_goal;
 mod panorama;
 mod policy;
 mod target_filter;
-mod target_search;
 #[cfg(test)]
 mod tests;
 
@@ -22,6 +21,7 @@ pub use policy::{Policy, PolicyKind};
 use super::local_planning::Course;
 use super::method::{FrameUse, Method, MethodInfo, MethodStatus, PlanningContext, PosedFrame};
 use super::settings::MethodSettings;
+use super::target_search::TargetSearch;
 use crate::control::{DirectControl, Gaze};
 use crate::geometry::{Kinematics, Pose, Vec3, horizontal};
 use crate::settings::Settings;
@@ -32,7 +32,6 @@ use alloc::vec::Vec;
 use inference::Inference;
 use local_goal::LocalGoal;
 use target_filter::TargetFilter;
-use target_search::TargetSearch;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "yopo",

@@ -69,6 +69,8 @@ impl Scan {
 pub(crate) struct CloudPipeline {
     pub settings: CloudSettings,
     pub map: LocalMap,
+    /// Whether another map is kept in its place.
+    leaves_map_empty: bool,
     voxel_filter: VoxelFilter,
     dbscan: Dbscan,
     heads: HeadSplitter,
@@ -87,8 +89,8 @@ pub(crate) struct CloudPipeline {
 }
 
 impl CloudPipeline {
-    pub fn new(settings: CloudSettings) -> Self {
-        Self { settings, ..Self::default() }
+    pub fn new(settings: CloudSettings, leaves_map_empty: bool) -> Self {
+        Self { settings, leaves_map_empty, ..Self::default() }
     }
 
     pub fn moving(&self) -> impl Iterator<Item = Track> {
@@ -136,8 +138,10 @@ impl CloudPipeline {
         clusters.extend(scan.parts.iter().map(Part::view));
         watch.lap(|timings| &mut timings.track_ms);
 
-        self.predict_gates(time, &scan.view);
-        self.update_map(&scan);
+        if !self.leaves_map_empty {
+            self.predict_gates(time, &scan.view);
+            self.update_map(&scan);
+        }
         self.keep(scan);
         watch.lap(|timings| &mut timings.map_ms);
     }

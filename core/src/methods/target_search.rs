@@ -9,7 +9,7 @@ const DWELL_TIME: f64 = 1.5;
 const SWEEP_RATE: f64 = 1.0;
 
 #[derive(Clone, Copy)]
-pub(super) struct TargetSearch {
+pub(crate) struct TargetSearch {
     began: f64,
     bearing: f64,
     /// 1 to the left, or -1.

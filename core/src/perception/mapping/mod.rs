@@ -1,0 +1,170 @@
+//! Builds a map of free, occupied and unknown space from depth images.
+//!
+//! ```text
+//! depth -> tiles -> open_space -> carving         -> free voxels
+//!                -> surface_points                -> occupied voxels, and the points that plans keep clear of
+//!                -> silhouettes                   -> who might be followed
+//! ```
+
+mod carving;
+mod open_space;
+mod silhouettes;
+mod surface_points;
+#[cfg(test)]
+mod tests;
+mod tiles;
+
+pub(crate) use silhouettes::Silhouette;
+
+use super::depth_view::DepthView;
+use super::settings::CloudSettings;
+use super::tracking::Track;
+use crate::geometry::{Vec3, nearest_on_segment, sqrt, square};
+use crate::map::OccupancyGrid;
+use crate::types::Image;
+use alloc::vec::Vec;
+use carving::Frustum;
+use open_space::OpenSpace;
+use silhouettes::SilhouetteFinder;
+use surface_points::{Evidence, SurfacePoints};
+use tiles::Tiles;
+
+/// A reading with more noise than this gives no point, m.
+const MAX_NOISE: f64 = 0.5;
+
+/// How much is mapped, and how finely.
+struct Limits {
+    /// The greatest depth of a point when it is found, m.
+    range: f32,
+    /// How far away it is dropped, m.
+    radius: f64,
+    /// The side of its cube, m.
+    cell: f64,
+    /// How long one that may have been on a passer-by is kept unseen, s.
+    memory: f32,
+}
+
+/// The space round something that moves, in which nothing is mapped: an upright capsule.
+#[derive(Clone, Copy)]
+pub(crate) struct MovingVolume {
+    centre: Vec3,
+    velocity: Vec3,
+    radius: f64,
+    half_height: f64,
+}
+
+impl MovingVolume {
+    pub fn of(track: &Track, view: &DepthView) -> Self {
+        let now = track.filter.predicted(view.time - track.seen_at);
+        Self::new(now.position(), now.velocity(), [track.radius, track.height], view)
+    }
+
+    fn new(centre: Vec3, velocity: Vec3, [radius, height]: [f64; 2], view: &DepthView) -> Self {
+        let noise = view.noise_at((centre - view.position).norm()).min(0.3);
+        Self {
+            centre,
+            velocity,
+            radius: radius + 0.2 + noise,
+            half_height: (height / 2.0 - 0.15).max(0.0),
+        }
+    }
+
+    /// Whether `point` has been inside it within the last so many seconds.
+    #[inline]
+    fn has_held(&self, point: Vec3, within: f64) -> bool {
+        let mut offset = point - self.centre;
+        offset.z -= offset.z.clamp(-self.half_height, self.half_height);
+        let nearest = nearest_on_segment(Vec3::zeros(), self.velocity * -within, offset);
+        (offset - nearest).norm_squared() < square(self.radius)
+    }
+}
+
+pub(crate) struct Mapper {
+    settings: CloudSettings,
+    pub grid: OccupancyGrid,
+    points: SurfacePoints,
+    tiles: Tiles,
+    open_space: OpenSpace,
+    frustum: Frustum,
+    /// If it looks for someone to follow.
+    finder: Option<SilhouetteFinder>,
+    movers: Vec<MovingVolume>,
+    last_time: f64,
+    /// How many frames it has taken in.
+    pub frames: u64,
+}
+
+impl Mapper {
+    pub fn new(settings: CloudSettings, finds_people: bool) -> Self {
+        Self {
+            settings,
+            grid: OccupancyGrid::new(),
+            points: SurfacePoints::default(),
+            tiles: Tiles::default(),
+            open_space: OpenSpace::default(),
+            frustum: Frustum::default(),
+            finder: finds_people.then(SilhouetteFinder::default),
+            movers: Vec::new(),
+            last_time: f64::NEG_INFINITY,
+            frames: 0,
+        }
+    }
+
+    /// How far from the camera its points are kept, m.
+    pub fn radius(&self) -> f64 {
+        self.settings.map_radius.min(OccupancyGrid::REACH)
+    }
+
+    /// The static surfaces, the ground among them. Each point comes with the standard deviation of its depth.
+    pub fn points(&self) -> impl Iterator<Item = (Vec3, f64)> {
+        self.points.points()
+    }
+
+    /// What has the shape of a person, moving or not.
+    pub fn silhouettes(&self) -> impl Iterator<Item = Silhouette> {
+        self.finder.iter().flat_map(SilhouetteFinder::silhouettes)
+    }
+
+    pub fn update(
+        &mut self,
+        view: &DepthView,
+        image: Option<Image>,
+        movers: impl Iterator<Item = Track>,
+    ) {
+        let CloudSettings { range, map_cell, map_memory, .. } = self.settings;
+        let range = range.min(self.radius());
+        self.grid.slide(view.position);
+        self.tiles.fill(view);
+        self.open_space.fill(&self.tiles, view, image, range as f32);
+        self.frustum.fill(&self.open_space.free_depths, &self.tiles, view);
+
+        self.movers.clear();
+        self.movers.extend(movers.map(|track| MovingVolume::of(&track, view)));
+        if let Some(finder) = &mut self.finder {
+            finder.update(&self.tiles, view, range);
+            let walking = finder.silhouettes().filter(|person| person.is_walking);
+            self.movers.extend(walking.map(|person| {
+                MovingVolume::new(person.position, person.velocity, Silhouette::SIZE, view)
+            }));
+        }
+        let limits = Limits {
+            range: range.min(sqrt(MAX_NOISE / view.noise_at(1.0))) as f32,
+            radius: self.radius(),
+            cell: map_cell,
+            memory: map_memory as f32,
+        };
+        // A gap in the frames, or a clock that has been set back, ages nothing.
+        let elapsed = (view.time - core::mem::replace(&mut self.last_time, view.time))
+            .clamp(1e-3, 0.2) as f32;
+        let evidence = Evidence {
+            view,
+            tiles: &self.tiles,
+            frustum: &self.frustum,
+            movers: &self.movers,
+            elapsed,
+        };
+        self.points.update(&evidence, &limits, &mut self.grid);
+        self.frustum.carve(&mut self.grid, view);
+        self.frames += 1;
+    }
+}

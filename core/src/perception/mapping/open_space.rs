@@ -1,0 +1,94 @@
+//! How far each tile shows space to be free. The hard part is a tile with no depth.
+//!
+//! Such a tile proves nothing by itself: it may show the sky, black cloth, glass or something too near. It counts as
+//! open only if it is not black in the colour image, and is joined through tiles like itself to one of these:
+//!
+//! - the top edge of the image, above the horizon, as the sky is;
+//! - a surface that runs on to the end of the camera's range, as a floor does in a hall.
+//!
+//! A hole in a near surface is neither, and what lies in it stays unknown.
+
+use super::tiles::Tiles;
+use crate::perception::depth_view::DepthView;
+use crate::types::Image;
+use alloc::vec::Vec;
+
+/// A pixel with no channel above this is black.
+const BLACK: u8 = 16;
+/// An open tile is free for this share of the farthest reading so far, which is what the camera is known to reach.
+const TRUSTED_SHARE: f32 = 0.8;
+/// Any depth camera is taken to reach this far, m.
+const LEAST_REACH: f32 = 3.0;
+/// Space is free up to this many standard deviations, and this far (m), in front of a reading.
+const MARGIN: (f32, f32) = (2.0, 0.03);
+
+#[derive(Default)]
+pub(super) struct OpenSpace {
+    /// For each tile, the depth up to which all is free, m.
+    pub free_depths: Vec<f32>,
+    farthest: f32,
+    /// Open tiles whose neighbours are still to be tried.
+    frontier: Vec<usize>,
+}
+
+impl OpenSpace {
+    /// Nothing is taken to be free beyond `range`.
+    pub fn fill(&mut self, tiles: &Tiles, view: &DepthView, image: Option<Image>, range: f32) {
+        let noise = view.noise_at(1.0) as f32;
+        self.free_depths.clear();
+        self.free_depths.extend(tiles.tiles.iter().map(|tile| {
+            // Beyond this the margin would grow faster than the depth.
+            let depth = tile.nearest.min(0.5 / (MARGIN.0 * noise));
+            (depth - MARGIN.0 * noise * depth * depth - MARGIN.1).clamp(0.0, range)
+        }));
+        let solid = tiles.tiles.iter().filter(|tile| !tile.is_thin);
+        self.farthest =
+            solid.fold(
+                self.farthest,
+                |most, tile| if tile.nearest > most { tile.nearest } else { most },
+            );
+        let open_depth = (TRUSTED_SHARE * self.farthest).max(LEAST_REACH).min(range);
+        // Without colour to tell it from cloth, a hole must border on the end of the pilot's own range.
+        let end_of_range = if image.is_some() { range.min(0.9 * self.farthest) } else { range };
+
+        let middle = |at: usize| {
+            [at % tiles.width, at / tiles.width].map(|place| place * tiles.side + tiles.side / 2)
+        };
+        let is_black = |at: usize| {
+            image.is_some_and(|image| {
+                let [column, row] = middle(at);
+                let pixel =
+                    row.min(image.height() - 1) * image.width() + column.min(image.width() - 1);
+                image.pixels()[pixel].iter().all(|&channel| channel <= BLACK)
+            })
+        };
+        let up = view.world_from_camera.row(2).transpose();
+        let is_sky = |at: usize| {
+            let [column, row] = middle(at).map(|pixel| pixel as f64);
+            let [across, down] = [0, 1].map(|axis| up[axis] * view.intrinsics.focal[axis].signum());
+            // Which edge is the top depends on how the camera is mounted.
+            let is_on_top = match across.abs() > down.abs() {
+                true => at % tiles.width == if across < 0.0 { 0 } else { tiles.width - 1 },
+                false => at / tiles.width == if down <= 0.0 { 0 } else { tiles.height - 1 },
+            };
+            is_on_top && up.dot(&view.intrinsics.ray(column, row)) > 0.0
+        };
+        let is_far = |at: usize| tiles.tiles[at].nearest >= end_of_range.max(f32::MIN_POSITIVE);
+        let mut open = |at: usize, frontier: &mut Vec<usize>| {
+            if tiles.tiles[at].nearest == 0.0 && self.free_depths[at] == 0.0 && !is_black(at) {
+                self.free_depths[at] = open_depth;
+                frontier.push(at);
+            }
+        };
+        let (width, count) = (tiles.width, tiles.tiles.len());
+        let edges = (0..width)
+            .chain(count - width..count)
+            .chain((0..count).step_by(width))
+            .chain((width - 1..count).step_by(width));
+        edges.filter(|&at| is_sky(at)).for_each(|at| open(at, &mut self.frontier));
+        self.frontier.extend((0..count).filter(|&at| is_far(at)));
+        while let Some(at) = self.frontier.pop() {
+            tiles.beside(at).for_each(|other| open(other, &mut self.frontier));
+        }
+    }
+}
