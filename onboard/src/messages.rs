@@ -41,6 +41,8 @@ pub struct PilotOutput {
     pub head: f64,
     pub is_busy: bool,
     pub is_alert: bool,
+    /// The goal that the pilot has stopped short of for good.
+    pub blocked_goal: Option<Vec3>,
     pub seen_at: Option<f64>,
     /// The stamp and the arrival of the frame that set it off.
     pub frame: Option<(f64, f64)>,

@@ -84,7 +84,7 @@ impl Episode {
         let time = self.time();
         self.score.contact.is_some()
             || time >= self.scenario.duration
-            || (self.score.arrived_at.is_some()
+            || ((self.score.arrived_at.is_some() || self.score.has_given_up)
                 && self.are_balls_finished()
                 && self.redirects.is_empty())
             || self.score.follow.as_ref().is_some_and(|follow| follow.is_target_lost())

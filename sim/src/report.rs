@@ -56,6 +56,9 @@ pub struct Report {
     pub goals_reached: usize,
     /// How many the pilot was given. It gets each when it has reached the one before.
     pub goals_given: usize,
+    /// Whether it touched something that stands still: an obstacle, the ground or the ceiling.
+    #[serde(default)]
+    pub hit_scenery: bool,
     /// How many balls were caught, if that was the task.
     pub balls_caught: Option<usize>,
     /// Why the pilot let a ball go, if it did.

@@ -48,6 +48,12 @@ impl F32x8 {
         Self(self.0.simd_lt(other.0).select(then.0, otherwise.0))
     }
 
+    /// A bit for each lane that is under `limit`.
+    #[inline(always)]
+    pub fn lanes_under(self, limit: f32) -> u8 {
+        self.0.simd_lt(f32x8::splat(limit)).to_bitmask() as u8
+    }
+
     #[inline(always)]
     pub fn is_any_under(self, limit: f32) -> bool {
         self.0.simd_lt(f32x8::splat(limit)).any()

@@ -95,6 +95,25 @@ impl OccupancyGrid {
         }
     }
 
+    /// Whether a surface that runs along `axis` goes out of sight within a few metres of `point`, heading for it. A wall
+    /// that leaves the top of the image most likely goes on up.
+    pub fn surface_heads_for(&self, point: Vec3, axis: usize) -> bool {
+        /// In bricks.
+        const REACH: i32 = 9;
+        let (own, _) = split(voxel_of(point, VOXEL));
+        [-1, 1].into_iter().any(|side| {
+            let mut bricks = (1..=REACH).map(|steps| {
+                let mut index = own;
+                index[axis] += side * steps;
+                self.brick(index)
+            });
+            let last_seen =
+                bricks.find(|brick| brick.occupied != 0 || brick.seen_free.count_ones() > 32);
+            last_seen.is_some_and(|brick| brick.occupied != 0)
+                && bricks.next().is_some_and(|brick| brick.occupied != 0)
+        })
+    }
+
     /// Whether `point` has been seen to be free, whatever is there now.
     pub fn was_free(&self, point: Vec3) -> bool {
         let (brick, bit) = split(voxel_of(point, VOXEL));

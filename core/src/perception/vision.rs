@@ -51,7 +51,7 @@ impl Vision {
             network: None,
             colour: ColourDetector::new(settings.balls),
             balls: Sort3d::new(BallSettings { by_depth, ..settings.balls }, settings.tracker),
-            cloud: CloudPipeline::new(settings.cloud, settings.maps_free_space),
+            cloud: CloudPipeline::new(settings.cloud),
             mapper: settings
                 .maps_free_space
                 .then(|| Mapper::new(settings.cloud, settings.task == Task::Follow)),
@@ -117,7 +117,15 @@ impl Vision {
                 mapper.update(&view, image, self.balls.moving().chain(self.cloud.moving()));
                 watch.lap(|timings| &mut timings.map_ms);
             }
-            self.cloud.update(view, image, &mut self.ids, &mut self.sight.clusters, &mut watch);
+            let grid = self.mapper.as_ref().map(|mapper| &mapper.grid);
+            self.cloud.update(
+                view,
+                image,
+                grid,
+                &mut self.ids,
+                &mut self.sight.clusters,
+                &mut watch,
+            );
         }
         self.gather(frame, &world_from_camera);
         self.sight.timings = watch.timings;

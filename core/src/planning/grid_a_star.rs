@@ -24,6 +24,8 @@ const HEURISTIC_WEIGHT: f32 = 1.25;
 const LEVEL: [f32; 2] = [1.0, 1.0];
 const OFF_LEVEL: [f32; 2] = [1.25, 3.0];
 const VERTICAL: [f32; 2] = [1.5, 8.0];
+/// What it costs more through unknown space that a wall or a ceiling heads into.
+const LIKELY_BLOCKED: f32 = 40.0;
 /// What a metre costs more beside an obstacle.
 const TIGHT: f32 = 0.25;
 /// What it costs more within this distance (m) behind the start. Turning round takes time, and without this the
@@ -191,8 +193,9 @@ impl GridAStar {
         *self.places.entry(brick).or_insert_with(|| {
             let (place, (free, is_tight)) =
                 (centre(brick, space.map.cell()), space.free_voxels(brick));
-            let unknown =
-                usize::from(space.grid.is_some_and(|grid| grid.at(place) == Occupancy::Unknown));
+            let unseen =
+                space.grid.filter(|grid| free != 0 && grid.at(place) == Occupancy::Unknown);
+            let unknown = usize::from(unseen.is_some());
             let between =
                 place.z.clamp(self.start.z.min(self.goal.z), self.start.z.max(self.goal.z));
             let is_level = (place.z - between).abs() < 0.8 * space.map.cell();
@@ -201,8 +204,13 @@ impl GridAStar {
                 offset.dot(&self.heading) < -0.3 && offset.norm_squared() < square(TURNING_BACK.0);
             let extra = f32::from(u8::from(is_tight)) * TIGHT
                 + f32::from(u8::from(is_behind)) * TURNING_BACK.1;
-            let rates = [if is_level { LEVEL } else { OFF_LEVEL }, VERTICAL]
+            let mut rates = [if is_level { LEVEL } else { OFF_LEVEL }, VERTICAL]
                 .map(|rate| rate[unknown] + extra);
+            if let Some(grid) = unseen {
+                let goes_on = |axis| grid.surface_heads_for(place, axis);
+                rates[0] += if goes_on(2) { LIKELY_BLOCKED } else { 0.0 };
+                rates[1] += if goes_on(0) || goes_on(1) { LIKELY_BLOCKED } else { 0.0 };
+            }
             self.nodes.push(Node {
                 brick,
                 parent: 0,

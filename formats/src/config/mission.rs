@@ -32,6 +32,8 @@ pub struct Mission {
     pub heading: f64,
     /// Those after the task's own.
     pub later_goals: Vec<Vec3>,
+    /// Whether a goal that is blocked, or has no route, is passed over once the vehicle has stopped short of it.
+    pub skips_blocked_goals: bool,
     /// The detector's model, by the path that was written.
     pub model: Option<String>,
 }
@@ -39,7 +41,14 @@ pub struct Mission {
 impl Mission {
     /// With the vehicle at `start`, facing +x, and with no goal but the task's own.
     pub fn new(pilot: PilotConfig, start: Vec3) -> Self {
-        Self { pilot, start, heading: 0.0, later_goals: Vec::new(), model: None }
+        Self {
+            pilot,
+            start,
+            heading: 0.0,
+            later_goals: Vec::new(),
+            skips_blocked_goals: false,
+            model: None,
+        }
     }
 
     /// From text that holds the three tables alone.
@@ -82,7 +91,8 @@ impl Mission {
     }
 
     fn read_task(&mut self, section: &Section, warnings: &mut Vec<TextError>) -> Result<()> {
-        section.allow(&["kind", "goal", "goals"], &[])?;
+        section.allow(&["kind", "goal", "goals", "skip_blocked_goals"], &[])?;
+        self.skips_blocked_goals = section.boolean("skip_blocked_goals")?.unwrap_or_default();
         section.exclude("goal", &["goals"])?;
         let goals = section
             .vector("goal", ANYWHERE)?

@@ -26,6 +26,9 @@ impl Mission {
         if !goals.is_empty() {
             writeln!(f, "goals = {goals:?}")?;
         }
+        if self.skips_blocked_goals {
+            writeln!(f, "skip_blocked_goals = true")?;
+        }
         write_table(f, "pilot", &pilot.flight)?;
         let words = [
             ("method", Some(&*pilot.method)),

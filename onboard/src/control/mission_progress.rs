@@ -13,6 +13,7 @@ pub(super) struct MissionProgress {
     reached: usize,
     duration: f64,
     lands: bool,
+    skips_blocked_goals: bool,
     is_overdue: bool,
     /// When the task will be done, once it has begun.
     end: Option<f64>,
@@ -25,6 +26,7 @@ impl MissionProgress {
             reached: 0,
             duration: config.duration,
             lands: config.lands,
+            skips_blocked_goals: config.mission.skips_blocked_goals,
             is_overdue: false,
             end: None,
         }
@@ -42,11 +44,18 @@ impl MissionProgress {
         self.goals.get(self.reached).or(self.goals.last()).copied()
     }
 
-    /// Says so if a goal has just been reached, or the time for it has just run out.
-    pub fn advance(&mut self, time: f64, state: &Odometry) -> Option<String> {
+    /// Says so if a goal has just been reached or skipped, or the time for it has just run out. `blocked` is a goal that
+    /// the pilot has stopped short of for good.
+    pub fn advance(
+        &mut self,
+        time: f64,
+        state: &Odometry,
+        blocked: Option<Vec3>,
+    ) -> Option<String> {
         let end = self.end.as_mut()?;
         let left = (self.goals.get(self.reached)? - state.position).norm();
-        if left > TOLERANCE {
+        let is_skipped = self.skips_blocked_goals && blocked == Some(self.goals[self.reached]);
+        if left > TOLERANCE && !is_skipped {
             let is_news =
                 self.lands && time >= *end && !std::mem::replace(&mut self.is_overdue, true);
             return is_news.then(|| {
@@ -57,7 +66,8 @@ impl MissionProgress {
         if self.reached == self.goals.len() {
             *end = end.min(time + DWELL_TIME);
         }
-        Some(format!("reached goal {} of {}", self.reached, self.goals.len()))
+        let verb = if is_skipped { "skipped blocked" } else { "reached" };
+        Some(format!("{verb} goal {} of {}", self.reached, self.goals.len()))
     }
 
     pub fn is_done(&self, time: f64) -> bool {

@@ -154,7 +154,9 @@ impl Control {
         let is_on_task = self.supervisor.is_in_control() || self.authority == Authority::Shadow;
         if let Some(state) = self.supervisor_input.odometry.filter(|_| is_on_task) {
             self.entries.extend(
-                self.progress.advance(time, &state).map(|text| Entry::log(time, text, false)),
+                self.progress
+                    .advance(time, &state, self.plan.blocked_goal)
+                    .map(|text| Entry::log(time, text, false)),
             );
         }
         (self.supervisor_input.can_guard, self.supervisor_input.is_alert) =

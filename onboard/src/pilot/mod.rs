@@ -174,6 +174,7 @@ impl PilotLoop {
                 Action::Dodging | Action::Evading | Action::LastGoodPlan | Action::Catching
             ),
             is_alert: pilot.is_alert(),
+            blocked_goal: self.request.goal.filter(|_| pilot.is_goal_blocked()),
             seen_at: pilot.seen_at(),
             frame,
         });

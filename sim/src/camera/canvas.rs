@@ -53,16 +53,28 @@ impl Canvas {
 
     fn cover(&mut self, view: &View, shape: &Shape, number: u32) {
         let [columns, rows] = view.window(shape.bounds());
+        // Finding the outline of a small box would cost more than it saves.
+        let outline = (columns.len() * rows.len() > 1000).then(|| shape.outline()).flatten();
         for row in rows.filter(|_| !columns.is_empty()) {
-            let span = shape.span(view.ray(0, row), view.rays[1]).unwrap_or([0.0, f32::INFINITY]);
-            for column in
-                columns.start.max(span[0] as usize)..columns.end.min((span[1] + 2.0) as usize)
-            {
-                let (at, depth) =
-                    (row * view.intrinsics.width + column, shape.hit(view.ray(column, row)));
-                if depth < self.depth[at] {
-                    (self.depth[at], self.owners[at]) = (depth, number);
+            let (first, step) = (view.ray(0, row), view.rays[1]);
+            let span = outline
+                .as_ref()
+                .map(|outline| outline.span(first, step))
+                .or(shape.span(first, step));
+            let [from, to] = span.unwrap_or([0.0, f32::INFINITY]);
+            let (from, to) =
+                (columns.start.max(from as usize), columns.end.min((to + 2.0) as usize));
+            let pixels =
+                row * view.intrinsics.width + from.min(to)..row * view.intrinsics.width + to;
+            let pixels = self.depth[pixels.clone()].iter_mut().zip(&mut self.owners[pixels]);
+            let line = (view, row, from, number);
+            // A loop for one known kind of shape has no branches, and compiles to vector instructions.
+            match *shape {
+                Shape::Turned { low, high, turn } => {
+                    cover_row(pixels, line, Shape::Turned { low, high, turn })
                 }
+                Shape::Box { low, high } => cover_row(pixels, line, Shape::Box { low, high }),
+                other => cover_row(pixels, line, other),
             }
         }
     }
@@ -98,5 +110,18 @@ impl Canvas {
                 };
             }
         }
+    }
+}
+
+/// Puts `shape` into the `pixels` of a row, from the column `from` on, where it is nearer than what they hold.
+#[inline(always)]
+fn cover_row<'a>(
+    pixels: impl Iterator<Item = (&'a mut f32, &'a mut u32)>,
+    (view, row, from, number): (&View, usize, usize, u32),
+    shape: Shape,
+) {
+    for (step, (depth, owner)) in pixels.enumerate() {
+        let hit = shape.hit(view.ray(from + step, row));
+        (*depth, *owner) = if hit < *depth { (hit, number) } else { (*depth, *owner) };
     }
 }

@@ -8,6 +8,7 @@ mod canvas;
 mod colour;
 mod decoration;
 mod depth;
+mod outline;
 mod person;
 mod schedule;
 mod settings;

@@ -1,5 +1,6 @@
 //! Where a ray from the camera meets a shape. The camera is at the origin; the axes are the world's.
 
+use super::outline::Outline;
 use super::texture::Vec3f;
 
 #[derive(Clone, Copy)]
@@ -62,8 +63,19 @@ impl Shape {
         (a > 1e-12).then(|| [(-b - root) / a, (-b + root) / a])
     }
 
+    /// If it is a box.
+    pub fn outline(&self) -> Option<Outline> {
+        let (low, high, turn) = match *self {
+            Self::Box { low, high } => (low, high, [0.0, 1.0]),
+            Self::Turned { low, high, turn } => (low, high, turn),
+            _ => return None,
+        };
+        let corner = |at: usize| Vec3f::from_fn(|axis, _| [low, high][at >> axis & 1][axis]);
+        Some(Outline::of(std::array::from_fn(|at| turned(corner(at), turn))))
+    }
+
     /// The multiple of `ray` at which it first meets the outside; infinite or NaN if it does not.
-    #[inline]
+    #[inline(always)]
     pub fn hit(&self, ray: Vec3f) -> f32 {
         let [enters, leaves] = match *self {
             Self::Capsule { ends, radius } => [hit_capsule(ray, ends, radius), f32::INFINITY],

@@ -39,6 +39,8 @@ pub struct Scenario {
     pub(crate) heading: f64,
     /// Those after the task's own. Each is given to the pilot when the one before has been reached.
     pub(crate) later_goals: Vec<Vec3>,
+    /// Whether a goal is passed over once the pilot has stopped short of it for good.
+    pub(crate) skips_blocked_goals: bool,
     /// Times, each with a goal that then replaces all that are left.
     pub(crate) redirects: Vec<(f64, Vec3)>,
     /// Whether a ball is taken away when it first lands.
@@ -76,6 +78,7 @@ impl Default for Scenario {
             start: Vec3::new(0.0, 0.0, 1.5),
             heading: 0.0,
             later_goals: Vec::new(),
+            skips_blocked_goals: false,
             redirects: Vec::new(),
             ends_at_bounce: false,
             wind: Vec3::zeros(),
@@ -102,6 +105,7 @@ impl Scenario {
     pub fn mission(&self) -> Mission {
         let mut mission = Mission::new(self.pilot.clone(), self.start);
         (mission.heading, mission.later_goals) = (self.heading, self.later_goals.clone());
+        mission.skips_blocked_goals = self.skips_blocked_goals;
         mission.model = self.model().map(|(name, _)| name.into());
         mission
     }

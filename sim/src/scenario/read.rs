@@ -46,7 +46,8 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
     let mission = Mission::read(top, &mut scenario.warnings)?;
     (scenario.pilot, scenario.start, scenario.later_goals) =
         (mission.pilot, mission.start, mission.later_goals);
-    scenario.heading = mission.heading;
+    (scenario.heading, scenario.skips_blocked_goals) =
+        (mission.heading, mission.skips_blocked_goals);
     scenario
         .set_sensing(top.section("pilot")?.choice("sensing", Sensing::NAMED)?.unwrap_or_default());
     top.section("sensor")?.fill(&mut scenario.sensor)?;

@@ -62,6 +62,10 @@ pub(crate) struct Score {
     ceiling: f64,
     goals: Vec<Vec3>,
     reached: usize,
+    /// If blocked goals are skipped: how many have been. They are taken out of `goals`.
+    skipped: Option<usize>,
+    /// Whether the last goal is such a one, so that there is nothing left to do.
+    pub has_given_up: bool,
     /// If the task is a catch.
     pub net: Option<CatchScore>,
     /// If it is a follow.
@@ -91,6 +95,8 @@ impl Score {
             ceiling: scenario.pilot.flight.ceiling,
             goals: scenario.goals().collect(),
             reached: 0,
+            skipped: scenario.skips_blocked_goals.then_some(0),
+            has_given_up: false,
             net: (scenario.pilot.task == Task::Catch).then(|| CatchScore::new(thrown)),
             follow: (scenario.pilot.task == Task::Follow).then(FollowScore::default),
             state,
@@ -119,7 +125,7 @@ impl Score {
     pub fn redirect(&mut self, goal: Vec3) {
         self.goals.truncate(self.reached);
         self.goals.push(goal);
-        self.arrived_at = None;
+        (self.arrived_at, self.has_given_up) = (None, false);
     }
 
     /// Judges a moving body over the last tick, in which it came from `from`, and the vehicle from its
@@ -188,6 +194,13 @@ impl Score {
         for warning in pilot.warnings() {
             if !self.warnings.contains(&warning) {
                 self.warnings.push(warning);
+            }
+        }
+        if let Some(skipped) = self.skipped.as_mut().filter(|_| pilot.is_goal_blocked()) {
+            self.has_given_up = self.reached + 1 == self.goals.len();
+            if self.reached + 1 < self.goals.len() {
+                self.goals.remove(self.reached);
+                *skipped += 1;
             }
         }
         self.tracking_error.watch(pilot.commanded_acceleration(), &self.state);

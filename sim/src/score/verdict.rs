@@ -2,7 +2,7 @@
 
 use super::catch::CatchScore;
 use super::follow::FollowScore;
-use super::{Approach, NEAR_MISS, Score};
+use super::{Approach, Contact, NEAR_MISS, Score};
 use crate::report::{Outcome, PlanTimings, Report};
 use jink_core::Warning;
 
@@ -58,7 +58,12 @@ impl Score {
         let nearest = self.nearest.map(|Approach { body, distance, .. }| {
             format!(" The nearest pass was {body}, at {distance:.2} m.")
         });
-        (Outcome::Success, done + &nearest.unwrap_or_default())
+        let skipped = match self.skipped.unwrap_or(0) {
+            0 => String::new(),
+            1 => " Skipped 1 blocked goal.".into(),
+            count => format!(" Skipped {count} blocked goals."),
+        };
+        (Outcome::Success, done + &skipped + &nearest.unwrap_or_default())
     }
 
     pub fn report(&self) -> Report {
@@ -73,7 +78,8 @@ impl Score {
                 .or(self.net.as_ref().and_then(CatchScore::done_at))
                 .unwrap_or(self.state.time),
             goals_reached: self.reached,
-            goals_given: self.goals.len().min(self.reached + 1),
+            goals_given: self.goals.len().min(self.reached + 1) + self.skipped.unwrap_or(0),
+            hit_scenery: self.contact.is_some_and(|contact| !matches!(contact, Contact::Body(_))),
             balls_caught: self.net.as_ref().map(CatchScore::count),
             declined: self
                 .net
@@ -92,10 +98,13 @@ impl Score {
                 .warnings
                 .iter()
                 .filter(|warning| match warning {
-                    Warning::NoRoute | Warning::GoalBlocked => self.arrived_at.is_none(),
-                    Warning::NoProgress | Warning::LostBall | Warning::NobodyInSight => {
-                        outcome != Outcome::Success
+                    Warning::NoRoute | Warning::GoalBlocked => {
+                        self.arrived_at.is_none() || self.skipped > Some(0)
                     }
+                    Warning::NoProgress
+                    | Warning::WayUnseen
+                    | Warning::LostBall
+                    | Warning::NobodyInSight => outcome != Outcome::Success,
                     _ => true,
                 })
                 .map(Warning::to_string)

@@ -53,11 +53,13 @@ fn rooms(shape: [usize; 2], random: &mut Random) -> Scenario {
     flight(plan.solids, start, &[goal], 30.0 + 15.0 * (shape[0] * shape[1]) as f64, random)
 }
 
-/// The last room has no door.
+/// The last room has no door. The flight ends when the pilot gives up.
 fn unreachable(random: &mut Random) -> Scenario {
     let plan = FloorPlan::random([2, 2], true, random);
     let [start, goal] = plan.ends().map(|[x, y]| at(x, y));
-    flight(plan.solids, start, &[goal], 120.0, random)
+    let mut scenario = flight(plan.solids, start, &[goal], 180.0, random);
+    scenario.skips_blocked_goals = true;
+    scenario
 }
 
 /// Along one wall of a tall building, and then to a goal that it hides.

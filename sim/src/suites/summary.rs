@@ -15,6 +15,10 @@ pub struct Summary {
     pub near_misses: usize,
     /// How many ended in `collision`.
     pub collisions: usize,
+    /// In how many of those the vehicle touched something that stands still.
+    pub scenery_hits: usize,
+    /// In how many the pilot gave its goal up, and said so.
+    pub gave_up: usize,
     /// How many ended in `timeout`.
     pub timeouts: usize,
     /// How many ended in `missed`.
@@ -40,6 +44,8 @@ pub struct Summary {
     pub min_distance: Option<f64>,
     /// The mean flight time of the successes, s.
     pub flight_time: Option<f64>,
+    /// Their median flight time, s.
+    pub median_flight_time: Option<f64>,
     /// The mean effort of the successes, m/s.
     pub effort: Option<f64>,
     /// The mean top speed of the successes, m/s.
@@ -96,6 +102,10 @@ impl Summary {
         let (trials, successes) = (reports.len(), with(Outcome::Success).count());
         let verdicts = reports.iter().filter_map(|report| report.avoidable.map(usize::from));
         let avoidable = verdicts.reduce(|sum, one| sum + one);
+        let final_words =
+            [Warning::NoRoute, Warning::GoalBlocked].map(|warning| warning.to_string());
+        let mut times: Vec<f64> = with(Outcome::Success).map(|report| report.flight_time).collect();
+        times.sort_by(f64::total_cmp);
         Self {
             avoidable,
             share_of_avoidable: avoidable
@@ -105,6 +115,12 @@ impl Summary {
             successes,
             near_misses: with(Outcome::NearMiss).count(),
             collisions: with(Outcome::Collision).count(),
+            scenery_hits: reports.iter().filter(|report| report.hit_scenery).count(),
+            gave_up: with(Outcome::Timeout)
+                .filter(|report| {
+                    report.warnings.iter().any(|warning| final_words.contains(warning))
+                })
+                .count(),
             timeouts: with(Outcome::Timeout).count(),
             misses: with(Outcome::Missed).count(),
             losses: with(Outcome::Lost).count(),
@@ -115,6 +131,7 @@ impl Summary {
             interval: wilson(successes as f64, trials as f64),
             min_distance: mean(reports.iter().filter_map(|report| report.min_distance)),
             flight_time: mean(with(Outcome::Success).map(|report| report.flight_time)),
+            median_flight_time: times.get(times.len() / 2).copied(),
             effort: mean(with(Outcome::Success).map(|report| report.effort)),
             top_speed: mean(with(Outcome::Success).map(|report| report.top_speed)),
             on_target: mean(

@@ -67,6 +67,7 @@ pub fn file(title: &str, mut keys: Value) -> Value {
         "kind": words(&["hover", "goto", "catch", "follow"], "By default goto if there is a goal, and otherwise hover."),
         "goal": numbers(3, ANYWHERE, "Where to fly, m."),
         "goals": points(3, "Where to fly, in turn."),
+        "skip_blocked_goals": { "type": "boolean", "description": "Whether a goal that is blocked, or has no route, is passed over once the vehicle has stopped short of it." },
     });
     keys["task"] = table("What it is to do.", task, &[]);
     keys["pilot"] = pilot();

@@ -75,6 +75,12 @@ impl<'a> Row<'a> {
                 ("top m/s", optional(summary.top_speed, 1)),
                 ("error m/s²", optional(summary.acceleration_error, 2)),
             ]),
+            "buildings" | "wires" => columns.extend([
+                ("of avoidable", share(summary.successes, summary.avoidable.unwrap_or_default())),
+                ("static hits", summary.scenery_hits.to_string()),
+                ("gave up", summary.gave_up.to_string()),
+                ("median s", optional(summary.median_flight_time, 1)),
+            ]),
             "follow" => columns.extend([
                 ("collisions", summary.collisions.to_string()),
                 ("lost", summary.losses.to_string()),

@@ -112,7 +112,7 @@ impl Avoider {
         still.environment.forecasts = &self.standing;
         // The map may have changed while the MPC was flying.
         still.map_is_new |= self.avoidance.is_some();
-        self.router.steer(&still, &self.stop)
+        self.router.steer(&still)
     }
 
     /// Where the route is `after` seconds from now, from where the vehicle is. With none, straight to its waypoint.

@@ -23,6 +23,7 @@ mod reference;
 mod rollout;
 mod router;
 mod sampling_mpc;
+mod speed_limit;
 mod static_risk;
 mod stopping;
 

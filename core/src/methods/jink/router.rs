@@ -3,11 +3,12 @@
 
 use super::looking::{Looking, Stretch};
 use super::navigator::Navigator;
-use super::stopping::{Frontier, ROUTE_MARGIN, STRIDE, StopCheck, frontier};
+use super::speed_limit::SightLimit;
+use super::stopping::{Frontier, ROUTE_MARGIN, STRIDE, frontier};
 use crate::geometry::{Vec3, bearing, horizontal, wrapped};
 use crate::map::Occupancy;
 use crate::methods::method::{Method, MethodStatus, PlanningContext, SeenSpace};
-use crate::methods::minco::{MincoMethod, SpeedLimit};
+use crate::methods::minco::MincoMethod;
 use crate::methods::settings::MethodSettings;
 use crate::planning::PlanTrace;
 use crate::types::{Action, Decision, Setpoint, Snapshot, Warning};
@@ -84,7 +85,7 @@ impl Router {
     }
 
     /// The setpoint, if there is a [`course`](Self::course).
-    pub fn steer(&mut self, now: &PlanningContext, stop: &StopCheck) -> Option<Setpoint> {
+    pub fn steer(&mut self, now: &PlanningContext) -> Option<Setpoint> {
         let destination = self.navigator.destination(now.goal);
         let target = self.planner.target_for(destination);
         if self.navigator.update(now, target) {
@@ -110,9 +111,9 @@ impl Router {
             &PlanningContext { goal, guide: self.navigator.guide(), ..*now },
             &mut self.status,
         );
-        let limit = now.seen.map(|seen| self.limit_by_sight(now, &seen, stop));
+        let limit = now.seen.map(|seen| self.limit_by_sight(now, &seen));
         self.watch_for_stall(now, target);
-        let setpoint = self.planner.setpoint(now, limit);
+        let setpoint = self.planner.setpoint(now, limit.as_ref().map(|limit| limit as _));
         self.planner.course(now.time, 0.0).map(|_| setpoint)
     }
 
@@ -121,8 +122,8 @@ impl Router {
         &mut self,
         now: &PlanningContext,
         seen: &SeenSpace,
-        stop: &StopCheck,
-    ) -> SpeedLimit {
+    ) -> impl Fn(f64) -> f64 + use<> {
+        let limit = SightLimit::new(now, &seen.view);
         let (here, speed, radius) =
             (now.state.position, now.state.velocity.norm(), now.settings.airframe.radius);
         let route = || self.planner.route(now.time);
@@ -130,7 +131,7 @@ impl Router {
             route(),
             seen.grid,
             [radius + ROUTE_MARGIN, 1e-4],
-            stop.look_ahead(speed.max(1.0)),
+            limit.look_ahead(speed.max(1.0)),
         );
         let ahead = route()
             .find(|point| (point - here).norm() > GAZE_AHEAD.max(0.6 * speed))
@@ -161,16 +162,16 @@ impl Router {
             (_, ahead) => ahead.filter(|_| is_wanted && now.followed.is_none()),
         };
 
-        let mut limit = stop.speed_limit(
-            frontier.map_or(f64::INFINITY, |frontier| frontier.distance - STRIDE / 2.0),
-        );
-        if is_blind && now.followed.is_none() {
-            limit.speed = limit.speed.min(BLIND_SPEED);
-        }
-        if !seen.is_fresh || !seen.holds_vehicle {
-            limit.speed = 0.0;
+        let top_speed = match is_blind && now.followed.is_none() {
+            _ if !seen.is_fresh || !seen.holds_vehicle => 0.0,
+            true => BLIND_SPEED,
+            false => f64::INFINITY,
+        };
+        let distance = frontier.map(|frontier| frontier.distance - STRIDE / 2.0);
+        let throttle = move |speed| limit.throttle(speed, distance, top_speed);
+        if top_speed == 0.0 {
             self.staying.1 = f64::INFINITY;
-            return limit;
+            return throttle;
         }
         let is_facing = self.gaze.is_none_or(|point| off_axis(point) < 0.6 * seen.view.half_width)
             || !seen.can_turn;
@@ -186,7 +187,7 @@ impl Router {
                 self.held_since = None;
             }
         }
-        limit
+        throttle
     }
 
     fn go_and_look(&mut self, frontier: Frontier, now: &PlanningContext, seen: &SeenSpace) {

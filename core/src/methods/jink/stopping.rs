@@ -1,16 +1,15 @@
 //! The guarantee: at every moment there is a checked way to stop inside space that has been seen to be free.
 //!
 //! A setpoint is sent only if the vehicle, having flown it for a moment, could brake to rest without leaving that
-//! space. Otherwise it brakes, which is the way that passed the check before. So that this is seldom needed, the speed
-//! along the route is also limited by how much of the route has been seen.
+//! space. Otherwise it brakes, which is the way that passed the check before. The `speed_limit` sees to it that
+//! this is seldom needed.
 //!
 //! Tordesillas, Lopez and How, "FASTER: Fast and Safe Trajectory Planner for Flights in Unknown Environments", 2019
 //! (<https://arxiv.org/abs/1903.03558>); and Ren et al., "Safety-assured High-speed Navigation for MAVs", 2025.
 
-use crate::geometry::{G, Vec3, sqrt, square, to_array};
+use crate::geometry::{Vec3, to_array};
 use crate::map::{OccupancyGrid, VOXEL};
 use crate::methods::method::PlanningContext;
-use crate::methods::minco::SpeedLimit;
 use crate::methods::settings::MethodSettings;
 use crate::prediction::ResponseModel;
 use crate::types::{Envelope, Scratch, Setpoint};
@@ -22,12 +21,10 @@ pub(crate) const ROUTE_MARGIN: f64 = 1.1 * VOXEL;
 /// A path is checked at points this far apart, m.
 pub(super) const STRIDE: f64 = 0.1;
 /// The share of the vehicle's acceleration that a stop counts on.
-const AUTHORITY: f64 = 0.75;
+pub(super) const AUTHORITY: f64 = 0.75;
 /// Slower than this is at rest, m/s.
 const AT_REST: f64 = 0.05;
 const MAX_STEPS: usize = 400;
-/// The route is checked this far beyond where the vehicle must begin to slow, so that the camera turns in time, m.
-const PREVIEW: f64 = 2.0;
 
 /// Where a path leaves the space that has been seen to be free.
 #[derive(Clone, Copy)]
@@ -70,8 +67,7 @@ pub(super) struct StopCheck {
     envelope: Envelope,
     /// The deceleration for each m/s, once that is within the envelope, 1/s.
     gain: f64,
-    /// The gentler braking by which the speed follows the frontier, m/s², and how long that takes to begin, s.
-    deceleration: f64,
+    /// How long the vehicle takes to answer, s.
     lag: f64,
     /// The stop that was last tried.
     path: Scratch<Vec3, { MAX_STEPS + 8 }>,
@@ -82,28 +78,14 @@ pub(super) struct StopCheck {
 impl StopCheck {
     pub fn new(settings: &MethodSettings) -> Self {
         let (airframe, envelope) = (&settings.airframe, settings.envelope().scaled(AUTHORITY));
-        let hardest = envelope.clamp(Vec3::x() * 10.0 * G).x;
         Self {
             envelope,
             gain: 0.5
                 / (airframe.attitude_lag + airframe.rate_lag + airframe.command_latency + 0.01),
-            deceleration: (1.5 * settings.flight.cruise_speed).max(3.0).min(0.7 * hardest),
             lag: 1.5 * airframe.attitude_lag + airframe.rate_lag + 0.04,
             path: Scratch::default(),
             resting_at: None,
         }
-    }
-
-    /// How much of the route bears on the speed or on the gaze, m.
-    pub fn look_ahead(&self, speed: f64) -> f64 {
-        speed * self.lag + speed * speed / (2.0 * self.deceleration) + PREVIEW
-    }
-
-    /// The speed from which it can stop gently within `distance`.
-    pub fn speed_limit(&self, distance: f64) -> SpeedLimit {
-        let lost = self.deceleration * self.lag;
-        let speed = sqrt(square(lost) + 2.0 * self.deceleration * distance.max(0.0)) - lost;
-        SpeedLimit { speed, deceleration: self.deceleration }
     }
 
     fn braking(&self, velocity: Vec3) -> Vec3 {

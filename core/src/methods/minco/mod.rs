@@ -19,8 +19,7 @@ use crate::settings::Settings;
 use crate::types::{Action, Decision, Drawing, Layer, Setpoint, Snapshot, Stopwatch, Warning};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use pace::Pace;
-pub(super) use pace::SpeedLimit;
+use pace::{Pace, Throttle};
 use review::Review;
 
 pub(super) const INFO: MethodInfo = MethodInfo {
@@ -207,7 +206,7 @@ impl MincoMethod {
     }
 
     /// The setpoint that flies its plan, within any `limit`.
-    pub fn setpoint(&mut self, now: &PlanningContext, limit: Option<SpeedLimit>) -> Setpoint {
+    pub fn setpoint(&mut self, now: &PlanningContext, limit: Option<Throttle>) -> Setpoint {
         let elapsed = (now.time - core::mem::replace(&mut self.paced_at, now.time)).clamp(0.0, 0.1);
         let last_pace = self.pace.take();
         match (self.mode, &self.evasion) {

@@ -1,13 +1,9 @@
-//! Flies a trajectory more slowly than it was planned, along the same path, to keep under a speed limit that changes.
+//! Flies a trajectory more slowly than it was planned, along the same path, to keep within a limit that changes.
 
-use crate::geometry::{Kinematics, Vec3};
+use crate::geometry::Kinematics;
 
-/// A speed to keep under, m/s, and how hard to brake for it, m/s².
-#[derive(Clone, Copy)]
-pub(in crate::methods) struct SpeedLimit {
-    pub speed: f64,
-    pub deceleration: f64,
-}
+/// The greatest acceleration along the path at each speed, m/s². It is negative where the vehicle must brake.
+pub(in crate::methods) type Throttle<'a> = &'a dyn Fn(f64) -> f64;
 
 /// The motion along the path, while it is slower than the plan's.
 #[derive(Clone, Copy)]
@@ -17,25 +13,23 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// Closes the gap to the limit in about this time, s.
-    const RESPONSE: f64 = 0.06;
-
     /// The pace `elapsed` seconds after `last`, where the plan has the state `planned`. `None` if the plan's own will do.
     pub fn next(
         last: Option<Self>,
         planned: &Kinematics,
-        limit: SpeedLimit,
+        throttle: Throttle,
         elapsed: f64,
     ) -> Option<Self> {
+        /// It catches up with the plan's speed in about this time, s.
+        const CATCHING_UP: f64 = 0.3;
         let own = planned.velocity.norm();
         let speed =
             last.map_or(own, |last| (last.speed + last.acceleration * elapsed).clamp(0.0, own));
-        let wanted = ((limit.speed - speed) / Self::RESPONSE)
-            .clamp(-1.5 * limit.deceleration, 0.7 * limit.deceleration);
-        let way = planned.velocity.try_normalize(1e-9).unwrap_or_default();
-        let is_free =
-            speed >= own && limit.speed > own && wanted >= planned.acceleration.dot(&way).min(0.0);
-        (!is_free).then_some(Self { speed, acceleration: wanted })
+        let along = planned.acceleration.dot(&planned.velocity) / (own + 1e-9);
+        let (most, wanted) =
+            (throttle(speed), along * speed / (own + 1e-9) + (own - speed) / CATCHING_UP);
+        (speed < own - 0.02 || most <= wanted)
+            .then_some(Self { speed, acceleration: wanted.min(most) })
     }
 
     /// How many of the plan's seconds pass in one.
@@ -45,7 +39,7 @@ impl Pace {
 
     /// The `planned` state at this pace.
     pub fn applied_to(&self, planned: &Kinematics) -> Kinematics {
-        let (way, rate): (Vec3, _) =
+        let (way, rate) =
             (planned.velocity.try_normalize(1e-9).unwrap_or_default(), self.rate(planned));
         let turning = planned.acceleration - way * way.dot(&planned.acceleration);
         Kinematics {

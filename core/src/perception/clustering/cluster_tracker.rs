@@ -11,6 +11,7 @@ use super::history::History;
 use super::split_by_tracks::Gate;
 use super::voxel_filter::Voxel;
 use crate::geometry::{Vec3, horizontal, sqrt, square};
+use crate::map::OccupancyGrid;
 use crate::perception::depth_view::{DepthView, Projection};
 use crate::perception::settings::CloudSettings;
 use crate::perception::tracking::{Hungarian, Track, TrackIds};
@@ -82,6 +83,7 @@ impl ClusterTracker {
         scan: &mut Scan,
         history: &History,
         settings: &CloudSettings,
+        grid: Option<&OccupancyGrid>,
         ids: &mut TrackIds,
     ) {
         self.expire(scan.time, Some(&scan.view), settings);
@@ -129,7 +131,15 @@ impl ClusterTracker {
             };
             let track = &mut self.tracks[number];
             let displacement = (cluster.radius < LARGEST).then(|| {
-                measure(track.id, scan, &scan.parts[part], history, settings, &mut self.compared)
+                measure(
+                    track.id,
+                    scan,
+                    &scan.parts[part],
+                    history,
+                    settings,
+                    grid,
+                    &mut self.compared,
+                )
             });
             let was_moving = track.is_moving;
             track.absorb(scan, &cluster, displacement.flatten(), settings);

@@ -6,6 +6,7 @@ use super::history::History;
 use super::voxel_filter::Voxel;
 use super::{Part, Scan};
 use crate::geometry::Vec3;
+use crate::map::{Occupancy, OccupancyGrid};
 use crate::perception::depth_view::DepthView;
 use crate::perception::settings::CloudSettings;
 use alloc::vec::Vec;
@@ -29,6 +30,7 @@ pub(crate) fn measure(
     now: &Part,
     history: &History,
     settings: &CloudSettings,
+    grid: Option<&OccupancyGrid>,
     scratch: &mut Vec<Voxel>,
 ) -> Option<Displacement> {
     let candidates = history.scans.iter().filter_map(|old| {
@@ -64,8 +66,27 @@ pub(crate) fn measure(
     };
     let is_real = velocity.norm() > settings.moving_speed
         && is_alike
+        && grid.is_none_or(|grid| {
+            map_shows_motion(now, scan.voxels_of(now), old.voxels_of(before), grid)
+        })
         && (is_in_seen_free_space(&now.cluster, &scan.view, &old.view)
             || is_in_seen_free_space(&before.cluster, &old.view, &scan.view)
             || (velocity.norm() < SLOW && history.views.iter().rev().any(was_empty)));
     Some(Displacement { velocity, gap, is_real })
+}
+
+/// Whether `part` has come into space that was seen to be free, or has left its earlier place empty. A patch of a
+/// wall slides along with the camera and does neither. A wire does both, since from afar it falls between the pixels.
+fn map_shows_motion(part: &Part, now: &[Voxel], before: &[Voxel], grid: &OccupancyGrid) -> bool {
+    /// The share of its pixels that must show it.
+    const EVIDENCE: f64 = 0.15;
+    let is_shown = |voxels: &[Voxel], holds: &dyn Fn(Vec3) -> bool| {
+        let pixels = |voxel: &Voxel| voxel.pixels;
+        let shown: f64 = voxels.iter().filter(|voxel| holds(voxel.position)).map(pixels).sum();
+        shown > EVIDENCE * voxels.iter().map(pixels).sum::<f64>()
+    };
+    let is_wire = part.cluster.bounds.max.z - part.cluster.bounds.min.z < 0.5 * part.cluster.radius;
+    !is_wire
+        && (is_shown(now, &|point| grid.was_free(point))
+            || is_shown(before, &|point| grid.at(point) == Occupancy::Free))
 }

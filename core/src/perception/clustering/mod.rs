@@ -21,6 +21,7 @@ use super::depth_view::DepthView;
 use super::settings::CloudSettings;
 use super::tracking::{Track, TrackIds};
 use crate::geometry::square;
+use crate::map::OccupancyGrid;
 use crate::types::{ClusterView, Image, Stopwatch, VisionTimings};
 use alloc::vec::Vec;
 use cluster::Cluster;
@@ -69,8 +70,6 @@ impl Scan {
 pub(crate) struct CloudPipeline {
     pub settings: CloudSettings,
     pub map: LocalMap,
-    /// Whether another map is kept in its place.
-    leaves_map_empty: bool,
     voxel_filter: VoxelFilter,
     dbscan: Dbscan,
     heads: HeadSplitter,
@@ -89,8 +88,8 @@ pub(crate) struct CloudPipeline {
 }
 
 impl CloudPipeline {
-    pub fn new(settings: CloudSettings, leaves_map_empty: bool) -> Self {
-        Self { settings, leaves_map_empty, ..Self::default() }
+    pub fn new(settings: CloudSettings) -> Self {
+        Self { settings, ..Self::default() }
     }
 
     pub fn moving(&self) -> impl Iterator<Item = Track> {
@@ -115,10 +114,12 @@ impl CloudPipeline {
         self.map.set_back(seconds);
     }
 
+    /// A `grid` takes the place of its own map, and must agree before anything is taken to move.
     pub fn update(
         &mut self,
         view: DepthView,
         image: Option<Image>,
+        grid: Option<&OccupancyGrid>,
         ids: &mut TrackIds,
         clusters: &mut Vec<ClusterView>,
         watch: &mut Stopwatch<VisionTimings>,
@@ -134,11 +135,11 @@ impl CloudPipeline {
         self.predict_gates(time, &view);
         let count = self.splitter.split(&self.overlaid, &mut self.labels, count, &self.gates);
         let mut scan = self.scan(time, view, count);
-        self.tracker.update(&mut scan, &self.history, &settings, ids);
+        self.tracker.update(&mut scan, &self.history, &settings, grid, ids);
         clusters.extend(scan.parts.iter().map(Part::view));
         watch.lap(|timings| &mut timings.track_ms);
 
-        if !self.leaves_map_empty {
+        if grid.is_none() {
             self.predict_gates(time, &scan.view);
             self.update_map(&scan);
         }

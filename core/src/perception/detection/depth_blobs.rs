@@ -3,7 +3,7 @@
 //! A detector that works on colour misses a ball that has the colour of what is behind it, and a ball on
 //! a collision course stays in front of the same background all the way. Depth does not care about that.
 
-use crate::geometry::square;
+use crate::geometry::{sqrt, square};
 use crate::perception::depth_view::DepthView;
 use crate::types::{Class, ImageBox};
 use alloc::vec::Vec;
@@ -60,16 +60,24 @@ fn blob(view: &DepthView, [column, row]: [usize; 2], reach: usize, size: f64) ->
         return None;
     }
 
-    let (mut sums, mut count) = ([0.0; 3], 0.0);
+    let (mut sums, mut count) = ([0.0; 6], 0.0);
     for (x, y) in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
         if at(x, y) != 0.0 && (at(x, y) - depth).abs() < tolerance {
-            sums = [sums[0] + x as f64, sums[1] + y as f64, sums[2] + at(x, y)];
+            let (reading, x, y) = (at(x, y), x as f64, y as f64);
+            sums.iter_mut()
+                .zip([x, y, reading, x * x, x * y, y * y])
+                .for_each(|(sum, part)| *sum += part);
             count += 1.0;
         }
     }
-    let [x, y, depth] = sums.map(|sum| sum / count);
+    let [x, y, depth, xx, xy, yy] = sums.map(|sum| sum / count);
     let radius = size / depth;
-    (count >= 4.0 && FILL.contains(&(count / (PI * square(radius))))).then(|| {
+    // A far wire shows in pieces. A piece is flat, where a disc's deviation is half its radius every way.
+    let [xx, xy, yy] = [xx - x * x, xy - x * y, yy - y * y];
+    let is_flat =
+        (xx + yy) / 2.0 - sqrt(square((xx - yy) / 2.0) + xy * xy) < square(0.3 * radius + 0.15);
+    let is_wire = || is_flat && goes_on(view, [column, row], reach, [depth, 2.0 * tolerance]);
+    (count >= 4.0 && FILL.contains(&(count / (PI * square(radius)))) && !is_wire()).then(|| {
         ImageBox::around(
             Class::Ball,
             1.0,
@@ -77,6 +85,23 @@ fn blob(view: &DepthView, [column, row]: [usize; 2], reach: usize, size: f64) ->
             [2.0 * radius as f32; 2],
         )
     })
+}
+
+/// Whether there are more pixels of about this depth a little beyond `reach`.
+fn goes_on(
+    view: &DepthView,
+    [column, row]: [usize; 2],
+    reach: usize,
+    [depth, tolerance]: [f64; 2],
+) -> bool {
+    let (width, height) = (view.intrinsics.width, view.intrinsics.height);
+    let near = |at: usize, size: usize| at.saturating_sub(4 * reach)..size.min(at + 4 * reach);
+    let pixels = near(row, height).flat_map(|y| near(column, width).map(move |x| (x, y)));
+    let outside = pixels.filter(|&(x, y)| x.abs_diff(column).max(y.abs_diff(row)) > reach);
+    outside
+        .filter(|&(x, y)| (f64::from(view.depth[y * width + x]) - depth).abs() < tolerance)
+        .nth(2)
+        .is_some()
 }
 
 #[cfg(test)]
@@ -103,5 +128,7 @@ mod tests {
         assert!(blobs(|x, y| disc(x, y, 3) || (x > 0 && (x - y).abs() < 2)).is_empty());
         assert!(blobs(|x, y| disc(x, y, 10)).is_empty());
         assert!(blobs(|x, y| disc(x, y, 1)).is_empty());
+        // A wire that shows in pieces.
+        assert!(blobs(|x, y| (0..2).contains(&y) && (x + 3).rem_euclid(20) < 7).is_empty());
     }
 }

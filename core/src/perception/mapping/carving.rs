@@ -5,7 +5,7 @@
 //! and what is free already costs nothing.
 
 use super::tiles::Tiles;
-use crate::geometry::{Bounds, Vec3};
+use crate::geometry::{Bounds, F32x8, LANES, Vec3, Vec3x8};
 use crate::map::brick::{bits, centre_of, for_each_between, join, split, voxel_of};
 use crate::map::{OccupancyGrid, VOXEL};
 use crate::perception::depth_view::DepthView;
@@ -18,6 +18,9 @@ type Vec3f = Vector3<f32>;
 const VOXEL_RADIUS: f32 = 0.5 * VOXEL as f32;
 /// The same for all the voxels of a brick: 1.5 √3 voxels more.
 const BRICK_RADIUS: f32 = VOXEL_RADIUS + 2.6 * VOXEL as f32;
+
+/// Bricks nearer than this are tried in every frame, m.
+const URGENT: f32 = 3.0;
 
 /// The least or the greatest value in any square of an image, from four look-ups. Level k holds that of each
 /// square with a side of 2ᵏ.
@@ -49,10 +52,10 @@ impl SparseTable {
 
     /// Values that stand for at least the part of the square round `centre` that is in the image. `None` if the
     /// square is larger than the image.
-    #[inline]
+    #[inline(always)]
     fn over(&self, centre: [f32; 2], half_side: f32) -> Option<[f32; 4]> {
-        let [left, top] = centre.map(|at| (at - half_side) as u32 as usize);
-        let [right, bottom] = centre.map(|at| (at + half_side) as u32 as usize);
+        let [left, top] = centre.map(|at| ((at - half_side) as i32).max(0) as usize);
+        let [right, bottom] = centre.map(|at| ((at + half_side) as i32).max(0) as usize);
         let side = (right - left).max(bottom - top) + 1;
         if side > self.width.min(self.height) {
             return None;
@@ -122,7 +125,7 @@ impl Frustum {
     pub fn tile_of(&self, point: Vec3f) -> Option<usize> {
         let ([column, row], _) = self.project(point);
         (point.z > 0.0 && self.holds([column, row], 0.0))
-            .then(|| row as u32 as usize * self.least.width + column as u32 as usize)
+            .then(|| row as i32 as usize * self.least.width + column as i32 as usize)
     }
 
     /// Whether `point` is in the image, and every ray through a voxel round it goes on for over `beyond`.
@@ -131,30 +134,83 @@ impl Frustum {
         let (place, scale) = self.project(point);
         point.z > VOXEL_RADIUS
             && self.holds(place, 0.0)
-            && (self.least.over(place, VOXEL_RADIUS * scale))
-                .is_some_and(|depths| depths.into_iter().fold(f32::MAX, lesser) > point.z + beyond)
+            && self.is_clear(place, scale, point.z + beyond)
     }
 
-    /// Whether the brick round `centre` is free all through, or has nothing to show. `None` if it is mixed.
+    /// Whether all is free up to `depth` round `place`, which is in the image, for a voxel at this `scale`.
+    #[inline(always)]
+    fn is_clear(&self, place: [f32; 2], scale: f32, depth: f32) -> bool {
+        // Most that fail, fail at their own tile.
+        let own = self
+            .least
+            .levels
+            .get(place[1] as i32 as usize * self.least.width + place[0] as i32 as usize);
+        own.is_some_and(|&own| own > depth)
+            && (self.least.over(place, VOXEL_RADIUS * scale))
+                .is_some_and(|depths| depths.into_iter().fold(f32::MAX, lesser) > depth)
+    }
+
+    /// The least and the greatest free depth behind the brick round `centre`, or wider bounds on those. `None` if
+    /// the frame shows nothing of that brick.
     #[inline]
-    fn settle(&self, centre: Vec3f) -> Option<bool> {
-        let (near, far) = (centre.z - BRICK_RADIUS, centre.z + BRICK_RADIUS);
+    fn depths_behind(&self, centre: Vec3f) -> Option<[f32; 2]> {
+        let (near, unbounded) = (centre.z - BRICK_RADIUS, [0.0, self.depth]);
         if near < BRICK_RADIUS {
-            return (far < 0.0 || centre.xy().norm_squared() > 4.0).then_some(false);
+            return (centre.z > -BRICK_RADIUS && centre.xy().norm_squared() < 4.0)
+                .then_some(unbounded);
         }
         let (place, _) = self.project(centre);
         let half_side = BRICK_RADIUS * self.scale / near;
         if near > self.depth || !self.holds(place, -1.5 * half_side) {
-            return Some(false);
+            return None;
         }
-        if self.greatest.over(place, half_side)?.into_iter().fold(0.0, greater) < near {
-            return Some(false);
-        }
-        let least = self.least.over(place, half_side)?.into_iter().fold(f32::MAX, lesser);
-        (least > far && self.holds(place, half_side)).then_some(true)
+        let Some(greatest) = self.greatest.over(place, half_side) else { return Some(unbounded) };
+        let greatest =
+            Some(greatest.into_iter().fold(0.0, greater)).filter(|&greatest| greatest > near)?;
+        Some([self.least.over(place, half_side)?.into_iter().fold(f32::MAX, lesser), greatest])
     }
 
-    pub fn carve(&self, grid: &mut OccupancyGrid, view: &DepthView) {
+    /// Which of a brick's `wanted` voxels are free. Only those between the `depths` behind it need a look at the tiles.
+    #[inline]
+    fn free_voxels(
+        &self,
+        centre: Vec3f,
+        offsets: &[Vec3x8; 8],
+        [least, greatest]: [f32; 2],
+        wanted: u64,
+    ) -> u64 {
+        let mut free = 0;
+        for (first, &offsets) in (0..).step_by(LANES).zip(offsets) {
+            let wanted = (wanted >> first) as u8;
+            if wanted == 0 {
+                continue;
+            }
+            let points = offsets + <[f32; 3]>::from(centre).into();
+            let nearness = F32x8::from(1.0) / points.z;
+            let column = points.x * nearness * self.focal[0] + self.centre[0];
+            let row = points.y * nearness * self.focal[1] + self.centre[1];
+            let inside = column
+                .min(row)
+                .min(F32x8::from(self.size[0]) - column)
+                .min(F32x8::from(self.size[1]) - row);
+            let far_side = points.z + VOXEL_RADIUS;
+            let possible = wanted
+                & !inside.min(points.z - VOXEL_RADIUS).lanes_under(1e-3)
+                & far_side.lanes_under(greatest);
+            let certain = possible & far_side.lanes_under(least);
+            let tried = bits((possible & !certain).into()).filter(|&lane| {
+                let [column, row, nearness, depth] =
+                    [column, row, nearness, far_side].map(|all| all.lane(lane as usize));
+                self.is_clear([column, row], self.scale * nearness, depth)
+            });
+            free |= tried.fold(u64::from(certain), |word, lane| word | 1 << lane) << first;
+        }
+        free
+    }
+
+    /// Far bricks are the bulk of the work, and the least urgent. They take turns: only those whose
+    /// number leaves the remainder `turn.0` over `turn.1` are tried.
+    pub fn carve(&self, grid: &mut OccupancyGrid, view: &DepthView, turn: (i32, i32)) {
         let (right, bottom) = (view.intrinsics.width as f64, view.intrinsics.height as f64);
         let corners =
             [[0.0, 0.0], [right, 0.0], [0.0, bottom], [right, bottom]].map(|[column, row]| {
@@ -167,28 +223,28 @@ impl Frustum {
             .fold(start, |bounds, &corner| bounds.including(reach.nearest(corner), 0.0));
         let [low, high] = [seen.min, seen.max].map(|corner| split(voxel_of(corner, VOXEL)).0);
         let to_camera = |offset: Vec3| -> Vec3f { view.world_from_camera.tr_mul(&offset).cast() };
-        let offsets: [Vec3f; 64] = core::array::from_fn(|bit| {
+        let offset = |bit: usize| {
             to_camera(centre_of(join([0; 3], bit as u32), VOXEL).add_scalar(-2.0 * VOXEL))
+        };
+        let offsets: [Vec3x8; 8] = core::array::from_fn(|group| {
+            let [x, y, z] =
+                [0, 1, 2].map(|axis| F32x8::from_fn(|lane| offset(group * LANES + lane)[axis]));
+            Vec3x8 { x, y, z }
         });
+        let first = to_camera(centre_of(low, 4.0 * VOXEL) - view.position);
+        let steps = [0, 1, 2].map(|axis| to_camera(Vec3::ith(axis, 4.0 * VOXEL)));
         for_each_between(low, high, |index| {
-            let Some(brick) = grid.brick_mut(index).filter(|brick| brick.seen_free != u64::MAX)
-            else {
+            let centre = (0..3)
+                .fold(first, |sum, axis| sum + steps[axis] * (index[axis] - low[axis]) as f32);
+            let number = index[0].wrapping_add(index[1]).wrapping_add(index[2]);
+            if centre.z > URGENT && number.rem_euclid(turn.1) != turn.0 {
                 return;
-            };
-            let centre = to_camera(centre_of(index, 4.0 * VOXEL) - view.position);
-            brick.seen_free |= match self.settle(centre) {
-                Some(is_free) => {
-                    if is_free {
-                        u64::MAX
-                    } else {
-                        0
-                    }
-                }
-                None => bits(!(brick.seen_free | brick.occupied)).fold(0, |free, bit| {
-                    free | u64::from(self.sees_past(centre + offsets[bit as usize], VOXEL_RADIUS))
-                        << bit
-                }),
-            };
+            }
+            let Some(brick) = grid.brick_mut(index) else { return };
+            let wanted = !(brick.seen_free | brick.occupied);
+            if let Some(depths) = (wanted != 0).then(|| self.depths_behind(centre)).flatten() {
+                brick.seen_free |= self.free_voxels(centre, &offsets, depths, wanted);
+            }
         });
     }
 }

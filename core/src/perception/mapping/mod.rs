@@ -31,6 +31,8 @@ use tiles::Tiles;
 
 /// A reading with more noise than this gives no point, m.
 const MAX_NOISE: f64 = 0.5;
+/// Far space is carved at least this often, s.
+const LONGEST_WAIT: f32 = 0.11;
 
 /// How much is mapped, and how finely.
 struct Limits {
@@ -164,7 +166,8 @@ impl Mapper {
             elapsed,
         };
         self.points.update(&evidence, &limits, &mut self.grid);
-        self.frustum.carve(&mut self.grid, view);
+        let turns = ((LONGEST_WAIT / elapsed) as u64).clamp(1, 4);
+        self.frustum.carve(&mut self.grid, view, ((self.frames % turns) as i32, turns as i32));
         self.frames += 1;
     }
 }

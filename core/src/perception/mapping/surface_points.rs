@@ -36,6 +36,8 @@ const NEAREST: f32 = 0.55;
 const YOUNG: f32 = 1.2;
 /// A reading with more noise than this stands for the tiles round it too, m.
 const COARSE: f32 = 0.04;
+/// A settled point is not moved by less than this, m.
+const NEGLIGIBLE: f32 = 0.004;
 
 struct SurfacePoint {
     position: Vec3,
@@ -61,6 +63,10 @@ impl SurfacePoint {
         self.hits >= CONFIRMED[usize::from(self.is_thin)]
     }
 
+    fn is_wire(&self) -> bool {
+        self.is_thin && self.hits >= ESTABLISHED
+    }
+
     /// Counts one frame in which it was seen.
     fn hit(&mut self, tile: &Tile) {
         self.hits = self.hits.saturating_add(u8::from(self.unseen_for > 0.0));
@@ -83,7 +89,7 @@ impl SurfacePoint {
 
     /// Counts a frame that saw through it from `depth`. True if that was the last.
     fn miss(&mut self, depth: f32) -> bool {
-        let is_wire = self.is_thin && self.hits >= ESTABLISHED;
+        let is_wire = self.is_wire();
         // A wire that was found from afar may fall between the pixels until it is much nearer.
         self.misses += u8::from(!is_wire || depth < SHARP_RANGE.max(0.6 * self.seen_from));
         self.misses >= MISSES[usize::from(is_wire)]
@@ -172,16 +178,16 @@ impl SurfacePoints {
             || evidence.movers.iter().any(|mover| mover.has_held(point.position, point.age.into()));
         if offset.norm_squared() > square(limits.radius)
             || point.unseen_for > life
-            || (point.age < YOUNG && is_on_mover())
+            || (point.age < YOUNG && !point.is_wire() && is_on_mover())
         {
             return false;
         }
+        let in_camera = view.world_from_camera.tr_mul(&offset).cast::<f32>();
+        let Some(number) = evidence.frustum.tile_of(in_camera) else { return true };
         if point.is_confirmed() {
             // Another point that shared its voxel may have left.
             grid.set_occupied(point.position, true);
         }
-        let in_camera = view.world_from_camera.tr_mul(&offset).cast::<f32>();
-        let Some(number) = evidence.frustum.tile_of(in_camera) else { return true };
         let (tile, depth) = (&evidence.tiles.tiles[number], in_camera.z);
         let gate = 0.05 + 2.5 * point.noise.max(tile.noise) + point.noise.min(tile.noise);
         let agrees = |tile: &Tile| tile.depth > 0.0 && (tile.depth - depth).abs() < gate;
@@ -195,8 +201,9 @@ impl SurfacePoints {
             }
         }
         point.hit(tile);
-        let shift = offset * f64::from(point.gain(tile) * (tile.depth - depth) / depth);
-        self.shift(at, shift, limits.cell, grid)
+        let step = point.gain(tile) * (tile.depth - depth);
+        (step.abs() < NEGLIGIBLE && point.hits >= ESTABLISHED)
+            || self.shift(at, offset * f64::from(step / depth), limits.cell, grid)
     }
 
     /// Moves a point. False if it has come into another's cell, and so is not needed.
@@ -269,7 +276,11 @@ impl SurfacePoints {
         while let Some(at) = self.pulled.pop() {
             let (sum, count) = core::mem::take(&mut self.points[at as usize].pull);
             let shift = Vec3::from(sum.map(f64::from)) * (0.3 / f64::from(count));
-            self.shift(at as usize, shift, limits.cell, grid);
+            if shift.norm_squared() > square(NEGLIGIBLE.into())
+                || self.points[at as usize].hits < ESTABLISHED
+            {
+                self.shift(at as usize, shift, limits.cell, grid);
+            }
         }
     }
 }

@@ -3,13 +3,13 @@
 //! Keeping the nearest keeps a wire that is one pixel wide. Averaging that surface's pixels, and then like tiles round
 //! it, takes away most of a stereo camera's noise.
 
-use crate::geometry::Vec3;
+use crate::geometry::{F32x8, LANES, Vec3};
 use crate::perception::depth_view::DepthView;
 use crate::types::Intrinsics;
 use alloc::vec::Vec;
 
-/// A tile is about this wide, rad.
-const TILE_ANGLE: f64 = 1.0 / 75.0;
+/// An image is no more than this many tiles across, so one of 424 pixels has tiles of 4.
+const MOST_ACROSS: usize = 108;
 /// A reading with less noise than this is not averaged with other tiles, m.
 const PRECISE: f32 = 0.03;
 /// The share of a reading's variance that is common to a wide patch, so that no averaging removes it.
@@ -36,15 +36,18 @@ pub(super) struct Tiles {
     pub width: usize,
     pub height: usize,
     pub tiles: Vec<Tile>,
-    /// For each column of a row of tiles, its least reading less one, so that no reading is the greatest.
+    /// For each column of a row of tiles: first its least reading less one, so that no reading is the greatest; and
+    /// then the greatest reading that is on its tile's surface.
     least: Vec<u16>,
+    /// For each such column, over the pixels on that surface: their number, their readings and their rows.
+    sums: [Vec<u32>; 3],
     inverse_depths: Vec<f32>,
 }
 
 impl Tiles {
     pub fn fill(&mut self, view: &DepthView) {
-        let Intrinsics { width, height, focal, .. } = view.intrinsics;
-        self.side = ((focal[0].abs() * TILE_ANGLE + 0.5) as usize).clamp(2, 16);
+        let Intrinsics { width, height, .. } = view.intrinsics;
+        self.side = width.max(height).div_ceil(MOST_ACROSS).clamp(2, 64);
         (self.width, self.height) = (width.div_ceil(self.side), height.div_ceil(self.side));
         self.tiles.clear();
         for (row, band) in view.depth.chunks(width * self.side).enumerate() {
@@ -65,33 +68,44 @@ impl Tiles {
                 *least = (*least).min(reading.wrapping_sub(1));
             }
         }
-        for (columns, left) in self.least.chunks(self.side).zip((0..).step_by(self.side)) {
-            let least = columns.iter().fold(u16::MAX, |all, &own| all.min(own));
-            if least == u16::MAX {
-                self.tiles.push(Tile::default());
-                continue;
+        let first = self.tiles.len();
+        for columns in self.least.chunks_mut(self.side) {
+            let least = columns.iter().fold(u16::MAX, |all, &own| all.min(own)).wrapping_add(1);
+            let nearest = f32::from(least) * scale;
+            self.tiles.push(Tile { nearest, ..Tile::default() });
+            let limit = (nearest + thickness(nearest, noise * nearest * nearest)) * (1.0 / scale);
+            columns.fill(limit as u16);
+        }
+
+        // Whole rows at a time, so that this compiles to vector instructions.
+        let [counts, depths, downs] = self.sums.each_mut().map(|sums| {
+            sums.clear();
+            sums.resize(width, 0);
+            &mut sums[..width]
+        });
+        let limits = &self.least[..width];
+        for (down, row) in (0..).zip(band.chunks_exact(width)) {
+            for column in 0..width {
+                let is_on =
+                    0_u32.wrapping_sub(u32::from(row[column].wrapping_sub(1) < limits[column]));
+                counts[column] += is_on & 1;
+                depths[column] += is_on & u32::from(row[column]);
+                downs[column] += is_on & down;
             }
-            let nearest = (f32::from(least) + 1.0) * scale;
-            let limit = ((nearest + thickness(nearest, noise * nearest * nearest)) / scale) as u16;
-            let (mut count, mut depth, mut across, mut down) = (0, 0, 0, 0);
-            for (row, start) in (0..).zip((left..band.len()).step_by(width)) {
-                for (column, &reading) in (0..).zip(&band[start..start + columns.len()]) {
-                    let is_on = u32::from(reading.wrapping_sub(1) < limit);
-                    count += is_on;
-                    depth += is_on * u32::from(reading);
-                    across += is_on * column;
-                    down += is_on * row;
-                }
+        }
+        for (tile, left) in self.tiles[first..].iter_mut().zip((0..width).step_by(self.side)) {
+            let [mut count, mut depth, mut across, mut down] = [0; 4];
+            for column in left..width.min(left + self.side) {
+                count += counts[column];
+                depth += depths[column];
+                across += counts[column] * (column - left) as u32;
+                down += downs[column];
             }
-            let share = 1.0 / count.max(1) as f32;
-            let depth = depth as f32 * share * scale;
-            self.tiles.push(Tile {
-                nearest,
-                depth,
-                noise: noise * depth * depth,
-                pixel: [left as f32 + across as f32 * share, top as f32 + down as f32 * share],
-                is_thin: 2 * count as usize <= self.side * self.side,
-            });
+            let mean = |sum: u32| sum as i32 as f32 / count.max(1) as i32 as f32;
+            tile.depth = mean(depth) * scale;
+            tile.noise = noise * tile.depth * tile.depth;
+            tile.pixel = [left as i32 as f32 + mean(across), top as i32 as f32 + mean(down)];
+            tile.is_thin = count > 0 && 2 * count as usize <= self.side * self.side;
         }
     }
 
@@ -117,7 +131,7 @@ impl Tiles {
         let (width, stride) = (self.width, self.width + 4);
         // With a border of two empty tiles.
         self.inverse_depths.clear();
-        self.inverse_depths.resize(stride * (self.height + 4), -1e6);
+        self.inverse_depths.resize(stride * (self.height + 4) + LANES, -1e6);
         for (row, tiles) in self.tiles.chunks(width).enumerate() {
             for (inverse, tile) in
                 self.inverse_depths[(row + 2) * stride + 2..].iter_mut().zip(tiles)
@@ -127,26 +141,34 @@ impl Tiles {
         }
         let steps =
             [1, 2, stride - 1, stride, stride + 1, 2 * stride - 2, 2 * stride, 2 * stride + 2];
+        let tolerance = F32x8::from(3.5 * deviation);
         for (row, tiles) in self.tiles.chunks_mut(width).enumerate() {
-            for (at, tile) in ((row + 2) * stride + 2..).zip(tiles) {
-                if tile.noise < PRECISE || tile.depth == 0.0 {
+            for (at, tiles) in
+                ((row + 2) * stride + 2..).step_by(LANES).zip(tiles.chunks_mut(LANES))
+            {
+                if tiles.iter().all(|tile| tile.noise < PRECISE) {
                     continue;
                 }
-                let (own, mut sum, mut count) = (self.inverse_depths[at], 0.0, 1.0);
+                let load = |at: usize| {
+                    let values = &self.inverse_depths[at..at + LANES];
+                    F32x8::from_fn(|lane| values[lane])
+                };
+                let (own, none) = (load(at), F32x8::default());
+                let (mut sum, mut count) = (none, F32x8::from(1.0));
                 for step in steps {
-                    let [a, b] = [at - step, at + step].map(|at| self.inverse_depths[at] - own);
-                    let agrees = f32::from(u8::from(
-                        (a.abs() < 3.5 * deviation) & (b.abs() < 3.5 * deviation),
-                    ));
-                    sum += agrees * (a + b);
-                    count += 2.0 * agrees;
+                    let (a, b) = (load(at - step) - own, load(at + step) - own);
+                    let apart = a.max(b).max(none - a.min(b));
+                    sum = sum + apart.if_under(tolerance, a + b, none);
+                    count = count + apart.if_under(tolerance, 2.0.into(), none);
                 }
-                tile.depth = 1.0 / (own + sum / count);
-                let share = SHARED_VARIANCE + (1.0 - SHARED_VARIANCE) / count;
-                tile.noise = deviation
-                    * tile.depth
-                    * tile.depth
-                    * crate::geometry::sqrt(share.into()) as f32;
+                let depth = F32x8::from(1.0) / (own + sum / count);
+                let share = F32x8::from(1.0 - SHARED_VARIANCE) / count + SHARED_VARIANCE;
+                let noise = depth * depth * share.sqrt() * deviation;
+                for (lane, tile) in tiles.iter_mut().enumerate() {
+                    if tile.noise >= PRECISE && tile.depth > 0.0 {
+                        (tile.depth, tile.noise) = (depth.lane(lane), noise.lane(lane));
+                    }
+                }
             }
         }
     }
