@@ -4,16 +4,18 @@ mod header;
 mod organised;
 mod pcd;
 mod ply;
+mod ply_faces;
 mod records;
 
 pub use organised::{OrganisedCloud, read_organised_cloud};
 
-use crate::Error;
 use crate::text::{utf16, without_mark};
+use crate::{Error, Mesh};
 use jink_core::Vec3;
 
 /// Reads the positions in a PCD or PLY file, told apart by their contents. Points that are not finite,
-/// which organised clouds use for gaps, are left out.
+/// which organised clouds use for gaps, are left out. So are a PLY file's faces, which
+/// [`read_mesh`](crate::read_mesh) reads.
 pub fn read_cloud(bytes: &[u8]) -> Result<Vec<Vec3>, Error> {
     let mut points = with_text(bytes, |bytes| match is_ply(bytes) {
         true => ply::read(bytes),
@@ -21,6 +23,13 @@ pub fn read_cloud(bytes: &[u8]) -> Result<Vec<Vec3>, Error> {
     })?;
     points.retain(|point| point.iter().all(|part| part.is_finite()));
     Ok(points)
+}
+
+/// The mesh in a PLY file that has faces, or else the cloud.
+pub(crate) fn read_with_faces(bytes: &[u8]) -> Result<Mesh, Error> {
+    let mesh =
+        with_text(bytes, |bytes| if is_ply(bytes) { ply_faces::read(bytes) } else { Ok(None) })?;
+    mesh.map_or_else(|| read_cloud(bytes).map(Mesh::from), Ok)
 }
 
 /// Passes on a file's bytes, as UTF-8 if an editor has saved them otherwise.

@@ -12,6 +12,7 @@ pub(super) enum Kind {
     Unsigned,
 }
 
+#[derive(Clone)]
 pub(super) struct Field {
     pub name: String,
     pub kind: Kind,
@@ -30,7 +31,7 @@ pub(super) enum Packing {
 }
 
 impl Field {
-    fn decode(&self, bytes: &[u8], packing: Packing) -> f64 {
+    pub fn decode(&self, bytes: &[u8], packing: Packing) -> f64 {
         let bytes = bytes[..self.size].iter();
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         let bits = if packing == Packing::BigEndian {

@@ -159,11 +159,27 @@ impl Convention {
 
     /// For the points of a cloud, after [`place`](Self::place).
     pub fn check_cloud(&self, points: &[Vec3]) -> Option<UnitWarning> {
+        let lofty = "this cloud is over 500 m high, if it is in metres";
+        self.check_site(points, lofty, "this cloud is flattest along y, as if y were up")
+    }
+
+    /// The same for the vertices of a mesh.
+    pub(crate) fn check_mesh(&self, vertices: &[Vec3]) -> Option<UnitWarning> {
+        let lofty = "this mesh is over 500 m high, if it is in metres";
+        self.check_site(vertices, lofty, "this mesh is flattest along y, as if y were up")
+    }
+
+    fn check_site(
+        &self,
+        points: &[Vec3],
+        lofty: &'static str,
+        flat: &'static str,
+    ) -> Option<UnitWarning> {
         let extent = extent(points.iter().copied());
         let (guess, evidence) = if self.per_metre.is_none() && extent.min() > LOFTY {
-            (["units", "mm", "m"], "this cloud is over 500 m high, if it is in metres")
+            (["units", "mm", "m"], lofty)
         } else if self.up.is_none() && extent.y > 1.0 && 1.5 * extent.y < extent.x.min(extent.z) {
-            (guess_of_up(Up::Y), "this cloud is flattest along y, as if y were up")
+            (guess_of_up(Up::Y), flat)
         } else {
             let is_coarse = |axis: usize| {
                 let is_rounded =
