@@ -34,8 +34,8 @@ fn every_example_flies_as_its_description_says() {
         assert_eq!(flight["outcome"] != "success", shows_a_failure, "{name}: {flight}");
         let warnings = flight["warnings"].as_array().unwrap();
         assert_eq!(warnings.len(), usize::from(name == "catch-b.toml"), "{name}: {flight}");
-        // Nothing moves in it, and `none` does avoid trees.
-        if name == "yopo-forest.toml" {
+        // Nothing moves in these, and `none` does avoid what stands still.
+        if ["yopo-forest.toml", "rooms.toml"].contains(&&*name) {
             continue;
         }
         assert_ne!(
@@ -86,6 +86,20 @@ fn plan_answers_each_query_and_traces_those_it_solves() {
     let trace = read_trace(&folder.path().join("t.csv"));
     let fastest = derivative(&trace["query0"]).iter().map(|row| row.1.norm()).fold(0.0, f64::max);
     assert!(trace.len() == 1 && (2.9..=3.0).contains(&fastest));
+}
+
+#[test]
+fn plan_goes_through_the_doorway_in_a_mesh() {
+    // A floor, and a wall across it whose doorway is from y = 1 to 3, and 2.5 m high.
+    let site = "v -5 -4 0\nv 5 -4 0\nv 5 4 0\nv -5 4 0\nf 1 2 3 4\nv 0 -4 0\nv 0 1 0\nv 0 1 2.5
+        v 0 3 2.5\nv 0 3 0\nv 0 4 0\nv 0 4 4\nv 0 -4 4\nf 5 6 7 8 9 10 11 12";
+    let queries = "start_x,start_y,start_z,goal_x,goal_y,goal_z\n-3,-2,1.5,3,-2,1.5";
+    let folder = folder_with(&[("site.obj", site), ("q.csv", queries)]);
+    json(folder.path(), &["plan", "site.obj", "--queries", "q.csv", "--trace", "t.csv"]);
+
+    let trace = read_trace(&folder.path().join("t.csv"));
+    let (_, at) = trace["query0"].iter().find(|row| row.1.x > 0.0).unwrap();
+    assert!((1.45..2.55).contains(&at.y) && (0.45..2.05).contains(&at.z), "{at}");
 }
 
 #[test]

@@ -52,4 +52,6 @@ pub use suites::{
 };
 pub use testbed::Testbed;
 pub use vehicle::{Demand, STANDING_HEIGHT, Vehicle};
-pub use world::{BallKind, Recording, RecordingError, Scenery, Solid};
+pub use world::{
+    BallKind, Recording, RecordingError, Scenery, Solid, SurfaceError, surface_points,
+};

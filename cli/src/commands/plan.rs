@@ -2,17 +2,19 @@
 
 use crate::files::{ConventionArgs, Trace};
 use crate::output::{json_line, milliseconds};
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use jink_core::{RouteError, RoutePlanner, RouteSettings, Settings, Timings, Trajectory};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 const TRACE_RATE: f64 = 200.0;
+/// The points on a mesh are half the clearance apart, so that no route fits between them; but within this range, m.
+const SPACING: [f64; 2] = [0.01, 0.15];
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Args {
-    /// A PCD or PLY file. Routes stay inside its bounding box
+    /// A point cloud (PCD, PLY) or a mesh (PLY, OBJ, STL, glTF). Routes stay inside its bounding box
     cloud: PathBuf,
     /// A table with the columns start_x, start_y, start_z, goal_x, goal_y and goal_z
     #[arg(long, value_name = "F.csv")]
@@ -23,7 +25,7 @@ pub struct Args {
     /// Greatest acceleration
     #[arg(long, value_name = "M/S²", default_value_t = RouteSettings::default().max_acceleration)]
     max_acceleration: f64,
-    /// Least distance from the vehicle's centre to any point
+    /// Least distance from the vehicle's centre to any point or surface
     #[arg(long, value_name = "M", default_value_t = RouteSettings::default().clearance)]
     clearance: f64,
     #[command(flatten)]
@@ -56,12 +58,20 @@ pub fn run(args: &Args) -> Result<()> {
         let flag = format!("--{}", key.replace('_', "-"));
         settings.set(key, value).map_err(|error| anyhow!(error.to_string().replace(key, &flag)))?;
     }
-    let points = args.convention.read_cloud(&args.cloud)?;
+    let (mesh, mut inputs) = args.convention.read_mesh(&args.cloud)?;
+    let points = if mesh.triangles().is_empty() {
+        mesh.vertices()
+    } else {
+        let spacing = (args.clearance / 2.0).clamp(SPACING[0], SPACING[1]);
+        &jink_sim::surface_points(&mesh, spacing)
+            .with_context(|| args.cloud.display().to_string())?
+    };
     ensure!(!points.is_empty(), "{}: {}", args.cloud.display(), RouteError::EmptyCloud);
     let queries = args.convention.read_queries(&args.queries)?;
-    let mut trace = Trace::create(args.trace.as_deref(), &[&args.cloud, &args.queries])?;
+    inputs.extend([args.cloud.clone(), args.queries.clone()]);
+    let mut trace = Trace::create(args.trace.as_deref(), &inputs)?;
 
-    let mut planner = RoutePlanner::new(&points, settings)?.with_clock(milliseconds);
+    let mut planner = RoutePlanner::new(points, settings)?.with_clock(milliseconds);
     let (out, mut solved) = (&mut io::stdout().lock(), 0);
     if !args.json {
         writeln!(out, "query  duration s  search ms  corridor ms  optimise ms  check ms")?;

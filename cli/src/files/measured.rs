@@ -1,11 +1,13 @@
-//! Throws, crowds and clouds that are named on the command line, in whatever units they were saved.
+//! Throws, crowds, clouds and meshes that are named on the command line, in whatever units they were saved.
 
 use super::{BULK, TABLE, read};
 use crate::commands::named;
 use anyhow::{Result, bail};
 use jink_core::Vec3;
+use jink_formats::Mesh;
 use jink_formats::convention::{Convention, UnitWarning, Up};
-use std::path::Path;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct ConventionArgs {
@@ -55,10 +57,17 @@ impl ConventionArgs {
             .collect())
     }
 
-    pub fn read_cloud(&self, path: &Path) -> Result<Vec<Vec3>> {
-        let mut points = read(path, BULK, jink_formats::read_cloud)?;
-        points.iter_mut().for_each(|point| *point = self.get().place(*point));
-        report_warning(path, self.get().check_cloud(&points)).map(|()| points)
+    /// A mesh or a cloud. Also returns the other files that it was read from.
+    pub fn read_mesh(&self, path: &Path) -> Result<(Mesh, Vec<PathBuf>)> {
+        let buffers = RefCell::new(Vec::new());
+        let beside = |name: &str| {
+            let own = path.parent().unwrap_or(path).join(name);
+            buffers.borrow_mut().push(own.clone());
+            jink_link::read_at_most(&own, BULK).map_err(|error| error.to_string())
+        };
+        let name = path.to_string_lossy();
+        let mut mesh = read(path, BULK, |bytes| jink_formats::read_mesh(&name, bytes, beside))?;
+        report_warning(path, mesh.convert(self.get())).map(|()| (mesh, buffers.into_inner()))
     }
 }
 

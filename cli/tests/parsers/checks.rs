@@ -18,6 +18,10 @@ pub const ALL: &[(&str, Check)] = &[
     ("queries", queries),
     ("crowd", crowd),
     ("cloud", cloud),
+    ("ply", |bytes| mesh("a.ply", bytes)),
+    ("obj", |bytes| mesh("a.obj", bytes)),
+    ("stl", |bytes| mesh("a.stl", bytes)),
+    ("gltf", |bytes| mesh("a.gltf", bytes)),
     ("rgbd", rgbd),
     ("record", record),
     ("log", log),
@@ -92,6 +96,21 @@ fn cloud(bytes: &[u8]) -> bool {
     let Ok(points) = jink_formats::read_cloud(bytes) else { return false };
     assert!(points.iter().all(is_finite));
     Convention::default().check_cloud(&points).is_none()
+}
+
+fn mesh(name: &str, bytes: &[u8]) -> bool {
+    let Ok(mut mesh) = jink_formats::read_mesh(name, bytes, |_| Ok((0..64).collect())) else {
+        return false;
+    };
+    let is_usual = mesh.convert(Convention::default()).is_none();
+    assert!(mesh.vertices().iter().all(is_finite));
+    assert!(
+        mesh.triangles().as_flattened().iter().all(|&at| (at as usize) < mesh.vertices().len())
+    );
+    // The spacing goes by its size, which keeps the points few.
+    let size = mesh.vertices().iter().map(|vertex| vertex.amax()).fold(1.0, f64::max);
+    assert!(jink_sim::surface_points(&mesh, size / 10.0).iter().flatten().all(is_finite));
+    is_usual
 }
 
 fn rgbd(bytes: &[u8]) -> bool {

@@ -15,7 +15,9 @@ pub fn of(parser: &str) -> Vec<Vec<u8>> {
     match parser {
         "scenario" => ["", "-camera", "-catch", "-evader", "-goals", "-redirect"]
             .map(|kind| file(&format!("sim/tests/stored/format-1{kind}.toml")))
-            .into(),
+            .into_iter()
+            .chain([file("examples/rooms.toml")])
+            .collect(),
         "recording" => vec![
             file("examples/lob.csv"),
             "Take 1\nt [ms];x;y;z;note\n0;1,5;\"2\";3;é\n\n900;4;2;3;\n".into(),
@@ -26,6 +28,13 @@ pub fn of(parser: &str) -> Vec<Vec<u8>> {
             "id,frame,y,x\n1,1,0,0\n1,2,0.5,0\n1,3,1,0\n",
         ]),
         "cloud" => clouds(),
+        "ply" => ply_meshes(),
+        "obj" => texts(&["v 0 0 0\nv 2 0 0\nv 1 1 0\nv 2 2 0\nv 0 2 0\nf 1/1 2/2 3 4 \\\n-1\nf 1 2 3\n"]),
+        "stl" => vec![
+            "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n".into(),
+            [&[0; 80][..], &[1, 0, 0, 0], &[0; 12], &triangle(), &[0; 2]].concat(),
+        ],
+        "gltf" => gltf_meshes(),
         "rgbd" => texts(&[
             "# poses\n1.5 1 2 3 0 0 0 1\n",
             "1 0 0 4\n0 1 0 5\n0 0 1 6\n0 0 0 1\n",
@@ -66,6 +75,47 @@ fn clouds() -> Vec<Vec<u8>> {
     ]
     .map(|(header, body)| [header.as_bytes(), body].concat())
     .into()
+}
+
+/// Its corners, as little-endian floats.
+fn triangle() -> Vec<u8> {
+    [0.0_f32, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0].map(f32::to_le_bytes).concat()
+}
+
+fn ply_meshes() -> Vec<Vec<u8>> {
+    let header = |format: &str| {
+        format!(
+            "ply\nformat {format} 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\
+             element face 2\nproperty list uchar uchar vertex_indices\nend_header\n"
+        )
+    };
+    vec![
+        (header("ascii") + "0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n4 0 1 2 0\n").into(),
+        [header("binary_little_endian").into(), triangle(), vec![3, 0, 1, 2, 4, 0, 1, 2, 0]]
+            .concat(),
+    ]
+}
+
+fn gltf_meshes() -> Vec<Vec<u8>> {
+    let json = |buffer: &str| {
+        format!(
+            r#"{{"asset":{{"version":"2.0"}},"scenes":[{{"nodes":[0]}}],"buffers":[{{{buffer}}}],
+            "nodes":[{{"children":[1],"scale":[1,2,3]}},{{"mesh":0,"rotation":[0,0,0,1]}}],
+            "meshes":[{{"primitives":[{{"attributes":{{"POSITION":0}},"indices":1,"mode":5}}]}}],
+            "accessors":[{{"bufferView":0,"componentType":5120,"count":4,"type":"VEC3"}},
+            {{"bufferView":0,"componentType":5121,"count":4,"type":"SCALAR"}}],
+            "bufferViews":[{{"buffer":0,"byteOffset":0,"byteLength":12}}]}}"#
+        )
+    };
+    let chunk =
+        |kind: &[u8], body: &[u8]| [&(body.len() as u32).to_le_bytes(), kind, body].concat();
+    let chunks =
+        [chunk(b"JSON", json("").as_bytes()), chunk(b"BIN\0", &[0, 1, 2, 3].repeat(3))].concat();
+    vec![
+        json(r#""uri":"a%20b.bin""#).into(),
+        json(r#""uri":"data:;base64,AAECAwQFBgcICQoL""#).into(),
+        [&b"glTF\x02\0\0\0"[..], &(12 + chunks.len() as u32).to_le_bytes(), &chunks].concat(),
+    ]
 }
 
 /// The stored record, with its images left out and its chunks unpacked, so that no checksum hides damage.

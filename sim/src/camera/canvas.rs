@@ -1,15 +1,19 @@
 //! The true colour and depth of each pixel, before any fault of the sensor.
 
 use super::appearance::{Appearance, GROUND_PERIOD};
+use super::raster::{self, Facet};
 use super::shape::Shape;
 use super::texture::{SIDE, Vec3f, fast_round, to_bytes};
 use super::view::View;
+use crate::world::Surface;
 use jink_core::Intrinsics;
+use std::sync::Arc;
 
 /// The ground ends here, and nothing farther is drawn, m.
 pub(super) const HORIZON: f32 = 60.0;
 /// In `Canvas::owners`, for the ground and the sky.
-const NO_PROP: u32 = u32::MAX;
+pub(super) const NO_PROP: u32 = u32::MAX;
+const MESH_ROUGHNESS: f32 = 0.05;
 
 /// A shape with a colour.
 #[derive(Clone, Copy)]
@@ -25,13 +29,21 @@ pub(super) struct Canvas {
     pub colour: Vec<[u8; 3]>,
     /// Infinite for the sky, m.
     pub depth: Vec<f32>,
-    /// Which prop each pixel shows. Only what is left in front is shaded.
-    owners: Vec<u32>,
+    /// Which prop each pixel shows, or which facet, counting on from the last prop. Only what is left in
+    /// front is shaded.
+    pub owners: Vec<u32>,
+    pub facets: Vec<Facet>,
 }
 
 impl Canvas {
-    /// Draws the ground, the sky and `props`.
-    pub fn draw(&mut self, view: &View, look: &Appearance, props: &[Prop]) {
+    /// Draws the ground, the sky, `props`, and `meshes` in their colours.
+    pub fn draw(
+        &mut self,
+        view: &View,
+        look: &Appearance,
+        props: &[Prop],
+        meshes: &[(Arc<Surface>, Vec3f)],
+    ) {
         let Intrinsics { width, height, .. } = view.intrinsics;
         self.colour.resize(width * height, [0; 3]);
         self.depth.resize(width * height, 0.0);
@@ -47,6 +59,10 @@ impl Canvas {
         }
         for (number, prop) in props.iter().enumerate() {
             self.cover(view, &prop.shape, number as u32);
+        }
+        self.facets.clear();
+        for (surface, colour) in meshes {
+            raster::draw(self, view, (surface, *colour), props.len());
         }
         self.shade(view, look, props);
     }
@@ -73,6 +89,10 @@ impl Canvas {
         let origin = view.position.map(|part| part.rem_euclid(GROUND_PERIOD) as f32);
         // Beyond this a pixel covers several texels, and their grain would flicker.
         let blurs_at = (view.intrinsics.focal[0] * view.position.z / 8.0).sqrt() as f32;
+        let lit = |colour: Vec3f, roughness: f32, (normal, [across, up]): (Vec3f, [f32; 2])| {
+            let grain = look.grain.at(fast_round(across * 90.0), fast_round(up * 90.0));
+            to_bytes(colour.component_mul(&look.light(normal)) * (1.0 + roughness * grain))
+        };
         let rows = self
             .colour
             .chunks_mut(width)
@@ -84,12 +104,9 @@ impl Canvas {
             {
                 let ray = view.ray(column, row);
                 *colour = if let Some(prop) = props.get(owner as usize) {
-                    let (normal, [across, up]) = prop.shape.surface(ray * depth);
-                    let grain = look.grain.at(fast_round(across * 90.0), fast_round(up * 90.0));
-                    to_bytes(
-                        prop.colour.component_mul(&look.light(normal))
-                            * (1.0 + prop.roughness * grain),
-                    )
+                    lit(prop.colour, prop.roughness, prop.shape.surface(ray * depth))
+                } else if let Some(facet) = self.facets.get(owner as usize - props.len()) {
+                    lit(facet.colour, MESH_ROUGHNESS, (facet.normal, facet.place(ray * depth)))
                 } else if depth < f32::INFINITY {
                     let place = (origin + ray * depth) * TEXELS_PER_METRE;
                     look.ground(place.x, place.y, depth > blurs_at)

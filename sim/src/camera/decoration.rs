@@ -8,10 +8,13 @@ use super::shape::Shape;
 use super::texture::{Vec3f, random_colour};
 use super::view::View;
 use crate::random::{Random, Stream};
-use crate::world::{BallKind, Scenery, Solid};
+use crate::world::{BallKind, Scenery, Solid, Surface};
 use jink_core::Vec3;
+use std::sync::Arc;
 
 const BARK: Palette = [[15.0, 45.0], [0.1, 0.55], [0.2, 0.7]];
+/// Rooms and meshes are pale, since a camera inside one sees little else.
+const PLASTER: Palette = [[0.0, 360.0], [0.03, 0.25], [0.65, 0.95]];
 /// Litter is drawn in squares of this side (m), this many each way from the camera.
 const PLOT: f64 = 10.0;
 const PLOTS: i64 = 2;
@@ -24,6 +27,7 @@ pub(super) struct Decoration {
     /// In each plot.
     distractors: f64,
     solids: Vec<(Solid, Vec3f)>,
+    pub meshes: Vec<(Arc<Surface>, Vec3f)>,
     points: Vec<Vec3>,
     /// Patches of ball-coloured paint: the centre and half size of each, and its colour.
     marks: Vec<(Vec3, Vec3f, Vec3f)>,
@@ -46,8 +50,18 @@ impl Decoration {
             }
             Solid::Box { .. } => (solid, random_colour(random, ANY_COLOUR)),
         };
-        let solids = scenery.solids().iter().map(&mut dress).collect();
-        Self { seed, distractors, solids, points: scenery.points().to_vec(), marks }
+        let mut solids: Vec<_> = scenery.solids().iter().map(&mut dress).collect();
+        // Only a room has several boxes, and they share a colour.
+        let mut rest = &mut solids[..];
+        for &count in &scenery.counts {
+            if let Some(room @ [(Solid::Box { .. }, _), _, ..]) = rest.split_off_mut(..count) {
+                let colour = random_colour(random, PLASTER);
+                room.iter_mut().for_each(|part| part.1 = colour);
+            }
+        }
+        let paint = |surface| (Arc::clone(surface), random_colour(random, PLASTER));
+        let meshes = scenery.surfaces.iter().map(paint).collect();
+        Self { seed, distractors, solids, meshes, points: scenery.points().to_vec(), marks }
     }
 
     /// Adds all that is near enough to be seen.

@@ -1,4 +1,4 @@
-//! A simulated RealSense: rays cast on the CPU, then the faults of the two sensors.
+//! A simulated RealSense: rays cast and triangles rasterised on the CPU, then the faults of the two sensors.
 //!
 //! It uses nothing but IEEE arithmetic and `libm`, so a frame is the same on every platform.
 
@@ -9,6 +9,7 @@ mod colour;
 mod decoration;
 mod depth;
 mod person;
+mod raster;
 mod schedule;
 mod settings;
 mod shape;
@@ -82,7 +83,7 @@ impl Camera {
         self.balls.clear();
         self.decoration.add(&view, &mut self.props, &mut self.balls);
         shot.subjects.iter().for_each(|subject| self.add(subject, shot, &view));
-        self.canvas.draw(&view, &self.appearance, &self.props);
+        self.canvas.draw(&view, &self.appearance, &self.props, &self.decoration.meshes);
         self.draw_balls(&view);
 
         let exposure = self.settings.exposure;

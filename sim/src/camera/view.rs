@@ -6,7 +6,7 @@ use nalgebra::Matrix3;
 use std::ops::Range;
 
 /// Nothing nearer is drawn, m.
-const NEAREST: f32 = 0.02;
+pub(super) const NEAREST: f32 = 0.02;
 
 /// The camera's place and its rays.
 #[derive(Clone, Copy)]

@@ -1,9 +1,10 @@
-//! The scenario file: the clouds and recordings that it names, in whatever units they were saved.
+//! The scenario file: the clouds, meshes and recordings that it names, in whatever units they were saved.
 
 use super::Scenario;
 use super::files::Files;
 use crate::world::Recording;
 use jink_core::Vec3;
+use jink_formats::Mesh;
 use jink_formats::config::{Result, Section};
 use jink_formats::convention::{Convention, UnitWarning};
 
@@ -11,17 +12,19 @@ use jink_formats::convention::{Convention, UnitWarning};
 pub(super) const KEYS: [&str; 3] = ["units", "time_units", "up"];
 /// In all the files of a scenario together, since one can be named many times.
 const MAX_POINTS: usize = 50_000_000;
+const MAX_TRIANGLES: usize = 5_000_000;
 
 type PendingWarning = fn(&Convention, &[(f64, Vec3)]) -> Option<UnitWarning>;
 
 pub(super) struct Attachments<'a> {
     files: &'a dyn Files,
     points: usize,
+    triangles: usize,
 }
 
 impl<'a> Attachments<'a> {
     pub fn new(files: &'a dyn Files) -> Self {
-        Self { files, points: 0 }
+        Self { files, points: 0, triangles: 0 }
     }
 
     /// The one that `recording` names, if any.
@@ -50,20 +53,27 @@ impl<'a> Attachments<'a> {
         Recording::new(&samples).map(Some).map_err(|cause| fault(cause.to_string()))
     }
 
-    /// The one that `file` names.
-    pub fn cloud(&mut self, section: &Section, scenario: &mut Scenario) -> Result<Vec<Vec3>> {
-        let path = section.string("file")?;
-        let path =
-            path.ok_or_else(|| section.error("file", "a cloud needs `file`, a PCD or PLY file"))?;
+    /// The mesh or the cloud in the file at `path`, in metres with z up.
+    pub fn geometry(
+        &mut self,
+        section: &Section,
+        path: &str,
+        scenario: &mut Scenario,
+    ) -> Result<Mesh> {
         let (convention, fault) =
             (convention(section)?, |cause| section.error("file", format!("{path}: {cause}")));
-        let mut points = self.files.cloud(path).map_err(fault)?;
-        self.count(points.len()).map_err(fault)?;
-        points.iter_mut().for_each(|point| *point = convention.place(*point));
-        if let Some(warning) = convention.check_cloud(&points) {
+        let mut mesh = self.files.mesh(path).map_err(fault)?;
+        self.count(mesh.vertices().len()).map_err(fault)?;
+        self.triangles += mesh.triangles().len();
+        if self.triangles > MAX_TRIANGLES {
+            let cause =
+                format!("with this, the scenario's meshes hold over {MAX_TRIANGLES} triangles");
+            return Err(fault(cause));
+        }
+        if let Some(warning) = mesh.convert(convention) {
             scenario.warn(|| fault(explain(&warning)));
         }
-        Ok(points)
+        Ok(mesh)
     }
 
     fn count(&mut self, points: usize) -> std::result::Result<(), String> {

@@ -1,6 +1,7 @@
-//! How a scenario gets the clouds, recordings and models that it names.
+//! How a scenario gets the clouds, meshes, recordings and models that it names.
 
 use jink_core::Vec3;
+use jink_formats::Mesh;
 use jink_formats::limits::{BULK, TABLE};
 
 /// Supplies the files that a scenario names. An error should give the cause; the caller adds the name.
@@ -9,6 +10,12 @@ use jink_formats::limits::{BULK, TABLE};
 pub trait Files {
     /// The points of a cloud.
     fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String>;
+
+    /// What an obstacle's file holds: a mesh, or with no triangles a cloud. By default it is always the
+    /// [`cloud`](Self::cloud).
+    fn mesh(&self, path: &str) -> Result<Mesh, String> {
+        self.cloud(path).map(Mesh::from)
+    }
 
     /// The times and positions of a recording.
     fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String>;
@@ -94,6 +101,14 @@ fn parse<T>(
 impl<S: FileSource> Files for S {
     fn cloud(&self, path: &str) -> Result<Vec<Vec3>, String> {
         parse(self, path, BULK, jink_formats::read_cloud)
+    }
+
+    fn mesh(&self, path: &str) -> Result<Mesh, String> {
+        let folder = &path[..path.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
+        let beside = |name: &str| {
+            self.read(&format!("{folder}{name}"), BULK).map_err(|error| error.to_string())
+        };
+        parse(self, path, BULK, |bytes| jink_formats::read_mesh(path, bytes, beside))
     }
 
     fn recording(&self, path: &str) -> Result<Vec<(f64, Vec3)>, String> {

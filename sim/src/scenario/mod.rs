@@ -7,6 +7,7 @@ mod files;
 mod obstacles;
 pub mod outline;
 mod read;
+mod rooms;
 mod write;
 
 pub use files::{FileError, FileSource, Files, NoFiles};
@@ -15,7 +16,7 @@ pub use jink_formats::config::TextError as ScenarioError;
 use crate::camera::CameraSettings;
 use crate::sensor::{Sensing, SensorSettings};
 use crate::vehicle::STANDING_HEIGHT;
-use crate::world::{BallKind, Forest, Solid, Throw, Walker};
+use crate::world::{BallKind, Forest, Room, Solid, Surface, Throw, Walker};
 use jink_core::{DetectorKind, Gaze, Odometry, PilotConfig, Quat, Task, Vec3};
 use jink_formats::config::{self, Mission};
 use nalgebra::Quaternion;
@@ -61,7 +62,9 @@ pub struct Scenario {
 pub(crate) enum Obstacle {
     Solid(Solid),
     Forest(Forest),
+    Room(Room),
     Cloud(Arc<[Vec3]>),
+    Mesh(Arc<Surface>),
 }
 
 impl Default for Scenario {
@@ -93,7 +96,7 @@ impl Default for Scenario {
 }
 
 impl Scenario {
-    /// Reads a scenario from TOML, with the clouds and recordings that it names.
+    /// Reads a scenario from TOML, with the clouds, meshes and recordings that it names.
     pub fn parse(text: &str, files: &dyn Files) -> Result<Self, ScenarioError> {
         config::read(text, |top| read::scenario(top, files))
     }

@@ -1,10 +1,11 @@
 //! The scenario file: `[[obstacle]]`.
 
 use super::attachments::Attachments;
-use super::{Obstacle, Scenario};
-use crate::world::{Forest, Solid};
+use super::{Obstacle, Scenario, rooms};
+use crate::world::{Forest, Solid, Surface, turned};
 use jink_core::Vec3;
 use jink_formats::config::{ANYWHERE, Result, Section};
+use std::sync::Arc;
 
 const MAX_SOLIDS: usize = 100_000;
 
@@ -13,7 +14,7 @@ pub(super) fn read(
     attached: &mut Attachments,
     scenario: &mut Scenario,
 ) -> Result<()> {
-    let shapes = ["cylinder", "box", "forest", "cloud"].map(|name| (name, name));
+    let shapes = ["cylinder", "box", "forest", "room", "cloud", "mesh"].map(|name| (name, name));
     let (radius, mut solids) = (scenario.pilot.airframe.radius, 0.0);
     for section in top.sections("obstacle", MAX_SOLIDS)? {
         let implied = match (section.has("file"), section.has("size")) {
@@ -22,34 +23,37 @@ pub(super) fn read(
             _ => "cylinder",
         };
         let obstacle = match section.choice("shape", &shapes)?.unwrap_or(implied) {
-            "cloud" => cloud(&section, attached, scenario),
+            shape @ ("cloud" | "mesh") => from_file(&section, shape, attached, scenario),
+            "room" => rooms::read(&section, scenario).map(Obstacle::Room),
             "box" => cuboid(&section),
             "forest" => forest(&section),
             _ => cylinder(&section),
         }?;
 
-        solids += if let Obstacle::Forest(forest) = &obstacle { forest.tree_count() } else { 1.0 };
+        solids += match &obstacle {
+            Obstacle::Forest(forest) => forest.tree_count(),
+            Obstacle::Room(room) => room.solids().len() as f64,
+            _ => 1.0,
+        };
         if solids > MAX_SOLIDS as f64 {
             return Err(section.error(
                 "density",
                 format!("this makes {solids} obstacles, and the limit is {MAX_SOLIDS}"),
             ));
         }
-        if touches(&obstacle, scenario.start, radius) {
+        if touches(&obstacle, [scenario.start].into_iter(), radius) {
             let [x, y, z]: [f64; 3] = scenario.start.into();
             let message = format!(
                 "the vehicle starts inside this obstacle, at [{x}, {y}, {z}]; move one of them"
             );
             return Err(section.error("", message));
         }
-        if scenario.goals().any(|goal| touches(&obstacle, goal, radius)) {
+        if touches(&obstacle, scenario.goals(), radius) {
             scenario.warn(|| {
                 section.error("", "the goal is inside this obstacle, so it cannot be reached")
             });
         }
-        if let Obstacle::Cloud(points) = &obstacle
-            && let Some(warning) = check_placement(points, scenario.ends())
-        {
+        if let Some(warning) = check_placement(&obstacle, scenario.ends()) {
             scenario.warn(|| section.error("file", warning));
         }
         scenario.obstacles.push(obstacle);
@@ -57,17 +61,32 @@ pub(super) fn read(
     Ok(())
 }
 
-fn touches(obstacle: &Obstacle, centre: Vec3, radius: f64) -> bool {
+/// Whether it touches a sphere at any of the `centres`.
+fn touches(obstacle: &Obstacle, mut centres: impl Iterator<Item = Vec3>, radius: f64) -> bool {
     match obstacle {
-        Obstacle::Solid(solid) => solid.distance(centre) <= radius,
-        Obstacle::Cloud(points) => points.iter().any(|point| (point - centre).norm() <= radius),
+        Obstacle::Solid(solid) => centres.any(|centre| solid.distance(centre) <= radius),
+        Obstacle::Room(room) => {
+            let solids = room.solids();
+            centres.any(|centre| solids.iter().any(|solid| solid.distance(centre) <= radius))
+        }
+        Obstacle::Cloud(points) => {
+            centres.any(|centre| points.iter().any(|point| (point - centre).norm() <= radius))
+        }
+        Obstacle::Mesh(surface) => centres.any(|centre| surface.nearest(centre, radius).is_some()),
         // A forest leaves clearings for the start and the goal.
         Obstacle::Forest(_) => false,
     }
 }
 
-/// Clouds are often saved in a frame of their own, far from where the vehicle flies.
-fn check_placement(points: &[Vec3], ends: [Vec3; 2]) -> Option<String> {
+/// Clouds and meshes are often saved in a frame of their own, far from where the vehicle flies.
+fn check_placement(obstacle: &Obstacle, ends: [Vec3; 2]) -> Option<String> {
+    let (shape, points): (_, &[Vec3]) = match obstacle {
+        Obstacle::Cloud(points) => ("cloud", points),
+        Obstacle::Mesh(surface) => {
+            ("mesh", &ends.map(|end| surface.nearest(end, f64::INFINITY).unwrap_or(end)))
+        }
+        _ => return None,
+    };
     let distance = |point: &&Vec3| (*point - ends[0]).norm().min((*point - ends[1]).norm());
     let Some(nearest) = points.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
         return Some("this cloud is empty: it has no finite points".into());
@@ -76,7 +95,7 @@ fn check_placement(points: &[Vec3], ends: [Vec3; 2]) -> Option<String> {
     let is_far = distance(&nearest) > 20.0 + (ends[1] - ends[0]).norm() / 2.0;
     is_far.then(|| {
         format!(
-            "this cloud is far from the flight: its nearest point is at [{x:.0}, {y:.0}, {z:.0}]; \
+            "this {shape} is far from the flight: its nearest point is at [{x:.0}, {y:.0}, {z:.0}]; \
              the obstacle's `position` moves it"
         )
     })
@@ -115,13 +134,31 @@ fn forest(section: &Section) -> Result<Obstacle> {
     }))
 }
 
-fn cloud(
+/// A cloud or a mesh. A file that has faces is a mesh whichever `shape` it was given, so that no wall is lost.
+fn from_file(
     section: &Section,
+    shape: &str,
     attached: &mut Attachments,
     scenario: &mut Scenario,
 ) -> Result<Obstacle> {
-    section.allow(&["shape", "file", "position", "units", "up"], &[])?;
+    section.allow(&["shape", "file", "position", "heading", "units", "up"], &[])?;
     let shift = section.vector("position", ANYWHERE)?.unwrap_or_default();
-    let points = attached.cloud(section, scenario)?;
-    Ok(Obstacle::Cloud(points.into_iter().map(|point| point + shift).collect()))
+    let heading = section.number("heading", -360.0..=360.0, "°")?.unwrap_or_default();
+    let formats = if shape == "mesh" { "a PLY, OBJ, STL or glTF" } else { "a PCD or PLY" };
+    let missing = || section.error("file", format!("a {shape} needs `file`, {formats} file"));
+    let path = section.string("file")?.ok_or_else(missing)?;
+    let fault = |cause: &str| Err(section.error("file", format!("{path}: {cause}")));
+
+    let mut mesh = attached.geometry(section, path, scenario)?;
+    mesh.move_vertices(|vertex| turned(vertex, [0.0; 3], heading) + shift);
+    if mesh.triangles().is_empty() {
+        if shape == "mesh" && !mesh.vertices().is_empty() {
+            return fault("this file has points but no faces; give `shape = \"cloud\"`");
+        }
+        return Ok(Obstacle::Cloud(mesh.vertices().into()));
+    }
+    if !mesh.vertices().iter().flatten().all(|part| ANYWHERE.contains(part)) {
+        return fault("this mesh reaches over 100,000 km from the origin; check its `units`");
+    }
+    Ok(Obstacle::Mesh(Arc::new(Surface::new(mesh))))
 }

@@ -2,13 +2,15 @@
 
 use super::read::FORMAT;
 use super::{Obstacle, Scenario};
-use crate::world::{Aim, BallKind, Gait, Launch, Origin, Solid, Throw, Walker};
+use crate::world::{
+    Aim, BallKind, Gait, Launch, Opening, Origin, Room, Side, Solid, Throw, Walker,
+};
 use jink_core::Vec3;
 use jink_formats::config::{write_string, write_table};
 use std::fmt::{self, Formatter};
 
 impl Scenario {
-    /// Its TOML, and the name and text of each recording and cloud that this names.
+    /// Its TOML, and the name and text of each recording, cloud and mesh that this names.
     pub fn to_toml(&self) -> (String, Vec<(String, String)>) {
         let balls =
             self.throws.iter().enumerate().filter_map(|(number, throw)| match &throw.launch {
@@ -24,7 +26,11 @@ impl Scenario {
             });
         let clouds =
             self.obstacles.iter().enumerate().filter_map(|(number, obstacle)| match obstacle {
-                Obstacle::Cloud(points) => Some((format!("cloud{number}.ply"), ply(points))),
+                Obstacle::Cloud(points) => Some((format!("cloud{number}.ply"), ply(points, &[]))),
+                Obstacle::Mesh(surface) => {
+                    let mesh = surface.mesh();
+                    Some((format!("mesh{number}.ply"), ply(mesh.vertices(), mesh.triangles())))
+                }
                 _ => None,
             });
         (
@@ -71,13 +77,19 @@ fn path(points: &[Vec3], axes: usize) -> String {
     format!("{:?}", points.iter().map(|point| &point.as_slice()[..axes]).collect::<Vec<_>>())
 }
 
-fn ply(points: &[Vec3]) -> String {
+fn ply(points: &[Vec3], triangles: &[[u32; 3]]) -> String {
     let properties = "property double x\nproperty double y\nproperty double z";
+    let faces = match triangles.len() {
+        0 => String::new(),
+        count => format!("element face {count}\nproperty list uchar uint vertex_indices\n"),
+    };
     let header = format!(
-        "ply\nformat ascii 1.0\nelement vertex {}\n{properties}\nend_header\n",
+        "ply\nformat ascii 1.0\nelement vertex {}\n{properties}\n{faces}end_header\n",
         points.len()
     );
-    points.iter().fold(header, |text, at| text + &format!("{} {} {}\n", at.x, at.y, at.z))
+    let text =
+        points.iter().fold(header, |text, at| text + &format!("{} {} {}\n", at.x, at.y, at.z));
+    triangles.iter().fold(text, |text, [a, b, c]| text + &format!("3 {a} {b} {c}\n"))
 }
 
 fn obstacle(f: &mut Formatter, number: usize, obstacle: &Obstacle) -> fmt::Result {
@@ -104,7 +116,27 @@ fn obstacle(f: &mut Formatter, number: usize, obstacle: &Obstacle) -> fmt::Resul
             forest.seed.map_or(Ok(()), |seed| writeln!(f, "seed = {seed}"))
         }
         Obstacle::Cloud(_) => writeln!(f, "file = \"cloud{number}.ply\""),
+        Obstacle::Mesh(_) => {
+            writeln!(f, "shape = \"mesh\"\nfile = \"mesh{number}.ply\"\nunits = \"m\"\nup = \"z\"")
+        }
+        Obstacle::Room(ref own) => room(f, own),
     }
+}
+
+fn room(f: &mut Formatter, room: &Room) -> fmt::Result {
+    let Room { position, size, heading, thickness, has_roof, doors, windows } = room;
+    writeln!(f, "shape = \"room\"\nposition = {position:?}\nsize = {size:?}")?;
+    writeln!(f, "heading = {heading:?}\nthickness = {thickness:?}\nroof = {has_roof}")?;
+    for (key, openings) in [("door", doors), ("window", windows)] {
+        for &Opening { side, offset, width, height, sill } in openings {
+            writeln!(f, "\n[[obstacle.{key}]]\nside = \"{}\"", Side::NAMED[side as usize].0)?;
+            writeln!(
+                f,
+                "offset = {offset:?}\nwidth = {width:?}\nheight = {height:?}\nsill = {sill:?}"
+            )?;
+        }
+    }
+    Ok(())
 }
 
 fn ball(f: &mut Formatter, number: usize, throw: &Throw) -> fmt::Result {

@@ -69,7 +69,7 @@ pub(crate) struct Ball {
     /// If it is carried: along what, how fast, and since when.
     carried: Option<(Vec<Vec3>, f64, f64)>,
     pub has_bounced: bool,
-    /// How far it may travel before it could touch a solid, m.
+    /// How far it may travel before it could touch a solid or a mesh, m.
     free_run: f64,
 }
 
@@ -115,8 +115,19 @@ impl Ball {
 
         self.free_run -= (position - before).norm();
         if self.free_run <= 0.0 {
+            // A mesh has no thickness, so a fast ball could be through it within one tick.
+            if let Some(normal) = scenery.mesh_between(before, position) {
+                self.motion.position = before;
+                return self.bounce(normal);
+            }
             let nearest = scenery.nearest_solid(position);
-            self.free_run = nearest.map_or(f64::INFINITY, |(distance, _)| distance - radius);
+            let to_solid = nearest.map_or(f64::INFINITY, |(distance, _)| distance);
+            let from_mesh =
+                scenery.nearest_on_mesh(position, to_solid).map(|point| position - point);
+            self.free_run = from_mesh.map_or(to_solid, |away| away.norm()) - radius;
+            if let Some(away) = from_mesh.filter(|away| away.norm() < radius && away.norm() > 0.0) {
+                return self.bounce(away.normalize());
+            }
             // One that was let go inside a solid comes out unhindered.
             if let Some((_, solid)) = nearest
                 .filter(|(distance, solid)| *distance < radius && solid.distance(before) > 0.0)

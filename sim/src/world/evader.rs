@@ -126,7 +126,8 @@ fn stride(runner: &mut RunnerState, goal: Vec3, wanted: f64, scenery: &Scenery) 
     let near: Vec<_> = scenery.solids().iter().filter(is_near).collect();
     let gap_at = |place: Vec3| {
         let cloud = scenery.distance_to_cloud(place + waist, 2.0 * ROOM);
-        near.iter().map(|solid| solid.distance(place + waist)).fold(cloud, f64::min) - WALKER_RADIUS
+        let rest = scenery.distance_to_mesh(place + waist, cloud);
+        near.iter().map(|solid| solid.distance(place + waist)).fold(rest, f64::min) - WALKER_RADIUS
     };
 
     let try_out = |(way, swerves): (Vec3, [f64; 2])| {

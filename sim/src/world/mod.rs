@@ -3,7 +3,9 @@
 mod ball;
 mod evader;
 mod forest;
+mod mesh;
 mod recording;
+mod room;
 mod scenery;
 mod solid;
 mod throw;
@@ -12,9 +14,13 @@ mod walker;
 pub(crate) use ball::Ball;
 pub use ball::BallKind;
 pub(crate) use forest::Forest;
+pub(crate) use mesh::{Bounds, Search, Surface, Triangle, normal_towards};
+pub use mesh::{SurfaceError, surface_points};
 pub use recording::{Recording, RecordingError};
+pub(crate) use room::{Opening, Room, Side};
 pub use scenery::Scenery;
 pub use solid::Solid;
+pub(crate) use solid::turned;
 pub(crate) use throw::{Aim, Launch, Origin, RECORDING_HIT, Throw};
 pub(crate) use walker::{Gait, WALKER_HEIGHT, WALKER_RADIUS, Walker};
 

@@ -130,7 +130,7 @@ impl Solid {
 }
 
 /// `point`, turned about the upright through `centre`. With no turn it is the same to the bit.
-fn turned(point: Vec3, centre: [f64; 3], degrees: f64) -> Vec3 {
+pub(crate) fn turned(point: Vec3, centre: [f64; 3], degrees: f64) -> Vec3 {
     if degrees == 0.0 {
         return point;
     }

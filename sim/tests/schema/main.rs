@@ -32,16 +32,27 @@ fn recorded(mut keys: Value) -> Value {
 }
 
 fn obstacle() -> Value {
+    let opening = json!({
+        "side": words(&["east", "north", "west", "south"], "Its wall, before the room is turned."),
+        "offset": number([-1e4, 1e4], "From the middle of the wall to its own, towards the north or the east, m."),
+        "width": number([0.01, 1e4], "m."),
+        "height": number([0.01, 1e4], "m."),
+        "sill": number([0.0, 1e4], "The height of its lower edge above the floor, m."),
+    });
     measured(json!({
-        "shape": words(&["cylinder", "box", "forest", "cloud"], "Each takes only some of the other keys."),
-        "position": numbers(3, ANYWHERE, "The centre of a cylinder's base, of a box or of a forest; or a cloud's shift, m."),
+        "shape": words(&["cylinder", "box", "forest", "room", "cloud", "mesh"], "Each takes only some of the other keys."),
+        "position": numbers(3, ANYWHERE, "The centre of a cylinder's base, of a box, of a forest or of a room's floor; or the shift of a cloud or a mesh, m."),
         "radius": number([0.001, 1000.0], "Of a cylinder or a tree, m."),
         "height": number([0.001, 1e5], "Of a cylinder or a tree, m."),
-        "size": { "type": "array", "items": { "type": "number" }, "minItems": 2, "maxItems": 3, "description": "A box's three sides, or a forest's two, m." },
-        "heading": number([-360.0, 360.0], "How far a box is turned, in degrees anticlockwise."),
+        "size": { "type": "array", "items": { "type": "number" }, "minItems": 2, "maxItems": 3, "description": "A box's or a room's three sides, or a forest's two, m." },
+        "heading": number([-360.0, 360.0], "How far a box, a room, a cloud or a mesh is turned, in degrees anticlockwise."),
         "density": number([0.0, 4.0], "A forest's trees in each square metre."),
         "seed": seed("A forest's own."),
-        "file": plain("string", "A cloud's PCD or PLY file."),
+        "file": plain("string", "A cloud's PCD or PLY file, or a mesh's PLY, OBJ, STL or glTF file."),
+        "thickness": number([0.01, 10.0], "Of a room's walls and roof, m."),
+        "roof": plain("boolean", "Whether a room has one."),
+        "door": list(50, "A door in a room's wall.", opening.clone()),
+        "window": list(50, "A window in a room's wall.", opening),
     }))
 }
 
@@ -111,7 +122,9 @@ fn the_schema_has_the_readers_keys_words_and_ranges() {
     };
     let companions = |table: &str| -> &'static [&'static str] {
         match table {
-            "obstacle" => &["", "shape = 'box', ", "shape = 'forest', ", "file = 'a', "],
+            "obstacle" => {
+                &["", "shape = 'box', ", "shape = 'forest', ", "shape = 'room', ", "file = 'a', "]
+            }
             "ball" => &["", "recording = 'a', ", "path = [[1, 2, 3]], "],
             "walker" => &["", "recording = 'a', "],
             "redirect" => &["", "goal = [1, 2, 3], "],

@@ -150,12 +150,14 @@ pub fn assert_agrees(
         }
         if item["type"] == "object" {
             let [open, close] = if count.is_some() { ["[{", "}]"] } else { ["{", "}"] };
-            assert_agrees(
-                item,
-                &|keys| refusal(&format!("{key} = {open} {keys} {close}")),
-                companions,
-                key,
-            );
+            // Of the companions, one may be needed for this table to be read at all.
+            let inner = |keys: &str| {
+                let mut all = refusals(key, &format!("{open} {keys} {close}"));
+                let known =
+                    all.iter().position(|text| !text.contains(&format!("unknown key `{key}`")));
+                all.swap_remove(known.unwrap_or(0))
+            };
+            assert_agrees(item, &inner, companions, key);
         }
     }
 }

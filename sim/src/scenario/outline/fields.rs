@@ -23,6 +23,14 @@ pub fn fields() -> BTreeMap<&'static str, Vec<Field>> {
     let at = |doc| slider("at", "s", [0.0, 30.0], doc);
     let radius = || slider("radius", "m", [0.05, 2.0], "Half a trunk's width.");
     let height = || slider("height", "m", [0.5, 12.0], "From the base to the top.");
+    let heading = |doc| slider("heading", "°", [-180.0, 180.0], doc);
+    let from_file = |doc| {
+        vec![
+            plain("file", "", doc),
+            plain("position", "m", "Where the file's origin is put."),
+            heading("How far it is turned about that origin, anticlockwise."),
+        ]
+    };
     BTreeMap::from([
         (
             "start",
@@ -50,7 +58,7 @@ pub fn fields() -> BTreeMap<&'static str, Vec<Field>> {
             vec![
                 plain("position", "m", "Its centre."),
                 plain("size", "m", "Its sides, before it is turned."),
-                slider("heading", "°", [-180.0, 180.0], "How far it is turned, anticlockwise."),
+                heading("How far it is turned, anticlockwise."),
             ],
         ),
         (
@@ -65,9 +73,19 @@ pub fn fields() -> BTreeMap<&'static str, Vec<Field>> {
             ],
         ),
         (
-            "cloud",
-            vec![plain("file", "", "Its points."), plain("position", "m", "Added to every point.")],
+            "room",
+            vec![
+                plain("position", "m", "The centre of its floor."),
+                plain("size", "m", "Between the middles of its walls, and up to its roof."),
+                heading("How far it is turned, anticlockwise."),
+                slider("thickness", "m", [0.05, 0.6], "Of its walls and its roof."),
+                plain("roof", "", "Whether it is closed above."),
+                plain("door", "m", "An opening that starts at the floor, unless it has a sill."),
+                plain("window", "m", "An opening with no glass."),
+            ],
         ),
+        ("cloud", from_file("Its points.")),
+        ("mesh", from_file("Its triangles.")),
         (
             "ball",
             vec![

@@ -1,7 +1,7 @@
 //! The things in a scenario that have a place.
 
 use crate::scenario::{Obstacle, Scenario};
-use crate::world::{Aim, BallKind, Gait, Launch, Origin, Scenery, Solid, Throw, Walker};
+use crate::world::{Aim, BallKind, Gait, Launch, Opening, Origin, Scenery, Solid, Throw, Walker};
 use jink_core::Vec3;
 use jink_formats::config::{ANYWHERE, Result, Section};
 use serde::Serialize;
@@ -32,6 +32,7 @@ enum Value {
     Points(Vec<Vec<f64>>),
     Word(String),
     Flag(bool),
+    Openings(Vec<Opening>),
 }
 
 pub(super) fn of(scenario: &Scenario, scenery: &Scenery, top: &Section) -> Result<Vec<Item>> {
@@ -109,9 +110,30 @@ fn obstacle(obstacle: &Obstacle, section: &Section, seed: u64) -> Result<(&'stat
             values.extend(trunk(forest.radius, forest.height));
             ("forest", values)
         }
-        Obstacle::Cloud(_) => {
+        Obstacle::Room(ref room) => (
+            "room",
+            vec![
+                list("position", &room.position),
+                list("size", &room.size),
+                ("heading", Value::Number(room.heading)),
+                ("thickness", Value::Number(room.thickness)),
+                ("roof", Value::Flag(room.has_roof)),
+                ("door", Value::Openings(room.doors.clone())),
+                ("window", Value::Openings(room.windows.clone())),
+            ],
+        ),
+        Obstacle::Cloud(_) | Obstacle::Mesh(_) => {
             let shift = section.vector("position", ANYWHERE)?.unwrap_or_default();
-            ("cloud", vec![("position", shift.into()), word(section, "file")?])
+            let heading = section.number("heading", ANYWHERE, "°")?.unwrap_or_default();
+            // An editor may leave large files unread, and then only the text can tell.
+            let is_mesh =
+                matches!(obstacle, Obstacle::Mesh(_)) || section.string("shape")? == Some("mesh");
+            let values = vec![
+                ("position", shift.into()),
+                ("heading", Value::Number(heading)),
+                word(section, "file")?,
+            ];
+            (if is_mesh { "mesh" } else { "cloud" }, values)
         }
     })
 }
