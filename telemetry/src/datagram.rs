@@ -6,7 +6,7 @@ use super::json;
 use crate::FORMAT;
 use crate::error::Error;
 use crate::message::{Message, Workings};
-use jink_core::{Drawing, Snapshot, Vec3};
+use jink_core::{Drawing, Layer, Snapshot, Vec3};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -18,7 +18,10 @@ const LARGEST: usize = 6000;
 const LARGEST_TEXT: usize = 64 << 10;
 /// Workings are sent no more often than the first, and again after the second if they have not changed, s.
 const WORKINGS_PERIODS: [f64; 2] = [0.25, 1.0];
+/// Besides the guide and the unknown space, which are always sent.
 const MAX_DRAWINGS: usize = 10;
+/// The unknown space takes no more datagrams than this.
+const MAX_UNKNOWN_PARTS: usize = 12;
 /// Each line of the log is sent again with this many statuses, since nothing later makes up for its loss.
 const LOG_REPEATS: u32 = 3;
 
@@ -138,14 +141,21 @@ impl DatagramEncoder {
         /// About this many points fit.
         const POINTS: usize = 160;
         (self.workings.1, self.workings.2) = (false, time);
-        let drawings: Vec<_> = self
-            .workings
-            .0
-            .iter()
-            .flatten()
-            .filter(|drawing| !drawing.lines.is_empty())
-            .take(MAX_DRAWINGS)
-            .cloned()
+        let all = self.workings.0.iter().flatten().filter(|drawing| !drawing.lines.is_empty());
+        let of = |layer: Layer| all.clone().filter(move |drawing| drawing.layer == layer);
+        let rest =
+            all.clone().filter(|drawing| ![Layer::Unknown, Layer::Guide].contains(&drawing.layer));
+        // It is split and not thinned, since a rectangle that was left out would look like seen space.
+        let unknown = of(Layer::Unknown).flat_map(|drawing| {
+            drawing.lines.chunks(POINTS / 5).map(|lines| {
+                let mut part = drawing.clone();
+                part.lines = lines.to_vec();
+                part
+            })
+        });
+        let drawings: Vec<_> = unknown
+            .take(MAX_UNKNOWN_PARTS)
+            .chain(of(Layer::Guide).take(1).chain(rest.take(MAX_DRAWINGS)).cloned())
             .collect();
         let mut pack = |drawings| {
             self.pack(&Message::Workings(Workings { time, drawings }), MAX_UNFRAGMENTED_BYTES)
@@ -190,6 +200,7 @@ fn thinned(snapshot: &Snapshot, cut: usize) -> Snapshot {
     let mut thin = snapshot.clone();
     let points = if cut < 2 { 7 } else { 3 };
     decimate(&mut thin.plan, 3 * points);
+    decimate(&mut thin.stop, points);
     thin.tracks.iter_mut().for_each(|track| decimate(&mut track.prediction, points));
     if let Some(sight) = &mut thin.sight {
         let most = if cut == 0 { 4 } else { 0 };

@@ -1,6 +1,6 @@
 //! Flight records, telemetry and autopilots' logs.
 
-use jink_core::{Detection, Observation, Odometry, Pilot, Task, Vec3};
+use jink_core::{Detection, Layer, Observation, Odometry, Pilot, Task, Vec3};
 use jink_formats::config::Mission;
 use jink_telemetry::autopilot::{Log, Reading};
 use jink_telemetry::{
@@ -156,6 +156,41 @@ fn a_crowded_moment_fits_in_datagrams_that_each_stand_alone() {
 }
 
 /// A climb to the north at 1 m/s each way, with a nested type and padding before the fields that matter.
+#[test]
+fn all_of_the_unknown_space_is_sent_with_the_guide_and_the_stopping_trajectory() {
+    let mut dice = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut place = || 1000.0 + f64::from(dice.random_range(0..160_000)) / 1e4;
+    let mut line = |count| (0..count).map(|_| [place(), place(), 1.2345]).collect::<Vec<_>>();
+    let rectangle = |corners: Vec<[f64; 3]>| {
+        let ([west, south, z], [east, north, _]) = (corners[0], corners[1]);
+        [[west, south, z], [east, south, z], [east, north, z], [west, north, z], [west, south, z]]
+    };
+    let unknown: Vec<_> = (0..200).map(|_| rectangle(line(2))).collect();
+    let mut workings = vec![serde_json::json!({ "layer": "corridor", "lines": [line(5)] }); 14];
+    workings.push(serde_json::json!({ "layer": "unknown", "lines": unknown }));
+    workings.push(serde_json::json!({ "layer": "guide", "lines": [line(400)] }));
+    let snapshot =
+        serde_json::json!({ "plan": line(100), "stop": line(100), "workings": workings });
+    let sent: jink_core::Snapshot = serde_json::from_value(snapshot).unwrap();
+
+    let messages = TelemetryPublisher::new(&Mission::parse("").unwrap()).publish(sent.clone(), &[]);
+    let mut encoder = DatagramEncoder::new("quad", 0);
+    let (mut drawings, mut stop) = (Vec::new(), Vec::new());
+    for bytes in messages.iter().flat_map(|message| encoder.datagrams(message)) {
+        assert!(bytes.len() <= 1200);
+        match Datagram::decode(&bytes).unwrap().message {
+            Message::Workings(workings) => drawings.extend(workings.drawings),
+            Message::Snapshot(snapshot) => stop = snapshot.stop,
+            _ => {}
+        }
+    }
+    let count = |layer| -> usize {
+        drawings.iter().filter(|own| own.layer == layer).map(|own| own.lines.len()).sum()
+    };
+    assert_eq!([Layer::Unknown, Layer::Guide, Layer::Corridor].map(count), [200, 1, 10]);
+    assert!((stop[stop.len() - 1][0] - sent.stop[99][0]).abs() < 1e-4);
+}
+
 fn ulog() -> Vec<u8> {
     let message =
         |kind: u8, body: &[u8]| [&(body.len() as u16).to_le_bytes()[..], &[kind], body].concat();
