@@ -170,12 +170,13 @@ fn gltf_applies_each_nodes_transform_and_has_y_up() {
 }
 
 #[test]
-fn gltf_has_strips_and_fans() {
-    for (mode, triangles) in [(5, [[0, 1, 2], [1, 2, 3]]), (6, [[0, 1, 2], [0, 2, 3]])] {
-        let primitive = json!({ "attributes": { "POSITION": 0 }, "mode": mode });
-        let file = gltf(|document| document["meshes"][0]["primitives"][0] = primitive);
-        assert_eq!(read("a.gltf", &file).unwrap().triangles(), triangles);
-    }
+fn gltf_has_strips_and_fans_which_may_share_their_positions() {
+    let primitives = [5, 6].map(|mode| json!({ "attributes": { "POSITION": 0 }, "mode": mode }));
+    let file = gltf(|document| document["meshes"][0]["primitives"] = json!(primitives));
+    assert_eq!(
+        read("a.gltf", &file).unwrap().triangles(),
+        [[0, 1, 2], [1, 2, 3], [0, 1, 2], [0, 2, 3]]
+    );
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The files that a scenario names, as the page holds them.
 
 use jink_core::Vec3;
+use jink_formats::Mesh;
 use jink_sim::Files;
 use js_sys::{Map, Uint8Array};
 use std::cell::Cell;
@@ -19,7 +20,7 @@ impl Attachments {
         Self { files, is_whole: true, parsed: Cell::default() }
     }
 
-    /// For the page's own thread. Clouds and models must be there, but read as empty.
+    /// For the page's own thread. Clouds, meshes and models must be there, but read as empty.
     pub fn light(files: Map) -> Self {
         Self { files, is_whole: false, parsed: Cell::default() }
     }
@@ -29,12 +30,16 @@ impl Attachments {
         path: &str,
         parse: impl Fn(&[u8]) -> Result<T, jink_formats::Error>,
     ) -> Result<T, String> {
+        parse(&self.read(path)?).map_err(|error| error.to_string())
+    }
+
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
         let (bytes, most) = (self.find(path)?, if self.is_whole { 256 } else { 32 });
         self.parsed.set(self.parsed.get() + u64::from(bytes.length()));
         if self.parsed.get() > most * 1_000_000 {
             return Err(format!("with this the page would read over {most} MB; use `jink run`"));
         }
-        parse(&bytes.to_vec()).map_err(|error| error.to_string())
+        Ok(bytes.to_vec())
     }
 
     /// A browser does not say which folder a file came from, so they are known by name alone.
@@ -53,6 +58,14 @@ impl Files for Attachments {
             self.parse(path, jink_formats::read_cloud)
         } else {
             self.find(path).map(|_| Vec::new())
+        }
+    }
+
+    fn mesh(&self, path: &str) -> Result<Mesh, String> {
+        if self.is_whole {
+            self.parse(path, |bytes| jink_formats::read_mesh(path, bytes, |name| self.read(name)))
+        } else {
+            self.find(path).map(|_| Mesh::default())
         }
     }
 

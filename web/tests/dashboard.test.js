@@ -252,6 +252,44 @@ test("it turns to a flight that was live before it opened, and keeps the last of
   await page.getByText("● Live").waitFor();
 });
 
+test("a live flight's stopping trajectory, guide and unseen space are drawn", async (t) => {
+  const { page, server } = await open(t);
+  const socket = createSocket("udp4");
+  let [sequence, step] = [0, 0];
+  const send = (message) =>
+    socket.send(datagram("quad", sequence++, message), server.livePort, "127.0.0.1");
+  const line = (...parts) => parts.flatMap((x, at) => (at % 2 ? [] : [[x, parts[at + 1], 1.5]]));
+  const sender = setInterval(() => {
+    const time = ++step / 10;
+    send({ setup: { time, mission: "task.goal = [4, 0, 1.5]" } });
+    for (const [layer, points] of [
+      ["unknown", line(-2, 1, 2, 1, 2, 3, -2, 3, -2, 1)],
+      ["guide", line(0, 0, 2, -2)],
+    ])
+      send({ workings: { time, drawings: [{ layer, lines: [points] }] } });
+    const stop = line(0, 0, 2, 0);
+    send({ snapshot: { time, position: [0, 0, 1.5], world_from_body: [0, 0, 0, 1], stop } });
+  }, 100);
+  t.after(() => {
+    clearInterval(sender);
+    socket.close();
+  });
+
+  await page.getByText("● Live").waitFor();
+  const picture = () => page.locator(".flat canvas").evaluate((canvas) => canvas.toDataURL());
+  for (const name of ["Stopping trajectory", "Guide", "Unseen space"]) {
+    const box = page.getByLabel(name, { exact: true });
+    await box.waitFor({ state: "attached" });
+    if (!(await box.isVisible())) await page.getByText("Layers", { exact: true }).click();
+    const before = await picture();
+    await box.uncheck();
+    await page.waitForFunction(
+      (old) => document.querySelector(".flat canvas").toDataURL() !== old,
+      before,
+    );
+  }
+});
+
 test("a record that is cut short opens and says so, and another file is refused by name", async (t) => {
   const { page, folder } = await open(t);
   const record = join(folder, "cut.mcap");

@@ -168,6 +168,53 @@ for (const pane of ["flat", "space"]) {
   });
 }
 
+test("rooms are drawn side by side, and get a door in the wall that they share and lose a roof", async (t) => {
+  const page = await open(t);
+  await begin(page);
+  const at = (across, down) => spot(page, "flat", across, down);
+  const click = async (tool, ...place) => {
+    await choose(page, tool);
+    await page.mouse.click(...(await at(...place)));
+    return settled(page);
+  };
+  for (const [west, east] of [
+    [0.08, 0.45],
+    [0.46, 0.85],
+  ]) {
+    await choose(page, "Room");
+    await drag(page, await at(west, 0.33), await at(east, 0.67));
+    await settled(page);
+  }
+  assert.deepEqual(await items(page), ["Start", "Room 0", "Room 1"]);
+  assert.match((await click("Goal", 0.7, 0.5)).text, /^timeout.*no gap/s);
+
+  const through = await click("Door", 0.45, 0.47);
+  assert.equal(through.outcome, "success");
+  assert.equal(await number(page, "Door 1 width"), 1.3);
+  await click("Roof", 0.7, 0.6);
+  assert.ok(!(await field(page, "Roof").and(page.getByRole("checkbox")).isChecked()));
+  await button(page, "Add a window").click();
+  assert.equal(await number(page, "Window 1 sill"), 0.9);
+  const { digest } = await settled(page);
+
+  const { path, bytes } = await fromMenu(page, "Save");
+  assert.match(String(bytes), /roof = true\ndoor = .*"east".*roof = false\ndoor = .*"west"/s);
+  assert.equal(natively(path).digest, digest);
+});
+
+test("a door splits a plain wall into its two sides and a lintel", async (t) => {
+  const page = await open(t);
+  await begin(page);
+  const at = (across, down) => spot(page, "flat", across, down);
+  await choose(page, "Wall");
+  await drag(page, await at(0.5, 0.3), await at(0.5, 0.7));
+  await choose(page, "Door");
+  await page.mouse.click(...(await at(0.5, 0.5)));
+  assert.deepEqual(await items(page), ["Start", "Box 0", "Box 1", "Box 2"]);
+  await field(page, "Selected").selectOption({ label: "Box 2" });
+  assert.deepEqual([await number(page, "Size x"), await number(page, "Size z")], [1.3, 0.9]);
+});
+
 test("the inspector and the TOML stay in step, and an error is marked on its line", async (t) => {
   const page = await open(t);
   const first = await verdict(page);

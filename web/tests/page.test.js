@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -21,6 +21,7 @@ import {
   picture,
   reflown,
   rig,
+  scratch,
   seek,
   spot,
   verdict,
@@ -212,6 +213,40 @@ test("a recorded throw and a cloud that are dropped on the page join the scenari
   assert.equal((await reflown(page, () => drop(page, cloud))).outcome, "success");
 });
 
+test("a dropped mesh is drawn in both views, and is flown round as it is natively", async (t) => {
+  const page = await open(t, { space: true, viewport: { width: 1000, height: 620 } });
+  const scenario = `format = 1
+    task.goal = [5, 0, 1.5]
+    pilot = { sensing = "camera", detector = "colour" }`;
+  await reflown(page, () => drop(page, { "yard.toml": scenario }));
+  await button(page, "Pause").click();
+  const views = async () => {
+    await seek(page, 0);
+    return [await picture(page, "space"), await picture(page, "flat")];
+  };
+  const before = await views();
+
+  // A sheet across the way. glTF has y up, and this one has its buffer in a second file.
+  const gltf = JSON.stringify({
+    asset: { version: "2.0" },
+    nodes: [{ mesh: 0, translation: [3, 0, -0.7] }],
+    meshes: [{ primitives: [{ attributes: { POSITION: 0 }, mode: 5 }] }],
+    accessors: [{ bufferView: 0, componentType: 5121, count: 4, type: "VEC3" }],
+    bufferViews: [{ buffer: 0, byteLength: 12 }],
+    buffers: [{ uri: "the%20data.bin", byteLength: 12 }],
+  });
+  const buffer = String.fromCharCode(0, 0, 0, 0, 0, 1, 0, 4, 0, 0, 4, 1);
+  const files = { "wall.gltf": gltf, "the data.bin": buffer };
+  const shown = await reflown(page, () => drop(page, files));
+  assert.equal(shown.outcome, "success");
+  if (await button(page, "Pause").isVisible()) await button(page, "Pause").click();
+  (await views()).forEach((image, at) => assert.ok(!image.equals(before[at])));
+
+  files["yard.toml"] = `${scenario}\nobstacle = [{ file = "wall.gltf" }]`;
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(scratch, name), text);
+  assert.equal(natively(join(scratch, "yard.toml")).digest, shown.digest);
+});
+
 test("with a camera it shows both images and what it found, and a dropped model is run", async (t) => {
   const page = await open(t);
   const scenario = "format = 1\nduration = 1.6\nball = [{ at = 0.6, offset = [5, 0.5, 0] }]";
@@ -243,6 +278,7 @@ test("a bad file is explained, and the flight on show stays", async (t) => {
     ["bad.toml", "format = 1\nsead = 2", "bad.toml: line 2, column 1: unknown key `sead`"],
     ["far.toml", "format = 1\n[[ball]]\nrecording = 'a.csv'", "drop it together with the scenario"],
     ["bad.pcd", "FIELDS x y z\nPOINTS 2\nDATA ascii\n3 0", "bad.pcd: "],
+    ["bad.obj", "v 0 0 0\nf 1 2 3", "bad.obj: line 2: this face names vertex 2"],
     ["cat.png", "", "cat.png: the page opens scenarios"],
   ]) {
     await drop(page, { [name]: text });

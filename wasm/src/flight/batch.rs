@@ -43,9 +43,10 @@ pub(crate) struct Frame {
     bodies: Vec<Body>,
     gauges: Gauges,
     shot: Option<Shot>,
-    /// The snapshot, without the three fields below.
+    /// The snapshot, without the four fields below.
     snapshot: Snapshot,
     plan: Span,
+    stop: Span,
     tracks: Span,
     workings: Option<Vec<(Layer, Span)>>,
     map: Option<Span>,
@@ -84,6 +85,7 @@ impl Packer {
             workings: workings.map(|drawings| drawings.iter().map(&mut segments).collect()),
             map: map.map(|points| self.pack(points.iter().flatten().copied())),
             plan: self.pack(snapshot.plan.drain(..).flatten()),
+            stop: self.pack(snapshot.stop.drain(..).flatten()),
             tracks: self.pack(std::mem::take(&mut snapshot.tracks).iter().flat_map(numbers_of)),
             snapshot,
         };

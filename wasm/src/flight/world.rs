@@ -2,7 +2,7 @@
 
 use jink_core::{DetectorKind, Gaze, Intrinsics, Pose};
 use jink_sim::{Scenario, Scenery, Solid};
-use js_sys::Float64Array;
+use js_sys::{Float64Array, Uint32Array};
 use serde::Serialize;
 
 /// How far the field of view is drawn, m.
@@ -25,7 +25,22 @@ pub(crate) struct World<'a> {
     #[serde(with = "serde_wasm_bindgen::preserve")]
     #[cfg_attr(test, schemars(with = "serde_json::Value", extend("tsType" = "Float64Array")))]
     points: Float64Array,
+    mesh: Mesh,
     warnings: Vec<String>,
+}
+
+/// All of the world's meshes as one.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Mesh {
+    /// x, y and z in turn.
+    #[serde(with = "serde_wasm_bindgen::preserve")]
+    #[cfg_attr(test, schemars(with = "serde_json::Value", extend("tsType" = "Float64Array")))]
+    vertices: Float64Array,
+    /// The numbers of three vertices for each triangle.
+    #[serde(with = "serde_wasm_bindgen::preserve")]
+    #[cfg_attr(test, schemars(with = "serde_json::Value", extend("tsType" = "Uint32Array")))]
+    corners: Uint32Array,
 }
 
 #[derive(Serialize)]
@@ -61,8 +76,21 @@ impl<'a> World<'a> {
             ceiling: scenario.pilot.flight.ceiling,
             solids: scenery.solids(),
             points: points[..].into(),
+            mesh: Mesh::of(scenery),
             warnings: scenario.warnings().iter().map(ToString::to_string).collect(),
         }
+    }
+}
+
+impl Mesh {
+    fn of(scenery: &Scenery) -> Self {
+        let (mut vertices, mut corners) = (Vec::<f64>::new(), Vec::new());
+        for mesh in scenery.meshes() {
+            let first = (vertices.len() / 3) as u32;
+            corners.extend(mesh.triangles().as_flattened().iter().map(|corner| first + corner));
+            vertices.extend(mesh.vertices().iter().flatten());
+        }
+        Self { vertices: vertices[..].into(), corners: corners[..].into() }
     }
 }
 

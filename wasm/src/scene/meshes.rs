@@ -1,4 +1,4 @@
-//! Everything solid is made of three shapes, drawn as instances.
+//! Every body, cylinder and box is made of three shapes, drawn as instances.
 
 use super::view::{Colour, View, compile};
 use three_d::{
@@ -35,6 +35,38 @@ pub(super) enum Pass {
     },
 }
 
+impl Pass {
+    /// Sets its uniforms, and gives the states to draw with.
+    pub fn apply(self, program: &Program) -> RenderStates {
+        let colour_only = RenderStates {
+            write_mask: WriteMask::COLOR,
+            cull: Cull::Back,
+            ..RenderStates::default()
+        };
+        let (states, opacity, shadow, slant) = match self {
+            Self::Solid => (
+                RenderStates { cull: Cull::Back, ..RenderStates::default() },
+                1.0,
+                [0.0; 4],
+                vec3(0.0, 0.0, 0.0),
+            ),
+            Self::Ghost => (
+                RenderStates { blend: Blend::TRANSPARENCY, ..colour_only },
+                0.16,
+                [0.0; 4],
+                vec3(0.0, 0.0, 0.0),
+            ),
+            Self::Shadow { slant, colour } => {
+                (RenderStates { depth_test: DepthTest::Always, ..colour_only }, 1.0, colour, slant)
+            }
+        };
+        program.use_uniform("opacity", opacity as f32);
+        program.use_uniform("shadow", Vec4::from(shadow));
+        program.use_uniform("slant", slant);
+        states
+    }
+}
+
 pub(super) struct Meshes {
     program: Program,
     /// Positions and normals for each shape.
@@ -57,28 +89,6 @@ impl Meshes {
     }
 
     pub fn draw(&mut self, batch: &InstanceBatch, pass: Pass, view: &View) {
-        let colour_only = RenderStates {
-            write_mask: WriteMask::COLOR,
-            cull: Cull::Back,
-            ..RenderStates::default()
-        };
-        let (states, opacity, shadow, slant) = match pass {
-            Pass::Solid => (
-                RenderStates { cull: Cull::Back, ..RenderStates::default() },
-                1.0,
-                [0.0; 4],
-                vec3(0.0, 0.0, 0.0),
-            ),
-            Pass::Ghost => (
-                RenderStates { blend: Blend::TRANSPARENCY, ..colour_only },
-                0.16,
-                [0.0; 4],
-                vec3(0.0, 0.0, 0.0),
-            ),
-            Pass::Shadow { slant, colour } => {
-                (RenderStates { depth_test: DepthTest::Always, ..colour_only }, 1.0, colour, slant)
-            }
-        };
         let program = &self.program;
         for (instances, [positions, normals]) in
             batch.0.iter().zip(&self.shapes).filter(|(instances, _)| !instances.is_empty())
@@ -93,9 +103,7 @@ impl Meshes {
                 program.use_instance_attribute(name, buffer);
             }
             view.apply(program);
-            program.use_uniform("opacity", opacity as f32);
-            program.use_uniform("shadow", Vec4::from(shadow));
-            program.use_uniform("slant", slant);
+            let states = pass.apply(program);
             program.use_vertex_attribute("position", positions);
             program.use_vertex_attribute("normal", normals);
             program.draw_arrays_instanced(

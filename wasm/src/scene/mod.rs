@@ -2,19 +2,23 @@
 //! that into a handful of instanced draw calls.
 
 mod cloud;
+mod fog;
 mod ground;
 mod lines;
 mod meshes;
 mod models;
+mod surfaces;
 mod view;
 
 use cloud::Cloud;
+use fog::Fog;
 use ground::Ground;
 use lines::Lines;
 use meshes::{InstanceBatch, Meshes, Pass};
 use models::{DrawnBody, Obstacle};
 use serde::Deserialize;
-use three_d::{ClearState, Context, RenderTarget, vec3};
+use surfaces::Surfaces;
+use three_d::{ClearState, Context, RenderTarget, Vec3, vec3};
 use view::{Palette, View};
 use wasm_bindgen::prelude::*;
 use web_sys::WebGl2RenderingContext;
@@ -28,6 +32,8 @@ pub struct Scene {
     lines: Lines,
     obstacles: Vec<Obstacle>,
     cloud: Cloud,
+    surfaces: Surfaces,
+    fog: Fog,
 }
 
 #[derive(Deserialize)]
@@ -41,6 +47,8 @@ struct DrawRequest {
     up: [f32; 3],
     /// Whether obstacles between the eye and the focus are drawn faint.
     sees_through: bool,
+    /// Where the vehicle is, unless the eye is on it. Roofs, and walls that would hide it, are drawn faint.
+    vehicle: Option<[f32; 3]>,
     /// Vertical, in radians.
     field_of_view: f32,
     palette: Palette,
@@ -60,6 +68,8 @@ impl Scene {
             lines: Lines::new(&context)?,
             obstacles: Vec::new(),
             cloud: Cloud::new(&context, gl)?,
+            surfaces: Surfaces::new(&context)?,
+            fog: Fog::new(&context)?,
             context,
         })
     }
@@ -75,6 +85,19 @@ impl Scene {
     #[wasm_bindgen(js_name = setPoints)]
     pub fn set_points(&mut self, points: &[f32]) {
         self.cloud.fill(points);
+    }
+
+    /// Replaces the world's meshes: `vertices` are x, y and z in turn, and each triangle has three `corners`.
+    #[wasm_bindgen(js_name = setMesh)]
+    pub fn set_mesh(&mut self, vertices: &[f32], corners: &[u32]) {
+        self.surfaces.fill(vertices, corners);
+    }
+
+    /// Adds filled rectangles to the next frame: four segments of six numbers each, and an RGBA colour.
+    #[wasm_bindgen(js_name = addFog)]
+    pub fn add_fog(&mut self, sides: &[f32], colour: &[f32]) -> Result<(), JsError> {
+        self.fog.add(sides, colour.try_into()?);
+        Ok(())
     }
 
     /// Adds line segments to the next frame: six numbers each, an RGBA colour and a width in CSS pixels.
@@ -93,7 +116,7 @@ impl Scene {
     pub fn draw(&mut self, frame: JsValue) -> Result<(), JsError> {
         let frame: DrawRequest = serde_wasm_bindgen::from_value(frame)?;
         let view = View::new(&frame);
-        let palette = &frame.palette;
+        let (palette, vehicle) = (&frame.palette, frame.vehicle.map(Vec3::from));
 
         let (mut solid, mut in_the_way, mut bodies) =
             (InstanceBatch::default(), InstanceBatch::default(), InstanceBatch::default());
@@ -101,11 +124,10 @@ impl Scene {
         for obstacle in
             self.obstacles.iter().filter(|obstacle| obstacle.distance(view.eye) < view.fog_end)
         {
-            let batch = if frame.sees_through && obstacle.hides(view.eye, frame.focus.into()) {
-                &mut in_the_way
-            } else {
-                &mut solid
-            };
+            let is_in_the_way = vehicle
+                .is_some_and(|at| obstacle.is_roof(at) || obstacle.blocks(view.eye, at))
+                || frame.sees_through && obstacle.hides(view.eye, frame.focus.into());
+            let batch = if is_in_the_way { &mut in_the_way } else { &mut solid };
             obstacle.add_to(batch, palette);
         }
         frame.bodies.iter().for_each(|body| body.add_to(&mut bodies, frame.time, &view));
@@ -119,11 +141,15 @@ impl Scene {
             let upright = Pass::Shadow { slant: vec3(0.0, 0.0, 0.0), colour: palette.body_shadow };
             self.meshes.draw(&solid, slanted, &view);
             self.meshes.draw(&in_the_way, slanted, &view);
+            self.surfaces.draw(slanted, None, &view);
             self.meshes.draw(&bodies, upright, &view);
             self.meshes.draw(&solid, Pass::Solid, &view);
+            self.surfaces.draw(Pass::Solid, vehicle, &view);
             self.cloud.draw(&view);
+            self.fog.draw(&view);
             self.lines.draw(&view);
             self.meshes.draw(&in_the_way, Pass::Ghost, &view);
+            self.surfaces.draw(Pass::Ghost, vehicle, &view);
             // Last, so that no line hides one.
             self.meshes.draw(&bodies, Pass::Solid, &view);
             Ok::<(), std::convert::Infallible>(())

@@ -10,6 +10,8 @@ use three_d::{
 /// These are never drawn with a smaller radius, in CSS pixels.
 const MIN_BALL: f32 = 6.0;
 const MIN_VEHICLE: f32 = 15.0;
+/// A slab that is this far above the ground is taken for a roof, m.
+const HEADROOM: f32 = 2.0;
 
 fn placed(centre: Vec3, half_size: Vec3) -> Mat4 {
     Mat4::from_translation(centre)
@@ -68,6 +70,28 @@ impl Obstacle {
             self.distance(eye.lerp(focus, share)) < 0.5 + 3.5 * (4.0 * (1.0 - share)).min(1.0)
         };
         is_nearer && (0..20_u8).any(|step| is_near(f32::from(step) / 20.0))
+    }
+
+    /// Whether it is a slab that is above the `vehicle`, or high enough to stand under.
+    pub fn is_roof(&self, vehicle: Vec3) -> bool {
+        let (_, centre, half) = self.extent();
+        2.0 * half.z < half.x.min(half.y) && centre.z - half.z > vehicle.z.min(HEADROOM)
+    }
+
+    /// Whether it is a box on the line from the `eye` to the `vehicle`, or nearly so.
+    pub fn blocks(&self, eye: Vec3, vehicle: Vec3) -> bool {
+        const MARGIN: f32 = 0.8;
+        let ((shape, centre, half), unturn) = (self.extent(), self.turn().transpose());
+        let (from, way) = (unturn * (vehicle - centre), unturn * (eye - vehicle));
+        // The margin is not added towards the vehicle, or a wall just behind it would count.
+        let (mut enters, mut leaves) = (0.0_f32, 1.0_f32);
+        for axis in 0..3 {
+            let margin = MARGIN.min((from[axis].abs() - half[axis]).abs() / 2.0);
+            let [first, second] =
+                [-1.0, 1.0].map(|side| (side * (half[axis] + margin) - from[axis]) / way[axis]);
+            (enters, leaves) = (enters.max(first.min(second)), leaves.min(first.max(second)));
+        }
+        matches!(shape, Shape::Cube) && enters <= leaves
     }
 
     pub fn add_to(&self, batch: &mut InstanceBatch, palette: &Palette) {

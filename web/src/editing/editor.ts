@@ -14,7 +14,7 @@ import type { Gesture, PointerHandler, Pin } from "./pointerHandler";
 import { LEAST_DRAG } from "./pointerHandler";
 import type { Handle } from "./handles";
 import { duplication, handlesOf, moved, removal } from "./handles";
-import { isDrawn, linesOf, pick, placesOf } from "./shapes";
+import { isDrawn, linesOf, pick, pickSolid, placesOf } from "./shapes";
 import type { Drag, Maker } from "./tools";
 import { MAKERS } from "./tools";
 
@@ -51,9 +51,11 @@ export class Editor implements PointerHandler {
   /** Where everything is, for the camera to take in. */
   get extent(): Vec3[] {
     const { layout } = this;
-    const items = layout.outline.items.filter((item) => isDrawn(item) && item.kind !== "cloud");
+    const items = layout.outline.items.filter((item) => isDrawn(item) && !item.values.file);
     const points = items.flatMap((item) =>
-      item.kind === "walker" ? linesOf(item, layout).flat() : placesOf(item, layout),
+      item.kind === "walker" || item.kind === "room"
+        ? linesOf(item, layout).flat()
+        : placesOf(item, layout),
     );
     // A new scenario is built to the east of its start.
     return items.length > 1
@@ -180,7 +182,12 @@ export class Editor implements PointerHandler {
     const [{ playground, layout }, token] = [this, {}];
     const start = pointOf(layout.outline.items[0], "position");
     const pointAt = (at: Pixel) => view.pointAt(at, maker.isAloft ? start : onGround(start));
-    const drag: Drag = { trail: [pointAt(pixel)], to: null, layout };
+    const drag: Drag = {
+      trail: [pointAt(pixel)],
+      to: null,
+      layout,
+      pressed: () => pickSolid(view, pixel, 9, layout),
+    };
     let isMade = false;
     const make = () => {
       const [changes, id] = maker.make(drag);

@@ -12,6 +12,7 @@ import { aloft } from "./aiming";
 import type { Layout } from "./arcs";
 import { courseOf } from "./arcs";
 import type { Pin } from "./pointerHandler";
+import { openingsKept, SMALLEST_ROOM } from "./rooms";
 import { placesOf } from "./shapes";
 
 /** A `lift` is dragged up and down, and the others about. */
@@ -27,7 +28,7 @@ const SNAP = 0.5;
 
 /** The keys that change when it is moved. What stands on the ground stays there. */
 export function moved(item: Item, by: Vec3): Entries {
-  const isGrounded = ["tree", "forest", "walker"].includes(item.kind);
+  const isGrounded = ["tree", "forest", "room", "walker"].includes(item.kind);
   const shift = (point: number[]) =>
     point.map((part, axis) =>
       axis === 2 && isGrounded ? part : by[axis] ? rounded(part + by[axis]) : part,
@@ -59,7 +60,7 @@ export function handlesOf(item: Item, layout: Layout): Handle[] {
   if (item.values.path) return ofPath(item, "path");
   if (item.values.goals) return ofPath(item, "goals");
   if (item.kind === "tree") return ofTree(item, place);
-  if (item.kind === "box" || item.kind === "forest") return ofBox(item, place);
+  if (["box", "forest", "room"].includes(item.kind)) return ofBox(item, place);
   return item.kind === "ball" ? [grip, lift, ofAim(item, place, layout)] : [grip, lift];
 }
 
@@ -77,18 +78,19 @@ function ofTree(item: Item, base: Vec3): Handle[] {
 /** A corner is dragged while the opposite one stays. */
 function ofBox(item: Item, centre: Vec3): Handle[] {
   const [width, depth, height] = pointOf(item, "size");
-  const [foot, heading] = [add(centre, [0, 0, -height / 2]), numberOf(item, "heading")];
+  // A room's position is on its floor.
+  const [isRoom, heading] = [item.kind === "room", numberOf(item, "heading")];
+  const foot = isRoom ? centre : add(centre, [0, 0, -height / 2]);
   const corners = rectangle(foot, width, depth, heading);
   const handles = corners.slice(0, 4).map((at, number): Handle => {
     const fixed = corners[(number + 2) % 4] ?? at;
     const drag = (point: Vec3) => {
       const sides = yawed(subtract(point, fixed), -heading)
         .slice(0, 2)
-        .map((side) => rounded(Math.max(Math.abs(side), THINNEST)));
-      return {
-        position: mix(point, fixed, 0.5).map(rounded).with(2, centre[2]),
-        size: item.kind === "box" ? [...sides, height] : sides,
-      };
+        .map((side) => rounded(Math.max(Math.abs(side), isRoom ? SMALLEST_ROOM : THINNEST)));
+      const position = mix(point, fixed, 0.5).map(rounded).with(2, centre[2]) as Vec3;
+      const size = item.kind === "forest" ? sides : [...sides, height];
+      return { position, size, ...openingsKept(item, position) };
     };
     return { kind: "grip", name: `corner ${number + 1}`, at, drag };
   });
@@ -100,14 +102,13 @@ function ofBox(item: Item, centre: Vec3): Handle[] {
   };
   const drag = ([, , top]: Vec3) => {
     const tall = rounded(Math.max(top - foot[2], THINNEST));
-    return { position: centre.with(2, foot[2] + tall / 2), size: [width, depth, tall] };
+    return {
+      position: isRoom ? centre : centre.with(2, foot[2] + tall / 2),
+      size: [width, depth, tall],
+    };
   };
-  return item.kind === "box"
-    ? [
-        ...handles,
-        turn,
-        { kind: "lift", name: "height", at: add(centre, [0, 0, height / 2]), drag },
-      ]
+  return item.kind !== "forest"
+    ? [...handles, turn, { kind: "lift", name: "height", at: add(foot, [0, 0, height]), drag }]
     : handles;
 }
 
@@ -160,7 +161,9 @@ export function removal(item: Item, outline: Outline): Change[] | null {
 /** The copy is the last of its list, and is a little to one side. */
 export function duplication(item: Item, outline: Outline): Change[] | null {
   if (item.index === null) return null;
-  const aside = Math.min(Math.max(pointOf(item, "size")[1], 2 * numberOf(item, "radius")), 2) + 0.7;
+  const depth = pointOf(item, "size")[1];
+  const aside =
+    item.kind === "room" ? depth : Math.min(Math.max(depth, 2 * numberOf(item, "radius")), 2) + 0.7;
   return [
     { copy: [[item.table], item.index] },
     ...set([item.table, countOf(outline, item.table)], moved(item, [0, aside, 0])),

@@ -3,9 +3,9 @@
 import type { Solid, Vec3 } from "../flight/types";
 import { add, clamp, least, mix, subtract, yawed } from "../flight/vectors";
 import type { Item } from "../scenario/outline";
-import { pointOf, pointsOf } from "../scenario/outline";
-import { extentOf } from "../views/flat";
+import { numberOf, pointOf, pointsOf } from "../scenario/outline";
 import { prism, rectangle, ring } from "../views/lines";
+import { extentOf, isRoof } from "../views/solids";
 import { onGround } from "../views/strokes";
 import type { Pixel, View } from "../views/view";
 import { apart } from "../views/view";
@@ -33,6 +33,12 @@ export function linesOf(item: Item, layout: Layout): Vec3[][] {
     case "tree":
     case "box":
       return solidsOf(item, layout).flatMap(edgesOf);
+    case "room": {
+      // It stands off from the walls, so that their doors still show.
+      const [margin, heading] = [numberOf(item, "thickness") + 0.3, numberOf(item, "heading")];
+      const foot = rectangle(pointOf(item, "position"), width + margin, depth + margin, heading);
+      return prism(foot, pointOf(item, "size")[2]);
+    }
     case "forest":
       return places.map((centre) => rectangle(centre, width, depth));
     case "ball":
@@ -64,7 +70,7 @@ function edgesOf(solid: Solid): Vec3[][] {
   );
 }
 
-interface Hit {
+export interface Hit {
   item: Item;
   /** The point of it that is held. */
   at: Vec3;
@@ -86,12 +92,6 @@ export function pick(view: View, pixel: Pixel, reach: number, layout: Layout): H
         line.slice(1).map((end, at) => ({ item, at: along(view, line[at] ?? end, end, pixel) })),
       ),
     );
-  const onSolids = items.flatMap((item) =>
-    solidsOf(item, layout).flatMap((solid) => {
-      const at = grip(view, solid, pixel, reach / 2);
-      return at ? [{ item, at }] : [];
-    }),
-  );
   const walkers = loose.filter(({ kind }) => kind === "walker");
   const figures = walkers.flatMap((item) =>
     placesOf(item, layout).map((foot) => ({
@@ -105,11 +105,33 @@ export function pick(view: View, pixel: Pixel, reach: number, layout: Layout): H
       reach + 6,
     ) ??
     nearest([...figures, ...onLines(loose)], 0.7 * reach) ??
-    least(
-      onSolids,
-      (hit) => -view.scaleAt(hit.at) + (hit.item.kind === "box" ? 1e-3 : 0) + 1e-6 * off(hit),
-    ) ??
+    pickSolid(view, pixel, reach / 2, layout) ??
     nearest(onLines(items.filter(({ kind }) => kind === "forest")), reach)
+  );
+}
+
+/** The solid nearest to the eye. A roof can be seen through, so it comes last, and a room is held only by its walls. */
+export function pickSolid(
+  view: View,
+  pixel: Pixel,
+  reach: number,
+  layout: Layout,
+): Hit | undefined {
+  const hits = layout.outline.items.flatMap((item) =>
+    solidsOf(item, layout)
+      .slice(0, item.values.roof ? -1 : undefined)
+      .flatMap((solid) => {
+        const at = grip(view, solid, pixel, reach);
+        return at ? [{ item, at, isLast: isRoof(solid) }] : [];
+      }),
+  );
+  return least(
+    hits,
+    ({ item, at, isLast }) =>
+      (isLast ? 1e6 : 0) -
+      view.scaleAt(at) +
+      (item.kind === "box" || item.kind === "room" ? 1e-3 : 0) +
+      1e-6 * apart(view.pixelOf(at), pixel),
   );
 }
 

@@ -5,11 +5,13 @@ import type { Vec3 } from "../flight/types";
 import { add, bearingOf, clamp, distance, least, mix, yawed } from "../flight/vectors";
 import type { Change, Entries } from "../scenario/edits";
 import { append, rounded, set } from "../scenario/edits";
-import { countOf, pointOf } from "../scenario/outline";
+import { countOf, idOf, pathOf, pointOf } from "../scenario/outline";
 import { choose, TASK } from "../scenario/settings";
 import { ballOf } from "../state/playAlong";
 import { aloft, throwAt } from "./aiming";
 import type { Layout } from "./arcs";
+import { doorThrough, drawnRoom, roomAt } from "./rooms";
+import type { Hit } from "./shapes";
 import { placesOf } from "./shapes";
 
 export interface Drag {
@@ -19,6 +21,8 @@ export interface Drag {
   to: Vec3 | null;
   /** The scenario as it was before. */
   layout: Layout;
+  /** The solid that the drag began on. */
+  pressed: () => Hit | undefined;
 }
 
 export interface Maker {
@@ -83,6 +87,24 @@ export const MAKERS = {
         { ...box(centre, [length, 0.2, 3]), heading: heading || undefined },
         layout,
       );
+    },
+  },
+  room: {
+    make: ({ trail: [from], to, layout }) =>
+      adding("obstacle", drawnRoom(from, to, layout.outline), layout),
+  },
+  door: {
+    repeats: true,
+    make: ({ pressed, layout }) => {
+      const hit = pressed();
+      return hit ? [doorThrough(hit.item, hit.at, layout.outline), idOf(hit.item)] : [[], null];
+    },
+  },
+  roof: {
+    repeats: true,
+    make: ({ trail: [from], layout }) => {
+      const room = roomAt(from, layout.outline);
+      return room ? [set(pathOf(room), { roof: !room.values.roof }), idOf(room)] : [[], null];
     },
   },
   walker: {

@@ -11,20 +11,28 @@ type Packed = PackedFrame & Pick<Frame, "bodies">;
 
 export function unpack({ json, numbers }: Batch): Frame[] {
   const part = (span: Span) => numbers.subarray(...span);
-  return (JSON.parse(json) as Packed[]).map(({ plan, tracks, workings, map, ...frame }) => ({
+  return (JSON.parse(json) as Packed[]).map(({ plan, stop, tracks, workings, map, ...frame }) => ({
     ...frame,
-    snapshot: lazily(frame.snapshot, part(plan), part(tracks)),
+    snapshot: lazily(frame.snapshot, part(plan), part(stop), part(tracks)),
     workings: workings?.map(([layer, span]) => ({ layer, segments: part(span) })) ?? null,
     map: map && part(map),
   }));
 }
 
 /** Few frames are ever looked at, and making every one's points would take longer than flying. */
-function lazily(rest: Snapshot, plan: Float64Array, tracks: Float64Array): Snapshot {
+function lazily(
+  rest: Snapshot,
+  plan: Float64Array,
+  stop: Float64Array,
+  tracks: Float64Array,
+): Snapshot {
   return {
     ...rest,
     get plan(): Vec3[] {
       return pointsIn(plan);
+    },
+    get stop(): Vec3[] {
+      return pointsIn(stop);
     },
     get tracks(): Track[] {
       return tracksIn(tracks);

@@ -53,6 +53,8 @@ export class FlightRecord {
   readonly drawn = new Set<Drawing["layer"]>();
   /** When its pilot made plans. */
   readonly plans: number[] = [];
+  /** Whether its pilot has had a stopping trajectory. */
+  hasStop = false;
   report: Report | null = null;
 
   constructor(public world: World) {}
@@ -72,6 +74,7 @@ export class FlightRecord {
       });
 
       for (const { layer } of frame.workings ?? []) this.drawn.add(layer);
+      this.hasStop ||= Boolean(frame.snapshot.stop?.length);
       if (typeof frame.gauges?.planned_at === "number") this.plans.push(frame.gauges.planned_at);
       const { action } = frame.snapshot.decision;
       const spell = this.actionSpans.at(-1);

@@ -13,6 +13,7 @@ export type {
   Geofence as Fence,
   GridCell,
   Images,
+  Mesh,
   MethodInfo as Method,
   PlanTrace,
   Shot,
@@ -25,7 +26,7 @@ export type Vec3 = [number, number, number];
 /** x, y, z, w. */
 export type Quat = [number, number, number, number];
 
-/** A scenario: its TOML, and the clouds and recordings that it names. */
+/** A scenario: its TOML, and the clouds, meshes and recordings that it names. */
 export interface Source {
   fileName: string;
   text: string;

@@ -2,8 +2,10 @@
 
 import { editText } from "../../pkg/jink_wasm.js";
 import type { Source } from "../flight/types";
+import { filesNamedBy } from "./meshFiles";
+import type { Opening } from "./outline";
 
-export type Value = string | number | boolean | number[] | number[][];
+export type Value = string | number | boolean | number[] | number[][] | Partial<Opening>[];
 export type Entries = Partial<Record<string, Value>>;
 /** Keys of tables and places in lists, from the top of the file. */
 export type Path = (string | number)[];
@@ -14,8 +16,9 @@ export type Change =
   | { copy: [Path, number] };
 
 /** Text in JSON's quotes is also text in TOML's. */
-function toToml(value: Value): string {
+function toToml(value: Value | Partial<Opening>): string {
   if (Array.isArray(value)) return `[${value.map(toToml).join(", ")}]`;
+  if (typeof value === "object") return inlineTable(value);
   return JSON.stringify(
     typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(12)) : value,
   );
@@ -43,13 +46,15 @@ export function changed(source: Source, changes: Change[]): Source {
   return { ...source, text: editText(source.text, JSON.stringify(changes)) };
 }
 
-/** Without the files that its text does not name. */
+/** Without the files that neither its text nor its glTF files name. */
 export function trimmed(source: Source): Source {
   const isNamed = (name: string) =>
     source.text.includes(name) || source.text.includes(JSON.stringify(name).slice(1, -1));
+  const named = [...source.files].filter(([name]) => name !== source.fileName && isNamed(name));
+  const buffers = new Set(named.flatMap(([name, bytes]) => filesNamedBy(name, bytes)));
   return {
     ...source,
-    files: new Map([...source.files].filter(([name]) => name !== source.fileName && isNamed(name))),
+    files: new Map([...named, ...[...source.files].filter(([name]) => buffers.has(name))]),
   };
 }
 

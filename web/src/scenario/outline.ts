@@ -7,6 +7,7 @@ import { pointIn } from "../flight/vectors";
 import type { Path } from "./edits";
 
 export type Field = Rust.Field;
+export type Opening = Rust.Opening;
 export type Setting = Rust.NumberSetting;
 export type Table = Rust.Table;
 
@@ -46,6 +47,8 @@ export const pointOf = ({ values }: Item, key: string): Vec3 =>
   pointIn((values[key] ?? []) as number[]);
 export const pointsOf = ({ values }: Item, key: string): Vec3[] =>
   ((values[key] ?? []) as number[][]).map((point) => pointIn(point));
+export const openingsOf = ({ values }: Item, key: string): Opening[] =>
+  (values[key] ?? []) as Opening[];
 export const countOf = ({ items }: Outline, list: string): number =>
   items.filter(({ table }) => table === list).length;
 

@@ -3,13 +3,14 @@
 import { readText } from "../../pkg/jink_wasm.js";
 import { messageOf } from "../flight/types";
 import { append, set } from "../scenario/edits";
+import { filesNamedBy, isMesh } from "../scenario/meshFiles";
 import { act } from "./playAlong";
 import type { Playground } from "./playground";
 import { requireSize } from "./sizes";
 
 type Named = [string, Uint8Array];
 
-/** Opens a scenario with the files beside it, or adds throws, clouds and a model to the present one. */
+/** Opens a scenario with the files beside it, or adds throws, clouds, meshes and a model to the present one. */
 export async function openFiles(playground: Playground, chosen: File[]): Promise<void> {
   const files: Named[] = [];
   let name = "";
@@ -39,14 +40,19 @@ export async function openFiles(playground: Playground, chosen: File[]): Promise
 function attach(playground: Playground, files: Named[]): void {
   const named = (pattern: RegExp) =>
     files.map(([name]) => name).filter((name) => pattern.test(name));
-  const [clouds, throws] = [named(/\.(pcd|ply)$/i), named(/\.(csv|tsv|txt)$/i)];
+  const obstacles = files.filter(([name]) => /\.(pcd|ply|obj|stl|gltf|glb)$/i.test(name));
+  const throws = named(/\.(csv|tsv|txt)$/i);
   const [model] = named(/\.onnx$/i);
-  const stranger = named(/^/).find((name) => ![...clouds, ...throws, model].includes(name));
+  const { source, fault } = playground;
+  const buffers = [...source.files, ...files].flatMap((file) => filesNamedBy(...file));
+  // A mesh's materials and textures may come along with it, and are not used.
+  const looks = obstacles.length > 0 ? named(/\.(mtl|png|jpe?g|webp|ktx2)$/i) : [];
+  const known = [...obstacles.map(([name]) => name), ...throws, model, ...buffers, ...looks];
+  const stranger = named(/^/).find((name) => !known.includes(name));
   if (stranger !== undefined) {
-    playground.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply), models (.onnx) and flights (.mcap, .ulg, .tlog)`;
+    playground.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply), meshes (.ply, .obj, .stl, .gltf, .glb), models (.onnx) and flights (.mcap, .ulg, .tlog)`;
     return;
   }
-  const { source, fault } = playground;
   if (fault !== null && files.some(([name]) => fault.includes(name))) {
     // The typed text names it already, and was waiting for it.
     playground.open(
@@ -57,12 +63,14 @@ function attach(playground: Playground, files: Named[]): void {
   }
   const changes = (at: number) => [
     ...(model ? set(["pilot"], { sensing: "camera", detector: "yolo", model }) : []),
-    ...clouds.map((file) => append(["obstacle"], { shape: "cloud", file })),
+    ...obstacles.map(([file, bytes]) =>
+      append(["obstacle"], { shape: isMesh(file, bytes) ? "mesh" : "cloud", file }),
+    ),
     ...throws.map((recording, place) =>
       append(["ball"], { at: at + 0.3 + 2 * place, recording, aim: "lead" }),
     ),
   ];
-  // A cloud or a model is there from the start, and a file may replace one of the same name.
+  // An obstacle or a model is there from the start, and a file may replace one of the same name.
   const changesPast =
     throws.length < files.length || files.some(([name]) => source.files.has(name));
   act(playground, changes, 2 * throws.length, changesPast ? { files, sameUntil: 0 } : { files });

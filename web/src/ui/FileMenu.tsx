@@ -47,7 +47,7 @@ export function FileMenu({ studio, onOpen }: { studio: Studio; onOpen: () => voi
         <div class="card">
           <button onClick={() => studio.open(BLANK) && studio.enter("edit")}>New scenario</button>
           <button onClick={onOpen}>
-            Open… <small>a scenario, throw, cloud, model or flight</small>
+            Open… <small>a scenario, throw, cloud, mesh, model or flight</small>
           </button>
           <button onClick={() => save(playground.source)}>
             Save <small>as TOML, for jink run</small>

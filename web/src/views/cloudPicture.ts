@@ -7,7 +7,7 @@ const FINEST = 0.05;
 const LONGEST = 1024;
 const MOST_KEPT = 12;
 
-interface CloudPicture {
+export interface Picture {
   image: OffscreenCanvas;
   /** Its edges along x and along the axis that is up, in metres. */
   left: number;
@@ -16,7 +16,7 @@ interface CloudPicture {
   height: number;
 }
 
-const kept = new WeakMap<Float64Array, Map<string, CloudPicture | null>>();
+const kept = new WeakMap<Float64Array, Map<string, Picture | null>>();
 
 /** Of the points within `reach` of `level` along the axis that is neither x nor `up`. */
 export function cloudPicture(
@@ -25,9 +25,9 @@ export function cloudPicture(
   level: number,
   reach: number,
   colour: Colour,
-): CloudPicture | null {
+): Picture | null {
   const [pictures, key] = [
-    kept.get(points) ?? new Map<string, CloudPicture | null>(),
+    kept.get(points) ?? new Map<string, Picture | null>(),
     [up, level, colour].join(),
   ];
   if (!pictures.has(key)) {
@@ -43,7 +43,7 @@ function paint(
   level: number,
   reach: number,
   colour: Colour,
-): CloudPicture | null {
+): Picture | null {
   const each = (visit: (x: number, y: number) => void) => {
     for (let at = 0; at < points.length; at += 3)
       if (Math.abs((points[at + 3 - up] ?? 0) - level) <= reach)

@@ -44,7 +44,8 @@ export function stepsOf(
   const simple = drawings.filter(({ layer }) => !["search", "seed", "corridor"].includes(layer));
   for (const [place, drawing] of simple.entries()) {
     const layer = LAYERS.find(({ name }) => name === WORKINGS[drawing.layer].layer);
-    for (const count of counts(drawing.segments.length / 6, 8)) {
+    // A fog is made of whole rectangles, so it is not shown in parts.
+    for (const count of counts(drawing.segments.length / 6, drawing.layer === "unknown" ? 1 : 8)) {
       const part = { ...drawing, segments: drawing.segments.subarray(0, 6 * count) };
       const strokes = () => [...faded(drawn(simple.slice(0, place))), ...drawn([part])];
       steps.push({ stage: layer?.label ?? "", note: `${layer?.help ?? ""}.`, strokes });
@@ -111,7 +112,10 @@ export function stepsOf(
   steps.push({
     stage: "Decision",
     note: snapshot.explanation,
-    strokes: () => [stroke([snapshot.plan], "vehicle", 1, 3)],
+    strokes: () => [
+      stroke([snapshot.stop ?? []], "stop", 0.9, 7),
+      stroke([snapshot.plan], "vehicle", 1, 3),
+    ],
   });
   return steps;
 }

@@ -1,8 +1,7 @@
 import type { Moment } from "../flight/record";
-import type { Body, Quat, Solid, Vec3, World } from "../flight/types";
-import { add, clamp, rotate, scale, yawed } from "../flight/vectors";
-import { cloudPicture } from "./cloudPicture";
-import { rectangle } from "./lines";
+import type { Body, Quat, Vec3, World } from "../flight/types";
+import { add, clamp, pointIn, rotate, scale } from "../flight/vectors";
+import { drawObstacles } from "./flatObstacles";
 import type { Colour, Palette } from "./palette";
 import { toCss } from "./palette";
 import type { Stroke } from "./strokes";
@@ -10,8 +9,6 @@ import type { Pixel, View } from "./view";
 import { fitCanvas } from "./view";
 import type { Viewpoint } from "./viewpoint";
 
-/** Of a cloud, only the points about this near the vehicle's own plane are shown, in metres. */
-const CLOUD_BAND = 0.75;
 /** Under the camera's buttons, in CSS pixels. */
 const RULER_TOP = 80;
 
@@ -48,9 +45,20 @@ export class FlatView implements View {
     pen.lineCap = pen.lineJoin = "round";
 
     this.drawGround(moment.world, palette);
-    this.drawObstacles(moment.world, moment.bodies[0].position[3 - this.up] ?? 0, palette);
+    for (const stroke of strokes) if (stroke.isFog && flat === "top") this.drawFog(stroke, palette);
+    const { centre, scale, up } = this;
+    drawObstacles(
+      { pen, centre, scale, up, pixelOf: (point) => this.pixelOf(point) },
+      moment.world,
+      moment.bodies[0].position[3 - up] ?? 0,
+      palette.obstacle,
+    );
     for (const stroke of strokes)
-      if (!stroke.isDepthCue && !(stroke.isArea && flat === "side"))
+      if (
+        !stroke.isDepthCue &&
+        !stroke.isFog &&
+        !(flat === "side" ? stroke.isArea : stroke.isOverhead)
+      )
         this.drawStroke(stroke, palette);
     for (const body of moment.bodies.toReversed())
       this.drawBody(body, body.attitude ?? moment.attitude, palette);
@@ -99,41 +107,14 @@ export class FlatView implements View {
     if (ceiling) pen.fillRect(0, y - ceiling * this.scale - 2, width, 2);
   }
 
-  private drawObstacles({ solids, points }: World, level: number, palette: Palette): void {
-    const { pen, scale, up } = this;
-    const [near, far] = [toCss(palette.obstacle), toCss(palette.obstacle, up === 1 ? 0.3 : 0.1)];
-    for (const solid of solids) {
-      const [centre, size] = extentOf(solid);
-      const [[x, y], width, height] = [this.pixelOf(centre), size[0] * scale, size[up] * scale];
-      if (
-        Math.abs(x - this.centre[0]) > this.centre[0] + width ||
-        Math.abs(y - this.centre[1]) > this.centre[1] + height
-      )
-        continue;
-      const off = Math.abs((centre[3 - up] ?? 0) - level) - (size[3 - up] ?? 0) / 2;
-      const colour = off < (up === 1 ? 0.3 : 0.8) ? near : far;
-      if (solid.shape === "cylinder" && up === 1) this.disc([x, y], width / 2, colour);
-      else if (solid.shape === "box" && solid.heading !== 0 && up === 1) {
-        pen.beginPath();
-        for (const corner of rectangle(centre, solid.size[0], solid.size[1], solid.heading))
-          pen.lineTo(...this.pixelOf(corner));
-        pen.fillStyle = colour;
-        pen.fill();
-      } else {
-        pen.fillStyle = colour;
-        pen.fillRect(x - width / 2, y - height / 2, width, height);
-      }
-    }
-    const picture = cloudPicture(
-      points,
-      up,
-      Math.round(2 * level) / 2,
-      CLOUD_BAND,
-      palette.obstacle,
-    );
-    if (!picture) return;
-    const { image, left, top, width, height } = picture;
-    pen.drawImage(image, ...this.pixelOf([left, top, top]), width * scale, height * scale);
+  /** One path holds every rectangle, so that no seam shows between them. */
+  private drawFog({ segments, colour, opacity }: Stroke, palette: Palette): void {
+    const { pen } = this;
+    pen.beginPath();
+    for (let at = 0; at < segments.length; at += 6)
+      pen[at % 24 === 0 ? "moveTo" : "lineTo"](...this.pixelOf(pointIn(segments, at)));
+    pen.fillStyle = toCss(palette[colour], opacity);
+    pen.fill();
   }
 
   private drawStroke({ segments, colour, opacity, width, isArea }: Stroke, palette: Palette): void {
@@ -236,19 +217,4 @@ export class FlatView implements View {
     const allowed = clamp(across * factor, 3, Math.max(400, across)) / across;
     this.viewpoint.span = [across * allowed, down * allowed];
   }
-}
-
-/** The centre and the sides of the box round it. */
-export function extentOf(solid: Solid): [Vec3, Vec3] {
-  if (solid.shape === "box") {
-    const [[width, depth, height], [east, north]] = [
-      solid.size,
-      yawed([1, 0, 0], solid.heading).map(Math.abs) as Vec3,
-    ];
-    return [solid.position, [width * east + depth * north, width * north + depth * east, height]];
-  }
-  return [
-    add(solid.position, [0, 0, solid.height / 2]),
-    [2 * solid.radius, 2 * solid.radius, solid.height],
-  ];
 }

@@ -13,6 +13,24 @@ export const LAYERS = [
     help: "The path that the pilot means to fly",
   },
   {
+    name: "stop",
+    label: "Stopping trajectory",
+    colour: "stop",
+    help: "The way that it would brake from here. It stays in space that has been seen to be free",
+  },
+  {
+    name: "guide",
+    label: "Guide",
+    colour: "guide",
+    help: "The way to the goal through all that the pilot remembers, which the trajectory follows",
+  },
+  {
+    name: "unknown",
+    label: "Unseen space",
+    colour: "unknown",
+    help: "The space nearby that the camera has not seen, at the vehicle's height",
+  },
+  {
     name: "tracks",
     label: "Tracks",
     colour: "track",
@@ -129,10 +147,19 @@ export const WORKINGS: Record<Drawing["layer"], Omit<Stroke, "segments"> & { lay
   fair: { layer: "proposals", colour: "fair", opacity: 0.9, width: 2 },
   risky: { layer: "proposals", colour: "risky", opacity: 0.7, width: 1.25 },
   costly: { layer: "proposals", colour: "costly", opacity: 0.55, width: 1 },
+  unknown: {
+    layer: "unknown",
+    colour: "unknown",
+    opacity: 0.2,
+    width: 0,
+    isFog: true,
+    isOwn: true,
+  },
+  guide: { layer: "guide", colour: "guide", opacity: 0.95, width: 2 },
 };
 
 /** The layers that have something in them at some point of a flight. */
-export function layersOf({ world, drawn }: FlightRecord): Set<LayerName> {
+export function layersOf({ world, drawn, hasStop }: FlightRecord): Set<LayerName> {
   if (!world.task) return new Set();
   const ofCamera: LayerName[] = world.camera ? ["view", "map"] : [];
   if (world.method === "yopo") ofCamera.pop();
@@ -140,6 +167,7 @@ export function layersOf({ world, drawn }: FlightRecord): Set<LayerName> {
   const ofMethod = [...drawn].map((drawing) => WORKINGS[drawing].layer);
   return new Set<LayerName>([
     "plan",
+    ...(hasStop ? ["stop" as const] : []),
     "tracks",
     "predictions",
     ...ofMethod,

@@ -1,7 +1,11 @@
 /** Shapes as polylines, and polylines as flat arrays of segments, six numbers each. */
 
 import type { Vec3 } from "../flight/types";
-import { add, mix, pointIn, yawed } from "../flight/vectors";
+import { add, clamp, distance, mix, pointIn, yawed } from "../flight/vectors";
+
+/** From one dash to the next, in metres, unless that would make more than `MOST_DASHES`. */
+const DASH_PERIOD = 0.35;
+const MOST_DASHES = 600;
 
 export function toSegments(lines: Vec3[][]): Float64Array {
   const segments = new Float64Array(
@@ -48,6 +52,23 @@ export function rectangle(centre: Vec3, width: number, depth: number, heading = 
 
 export function dashes(line: Vec3[]): Vec3[][] {
   return line.slice(1).map((end, index) => [line[index] ?? end, mix(line[index] ?? end, end, 0.6)]);
+}
+
+/** Dashes of one length along a polyline, however long its segments are. */
+export function dashed(segments: Float64Array): Float64Array {
+  const all = [...segmentsOf(segments)];
+  const total = all.reduce((sum, [from, to]) => sum + distance(from, to), 0);
+  const [period, pieces] = [Math.max(DASH_PERIOD, total / MOST_DASHES), [] as Vec3[][]];
+  // They are counted from the far end, which stays where it is while the vehicle moves.
+  let passed = 0;
+  for (const [to, from] of all.reverse()) {
+    const length = distance(from, to);
+    const at = (along: number) => mix(from, to, clamp(along / length, 0, 1));
+    for (let start = -(passed % period); start < length && length > 0; start += period)
+      if (start + 0.6 * period > 0) pieces.push([at(start), at(start + 0.6 * period)]);
+    passed += length;
+  }
+  return toSegments(pieces);
 }
 
 function* segmentsOf(segments: Float64Array): Generator<[Vec3, Vec3]> {

@@ -19,17 +19,23 @@ export function placeOnHead({ bodies, attitude, snapshot }: Moment): (point: Vec
   return (point) => add(bodies[0].position, rotate(attitude, rotate(head, point)));
 }
 
-const dashesOf = new WeakMap<Float64Array, Float64Array>();
+type Specks = Record<"below" | "above", Float64Array>;
 
-/** A short dash at each point, slanted so that it shows from any side. */
-export function specks(points: Float64Array): Float64Array {
-  let segments = dashesOf.get(points);
-  if (!segments) {
-    segments = Float64Array.from({ length: 2 * points.length }, (_, at) => {
-      const part = at % 6;
-      return (points[(at - part) / 2 + (part % 3)] ?? 0) + (part < 3 ? -0.012 : 0.012);
-    });
-    dashesOf.set(points, segments);
+const dashesOf = new WeakMap<Float64Array, Specks & { height: number }>();
+
+/** A short dash at each point, slanted so that it shows from any side; parted into those below `height` and the rest. */
+export function specks(points: Float64Array, height: number): Specks {
+  const kept = dashesOf.get(points);
+  if (kept?.height === height) return kept;
+  // The one part fills it from the front, and the other from the back.
+  const segments = new Float64Array(2 * points.length);
+  let [front, back] = [0, segments.length];
+  for (let at = 0; at < points.length; at += 3) {
+    const start = (points[at + 2] ?? 0) < height ? (front += 6) - 6 : (back -= 6);
+    for (let part = 0; part < 6; part++)
+      segments[start + part] = (points[at + (part % 3)] ?? 0) + (part < 3 ? -0.012 : 0.012);
   }
-  return segments;
+  const made = { height, below: segments.subarray(0, front), above: segments.subarray(front) };
+  dashesOf.set(points, made);
+  return made;
 }

@@ -53,13 +53,11 @@ export class SpaceView implements View {
     const { origin } = this;
 
     const isOnboard = viewpoint.space === "onboard";
-    for (const { segments, colour, opacity, width, isOwn } of strokes) {
-      if (segments.length > 0 && !(isOnboard && isOwn))
-        scene.addLines(
-          narrowed(segments, origin),
-          Float32Array.from(palette[colour].with(3, opacity)),
-          width,
-        );
+    for (const { segments, colour, opacity, width, isOwn, isFog } of strokes) {
+      if (segments.length === 0 || (isOnboard && isOwn)) continue;
+      const paint = Float32Array.from(palette[colour].with(3, opacity));
+      if (isFog) scene.addFog(narrowed(segments, origin), paint);
+      else scene.addLines(narrowed(segments, origin), paint, width);
     }
     const bodies = moment.bodies.map(({ attitude = moment.attitude, paint, ...body }) => ({
       ...body,
@@ -76,6 +74,7 @@ export class SpaceView implements View {
       focus: subtract(focus, origin),
       up,
       seesThrough: !isOnboard && !viewpoint.anchor,
+      vehicle: isOnboard ? undefined : bodies[0]?.position,
       fieldOfView: 2 * Math.atan(this.centre[1] / focalLength),
       palette,
       time: moment.time,
@@ -93,6 +92,8 @@ export class SpaceView implements View {
     const moved = (solid: Solid) => ({ ...solid, position: subtract(solid.position, origin) });
     if (shown.solids !== world.solids) scene.setSolids(JSON.stringify(world.solids.map(moved)));
     if (shown.points !== world.points) scene.setPoints(narrowed(world.points, origin));
+    if (shown.mesh !== world.mesh)
+      scene.setMesh(narrowed(world.mesh.vertices, origin), world.mesh.corners);
     this.shown = world;
   }
 

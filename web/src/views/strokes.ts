@@ -5,7 +5,7 @@ import type { Drawing, Fence, Track, Vec3 } from "../flight/types";
 import { add } from "../flight/vectors";
 import type { LayerName } from "./layers";
 import { WORKINGS } from "./layers";
-import { dashes, prism, rectangle, ring, slice, toSegments } from "./lines";
+import { dashed, dashes, prism, rectangle, ring, slice, toSegments } from "./lines";
 import type { ColourName } from "./palette";
 import { fieldOfView, specks } from "./sensing";
 
@@ -18,11 +18,18 @@ export interface Stroke {
   width: number;
   /** The segments go round an area, which a flat view shades. */
   isArea?: boolean;
+  /** The segments go round level rectangles, four to each, which are filled and have no outline. */
+  isFog?: boolean;
   /** It only shows height, so a view from above leaves it out. */
   isDepthCue?: boolean;
+  /** It is above the vehicle and would hide a room or a doorway, so the top view leaves it out. */
+  isOverhead?: boolean;
   /** It hangs on the vehicle, so the view from there leaves it out. */
   isOwn?: boolean;
 }
+
+/** What is mapped more than about this far above the vehicle is overhead, in metres. */
+const HEADROOM = 0.3;
 
 /** What to draw, in order from back to front. */
 export function strokesOf(moment: Moment, layers: ReadonlySet<LayerName>): Stroke[] {
@@ -31,8 +38,14 @@ export function strokesOf(moment: Moment, layers: ReadonlySet<LayerName>): Strok
   const { snapshot, bodies } = moment;
   const { tracks, plan } = snapshot;
 
-  if (moment.map && layers.has("map"))
-    strokes.push({ segments: specks(moment.map), colour: "map", opacity: 0.55, width: 2 });
+  if (moment.map && layers.has("map")) {
+    const height = Math.round(5 * (bodies[0].position[2] + HEADROOM)) / 5;
+    const { below, above } = specks(moment.map, height);
+    strokes.push(
+      { segments: below, colour: "map", opacity: 0.55, width: 2 },
+      { segments: above, colour: "map", opacity: 0.3, width: 2, isOverhead: true },
+    );
+  }
   if (layers.has("view"))
     strokes.push({ ...stroke(fieldOfView(moment), "ink", 0.35, 1), isOwn: true });
   for (const drawing of moment.workings) {
@@ -79,6 +92,8 @@ export function strokesOf(moment: Moment, layers: ReadonlySet<LayerName>): Strok
     );
   }
   if (layers.has("tracks")) draw(tracks.flatMap(marker), "track", 1, 1.5);
+  // It often lies along the plan, so it is wider and goes under that.
+  if (layers.has("stop") && snapshot.stop) draw([snapshot.stop], "stop", 0.9, 7);
   if (layers.has("plan")) {
     draw([plan.map(onGround)], "vehicle", 0.22, 2, true);
     draw([plan], "vehicle", 1, 3);
@@ -94,6 +109,7 @@ export function strokesOfDrawing({ layer, segments }: Drawing, height: number): 
     const edges = { ...style, segments, opacity: 0.04, width: 1, isArea: false, isDepthCue: true };
     return [edges, { ...style, segments: toSegments([slice(segments, height)]) }];
   }
+  if (layer === "guide") return [{ ...style, segments: dashed(segments) }];
   const shadow = () => ({
     ...style,
     segments: flattened(segments),

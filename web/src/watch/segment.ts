@@ -18,6 +18,7 @@ const NO_PILOT: World = {
   duration: 0,
   solids: [],
   points: new Float64Array(),
+  mesh: { vertices: new Float64Array(), corners: new Uint32Array() },
   warnings: [],
 };
 /** A part of the map that has not been sent again for this long is dropped, in seconds. */

@@ -13,6 +13,8 @@ use buffers::Buffers;
 use document::{Document, Node, Primitive, find};
 use jink_core::Vec3;
 use nalgebra::{Matrix4, Quaternion, UnitQuaternion};
+use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 
 /// The values of a primitive's `mode` that make surfaces. The others are points and lines.
 const TRIANGLES: u32 = 4;
@@ -86,8 +88,7 @@ fn roots(document: &Document) -> Result<Vec<usize>, String> {
     if !document.scenes.is_empty() {
         return Ok(find(&document.scenes, "scenes", document.scene)?.nodes.clone());
     }
-    let children: std::collections::HashSet<_> =
-        document.nodes.iter().flat_map(|node| &node.children).collect();
+    let children: HashSet<_> = document.nodes.iter().flat_map(|node| &node.children).collect();
     Ok((0..document.nodes.len()).filter(|place| !children.contains(place)).collect())
 }
 
@@ -110,27 +111,33 @@ fn place_copy(part: &Mesh, world_from_node: &Matrix4<f64>, whole: &mut Mesh) -> 
 }
 
 fn decode(number: usize, primitives: &[Primitive], buffers: &mut Buffers) -> Result<Mesh, String> {
-    let mut mesh = Mesh::default();
+    let (mut mesh, mut added) = (Mesh::default(), HashMap::new());
     for (place, primitive) in primitives.iter().enumerate() {
-        add_primitive(primitive, buffers, &mut mesh)
+        add_primitive(primitive, buffers, &mut added, &mut mesh)
             .map_err(|cause| format!("meshes[{number}].primitives[{place}]: {cause}"))?;
     }
     Ok(mesh)
 }
 
+/// Primitives often share their positions, so `added` has the first vertex and the count of each accessor so far.
 fn add_primitive(
     primitive: &Primitive,
     buffers: &mut Buffers,
+    added: &mut HashMap<usize, (u32, u32)>,
     mesh: &mut Mesh,
 ) -> Result<(), String> {
     let mode = primitive.mode.unwrap_or(TRIANGLES);
     let (Some(positions), TRIANGLES | STRIP | FAN) = (primitive.attributes.position, mode) else {
         return Ok(());
     };
-    let (first, vertices) = (mesh.vertices.len() as u32, buffers.elements::<3>(positions)?);
-    vertices.iter().try_for_each(|&vertex| mesh.add_vertex(Vec3::from(vertex)))?;
-
-    let count = vertices.len() as u32;
+    let (first, count) = match added.entry(positions) {
+        Entry::Occupied(known) => *known.get(),
+        Entry::Vacant(new) => {
+            let (first, vertices) = (mesh.vertices.len() as u32, buffers.elements::<3>(positions)?);
+            vertices.iter().try_for_each(|&vertex| mesh.add_vertex(Vec3::from(vertex)))?;
+            *new.insert((first, vertices.len() as u32))
+        }
+    };
     let checked = |[index]: [f64; 1]| match (0.0..f64::from(count)).contains(&index) {
         true => Ok(first + index as u32),
         false => Err(format!("it names vertex {index}, and there are only {count}")),

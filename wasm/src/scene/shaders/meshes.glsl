@@ -15,10 +15,9 @@ void main() {
     mat3 turn = mat3(worldFromShape);
     vec3 squaredScale = vec3(dot(turn[0], turn[0]), dot(turn[1], turn[1]), dot(turn[2], turn[2]));
     vec3 facing = normalize(turn * (normal / squaredScale));
-    float sun = dot(facing, normalize(vec3(-0.55, -0.3, 0.78)));
 
     place = worldFromShape * vec4(position, 1.0);
-    lit = paint.rgb * (0.84 + 0.26 * sun);
+    lit = sunlit(paint.rgb, facing);
     if (shadow.a > 0.0) {
         place = vec3(place.xy + slant.xy * clamp(place.z, 0.0, 8.0), 0.0);
         lit = shadow.rgb;

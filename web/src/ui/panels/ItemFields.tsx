@@ -3,10 +3,11 @@ import { felling } from "../../editing/handles";
 import type { Value } from "../../scenario/edits";
 import { set } from "../../scenario/edits";
 import type { Field, Item } from "../../scenario/outline";
-import { fieldsOf, inWords, pathOf } from "../../scenario/outline";
+import { fieldsOf, inWords, openingsOf, pathOf } from "../../scenario/outline";
 import type { Studio } from "../../state/studio";
 import { IconButton } from "../Icon";
 import { Row, Select, Slider, Vector } from "./Fields";
+import { Openings } from "./Openings";
 import { stopsOf } from "./stops";
 
 /** A longer list is edited as TOML. */
@@ -26,14 +27,23 @@ export function ItemFields({
     playground.edit(felling(item, playground.outline)) && (editor.selection = null);
   return (
     <>
-      {fieldsOf(item).map((field) => (
-        <FieldRow
-          key={field.key}
-          field={field}
-          value={item.values[field.key] ?? 0}
-          onChange={change(field.key)}
-        />
-      ))}
+      {fieldsOf(item).map((field) =>
+        ["door", "window"].includes(field.key) ? (
+          <Openings
+            key={field.key}
+            field={field}
+            openings={openingsOf(item, field.key)}
+            onChange={change(field.key)}
+          />
+        ) : (
+          <FieldRow
+            key={field.key}
+            field={field}
+            value={item.values[field.key] ?? 0}
+            onChange={change(field.key)}
+          />
+        ),
+      )}
       <div class="actions">
         {item.index !== null && (
           <button title="Ctrl+D" onClick={() => editor.duplicate()}>
