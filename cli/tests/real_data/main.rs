@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod crossings;
 mod perception;
 
 use common::{derivative, json, read_trace};

@@ -186,6 +186,17 @@ impl OccupancyGrid {
         self.nearest_not_free(point, reach).map_or(reach, |(_, distance)| distance)
     }
 
+    /// Whether a camera that flies along this segment can be counted on to clear it: it has been seen already, for this
+    /// `radius` round it, or it is level enough to be in view on the way.
+    pub fn is_level_or_seen(&self, from: Vec3, to: Vec3, radius: f64) -> bool {
+        /// The rise for each metre, and some rise that is too small to matter, m.
+        const LEVEL: (f64, f64) = (0.18, 0.1);
+        let (span, steps) = (to - from, ((to - from).norm() / radius) as u32 + 1);
+        let point = |step: u32| from + span * (f64::from(step) / f64::from(steps));
+        span.z.abs() < LEVEL.0 * span.xy().norm() + LEVEL.1
+            || (1..=steps).all(|step| self.nearest_unknown(point(step), radius).is_none())
+    }
+
     /// Closed lines round rectangles that cover the unknown space near `centre`, at its height.
     pub fn unknown_outlines(&self, centre: Vec3) -> Vec<Vec<[f64; 3]>> {
         /// In bricks.

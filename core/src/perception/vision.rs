@@ -103,7 +103,10 @@ impl Vision {
         watch.lap(|timings| &mut timings.detect_ms);
         let by_colour = self.kind == DetectorKind::Colour || self.network.is_none();
         let seen = image.map(|image| DetectorOutput { image, boxes: &self.sight.boxes, by_colour });
-        self.balls.update(seen, &view, head.body_rates.norm(), &mut self.ids);
+        let is_static = |position| {
+            self.mapper.as_ref().is_some_and(|mapper| mapper.is_static_at(position, &view))
+        };
+        self.balls.update(seen, &view, head.body_rates.norm(), is_static, &mut self.ids);
         watch.lap(|timings| &mut timings.track_ms);
 
         let is_blind = self.is_blind(&view, image);

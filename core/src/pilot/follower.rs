@@ -23,6 +23,8 @@ const COAST: f64 = 1.0;
 const GATE: f64 = 1.5;
 /// A track that is older than this is only a prediction, s.
 const OUT_OF_SIGHT: f64 = 0.25;
+/// They may have gone this fast since then, m/s.
+const SPRINT: f64 = 6.0;
 /// If it has stopped after this long on the way to where they vanished, it looks round from where it is, s.
 const LONGEST_TRIP: f64 = 6.0;
 
@@ -36,6 +38,8 @@ pub(super) struct Follower {
     seeking: Option<Seeking>,
     /// Where the camera last saw them.
     sighting: Option<LastSeen>,
+    /// The newest track of anyone then. Nobody with an older one can be them.
+    newest_track: Option<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -117,7 +121,19 @@ impl Follower {
             let within = people().filter(|person| could_be(person.position(0.0), true));
             within.min_by(|a, b| off(a.position(0.0)).total_cmp(&off(b.position(0.0))))
         };
-        let tracked = known.or_else(likeliest);
+        // Someone who passes close to a tree may leave their track on it, and come out with a new one.
+        let successor = || {
+            let lost_for =
+                known.map(|person| person.age).filter(|&age| self.seeks && age > OUT_OF_SIGHT)?;
+            let is_new = |person: &&Forecast| {
+                person.age < OUT_OF_SIGHT && Some(person.id) > self.newest_track
+            };
+            let within = people()
+                .filter(is_new)
+                .filter(|person| off(person.position(0.0)) < gate + SPRINT * lost_for);
+            within.min_by_key(|person| off(person.position(0.0)).to_bits())
+        };
+        let tracked = successor().or(known).or_else(likeliest);
         let outlined = silhouettes
             .filter(|person| could_be(person.position, person.is_walking))
             .min_by_key(|person| (!person.is_walking && !has_moved, off(person.position).to_bits()))
@@ -132,7 +148,10 @@ impl Follower {
         } else if let Some(person) = tracked {
             let motion = moving(person.position(0.0), person.velocity(0.0));
             self.last = Some(LastSeen { track: Some(person.id), time, motion, has_moved: true });
-            self.sighting = if person.age > OUT_OF_SIGHT { self.sighting } else { self.last };
+            if person.age <= OUT_OF_SIGHT {
+                (self.sighting, self.newest_track) =
+                    (self.last, people().map(|person| person.id).max());
+            }
         }
     }
 

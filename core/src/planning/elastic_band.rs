@@ -7,6 +7,7 @@
 use super::initial_path::{InitialPath, PathPoint};
 use super::limits::Environment;
 use crate::geometry::{Kinematics, Vec3, horizontal, nearest_on_segment, square};
+use crate::map::OccupancyGrid;
 use crate::types::Scratch;
 
 /// The distance between its points, m.
@@ -27,6 +28,8 @@ pub(crate) struct Guide<'a> {
     pub barriers: &'a [Vec3],
     /// Whether it keeps so near the straight line that a search towards the goal will find the same way.
     pub is_direct: bool,
+    /// What a camera has seen, and how much room the vehicle needs in that, m. Steep shortcuts must keep to it.
+    pub seen: Option<(&'a OccupancyGrid, f64)>,
 }
 
 impl Guide<'_> {
@@ -61,7 +64,7 @@ impl ElasticBand {
         environment: &Environment,
     ) -> bool {
         let space = Space { environment, barriers: guide.barriers };
-        let (fixed, mut reaches_end) = self.pull_straight(start, guide.points, horizon, &space);
+        let (fixed, mut reaches_end) = self.pull_straight(start, guide, horizon, &space);
         self.resample(&space);
         for _ in 0..ROUNDS {
             (fixed..self.points.len() - 1).for_each(|at| self.relax(at, &space));
@@ -90,15 +93,16 @@ impl ElasticBand {
         reaches_end
     }
 
-    /// Fills `corners` with those of `path` that cannot be cut. Returns how many points at the start must stay as
+    /// Fills `corners` with those of `guide` that cannot be cut. Returns how many points at the start must stay as
     /// they are, and whether it holds the whole path.
     fn pull_straight(
         &mut self,
         start: &Kinematics,
-        path: &[Vec3],
+        guide: &Guide,
         horizon: f64,
         space: &Space,
     ) -> (usize, bool) {
+        let path = guide.points;
         let (map, clearance) = (space.environment.map, space.environment.clearance);
         self.corners.clear();
         self.corners.push(start.position);
@@ -124,7 +128,8 @@ impl ElasticBand {
             let wanted = (clearance + 0.04).min(space.distance(from) - 0.02);
             let is_clear = |at: &usize| {
                 let (to, span) = (path[*at], path[*at] - from);
-                map.is_segment_clear(from, to, wanted)
+                guide.seen.is_none_or(|(grid, radius)| grid.is_level_or_seen(from, to, radius))
+                    && map.is_segment_clear(from, to, wanted)
                     && space.barriers.iter().all(|&barrier| {
                         (nearest_on_segment(from, span, barrier) - barrier).norm() > wanted
                     })

@@ -23,7 +23,7 @@ const HEURISTIC_WEIGHT: f32 = 1.25;
 /// the goal, the same at other heights, and up or down.
 const LEVEL: [f32; 2] = [1.0, 1.0];
 const OFF_LEVEL: [f32; 2] = [1.25, 3.0];
-const VERTICAL: [f32; 2] = [1.5, 8.0];
+const VERTICAL: [f32; 2] = [1.5, 10.0];
 /// What it costs more through unknown space that a wall or a ceiling heads into.
 const LIKELY_BLOCKED: f32 = 40.0;
 /// What a metre costs more beside an obstacle.
@@ -193,8 +193,12 @@ impl GridAStar {
         *self.places.entry(brick).or_insert_with(|| {
             let (place, (free, is_tight)) =
                 (centre(brick, space.map.cell()), space.free_voxels(brick));
-            let unseen =
-                space.grid.filter(|grid| free != 0 && grid.at(place) == Occupancy::Unknown);
+            // The vehicle is taller than a brick.
+            let heights =
+                [-0.9, 0.0, 0.9].map(|share| place + Vec3::z() * (share * space.map.cell()));
+            let is_unseen =
+                |grid: &&OccupancyGrid| heights.iter().any(|&at| grid.at(at) == Occupancy::Unknown);
+            let unseen = space.grid.filter(|_| free != 0).filter(is_unseen);
             let unknown = usize::from(unseen.is_some());
             let between =
                 place.z.clamp(self.start.z.min(self.goal.z), self.start.z.max(self.goal.z));
@@ -206,7 +210,7 @@ impl GridAStar {
                 + f32::from(u8::from(is_behind)) * TURNING_BACK.1;
             let mut rates = [if is_level { LEVEL } else { OFF_LEVEL }, VERTICAL]
                 .map(|rate| rate[unknown] + extra);
-            if let Some(grid) = unseen {
+            if let Some(grid) = unseen.filter(|grid| grid.at(place) == Occupancy::Unknown) {
                 let goes_on = |axis| grid.surface_heads_for(place, axis);
                 rates[0] += if goes_on(2) { LIKELY_BLOCKED } else { 0.0 };
                 rates[1] += if goes_on(0) || goes_on(1) { LIKELY_BLOCKED } else { 0.0 };
@@ -314,7 +318,9 @@ mod tests {
             let (outcome, path) = leave_room(1.1, shift);
             assert_eq!(outcome, GridOutcome::Found);
             let window = Vec3::new(2.0, 0.8, 0.0).add_scalar(shift);
-            assert!(path.iter().any(|point| (point - window).norm() < 0.35));
+            assert!(path.iter().any(
+                |point| (point - window).x.abs() < 0.25 && (point - window).yz().norm() < 0.25
+            ));
 
             let (outcome, path) = leave_room(0.7, shift);
             assert_eq!(outcome, GridOutcome::NoWay);

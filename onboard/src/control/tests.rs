@@ -77,6 +77,7 @@ impl Rig {
                 head: 0.5,
                 is_busy: false,
                 is_alert: false,
+                blocked_goal: None,
                 seen_at: Some(time),
                 frame: Some((time, time)),
             }));

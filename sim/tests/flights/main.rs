@@ -1,10 +1,12 @@
 //! Whole flights: the pilot against the simulator.
 
+mod buildings;
 mod catching;
 mod common;
 mod failure_analysis;
 mod feasibility;
 mod gaze;
+mod guarantee;
 mod jink;
 mod local;
 mod play_along;

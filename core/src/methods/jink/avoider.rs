@@ -5,6 +5,7 @@ use super::moving_risk::{Conflict, MovingRisk};
 use super::reference;
 use super::router::Router;
 use super::sampling_mpc::{MpcProblem, SamplingMpc};
+use super::speed_limit;
 use super::stopping::StopCheck;
 use super::{INFO, JinkSettings};
 use crate::geometry::{GRAVITY, Kinematics, Vec3, heading_vector, horizontal};
@@ -230,6 +231,11 @@ impl Avoider {
         let problem = MpcProblem { now, threats: &self.threats, reference: &reference };
         let thrust =
             self.mpc.choose(&problem, cause.filter(|cause| cause.at > now.time), &mut watch);
+        let thrust = if cause.is_none() {
+            speed_limit::within_sight(thrust, self.mpc.path(), now)
+        } else {
+            thrust
+        };
         (status.timings, status.replanned) = (watch.timings, true);
         status.decision = self.decision(now, cause, runner.is_some());
         setpoint(thrust, cause.is_some_and(|cause| cause.is_ball), now)

@@ -61,7 +61,7 @@ crate::settings! {
         /// Depth frames are dropped while the vehicle turns faster than this. Lower it if their stamps are off by over 2 ms.
         max_turn_rate: f64 = 400.0, "°/s", 1.0..=3000.0;
         /// It gives up on a goal when the best route is this much longer than the nearest that it has been, or after flying three times this without getting nearer.
-        max_detour: f64 = 80.0, "m", 1.0..=1000.0;
+        max_detour: f64 = 60.0, "m", 1.0..=1000.0;
         /// 1 keeps a way to stop inside the space that the camera has seen to be free; 0 takes unseen space to be free.
         avoid_unseen: u32 = 1, "", 0..=1;
     }

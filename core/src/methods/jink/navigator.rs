@@ -1,6 +1,8 @@
 //! Keeps a guide to the goal through all that the vehicle remembers, and decides when to give up.
 
+use super::stopping::ROUTE_MARGIN;
 use crate::geometry::{Vec3, horizontal, nearest_on_segment, to_array};
+use crate::map::OccupancyGrid;
 use crate::methods::method::PlanningContext;
 use crate::planning::{GridAStar, GridOutcome, Guide, SearchSpace};
 use crate::types::{Drawing, Layer, Scratch, Warning};
@@ -85,9 +87,13 @@ impl Navigator {
         attempt.and_then(|attempt| attempt.waiting_place).unwrap_or(goal)
     }
 
-    pub fn guide(&self) -> Option<Guide<'_>> {
-        let guide =
-            Guide { points: &self.path, barriers: &self.barriers, is_direct: self.is_direct };
+    pub fn guide<'a>(&'a self, now: &PlanningContext<'a>) -> Option<Guide<'a>> {
+        let guide = Guide {
+            points: &self.path,
+            barriers: &self.barriers,
+            is_direct: self.is_direct,
+            seen: seen_room(now),
+        };
         (!self.path.is_empty()).then_some(guide)
     }
 
@@ -131,7 +137,7 @@ impl Navigator {
         let bounds = now.environment.bounds.including(here, 0.0);
         let space =
             SearchSpace { map, barriers: &barriers, grid: now.seen.map(|seen| seen.grid), bounds };
-        let before = self.lead(here);
+        let before = self.lead(now);
         if now.map_is_new || self.path.is_empty() {
             self.check(now, &space);
         }
@@ -155,8 +161,8 @@ impl Navigator {
             (self.searching, self.has_changed[1]) = (Some(Purpose::Retry), false);
         }
         let was_direct = core::mem::replace(&mut self.is_direct, true);
-        self.is_direct = self.keeps_to_line(here);
-        was_direct != self.is_direct || (!self.is_direct && (self.lead(here) - before).norm() > 1.0)
+        self.is_direct = self.keeps_to_line(now);
+        was_direct != self.is_direct || (!self.is_direct && (self.lead(now) - before).norm() > 1.0)
     }
 
     fn has_given_up(&self) -> bool {
@@ -218,7 +224,8 @@ impl Navigator {
         let trim = way.cap_magnitude(0.6 * space.map.cell());
         let end = here + (way - trim).cap_magnitude(STRAIGHT);
         if way.norm() < 1.2 * space.map.cell()
-            || space.map.is_segment_clear(here + trim, end, space.barriers)
+            || (is_in_sight(self.target, now)
+                && space.map.is_segment_clear(here + trim, end, space.barriers))
         {
             self.path.clear();
             self.path.push(self.target);
@@ -286,17 +293,19 @@ impl Navigator {
     }
 
     /// A point some way along the guide.
-    fn lead(&self, here: Vec3) -> Vec3 {
-        self.guide().and_then(|guide| guide.point_after(3.0)).unwrap_or(here)
+    fn lead(&self, now: &PlanningContext) -> Vec3 {
+        self.guide(now).and_then(|guide| guide.point_after(3.0)).unwrap_or(now.state.position)
     }
 
-    fn keeps_to_line(&self, here: Vec3) -> bool {
+    fn keeps_to_line(&self, now: &PlanningContext) -> bool {
+        let here = now.state.position;
         let is_near = |point: &&Vec3| (*point - here).norm() < CHECKED;
         let is_on_line = |point: &Vec3| {
             let off = point - nearest_on_segment(here, self.target - here, *point);
             off.xy().norm() < DIRECT[0] && off.z.abs() < DIRECT[1]
         };
-        self.path.iter().take_while(is_near).all(is_on_line)
+        (self.path.len() < 2 || is_in_sight(self.target, now))
+            && self.path.iter().take_while(is_near).all(is_on_line)
             && !self.barriers.iter().any(|barrier| is_near(&barrier))
     }
 
@@ -312,4 +321,14 @@ impl Navigator {
             });
         }
     }
+}
+
+fn seen_room<'a>(now: &PlanningContext<'a>) -> Option<(&'a OccupancyGrid, f64)> {
+    now.seen.map(|seen| (seen.grid, now.settings.airframe.radius + ROUTE_MARGIN))
+}
+
+/// Whether the straight way to `target` is one that the camera, if there is one, has seen or will see.
+fn is_in_sight(target: Vec3, now: &PlanningContext) -> bool {
+    seen_room(now)
+        .is_none_or(|(grid, radius)| grid.is_level_or_seen(now.state.position, target, radius))
 }

@@ -289,6 +289,9 @@ mod tests {
                 measurements: &[],
                 freshness: None,
                 view_top: None,
+                coarse_map: None,
+                guide: None,
+                seen: None,
                 settings: &settings,
                 clock: crate::types::STOPPED,
             };

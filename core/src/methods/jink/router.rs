@@ -74,7 +74,7 @@ impl Router {
 
     /// Where to head while there is no [`course`](Self::course).
     pub fn waypoint(&self, now: &PlanningContext) -> Vec3 {
-        let guide = self.navigator.guide().filter(|guide| !guide.is_direct);
+        let guide = self.navigator.guide(now).filter(|guide| !guide.is_direct);
         guide
             .and_then(|guide| guide.point_after(1.0))
             .unwrap_or(self.navigator.destination(now.goal))
@@ -108,7 +108,7 @@ impl Router {
 
         let goal = self.navigator.destination(now.goal);
         self.planner.plan(
-            &PlanningContext { goal, guide: self.navigator.guide(), ..*now },
+            &PlanningContext { goal, guide: self.navigator.guide(now), ..*now },
             &mut self.status,
         );
         let limit = now.seen.map(|seen| self.limit_by_sight(now, &seen));
@@ -140,7 +140,7 @@ impl Router {
         let off_axis = |point: Vec3| wrapped(bearing(point - here) - seen.bearing).abs();
 
         let unseen = frontier.filter(|frontier| seen.grid.at(frontier.voxel) == Occupancy::Unknown);
-        let is_guided = self.navigator.guide().is_some_and(|guide| !guide.is_direct);
+        let is_guided = self.navigator.guide(now).is_some_and(|guide| !guide.is_direct);
         let is_blind = near.is_some_and(|near| off_axis(near) > 1.3 * seen.view.half_width);
         let is_wanted = is_blind
             || ((is_guided
@@ -229,8 +229,11 @@ impl Router {
         {
             self.staying = (here, now.time);
         } else if now.time - self.staying.1 > STALL.1 {
-            let ahead =
-                self.navigator.guide().and_then(|guide| guide.point_after(0.8)).unwrap_or(target);
+            let ahead = self
+                .navigator
+                .guide(now)
+                .and_then(|guide| guide.point_after(0.8))
+                .unwrap_or(target);
             self.navigator
                 .add_barrier(here + (ahead - here).cap_magnitude(now.environment.clearance + 0.3));
             self.start_afresh();

@@ -52,6 +52,7 @@ pub(super) struct SamplingMpc {
     best: Option<usize>,
     origin: Vec3,
     chosen_at: f64,
+    is_dodging: bool,
 }
 
 impl SamplingMpc {
@@ -66,6 +67,7 @@ impl SamplingMpc {
             best: None,
             origin: Vec3::zeros(),
             chosen_at: 0.0,
+            is_dodging: false,
         }
     }
 
@@ -86,7 +88,7 @@ impl SamplingMpc {
         let kept = last.map_or(Manoeuvre::RESUME, |last| last.manoeuvre.after(elapsed.max(0.0)));
         self.samples.clear();
         self.batches.clear();
-        self.origin = now.state.position;
+        (self.origin, self.is_dodging) = (now.state.position, conflict.is_some());
 
         let is_low_risk = last.is_some_and(|last| last.risk < LOW_RISK);
         let (swerves, dashes) =
@@ -159,7 +161,7 @@ impl SamplingMpc {
                 break;
             }
             let path = self.batches[at / LANES].paths.iter().map(|all| all.lane(at % LANES));
-            let unseen = unseen_risk(path.clone(), now);
+            let unseen = unseen_risk(path.clone(), now, self.is_dodging);
             let enough = (lead / self.caution - unseen) / STATIC_WEIGHT;
             let mapped = STATIC_WEIGHT * static_risk(path, now, enough, &mut queries);
             let risk = mapped + unseen;
@@ -176,6 +178,14 @@ impl SamplingMpc {
     /// That of the best.
     pub fn risk(&self) -> f32 {
         self.best.map_or(0.0, |best| self.samples[best].risk)
+    }
+
+    /// The places along the best.
+    pub fn path(&self) -> impl Iterator<Item = Vec3> {
+        let paths = self.best.iter().flat_map(|best| {
+            self.batches[best / LANES].paths.iter().map(move |all| all.lane(best % LANES))
+        });
+        paths.map(|offset| self.origin + offset)
     }
 
     /// Whether the best runs through unknown space.

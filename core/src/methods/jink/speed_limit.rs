@@ -3,7 +3,7 @@
 //! Accelerating pitches the camera down and braking pitches it up, and either can blind it. So where the unseen is near,
 //! the vehicle changes speed only as fast as keeps the way in the image, unless it must stop.
 
-use super::stopping::AUTHORITY;
+use super::stopping::{AUTHORITY, ROUTE_MARGIN, frontier};
 use crate::geometry::{G, Vec3, sqrt, square};
 use crate::methods::method::PlanningContext;
 use crate::types::FieldOfView;
@@ -29,7 +29,7 @@ impl SightLimit {
     pub fn new(now: &PlanningContext, view: &FieldOfView) -> Self {
         let (airframe, speed) = (&now.settings.airframe, now.state.velocity.norm());
         let hardest = now.settings.envelope().scaled(AUTHORITY).clamp(Vec3::x() * 10.0 * G).x;
-        let firm = (1.5 * now.settings.flight.cruise_speed).max(3.0).min(0.7 * hardest);
+        let firm = (1.5 * now.settings.flight.cruise_speed).max(3.0).min(0.6 * hardest);
         let [up, down] =
             [view.top, -view.bottom].map(|edge| G * libm::tan((edge - IN_VIEW).clamp(0.0, 1.2)));
         let drag = airframe.drag * speed;
@@ -66,4 +66,25 @@ impl SightLimit {
             .clamp(-self.gentle[1], self.gentle[0]);
         if distance.is_some() { firm.min(gentle) } else { firm }
     }
+}
+
+/// `thrust`, with no more acceleration along the vehicle's way than its sight of `path` allows.
+pub(super) fn within_sight(
+    thrust: Vec3,
+    path: impl Iterator<Item = Vec3>,
+    now: &PlanningContext,
+) -> Vec3 {
+    let (Some(seen), Some(way)) = (now.seen, now.state.velocity.try_normalize(1.0)) else {
+        return thrust;
+    };
+    let (limit, speed) = (SightLimit::new(now, &seen.view), now.state.velocity.norm());
+    // The person who is followed hides the way ahead, but will have left it.
+    let to_them = now
+        .followed
+        .map_or(f64::INFINITY, |them| (them.position - now.state.position).norm() - 1.2);
+    let margins = [now.settings.airframe.radius + ROUTE_MARGIN, 0.01];
+    let frontier = frontier(path, seen.grid, margins, limit.look_ahead(speed).min(to_them));
+    let most = limit.throttle(speed, frontier.map(|frontier| frontier.distance), f64::INFINITY);
+    let asked = (thrust - now.model.thrust_for(Vec3::zeros(), now.state.velocity)).dot(&way);
+    thrust - way * (asked - most).max(0.0)
 }

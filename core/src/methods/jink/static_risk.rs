@@ -8,11 +8,13 @@ use crate::methods::method::PlanningContext;
 
 /// The map is asked no more often than this along a path, m.
 const STRIDE: f64 = 0.1;
-/// The risk of a path that runs this far (m) or more through unknown space. It is far under that of a hit, so a dodge
-/// enters unknown space only if nothing else keeps clear.
-const UNSEEN: (f64, f32) = (0.8, 0.1);
-/// Only so many steps of a path count for that. There will be time to see the rest.
-const UNSEEN_STEPS: usize = 24;
+/// A path that runs this far through unknown space has the whole of that risk, m.
+const UNSEEN_LENGTH: f64 = 0.8;
+/// That risk, and how many steps of a path count for it; there will be time to see the rest. In a dodge it is far under
+/// the risk of a hit, so a dodge enters unknown space only if nothing else keeps clear. Otherwise such a path would not
+/// be let through in any case.
+const UNSEEN_IN_DODGE: (f32, usize) = (0.1, 24);
+const UNSEEN: (f32, usize) = (0.6, 17);
 
 /// `path` is measured from the vehicle. It stops looking once the risk is over `enough`, and counts
 /// `queries` down.
@@ -47,7 +49,12 @@ pub(super) fn static_risk(
 }
 
 /// The risk of the unknown space along `path`, which is measured from the vehicle.
-pub(super) fn unseen_risk(path: impl Iterator<Item = Vec3>, now: &PlanningContext) -> f32 {
+pub(super) fn unseen_risk(
+    path: impl Iterator<Item = Vec3>,
+    now: &PlanningContext,
+    is_dodging: bool,
+) -> f32 {
+    let (weight, steps) = if is_dodging { UNSEEN_IN_DODGE } else { UNSEEN };
     let Some(seen) = now.seen else { return 0.0 };
     let (radius, mut last, mut unseen) =
         (now.settings.airframe.radius + ROUTE_MARGIN, Vec3::zeros(), 0.0);
@@ -57,9 +64,9 @@ pub(super) fn unseen_risk(path: impl Iterator<Item = Vec3>, now: &PlanningContex
             (point - now.state.position).norm() > (them.position - now.state.position).norm() - 1.0
         })
     };
-    for offset in path.take(UNSEEN_STEPS + 1) {
+    for offset in path.take(steps + 1) {
         let (point, stride) = (now.state.position + offset, (offset - last).norm());
-        if unseen >= UNSEEN.0 || is_hidden(point) {
+        if unseen >= UNSEEN_LENGTH || is_hidden(point) {
             break;
         }
         if stride >= 2.0 * STRIDE {
@@ -67,5 +74,5 @@ pub(super) fn unseen_risk(path: impl Iterator<Item = Vec3>, now: &PlanningContex
             last = offset;
         }
     }
-    UNSEEN.1 * (unseen / UNSEEN.0).min(1.0) as f32
+    weight * (unseen / UNSEEN_LENGTH).min(1.0) as f32
 }

@@ -11,7 +11,7 @@ use crate::geometry::{Vec3, to_array};
 use crate::map::{OccupancyGrid, VOXEL};
 use crate::methods::method::PlanningContext;
 use crate::methods::settings::MethodSettings;
-use crate::prediction::ResponseModel;
+use crate::prediction::{Response, ResponseModel};
 use crate::types::{Envelope, Scratch, Setpoint};
 use alloc::vec::Vec;
 
@@ -21,7 +21,7 @@ pub(crate) const ROUTE_MARGIN: f64 = 1.1 * VOXEL;
 /// A path is checked at points this far apart, m.
 pub(super) const STRIDE: f64 = 0.1;
 /// The share of the vehicle's acceleration that a stop counts on.
-pub(super) const AUTHORITY: f64 = 0.75;
+pub(super) const AUTHORITY: f64 = 0.9;
 /// Slower than this is at rest, m/s.
 const AT_REST: f64 = 0.05;
 const MAX_STEPS: usize = 400;
@@ -69,6 +69,7 @@ pub(super) struct StopCheck {
     gain: f64,
     /// How long the vehicle takes to answer, s.
     lag: f64,
+    motor_lag: f64,
     /// The stop that was last tried.
     path: Scratch<Vec3, { MAX_STEPS + 8 }>,
     /// Where it came to rest, while it is braking.
@@ -83,13 +84,18 @@ impl StopCheck {
             gain: 0.5
                 / (airframe.attitude_lag + airframe.rate_lag + airframe.command_latency + 0.01),
             lag: 1.5 * airframe.attitude_lag + airframe.rate_lag + 0.04,
+            motor_lag: airframe.motor_lag,
             path: Scratch::default(),
             resting_at: None,
         }
     }
 
-    fn braking(&self, velocity: Vec3) -> Vec3 {
-        self.envelope.clamp(velocity * -self.gain)
+    /// The thrust that takes away `velocity`. Its size follows the tilt that the vehicle has, and not the one that it
+    /// is turning to, or it would climb while it turned.
+    fn braking(&self, velocity: Vec3, state: &Response, model: &ResponseModel) -> Vec3 {
+        let thrust = model.thrust_for(self.envelope.clamp(velocity * -self.gain), state.velocity);
+        let axis = (state.axis + state.axis_rate * self.motor_lag).normalize();
+        thrust * (thrust.z / (axis.z.max(0.3) * thrust.norm())).min(1.0)
     }
 
     /// Whether the vehicle can fly `setpoint` until the next cycles, and then stop in seen free space.
@@ -118,7 +124,7 @@ impl StopCheck {
         let back = self
             .resting_at
             .map_or(Vec3::zeros(), |place| (place - state.position) * (0.3 * self.gain));
-        let thrust = now.model.thrust_for(self.braking(state.velocity - back), state.velocity);
+        let thrust = self.braking(state.velocity - back, &now.response, now.model);
         Setpoint::feeding_forward(thrust + now.model.push, state, state.acceleration, now.yaw)
     }
 
@@ -135,7 +141,7 @@ impl StopCheck {
             if is_settled {
                 break;
             }
-            let thrust = model.thrust_for(self.braking(state.velocity), state.velocity);
+            let thrust = self.braking(state.velocity, &state, model);
             model.advance(&mut state, thrust);
             self.path.push(state.position);
         }

@@ -21,6 +21,8 @@ enum WarmStart {
 
 /// How far a corridor reaches from a guide (m), and how long its legs are (m). A wider one would cut the corners.
 const GUIDE_CORRIDOR: (f64, f64) = (0.25, 0.9);
+/// With a camera, the search keeps within this of its target's height, unless it starts farther off, m.
+const LEVEL_BAND: f64 = 0.3;
 /// How far along a guide the search aims, m.
 const WAYPOINT: f64 = 3.0;
 
@@ -269,6 +271,15 @@ impl MincoMethod {
         request: &PlanRequest,
         review: &Review,
     ) -> SearchResult {
+        // Over or under is out of a camera's sight. Whether that is worth a look is for the guide to say.
+        let mut request = *request;
+        if now.seen.is_some() && now.guide.is_some() && !review.is_urgent() {
+            let (bounds, heights) =
+                (&mut request.environment.bounds, [request.start.position.z, target.z]);
+            bounds.min.z = bounds.min.z.max((heights[0] - 0.1).min(heights[1] - LEVEL_BAND));
+            bounds.max.z = bounds.max.z.min((heights[0] + 0.1).max(heights[1] + LEVEL_BAND));
+        }
+        let request = &request;
         let usual = SearchSettings {
             speed: self.intended_speed(now, review),
             cell: self.settings.search_cell,

@@ -76,17 +76,24 @@ pub(crate) fn measure(
 }
 
 /// Whether `part` has come into space that was seen to be free, or has left its earlier place empty. A patch of a
-/// wall slides along with the camera and does neither. A wire does both, since from afar it falls between the pixels.
+/// wall slides along with the camera and does neither. A wire or a sapling does both, since from afar it falls
+/// between the pixels, so those are told by their shape.
 fn map_shows_motion(part: &Part, now: &[Voxel], before: &[Voxel], grid: &OccupancyGrid) -> bool {
     /// The share of its pixels that must show it.
     const EVIDENCE: f64 = 0.15;
+    /// Nobody has a smaller radius, or is taller, m.
+    const THIN: f64 = 0.11;
+    const TALLEST: f64 = 2.4;
     let is_shown = |voxels: &[Voxel], holds: &dyn Fn(Vec3) -> bool| {
         let pixels = |voxel: &Voxel| voxel.pixels;
         let shown: f64 = voxels.iter().filter(|voxel| holds(voxel.position)).map(pixels).sum();
         shown > EVIDENCE * voxels.iter().map(pixels).sum::<f64>()
     };
-    let is_wire = part.cluster.bounds.max.z - part.cluster.bounds.min.z < 0.5 * part.cluster.radius;
+    let (height, radius) =
+        (part.cluster.bounds.max.z - part.cluster.bounds.min.z, part.cluster.radius);
+    let is_wire = height < 0.5 * radius || (radius < THIN && height > 6.0 * radius);
     !is_wire
+        && height < TALLEST
         && (is_shown(now, &|point| grid.was_free(point))
             || is_shown(before, &|point| grid.at(point) == Occupancy::Free))
 }

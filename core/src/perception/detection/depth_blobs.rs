@@ -3,7 +3,7 @@
 //! A detector that works on colour misses a ball that has the colour of what is behind it, and a ball on
 //! a collision course stays in front of the same background all the way. Depth does not care about that.
 
-use crate::geometry::{sqrt, square};
+use crate::geometry::square;
 use crate::perception::depth_view::DepthView;
 use crate::types::{Class, ImageBox};
 use alloc::vec::Vec;
@@ -14,6 +14,8 @@ const MIN_RADIUS: f64 = 1.6;
 /// The share of a ball's disc that must have its depth, and the most that may: two balls, side by side.
 const FILL: core::ops::RangeInclusive<f64> = 0.35..=2.5;
 const MOST: usize = 8;
+/// With this many pieces of wires or stems in the image, a blob under this radius (px) is most likely another.
+const CLUTTER: (usize, f32) = (3, 3.0);
 
 /// Replaces `found` by a box round each blob that could be a ball of this `diameter`.
 pub(crate) fn find_depth_blobs(view: &DepthView, diameter: f64, found: &mut Vec<ImageBox>) {
@@ -22,7 +24,8 @@ pub(crate) fn find_depth_blobs(view: &DepthView, diameter: f64, found: &mut Vec<
     let size = view.intrinsics.focal[0].abs() * diameter / 2.0 / view.depth_scale;
     let (farthest, twice_size) = ((size / MIN_RADIUS) as u16, (2.0 * size) as usize);
     found.clear();
-    for row in (0..height).step_by(2) {
+    let mut pieces = 0;
+    'rows: for row in (0..height).step_by(2) {
         let depths = &view.depth[row * width..][..width];
         for (column, &depth) in depths.iter().enumerate().step_by(2) {
             if depth == 0 || depth > farthest {
@@ -39,16 +42,27 @@ pub(crate) fn find_depth_blobs(view: &DepthView, diameter: f64, found: &mut Vec<
             {
                 continue;
             }
-            found.extend(blob(view, [column, row], reach, size));
+            match blob(view, [column, row], reach, size) {
+                Some(Blob::Lone(image_box)) => found.push(image_box),
+                Some(Blob::OnLine) => pieces += 1,
+                None => {}
+            }
             if found.len() == MOST {
-                return;
+                break 'rows;
             }
         }
     }
+    found.retain(|blob| pieces < CLUTTER.0 || blob.width > 2.0 * CLUTTER.1);
+}
+
+enum Blob {
+    Lone(ImageBox),
+    /// A piece of something long and thin.
+    OnLine,
 }
 
 /// The blob that this pixel is part of, if it is one and lies within `reach` pixels.
-fn blob(view: &DepthView, [column, row]: [usize; 2], reach: usize, size: f64) -> Option<ImageBox> {
+fn blob(view: &DepthView, [column, row]: [usize; 2], reach: usize, size: f64) -> Option<Blob> {
     let at = |x: usize, y: usize| f64::from(view.depth[y * view.intrinsics.width + x]);
     let depth = at(column, row);
     let noise = view.noise_at(depth * view.depth_scale) / view.depth_scale;
@@ -60,48 +74,67 @@ fn blob(view: &DepthView, [column, row]: [usize; 2], reach: usize, size: f64) ->
         return None;
     }
 
-    let (mut sums, mut count) = ([0.0; 6], 0.0);
+    let (mut sums, mut count) = ([0.0; 3], 0.0);
     for (x, y) in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
         if at(x, y) != 0.0 && (at(x, y) - depth).abs() < tolerance {
-            let (reading, x, y) = (at(x, y), x as f64, y as f64);
-            sums.iter_mut()
-                .zip([x, y, reading, x * x, x * y, y * y])
-                .for_each(|(sum, part)| *sum += part);
+            sums = [sums[0] + x as f64, sums[1] + y as f64, sums[2] + at(x, y)];
             count += 1.0;
         }
     }
-    let [x, y, depth, xx, xy, yy] = sums.map(|sum| sum / count);
+    let [x, y, depth] = sums.map(|sum| sum / count);
     let radius = size / depth;
-    // A far wire shows in pieces. A piece is flat, where a disc's deviation is half its radius every way.
-    let [xx, xy, yy] = [xx - x * x, xy - x * y, yy - y * y];
-    let is_flat =
-        (xx + yy) / 2.0 - sqrt(square((xx - yy) / 2.0) + xy * xy) < square(0.3 * radius + 0.15);
-    let is_wire = || is_flat && goes_on(view, [column, row], reach, [depth, 2.0 * tolerance]);
-    (count >= 4.0 && FILL.contains(&(count / (PI * square(radius)))) && !is_wire()).then(|| {
-        ImageBox::around(
-            Class::Ball,
-            1.0,
-            [x, y].map(|at| at as f32 + 0.5),
-            [2.0 * radius as f32; 2],
-        )
+    if count < 4.0 || !FILL.contains(&(count / (PI * square(radius)))) {
+        return None;
+    }
+    let centre = [x, y].map(|at| at as f32 + 0.5);
+    Some(match is_on_line(view, [x, y], reach, radius, [depth, 2.0 * tolerance]) {
+        true => Blob::OnLine,
+        false => Blob::Lone(ImageBox::around(Class::Ball, 1.0, centre, [2.0 * radius as f32; 2])),
     })
 }
 
-/// Whether there are more pixels of about this depth a little beyond `reach`.
-fn goes_on(
+/// Whether pixels of about this depth go on beyond `reach`, along a line through `centre` that is longer than a ball
+/// of this `radius`. A far wire or sapling shows in pieces, each of which could pass for a ball.
+fn is_on_line(
     view: &DepthView,
-    [column, row]: [usize; 2],
+    centre: [f64; 2],
     reach: usize,
+    radius: f64,
     [depth, tolerance]: [f64; 2],
 ) -> bool {
+    const DIRECTIONS: usize = 24;
+    /// The line must hold this share of such pixels, which a broad surface does not allow.
+    const SHARE: f64 = 0.25;
     let (width, height) = (view.intrinsics.width, view.intrinsics.height);
-    let near = |at: usize, size: usize| at.saturating_sub(4 * reach)..size.min(at + 4 * reach);
-    let pixels = near(row, height).flat_map(|y| near(column, width).map(move |x| (x, y)));
-    let outside = pixels.filter(|&(x, y)| x.abs_diff(column).max(y.abs_diff(row)) > reach);
-    outside
-        .filter(|&(x, y)| (f64::from(view.depth[y * width + x]) - depth).abs() < tolerance)
-        .nth(2)
-        .is_some()
+    let near = |at: f64, size: usize| {
+        (at as usize).saturating_sub(5 * reach)..size.min(at as usize + 5 * reach)
+    };
+    let ways: [_; DIRECTIONS] =
+        core::array::from_fn(|at| libm::sincos(PI * at as f64 / DIRECTIONS as f64));
+    // For each direction: how many pixels are on its line, and how far along it the first and the last are.
+    let (mut lines, mut total) = ([(0.0, f64::INFINITY, f64::NEG_INFINITY); DIRECTIONS], 0.0);
+    for (column, row) in near(centre[1], height)
+        .flat_map(|row| near(centre[0], width).map(move |column| (column, row)))
+    {
+        let (x, y) = (column as f64 - centre[0], row as f64 - centre[1]);
+        if (f64::from(view.depth[row * width + column]) - depth).abs() > tolerance
+            || x.abs().max(y.abs()) <= reach as f64
+        {
+            continue;
+        }
+        total += 1.0;
+        for (line, (sine, cosine)) in lines
+            .iter_mut()
+            .zip(ways)
+            .filter(|(_, (sine, cosine))| (x * sine - y * cosine).abs() < 2.0)
+        {
+            let along = x * cosine + y * sine;
+            *line = (line.0 + 1.0, line.1.min(along), line.2.max(along));
+        }
+    }
+    lines.iter().any(|&(count, first, last)| {
+        count >= (SHARE * total).max(3.0) && last - first > 2.0 * radius + 3.0
+    })
 }
 
 #[cfg(test)]
@@ -128,7 +161,8 @@ mod tests {
         assert!(blobs(|x, y| disc(x, y, 3) || (x > 0 && (x - y).abs() < 2)).is_empty());
         assert!(blobs(|x, y| disc(x, y, 10)).is_empty());
         assert!(blobs(|x, y| disc(x, y, 1)).is_empty());
-        // A wire that shows in pieces.
+        // A wire that shows in pieces, and two balls in a row.
         assert!(blobs(|x, y| (0..2).contains(&y) && (x + 3).rem_euclid(20) < 7).is_empty());
+        assert_eq!(blobs(|x, y| disc(x - 10, y, 3) || disc(x + 10, y, 3)).len(), 2);
     }
 }

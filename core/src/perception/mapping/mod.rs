@@ -122,6 +122,18 @@ impl Mapper {
         self.points.points()
     }
 
+    /// Whether what `view` shows at `position` has long stood still there.
+    pub fn is_static_at(&self, position: Vec3, view: &DepthView) -> bool {
+        let offset = position - view.position;
+        let doubt = (2.0 * view.noise_at(offset.norm())).min(0.8);
+        self.points.is_static_at(
+            position,
+            offset.try_normalize(1e-9).unwrap_or_default(),
+            doubt,
+            self.settings.map_cell,
+        )
+    }
+
     /// What has the shape of a person, moving or not.
     pub fn silhouettes(&self) -> impl Iterator<Item = Silhouette> {
         self.finder.iter().flat_map(SilhouetteFinder::silhouettes)

@@ -10,9 +10,9 @@
 use super::carving::Frustum;
 use super::tiles::{Tile, Tiles};
 use super::{Limits, MovingVolume};
-use crate::geometry::{Vec3, square};
+use crate::geometry::{Vec3, nearest_on_segment, square};
 use crate::map::OccupancyGrid;
-use crate::map::brick::{Index, voxel_of};
+use crate::map::brick::{Index, for_each_between, voxel_of};
 use crate::perception::depth_view::DepthView;
 use alloc::vec::Vec;
 use hashbrown::HashMap;
@@ -121,6 +121,35 @@ impl SurfacePoints {
     pub fn points(&self) -> impl Iterator<Item = (Vec3, f64)> {
         let confirmed = self.points.iter().filter(|point| point.is_confirmed());
         confirmed.map(|point| (point.position, point.noise.into()))
+    }
+
+    /// Whether a reading at `position`, which is this far in doubt along `ray`, lies on something that has long stood still.
+    pub fn is_static_at(&self, position: Vec3, ray: Vec3, doubt: f64, side: f64) -> bool {
+        /// How far to the side of the ray that may be, m, and how long it must have been there, s.
+        const ASIDE: f64 = 0.12;
+        const SETTLED: f32 = 0.35;
+        let reach = (ray * doubt).abs().add_scalar(ASIDE);
+        let mut is_static = false;
+        for_each_between(
+            voxel_of(position - reach, side),
+            voxel_of(position + reach, side),
+            |cell| {
+                is_static |=
+                    self.places.get(&cell).map(|&at| &self.points[at as usize]).is_some_and(
+                        |point| {
+                            let nearest = nearest_on_segment(
+                                position - ray * doubt,
+                                ray * (2.0 * doubt),
+                                point.position,
+                            );
+                            point.age > SETTLED
+                                && point.is_confirmed()
+                                && (point.position - nearest).norm() < ASIDE
+                        },
+                    );
+            },
+        );
+        is_static
     }
 
     /// Brings the points up to date, and the occupied voxels of `grid` with them.

@@ -19,7 +19,7 @@ const SHARED_VARIANCE: f32 = 0.2;
 pub(super) struct Tile {
     /// The least reading, m. It is zero if there is none.
     pub nearest: f32,
-    /// The depth of the nearest surface, m. It is zero if there is none, or only a flying pixel.
+    /// The depth of the nearest surface, m. It is zero if there is none, or only a false pixel.
     pub depth: f32,
     /// The standard deviation of `depth`, m.
     pub noise: f32,
@@ -27,6 +27,8 @@ pub(super) struct Tile {
     pub pixel: [f32; 2],
     /// Whether that surface fills half of the tile or less.
     pub is_thin: bool,
+    /// Whether it is one pixel.
+    is_single: bool,
 }
 
 #[derive(Default)]
@@ -53,7 +55,7 @@ impl Tiles {
         for (row, band) in view.depth.chunks(width * self.side).enumerate() {
             self.add_row(band, row * self.side, view);
         }
-        self.drop_flying_pixels();
+        self.drop_false_pixels();
         self.smooth(view.noise_at(1.0) as f32);
     }
 
@@ -105,20 +107,29 @@ impl Tiles {
             tile.depth = mean(depth) * scale;
             tile.noise = noise * tile.depth * tile.depth;
             tile.pixel = [left as i32 as f32 + mean(across), top as i32 as f32 + mean(down)];
+            tile.is_single = count == 1;
             tile.is_thin = count > 0 && 2 * count as usize <= self.side * self.side;
         }
     }
 
     /// At an edge, a stereo matcher puts some pixels between the two surfaces. They are few, and lie beside
-    /// something nearer.
-    fn drop_flying_pixels(&mut self) {
+    /// something nearer. A false match is one pixel with nothing like it nearby, where a wire goes on into the next tile.
+    fn drop_false_pixels(&mut self) {
         for at in 0..self.tiles.len() {
             let tile = self.tiles[at];
             let is_nearer = |other: usize| {
                 let other = self.tiles[other].nearest;
                 other > 0.0 && other < tile.nearest - 0.6 * thickness(tile.nearest, tile.noise)
             };
-            if tile.is_thin && self.around(at).any(is_nearer) {
+            let is_alike = |other: usize| {
+                other != at
+                    && (self.tiles[other].nearest - tile.nearest).abs()
+                        < 0.6 * thickness(tile.nearest, tile.noise)
+            };
+            if tile.is_thin
+                && (self.around(at).any(is_nearer)
+                    || (tile.is_single && !self.around(at).any(is_alike)))
+            {
                 self.tiles[at].depth = 0.0;
             }
         }

@@ -34,6 +34,8 @@ const SUITES: &[(&str, Option<&str>)] = &[
     ("catch", None),
     ("forest", None),
     ("follow", None),
+    ("buildings", None),
+    ("wires", None),
 ];
 
 /// One entry of the journal, before it has been flown.

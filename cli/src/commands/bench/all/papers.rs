@@ -40,6 +40,12 @@ const SUITES: &[(&str, &str, &str)] = &[
     ("forest", "A goal 40 m away through a forest, from pixels.", YOPO),
     ("follow", "A runner who gets away through a forest, from pixels.", YOPO),
     (
+        "buildings",
+        "Rooms, corners, dead ends, stairs, overhangs, wires and indoor balls, from pixels. Where there is no way in, the right result is to give up.",
+        "",
+    ),
+    ("wires", "Three thin wires across the way, from pixels.", ""),
+    (
         "perception",
         "Staged scenes, through the simulated camera.",
         "The waved ball's figures are Lu, Chen and Lu's, from a real camera. The walkers' are Chen and Lu's Table 2.",

@@ -93,12 +93,14 @@ impl Sort3d {
             .any(|track| track.is_in_air() && (track.motion.position() - point).norm() < SCATTER)
     }
 
-    /// Takes in one frame, in which nothing was `seen` if it had no usable colour.
+    /// Takes in one frame, in which nothing was `seen` if it had no usable colour. What `is_static` by the map is
+    /// no ball in flight.
     pub fn update(
         &mut self,
         seen: Option<DetectorOutput>,
         view: &DepthView,
         turn_rate: f64,
+        is_static: impl Fn(Vec3) -> bool,
         ids: &mut TrackIds,
     ) {
         let settings = self.settings;
@@ -118,6 +120,8 @@ impl Sort3d {
         if settings.by_depth == 1 {
             self.add_depth_blobs(seen, view, turn_rate);
         }
+        self.measurements
+            .retain(|measurement| !(measurement.is_airborne && is_static(measurement.position)));
         self.measurements.sort_by(|a, b| b.image_box.area().total_cmp(&a.image_box.area()));
         if self.measurements.len() > MAX_MEASUREMENTS {
             self.measurements.sort_by_key(|measurement| !measurement.is_airborne);
