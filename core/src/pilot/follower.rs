@@ -5,6 +5,7 @@
 //! from Perception to Action", 2025 (<https://arxiv.org/abs/2505.06923>).
 
 use crate::geometry::{Kinematics, Vec3, forward_and_left, horizontal};
+use crate::map::PointMap;
 use crate::methods::TargetSearch;
 use crate::perception::Silhouette;
 use crate::prediction::Forecast;
@@ -23,6 +24,8 @@ const COAST: f64 = 1.0;
 const GATE: f64 = 1.5;
 /// A track that is older than this is only a prediction, s.
 const OUT_OF_SIGHT: f64 = 0.25;
+/// A point this near their centre may be on them, m.
+const BODY: f64 = 0.35;
 /// They may have gone this fast since then, m/s.
 const SPRINT: f64 = 6.0;
 /// If it has stopped after this long on the way to where they vanished, it looks round from where it is, s.
@@ -36,8 +39,8 @@ pub(super) struct Follower {
     /// Whether it goes to look for someone whom it has lost, and how far that has got.
     seeks: bool,
     seeking: Option<Seeking>,
-    /// Where the camera last saw them.
-    sighting: Option<LastSeen>,
+    /// Where the camera last saw them, and from where.
+    sighting: Option<(LastSeen, Vec3)>,
     /// The newest track of anyone then. Nobody with an older one can be them.
     newest_track: Option<u32>,
 }
@@ -72,6 +75,7 @@ impl Follower {
         time: f64,
         forecasts: &mut [Forecast],
         silhouettes: impl Iterator<Item = Silhouette>,
+        map: &PointMap,
         vehicle: &Odometry,
         [height, stand_off]: [f64; 2],
     ) {
@@ -81,7 +85,7 @@ impl Follower {
         };
         forecasts.iter_mut().filter(is_them).for_each(|them| them.keep_off(NEAREST));
         if self.seeks && self.last.is_none_or(|last| time - last.time > COAST) {
-            return self.seek(time, vehicle, height);
+            return self.seek(time, map, vehicle, height);
         }
         self.seeking = None;
 
@@ -144,29 +148,36 @@ impl Follower {
             let track = self.last.and_then(|last| last.track);
             self.last =
                 Some(LastSeen { track, time, motion, has_moved: has_moved || person.is_walking });
-            self.sighting = self.last;
+            self.sighting = self.last.zip(Some(vehicle));
         } else if let Some(person) = tracked {
             let motion = moving(person.position(0.0), person.velocity(0.0));
             self.last = Some(LastSeen { track: Some(person.id), time, motion, has_moved: true });
             if person.age <= OUT_OF_SIGHT {
                 (self.sighting, self.newest_track) =
-                    (self.last, people().map(|person| person.id).max());
+                    (self.last.zip(Some(vehicle)), people().map(|person| person.id).max());
             }
         }
     }
 
     /// Goes to where they vanished, which is likely a corner or a door, and looks round from there.
-    fn seek(&mut self, time: f64, vehicle: &Odometry, height: f64) {
+    fn seek(&mut self, time: f64, map: &PointMap, vehicle: &Odometry, height: f64) {
         let seeking = self.seeking.get_or_insert(Seeking { began: time, sweep: None });
-        let place = self.sighting.map(|sighting| sighting.motion.position.xy().push(height));
+        let place = self.sighting.map(|(sighting, seen_from)| {
+            // What stands just there may still be them.
+            let (there, (towards, _)) =
+                (sighting.motion.position, forward_and_left(sighting.motion.position - seen_from));
+            let short = if map.distance(there, 1.0) < BODY { NEAREST + 0.5 } else { 0.0 };
+            (there - towards * short).xy().push(height)
+        });
         self.goal = place.map(|place| (place, time));
         let has_stopped = vehicle.velocity.norm() < 0.1 && time - seeking.began > LONGEST_TRIP;
         if seeking.sweep.is_none()
             && (has_stopped || place.is_none_or(|place| (place - vehicle.position).norm() < 1.0))
         {
-            let onwards = self.sighting.map(|sighting| {
-                let way = sighting.motion.position + sighting.motion.velocity * 2.0;
-                Kinematics { position: way, ..sighting.motion }
+            // It turns the way that they were crossing the image.
+            let onwards = self.sighting.map(|(sighting, seen_from)| Kinematics {
+                position: vehicle.position + sighting.motion.position - seen_from,
+                ..sighting.motion
             });
             seeking.sweep =
                 Some(TargetSearch::begin(time, vehicle.position, vehicle.heading(), onwards));

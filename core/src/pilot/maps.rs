@@ -1,10 +1,8 @@
 //! Keeps the maps that planning works on, from a sensor's points or from the camera's own map.
 
-use crate::geometry::{Vec3, horizontal, square};
-use crate::map::{CoarseMap, Occupancy, OccupancyGrid, PointMap, PointMemory, VOXEL};
-use crate::methods::ROUTE_MARGIN;
+use crate::geometry::{Vec3, square};
+use crate::map::{CoarseMap, Occupancy, PointMap, PointMemory};
 use crate::perception::Mapper;
-use crate::types::{FieldOfView, Odometry};
 
 /// Indexing the camera's map costs more than a frame does, so the planner gets it this often, s.
 const MAP_INTERVAL: f64 = 0.09;
@@ -79,33 +77,4 @@ impl Maps {
         self.last_frame
             .is_some_and(|(last, interval)| time - last < SILENCE.0 * interval + SILENCE.1)
     }
-}
-
-/// Whether a vehicle of this `radius` is clear of unknown space.
-///
-/// One that has come to rest in unknown space, as it does at the start, could never leave: its camera cannot see the
-/// top and the bottom of the way just ahead. So that blind zone is then taken to be free, to the vehicle's own height.
-/// Whatever the camera does see there still counts.
-pub(super) fn admit_vehicle(
-    grid: &mut OccupancyGrid,
-    vehicle: &Odometry,
-    radius: f64,
-    view: &FieldOfView,
-) -> bool {
-    /// m/s.
-    const AT_REST: f64 = 0.4;
-    /// The farthest that the zone reaches, in the vehicle's radii and margins.
-    const FARTHEST: f64 = 3.5;
-    if grid.nearest_unknown(vehicle.position, radius.max(VOXEL)).is_none() {
-        return true;
-    }
-    if vehicle.velocity.norm() < AT_REST {
-        let needed = radius + ROUTE_MARGIN;
-        let (reach, height) = (FARTHEST * needed, needed + VOXEL);
-        grid.assume_free(vehicle.position, Vec3::new(reach, reach, height), |offset| {
-            let aside = horizontal(offset).norm();
-            aside < 2.1 * needed || (aside < reach && view.pitch_to_see(offset) != 0.0)
-        });
-    }
-    false
 }

@@ -1,5 +1,6 @@
 //! Joins perception, prediction and a method into one thing that flies.
 
+mod blind_zone;
 mod config;
 mod custom_planner;
 mod describe;
@@ -24,6 +25,7 @@ use crate::types::{
 };
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use blind_zone::BlindZone;
 use follower::Follower;
 use maps::Maps;
 
@@ -50,6 +52,7 @@ pub struct Pilot {
     vision: Vision,
     seen_at: Option<f64>,
     maps: Maps,
+    blind_zone: BlindZone,
     forecasts: Scratch<Forecast, TRACKS>,
 
     /// Those since the last cycle.
@@ -105,6 +108,7 @@ impl Pilot {
             vision: Vision::with_settings(&vision),
             seen_at: None,
             maps: Maps::new(vision.maps_free_space.then(|| CoarseMap::new(config.clearance()))),
+            blind_zone: BlindZone::default(),
             forecasts: Scratch::default(),
             time: 0.0,
             measurements: Vec::new(),
@@ -184,9 +188,19 @@ impl Pilot {
         if is_following {
             let silhouettes = self.vision.mapper.iter().flat_map(Mapper::silhouettes);
             let place = [self.home.z, self.config.flight.stand_off];
-            self.follower.update(effective, &mut self.forecasts, silhouettes, &odometry, place);
+            self.follower.update(
+                effective,
+                &mut self.forecasts,
+                silhouettes,
+                &self.maps.points,
+                &odometry,
+                place,
+            );
         }
         let followed = self.follower.target(effective).filter(|_| is_following);
+        if followed.is_some() {
+            self.gaze.end_first_look();
+        }
         let sweep = self.follower.gaze(effective, odometry.position).filter(|_| is_following);
         let input = GazeInput {
             state: &odometry,
@@ -200,8 +214,7 @@ impl Pilot {
         self.gaze.turn(&input, elapsed);
         self.status.replanned = false;
         // A camera sees only what is ahead, so it must look before the vehicle moves.
-        let is_looking =
-            self.gaze.is_still_looking(self.vision.has_seen(), elapsed) && followed.is_none();
+        let is_looking = self.gaze.is_still_looking(self.vision.has_seen(), elapsed);
         let has_set_off = self.status.decision.action != Action::Waiting;
         if is_looking && !has_set_off && self.forecasts.is_empty() && self.measurements.is_empty() {
             self.sent = Some(Setpoint::hold(self.home, self.gaze.yaw));
@@ -211,8 +224,9 @@ impl Pilot {
         let (clearance, radius) = (self.config.clearance(), self.config.airframe.radius);
         let sight =
             self.vision.mapper.as_mut().zip(self.gaze.view).filter(|_| self.config.has_camera);
-        let holds_vehicle = sight
-            .map(|(mapper, view)| maps::admit_vehicle(&mut mapper.grid, &odometry, radius, &view));
+        let holds_vehicle = sight.map(|(mapper, view)| {
+            self.blind_zone.admit(&mut mapper.grid, &odometry, radius, &view)
+        });
         let response = self.model.extrapolate(
             &odometry,
             self.sent.as_ref(),

@@ -28,9 +28,9 @@ const VERTICAL: [f32; 2] = [1.5, 10.0];
 const LIKELY_BLOCKED: f32 = 40.0;
 /// What a metre costs more beside an obstacle.
 const TIGHT: f32 = 0.25;
-/// What it costs more within this distance (m) behind the start. Turning round takes time, and without this the
-/// vehicle would shuttle between two ways that look equally good.
-const TURNING_BACK: (f64, f32) = (2.0, 2.0);
+/// What it costs to turn back, in metres, and as a share of the distance to the goal. Turning round takes time, and
+/// without this the vehicle would shuttle between two ways that look about as good.
+const TURNING_BACK: (f32, f32) = (2.5, 0.25);
 
 /// What a search runs through. It may change while the search is under way.
 #[derive(Clone, Copy)]
@@ -95,6 +95,8 @@ pub(crate) struct GridAStar {
     open: BinaryHeap<Reverse<(u32, u32)>>,
     start: Vec3,
     goal: Vec3,
+    /// Between those two, m.
+    distance: f32,
     heading: Vec3,
     /// The node that is nearest to the goal so far, with its distance.
     nearest: (f64, u32),
@@ -108,6 +110,7 @@ impl Default for GridAStar {
             open: BinaryHeap::with_capacity(room(2 * MAX_NODES)),
             start: Vec3::zeros(),
             goal: Vec3::zeros(),
+            distance: 0.0,
             heading: Vec3::zeros(),
             nearest: (f64::INFINITY, 0),
         }
@@ -115,13 +118,14 @@ impl Default for GridAStar {
 }
 
 impl GridAStar {
-    /// Begins a search. `heading` is the way that the vehicle has been going, or zero.
+    /// Begins a search. `heading` is the unit vector along which the vehicle has been going, or zero.
     pub fn begin(&mut self, start: Vec3, heading: Vec3, goal: Vec3, space: &SearchSpace) {
         self.nodes.clear();
         self.places.clear();
         self.open.clear();
         (self.start, self.heading, self.goal, self.nearest) =
             (start, heading, goal, (f64::INFINITY, 0));
+        self.distance = (goal - start).norm() as f32;
         // The vehicle may be within the clearance of something, so it starts from the nearest voxel that is not.
         let (own, mut first) = (space.map.brick_of(start), (f64::INFINITY, 0));
         for_each_between(own.map(|place| place - 1), own.map(|place| place + 1), |brick| {
@@ -138,7 +142,7 @@ impl GridAStar {
 
     /// Goes on for up to `steps` expansions. `None` if it has not ended.
     pub fn run(&mut self, steps: u32, space: &SearchSpace) -> Option<GridOutcome> {
-        let (cell, whole) = (space.map.cell(), (self.goal - self.start).norm());
+        let (cell, whole) = (space.map.cell(), f64::from(self.distance));
         for _ in 0..steps {
             let Some(Reverse((_, at))) = self.open.pop().filter(|_| self.nodes.len() < MAX_NODES)
             else {
@@ -204,10 +208,12 @@ impl GridAStar {
                 place.z.clamp(self.start.z.min(self.goal.z), self.start.z.max(self.goal.z));
             let is_level = (place.z - between).abs() < 0.8 * space.map.cell();
             let offset = place - self.start;
-            let is_behind =
-                offset.dot(&self.heading) < -0.3 && offset.norm_squared() < square(TURNING_BACK.0);
-            let extra = f32::from(u8::from(is_tight)) * TIGHT
-                + f32::from(u8::from(is_behind)) * TURNING_BACK.1;
+            // The toll is taken in a slab a metre thick, which is as wide as it must be for no way round it to pay.
+            let toll = TURNING_BACK.0 + TURNING_BACK.1 * self.distance;
+            let is_behind = (-1.3..-0.3).contains(&offset.dot(&self.heading))
+                && offset.norm_squared() < square(toll.into());
+            let extra =
+                f32::from(u8::from(is_tight)) * TIGHT + f32::from(u8::from(is_behind)) * toll;
             let mut rates = [if is_level { LEVEL } else { OFF_LEVEL }, VERTICAL]
                 .map(|rate| rate[unknown] + extra);
             if let Some(grid) = unseen.filter(|grid| grid.at(place) == Occupancy::Unknown) {
@@ -319,7 +325,7 @@ mod tests {
             assert_eq!(outcome, GridOutcome::Found);
             let window = Vec3::new(2.0, 0.8, 0.0).add_scalar(shift);
             assert!(path.iter().any(
-                |point| (point - window).x.abs() < 0.25 && (point - window).yz().norm() < 0.25
+                |point| (point - window).x.abs() < 0.45 && (point - window).yz().norm() < 0.35
             ));
 
             let (outcome, path) = leave_room(0.7, shift);

@@ -2,7 +2,7 @@
 
 use super::{Cause, Finding};
 use crate::simulation::Simulation;
-use jink_core::Vec3;
+use jink_core::{Action, Vec3, Warning};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
@@ -36,6 +36,10 @@ pub(super) fn analyse_timeout(simulation: &Simulation) -> Finding {
         Cause::impossible(format!(
             "obstacles leave no gap between the vehicle and the goal, {left:.1} m away"
         ))
+    } else if simulation.pilot().warnings().any(|warning| warning == Warning::WayUnseen)
+        || simulation.pilot().decision().action == Action::Looking
+    {
+        Cause::NeverInView.because(format!("the camera had not shown the way over the last {left:.1} m, and the pilot does not fly into unseen space"))
     } else {
         Cause::Planner.because(format!("{straight} of the {had:.1} s that there were, and it found no way over the last {left:.1} m in time"))
     }

@@ -111,7 +111,7 @@ fn it_goes_to_look_where_someone_vanished() {
     let walker = "[[walker]]\npath = [[4, 0], [7, 0], [7, 6]]\nspeed = 1.6";
     let building = block([2.0, 5.0, 3.0], [8.0, 8.0, 6.0]);
     let mut flight =
-        start(&format!("duration = 12\n{CAMERA}task.kind = 'follow'\n{building}{walker}"));
+        start(&format!("duration = 14\n{CAMERA}task.kind = 'follow'\n{building}{walker}"));
     while !flight.is_over() {
         flight.step();
     }

@@ -36,9 +36,15 @@ fn each_failure_is_put_down_to_what_was_wrong() {
         (format!("{LOB}\nsensor.delay = 0.85"), Cause::SeenTooLate, "after the throw"),
         (LOB.replace("1.3", "9").replace("5.5", "15"), Cause::NoEscape, "out of reach"),
         (
-            format!("task.goal = [0, 8, 1.5]\nobstacle = [{{ position = [0, 2, 0] }}]\n{CAMERA}"),
+            format!("task.goal = [0, 8, 1.5]\nobstacle = [{{ position = [0, 2, 0] }}]\n{CAMERA}")
+                .replace("gaze", "method = 'minco', gaze"),
             Cause::NeverInView,
             "into an obstacle",
+        ),
+        (
+            format!("duration = 5\ntask.goal = [0, 4, 1.5]\n{CAMERA}"),
+            Cause::NeverInView,
+            "had not shown",
         ),
         ("duration = 2\ntask.goal = [20, 0, 1.5]".into(), Cause::NoEscape, "takes 10.0 s"),
         (

@@ -234,6 +234,11 @@ impl GazeController {
         self.is_looking()
     }
 
+    /// For when it has found what it was looking for.
+    pub fn end_first_look(&mut self) {
+        self.look_left = 0.0;
+    }
+
     pub fn is_looking(&self) -> bool {
         self.look_left > 0.0
     }

@@ -266,7 +266,12 @@ impl Avoider {
             .threats
             .conflict(&stop, BRAKING_RISK, now.time)
             .filter(|threat| threat.at < now.time + IMMINENT);
-        if threat.is_some() && !is_on_route {
+        // Outside seen space there is no checked stop to keep to, and the MPC may well brake harder.
+        let slowing = |setpoint| {
+            -now.model.thrust_of(setpoint, now.state.acceleration).dot(&now.state.velocity)
+        };
+        let is_stopping = !seen.holds_vehicle && slowing(&setpoint) > slowing(&braking);
+        if (threat.is_some() || is_stopping) && !is_on_route {
             if self.mpc.leaves_seen_space() {
                 status.decision.rejection = Some(Rejection::OnlyUnseen);
                 status.warning = Some(Warning::DodgedIntoUnseen);
@@ -274,7 +279,7 @@ impl Avoider {
             }
             return setpoint;
         }
-        if status.decision.action != Action::Looking {
+        if status.decision.action != Action::Looking && now.time >= self.dodging_until {
             status.decision = Decision {
                 action: Action::Braking,
                 rejection: Some(Rejection::NoSeenStop),

@@ -244,7 +244,7 @@ impl Navigator {
             let heading = if is_lost {
                 Vec3::zeros()
             } else {
-                horizontal(now.state.velocity).cap_magnitude(1.0)
+                horizontal(now.state.velocity).try_normalize(0.3).unwrap_or_default()
             };
             self.search.begin(here, heading, self.target, space);
             (self.searching, self.has_changed[0]) = (Some(Purpose::Guide), false);

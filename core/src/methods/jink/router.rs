@@ -142,7 +142,10 @@ impl Router {
         let unseen = frontier.filter(|frontier| seen.grid.at(frontier.voxel) == Occupancy::Unknown);
         let is_guided = self.navigator.guide(now).is_some_and(|guide| !guide.is_direct);
         let is_blind = near.is_some_and(|near| off_axis(near) > 1.3 * seen.view.half_width);
-        let is_wanted = is_blind
+        // A short hop back, as after a dodge, is not worth turning away from whoever threw the ball.
+        let is_short =
+            route().last().is_some_and(|end| (end - here).norm() < GAZE_AHEAD) && !is_guided;
+        let is_wanted = (is_blind && !is_short)
             || ((is_guided
                 || self.gaze.is_some()
                     && ahead.is_some_and(|ahead| {
@@ -169,7 +172,12 @@ impl Router {
         };
         let distance = frontier.map(|frontier| frontier.distance - STRIDE / 2.0);
         let throttle = move |speed| limit.throttle(speed, distance, top_speed);
-        if top_speed == 0.0 {
+        // To back off from someone, it uses what it has seen already. Turning to look would lose them.
+        let is_retreat = now
+            .followed
+            .is_some_and(|them| horizontal(them.position - here).dot(&(now.goal - here)) < 0.0);
+        self.gaze = self.gaze.filter(|_| !is_retreat);
+        if top_speed == 0.0 || is_retreat {
             self.staying.1 = f64::INFINITY;
             return throttle;
         }

@@ -14,8 +14,10 @@ use core::ops::Range;
 const ABOVE_GROUND: f64 = 0.45;
 /// Where the top of a person's head is, how wide they are, and the least height that must show, m.
 const TOP: Range<f64> = 1.4..2.05;
-const WIDTH: Range<f64> = 0.25..0.95;
+const WIDTH: Range<f64> = 0.15..0.95;
 const LEAST_HEIGHT: f64 = 0.6;
+/// A patch goes on across a gap of fewer rows of tiles than this.
+const NECK: usize = 4;
 /// The spectral density of their jerk, m²/s⁵.
 const JERK: f64 = 6.0;
 /// One counts after this many frames, and is dropped after this long unseen (s).
@@ -91,7 +93,11 @@ impl SilhouetteFinder {
         let mut next = 0;
         while let Some(&at) = self.patch.get(next) {
             let tile = &tiles.tiles[at];
-            for other in tiles.beside(at) {
+            // A neck may be too thin to give a depth.
+            let below = (2..=NECK)
+                .map(|rows| at + rows * tiles.width)
+                .filter(|&other| other < tiles.tiles.len());
+            for other in tiles.around(at).chain(below) {
                 if self.is_left[other]
                     && (tiles.tiles[other].depth - tile.depth).abs() < 0.2 + 2.0 * tile.noise
                 {
