@@ -91,9 +91,9 @@ crate::settings! {
         max_turn_rate: f64 = 86.0, "°/s", 1.0..=3000.0;
         /// The map keeps one point in each cube of this side.
         map_cell: f64 = 0.15, "m", 0.05..=1.0;
-        /// The map forgets what is farther than this.
+        /// The map forgets what is farther than this. `jink`'s goes no farther than 12.4 m, and keeps a coarse memory beyond.
         map_radius: f64 = 20.0, "m", 1.0..=100.0;
-        /// The map forgets what it has not seen for this long.
+        /// The map forgets what it has not seen for this long. `jink`'s forgets only what had appeared in free space.
         map_memory: f64 = 30.0, "s", 0.1..=3600.0;
     }
 }

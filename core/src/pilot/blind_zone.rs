@@ -12,12 +12,14 @@ use arrayvec::ArrayVec;
 
 /// m/s.
 const AT_REST: f64 = 0.4;
+/// How far back the way that it came counts, m.
+const TRAIL: f64 = 3.0;
 /// How far the zone reaches, in the vehicle's radii with their margin: all round, and where a level camera cannot see.
 const REACH: [f64; 2] = [2.1, 3.5];
 
 #[derive(Default)]
 pub(super) struct BlindZone {
-    /// The places that the vehicle has passed since it left the space that it had seen.
+    /// The places that the vehicle has lately passed in unknown space.
     trail: ArrayVec<Vec3, 32>,
 }
 
@@ -33,11 +35,12 @@ impl BlindZone {
         let (here, needed) = (vehicle.position, radius + ROUTE_MARGIN);
         let (is_clear, height) =
             (grid.nearest_unknown(here, radius.max(VOXEL)).is_none(), needed + VOXEL);
-        if !is_clear && vehicle.velocity.norm() >= AT_REST {
-            if self.trail.last().is_none_or(|last| (last - here).norm() > VOXEL) {
+        self.trail.retain(|place| (*place - here).norm() < TRAIL);
+        if vehicle.velocity.norm() >= AT_REST {
+            if !is_clear && self.trail.last().is_none_or(|last| (last - here).norm() > VOXEL) {
                 _ = self.trail.try_push(here);
             }
-            return false;
+            return is_clear;
         }
         for place in self.trail.drain(..) {
             grid.assume_free(place, Vec3::repeat(height), |offset| offset.norm() < height);

@@ -24,6 +24,8 @@ const COAST: f64 = 1.0;
 const GATE: f64 = 1.5;
 /// A track that is older than this is only a prediction, s.
 const OUT_OF_SIGHT: f64 = 0.25;
+/// A track that is taller than this has slipped onto a tree, m.
+const TALLEST: f64 = 2.3;
 /// A point this near their centre may be on them, m.
 const BODY: f64 = 0.35;
 /// They may have gone this fast since then, m/s.
@@ -118,7 +120,10 @@ impl Follower {
         let has_moved = self.last.is_some_and(|last| last.has_moved);
         let could_be =
             |position: Vec3, is_moving: bool| off(position) < gate || (is_moving && !has_moved);
-        let people = || forecasts.iter().filter(|forecast| forecast.is_person());
+        let could_be_them = |forecast: &&Forecast| {
+            forecast.is_person() && !(self.seeks && forecast.half_height > TALLEST / 2.0)
+        };
+        let people = || forecasts.iter().filter(could_be_them);
         let known =
             people().find(|person| self.last.is_some_and(|last| last.track == Some(person.id)));
         let likeliest = || {
@@ -127,8 +132,11 @@ impl Follower {
         };
         // Someone who passes close to a tree may leave their track on it, and come out with a new one.
         let successor = || {
-            let lost_for =
-                known.map(|person| person.age).filter(|&age| self.seeks && age > OUT_OF_SIGHT)?;
+            let unseen_for = self.sighting.map(|(sighting, _)| time - sighting.time);
+            let lost_for = known
+                .map(|person| person.age)
+                .or(unseen_for)
+                .filter(|&age| self.seeks && age > OUT_OF_SIGHT)?;
             let is_new = |person: &&Forecast| {
                 person.age < OUT_OF_SIGHT && Some(person.id) > self.newest_track
             };

@@ -8,7 +8,7 @@ use super::sampling_mpc::{MpcProblem, SamplingMpc};
 use super::speed_limit;
 use super::stopping::StopCheck;
 use super::{INFO, JinkSettings};
-use crate::geometry::{GRAVITY, Kinematics, Vec3, heading_vector, horizontal};
+use crate::geometry::{GRAVITY, Kinematics, Vec3, bearing, heading_vector, horizontal, wrapped};
 use crate::methods::method::{Method, MethodStatus, PlanningContext, SeenSpace};
 use crate::methods::settings::MethodSettings;
 use crate::planning::PlanTrace;
@@ -199,6 +199,7 @@ impl Avoider {
         status.target = gaze
             .map(|point| ahead.filter(|_| is_dodging).unwrap_or(point))
             .map(Kinematics::at_rest);
+        status.target = status.target.or(runner.and_then(|runner| also_ahead(&runner, now)));
         let way_back = self.way_back(now);
         if let (Some(setpoint), None, None) = (on_route, conflict, way_back) {
             self.avoidance = None;
@@ -330,4 +331,14 @@ fn setpoint(thrust: Vec3, is_urgent: bool, now: &PlanningContext) -> Setpoint {
             now.yaw,
         )
     }
+}
+
+/// What to point the camera at, to show as much of the way that the vehicle is going as keeps `runner` well in view.
+fn also_ahead(runner: &Kinematics, now: &PlanningContext) -> Option<Kinematics> {
+    let (offset, most) =
+        (horizontal(runner.position - now.state.position), 0.5 * now.seen?.view.half_width);
+    let aside =
+        wrapped(bearing(horizontal(now.state.velocity).try_normalize(1.5)?) - bearing(offset));
+    let way = heading_vector(bearing(offset) + (0.5 * aside).clamp(-most, most));
+    Some(Kinematics { position: now.state.position + way * offset.norm(), ..*runner })
 }

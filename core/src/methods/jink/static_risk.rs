@@ -16,6 +16,10 @@ const UNSEEN_LENGTH: f64 = 0.8;
 const UNSEEN_IN_DODGE: (f32, usize) = (0.1, 24);
 const UNSEEN: (f32, usize) = (0.6, 17);
 
+/// A camera maps only the near side of a trunk. Unknown space within this of a surface (m) may well be its inside, and
+/// to touch that has this risk more.
+const FAR_SIDE: (f64, f32) = (0.6, 0.3);
+
 /// `path` is measured from the vehicle. It stops looking once the risk is over `enough`, and counts
 /// `queries` down.
 pub(super) fn static_risk(
@@ -56,23 +60,31 @@ pub(super) fn unseen_risk(
 ) -> f32 {
     let (weight, steps) = if is_dodging { UNSEEN_IN_DODGE } else { UNSEEN };
     let Some(seen) = now.seen else { return 0.0 };
+    let mut hidden = 0.0_f32;
     let (radius, mut last, mut unseen) =
         (now.settings.airframe.radius + ROUTE_MARGIN, Vec3::zeros(), 0.0);
     // The person who is followed hides the way ahead, but will have left it.
-    let is_hidden = |point: Vec3| {
+    let is_beyond_them = |point: Vec3| {
         now.followed.is_some_and(|them| {
             (point - now.state.position).norm() > (them.position - now.state.position).norm() - 1.0
         })
     };
     for offset in path.take(steps + 1) {
         let (point, stride) = (now.state.position + offset, (offset - last).norm());
-        if unseen >= UNSEEN_LENGTH || is_hidden(point) {
+        if unseen >= UNSEEN_LENGTH || is_beyond_them(point) {
             break;
         }
         if stride >= 2.0 * STRIDE {
-            unseen += seen.grid.nearest_unknown(point, radius).map_or(0.0, |_| stride);
+            if let Some((voxel, distance)) = seen.grid.nearest_unknown(point, radius) {
+                unseen += stride;
+                if is_dodging && now.environment.map.distance(voxel, 2.0 * FAR_SIDE.0) < FAR_SIDE.0
+                {
+                    hidden = hidden
+                        .max(FAR_SIDE.1 * ((radius - distance) / ROUTE_MARGIN).min(2.0) as f32);
+                }
+            }
             last = offset;
         }
     }
-    weight * (unseen / UNSEEN_LENGTH).min(1.0) as f32
+    weight * (unseen / UNSEEN_LENGTH).min(1.0) as f32 + hidden
 }

@@ -15,6 +15,8 @@ use alloc::vec::Vec;
 
 /// A pixel with no channel above this is black.
 const BLACK: u8 = 16;
+/// Many cameras give no depth in a rim round the image. One of up to this many tiles is not taken for the sky.
+const RIM: isize = 5;
 /// An open tile is free for this share of the farthest reading so far, which is what the camera is known to reach.
 const TRUSTED_SHARE: f32 = 0.8;
 /// Any depth camera is taken to reach this far, m.
@@ -49,7 +51,11 @@ impl OpenSpace {
             );
         let open_depth = (TRUSTED_SHARE * self.farthest).max(LEAST_REACH).min(range);
         // Without colour to tell it from cloth, a hole must border on the end of the pilot's own range.
-        let end_of_range = if image.is_some() { range.min(0.9 * self.farthest) } else { range };
+        let end_of_range = if image.is_some() {
+            (0.9 * self.farthest).max(LEAST_REACH / TRUSTED_SHARE).min(range)
+        } else {
+            range
+        };
 
         let middle = |at: usize| {
             [at % tiles.width, at / tiles.width].map(|place| place * tiles.side + tiles.side / 2)
@@ -63,30 +69,35 @@ impl OpenSpace {
             })
         };
         let up = view.world_from_camera.row(2).transpose();
-        let is_sky = |at: usize| {
-            let [column, row] = middle(at).map(|pixel| pixel as f64);
-            let [across, down] = [0, 1].map(|axis| up[axis] * view.intrinsics.focal[axis].signum());
-            // Which edge is the top depends on how the camera is mounted.
-            let is_on_top = match across.abs() > down.abs() {
-                true => at % tiles.width == if across < 0.0 { 0 } else { tiles.width - 1 },
-                false => at / tiles.width == if down <= 0.0 { 0 } else { tiles.height - 1 },
-            };
-            is_on_top && up.dot(&view.intrinsics.ray(column, row)) > 0.0
+        // Which edge is the top depends on how the camera is mounted.
+        let [across, down] = [0, 1].map(|axis| up[axis] * view.intrinsics.focal[axis].signum());
+        let [width, height] = [tiles.width, tiles.height].map(|count| count as isize);
+        let (first, along, inwards, length) = match across.abs() > down.abs() {
+            true if across < 0.0 => (0, width, 1, height),
+            true => (width - 1, width, -1, height),
+            false if down <= 0.0 => (0, 1, width, width),
+            false => ((height - 1) * width, 1, -width, width),
         };
-        let is_far = |at: usize| tiles.tiles[at].nearest >= end_of_range.max(f32::MIN_POSITIVE);
+        let is_sky = |&at: &isize| {
+            let [column, row] = middle(at as usize).map(|pixel| pixel as f64);
+            let is_empty = |step| {
+                tiles
+                    .tiles
+                    .get((at + step * inwards) as usize)
+                    .is_some_and(|tile| tile.nearest == 0.0)
+            };
+            (0..=RIM).all(is_empty) && up.dot(&view.intrinsics.ray(column, row)) > 0.0
+        };
+        let is_far = |at: usize| tiles.tiles[at].nearest >= end_of_range;
         let mut open = |at: usize, frontier: &mut Vec<usize>| {
             if tiles.tiles[at].nearest == 0.0 && self.free_depths[at] == 0.0 && !is_black(at) {
                 self.free_depths[at] = open_depth;
                 frontier.push(at);
             }
         };
-        let (width, count) = (tiles.width, tiles.tiles.len());
-        let edges = (0..width)
-            .chain(count - width..count)
-            .chain((0..count).step_by(width))
-            .chain((width - 1..count).step_by(width));
-        edges.filter(|&at| is_sky(at)).for_each(|at| open(at, &mut self.frontier));
-        self.frontier.extend((0..count).filter(|&at| is_far(at)));
+        let top_edge = (RIM..length - RIM).map(|step| first + step * along);
+        top_edge.filter(is_sky).for_each(|at| open(at as usize, &mut self.frontier));
+        self.frontier.extend((0..tiles.tiles.len()).filter(|&at| is_far(at)));
         while let Some(at) = self.frontier.pop() {
             tiles.beside(at).for_each(|other| open(other, &mut self.frontier));
         }

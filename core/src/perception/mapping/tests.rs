@@ -99,6 +99,13 @@ fn a_hole_in_the_depth_proves_nothing() {
     rig.look(0.0, 6, |left, up| if is_hole(left, up) { (0.0, [5; 3]) } else { (field(up), GREY) });
     assert_eq!([rig.at(2.0, 0.0, 1.5), rig.at(2.0, 1.0, 1.5)], [Unknown, Free]);
 
+    // A rim with no depth, which a hole in a wall is joined to.
+    let mut rig = Rig::new();
+    rig.look(0.0, 6, |left, up| {
+        (if left > 0.64 || up > 0.35 || (left > 0.0 && up.abs() < 0.1) { 0.0 } else { 2.0 }, GREY)
+    });
+    assert_eq!([rig.at(1.5, 0.5, 1.5), rig.at(1.5, -0.5, 1.5)], [Unknown, Free]);
+
     // A pane of glass in a wall, once the camera has shown that it reaches farther than that.
     let mut rig = Rig::new();
     rig.look(-20.0, 1, |_, up| (field(up), GREY));
