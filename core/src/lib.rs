@@ -60,8 +60,8 @@ pub use safety::{
 };
 pub use settings::{Setting, SettingError, Settings};
 pub use types::{
-    Action, Airframe, Class, Clock, ClusterView, Decision, Detection, Drawing, FlightSettings,
-    Frame, Geofence, GridCell, Image, ImageBox, Intrinsics, Layer, MovingThing, Observation,
-    Odometry, PredictedPoint, Rejection, Setpoint, Sight, Snapshot, Task, Timings, TrackView,
-    Trigger, VisionTimings, Warning, camera_mounting,
+    Action, Airframe, CameraCalibration, Class, Clock, ClusterView, Decision, Detection, Drawing,
+    FlightSettings, Frame, Geofence, GridCell, Image, ImageBox, Intrinsics, Layer, MovingThing,
+    Observation, Odometry, PredictedPoint, Rejection, Setpoint, Sight, Snapshot, Task, Timings,
+    TrackView, Trigger, VisionTimings, Warning, camera_mounting,
 };

@@ -3,7 +3,8 @@
 //! Chen and Lu, "Real-time Identification and Simultaneous Avoidance of Static and Dynamic Obstacles on Point
 //! Cloud for UAVs Navigation", 2022 (<https://doi.org/10.1016/j.robot.2022.104124>), section 3.3.
 
-use crate::geometry::{Pose, rotation_by};
+use super::mapping::CameraMotion;
+use crate::geometry::{Pose, Vec3, rotation_by};
 use crate::types::Odometry;
 use alloc::collections::VecDeque;
 
@@ -18,6 +19,13 @@ pub(crate) fn world_from_body_at(state: &Odometry, time: f64) -> Pose {
     let gap = time - state.time;
     let position = state.position + (state.velocity + state.acceleration * (gap / 2.0)) * gap;
     Pose::from_parts(position.into(), state.world_from_body * rotation_by(state.body_rates * gap))
+}
+
+/// The motion of a camera at `position`, on a body that is in `state`.
+pub(crate) fn camera_motion(state: &Odometry, position: Vec3) -> CameraMotion {
+    let angular_velocity = state.world_from_body * state.body_rates;
+    let velocity = state.velocity + angular_velocity.cross(&(position - state.position));
+    CameraMotion { velocity, angular_velocity }
 }
 
 /// The recent odometry, in order of time.
@@ -44,7 +52,6 @@ impl OdometryLog {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::Vec3;
 
     #[test]
     fn the_pose_between_two_samples_of_a_banked_circle_is_on_it() {

@@ -7,13 +7,17 @@
 //! colour -> detection (boxes, and the depth of each) -> tracking (3D-SORT)    -> balls
 //! depth  -> clustering (filters, DBSCAN, matching, moving or static)          -> moving things, map
 //! depth  -> mapping (free, occupied and unknown space)                        -> `jink`'s map, in place of that
+//!        -> motion_evidence (was that place empty?)                           -> what `jink` believes to move
+//!        -> calibration (do the frames line up?)                              -> time offset, mounting error
 //! ```
+mod calibration;
 mod clustering;
 mod colour_histogram;
 mod depth_view;
 mod detection;
 mod ego_motion;
 mod mapping;
+mod motion_evidence;
 mod settings;
 mod tracking;
 mod vision;

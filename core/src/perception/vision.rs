@@ -1,5 +1,6 @@
 //! Runs detection, tracking and clustering on each frame of an RGB-D camera.
 
+use super::calibration::Calibrator;
 use super::clustering::CloudPipeline;
 use super::depth_view::DepthView;
 use super::detection::{ColourDetector, Detector, DetectorOutput};
@@ -7,7 +8,7 @@ use super::ego_motion;
 use super::mapping::Mapper;
 use super::settings::{BallSettings, DetectorKind, VisionSettings};
 use super::tracking::{BallMeasurement, Sort3d, Track, TrackIds};
-use crate::geometry::{Pose, Vec3, is_finite};
+use crate::geometry::{Pose, Vec3, is_finite, rotation_by};
 use crate::types::{
     Clock, Frame, Image, MovingThing, Odometry, STOPPED, Sight, Stopwatch, Task, VisionTimings,
     Warning,
@@ -20,7 +21,7 @@ use alloc::vec::Vec;
 const FRAMES_TO_TRUST: u32 = 4;
 
 /// The perception of an RGB-D camera: detection, tracking and clustering. It can also be used alone,
-/// as on a recording. It then goes by [`BallSettings`] and
+/// as the papers have it. It then goes by [`BallSettings`] and
 /// [`CloudSettings`](crate::CloudSettings) alone, and not by a method's own settings.
 ///
 /// The world's z must point up, with the ground at zero.
@@ -32,6 +33,8 @@ pub struct Vision {
     cloud: CloudPipeline,
     /// If the map tells free from unknown space.
     pub(crate) mapper: Option<Mapper>,
+    /// It learns only if there is a `mapper`.
+    pub(crate) calibrator: Calibrator,
     clock: Clock,
     ids: TrackIds,
     last_time: f64,
@@ -55,6 +58,7 @@ impl Vision {
             mapper: settings
                 .maps_free_space
                 .then(|| Mapper::new(settings.cloud, settings.task == Task::Follow)),
+            calibrator: Calibrator::default(),
             clock: STOPPED,
             ids: TrackIds::default(),
             last_time: f64::NEG_INFINITY,
@@ -92,24 +96,26 @@ impl Vision {
         check(frame, head)?;
         self.check_order(frame.time)?;
         let mut watch = Stopwatch::<VisionTimings>::start(self.clock);
-        let world_from_camera =
-            ego_motion::world_from_body_at(head, frame.time) * frame.body_from_camera;
-
+        let mut mounting = frame.body_from_camera;
+        mounting.rotation *= rotation_by(self.calibrator.turn());
+        let exposed_at = frame.time + self.calibrator.time_offset();
+        let world_from_camera = ego_motion::world_from_body_at(head, exposed_at) * mounting;
         let view = DepthView::new(frame, &world_from_camera, self.cloud.spare_image());
 
         let image = frame.image().filter(|image| !image.is_blank());
         let is_blank = image.is_none() && !frame.colour.is_empty();
         let detected = self.detect(image);
         watch.lap(|timings| &mut timings.detect_ms);
+        let is_blind = self.is_blind(&view, image);
+        if let Some(mapper) = &mut self.mapper {
+            mapper.read(&view, ego_motion::camera_motion(head, view.position), image);
+            watch.lap(|timings| &mut timings.map_ms);
+        }
         let by_colour = self.kind == DetectorKind::Colour || self.network.is_none();
         let seen = image.map(|image| DetectorOutput { image, boxes: &self.sight.boxes, by_colour });
-        let is_static = |position| {
-            self.mapper.as_ref().is_some_and(|mapper| mapper.is_static_at(position, &view))
-        };
-        self.balls.update(seen, &view, head.body_rates.norm(), is_static, &mut self.ids);
+        self.balls.update(seen, &view, head.body_rates.norm(), self.mapper.as_ref(), &mut self.ids);
         watch.lap(|timings| &mut timings.track_ms);
 
-        let is_blind = self.is_blind(&view, image);
         self.sight.was_turning =
             vehicle.body_rates.norm() > self.cloud.settings.max_turn_rate.to_radians();
         self.sight.clusters.clear();
@@ -117,18 +123,15 @@ impl Vision {
             self.cloud.skip(view);
         } else {
             if let Some(mapper) = &mut self.mapper {
-                mapper.update(&view, image, self.balls.moving().chain(self.cloud.moving()));
+                mapper.update(&view, self.balls.moving().chain(self.cloud.moving()));
                 watch.lap(|timings| &mut timings.map_ms);
             }
-            let grid = self.mapper.as_ref().map(|mapper| &mapper.grid);
-            self.cloud.update(
-                view,
-                image,
-                grid,
-                &mut self.ids,
-                &mut self.sight.clusters,
-                &mut watch,
-            );
+            let (mapper, clusters) = (self.mapper.as_ref(), &mut self.sight.clusters);
+            self.cloud.update(view, image, mapper, &mut self.ids, clusters, &mut watch);
+            if let Some(mapper) = &mut self.mapper {
+                self.calibrator.update(&mut mapper.views);
+                watch.lap(|timings| &mut timings.track_ms);
+            }
         }
         self.gather(frame, &world_from_camera);
         self.sight.timings = watch.timings;

@@ -7,6 +7,7 @@ mod describe;
 mod follower;
 mod maps;
 mod observe;
+mod status;
 mod vision;
 
 pub use config::{ConfigError, PilotConfig};
@@ -14,25 +15,17 @@ pub use custom_planner::{Mover, Planner, PlannerInput};
 
 use crate::control::{FeedForward, GazeController, GazeInput, HeadAngleHistory};
 use crate::geometry::{Bounds, Vec3, is_finite};
-use crate::map::{CoarseMap, Occupancy, PointMap};
+use crate::map::CoarseMap;
 use crate::methods::{Method, MethodSettings, MethodStatus, PlanningContext, Policy, SeenSpace};
 use crate::perception::{BallMeasurement, Detector, Mapper, OdometryLog, PointTracker, Vision};
 use crate::planning::Environment;
 use crate::prediction::{Forecast, ResponseModel};
-use crate::types::{
-    Action, Clock, Decision, Odometry, STOPPED, Scratch, Setpoint, TRACKS, Task, Timings, Trigger,
-    Warning,
-};
+use crate::types::{Action, Clock, Odometry, STOPPED, Scratch, Setpoint, TRACKS, Task, Warning};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use blind_zone::BlindZone;
 use follower::Follower;
 use maps::Maps;
-
-/// A warning about an observation stands for this long, s.
-const WARNING_LIFE: f64 = 1.0;
-/// It stays at rest beside a blocked goal for this long before that is taken to be final, s.
-const BLOCKED_TIME: f64 = 1.5;
 
 /// Flies a task from observations alone. Feed it with [`observe`](Self::observe), and call
 /// [`step`](Self::step) at 50 Hz or more.
@@ -302,14 +295,6 @@ impl Pilot {
         self.sent_as_position
     }
 
-    /// Whether it tracks a ball in flight, or is getting out of something's way.
-    pub fn is_alert(&self) -> bool {
-        let Decision { action, trigger, .. } = self.status.decision;
-        let is_avoiding = matches!(action, Action::Dodging | Action::Evading)
-            && matches!(trigger, Some(Trigger::Threat { .. }));
-        is_avoiding || self.forecasts.iter().any(Forecast::is_falling)
-    }
-
     /// Forecasts, from `effective` on, every track that is still fresh at `time`.
     fn predict(&mut self, time: f64, effective: f64) {
         let memory = self.config.tracker.memory + 1.0;
@@ -362,58 +347,5 @@ impl Pilot {
             Task::Goto { goal } => goal,
             Task::Follow => self.follower.goal().unwrap_or(self.home),
         }
-    }
-
-    /// The angle that the head's servo should turn to, in radians to the left of the nose. It is zero
-    /// unless the gaze is [`Gaze::Head`](crate::Gaze::Head). Report where the servo is
-    /// as an [`Observation::HeadAngle`](crate::Observation::HeadAngle).
-    pub fn head(&self) -> f64 {
-        self.gaze.head()
-    }
-
-    /// The stamp of the last frame in which it could have seen all that it looks for.
-    pub fn seen_at(&self) -> Option<f64> {
-        self.seen_at
-    }
-
-    /// What the pilot is doing, and why.
-    pub fn decision(&self) -> Decision {
-        let is_held = self.gaze.is_looking() && self.status.decision.action == Action::Cruising;
-        if is_held { Decision::default() } else { self.status.decision }
-    }
-
-    /// What the last cycle's plan cost, if it made one.
-    pub fn replanned(&self) -> Option<Timings> {
-        self.status.replanned.then_some(self.status.timings)
-    }
-
-    /// The points that it keeps clear of.
-    pub fn map(&self) -> &PointMap {
-        &self.maps.points
-    }
-
-    /// What its camera has shown of the place at `point`. Only `jink` keeps such a map, of what is within 12 m.
-    pub fn occupancy(&self, point: Vec3) -> Occupancy {
-        self.vision.mapper.as_ref().map_or(Occupancy::Unknown, |mapper| mapper.grid.at(point))
-    }
-
-    /// Whether it has come to rest short of its goal for good, since that is blocked or has no route.
-    pub fn is_goal_blocked(&self) -> bool {
-        self.blocked_since.is_some_and(|since| self.time - since > BLOCKED_TIME)
-    }
-
-    /// What is wrong at present.
-    pub fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
-        let recent = self.input_warning.filter(|(_, made)| self.time - made < WARNING_LIFE);
-        let has_nobody = self.config.task == Task::Follow && self.follower.has_nobody(self.time);
-        // A follower's goal passes through trees as a matter of course.
-        let is_routine =
-            |warning| self.config.task == Task::Follow && warning == Warning::GoalBlocked;
-        self.status
-            .warning
-            .filter(|&warning| !is_routine(warning))
-            .into_iter()
-            .chain(recent.map(|(warning, _)| warning))
-            .chain(has_nobody.then_some(Warning::NobodyInSight))
     }
 }

@@ -14,10 +14,14 @@ impl Pilot {
     /// Takes in one observation. One that makes no sense is ignored, with a warning. Stamps must not go
     /// back, so a clock that has been set back needs a new pilot.
     pub fn observe(&mut self, observation: Observation<'_>) {
-        if let Err(warning) = self.take_in(observation) {
-            self.input_warning = Some((warning, self.time));
-        }
+        _ = self.try_observe(observation);
+    }
+
+    /// The same, and it gives back what was wrong with this observation. Whatever could be used of it has been.
+    pub fn try_observe(&mut self, observation: Observation<'_>) -> Result<(), Warning> {
+        let taken = self.take_in(observation);
         self.measurements.drain(..self.measurements.len().saturating_sub(MAX_MEASUREMENTS));
+        taken.inspect_err(|&warning| self.input_warning = Some((warning, self.time)))
     }
 
     fn take_in(&mut self, observation: Observation<'_>) -> Result<(), Warning> {
@@ -62,13 +66,14 @@ impl Pilot {
                 self.pass_frame_to_method(&frame)
             }
             Observation::Frame(frame) => {
-                let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
+                let exposed_at = frame.time + self.vision.calibrator.time_offset();
+                let vehicle = self.odometry_log.nearest(exposed_at).ok_or(Warning::NoPose)?;
                 let frames = self.vision.sight().frames;
                 let mapped = self.vision.mapper.as_ref().map(|mapper| mapper.frames);
                 let seen = self.vision.see_from(
                     &frame,
                     vehicle,
-                    &self.head_angles.head_of(vehicle, frame.time),
+                    &self.head_angles.head_of(vehicle, exposed_at),
                 );
                 if self.vision.sight().frames > frames {
                     self.measurements.extend(self.vision.ball_measurements());

@@ -1,5 +1,6 @@
 //! The plain data that the stages pass to one another, and that a caller gives and gets.
 mod airframe;
+mod calibration;
 mod camera;
 mod decision;
 mod envelope;
@@ -17,6 +18,7 @@ mod timing;
 mod warning;
 
 pub use airframe::Airframe;
+pub use calibration::CameraCalibration;
 pub use camera::{Frame, Image, Intrinsics, camera_mounting};
 pub use decision::{Action, Decision, Rejection, Trigger};
 pub(crate) use envelope::Envelope;

@@ -10,8 +10,8 @@ use crate::types::{Scratch, TRACKS};
 const MAX_WAIT: f64 = 0.25;
 /// After a measurement this many standard deviations off, the filter starts again.
 const GATE: f64 = 5.0;
-/// Nothing larger is taken to be a ball of a known kind, m.
-const LARGEST: f64 = 0.05;
+/// Nothing with a greater radius is flown as a ball, m.
+const LARGEST: f64 = 0.25;
 
 /// Two measurements are not believed if they give more than this speed (m/s), or are older than this (s).
 const FASTEST: f64 = 18.0;
@@ -36,12 +36,15 @@ impl BallFilter {
         let prior =
             if now.settings.has_camera { (towards * speed, 6.0) } else { (Vec3::zeros(), 10.0) };
         let (velocity, deviation) = first.velocity.unwrap_or(prior);
-        let model = BallModel::of_radius(first.radius);
+        let model = first.is_known_kind.then(|| BallModel::of_radius(first.radius));
         let in_air = BallMeasurement { velocity: Some((velocity - wind, deviation)), ..*first };
         Self {
             track: first.track,
-            filter: OnlineEkf::new(&in_air, &model),
-            is_table_tennis: model == BallModel::TABLE_TENNIS,
+            filter: model.map_or_else(
+                || OnlineEkf::of_unknown_kind(&in_air),
+                |model| OnlineEkf::new(&in_air, &model),
+            ),
+            is_table_tennis: model == Some(BallModel::TABLE_TENNIS),
             wind,
             began_at: first.time,
             last: *first,

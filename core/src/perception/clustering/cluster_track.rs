@@ -13,6 +13,8 @@ use crate::perception::tracking::{MotionFilter, Quantity};
 const JERK: f64 = 6.0;
 /// How many frames in a row must show that a static thing has moved.
 const FRAMES_TO_MOVE: u32 = 3;
+/// One that is on probation stays moving for this long for each further frame that has shown it (s), until this many have.
+const PROBATION: (f64, u32) = (0.07, 9);
 /// Nothing with a greater radius is taken to move, m.
 pub(crate) const LARGEST: f64 = 1.2;
 /// One that has not been seen for this long is predicted by its steady course, s.
@@ -43,10 +45,14 @@ pub(crate) struct ClusterTrack {
     /// How many frames in a row have shown it to move, and when the last one did.
     moving_frames: u32,
     moved_at: f64,
+    /// While it is on probation: how many frames have shown it to move since it was last static.
+    proofs: Option<u32>,
+    proved_at: f64,
 }
 
 impl ClusterTrack {
-    pub fn new(id: u32, time: f64, cluster: &Cluster) -> Self {
+    /// One that starts `on_probation` is let go of at once if the first evidence of its motion is not kept up.
+    pub fn new(id: u32, time: f64, cluster: &Cluster, on_probation: bool) -> Self {
         let prior = [(cluster.centre, 0.1), (Vec3::zeros(), 2.0), (Vec3::zeros(), 1.0)];
         Self {
             id,
@@ -64,6 +70,18 @@ impl ClusterTrack {
             is_moving: false,
             moving_frames: 0,
             moved_at: time,
+            proofs: on_probation.then_some(0),
+            proved_at: time,
+        }
+    }
+
+    /// Ends its motion, if it is on probation and has shown none for too long by `time`.
+    pub fn check_probation(&mut self, time: f64) {
+        if let Some(proofs) = self.proofs.filter(|&proofs| proofs < PROBATION.1)
+            && time - self.proved_at
+                > PROBATION.0 * f64::from((proofs + 2).saturating_sub(FRAMES_TO_MOVE))
+        {
+            self.is_moving = false;
         }
     }
 
@@ -191,12 +209,18 @@ impl ClusterTrack {
             displacement.velocity.norm().min(self.filter.velocity().norm()) > settings.moving_speed
                 && (displacement.velocity - self.filter.velocity()).norm() < settings.moving_speed
         });
-        if has_moved || (self.is_moving && self.is_steady && self.is_whole && keeps_going) {
-            self.moved_at = time;
+        let is_proof =
+            has_moved || (self.is_moving && self.is_steady && self.is_whole && keeps_going);
+        if is_proof {
+            (self.moved_at, self.proved_at) = (time, time);
         } else if displacement.is_none() && cluster.radius < LARGEST {
             // Time in which it could not be measured is no sign that it has stopped.
             self.moved_at += elapsed;
         }
+        let count = |proofs: u32| {
+            if self.is_moving { proofs + u32::from(is_proof) } else { self.moving_frames }
+        };
+        self.proofs = self.proofs.map(|proofs| count(proofs).min(PROBATION.1));
         self.is_moving = self.moving_frames >= FRAMES_TO_MOVE
             || (self.is_moving && time - self.moved_at <= settings.settle_time);
     }

@@ -11,8 +11,8 @@ use super::history::History;
 use super::split_by_tracks::Gate;
 use super::voxel_filter::Voxel;
 use crate::geometry::{Vec3, horizontal, sqrt, square};
-use crate::map::OccupancyGrid;
 use crate::perception::depth_view::{DepthView, Projection};
+use crate::perception::mapping::Mapper;
 use crate::perception::settings::CloudSettings;
 use crate::perception::tracking::{Hungarian, Track, TrackIds};
 use alloc::vec::Vec;
@@ -54,6 +54,7 @@ impl ClusterTracker {
         self.tracks.retain_mut(|track| {
             let age = time - track.seen_at;
             track.is_whole = false;
+            track.check_probation(time);
             let is_in_view = |view: &DepthView| {
                 let point = track.position_at(time).xy().push(view.position.z);
                 // Something as near or nearer may be hiding it, or be the thing itself in another's cluster.
@@ -83,7 +84,7 @@ impl ClusterTracker {
         scan: &mut Scan,
         history: &History,
         settings: &CloudSettings,
-        grid: Option<&OccupancyGrid>,
+        mapper: Option<&Mapper>,
         ids: &mut TrackIds,
     ) {
         self.expire(scan.time, Some(&scan.view), settings);
@@ -126,7 +127,12 @@ impl ClusterTracker {
             let cluster = scan.parts[part].cluster;
             let Some(number) = number else {
                 scan.parts[part].track = ids.take();
-                self.tracks.push(ClusterTrack::new(scan.parts[part].track, scan.time, &cluster));
+                self.tracks.push(ClusterTrack::new(
+                    scan.parts[part].track,
+                    scan.time,
+                    &cluster,
+                    mapper.is_some(),
+                ));
                 continue;
             };
             let track = &mut self.tracks[number];
@@ -137,7 +143,7 @@ impl ClusterTracker {
                     &scan.parts[part],
                     history,
                     settings,
-                    grid,
+                    mapper,
                     &mut self.compared,
                 )
             });

@@ -6,8 +6,10 @@ use super::history::History;
 use super::voxel_filter::Voxel;
 use super::{Part, Scan};
 use crate::geometry::Vec3;
-use crate::map::{Occupancy, OccupancyGrid};
+use crate::map::Occupancy;
 use crate::perception::depth_view::DepthView;
+use crate::perception::mapping::Mapper;
+use crate::perception::motion_evidence::Place;
 use crate::perception::settings::CloudSettings;
 use alloc::vec::Vec;
 
@@ -30,7 +32,7 @@ pub(crate) fn measure(
     now: &Part,
     history: &History,
     settings: &CloudSettings,
-    grid: Option<&OccupancyGrid>,
+    mapper: Option<&Mapper>,
     scratch: &mut Vec<Voxel>,
 ) -> Option<Displacement> {
     let candidates = history.scans.iter().filter_map(|old| {
@@ -66,34 +68,41 @@ pub(crate) fn measure(
     };
     let is_real = velocity.norm() > settings.moving_speed
         && is_alike
-        && grid.is_none_or(|grid| {
-            map_shows_motion(now, scan.voxels_of(now), old.voxels_of(before), grid)
-        })
+        && mapper.is_none_or(|mapper| map_shows_motion((scan, now), (old, before), mapper))
         && (is_in_seen_free_space(&now.cluster, &scan.view, &old.view)
             || is_in_seen_free_space(&before.cluster, &old.view, &scan.view)
             || (velocity.norm() < SLOW && history.views.iter().rev().any(was_empty)));
     Some(Displacement { velocity, gap, is_real })
 }
 
-/// Whether `part` has come into space that was seen to be free, or has left its earlier place empty. A patch of a
+/// Whether a cluster has come into space that was seen to be free, or has left its earlier place empty. A patch of a
 /// wall slides along with the camera and does neither. A wire or a sapling does both, since from afar it falls
 /// between the pixels, so those are told by their shape.
-fn map_shows_motion(part: &Part, now: &[Voxel], before: &[Voxel], grid: &OccupancyGrid) -> bool {
-    /// The share of its pixels that must show it.
+fn map_shows_motion(now: (&Scan, &Part), before: (&Scan, &Part), mapper: &Mapper) -> bool {
+    /// The share of its pixels that must show it, judged from about this many voxels.
     const EVIDENCE: f64 = 0.15;
+    const SAMPLES: usize = 96;
+    /// If this share of it has long stood where it is, the rest is only flickering.
+    const STANDING: f64 = 0.7;
     /// Nobody has a smaller radius, or is taller, m.
     const THIN: f64 = 0.11;
     const TALLEST: f64 = 2.4;
-    let is_shown = |voxels: &[Voxel], holds: &dyn Fn(Vec3) -> bool| {
+    let share = |(scan, part): (&Scan, &Part), holds: &dyn Fn(Place) -> bool| {
+        let voxels = scan.voxels_of(part).iter().step_by(part.voxels.len().div_ceil(SAMPLES));
+        let noise = scan.view.noise_at(scan.view.in_camera(part.cluster.mean).z);
+        let shows = |voxel: &&Voxel| holds(Place { position: voxel.position, noise });
         let pixels = |voxel: &Voxel| voxel.pixels;
-        let shown: f64 = voxels.iter().filter(|voxel| holds(voxel.position)).map(pixels).sum();
-        shown > EVIDENCE * voxels.iter().map(pixels).sum::<f64>()
+        voxels.clone().filter(shows).map(pixels).sum::<f64>() / voxels.map(pixels).sum::<f64>()
     };
-    let (height, radius) =
-        (part.cluster.bounds.max.z - part.cluster.bounds.min.z, part.cluster.radius);
+    let (cluster, Mapper { grid, views, .. }) = (&now.1.cluster, mapper);
+    let (height, radius) = (cluster.bounds.max.z - cluster.bounds.min.z, cluster.radius);
     let is_wire = height < 0.5 * radius || (radius < THIN && height > 6.0 * radius);
+    let has_entered = |place: Place| grid.was_free(place.position) && views.was_empty(place);
+    let has_left = |place: Place| {
+        grid.at(place.position) != Occupancy::Unknown && views.is_empty(place, before.0.time)
+    };
     !is_wire
         && height < TALLEST
-        && (is_shown(now, &|point| grid.was_free(point))
-            || is_shown(before, &|point| grid.at(point) == Occupancy::Free))
+        && (share(now, &has_entered) > EVIDENCE || share(before, &has_left) > EVIDENCE)
+        && share(now, &|place| views.has_long_stood(place)) < STANDING
 }

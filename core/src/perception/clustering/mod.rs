@@ -13,15 +13,16 @@ mod free_space_test;
 mod history;
 mod line_fit;
 mod local_map;
+mod split_by_evidence;
 mod split_by_heads;
 mod split_by_tracks;
 mod voxel_filter;
 
 use super::depth_view::DepthView;
+use super::mapping::Mapper;
 use super::settings::CloudSettings;
 use super::tracking::{Track, TrackIds};
 use crate::geometry::square;
-use crate::map::OccupancyGrid;
 use crate::types::{ClusterView, Image, Stopwatch, VisionTimings};
 use alloc::vec::Vec;
 use cluster::Cluster;
@@ -30,6 +31,7 @@ use core::ops::Range;
 use dbscan::{Dbscan, NOISE};
 use history::History;
 use local_map::LocalMap;
+use split_by_evidence::EvidenceSplitter;
 use split_by_heads::HeadSplitter;
 use split_by_tracks::{Gate, TrackSplitter};
 use voxel_filter::{Voxel, VoxelFilter};
@@ -73,6 +75,7 @@ pub(crate) struct CloudPipeline {
     voxel_filter: VoxelFilter,
     dbscan: Dbscan,
     heads: HeadSplitter,
+    newcomers: EvidenceSplitter,
     splitter: TrackSplitter,
     tracker: ClusterTracker,
     /// The latest frame's own voxels, those of the one before with its stamp, and the two overlaid.
@@ -114,12 +117,12 @@ impl CloudPipeline {
         self.map.set_back(seconds);
     }
 
-    /// A `grid` takes the place of its own map, and must agree before anything is taken to move.
+    /// A `mapper` takes the place of its own map, and must agree before anything is taken to move.
     pub fn update(
         &mut self,
         view: DepthView,
         image: Option<Image>,
-        grid: Option<&OccupancyGrid>,
+        mapper: Option<&Mapper>,
         ids: &mut TrackIds,
         clusters: &mut Vec<ClusterView>,
         watch: &mut Stopwatch<VisionTimings>,
@@ -130,16 +133,19 @@ impl CloudPipeline {
         let least = needed(settings.cluster_points, time < view.time);
         let count = self.dbscan.cluster(settings.cluster_radius, least, &mut self.labels);
         let count = self.heads.split(&self.overlaid, &mut self.labels, count, &view);
+        let count = mapper.map_or(count, |mapper| {
+            self.newcomers.split(&self.overlaid, &mut self.labels, count, &view, mapper)
+        });
         watch.lap(|timings| &mut timings.cluster_ms);
 
         self.predict_gates(time, &view);
         let count = self.splitter.split(&self.overlaid, &mut self.labels, count, &self.gates);
         let mut scan = self.scan(time, view, count);
-        self.tracker.update(&mut scan, &self.history, &settings, grid, ids);
+        self.tracker.update(&mut scan, &self.history, &settings, mapper, ids);
         clusters.extend(scan.parts.iter().map(Part::view));
         watch.lap(|timings| &mut timings.track_ms);
 
-        if grid.is_none() {
+        if mapper.is_none() {
             self.predict_gates(time, &scan.view);
             self.update_map(&scan);
         }

@@ -13,12 +13,20 @@ use core::f64::consts::PI;
 const MIN_RADIUS: f64 = 1.6;
 /// The share of a ball's disc that must have its depth, and the most that may: two balls, side by side.
 const FILL: core::ops::RangeInclusive<f64> = 0.35..=2.5;
+/// A smaller ball, such as a golf ball beside a tennis ball, has this share of the diameter and fills at least this of the disc.
+const SMALLER: (f64, f64) = (0.65, 0.18);
 const MOST: usize = 8;
 /// With this many pieces of wires or stems in the image, a blob under this radius (px) is most likely another.
 const CLUTTER: (usize, f32) = (3, 3.0);
 
-/// Replaces `found` by a box round each blob that could be a ball of this `diameter`.
-pub(crate) fn find_depth_blobs(view: &DepthView, diameter: f64, found: &mut Vec<ImageBox>) {
+/// Replaces `found` by a box round each blob that could be a ball of this `diameter`, or if it `takes_smaller` ones,
+/// of two thirds of that. Each comes with the diameter that it is taken to have.
+pub(crate) fn find_depth_blobs(
+    view: &DepthView,
+    diameter: f64,
+    takes_smaller: bool,
+    found: &mut Vec<(ImageBox, f64)>,
+) {
     let (width, height) = (view.intrinsics.width, view.intrinsics.height);
     // A ball's radius in pixels, times its depth in the image's units.
     let size = view.intrinsics.focal[0].abs() * diameter / 2.0 / view.depth_scale;
@@ -38,12 +46,12 @@ pub(crate) fn find_depth_blobs(view: &DepthView, diameter: f64, found: &mut Vec<
                 || is_as_near(depths[column - reach])
                 || is_as_near(depths[column + reach])
                 || !(reach..height.saturating_sub(reach)).contains(&row)
-                || found.iter().any(|known| known.holds([column, row].map(|at| at as f32), 2.0))
+                || found.iter().any(|known| known.0.holds([column, row].map(|at| at as f32), 2.0))
             {
                 continue;
             }
-            match blob(view, [column, row], reach, size) {
-                Some(Blob::Lone(image_box)) => found.push(image_box),
+            match blob(view, [column, row], reach, size, takes_smaller) {
+                Some(Blob::Lone(image_box, share)) => found.push((image_box, share * diameter)),
                 Some(Blob::OnLine) => pieces += 1,
                 None => {}
             }
@@ -52,17 +60,24 @@ pub(crate) fn find_depth_blobs(view: &DepthView, diameter: f64, found: &mut Vec<
             }
         }
     }
-    found.retain(|blob| pieces < CLUTTER.0 || blob.width > 2.0 * CLUTTER.1);
+    found.retain(|blob| pieces < CLUTTER.0 || blob.0.width > 2.0 * CLUTTER.1);
 }
 
 enum Blob {
-    Lone(ImageBox),
+    /// With its share of the diameter.
+    Lone(ImageBox, f64),
     /// A piece of something long and thin.
     OnLine,
 }
 
 /// The blob that this pixel is part of, if it is one and lies within `reach` pixels.
-fn blob(view: &DepthView, [column, row]: [usize; 2], reach: usize, size: f64) -> Option<Blob> {
+fn blob(
+    view: &DepthView,
+    [column, row]: [usize; 2],
+    reach: usize,
+    size: f64,
+    takes_smaller: bool,
+) -> Option<Blob> {
     let at = |x: usize, y: usize| f64::from(view.depth[y * view.intrinsics.width + x]);
     let depth = at(column, row);
     let noise = view.noise_at(depth * view.depth_scale) / view.depth_scale;
@@ -82,20 +97,25 @@ fn blob(view: &DepthView, [column, row]: [usize; 2], reach: usize, size: f64) ->
         }
     }
     let [x, y, depth] = sums.map(|sum| sum / count);
-    let radius = size / depth;
-    if count < 4.0 || !FILL.contains(&(count / (PI * square(radius)))) {
-        return None;
-    }
+    let share = match count / (PI * square(size / depth)) {
+        _ if count < 4.0 => return None,
+        fill if FILL.contains(&fill) => 1.0,
+        fill if takes_smaller && (SMALLER.1..*FILL.start()).contains(&fill) => SMALLER.0,
+        _ => return None,
+    };
+    let radius = share * size / depth;
     let centre = [x, y].map(|at| at as f32 + 0.5);
     Some(match is_on_line(view, [x, y], reach, radius, [depth, 2.0 * tolerance]) {
         true => Blob::OnLine,
-        false => Blob::Lone(ImageBox::around(Class::Ball, 1.0, centre, [2.0 * radius as f32; 2])),
+        false => {
+            Blob::Lone(ImageBox::around(Class::Ball, 1.0, centre, [2.0 * radius as f32; 2]), share)
+        }
     })
 }
 
 /// Whether pixels of about this depth go on beyond `reach`, along a line through `centre` that is longer than a ball
 /// of this `radius`. A far wire or sapling shows in pieces, each of which could pass for a ball.
-fn is_on_line(
+pub(super) fn is_on_line(
     view: &DepthView,
     centre: [f64; 2],
     reach: usize,
@@ -149,8 +169,13 @@ mod tests {
         let depth: Vec<u16> = (0..61 * 61).map(pixel).collect();
         let frame = Frame::new(0.0, Intrinsics::new([61; 2], [300.0; 2], [30.0; 2]), &depth, &[]);
         let mut found = Vec::new();
-        find_depth_blobs(&DepthView::new(&frame, &Pose::identity(), Vec::new()), 0.067, &mut found);
-        found.iter().map(ImageBox::centre).collect()
+        find_depth_blobs(
+            &DepthView::new(&frame, &Pose::identity(), Vec::new()),
+            0.067,
+            false,
+            &mut found,
+        );
+        found.iter().map(|blob| blob.0.centre()).collect()
     }
 
     #[test]

@@ -44,6 +44,12 @@ pub(crate) struct LocatedBall {
     /// Whether the depth image bears it out, as something of a ball's size with air around it. A mark
     /// on a wall has none, and a box with no depth may be a far tree.
     pub is_airborne: bool,
+    /// Whether the detector found it in the colour image, and so took it for the ball that it knows.
+    pub is_recognised: bool,
+    /// m.
+    pub radius: f64,
+    /// The standard deviation of its depth, m.
+    pub depth_error: f64,
 }
 
 #[derive(Default)]
@@ -110,6 +116,9 @@ impl Locator {
             bearing,
             histogram: ColourHistogram::of(inside.map(colour_at)),
             is_airborne: measured.is_some() && has_air_around(image_box, depth, view),
+            is_recognised: true,
+            radius,
+            depth_error,
         })
     }
 

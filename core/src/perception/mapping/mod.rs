@@ -4,6 +4,7 @@
 //! depth -> tiles -> open_space -> carving         -> free voxels
 //!                -> surface_points                -> occupied voxels, and the points that plans keep clear of
 //!                -> silhouettes                   -> who might be followed
+//!                -> tile_view                     -> the recent frames, for telling what moves
 //! ```
 
 mod carving;
@@ -12,11 +13,14 @@ mod silhouettes;
 mod surface_points;
 #[cfg(test)]
 mod tests;
+mod tile_view;
 mod tiles;
 
 pub(crate) use silhouettes::Silhouette;
+pub(crate) use tile_view::{CameraMotion, TileView};
 
 use super::depth_view::DepthView;
+use super::motion_evidence::RecentViews;
 use super::settings::CloudSettings;
 use super::tracking::Track;
 use crate::geometry::{Vec3, nearest_on_segment, sqrt, square};
@@ -84,6 +88,7 @@ impl MovingVolume {
 pub(crate) struct Mapper {
     settings: CloudSettings,
     pub grid: OccupancyGrid,
+    pub views: RecentViews,
     points: SurfacePoints,
     tiles: Tiles,
     open_space: OpenSpace,
@@ -101,6 +106,7 @@ impl Mapper {
         Self {
             settings,
             grid: OccupancyGrid::new(),
+            views: RecentViews::default(),
             points: SurfacePoints::default(),
             tiles: Tiles::default(),
             open_space: OpenSpace::default(),
@@ -139,17 +145,21 @@ impl Mapper {
         self.finder.iter().flat_map(SilhouetteFinder::silhouettes)
     }
 
-    pub fn update(
-        &mut self,
-        view: &DepthView,
-        image: Option<Image>,
-        movers: impl Iterator<Item = Track>,
-    ) {
+    /// Cuts a frame into tiles, and makes it the latest of its `views`.
+    pub fn read(&mut self, view: &DepthView, motion: CameraMotion, image: Option<Image>) {
+        let range = self.settings.range.min(self.radius());
+        self.tiles.fill(view);
+        self.open_space.fill(&self.tiles, view, image, range as f32);
+        let open_space = &self.open_space;
+        self.views
+            .add(view.time, |old| TileView::new((view, motion), &self.tiles, open_space, old));
+    }
+
+    /// Maps the frame that it has just [read](Self::read).
+    pub fn update(&mut self, view: &DepthView, movers: impl Iterator<Item = Track>) {
         let CloudSettings { range, map_cell, map_memory, .. } = self.settings;
         let range = range.min(self.radius());
         self.grid.slide(view.position);
-        self.tiles.fill(view);
-        self.open_space.fill(&self.tiles, view, image, range as f32);
         self.frustum.fill(&self.open_space.free_depths, &self.tiles, view);
 
         self.movers.clear();

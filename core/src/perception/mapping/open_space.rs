@@ -6,7 +6,8 @@
 //! - the top edge of the image, above the horizon, as the sky is;
 //! - a surface that runs on to the end of the camera's range, as a floor does in a hall.
 //!
-//! A hole in a near surface is neither, and what lies in it stays unknown.
+//! A hole in a near surface is neither, and what lies in it stays unknown. Nor is the rim with no depth that a
+//! camera may have round its image, although that joins every hole that touches it.
 
 use super::tiles::Tiles;
 use crate::perception::depth_view::DepthView;
@@ -17,6 +18,8 @@ use alloc::vec::Vec;
 const BLACK: u8 = 16;
 /// Many cameras give no depth in a rim round the image. One of up to this many tiles is not taken for the sky.
 const RIM: isize = 5;
+/// If a side of the image has no depth at all, such a rim is taken to be this many tiles wide.
+const WIDE_RIM: usize = 8;
 /// An open tile is free for this share of the farthest reading so far, which is what the camera is known to reach.
 const TRUSTED_SHARE: f32 = 0.8;
 /// Any depth camera is taken to reach this far, m.
@@ -28,6 +31,8 @@ const MARGIN: (f32, f32) = (2.0, 0.03);
 pub(super) struct OpenSpace {
     /// For each tile, the depth up to which all is free, m.
     pub free_depths: Vec<f32>,
+    /// How many tiles at each edge may have no depth whatever is there.
+    pub rim: usize,
     farthest: f32,
     /// Open tiles whose neighbours are still to be tried.
     frontier: Vec<usize>,
@@ -89,8 +94,29 @@ impl OpenSpace {
             (0..=RIM).all(is_empty) && up.dot(&view.intrinsics.ray(column, row)) > 0.0
         };
         let is_far = |at: usize| tiles.tiles[at].nearest >= end_of_range;
+        let is_empty =
+            |column: usize, row: usize| tiles.tiles[row * tiles.width + column].nearest == 0.0;
+        let has_rim = tiles.width.min(tiles.height) > 2 * WIDE_RIM
+            && [0, tiles.width - 1]
+                .into_iter()
+                .any(|column| (0..tiles.height).all(|row| is_empty(column, row)));
+        let rim = if has_rim { WIDE_RIM } else { 0 };
+        self.rim = rim;
+        // A tile in the rim goes by the nearest one inside it.
+        let is_rim = |at: usize| {
+            let inner = |place: usize, count: usize| place.clamp(rim, count - 1 - rim);
+            rim > 0
+                && !is_empty(
+                    inner(at % tiles.width, tiles.width),
+                    inner(at / tiles.width, tiles.height),
+                )
+        };
         let mut open = |at: usize, frontier: &mut Vec<usize>| {
-            if tiles.tiles[at].nearest == 0.0 && self.free_depths[at] == 0.0 && !is_black(at) {
+            if tiles.tiles[at].nearest == 0.0
+                && self.free_depths[at] == 0.0
+                && !is_black(at)
+                && !is_rim(at)
+            {
                 self.free_depths[at] = open_depth;
                 frontier.push(at);
             }

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::map::Occupancy::{Free, Occupied, Unknown};
+use crate::perception::motion_evidence::{Evidence as Motion, Place};
 use crate::testing::TestRandom;
 use crate::types::{Frame, Intrinsics, camera_mounting};
 
@@ -50,7 +51,8 @@ impl Rig {
                 &camera_mounting(Vec3::new(x, 0.0, 1.5), 0.0, 0.0),
                 Vec::new(),
             );
-            self.mapper.update(&view, frame.image(), [].into_iter());
+            self.mapper.read(&view, CameraMotion::default(), frame.image());
+            self.mapper.update(&view, [].into_iter());
         }
     }
 
@@ -159,4 +161,34 @@ fn it_holds_no_more_after_a_kilometre_than_after_a_hundred_metres() {
         })
         .collect();
     assert!(counts[20] > 500 && counts[20..].iter().all(|&count| count < counts[20] * 5 / 4));
+}
+
+#[test]
+fn a_rim_with_no_depth_is_not_opened_by_the_sky_that_touches_it() {
+    let mut rig = Rig::new();
+    rig.look(0.0, 5, |left, up| match up < 0.1 && left.abs() < 0.62 {
+        true => (2.0, GREY),
+        false => (0.0, GREY),
+    });
+    assert_eq!([rig.at(2.6, 0.0, 2.2), rig.at(2.6, 1.7, 1.2)], [Free, Unknown]);
+}
+
+#[test]
+fn only_a_place_that_was_seen_through_counts_as_entered() {
+    let mut rig = Rig::new();
+    // From left to right: a pillar at 2 m, a wall at 4 m, and a black screen that gives no depth.
+    rig.look(0.0, 20, |left, up| match left {
+        0.2..0.4 => (2.0, GREY),
+        -0.5..-0.2 if up.abs() < 0.2 => (0.0, [5; 3]),
+        _ => (4.0, GREY),
+    });
+    let evidence = |x: f64, left: f64| {
+        let place = Place { position: Vec3::new(x, x * left, 1.5), noise: 0.007 * x * x };
+        (rig.mapper.views.evidence_at(place), rig.mapper.views.has_long_stood(place))
+    };
+    assert_eq!(evidence(2.0, 0.0), (Motion::Entered, false));
+    assert_eq!(evidence(2.0, 0.3), (Motion::Stood, true));
+    assert_eq!(evidence(3.0, 0.3), (Motion::Unclear, false));
+    assert_eq!(evidence(2.0, -0.35), (Motion::Unclear, false));
+    assert_eq!(evidence(2.0, 2.0), (Motion::Unclear, false));
 }

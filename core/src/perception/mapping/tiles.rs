@@ -16,7 +16,7 @@ const PRECISE: f32 = 0.03;
 const SHARED_VARIANCE: f32 = 0.2;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tile {
+pub(crate) struct Tile {
     /// The least reading, m. It is zero if there is none.
     pub nearest: f32,
     /// The depth of the nearest surface, m. It is zero if there is none, or only a false pixel.

@@ -14,6 +14,9 @@ use crate::types::Detection;
 use alloc::vec::Vec;
 use nalgebra::Matrix3;
 
+/// Nothing with a greater radius is taken for a ball of a known kind, m.
+const LARGEST_KNOWN_BALL: f64 = 0.05;
+
 /// Standard deviations of the velocity of something seen once, m/s.
 const THROWN_SPEED: f64 = 8.0;
 const WALKER_SPEED: f64 = 1.5;
@@ -63,6 +66,7 @@ impl PointTracker {
             let detection = &self.detections[row];
             if self.settings.is_thrown(detection) {
                 self.ball_measurements.push(BallMeasurement {
+                    is_known_kind: detection.radius < LARGEST_KNOWN_BALL,
                     track: track.map_or(self.next_id, |track| self.tracks[track].id),
                     time,
                     position: detection.position,

@@ -30,6 +30,8 @@ pub(crate) struct BallMeasurement {
     pub radius: f64,
     /// Whether the track is known to be a ball in the air, and not a mark of the same colour.
     pub is_confirmed: bool,
+    /// Whether it is taken for a tennis or a table-tennis ball, whose drag is known.
+    pub is_known_kind: bool,
 }
 
 /// Numbers for tracks, of both kinds.

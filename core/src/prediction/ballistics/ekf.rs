@@ -19,7 +19,7 @@ const HEIGHT: usize = 2;
 pub(super) const VELOCITY: usize = 3;
 const SPIN: usize = 6;
 const OTHER: usize = 9;
-const DRAG: usize = 12;
+pub(super) const DRAG: usize = 12;
 
 const STEP: f64 = 0.005;
 /// The lift coefficient over the speed of the ball's surface as a share of its own.

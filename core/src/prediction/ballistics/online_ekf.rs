@@ -1,6 +1,6 @@
 //! The extended Kalman filter of `ekf`, fed one measurement at a time, each with its own covariance.
 
-use super::ekf::{BallDynamics, Ekf, State, VELOCITY, part};
+use super::ekf::{BallDynamics, DRAG, Ekf, State, VELOCITY, part};
 use super::{BallFlight, BallModel, MotionLaw};
 use crate::geometry::{Vec3, sqrt, square};
 use crate::perception::{BallMeasurement, Innovation, correct};
@@ -24,6 +24,21 @@ impl OnlineEkf {
                 .fill_diagonal(square(deviation));
         }
         Self { filter, dynamics: BallDynamics::new(ball, 0.0), time: first.time }
+    }
+
+    /// For something of which only the size is known. Its drag is left for the measurements to find: from a stone's to
+    /// an empty box's, drags differ twentyfold.
+    pub fn of_unknown_kind(first: &BallMeasurement) -> Self {
+        /// The first guess of the deceleration over the square of the speed (1/m), and the deviation of its logarithm.
+        const USUAL_DRAG: (f64, f64) = (0.03, 0.9);
+        /// The speed of its surface about each axis, m/s.
+        const SPIN: f64 = 0.7;
+        let radius = first.radius.max(BallModel::TABLE_TENNIS.radius);
+        let mut ball = BallModel { radius, spin: SPIN / radius, ..BallModel::TENNIS };
+        ball.mass *= ball.air_per_mass() * ball.drag / USUAL_DRAG.0;
+        let mut own = Self::new(first, &ball);
+        own.filter.covariance[(DRAG, DRAG)] = square(USUAL_DRAG.1);
+        own
     }
 
     /// The belief once it has taken in `measurement`, and how well that had been foreseen.

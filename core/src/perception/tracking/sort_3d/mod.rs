@@ -6,20 +6,24 @@
 //! overlaps nothing. Here a match must also be inside the track's gate in 3D, which is wide while its velocity
 //! is unknown, and the nearer match is preferred.
 
+mod ball_track;
 mod box_filter;
 mod motion_models;
 
 use super::hungarian::Hungarian;
 use super::track::{BallMeasurement, Track, TrackIds};
-use crate::geometry::Vec3;
-use crate::perception::colour_histogram::ColourHistogram;
+use crate::geometry::{Vec3, square};
 use crate::perception::depth_view::DepthView;
-use crate::perception::detection::{DetectorOutput, LocatedBall, Locator, find_depth_blobs};
+use crate::perception::detection::{
+    DetectorOutput, LocatedBall, Locator, LoneObjectFinder, find_depth_blobs,
+};
+use crate::perception::mapping::{Mapper, TileView};
+use crate::perception::motion_evidence::Place;
 use crate::perception::settings::{BallSettings, TrackerSettings};
 use crate::types::{Class, ImageBox};
 use alloc::vec::Vec;
-use box_filter::BoxFilter;
-use motion_models::{MotionKind, MotionModels};
+use ball_track::BallTrack;
+use nalgebra::Matrix3;
 
 /// Only this many of a frame's boxes are used, the airborne and the largest first. That bounds the
 /// time to match them.
@@ -30,34 +34,25 @@ const SIMILARITY_WEIGHT: f64 = 10.0;
 const NEW_BALL: f64 = 10.0;
 /// While the camera turns faster than this, a ball may be lost in the blur, rad/s.
 const BLURRING: f64 = 3.0;
-
-#[derive(Clone, Copy)]
-struct BallTrack {
-    id: u32,
-    /// Both filters hold the belief at `seen_at`.
-    motion: MotionModels,
-    scale: BoxFilter,
-    histogram: ColourHistogram,
-    seen_at: f64,
-    /// How many measurements it has had.
-    hits: u32,
-    /// How many of the recent ones were airborne, less and less for the older ones.
-    in_air: f64,
-    misses: u32,
-}
+/// A scene is cluttered if it has lately given this many false measurements. Each fades with this time constant, s.
+const CLUTTER: (f64, f64) = (2.0, 4.0);
 
 #[derive(Default)]
 pub(crate) struct Sort3d {
     pub settings: BallSettings,
     tracker: TrackerSettings,
     tracks: Vec<BallTrack>,
-    blobs: Vec<ImageBox>,
+    blobs: Vec<(ImageBox, f64)>,
+    objects: LoneObjectFinder,
     locator: Locator,
     measurements: Vec<LocatedBall>,
     /// The same, once each has a track.
     pub matched: Vec<BallMeasurement>,
     costs: Vec<Option<f64>>,
     assignment: Hungarian,
+    /// The faded count of the measurements in the air that were no ball, at the time of the last frame.
+    false_measurements: f64,
+    time: f64,
 }
 
 impl Sort3d {
@@ -71,17 +66,17 @@ impl Sort3d {
 
     /// The balls that are known to move.
     pub fn moving(&self) -> impl Iterator<Item = Track> {
-        let is_moving =
-            |track: &&BallTrack| track.is_in_air() && track.motion.kind() != MotionKind::Still;
-        self.tracks.iter().filter(is_moving).map(|track| Track {
-            id: track.id,
-            filter: track.motion.belief(),
-            seen_at: track.seen_at,
-            radius: self.settings.diameter / 2.0,
-            height: self.settings.diameter,
-            is_thrown: true,
-            has_velocity: true,
-        })
+        self.tracks.iter().filter(|track| track.is_moving(self.false_measurements > CLUTTER.0)).map(
+            |track| Track {
+                id: track.id,
+                filter: track.motion.belief(),
+                seen_at: track.seen_at,
+                radius: track.radius,
+                height: 2.0 * track.radius,
+                is_thrown: true,
+                has_velocity: true,
+            },
+        )
     }
 
     /// Whether `point` could have been measured on a ball that is in the air.
@@ -93,22 +88,24 @@ impl Sort3d {
             .any(|track| track.is_in_air() && (track.motion.position() - point).norm() < SCATTER)
     }
 
-    /// Takes in one frame, in which nothing was `seen` if it had no usable colour. What `is_static` by the map is
-    /// no ball in flight.
+    /// Takes in one frame, in which nothing was `seen` if it had no usable colour. With a `mapper`, which must have read
+    /// the frame, nothing counts as moving without evidence, and things of other sizes are found too.
     pub fn update(
         &mut self,
         seen: Option<DetectorOutput>,
         view: &DepthView,
         turn_rate: f64,
-        is_static: impl Fn(Vec3) -> bool,
+        mapper: Option<&Mapper>,
         ids: &mut TrackIds,
     ) {
         let settings = self.settings;
         self.matched.clear();
-        self.tracks.retain(|track| {
-            // A few measurements say too little to be worth keeping for long.
+        let elapsed = view.time - core::mem::replace(&mut self.time, view.time);
+        self.false_measurements *= 1.0 - (elapsed / CLUTTER.1).clamp(0.0, 1.0);
+        // A few measurements say too little to be worth keeping for long.
+        self.drop_tracks(|track| {
             view.time - track.seen_at
-                <= (0.15 * f64::from(track.hits)).min(settings.memory).max(0.21)
+                > (0.15 * f64::from(track.hits)).min(settings.memory).max(0.21)
         });
         let Some(seen) = seen else { return };
         let balls = seen.boxes.iter().filter(|found| found.class == Class::Ball);
@@ -118,10 +115,17 @@ impl Sort3d {
                 self.locator.locate(found, &seen, view, turn_rate, &settings)
             }));
         if settings.by_depth == 1 {
-            self.add_depth_blobs(seen, view, turn_rate);
+            let seen = DetectorOutput { by_colour: false, ..seen };
+            self.add_depth_blobs(&seen, view, turn_rate, mapper.is_some());
+            if let Some(tiles) = mapper.and_then(|mapper| mapper.views.latest()) {
+                self.add_lone_objects(&seen, (view, tiles), turn_rate);
+            }
         }
-        self.measurements
-            .retain(|measurement| !(measurement.is_airborne && is_static(measurement.position)));
+        let is_static = |position| mapper.is_some_and(|mapper| mapper.is_static_at(position, view));
+        let on_static = self.measurements.extract_if(.., |measurement| {
+            measurement.is_airborne && is_static(measurement.position)
+        });
+        self.false_measurements += on_static.count() as f64;
         self.measurements.sort_by(|a, b| b.image_box.area().total_cmp(&a.image_box.area()));
         if self.measurements.len() > MAX_MEASUREMENTS {
             self.measurements.sort_by_key(|measurement| !measurement.is_airborne);
@@ -139,7 +143,7 @@ impl Sort3d {
                     + (1.0 - settings.overlap_weight)
                         * track.histogram.similarity(&measurement.histogram);
                 let misfit = expected.motion.misfit(measurement, self.tracker.gate)?;
-                (similarity >= settings.min_similarity)
+                (similarity >= settings.min_similarity && track.admits(view.time, measurement))
                     .then_some(misfit - SIMILARITY_WEIGHT * similarity)
             }));
         }
@@ -147,14 +151,19 @@ impl Sort3d {
         let costs = |measurement, track| self.costs[track * measurements + measurement];
         for (measurement, track) in self.assignment.pair(measurements, tracks, NEW_BALL, &costs) {
             let measurement = &self.measurements[measurement];
+            let place = Place { position: measurement.position, noise: measurement.depth_error };
+            let evidence = mapper.map(|mapper| mapper.views.evidence_at(place));
+            let settings = (&self.settings, &self.tracker);
             match track {
-                Some(track) => self.tracks[track].absorb(view.time, measurement, &self.tracker),
+                Some(track) => {
+                    self.tracks[track].absorb(view.time, measurement, evidence, &self.tracker)
+                }
                 None => self.tracks.push(BallTrack::new(
                     ids.take(),
                     view.time,
                     measurement,
-                    &settings,
-                    &self.tracker,
+                    evidence,
+                    settings,
                 )),
             }
             let track = &self.tracks[track.unwrap_or(self.tracks.len() - 1)];
@@ -164,103 +173,78 @@ impl Sort3d {
                 position: measurement.position,
                 covariance: measurement.covariance,
                 velocity: None,
-                radius: settings.diameter / 2.0,
+                radius: track.radius,
                 is_confirmed: track.is_in_air(),
+                is_known_kind: track.is_recognised,
             });
         }
 
-        self.tracks.retain_mut(|track| {
+        let is_cluttered = self.false_measurements > CLUTTER.0;
+        for track in &mut self.tracks {
             if track.seen_at < view.time && turn_rate < BLURRING {
                 track.misses += u32::from(track.predicted(view.time).should_be_seen(view));
             }
-            track.misses < settings.max_misses
-        });
+            track.was_believed |= track.is_moving(is_cluttered);
+        }
+        self.drop_tracks(|track| track.misses >= settings.max_misses);
+    }
+
+    fn drop_tracks(&mut self, is_over: impl Fn(&BallTrack) -> bool) {
+        let ended = self.tracks.extract_if(.., |track| is_over(track));
+        self.false_measurements += ended.filter(BallTrack::was_false).count() as f64;
     }
 
     /// Adds the balls that the depth image shows, and the detector missed.
-    fn add_depth_blobs(&mut self, seen: DetectorOutput, view: &DepthView, turn_rate: f64) {
-        let seen = DetectorOutput { by_colour: false, ..seen };
-        find_depth_blobs(view, self.settings.diameter, &mut self.blobs);
-        for &blob in &self.blobs {
-            let is_same =
-                |measurement: &LocatedBall| measurement.image_box.holds(blob.centre(), 2.0);
-            if !self
-                .measurements
-                .iter()
-                .any(|measurement| measurement.is_airborne && is_same(measurement))
-            {
-                self.measurements.retain(|measurement| !is_same(measurement));
-                self.measurements.extend(self.locator.locate(
-                    blob,
-                    &seen,
-                    view,
-                    turn_rate,
-                    &self.settings,
-                ));
+    fn add_depth_blobs(
+        &mut self,
+        seen: &DetectorOutput,
+        view: &DepthView,
+        turn_rate: f64,
+        takes_smaller: bool,
+    ) {
+        find_depth_blobs(view, self.settings.diameter, takes_smaller, &mut self.blobs);
+        for &(blob, diameter) in &self.blobs {
+            if make_room(&mut self.measurements, blob) {
+                let settings = BallSettings { diameter, ..self.settings };
+                let located = self.locator.locate(blob, seen, view, turn_rate, &settings);
+                self.measurements
+                    .extend(located.map(|located| LocatedBall { is_recognised: false, ..located }));
+            }
+        }
+    }
+
+    /// Adds the larger things that hang in the air, each with its own size.
+    fn add_lone_objects(
+        &mut self,
+        seen: &DetectorOutput,
+        (view, tiles): (&DepthView, &TileView),
+        turn_rate: f64,
+    ) {
+        /// As a thing tumbles, the middle of what shows of it wanders by this share of its radius.
+        const WANDER: f64 = 0.15;
+        self.objects.find(tiles, view);
+        for object in &self.objects.found {
+            if make_room(&mut self.measurements, object.image_box) {
+                let settings = BallSettings { diameter: object.width, ..self.settings };
+                let located =
+                    self.locator.locate(object.image_box, seen, view, turn_rate, &settings);
+                self.measurements.extend(located.map(|located| LocatedBall {
+                    is_recognised: false,
+                    radius: object.radius,
+                    covariance: located.covariance
+                        + Matrix3::identity() * square(WANDER * object.radius),
+                    ..located
+                }));
             }
         }
     }
 }
 
-impl BallTrack {
-    fn new(
-        id: u32,
-        time: f64,
-        first: &LocatedBall,
-        balls: &BallSettings,
-        tracker: &TrackerSettings,
-    ) -> Self {
-        Self {
-            id,
-            motion: MotionModels::new(first, balls, tracker),
-            scale: BoxFilter::new(&first.image_box),
-            histogram: first.histogram,
-            seen_at: time,
-            hits: 1,
-            in_air: f64::from(u8::from(first.is_airborne)),
-            misses: 0,
-        }
-    }
-
-    /// Two measurements in the air are enough to show it.
-    fn is_in_air(&self) -> bool {
-        self.in_air > 1.5
-    }
-
-    fn predicted(&self, time: f64) -> Self {
-        let elapsed = time - self.seen_at;
-        Self {
-            motion: self.motion.predicted(elapsed),
-            scale: self.scale.predicted(elapsed),
-            seen_at: time,
-            ..*self
-        }
-    }
-
-    fn image_box(&self, view: &DepthView) -> Option<ImageBox> {
-        let centre = view.intrinsics.project(view.in_camera(self.motion.position()))?;
-        Some(ImageBox::around(
-            Class::Ball,
-            1.0,
-            centre.map(|at| at as f32 + 0.5),
-            self.scale.size(),
-        ))
-    }
-
-    /// Whether it is well inside the image, with nothing in front of it.
-    fn should_be_seen(&self, view: &DepthView) -> bool {
-        view.projection(self.motion.position(), 0.02).is_some_and(|projection| {
-            view.reading(projection.column, projection.row)
-                .is_none_or(|depth| depth > 0.8 * projection.depth)
-        })
-    }
-
-    fn absorb(&mut self, time: f64, measurement: &LocatedBall, tracker: &TrackerSettings) {
-        *self = self.predicted(time);
-        self.motion.update(measurement, tracker);
-        self.scale.update(&measurement.image_box);
-        (self.histogram, self.misses) = (measurement.histogram, 0);
-        self.hits = self.hits.saturating_add(1);
-        self.in_air = 0.8 * self.in_air + f64::from(u8::from(measurement.is_airborne));
-    }
+/// Whether `found` is new. If so, a measurement in the same place that the depth did not bear out is dropped.
+fn make_room(measurements: &mut Vec<LocatedBall>, found: ImageBox) -> bool {
+    let is_same = |measurement: &LocatedBall| measurement.image_box.holds(found.centre(), 2.0);
+    let is_new =
+        !measurements.iter().any(|measurement| measurement.is_airborne && is_same(measurement));
+    measurements.retain(|measurement| !(is_new && is_same(measurement)));
+    is_new
 }
