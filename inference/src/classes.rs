@@ -9,8 +9,7 @@ const COCO_CLASSES: usize = 80;
 /// `names` is the model's metadata, as Ultralytics writes it: `{0: 'person', 1: 'bicycle'}`. Without
 /// it, 80 classes are taken for COCO's, and one for a ball.
 pub(crate) fn wanted(count: usize, names: Option<&str>) -> Vec<(usize, Class)> {
-    let quoted = names.unwrap_or_default().split(['\'', '"']).skip(1).step_by(2);
-    let names: Vec<String> = quoted.map(str::to_lowercase).collect();
+    let names: Vec<String> = quoted(names).map(str::to_lowercase).collect();
     let class_of = |name: &str| match name {
         "person" | "people" | "pedestrian" | "human" => Some(Class::Person),
         _ if name.ends_with("ball") || name.ends_with("balls") || count == 1 => Some(Class::Ball),
@@ -26,6 +25,15 @@ pub(crate) fn wanted(count: usize, names: Option<&str>) -> Vec<(usize, Class)> {
         1 => vec![(0, Class::Ball)],
         _ => Vec::new(),
     }
+}
+
+/// How many classes a model has whose output does not show that. Without `names`, they are taken to be COCO's.
+pub(crate) fn count(names: Option<&str>) -> usize {
+    Some(quoted(names).count()).filter(|&count| count > 0).unwrap_or(COCO_CLASSES)
+}
+
+fn quoted(names: Option<&str>) -> impl Iterator<Item = &str> {
+    names.unwrap_or_default().split(['\'', '"']).skip(1).step_by(2)
 }
 
 #[cfg(test)]

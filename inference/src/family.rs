@@ -10,16 +10,21 @@ const ANCHORS: [[[f32; 2]; 3]; 2] = [
     [[12.64, 19.39], [37.88, 51.48], [55.71, 138.31]],
     [[126.91, 78.23], [131.57, 214.55], [279.92, 258.87]],
 ];
+/// An end-to-end head gives no more boxes than this. Ultralytics' give 300.
+const MOST_CHOSEN: usize = 1000;
 const FASTEST_STRIDES: &[usize] = &[16, 32];
 const YOLOX_STRIDES: &[usize] = &[8, 16, 32];
 
-pub(crate) const KNOWN: &str = "YOLOv8 and later (1 x 4+classes x boxes), YOLOX (1 x cells x 5+classes), \
-    Yolo-FastestV2 (cells x 15+classes) and FastestDet (1 x 5+classes x rows x columns), each without NMS";
+pub(crate) const KNOWN: &str = "YOLOv8 and later (1 x 4+classes x boxes), the end-to-end heads of YOLOv10 and YOLO26 (1 x boxes x 6), \
+    YOLOX (1 x cells x 5+classes), \
+    Yolo-FastestV2 (cells x 15+classes) and FastestDet (1 x 5+classes x rows x columns)";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Family {
     /// Also Jink's own.
     V8,
+    /// Each row is a chosen box: its corners, its score and the number of its class.
+    EndToEnd,
     X,
     FastestV2,
     FastestDet,
@@ -35,26 +40,28 @@ fn cells(input: [usize; 2], strides: &[usize]) -> impl Iterator<Item = [f32; 3]>
 }
 
 impl Family {
-    /// The family that gives an output of `shape` for an `input` this wide and high, and its count of classes.
-    pub fn recognise(shape: &[usize], input: [usize; 2]) -> Option<(Self, usize)> {
+    /// The family that gives an output of `shape` for an `input` this wide and high, and its count of classes if the
+    /// shape shows that.
+    pub fn recognise(shape: &[usize], input: [usize; 2]) -> Option<(Self, Option<usize>)> {
         let count = |strides| cells(input, strides).count();
         let (family, values, not_classes) = match *shape {
             [boxes, values] | [1, boxes, values] if boxes == count(FASTEST_STRIDES) => {
                 (Self::FastestV2, values, 15)
             }
             [1, boxes, values] if boxes == count(YOLOX_STRIDES) => (Self::X, values, 5),
+            [1, 1..=MOST_CHOSEN, 6] => return Some((Self::EndToEnd, None)),
             [1, values, boxes] if boxes > values && boxes >= count(&[32]) => (Self::V8, values, 4),
             [1, values, rows, columns] if [columns, rows] == input.map(|side| side / 16) => {
                 (Self::FastestDet, values, 5)
             }
             _ => return None,
         };
-        (values > not_classes).then(|| (family, values - not_classes))
+        (values > not_classes).then(|| (family, Some(values - not_classes)))
     }
 
     pub fn recipe(self) -> Recipe {
         match self {
-            Self::V8 => Recipe { is_bgr: false, white: 1.0, fit: Fit::Centred },
+            Self::V8 | Self::EndToEnd => Recipe { is_bgr: false, white: 1.0, fit: Fit::Centred },
             Self::X => Recipe { is_bgr: true, white: 255.0, fit: Fit::TopLeft },
             Self::FastestV2 | Self::FastestDet => {
                 Recipe { is_bgr: true, white: 1.0, fit: Fit::Stretched }
@@ -84,6 +91,18 @@ impl Family {
                 for at in 0..last {
                     let value = |plane: usize| output.values[plane * last + at];
                     offer(value(4 + number), &|| ([value(0), value(1)], [value(2), value(3)]));
+                }
+            }
+            Self::EndToEnd => {
+                for &[left, top, right, bottom, score, own] in output.values.as_chunks().0 {
+                    if own == number as f32 {
+                        offer(score, &|| {
+                            (
+                                [(left + right) / 2.0, (top + bottom) / 2.0],
+                                [right - left, bottom - top],
+                            )
+                        });
+                    }
                 }
             }
             Self::X => {
@@ -141,7 +160,7 @@ mod tests {
         let ((family, classes), mut boxes) =
             (Family::recognise(shape, [side; 2]).unwrap(), Vec::new());
         family.decode(&output, [side; 2], (32, Class::Ball), 0.25, &mut boxes);
-        let ([found], 80) = (&boxes[..], classes) else { panic!("{boxes:?}") };
+        let ([found], None | Some(80)) = (&boxes[..], classes) else { panic!("{boxes:?}") };
         let numbers =
             [found.centre()[0], found.centre()[1], found.width, found.height, found.score];
         (family, numbers.map(|number| (number * 100.0).round() / 100.0))
@@ -154,6 +173,14 @@ mod tests {
         assert_eq!(
             decoded(&[1, 84, 8400], 640, &planes),
             (Family::V8, [30.0, 40.0, 8.0, 6.0, 0.7])
+        );
+
+        // The second box is a person's, which is not asked for.
+        let rows = [26.0, 37.0, 34.0, 43.0, 0.7, 32.0, 1.0, 2.0, 3.0, 4.0, 0.9, 0.0];
+        let rows: Vec<_> = rows.into_iter().enumerate().collect();
+        assert_eq!(
+            decoded(&[1, 300, 6], 640, &rows),
+            (Family::EndToEnd, [30.0, 40.0, 8.0, 6.0, 0.7])
         );
 
         // The third cell of the second row, at a stride of 16.
@@ -180,7 +207,7 @@ mod tests {
     #[test]
     fn classifiers_and_other_detectors_are_not() {
         for shape in
-            [&[1, 1000][..], &[1, 25200, 85], &[1, 300, 6], &[1, 3, 640, 640], &[1, 4, 8400], &[]]
+            [&[1, 1000][..], &[1, 25200, 85], &[1, 25200, 6], &[1, 3, 640, 640], &[1, 4, 8400], &[]]
         {
             assert_eq!(Family::recognise(shape, [640; 2]), None);
         }

@@ -20,7 +20,8 @@ pub struct Yolo {
     runtime: Runtime,
     family: Family,
     size: Size,
-    class_count: usize,
+    /// If its output shows it.
+    class_count: Option<usize>,
     classes: Vec<(usize, Class)>,
     min_score: f32,
     input: Tensor,
@@ -52,10 +53,12 @@ impl Yolo {
             let shapes = listed(outputs.iter().map(|output| output.shape.iter().copied().map(Some)));
             Error::UnknownShape(format!("the shape of its output is {shapes}, which is of no known family; those are {KNOWN}"))
         })?;
-        let classes = classes::wanted(class_count, network.metadata("names").as_deref());
+        let names = network.metadata("names");
+        let count = class_count.unwrap_or_else(|| classes::count(names.as_deref()));
+        let classes = classes::wanted(count, names.as_deref());
         if classes.is_empty() {
             return Err(Error::UnknownShape(format!(
-                "none of its {class_count} classes is named as a ball or a person in its `names` metadata"
+                "none of its {count} classes is named as a ball or a person in its `names` metadata"
             )));
         }
         let own_score = || network.metadata("min_score")?.parse().ok();
