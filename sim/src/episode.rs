@@ -2,6 +2,7 @@
 
 use crate::body::{Body, BodyId};
 use crate::camera::SubjectKind;
+use crate::errors::drag_factor;
 use crate::scenario::Scenario;
 use crate::score::Score;
 use crate::sensor::SensedBody;
@@ -150,7 +151,8 @@ impl Episode {
         {
             let vehicle = Motion { position: state.position, velocity: state.velocity };
             let nose = state.world_from_body * Vec3::x();
-            self.balls.push((number, throws[number].release(time, vehicle, nose, wind)));
+            let air = (wind, drag_factor(&self.scenario, number));
+            self.balls.push((number, throws[number].release_with(time, vehicle, nose, air)));
         }
 
         let balls = self.balls.iter().map(|(number, ball)| {

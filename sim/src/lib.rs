@@ -24,6 +24,7 @@ pub mod dataset;
 mod deprecated;
 pub mod dodge_map;
 mod episode;
+mod errors;
 mod failure_analysis;
 mod feasibility;
 mod random;
@@ -41,14 +42,15 @@ pub use body::{Body, BodyId};
 pub use camera::{Camera, CameraSettings, Shot};
 #[allow(deprecated)]
 pub use deprecated::Inquest;
+pub use errors::ErrorSettings;
 pub use failure_analysis::{Cause, ClosestApproach, FailureAnalysis, Finding};
 pub use report::{Fallbacks, Outcome, PlanTimings, Report};
 pub use scenario::{FileError, FileSource, Files, NoFiles, Scenario, ScenarioError, outline};
 pub use sensor::SensorSettings;
 pub use simulation::{PilotEvent, Simulation};
 pub use suites::{
-    Catches, Cell, Crowd, CrowdError, Metric, PerceptionCell, ScoredFrame, ScoredObject, Suite,
-    SuiteError, Summary,
+    BackgroundTrial, Catches, Cell, Crowd, CrowdError, Drawn, Metric, PerceptionCell, ScoredFrame,
+    ScoredObject, Suite, SuiteError, Summary,
 };
 pub use testbed::Testbed;
 pub use vehicle::{Demand, STANDING_HEIGHT, Vehicle};

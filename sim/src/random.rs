@@ -18,6 +18,13 @@ pub(crate) enum Stream {
     Subject(usize),
     /// The litter on this square of ground.
     Plot([i64; 2]),
+    /// The errors that stay the same through a flight.
+    Errors,
+    Odometry,
+    /// What hangs on the walls, and what is dark or shiny.
+    Clutter,
+    /// The drag of the ball with this number.
+    Drag(usize),
 }
 
 pub(crate) struct Random(Xoshiro256PlusPlus);
@@ -29,6 +36,10 @@ impl Random {
             Stream::Attack => 1,
             Stream::Forest(place) => 256 + place as u64,
             Stream::Appearance => 2,
+            Stream::Errors => 3,
+            Stream::Odometry => 4,
+            Stream::Clutter => 5,
+            Stream::Drag(number) => (1 << 61) + number as u64,
             Stream::Frame(number) => (1 << 62) + u64::from(number),
             Stream::Subject(number) => (2 << 62) + number as u64,
             Stream::Plot([east, north]) => {

@@ -3,6 +3,7 @@
 use crate::body::Body;
 use crate::camera::Shot;
 use crate::episode::{Episode, TICKS_PER_STEP};
+use crate::errors::Estimator;
 use crate::report::Report;
 use crate::scenario::Scenario;
 use crate::sensor::Sensor;
@@ -34,24 +35,19 @@ pub struct Simulation {
     /// If the camera is on a head.
     servo: Option<Servo>,
     pub(crate) sensor: Sensor,
+    estimator: Estimator,
     pilot: Pilot,
 }
 
 impl Simulation {
     /// Sets up the world and the pilot at time zero.
     pub fn new(scenario: &Scenario) -> Result<Self, ConfigError> {
-        let airframe = scenario.pilot.airframe;
         let pilot = Pilot::new(scenario.pilot.clone())?;
-        let vehicle = Vehicle::hovering(
-            airframe,
-            scenario.start,
-            scenario.heading.to_radians(),
-            scenario.wind,
-        )
-        .with_thrust_error(scenario.thrust_error);
+        let vehicle = Vehicle::of(scenario, scenario.start);
         let scenery = Scenery::new(scenario);
         let mut simulation = Self {
             sensor: Sensor::new(scenario, &scenery),
+            estimator: Estimator::new(scenario),
             episode: Episode::new(scenario, scenery, vehicle.state),
             servo: (scenario.gaze() == Gaze::Head).then(|| Servo::new(scenario.pilot.head)),
             vehicle,
@@ -187,7 +183,11 @@ impl Simulation {
             watch(event);
         };
         let pilot = &mut self.pilot;
-        give(pilot, PilotEvent::Observation(Observation::Odometry(state)));
+        if let Some(estimate) = self.estimator.update(state) {
+            give(pilot, PilotEvent::Observation(Observation::Odometry(estimate)));
+        }
+        self.vehicle.estimate_error = self.estimator.error;
+        self.episode.score.drift = self.estimator.error.position;
         if let Some(servo) =
             self.servo.as_ref().filter(|_| self.episode.tick.is_multiple_of(TICKS_PER_READING))
         {

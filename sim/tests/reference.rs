@@ -4,7 +4,7 @@ use jink_core::{
     Airframe, BallSettings, CatchSettings, CloudSettings, FlightSettings, HeadSettings, Setting,
     Settings, TrackerSettings, methods,
 };
-use jink_sim::{CameraSettings, SensorSettings};
+use jink_sim::{CameraSettings, ErrorSettings, SensorSettings};
 use std::fmt::Write;
 
 const INTRODUCTION: &str = "\
@@ -17,9 +17,11 @@ declarations in the code: run `JINK_BLESS=1 cargo test --test reference` after c
 fn table(page: &mut String, name: &str, settings: &[Setting]) -> std::fmt::Result {
     let (px4, d455) =
         (Airframe::preset("px4-default").unwrap(), CameraSettings::preset("d455").unwrap());
+    let realistic = ErrorSettings::preset("realistic").unwrap();
     let (defaults, rule) = match name {
         "vehicle" => ("`q250` | `px4-default`", "---|"),
         "camera" => ("`d435` | `d455`", "---|"),
+        "errors" => ("`none` | `realistic`", "---|"),
         _ => ("Default", ""),
     };
     writeln!(
@@ -30,6 +32,7 @@ fn table(page: &mut String, name: &str, settings: &[Setting]) -> std::fmt::Resul
         let other = px4
             .get(key)
             .or(d455.get(key))
+            .or(realistic.get(key))
             .filter(|_| !rule.is_empty())
             .map(|value| format!(" | {value}"))
             .unwrap_or_default();
@@ -45,6 +48,7 @@ fn the_settings_page_is_current() {
         ("vehicle", Airframe::ALL),
         ("sensor", SensorSettings::ALL),
         ("camera", CameraSettings::ALL),
+        ("errors", ErrorSettings::ALL),
         ("pilot", FlightSettings::ALL),
         ("pilot.tracker", TrackerSettings::ALL),
         ("pilot.balls", BallSettings::ALL),

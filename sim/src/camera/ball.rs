@@ -2,7 +2,7 @@
 //! weighed by how much of it the ball covers, and for how long.
 
 use super::appearance::Appearance;
-use super::canvas::Canvas;
+use super::canvas::{Canvas, NO_PROP};
 use super::texture::{Vec3f, to_bytes};
 use super::view::View;
 
@@ -49,7 +49,7 @@ impl DrawnBall {
                 canvas.colour[at] = to_bytes(colour + behind * (1.0 - coverage));
                 shown += coverage;
                 if coverage > 0.5 {
-                    canvas.depth[at] = depth / coverage;
+                    (canvas.depth[at], canvas.owners[at]) = (depth / coverage, NO_PROP);
                 }
             }
         }

@@ -45,11 +45,7 @@ impl Canvas {
         meshes: &[(Arc<Surface>, Vec3f)],
     ) {
         let Intrinsics { width, height, .. } = view.intrinsics;
-        self.colour.resize(width * height, [0; 3]);
         self.depth.resize(width * height, 0.0);
-        self.owners.clear();
-        self.owners.resize(width * height, NO_PROP);
-
         let altitude = view.position.z.max(1e-3) as f32;
         for (row, depths) in self.depth.chunks_mut(width).enumerate() {
             for (column, depth) in depths.iter_mut().enumerate() {
@@ -57,6 +53,20 @@ impl Canvas {
                 *depth = if fall * HORIZON > altitude { altitude / fall } else { f32::INFINITY };
             }
         }
+        self.draw_over(view, look, props, meshes);
+    }
+
+    /// The same, behind or in front of the depths that it already holds.
+    pub fn draw_over(
+        &mut self,
+        view: &View,
+        look: &Appearance,
+        props: &[Prop],
+        meshes: &[(Arc<Surface>, Vec3f)],
+    ) {
+        self.colour.resize(self.depth.len(), [0; 3]);
+        self.owners.clear();
+        self.owners.resize(self.depth.len(), NO_PROP);
         for (number, prop) in props.iter().enumerate() {
             self.cover(view, &prop.shape, number as u32);
         }

@@ -1,9 +1,11 @@
-//! The colour sensor: blur from the camera's own motion, a soft lens, and noise.
+//! The colour sensor: blur from the camera's own motion, a soft lens, and noise. With errors, it also has automatic
+//! exposure and a rolling shutter.
 
 use super::canvas::Canvas;
-use super::texture::Vec3f;
+use super::texture::{Vec3f, fast_round};
 use super::view::View;
 use crate::random::Random;
+use jink_core::Intrinsics;
 
 const MAX_TAPS: usize = 8;
 /// The noise table's length beyond one row.
@@ -20,6 +22,13 @@ pub(super) struct ColourSensor {
 pub(super) struct ExposureMotion {
     pub shift: Vec3f,
     pub turn: Vec3f,
+}
+
+/// How many times as long an automatic exposure would be, to make `canvas` a middle grey.
+pub(super) fn automatic_gain(canvas: &Canvas) -> f32 {
+    const MIDDLE_GREY: f32 = 118.0;
+    let greens = canvas.colour.iter().step_by(37).map(|pixel| u32::from(pixel[1]));
+    (MIDDLE_GREY * greens.len() as f32 / greens.sum::<u32>().max(1) as f32).clamp(0.5, 4.0)
 }
 
 impl ColourSensor {
@@ -53,6 +62,31 @@ impl ColourSensor {
                 let around = [left[at], right[at], above[at], below[at]].map(i16::from);
                 let soft = (4 * i16::from(middle[at]) + around.iter().sum::<i16>() + 4) >> 3;
                 *byte = (soft + i16::from(noise[at])).clamp(0, 255) as u8;
+            }
+        }
+    }
+
+    /// Multiplies the image by `gain`, and with it the noise.
+    pub fn brighten(&mut self, gain: f32) {
+        let scale = (gain * 256.0) as u32;
+        self.image
+            .iter_mut()
+            .for_each(|byte| *byte = ((u32::from(*byte) * scale) >> 8).min(255) as u8);
+    }
+
+    /// Skews the image as a rolling shutter does, if the camera makes this `turn` from its top row to its bottom one.
+    pub fn skew(&mut self, view: &View, turn: Vec3f) {
+        let Intrinsics { width, height, focal, .. } = view.intrinsics;
+        let pixels = self.image.as_chunks_mut::<3>().0;
+        pixels.clone_into(&mut self.smeared);
+        for (row, out) in pixels.chunks_mut(width).enumerate() {
+            let turned = turn * (focal[0] as f32 * (row as f32 / height as f32 - 0.5));
+            let from = ((row as f32 - turned.x + 0.5) as usize).min(height - 1);
+            let source = &self.smeared[from * width..][..width];
+            let shift = (fast_round(turned.y).unsigned_abs() as usize).min(width);
+            match turned.y > 0.0 {
+                true => out[..width - shift].copy_from_slice(&source[shift..]),
+                false => out[shift..].copy_from_slice(&source[..width - shift]),
             }
         }
     }

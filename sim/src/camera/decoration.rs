@@ -4,10 +4,13 @@
 use super::appearance::{ANY_COLOUR, BALL_COLOUR, Palette};
 use super::ball::DrawnBall;
 use super::canvas::{HORIZON, Prop};
+use super::clutter::{Clutter, WALL};
+use super::finish::{Finish, Finishes};
 use super::shape::Shape;
 use super::texture::{Vec3f, random_colour};
 use super::view::View;
 use crate::random::{Random, Stream};
+use crate::scenario::Scenario;
 use crate::world::{BallKind, Scenery, Solid, Surface};
 use jink_core::Vec3;
 use std::sync::Arc;
@@ -27,6 +30,9 @@ pub(super) struct Decoration {
     /// In each plot.
     distractors: f64,
     solids: Vec<(Solid, Vec3f)>,
+    /// One for each of those.
+    finishes: Vec<Finish>,
+    clutter: Clutter,
     pub meshes: Vec<(Arc<Surface>, Vec3f)>,
     points: Vec<Vec3>,
     /// Patches of ball-coloured paint: the centre and half size of each, and its colour.
@@ -34,7 +40,8 @@ pub(super) struct Decoration {
 }
 
 impl Decoration {
-    pub fn new(scenery: &Scenery, seed: u64, distractors: f64, random: &mut Random) -> Self {
+    pub fn new(scenery: &Scenery, scenario: &Scenario, random: &mut Random) -> Self {
+        let (seed, distractors) = (scenario.seed, scenario.camera.distractors);
         let (bark, mut marks) = (random_colour(random, BARK), Vec::new());
         let mut dress = |&solid: &Solid| match solid {
             Solid::Cylinder { position, radius, height } => {
@@ -61,16 +68,40 @@ impl Decoration {
         }
         let paint = |surface| (Arc::clone(surface), random_colour(random, PLASTER));
         let meshes = scenery.surfaces.iter().map(paint).collect();
-        Self { seed, distractors, solids, meshes, points: scenery.points().to_vec(), marks }
+        let random = &mut Random::new(seed, Stream::Clutter);
+        let finish = |solid: &Solid| match (solid, Finish::random(&scenario.errors, random)) {
+            (Solid::Box { size, .. }, finish) if is_furniture(size) && finish != Finish::Glass => {
+                finish
+            }
+            _ => Finish::Matt,
+        };
+        let finishes = scenery.solids().iter().map(finish).collect();
+        let clutter = Clutter::new(scenery.solids(), &scenario.errors, random);
+        Self {
+            seed,
+            distractors,
+            solids,
+            finishes,
+            clutter,
+            meshes,
+            points: scenery.points().to_vec(),
+            marks,
+        }
     }
 
     /// Adds all that is near enough to be seen.
-    pub fn add(&self, view: &View, props: &mut Vec<Prop>, balls: &mut Vec<DrawnBall>) {
+    pub fn add(
+        &self,
+        view: &View,
+        props: &mut Vec<Prop>,
+        finishes: &mut Finishes,
+        balls: &mut Vec<DrawnBall>,
+    ) {
         let cuboid = |centre: Vec3, half: Vec3f| {
             let centre = view.local(centre);
             Shape::Box { low: centre - half, high: centre + half }
         };
-        for &(solid, colour) in &self.solids {
+        for (&(solid, colour), &finish) in self.solids.iter().zip(&self.finishes) {
             let (shape, roughness) = match solid {
                 _ if solid.distance(view.position) > f64::from(HORIZON) => continue,
                 Solid::Cylinder { position, radius, height } => {
@@ -83,8 +114,9 @@ impl Decoration {
                     (if heading == 0.0 { cuboid(centre, half) } else { turned() }, 0.05)
                 }
             };
-            props.push(Prop { shape, colour, roughness });
+            finishes.add(Prop { shape, colour, roughness }, finish, props);
         }
+        self.clutter.add(view, props, finishes);
         let is_ahead = |point: Vec3| {
             (-0.2..CLOUD_RANGE).contains(&(view.camera_from_world * view.local(point)).z)
         };
@@ -148,4 +180,9 @@ impl Decoration {
             props.push(Prop { shape, colour, roughness: 0.06 });
         }
     }
+}
+
+/// Whether a box of this size is neither a part of a wall nor a wire.
+fn is_furniture(size: &[f64; 3]) -> bool {
+    size[..2].iter().all(|side| (0.3..=WALL).contains(side))
 }

@@ -5,9 +5,12 @@
 mod appearance;
 mod ball;
 mod canvas;
+mod clutter;
 mod colour;
+mod composite;
 mod decoration;
 mod depth;
+mod finish;
 mod outline;
 mod person;
 mod raster;
@@ -18,20 +21,23 @@ mod shot;
 mod texture;
 mod view;
 
+pub(crate) use composite::Compositor;
 pub(crate) use schedule::FrameSchedule;
 pub use settings::CameraSettings;
 pub use shot::Shot;
 pub(crate) use shot::{Subject, SubjectKind};
 
+use crate::errors::{ErrorSettings, SteadyErrors, bounded};
 use crate::random::{Random, Stream};
 use crate::scenario::Scenario;
 use crate::world::{BallKind, Scenery, WALKER_HEIGHT, WALKER_RADIUS};
 use appearance::{ANY_COLOUR, Appearance, BALL_COLOUR};
 use ball::DrawnBall;
 use canvas::{Canvas, Prop};
-use colour::{ColourSensor, ExposureMotion};
+use colour::{ColourSensor, ExposureMotion, automatic_gain};
 use decoration::Decoration;
 use depth::DepthSensor;
+use finish::Finishes;
 use jink_core::{Class, Frame, ImageBox, Vec3};
 use shape::Shape;
 use texture::{Vec3f, random_colour};
@@ -40,6 +46,8 @@ use view::View;
 /// Renders the frames of one scenario.
 pub struct Camera {
     settings: CameraSettings,
+    errors: ErrorSettings,
+    steady: SteadyErrors,
     seed: u64,
     appearance: Appearance,
     decoration: Decoration,
@@ -47,6 +55,7 @@ pub struct Camera {
     colour: ColourSensor,
     depth: DepthSensor,
     props: Vec<Prop>,
+    finishes: Finishes,
     balls: Vec<DrawnBall>,
     labels: Vec<ImageBox>,
 }
@@ -63,13 +72,16 @@ impl Camera {
         let appearance = Appearance::new(random);
         Self {
             settings,
+            errors: scenario.errors,
+            steady: SteadyErrors::of(scenario),
             seed,
             colour: ColourSensor::new(settings.size()[0], appearance.sensor_noise, random),
             depth: DepthSensor::new(random),
-            decoration: Decoration::new(scenery, seed, settings.distractors, random),
+            decoration: Decoration::new(scenery, scenario, random),
             appearance,
             canvas: Canvas::default(),
             props: Vec::new(),
+            finishes: Finishes::default(),
             balls: Vec::new(),
             labels: Vec::new(),
         }
@@ -79,27 +91,35 @@ impl Camera {
     pub fn render(&mut self, shot: &Shot) -> Frame<'_> {
         let (intrinsics, body_from_camera) =
             (self.settings.intrinsics(), self.settings.body_from_camera());
-        let view = View::new(intrinsics, &(shot.world_from_body() * body_from_camera));
+        let mut true_mounting = body_from_camera;
+        true_mounting.rotation *= self.steady.mounting;
+        let view = View::new(intrinsics, &(shot.world_from_body() * true_mounting));
         self.props.clear();
+        self.finishes.clear();
         self.balls.clear();
-        self.decoration.add(&view, &mut self.props, &mut self.balls);
+        self.decoration.add(&view, &mut self.props, &mut self.finishes, &mut self.balls);
         shot.subjects.iter().for_each(|subject| self.add(subject, shot, &view));
         self.canvas.draw(&view, &self.appearance, &self.props, &self.decoration.meshes);
+        let gain = (self.errors.auto_exposure == 1).then(|| automatic_gain(&self.canvas));
+        self.balls.iter_mut().for_each(|ball| ball.sweep *= gain.unwrap_or(1.0));
         self.draw_balls(&view);
 
-        let exposure = self.settings.exposure;
-        let turn = body_from_camera.rotation.inverse() * Vec3::from(shot.body_rates) * exposure;
+        let exposure = self.settings.exposure * f64::from(gain.unwrap_or(1.0));
+        let turn_rate = body_from_camera.rotation.inverse() * Vec3::from(shot.body_rates);
         let shift = view.camera_from_world * (Vec3::from(shot.velocity) * exposure).cast();
+        let motion = ExposureMotion { shift, turn: (turn_rate * exposure).cast() };
         let random = &mut Random::new(self.seed, Stream::Frame(shot.number));
-        self.colour.expose(
-            &self.canvas,
-            &view,
-            ExposureMotion { shift, turn: turn.cast() },
-            random,
-        );
+        self.colour.expose(&self.canvas, &view, motion, random);
+        gain.into_iter().for_each(|gain| self.colour.brighten(gain));
+        if self.errors.rolling_shutter > 0.0 {
+            self.colour.skew(&view, (turn_rate * self.errors.rolling_shutter).cast());
+        }
+        self.finishes.spoil(&mut self.canvas, &view, &self.props, &self.appearance.grain, random);
         self.depth.expose(&self.canvas.depth, &self.settings, random);
 
-        let mut frame = Frame::new(shot.time, intrinsics, &self.depth.image, &self.colour.image);
+        let stamp =
+            shot.time - self.steady.time_offset + self.errors.stamp_jitter * bounded(random);
+        let mut frame = Frame::new(stamp, intrinsics, &self.depth.image, &self.colour.image);
         frame.body_from_camera = body_from_camera;
         frame.depth_noise = self.settings.disparity_noise / self.settings.disparity_scale();
         frame
@@ -120,15 +140,23 @@ impl Camera {
                 (BallKind::Tennis.radius(), BALL_COLOUR, Some(spin_axes(shot.time, random)))
             }
             SubjectKind::Plain(radius) => (radius, [[22.0, 34.0], [0.75, 0.95], [0.9, 1.0]], None),
+            SubjectKind::Coloured(radius) => (radius, ANY_COLOUR, None),
+            SubjectKind::Bottle => {
+                let half = spin_axes(shot.time, random)[1] * 0.0775;
+                let shape = Shape::Capsule { ends: [centre - half, centre + half], radius: 0.0325 };
+                return self.add_prop(shape, random);
+            }
+            SubjectKind::Box => {
+                let heading =
+                    random.between(0.0, 180.0) + random.between(-500.0, 500.0) * shot.time;
+                let half = Vec3f::new(0.12, 0.08, 0.06);
+                return self.add_prop(Shape::turned_box(centre, half, heading % 360.0), random);
+            }
             SubjectKind::Pillar => {
                 let (radius, height) = (WALKER_RADIUS as f32, WALKER_HEIGHT as f32);
                 let shape =
                     Shape::Upright { base: centre - Vec3f::z() * (height / 2.0), radius, height };
-                return self.props.push(Prop {
-                    shape,
-                    colour: random_colour(random, ANY_COLOUR),
-                    roughness: 0.05,
-                });
+                return self.add_prop(shape, random);
             }
             SubjectKind::Person => {
                 let feet = centre - Vec3f::z() * (WALKER_HEIGHT / 2.0) as f32;
@@ -145,6 +173,10 @@ impl Camera {
         };
         let colour = random_colour(random, palette);
         self.balls.push(DrawnBall { centre, sweep, radius: radius as f32, colour, seam });
+    }
+
+    fn add_prop(&mut self, shape: Shape, random: &mut Random) {
+        self.props.push(Prop { shape, colour: random_colour(random, ANY_COLOUR), roughness: 0.05 });
     }
 
     fn draw_balls(&mut self, view: &View) {

@@ -38,6 +38,10 @@ pub(crate) enum SubjectKind {
     Tennis,
     /// An orange ball of this radius, m.
     Plain(f64),
+    /// A ball of this radius (m), of any colour.
+    Coloured(f64),
+    Bottle,
+    Box,
     Person,
     Pillar,
 }
@@ -47,6 +51,9 @@ impl From<BallKind> for SubjectKind {
         match kind {
             BallKind::Tennis => Self::Tennis,
             BallKind::TableTennis => Self::Plain(kind.radius()),
+            BallKind::Golf | BallKind::Football => Self::Coloured(kind.radius()),
+            BallKind::Bottle => Self::Bottle,
+            BallKind::Box => Self::Box,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Cause, Finding};
 use crate::simulation::Simulation;
-use jink_core::{Action, Vec3, Warning};
+use jink_core::{Action, Occupancy, Vec3, Warning};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
@@ -36,13 +36,23 @@ pub(super) fn analyse_timeout(simulation: &Simulation) -> Finding {
         Cause::impossible(format!(
             "obstacles leave no gap between the vehicle and the goal, {left:.1} m away"
         ))
-    } else if simulation.pilot().warnings().any(|warning| warning == Warning::WayUnseen)
-        || simulation.pilot().decision().action == Action::Looking
-    {
+    } else if is_way_unseen(simulation, goal) {
         Cause::NeverInView.because(format!("the camera had not shown the way over the last {left:.1} m, and the pilot does not fly into unseen space"))
     } else {
         Cause::Planner.because(format!("{straight} of the {had:.1} s that there were, and it found no way over the last {left:.1} m in time"))
     }
+}
+
+/// Whether the pilot is looking for a sight of the way, or has been and still has none of the next 2 m towards `goal`.
+fn is_way_unseen(simulation: &Simulation, goal: Vec3) -> bool {
+    let (pilot, position) = (simulation.pilot(), simulation.state().position);
+    let is_unknown = |step: i32| {
+        pilot.occupancy(position + (goal - position).cap_magnitude(0.2 * f64::from(step)))
+            == Occupancy::Unknown
+    };
+    pilot.warnings().any(|warning| warning == Warning::WayUnseen)
+        || pilot.decision().action == Action::Looking
+        || (simulation.episode.score.has_warned(Warning::WayUnseen) && (1..=10).any(is_unknown))
 }
 
 /// Whether the free space round `from` is closed, and does not hold `to`. A very large one counts as open.

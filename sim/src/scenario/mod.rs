@@ -14,6 +14,7 @@ pub use files::{FileError, FileSource, Files, NoFiles};
 pub use jink_formats::config::TextError as ScenarioError;
 
 use crate::camera::CameraSettings;
+use crate::errors::ErrorSettings;
 use crate::sensor::{Sensing, SensorSettings};
 use crate::vehicle::STANDING_HEIGHT;
 use crate::world::{BallKind, Forest, Room, Solid, Surface, Throw, Walker};
@@ -33,6 +34,8 @@ pub struct Scenario {
     pub seed: u64,
     /// The vehicle, the task, the method and their settings.
     pub pilot: PilotConfig,
+    /// How the truth differs from what the pilot is told.
+    pub errors: ErrorSettings,
     pub(crate) camera: CameraSettings,
     pub(crate) duration: f64,
     pub(crate) start: Vec3,
@@ -89,6 +92,7 @@ impl Default for Scenario {
             sensing: Sensing::default(),
             sensor: SensorSettings::default(),
             camera: CameraSettings::default(),
+            errors: ErrorSettings::default(),
             model: None,
             obstacles: Vec::new(),
             throws: Vec::new(),

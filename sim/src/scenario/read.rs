@@ -3,10 +3,11 @@
 use super::attachments::Attachments;
 use super::files::Files;
 use super::{Scenario, bodies, camera, obstacles};
+use crate::errors::ErrorSettings;
 use crate::score::CATCH_RADIUS;
 use crate::sensor::Sensing;
 use crate::world::Walker;
-use jink_core::Task;
+use jink_core::{Settings, Task};
 use jink_formats::config::{ANYWHERE, Mission, Result, Section};
 
 pub(super) const FORMAT: u64 = 1;
@@ -24,6 +25,7 @@ const KEYS: &[&str] = &[
     "pilot",
     "sensor",
     "camera",
+    "errors",
     "obstacle",
     "ball",
     "walker",
@@ -51,6 +53,10 @@ pub(super) fn scenario(top: &Section, files: &dyn Files) -> Result<Scenario> {
     scenario
         .set_sensing(top.section("pilot")?.choice("sensing", Sensing::NAMED)?.unwrap_or_default());
     top.section("sensor")?.fill(&mut scenario.sensor)?;
+    let errors = top.section("errors")?;
+    errors.allow(&["preset"], ErrorSettings::ALL)?;
+    scenario.errors = errors.preset(ErrorSettings::PRESETS, ErrorSettings::preset)?;
+    errors.apply(&mut scenario.errors)?;
 
     read_redirects(top, &mut scenario)?;
 

@@ -2,6 +2,7 @@
 
 use super::read::FORMAT;
 use super::{Obstacle, Scenario};
+use crate::errors::ErrorSettings;
 use crate::world::{
     Aim, BallKind, Gait, Launch, Opening, Origin, Room, Side, Solid, Throw, Walker,
 };
@@ -60,6 +61,9 @@ impl Scenario {
         write!(f, "{:#}", self.mission().sensed_by(self.sensing_name()))?;
         write_table(f, "sensor", &self.sensor)?;
         write_table(f, "camera", &self.camera)?;
+        if self.errors != ErrorSettings::default() {
+            write_table(f, "errors", &self.errors)?;
+        }
         self.obstacles.iter().enumerate().try_for_each(|(number, own)| obstacle(f, number, own))?;
         self.throws.iter().enumerate().try_for_each(|(number, throw)| ball(f, number, throw))?;
         self.walkers.iter().enumerate().try_for_each(|(number, own)| walker(f, number, own))?;

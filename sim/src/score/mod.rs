@@ -61,6 +61,8 @@ pub(crate) struct Score {
     /// Zero if there is none.
     ceiling: f64,
     goals: Vec<Vec3>,
+    /// How far off the odometry is. A goal is a place in the odometry's frame, so it is judged there.
+    pub drift: Vec3,
     reached: usize,
     /// If blocked goals are skipped: how many have been. They are taken out of `goals`.
     skipped: Option<usize>,
@@ -94,6 +96,7 @@ impl Score {
             radius: scenario.pilot.airframe.radius,
             ceiling: scenario.pilot.flight.ceiling,
             goals: scenario.goals().collect(),
+            drift: Vec3::zeros(),
             reached: 0,
             skipped: scenario.skips_blocked_goals.then_some(0),
             has_given_up: false,
@@ -119,6 +122,10 @@ impl Score {
     /// The goal that is to be reached next.
     pub fn goal(&self) -> Option<Vec3> {
         self.goals.get(self.reached).copied()
+    }
+
+    pub fn has_warned(&self, warning: Warning) -> bool {
+        self.warnings.contains(&warning)
     }
 
     /// Replaces the goals that are left.
@@ -177,7 +184,10 @@ impl Score {
         } else if self.ceiling > 0.0 && state.position.z + self.radius >= self.ceiling {
             self.contact.get_or_insert(Contact::Ceiling);
         }
-        if self.goal().is_some_and(|goal| (goal - state.position).norm() <= GOAL_TOLERANCE) {
+        if self
+            .goal()
+            .is_some_and(|goal| (goal - state.position - self.drift).norm() <= GOAL_TOLERANCE)
+        {
             self.reached += 1;
             self.arrived_at = self.goal().is_none().then_some(state.time);
         }

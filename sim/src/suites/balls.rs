@@ -214,6 +214,29 @@ pub(super) fn camera() -> Vec<Cell> {
     cells
 }
 
+/// The attack of [`camera`], with things that the pilot has no detector for and no model of.
+pub(super) fn unknown() -> Vec<Cell> {
+    let mut cells = Vec::new();
+    for kind in BallKind::UNKNOWN {
+        let forest = Forest::usual(2.0, [40.0; 2], 4.0);
+        for (speed, place, forest) in [(6.0, "open", None), (9.0, "forest", Some(forest))] {
+            let label = format!("{} at {speed} m/s, {place}", BallKind::NAMED[kind as usize].0);
+            let cell = Attack { balls: 1, speed, ..IN_VIEW }.cell(
+                "Unknown objects",
+                label,
+                &[],
+                move |scenario| {
+                    scenario.set_sensing(Sensing::Camera);
+                    scenario.obstacles.extend(forest.map(Obstacle::Forest));
+                    scenario.throws[0].kind = kind;
+                },
+            );
+            cells.push(Cell { methods: &["jink"], ..cell });
+        }
+    }
+    cells
+}
+
 /// One ball, ever faster, until the vehicle can no longer get out of its way. A vehicle that cruises flies
 /// towards the ball, and so has about a fifth less time than one that hovers.
 pub(super) fn speeds() -> Vec<Cell> {

@@ -119,7 +119,7 @@ pub(super) fn cells(throws: Vec<(BallKind, Recording)>) -> Vec<Cell> {
             })
         },
     ];
-    for &(name, kind) in BallKind::NAMED {
+    for &(name, kind) in BallKind::KNOWN {
         cells.push(Cell::new("Random throws", name, 100, move |_, seed| {
             thrown(&mut dice(seed), kind, [4.0, 6.0], 20.0, REACH)
         }));

@@ -1,6 +1,7 @@
 //! Benchmarks: families of seeded scenarios, and the statistics of flying them.
 
 mod active;
+mod backgrounds;
 mod balls;
 mod buildings;
 mod catching;
@@ -12,10 +13,12 @@ mod perception;
 mod summary;
 mod wide;
 
+pub use backgrounds::{BackgroundTrial, Drawn};
 pub use crowd::{Crowd, CrowdError};
 pub use perception::{Metric, PerceptionCell, ScoredFrame, ScoredObject};
 pub use summary::{Catches, Summary};
 
+use crate::errors::ErrorSettings;
 use crate::scenario::Scenario;
 use crate::world::{BallKind, Recording};
 use jink_core::{Airframe, Task, Vec3};
@@ -69,6 +72,7 @@ impl Suite {
         "balls-speed",
         "buildings",
         "wires",
+        "balls-unknown",
     ];
 
     /// The suite called `name`. `balls-real` needs `throws`, `catch` adds cells for any, and the others
@@ -78,6 +82,7 @@ impl Suite {
             ("balls-paper", true) => balls::paper(),
             ("balls-led", true) => balls::led(),
             ("balls-camera", true) => balls::camera(),
+            ("balls-unknown", true) => balls::unknown(),
             ("balls-speed", true) => balls::speeds(),
             ("balls-wide", true) => wide::cells(),
             ("gauntlet", true) => gauntlet::cells(),
@@ -108,10 +113,19 @@ impl Suite {
 
     /// The same trials, flown by another vehicle. The papers' figures are not for that, and are dropped.
     pub fn flown_by(self, airframe: Airframe) -> Self {
+        self.changed(move |scenario| scenario.pilot.airframe = airframe)
+    }
+
+    /// The same trials, with these errors. The papers' figures are dropped here too.
+    pub fn with_errors(self, errors: ErrorSettings) -> Self {
+        self.changed(move |scenario| scenario.errors = errors)
+    }
+
+    fn changed(self, change: impl Fn(&mut Scenario) + Copy + Send + Sync + 'static) -> Self {
         let refit = |cell: Cell| {
             let draw = move |trial, seed| {
                 let mut scenario = (cell.draw)(trial, seed);
-                scenario.pilot.airframe = airframe;
+                change(&mut scenario);
                 scenario
             };
             Cell { paper: Vec::new(), draw: Box::new(draw), ..cell }

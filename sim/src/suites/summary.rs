@@ -54,6 +54,8 @@ pub struct Summary {
     pub on_target: Option<f64>,
     /// The mean of [`Report::acceleration_error`], m/s².
     pub acceleration_error: Option<f64>,
+    /// In how many the pilot planned against something that it took to be moving into its way.
+    pub dodged: usize,
     /// In how many the pilot fell back on an evasion at some point.
     pub evasions: usize,
     /// The cost of all their plans together.
@@ -140,6 +142,10 @@ impl Summary {
             .zip(mean(reports.iter().map(|report| report.flight_time)))
             .map(|(good, all)| good / all),
             acceleration_error: mean(reports.iter().filter_map(|report| report.acceleration_error)),
+            dodged: reports
+                .iter()
+                .filter(|report| report.plans.iter().any(|plan| plan.was_against_threat))
+                .count(),
             evasions: reports.iter().filter(|report| report.fallbacks.evasion > 0).count(),
             timings: PlanTimings::of(reports.iter().flat_map(|report| &report.plans)),
         }

@@ -8,6 +8,7 @@ mod servo;
 
 pub(crate) use servo::Servo;
 
+use crate::errors::{EstimateError, SteadyErrors};
 use crate::scenario::Scenario;
 use autopilot::Autopilot;
 use jink_core::{Airframe, GRAVITY, Odometry, Quat, Setpoint, Vec3};
@@ -44,6 +45,8 @@ pub struct Vehicle {
     is_over_mavlink: bool,
     /// Where it truly is.
     pub state: Odometry,
+    /// How far off its autopilot's belief of that is.
+    pub(crate) estimate_error: EstimateError,
     /// Over mass, m/s².
     pub thrust: f64,
     /// How much of its error the thrust, and the body rates, make up in a tick.
@@ -71,6 +74,7 @@ impl Vehicle {
             is_over_mavlink: false,
             autopilot: Autopilot::new(airframe, trim),
             state,
+            estimate_error: EstimateError::default(),
             thrust: (trim - GRAVITY).norm().min(airframe.max_thrust),
             motor_share: 1.0 - libm::exp(-TICK / airframe.motor_lag),
             rate_share: 1.0 - libm::exp(-TICK / airframe.rate_lag),
@@ -79,12 +83,17 @@ impl Vehicle {
         }
     }
 
+    /// The scenario's vehicle as it truly is, hovering at `position`.
+    pub(crate) fn of(scenario: &Scenario, position: Vec3) -> Self {
+        let SteadyErrors { airframe, thrust, .. } = SteadyErrors::of(scenario);
+        Self::hovering(airframe, position, scenario.heading.to_radians(), scenario.wind)
+            .with_thrust_error(thrust)
+    }
+
     /// The scenario's vehicle on the ground, with its motors off, for a program to fly over MAVLink.
     pub fn standing(scenario: &Scenario) -> Self {
-        let (airframe, heading) = (scenario.pilot.airframe, scenario.heading.to_radians());
         let position = scenario.ground_state().position;
-        let mut vehicle = Self::hovering(airframe, position, heading, scenario.wind)
-            .with_thrust_error(scenario.thrust_error);
+        let mut vehicle = Self::of(scenario, position);
         (vehicle.is_over_mavlink, vehicle.demand, vehicle.thrust) = (true, Demand::Idle, 0.0);
         vehicle.stand_at(position);
         vehicle
@@ -146,7 +155,8 @@ impl Vehicle {
 
     /// The thrust and the body rates that the vehicle tends to.
     fn control(&mut self) -> (f64, Vec3) {
-        let (mut thrust, body_rates) = self.autopilot.control(&self.demand, &self.state);
+        let estimate = self.estimate_error.added_to(self.state);
+        let (mut thrust, body_rates) = self.autopilot.control(&self.demand, &estimate);
         if self.is_over_mavlink {
             thrust = self.airframe.thrust_at(thrust / -GRAVITY.z * self.airframe.hover_throttle());
         }

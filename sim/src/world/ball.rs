@@ -22,19 +22,44 @@ pub enum BallKind {
     Tennis,
     /// 40 mm and 2.7 g.
     TableTennis,
+    /// 43 mm and 46 g, of any colour.
+    Golf,
+    /// 22 cm and 430 g, of any colour.
+    Football,
+    /// A half-full bottle, 22 by 6.5 cm and 250 g, that tumbles.
+    Bottle,
+    /// An empty cardboard box, 24 by 16 by 12 cm and 200 g, that spins.
+    Box,
 }
 
 impl BallKind {
     /// Each kind with its name in files.
-    pub const NAMED: &'static [(&'static str, Self)] =
-        &[("tennis", Self::Tennis), ("table-tennis", Self::TableTennis)];
+    pub const NAMED: &'static [(&'static str, Self)] = &[
+        ("tennis", Self::Tennis),
+        ("table-tennis", Self::TableTennis),
+        ("golf", Self::Golf),
+        ("football", Self::Football),
+        ("bottle", Self::Bottle),
+        ("box", Self::Box),
+    ];
+
+    /// Those of [`NAMED`](Self::NAMED) that the pilot has a model of.
+    pub const KNOWN: &'static [(&'static str, Self)] = Self::NAMED.split_at(2).0;
+
+    /// The others.
+    pub(crate) const UNKNOWN: [Self; 4] = [Self::Golf, Self::Football, Self::Bottle, Self::Box];
 
     /// Radius (m), mass (kg), drag coefficient and restitution. They are not taken from the pilot's `BallModel`, so
-    /// that tuning that cannot change the truth.
+    /// that tuning that cannot change the truth. A bottle and a box fly as the spheres that hold them, with
+    /// coefficients that give their own drag.
     fn physical_parameters(self) -> [f64; 4] {
         match self {
             Self::Tennis => [0.0335, 0.058, 0.55, 0.75],
             Self::TableTennis => [0.02, 0.0027, 0.45, 0.85],
+            Self::Golf => [0.0215, 0.046, 0.47, 0.8],
+            Self::Football => [0.11, 0.43, 0.4, 0.75],
+            Self::Bottle => [0.11, 0.25, 0.34, 0.3],
+            Self::Box => [0.156, 0.2, 0.6, 0.2],
         }
     }
 
@@ -50,8 +75,19 @@ impl BallKind {
 
     /// One step of free flight, by the midpoint rule.
     pub(crate) fn fly(self, motion: Motion, wind: Vec3, step: f64) -> Motion {
+        self.fly_with(motion, (wind, 1.0), step)
+    }
+
+    /// The same with `drag_factor` times its drag.
+    pub(crate) fn fly_with(
+        self,
+        motion: Motion,
+        (wind, drag_factor): (Vec3, f64),
+        step: f64,
+    ) -> Motion {
+        let drag = self.drag() * drag_factor;
         let acceleration =
-            |velocity: Vec3| GRAVITY - (velocity - wind) * (self.drag() * (velocity - wind).norm());
+            |velocity: Vec3| GRAVITY - (velocity - wind) * (drag * (velocity - wind).norm());
         let halfway = motion.velocity + acceleration(motion.velocity) * (step / 2.0);
         Motion {
             position: motion.position + halfway * step,
@@ -64,6 +100,8 @@ impl BallKind {
 pub(crate) struct Ball {
     pub kind: BallKind,
     pub motion: Motion,
+    /// Its drag, over that of its kind.
+    pub drag_factor: f64,
     /// While it follows a recording: that, when it began, and how far it has been moved.
     playing: Option<(Recording, f64, Vec3)>,
     /// If it is carried: along what, how fast, and since when.
@@ -75,7 +113,15 @@ pub(crate) struct Ball {
 
 impl Ball {
     pub fn thrown(kind: BallKind, motion: Motion) -> Self {
-        Self { kind, motion, playing: None, carried: None, has_bounced: false, free_run: 0.0 }
+        Self {
+            kind,
+            motion,
+            drag_factor: 1.0,
+            playing: None,
+            carried: None,
+            has_bounced: false,
+            free_run: 0.0,
+        }
     }
 
     pub fn carried(kind: BallKind, points: &[Vec3], speed: f64, began: f64) -> Self {
@@ -110,7 +156,7 @@ impl Ball {
             self.playing = None;
         }
         let before = self.motion.position;
-        self.motion = self.kind.fly(self.motion, wind, TICK);
+        self.motion = self.kind.fly_with(self.motion, (wind, self.drag_factor), TICK);
         let (position, radius) = (self.motion.position, self.kind.radius());
 
         self.free_run -= (position - before).norm();

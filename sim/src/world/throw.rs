@@ -75,6 +75,17 @@ impl Aim {
 impl Throw {
     /// The ball as it leaves at `time`, with the vehicle at `target` and facing along `nose`.
     pub fn release(&self, time: f64, target: Motion, nose: Vec3, wind: Vec3) -> Ball {
+        self.release_with(time, target, nose, (wind, 1.0))
+    }
+
+    /// The same for a ball with `drag_factor` times the drag of its kind. The thrower allows for that.
+    pub fn release_with(
+        &self,
+        time: f64,
+        target: Motion,
+        nose: Vec3,
+        air @ (_, drag_factor): (Vec3, f64),
+    ) -> Ball {
         let place = |origin| match origin {
             Origin::World(position) => position,
             Origin::Offset(offset) => target.position + offset,
@@ -90,10 +101,10 @@ impl Throw {
         let aimed = |position: Vec3, point: Vec3, drift: Vec3, speed: f64| {
             let flight = flight_time(point - position, drift, speed);
             let velocity =
-                launch_velocity(self.kind, point + drift * flight - position, flight, wind);
+                launch_velocity(self.kind, point + drift * flight - position, flight, air);
             Ball::thrown(self.kind, Motion { position, velocity })
         };
-        match self.launch {
+        let mut ball = match self.launch {
             Launch::Velocity { from, velocity } => {
                 Ball::thrown(self.kind, Motion { position: place(from), velocity })
             }
@@ -110,7 +121,9 @@ impl Throw {
                 Ball::recorded(self.kind, recording, time, shift.unwrap_or_default())
             }
             Launch::Carried { ref points, speed } => Ball::carried(self.kind, points, speed, time),
-        }
+        };
+        ball.drag_factor = drag_factor;
+        ball
     }
 
     /// The time by which the throw is over, s.
@@ -132,12 +145,14 @@ fn flight_time(offset: Vec3, drift: Vec3, speed: f64) -> f64 {
 }
 
 /// The velocity that carries a ball across `span` in `flight` seconds, by Newton's method on its flight.
-fn launch_velocity(kind: BallKind, span: Vec3, flight: f64, wind: Vec3) -> Vec3 {
+fn launch_velocity(kind: BallKind, span: Vec3, flight: f64, air: (Vec3, f64)) -> Vec3 {
     const FASTEST: f64 = 200.0;
     let steps = (flight / 0.002).ceil();
     let reach = |velocity| {
         let start = Motion { position: Vec3::zeros(), velocity };
-        (0..steps as u32).fold(start, |motion, _| kind.fly(motion, wind, flight / steps)).position
+        (0..steps as u32)
+            .fold(start, |motion, _| kind.fly_with(motion, air, flight / steps))
+            .position
     };
     let mut velocity = (span / flight - GRAVITY * (flight / 2.0)).cap_magnitude(FASTEST);
     for _ in 0..20 {

@@ -4,7 +4,7 @@ mod parts;
 
 use jink_core::Settings;
 use jink_formats::convention::Convention;
-use jink_sim::{BallKind, CameraSettings, NoFiles, Scenario, SensorSettings};
+use jink_sim::{BallKind, CameraSettings, ErrorSettings, NoFiles, Scenario, SensorSettings};
 use parts::{ANYWHERE, named, number, numbers, of, plain, points, table, words};
 use serde_json::{Value, json};
 
@@ -87,6 +87,7 @@ fn walker() -> Value {
 
 fn schema() -> Value {
     let preset = json!({ "preset": words(CameraSettings::PRESETS, "Where its other numbers start from. The defaults given are d435's.") });
+    let errors = json!({ "preset": words(ErrorSettings::PRESETS, "Where its other numbers start from. The defaults given are those of none.") });
     let redirect =
         json!({ "at": number(TIME, "When, s."), "goal": numbers(3, ANYWHERE, "Where to, m.") });
     let keys = json!({
@@ -99,6 +100,7 @@ fn schema() -> Value {
         "ends_at_bounce": plain("boolean", "Take each ball away when it first bounces."),
         "sensor": of::<SensorSettings>("For `states` and `positions` sensing."),
         "camera": table("For `camera` sensing.", preset, CameraSettings::ALL),
+        "errors": table("How the truth differs from what the pilot is told.", errors, ErrorSettings::ALL),
         "obstacle": list(100_000, "Something that stands still.", obstacle()),
         "ball": list(2000, "A ball.", ball()),
         "walker": list(2000, "A person.", walker()),

@@ -1,6 +1,7 @@
 //! A scenario's choices and settings, by the table that they go in.
 
 use crate::camera::CameraSettings;
+use crate::errors::ErrorSettings;
 use crate::scenario::Scenario;
 use crate::scenario::read::MAX_DURATION;
 use crate::sensor::Sensing;
@@ -133,6 +134,13 @@ pub(super) fn of(scenario: &Scenario, top: &Section) -> Result<Vec<Table>> {
             has_camera,
             preset("camera", CameraSettings::PRESETS)?,
             numbers(&scenario.camera),
+        ),
+        table(
+            "errors",
+            "Errors",
+            true,
+            preset("errors", ErrorSettings::PRESETS)?,
+            numbers(&scenario.errors),
         ),
         table("pilot.tracker", "Tracker", true, Vec::new(), numbers(&pilot.tracker)),
         table("pilot.balls", "Finding balls", has_pipeline, Vec::new(), numbers(&pilot.balls)),
