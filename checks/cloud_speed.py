@@ -36,6 +36,7 @@ walker = [{{ path = [[5, -1.2], [6, 1.2]], speed = 1.2 }}]
 def jink_cost(jink: str, frames: Path) -> tuple[float, float]:
     """The median milliseconds for a frame, and the peak memory in MB."""
     command = [jink, "track", str(frames), "--json", "--no-picture", "--detector", "cloud"]
+    command += ["--method", "minco"]
     done = subprocess.run(["time", "-f", "%M", *command], capture_output=True, check=True)
     timings = [json.loads(line)["timings"] for line in done.stdout.splitlines()]
     costs = [frame["filter_ms"] + frame["cluster_ms"] + frame["track_ms"] for frame in timings]

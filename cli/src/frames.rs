@@ -60,7 +60,7 @@ impl FrameWriter {
             .iter()
             .chain(&pose.rotation.coords)
             .map(|part| format!(" {part:.7}"));
-        writeln!(self.poses, "{stamp}{}", numbers.collect::<String>())?;
+        writeln!(self.poses, "{:08.3}{}", shot.time(), numbers.collect::<String>())?;
         writeln!(self.colours, "{stamp} {colour_name}")?;
         writeln!(self.depths, "{stamp} {depth_name}")?;
         let ([fx, fy], [cx, cy]) = (camera.focal, camera.centre);

@@ -9,6 +9,7 @@ mod output;
 mod parallel;
 mod px4;
 mod recorder;
+mod recording;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{
@@ -35,7 +36,7 @@ enum Command {
     /// Fly a scenario headless
     Run(run::Args),
     /// Fly many seeded trials on all cores
-    Bench(bench::Args),
+    Bench(Box<bench::Args>),
     /// Map which balls a vehicle dodges, by their speed and distance
     DodgeMap(dodge_map::Args),
     /// Serve a scenario over MAVLink, with a camera, and PX4 or a stand-in for it

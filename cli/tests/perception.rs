@@ -59,6 +59,53 @@ fn a_recording_gives_its_walker_its_ball_and_a_picture() {
 }
 
 #[test]
+fn a_recording_is_seen_as_the_named_pilot_sees_it_and_a_ball_that_would_hit_is_a_swerve() {
+    let folder = TempDir::new().unwrap();
+    let scene = "format = 1\nduration = 1.1\npilot = { method = 'none', sensing = 'camera', detector = 'cloud' }
+        ball = [{ kind = 'football', at = 0.6, offset = [4.5, 0.5, 0], speed = 7 }]";
+    fs::write(folder.path().join("scene.toml"), scene).unwrap();
+    json(folder.path(), &["run", "scene.toml", "--frames", "tum"]);
+    let first_swerve = |method: &[&str]| {
+        let lines = json(
+            folder.path(),
+            &[&["track", "tum", "--no-picture", "--detector=colour"], method].concat(),
+        );
+        lines
+            .iter()
+            .find(|line| line["swerve"].is_string())
+            .map(|line| line["time"].as_f64().unwrap())
+    };
+    assert!(first_swerve(&[]).is_some_and(|time| (0.6..0.85).contains(&time)));
+    // The papers' pipeline has no detector for a football.
+    assert_eq!(first_swerve(&["--method", "minco"]), None);
+    assert!(refusal(folder.path(), "track tum --method yopo").contains("no tracks to show"));
+}
+
+#[test]
+fn errors_are_read_from_the_command_line_or_refused_by_name() {
+    let here = Path::new(".");
+    let effort = |errors: &str| {
+        let line =
+            format!("bench balls-led --method jink --no-control --trials 1 --errors {errors}");
+        json(here, &line.split(' ').collect::<Vec<_>>())[0]["effort"].clone()
+    };
+    assert_eq!(effort("none"), effort("realistic,vehicle=0,ball=0"));
+    assert_ne!(effort("none"), effort("vehicle=0.2"));
+    for (errors, words) in [
+        ("real", "no preset `real`"),
+        ("none,tilt=1", "tilt"),
+        ("mounting=99", "10"),
+        ("none,mounting", "KEY=NUMBER"),
+    ] {
+        assert!(
+            refusal(here, &format!("bench forest --errors {errors}")).contains(words),
+            "{errors}"
+        );
+    }
+    assert!(refusal(here, "bench real-backgrounds").contains("--recording"));
+}
+
+#[test]
 fn frames_missing_from_a_numbered_folder_do_not_speed_the_walker_up() {
     let (folder, frames) = recorded();
     let [tum, numbered] = ["tum", "numbered"].map(|name| folder.path().join(name));

@@ -26,7 +26,7 @@ pub struct Args {
     #[arg(long, value_name = "T", value_parser = parse_time)]
     until: Option<f64>,
     /// What was thrown
-    #[arg(long, value_name = "KIND", default_value = "tennis", value_parser = named(BallKind::NAMED))]
+    #[arg(long, value_name = "KIND", default_value = "tennis", value_parser = named(BallKind::KNOWN))]
     ball: BallKind,
     /// How to predict
     #[arg(long, value_name = "P", default_value = "physics", value_parser = named(Predictor::NAMED))]

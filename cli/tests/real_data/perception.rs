@@ -6,7 +6,7 @@ use jink_core::{Class, ImageBox};
 use serde_json::Value;
 use std::process::Command;
 
-/// A line for each of the first `count` photos. `JINK_ORT` names ONNX Runtime's library.
+/// A line for each of the first `count` photos.
 fn detect(arguments: &[&str], count: usize) -> Vec<Value> {
     let mut photos: Vec<_> = data()
         .join("photos/tennis/images")
@@ -15,16 +15,13 @@ fn detect(arguments: &[&str], count: usize) -> Vec<Value> {
         .map(|entry| entry.unwrap().path())
         .collect();
     photos.sort();
-    let output = Command::new(env!("CARGO_BIN_EXE_jink"))
-        .current_dir(data())
-        .env("ORT_DYLIB_PATH", std::env::var_os("JINK_ORT").unwrap())
-        .args(["detect", "--json"])
-        .args(arguments)
-        .args(photos.iter().take(count))
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    serde_json::Deserializer::from_slice(&output.stdout).into_iter().map(Result::unwrap).collect()
+    on_onnx_runtime(
+        ["detect"]
+            .iter()
+            .chain(arguments)
+            .map(AsRef::as_ref)
+            .chain(photos.iter().take(count).map(|photo| photo.as_os_str())),
+    )
 }
 
 fn boxes(line: &Value) -> Vec<ImageBox> {
@@ -114,13 +111,12 @@ fn each_family_reaches_its_known_recall_and_both_runtimes_agree_on_it() {
 #[test]
 #[ignore = "needs the real data"]
 fn nothing_moves_in_the_kitchen() {
-    let folder = tempfile::tempdir().unwrap();
-    let as_jink = folder.path().join("jink.toml");
-    std::fs::write(&as_jink, "format = 1\npilot.balls.by_depth = 1").unwrap();
     for options in [
         ["--detector", "yolo"],
         ["--detector", "colour"],
-        ["--settings", as_jink.to_str().unwrap()],
+        ["--method", "minco"],
+        ["--time-offset", "0.02"],
+        ["--time-offset", "-0.02"],
     ] {
         let lines = json(
             &data(),
@@ -130,12 +126,55 @@ fn nothing_moves_in_the_kitchen() {
         for line in lines {
             assert!(
                 line["tracks"][0].is_null()
+                    && line["swerve"].is_null()
                     && line["warnings"][0].is_null()
                     && line["clusters"][0].is_object(),
                 "{line}"
             );
         }
     }
+}
+
+/// The lines of JSON of a command that can find ONNX Runtime. `JINK_ORT` names its library.
+fn on_onnx_runtime(arguments: impl Iterator<Item = impl AsRef<std::ffi::OsStr>>) -> Vec<Value> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_jink"));
+    command.current_dir(data()).env("ORT_DYLIB_PATH", std::env::var_os("JINK_ORT").unwrap());
+    let output = command.args(arguments).arg("--json").output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::Deserializer::from_slice(&output.stdout).into_iter().map(Result::unwrap).collect()
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn nothing_moves_in_the_office_with_the_poses_20_ms_off_and_that_error_is_found() {
+    // By the residual between pairs of depth images, their stamps are 21 ms late.
+    for error in [0.02, -0.02] {
+        let lines = on_onnx_runtime(
+            format!("track rgbd/static-office --no-picture --time-offset {error}").split(' '),
+        );
+        let tracks = || lines.iter().flat_map(|line| line["tracks"].as_array().unwrap());
+        assert!(lines.len() == 722 && lines.iter().all(|line| line["swerve"].is_null()));
+        assert!(tracks().all(|track| track["is_ball"] == false) && tracks().count() <= 722 / 50);
+        let found = lines[721]["calibration"]["time_offset"].as_f64().unwrap();
+        assert!((found + error + 0.021).abs() < 0.004, "{found}");
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn tennis_balls_that_are_drawn_into_the_office_are_tracked() {
+    let line =
+        "bench real-backgrounds --recording rgbd/static-office --cell tennis --trials 2 --seed 0";
+    let rows = on_onnx_runtime(line.split(' '));
+    let figures = rows[0]["figures"].as_array().unwrap();
+    let figure = |name: &str| {
+        figures.iter().find(|figure| figure["name"] == name).unwrap()["value"].as_f64().unwrap()
+    };
+    assert!(
+        figure("counted") > 20.0 && figure("tracked") > 0.85 && figure("delay") < 3.5,
+        "{figures:?}"
+    );
+    assert!(figure("false_balls") <= 1.0 && figure("ghost") < 0.02, "{figures:?}");
 }
 
 #[test]

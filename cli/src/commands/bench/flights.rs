@@ -45,6 +45,10 @@ pub fn suite(name: &str, vehicle: Option<&str>, args: &Args) -> Result<Suite> {
             other => other.into(),
         })?,
     };
+    let suite = match args.errors {
+        Some(errors) => suite.with_errors(errors),
+        None => suite,
+    };
     Ok(match vehicle.and_then(Airframe::preset) {
         Some(airframe) => suite.flown_by(airframe),
         None => suite,

@@ -1,6 +1,7 @@
 //! `jink bench`.
 
 mod all;
+mod backgrounds;
 mod flights;
 mod perception;
 mod prediction;
@@ -11,17 +12,18 @@ mod with_px4;
 use crate::files::ConventionArgs;
 use crate::network::NetworkArgs;
 use crate::px4::Px4Args;
+use crate::recording::RecordingArgs;
 use anyhow::{Result, ensure};
 use clap::builder::PossibleValuesParser;
-use jink_core::Airframe;
-use jink_sim::{BallKind, Suite};
+use jink_core::{Airframe, Settings};
+use jink_sim::{BallKind, ErrorSettings, Suite};
 use progress::Progress;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The suite. `all` flies every one and writes a report; `merge` writes that from the trials of its shards
-    #[arg(value_parser = PossibleValuesParser::new([Suite::NAMES, &["perception", "prediction", "all", "merge"]].concat()))]
+    #[arg(value_parser = PossibleValuesParser::new([Suite::NAMES, &["perception", "prediction", "real-backgrounds", "all", "merge"]].concat()))]
     suite: String,
     /// For merge: the shards' files of trials, or folders of them [default: the --out folder]
     #[arg(value_name = "TRIALS")]
@@ -35,6 +37,9 @@ pub struct Args {
     /// Fly every trial with this vehicle
     #[arg(long, value_name = "PRESET", value_parser = PossibleValuesParser::new(Airframe::PRESETS))]
     vehicle: Option<String>,
+    /// Fly every trial with these errors: a preset, and any changes to it, as in realistic,mounting=3 [default: none]
+    #[arg(long, value_name = "PRESET,KEY=VALUE", value_parser = parse_errors)]
+    errors: Option<ErrorSettings>,
     /// Trials in each cell [default: 20 to 100; one for each recorded throw]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     trials: Option<u32>,
@@ -52,13 +57,18 @@ pub struct Args {
     throws: Option<PathBuf>,
     /// For balls-real, catch and prediction: what was thrown
     #[arg(long, value_name = "KIND", default_value = "tennis", requires = "throws")]
-    #[arg(value_parser = super::named(BallKind::NAMED))]
+    #[arg(value_parser = super::named(BallKind::KNOWN))]
     ball: BallKind,
     /// For crowd: also cross the people in an ETH or UCY file, or in a folder of them
     #[arg(long, visible_alias = "crowd", value_name = "PATH")]
     crowds: Option<PathBuf>,
     #[command(flatten)]
     convention: ConventionArgs,
+    /// For real-backgrounds: an RGB-D recording in which nothing moves, as `jink track` reads it
+    #[arg(long, value_name = "FOLDER")]
+    recording: Option<PathBuf>,
+    #[command(flatten)]
+    format: RecordingArgs,
     /// For perception: write the truth and the tracks of every frame
     #[arg(long, value_name = "F.csv")]
     tracks: Option<PathBuf>,
@@ -95,6 +105,26 @@ fn parse_shard(text: &str) -> Result<(u32, u32), String> {
         .ok_or("expected I/N with I from 1 to N, such as 2/8".into())
 }
 
+fn parse_errors(text: &str) -> Result<ErrorSettings, String> {
+    let mut parts = text.split(',').map(str::trim).peekable();
+    let preset = parts.next_if(|first| !first.contains('=')).unwrap_or(ErrorSettings::PRESETS[0]);
+    let mut errors = ErrorSettings::preset(preset).ok_or_else(|| {
+        format!(
+            "there is no preset `{preset}`; the presets are {}",
+            ErrorSettings::PRESETS.join(", ")
+        )
+    })?;
+    for part in parts {
+        let change = part
+            .split_once('=')
+            .and_then(|(key, value)| Some((key.trim(), value.trim().parse().ok()?)));
+        let (key, value) =
+            change.ok_or_else(|| format!("expected KEY=NUMBER, and found `{part}`"))?;
+        errors.set(key, value).map_err(|error| error.to_string())?;
+    }
+    Ok(errors)
+}
+
 fn parse_address(text: &str) -> Result<String, String> {
     let is_page = ["http://", "https://"].iter().any(|scheme| text.starts_with(scheme))
         && !text.contains('#');
@@ -115,6 +145,8 @@ pub fn run(args: &Args) -> Result<()> {
     only(!args.shards.is_empty(), "a list of files", &["merge"])?;
     let with_one_vehicle = Suite::NAMES.iter().copied().filter(|name| *name != "gauntlet");
     only(args.vehicle.is_some(), "--vehicle", &with_one_vehicle.collect::<Vec<_>>())?;
+    only(args.errors.is_some(), "--errors", Suite::NAMES)?;
+    only(args.recording.is_some(), "--recording", &["real-backgrounds"])?;
     only(args.px4.is_given(), "--px4", Suite::NAMES)?;
     if let Some(px4) = args.px4.options(None)? {
         ensure!(!args.network.has_model(), "--model cannot be used with --px4");
@@ -125,6 +157,7 @@ pub fn run(args: &Args) -> Result<()> {
         "merge" => all::merge(args),
         "perception" => perception::run(args),
         "prediction" => prediction::run(args),
+        "real-backgrounds" => backgrounds::run(args),
         _ => flights::run(args),
     }
 }

@@ -78,6 +78,7 @@ impl<'a> Row<'a> {
             "buildings" | "wires" => columns.extend([
                 ("of avoidable", share(summary.successes, summary.avoidable.unwrap_or_default())),
                 ("static hits", summary.scenery_hits.to_string()),
+                ("dodged", summary.dodged.to_string()),
                 ("gave up", summary.gave_up.to_string()),
                 ("median s", optional(summary.median_flight_time, 1)),
             ]),

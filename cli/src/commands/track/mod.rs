@@ -1,25 +1,23 @@
 //! `jink track`.
 
-mod floor;
-mod layouts;
 mod picture;
-mod recording;
+mod summary;
 
-use super::{named, within};
+use super::{method_names, named};
 use crate::files::{self, read_scenario};
 use crate::network::NetworkArgs;
-use crate::output::{json_line, milliseconds};
+use crate::output::json_line;
+use crate::recording::playback::{self, Playback};
+use crate::recording::{Recording, RecordingArgs, floor};
 use anyhow::{Result, ensure};
 use jink_core::{
-    ClusterView, DetectorKind, ImageBox, MovingThing, Odometry, Pose, Sight, Vec3, Vision,
+    CameraCalibration, ClusterView, DetectorKind, ImageBox, MovingThing, Pose, Sight, Vec3,
     VisionTimings,
 };
-use jink_sim::Scenario;
-use layouts::Source;
 use picture::Picture;
-use recording::{Capture, Recording};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use summary::Summary;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -31,26 +29,19 @@ pub struct Args {
     /// Write no picture
     #[arg(long, conflicts_with = "picture")]
     no_picture: bool,
+    /// See as this method's pilot does [default: that of --settings, or jink]
+    #[arg(long, value_name = "M", value_parser = method_names())]
+    method: Option<String>,
     /// What finds balls; `cloud` looks for none [default: yolo]
     #[arg(long, value_name = "D", value_parser = named(DetectorKind::NAMED))]
     detector: Option<DetectorKind>,
     #[command(flatten)]
     network: NetworkArgs,
-    /// Take the detector and its settings from the [pilot] of this scenario
+    /// Take the pilot and its settings from this scenario
     #[arg(long, value_name = "F.toml")]
     settings: Option<PathBuf>,
-    /// In pixels [default: camera-intrinsics.txt, or a Kinect's]
-    #[arg(long, value_name = "FX,FY,CX,CY")]
-    intrinsics: Option<String>,
-    /// Units of a depth image in each metre [default: 5000 for TUM, 1000 for 7-Scenes]
-    #[arg(long, value_name = "N", value_parser = within(1.0..=1e6))]
-    depth_units: Option<f64>,
-    /// Standard deviation of a depth at 1 m, in metres
-    #[arg(long, value_name = "M", default_value_t = 0.007, value_parser = within(0.0..=0.5))]
-    depth_noise: f64,
-    /// Frames each second, for a recording that has no stamps
-    #[arg(long, value_name = "HZ", default_value_t = 30.0, value_parser = within(0.1..=1000.0))]
-    rate: f64,
+    #[command(flatten)]
+    format: RecordingArgs,
     /// Print a line of JSON for each frame
     #[arg(long)]
     json: bool,
@@ -67,6 +58,9 @@ struct Line {
     clusters: Vec<ClusterView>,
     boxes: Vec<ImageBox>,
     was_turning: bool,
+    /// Why the pilot would be getting out of something's way, if it would.
+    swerve: Option<String>,
+    calibration: Option<CameraCalibration>,
     warnings: Vec<String>,
     timings: VisionTimings,
 }
@@ -76,27 +70,18 @@ pub fn run(args: &Args) -> Result<()> {
         let is_png = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png"));
         ensure!(is_png, "{}: the picture's name must end in .png", path.display());
     }
-    let recording = Recording::open(args)?;
-    let (mut scenario, name) = (Scenario::default(), args.recording.display());
-    if let Some(path) = &args.settings {
-        scenario = read_scenario(path)?.0;
-    }
+    let recording = Recording::open(&args.recording, &args.format)?;
+    let settings = args.settings.as_deref().map(read_scenario).transpose()?;
+    let mut scenario = settings.map(|read| read.0).unwrap_or_default();
     scenario.pilot.detector = args.detector.unwrap_or(scenario.pilot.detector);
     let level = floor::level(&recording);
-    if !level.has_floor {
-        eprintln!(
-            "warning: {name}: no floor was found, so things that touch it may be one cluster"
-        );
-        scenario.pilot.cloud.ground = 0.0;
-    }
-    let mut vision = Vision::new(&scenario.pilot)?.with_clock(milliseconds);
+    let scenario = playback::prepare(scenario, args.method.as_deref(), &level)?;
     args.network.warn_if_unused(scenario.pilot.detector == DetectorKind::Yolo);
-    if scenario.pilot.detector == DetectorKind::Yolo {
-        vision = vision.with_detector(args.network.for_pilot_of(&scenario)?);
-    }
+    let mut playback =
+        Playback::new(&scenario, &args.network, playback::odometry(&recording, &level))?;
 
-    let (out, mut picture, mut last) = (&mut io::stdout().lock(), Picture::default(), None);
-
+    let (out, mut picture, mut summary) =
+        (&mut io::stdout().lock(), Picture::default(), Summary::default());
     for (frame, source) in recording.sources.iter().enumerate() {
         let mut line = Line {
             frame,
@@ -106,15 +91,17 @@ pub fn run(args: &Args) -> Result<()> {
         };
         match recording.read(source) {
             Ok(capture) => {
-                let state = odometry(source, &capture, &level.level_from_world, last.as_ref());
-                let before = vision.sight().frames;
-                let warning = vision.see(&capture.frame(source.time), &state).err();
+                let before = playback.pilot.sight().frames;
+                let warning = playback.show(&capture.frame(source.time))?.err();
                 line.warnings.extend(capture.trouble.clone());
                 line.warnings.extend(warning.map(|warning| format!("{}: {warning}", line.file)));
-                if vision.sight().frames > before {
-                    line.fill(vision.sight(), &level.level_from_world.inverse());
-                    picture.consider(frame, capture, &state, &vision);
-                    last = Some(state);
+                if playback.pilot.sight().frames != before {
+                    line.fill(playback.pilot.sight(), &level.level_from_world.inverse());
+                    line.swerve = playback.swerve().map(|decision| decision.to_string());
+                    line.calibration = playback.pilot.calibration();
+                    let camera = level.level_from_world * capture.world_from_camera;
+                    picture.consider(frame, capture, &camera, &playback.pilot);
+                    summary.add(&line);
                 }
             }
             Err(error) if recording.sources.len() == 1 => return Err(error),
@@ -123,25 +110,10 @@ pub fn run(args: &Args) -> Result<()> {
         line.warnings.iter().for_each(|warning| eprintln!("warning: frame {frame}: {warning}"));
         if args.json { json_line(out, &line) } else { print(out, &line) }?;
     }
-    ensure!(last.is_some(), "{name}: none of its {} frames could be used", recording.sources.len());
+    let (name, count) = (args.recording.display(), recording.sources.len());
+    ensure!(summary.frames > 0, "{name}: none of its {count} frames could be used");
+    eprintln!("{summary}");
     if args.no_picture { Ok(()) } else { save(&picture, args, &recording) }
-}
-
-/// The camera stands for the vehicle, so its own pose is the odometry.
-fn odometry(
-    source: &Source,
-    capture: &Capture,
-    level_from_world: &Pose,
-    last: Option<&Odometry>,
-) -> Odometry {
-    let pose = level_from_world * capture.world_from_camera;
-    let mut state = Odometry::at_rest(source.time, pose.translation.vector);
-    state.world_from_body = pose.rotation;
-    if let Some(last) = last.filter(|last| last.time < source.time) {
-        state.body_rates = (last.world_from_body.inverse() * pose.rotation).scaled_axis()
-            / (source.time - last.time);
-    }
-    state
 }
 
 impl Line {
@@ -179,6 +151,7 @@ fn print(out: &mut impl Write, line: &Line) -> io::Result<()> {
         let (kind, speed) = (if *is_ball { "ball" } else { "track" }, Vec3::from(*velocity).norm());
         write!(out, "  {kind} {id} at ({x:.2}, {y:.2}, {z:.2}) m, {speed:.1} m/s")?;
     }
+    line.swerve.iter().try_for_each(|swerve| write!(out, "  would swerve ({swerve})"))?;
     writeln!(out, "{}", if line.was_turning { "  (turning too fast to cluster)" } else { "" })
 }
 

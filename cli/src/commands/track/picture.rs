@@ -1,10 +1,10 @@
 //! A picture of what was seen: one frame's colour and depth with what was found, and a view from above.
 
-use super::recording::Capture;
+use crate::recording::Capture;
 use font8x8::legacy::BASIC_LEGACY;
 use image::imageops::{FilterType, overlay, resize};
 use image::{Rgb, RgbImage};
-use jink_core::{Odometry, Sight, Vec3, Vision};
+use jink_core::{Pilot, Pose, Sight, Vec3};
 
 /// The height of each panel, and of the caption over it, px.
 const PANEL: u32 = 420;
@@ -28,23 +28,17 @@ pub struct Picture {
 struct Chosen {
     number: usize,
     capture: Capture,
-    camera: Odometry,
+    camera: Pose,
     sight: Sight,
     map: Vec<Vec3>,
 }
 
 impl Picture {
     /// Keeps the last of the frames that have the most moving things in them.
-    pub fn consider(
-        &mut self,
-        number: usize,
-        capture: Capture,
-        camera: &Odometry,
-        vision: &Vision,
-    ) {
-        let sight = vision.sight();
+    pub fn consider(&mut self, number: usize, capture: Capture, camera: &Pose, pilot: &Pilot) {
+        let sight = pilot.sight();
         self.trails.extend(sight.moving.iter().map(|thing| Vec3::from(thing.position)));
-        self.camera_positions.push(camera.position);
+        self.camera_positions.push(camera.translation.vector);
         let worth = |sight: &Sight| (!sight.clusters.is_empty(), sight.moving.len());
         if self.chosen.as_ref().is_none_or(|chosen| worth(sight) >= worth(&chosen.sight)) {
             self.chosen = Some(Chosen {
@@ -52,7 +46,7 @@ impl Picture {
                 capture,
                 camera: *camera,
                 sight: sight.clone(),
-                map: vision.map().collect(),
+                map: pilot.map().points().to_vec(),
             });
         }
     }
@@ -95,12 +89,10 @@ impl Picture {
 
     /// The camera looks up the page.
     fn top_view(&self, Chosen { capture, camera, sight, map, .. }: &Chosen) -> RgbImage {
-        let ahead = (camera.world_from_body * Vec3::z())
-            .xy()
-            .try_normalize(1e-6)
-            .unwrap_or([1.0, 0.0].into());
+        let ahead =
+            (camera.rotation * Vec3::z()).xy().try_normalize(1e-6).unwrap_or([1.0, 0.0].into());
         let local = |point: Vec3| {
-            let offset = (point - camera.position).xy();
+            let offset = (point - camera.translation.vector).xy();
             [-ahead.perp(&offset), ahead.dot(&offset)]
         };
         let corners =
@@ -125,7 +117,7 @@ impl Picture {
             line(
                 &mut image,
                 pixel([0.0; 2]),
-                pixel(local(camera.position + camera.world_from_body * edge * 0.6)),
+                pixel(local(camera.translation.vector + camera.rotation * edge * 0.6)),
                 INK,
             );
         }

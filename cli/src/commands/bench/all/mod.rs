@@ -25,6 +25,7 @@ const SUITES: &[(&str, Option<&str>)] = &[
     ("balls-led", None),
     ("balls-led", Some("px4-default")),
     ("balls-camera", None),
+    ("balls-unknown", None),
     ("balls-wide", None),
     ("balls-speed", None),
     ("balls-paper", None),

@@ -9,6 +9,7 @@ const SUITES: &[(&str, &str, &str)] = &[
     ),
     ("balls-led", "Balls from any bearing, each led so that it would hit, sensed 30 ms late.", ""),
     ("balls-camera", "Led balls from 5 m, within 20° of the nose, from pixels.", ""),
+    ("balls-unknown", "A led golf ball, football, bottle or box from 5 m, from pixels.", ""),
     ("balls-speed", "One led ball from 5 m at 6 to 12 m/s, from pixels.", ""),
     ("balls-wide", "Balls that would miss. The effort should be the same as with no ball.", ""),
     (

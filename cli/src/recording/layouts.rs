@@ -1,14 +1,17 @@
 //! Where a recording's frames are, in TUM's layout, in that of 7-Scenes, or as a row of clouds.
 
 use crate::files;
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use jink_core::Pose;
-use jink_formats::{read_frame_list, read_poses};
+use jink_formats::{read_frame_list, read_pose_matrix, read_poses};
 use std::path::{Path, PathBuf};
 
 /// A colour image belongs to a depth image stamped this near it, and poses this near bracket it, s.
 const SAME_FRAME: f64 = 0.04;
 const POSE_GAP: f64 = 0.25;
+
+/// The camera's poses, each with its time, in order of that.
+pub type Poses = Vec<(f64, Pose)>;
 
 /// Where one frame is.
 pub struct Source {
@@ -23,6 +26,27 @@ pub enum Place {
     Known(Pose),
     InFile(PathBuf),
     Missing,
+}
+
+impl Source {
+    pub fn world_from_camera(&self) -> Result<Pose> {
+        match &self.pose {
+            Place::Known(pose) => Ok(*pose),
+            Place::InFile(path) => files::read(path, files::TABLE, read_pose_matrix),
+            Place::Missing => {
+                bail!("{}: groundtruth.txt has no pose near its stamp", self.depth.display())
+            }
+        }
+    }
+}
+
+/// The poses of those frames that have one, in order of time. See [`tum`] for the `time_offset`.
+pub fn poses_of(sources: &[Source], time_offset: f64) -> Poses {
+    let pose =
+        |source: &Source| Some((source.time - time_offset, source.world_from_camera().ok()?));
+    let mut poses: Vec<_> = sources.iter().filter_map(pose).collect();
+    poses.sort_by(|a, b| a.0.total_cmp(&b.0));
+    poses
 }
 
 /// Files in order of the last number in their names, each with its time. A number with a fraction is
@@ -77,7 +101,8 @@ pub fn seven_scenes(images: Vec<(f64, PathBuf)>) -> Vec<Source> {
     images.into_iter().map(source).collect()
 }
 
-pub fn tum(folder: &Path) -> Result<Vec<Source>> {
+/// The frames, and every pose with its time on the frames' clock, which is `time_offset` behind the poses' own.
+pub fn tum(folder: &Path, time_offset: f64) -> Result<(Vec<Source>, Poses)> {
     let [depth_list, colour_list, pose_list] =
         ["depth.txt", "rgb.txt", "groundtruth.txt"].map(|name| folder.join(name));
     let depths = files::read(&depth_list, files::TABLE, read_frame_list)?;
@@ -88,11 +113,12 @@ pub fn tum(folder: &Path) -> Result<Vec<Source>> {
         Vec::new()
     };
     colours.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let poses = if pose_list.is_file() {
+    let mut poses = if pose_list.is_file() {
         files::read(&pose_list, files::TABLE, read_poses)?
     } else {
         Vec::new()
     };
+    poses.iter_mut().for_each(|pose| pose.0 -= time_offset);
     if poses.is_empty() {
         warn_of_no_poses(folder);
     }
@@ -128,7 +154,7 @@ pub fn tum(folder: &Path) -> Result<Vec<Source>> {
             depth_list.display()
         );
     }
-    Ok(sources)
+    Ok((sources, poses))
 }
 
 /// The entries just before and just after `time`, if they are within `reach` of it.

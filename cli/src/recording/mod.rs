@@ -1,16 +1,44 @@
 //! Opens an RGB-D recording, and reads each frame when it is wanted.
 
-use super::Args;
-use super::layouts::{Place, Source, seven_scenes, timed, tum};
+pub mod floor;
+mod layouts;
+pub mod playback;
+
+use crate::commands::within;
 use crate::frames::TUM_DEPTH_UNITS;
 use crate::{files, images};
 use anyhow::{Context, Result, bail, ensure};
 use jink_core::{Frame, Intrinsics, Pose};
-use jink_formats::{read_intrinsics, read_organised_cloud, read_pose_matrix};
-use std::path::Path;
+use jink_formats::{read_intrinsics, read_organised_cloud};
+use layouts::{Place, Poses, Source, poses_of, seven_scenes, timed, tum};
+use std::path::{Path, PathBuf};
+
+/// What a recording may not say of itself.
+#[derive(clap::Args)]
+pub struct RecordingArgs {
+    /// In pixels [default: camera-intrinsics.txt, or a Kinect's]
+    #[arg(long, value_name = "FX,FY,CX,CY")]
+    intrinsics: Option<String>,
+    /// Units of a depth image in each metre [default: 5000 for TUM, 1000 for 7-Scenes]
+    #[arg(long, value_name = "N", value_parser = within(1.0..=1e6))]
+    depth_units: Option<f64>,
+    /// Standard deviation of a depth at 1 m, in metres
+    #[arg(long, value_name = "M", default_value_t = 0.007, value_parser = within(0.0..=0.5))]
+    depth_noise: f64,
+    /// Frames each second, for a recording that has no stamps
+    #[arg(long, value_name = "HZ", default_value_t = 30.0, value_parser = within(0.1..=1000.0))]
+    rate: f64,
+    /// Seconds to add to a frame's stamp to find its pose
+    #[arg(long, value_name = "S", default_value_t = 0.0, allow_negative_numbers = true)]
+    #[arg(value_parser = within(-10.0..=10.0))]
+    time_offset: f64,
+}
 
 pub struct Recording {
+    pub path: PathBuf,
     pub sources: Vec<Source>,
+    /// There may be many between two frames.
+    poses: Poses,
     /// `None` for clouds, which each have their own.
     intrinsics: Option<Intrinsics>,
     depth_units: f64,
@@ -32,15 +60,14 @@ pub struct Capture {
 impl Capture {
     pub fn frame(&self, time: f64) -> Frame<'_> {
         let mut frame = Frame::new(time, self.intrinsics, &self.depth, &self.colour);
-        (frame.body_from_camera, frame.depth_scale, frame.depth_noise) =
-            (Pose::identity(), self.depth_scale, self.depth_noise);
+        (frame.depth_scale, frame.depth_noise) = (self.depth_scale, self.depth_noise);
         frame
     }
 }
 
 impl Recording {
-    pub fn open(args: &Args) -> Result<Self> {
-        let (path, name) = (&args.recording, args.recording.display());
+    pub fn open(path: &Path, args: &RecordingArgs) -> Result<Self> {
+        let name = path.display();
         path.metadata().with_context(|| name.to_string())?;
         let listed = |ending: &str| {
             let mut paths = files::list(path, &["png", "pcd"]).unwrap_or_default();
@@ -48,10 +75,10 @@ impl Recording {
             timed(paths, args.rate)
         };
         let (images, clouds) = (listed(".depth.png"), listed(".pcd"));
-        let (sources, kinect, depth_units) = if path.join("depth.txt").is_file() {
-            (tum(path)?, [525.0, 319.5, 239.5], TUM_DEPTH_UNITS)
+        let ((sources, poses), kinect, depth_units) = if path.join("depth.txt").is_file() {
+            (tum(path, args.time_offset)?, [525.0, 319.5, 239.5], TUM_DEPTH_UNITS)
         } else if !images.is_empty() {
-            (seven_scenes(images), [585.0, 320.0, 240.0], 1000.0)
+            ((seven_scenes(images), Vec::new()), [585.0, 320.0, 240.0], 1000.0)
         } else if !clouds.is_empty() {
             ensure!(
                 args.intrinsics.is_none() && args.depth_units.is_none(),
@@ -63,8 +90,10 @@ impl Recording {
                 colour: None,
                 pose: Place::Known(Pose::identity()),
             };
-            let sources = clouds.into_iter().map(still).collect();
+            let sources: Vec<_> = clouds.into_iter().map(still).collect();
             return Ok(Self {
+                path: path.into(),
+                poses: poses_of(&sources, 0.0),
                 sources,
                 intrinsics: None,
                 depth_units: 1000.0,
@@ -76,8 +105,10 @@ impl Recording {
                  `frame-000000.depth.png` (7-Scenes), or organised .pcd files"
             )
         };
-        let intrinsics = Some(intrinsics(args, usual_size(&sources)?, kinect)?);
+        let intrinsics = Some(intrinsics(path, args, usual_size(&sources)?, kinect)?);
         Ok(Self {
+            path: path.into(),
+            poses: if poses.is_empty() { poses_of(&sources, args.time_offset) } else { poses },
             sources,
             intrinsics,
             depth_units: args.depth_units.unwrap_or(depth_units),
@@ -87,11 +118,7 @@ impl Recording {
 
     pub fn read(&self, source: &Source) -> Result<Capture> {
         let name = source.depth.display();
-        let world_from_camera = match &source.pose {
-            Place::Known(pose) => *pose,
-            Place::InFile(path) => files::read(path, files::TABLE, read_pose_matrix)?,
-            Place::Missing => bail!("{name}: groundtruth.txt has no pose near its stamp"),
-        };
+        let world_from_camera = source.world_from_camera()?;
         let (intrinsics, depth, colour) = match self.intrinsics {
             None => files::read(&source.depth, files::TABLE, read_organised_cloud)
                 .map(|cloud| (cloud.intrinsics, cloud.depth, Ok(cloud.colour)))?,
@@ -150,12 +177,17 @@ fn usual_size(sources: &[Source]) -> Result<[usize; 2]> {
 }
 
 /// `kinect` is the focal length and the centre that this kind of recording has at 640x480.
-fn intrinsics(args: &Args, size: [usize; 2], kinect: [f64; 3]) -> Result<Intrinsics> {
+fn intrinsics(
+    path: &Path,
+    args: &RecordingArgs,
+    size: [usize; 2],
+    kinect: [f64; 3],
+) -> Result<Intrinsics> {
     if let Some(text) = &args.intrinsics {
         return read_intrinsics(text.as_bytes(), size).context("--intrinsics");
     }
     let mut places =
-        ["", ".."].iter().map(|folder| args.recording.join(folder).join("camera-intrinsics.txt"));
+        ["", ".."].iter().map(|folder| path.join(folder).join("camera-intrinsics.txt"));
     if let Some(path) = places.find(|path| path.is_file()) {
         return files::read(&path, files::TABLE, |bytes| read_intrinsics(bytes, size));
     }
@@ -163,7 +195,7 @@ fn intrinsics(args: &Args, size: [usize; 2], kinect: [f64; 3]) -> Result<Intrins
     let (focal, cx, cy) = (kinect[0] * across, kinect[1] * across, kinect[2] * down);
     eprintln!(
         "warning: {}: there is no camera-intrinsics.txt, so a Kinect is assumed: --intrinsics {focal},{focal},{cx},{cy}",
-        args.recording.display()
+        path.display()
     );
     Ok(Intrinsics::new(size, [focal; 2], [cx, cy]))
 }

@@ -1,6 +1,6 @@
 //! Finds the floor of a recording, whose world may be any way up, by RANSAC.
 
-use super::recording::Recording;
+use super::Recording;
 use jink_core::{Frame, Pose, Quat, Vec3};
 
 /// How many frames are looked at, how many points of each, and how many planes are tried.
@@ -32,6 +32,12 @@ pub fn level(recording: &Recording) -> Level {
     }
     let up = up.try_normalize(1e-6).unwrap_or(-Vec3::y());
     let floor = find(&samples, up, eye);
+    if floor.is_none() {
+        let name = recording.path.display();
+        eprintln!(
+            "warning: {name}: no floor was found, so things that touch it may be one cluster"
+        );
+    }
     let (normal, height) = floor.unwrap_or((up, up.dot(&eye) - 1.5));
     let rotation = Quat::rotation_between(&normal, &Vec3::z())
         .unwrap_or(Quat::from_axis_angle(&Vec3::x_axis(), std::f64::consts::PI));
