@@ -135,6 +135,14 @@ def test_a_program_that_is_killed_and_started_again_does_not_take_the_vehicle_ba
     assert modes(sitl) == ["Offboard", "Position"]
 
 
+def test_a_calibration_on_the_ground_says_that_the_camera_must_be_moved(flight):
+    _, check = flight(onboard=["check", "--calibrate=3"])
+    row = check.result["inputs"]["calibration"]
+    assert row["value"]["time_offset_deviation"] > 0.005
+    assert "not turned enough" in row["advice"]
+    assert check.finish() == 1
+
+
 def test_the_check_says_what_to_change_and_then_passes(flight):
     _, check = flight("no-rc", onboard=["check"])
     findings = check.result

@@ -1,6 +1,6 @@
 //! What the threads send to one another.
 
-use jink_core::{Odometry, Setpoint, Vec3};
+use jink_core::{CameraCalibration, Odometry, Setpoint, Vec3};
 use jink_telemetry::Capture;
 use std::sync::Arc;
 
@@ -44,6 +44,7 @@ pub struct PilotOutput {
     /// The goal that the pilot has stopped short of for good.
     pub blocked_goal: Option<Vec3>,
     pub seen_at: Option<f64>,
+    pub calibration: Option<CameraCalibration>,
     /// The stamp and the arrival of the frame that set it off.
     pub frame: Option<(f64, f64)>,
 }

@@ -48,6 +48,7 @@ impl HeadAngle {
 /// Stamps and masks the frames of one stream.
 pub struct FramePreprocessor {
     stamps: TimestampFilter,
+    time_offset: f64,
     mask: Mask,
     body_from_camera: Pose,
     warned_at: f64,
@@ -57,6 +58,7 @@ impl FramePreprocessor {
     pub fn new(config: &Config) -> Self {
         Self {
             stamps: TimestampFilter::new(&config.camera),
+            time_offset: config.camera.time_offset,
             mask: Mask::new(config),
             body_from_camera: config.camera.body_from_camera(),
             warned_at: f64::NEG_INFINITY,
@@ -83,7 +85,7 @@ impl FramePreprocessor {
         let Exposure { intrinsics, depth_scale, depth_noise, depth, colour, .. } = exposure;
         let (body_from_camera, detections) = (self.body_from_camera, Ok(Vec::new()));
         let mut capture = Capture {
-            time: time?,
+            time: time? + self.time_offset,
             intrinsics,
             body_from_camera,
             depth,

@@ -1,6 +1,7 @@
 //! `jink-onboard check`: the whole program runs as a shadow for a few seconds, and says what it found.
 
 use super::Setup;
+use super::calibration_advice;
 use super::parameter_advice::{self, FlightConditions, Values};
 use crate::clock;
 use crate::config::{Config, Simulated};
@@ -29,6 +30,10 @@ const DODGE: f64 = 0.4;
 pub struct Args {
     #[command(flatten)]
     setup: Setup,
+    /// Also measure the camera's time offset and mounting for this long, while you carry the vehicle about
+    #[arg(long, value_name = "SECONDS", num_args = 0..=1, require_equals = true, default_missing_value = "30")]
+    #[arg(value_parser = clap::value_parser!(u32).range(3..=600))]
+    calibrate: Option<u32>,
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
@@ -49,12 +54,26 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let detector = prepared.detector(&config);
     let mut program = prepared.start(&config, &sinks.outputs)?;
     program.control.is_quiet = true;
-    let values = listen(&mut program, config.system);
+    if let Some(seconds) = args.calibrate {
+        eprintln!(
+            "For {seconds} s, carry the vehicle about and rock it every way, with furniture 1 to 3 m from the camera."
+        );
+    }
+    let values = listen(&mut program, config.system, args.calibrate.map_or(LISTEN_TIME, f64::from));
     sinks.close();
 
     let failed_checks = program.control.px4.failed_checks().map(<[_]>::to_vec);
     let (control, airframe) = (&program.control, &config.mission.pilot.airframe);
     let mut inputs = inputs(control, &config, &detector);
+    if args.calibrate.is_some() {
+        let calibration = control.calibration();
+        inputs.push(Row {
+            name: "calibration",
+            text: calibration.map_or("none".into(), |calibration| calibration.to_string()),
+            data: json!({ "value": calibration }),
+            advice: calibration_advice::advice_for(calibration, &config.camera),
+        });
+    }
     inputs.extend(failed_checks.map(arming_checks));
     let conditions = FlightConditions {
         has_rc: control.px4.has_rc,
@@ -80,7 +99,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     Ok(ExitCode::from(u8::from(changes > 0)))
 }
 
-fn listen(program: &mut Program, system: u8) -> Values {
+fn listen(program: &mut Program, system: u8, listen_time: f64) -> Values {
     let (mut values, mut asked, mut due) = (Values::new(), 0, 0.0);
     let (mut end, mut has_all) = (clock::now() + INPUT_TIMEOUT, false);
     let mut checks_due = 0.0;
@@ -102,7 +121,7 @@ fn listen(program: &mut Program, system: u8) -> Values {
         });
         let (time, control) = (clock::now(), &mut program.control);
         if !has_all && control.supervisor_input.seen_at.is_some() {
-            (end, has_all) = (time + LISTEN_TIME, true);
+            (end, has_all) = (time + listen_time, true);
         }
         if time >= checks_due && control.supervisor_input.heartbeat.is_some() {
             checks_due = time + 1.0;

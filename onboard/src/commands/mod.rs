@@ -1,5 +1,6 @@
 //! One module for each way to run the program, and the arguments that they share.
 
+mod calibration_advice;
 pub mod camera;
 pub mod check;
 pub mod fly;

@@ -15,6 +15,8 @@ jink_core::settings! {
         exposure: f64 = 0.0, "s", 0.0..=0.033;
         /// Time from an exposure until its frame arrives, if the camera cannot say.
         latency: f64 = 0.03, "s", 0.0..=1.0;
+        /// Added to the time of every exposure. `check --calibrate` measures it.
+        time_offset: f64 = 0.0, "s", -0.1..=0.1;
         /// How far ahead of the vehicle's centre the colour lens is.
         forward: f64 = 0.1, "m", -1.0..=1.0;
         /// How far to the left of it.

@@ -147,6 +147,11 @@ impl Control {
         }
     }
 
+    /// What the pilot has made of the camera's errors.
+    pub fn calibration(&self) -> Option<jink_core::CameraCalibration> {
+        self.plan.calibration
+    }
+
     pub fn cycle(&mut self, time: f64) {
         self.px4.update_supervisor_input(time, &mut self.supervisor_input);
         self.supervisor_input.proposal =

@@ -79,6 +79,7 @@ impl Rig {
                 is_alert: false,
                 blocked_goal: None,
                 seen_at: Some(time),
+                calibration: None,
                 frame: Some((time, time)),
             }));
             self.control.cycle(time);

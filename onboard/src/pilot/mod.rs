@@ -176,6 +176,7 @@ impl PilotLoop {
             is_alert: pilot.is_alert(),
             blocked_goal: self.request.goal.filter(|_| pilot.is_goal_blocked()),
             seen_at: pilot.seen_at(),
+            calibration: pilot.calibration(),
             frame,
         });
         self.due = time + PERIOD;
