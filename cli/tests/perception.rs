@@ -75,9 +75,9 @@ fn a_recording_is_seen_as_the_named_pilot_sees_it_and_a_ball_that_would_hit_is_a
             .find(|line| line["swerve"].is_string())
             .map(|line| line["time"].as_f64().unwrap())
     };
-    assert!(first_swerve(&[]).is_some_and(|time| (0.6..0.85).contains(&time)));
-    // The papers' pipeline has no detector for a football.
-    assert_eq!(first_swerve(&["--method", "minco"]), None);
+    // The papers' pipeline finds a football only as a cluster, and that takes longer.
+    let [own, papers] = [first_swerve(&[]).unwrap(), first_swerve(&["--method", "minco"]).unwrap()];
+    assert!(0.6 < own && own + 0.1 < papers, "{own} {papers}");
     assert!(refusal(folder.path(), "track tum --method yopo").contains("no tracks to show"));
 }
 

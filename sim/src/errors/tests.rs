@@ -86,9 +86,8 @@ fn things_of_any_size_and_colour_are_dodged_with_realistic_errors_and_their_size
     for cell in suite.cells().iter().filter(|cell| cell.label().ends_with("open")) {
         let mut scenario = cell.scenario("jink", 0, 0);
         scenario.pilot.detector = jink_core::DetectorKind::Colour;
-        scenario.throws[0].at = 1.0;
         let (mut simulation, mut radius) = (Simulation::new(&scenario).unwrap(), 0.0);
-        while simulation.time() < 2.5 && !simulation.is_over() {
+        while simulation.time() < scenario.throws[0].at + 1.5 && !simulation.is_over() {
             simulation.step();
             let ball = simulation.pilot().sight().moving.iter().find(|thing| thing.is_ball);
             radius = ball.map_or(radius, |ball| ball.radius);

@@ -47,6 +47,7 @@ pub(crate) struct ClusterTrack {
     moved_at: f64,
     /// While it is on probation: how many frames have shown it to move since it was last static.
     proofs: Option<u32>,
+    /// When one last did, or showed it to keep its velocity.
     proved_at: f64,
 }
 
@@ -209,10 +210,10 @@ impl ClusterTrack {
             displacement.velocity.norm().min(self.filter.velocity().norm()) > settings.moving_speed
                 && (displacement.velocity - self.filter.velocity()).norm() < settings.moving_speed
         });
-        let is_proof =
-            has_moved || (self.is_moving && self.is_steady && self.is_whole && keeps_going);
-        if is_proof {
-            (self.moved_at, self.proved_at) = (time, time);
+        let is_proof = has_moved || (self.is_moving && keeps_going);
+        self.proved_at = if is_proof { time } else { self.proved_at };
+        if has_moved || (self.is_moving && self.is_steady && self.is_whole && keeps_going) {
+            self.moved_at = time;
         } else if displacement.is_none() && cluster.radius < LARGEST {
             // Time in which it could not be measured is no sign that it has stopped.
             self.moved_at += elapsed;
