@@ -45,8 +45,7 @@ mod tests {
 
     #[test]
     fn errors_add_to_an_upright_mounting_and_change_sign_on_one_that_is_upside_down() {
-        let mut camera = CameraSettings::default();
-        camera.yaw = 90.0;
+        let mut camera = CameraSettings { yaw: 90.0, ..CameraSettings::default() };
         let is_near = |found: [f64; 3], wanted: [f64; 3]| {
             (Vec3::from(found) - Vec3::from(wanted)).amax() < 0.1
         };
