@@ -25,7 +25,8 @@ def bearing_off(north, east, expected):
     ],
 )
 def test_position_setpoints_have_the_right_frame_signs_and_mask(tmp_path, transport, frame, way):
-    configuration = f"{frame}\n{HOVER}pilot.gaze = 'fixed'"
+    # The nose stays still, so the way is out of the camera's view.
+    configuration = f"{frame}\n{HOVER}pilot.gaze = 'fixed'\npilot.jink.avoid_unseen = 0"
     with StandIn(tmp_path, transport) as px4, px4.onboard(configuration) as onboard:
         for primed in px4.next(TARGET, 5):
             pose = (primed.x, primed.y, primed.z, primed.yaw, primed.vx, primed.afz)
