@@ -93,10 +93,10 @@ test("it pauses, scrubs, plays in slow motion and goes to its marks", async (t) 
     times.push(await clock(page));
   }
   assert.ok(times[0] === 4.5 && times[1] > 4.5 && times[1] < 4.6 && times[2] > 4.9, String(times));
-  // The nearest pass is nearly 1 m between centres, and the two bodies take 0.23 m of that.
+  // The nearest pass is 0.82 m between centres, and the two bodies take 0.23 m of that.
   assert.match(
     await field(page, "Plots").textContent(),
-    /Clearance0\.7\d m.*Speed.*Acceleration.*Planning time/,
+    /Clearance0\.5\d m.*Speed.*Acceleration.*Planning time/,
   );
 });
 
