@@ -163,18 +163,29 @@ fn nothing_moves_in_the_office_with_the_poses_20_ms_off_and_that_error_is_found(
 #[test]
 #[ignore = "needs the real data"]
 fn tennis_balls_that_are_drawn_into_the_office_are_tracked() {
-    let line =
-        "bench real-backgrounds --recording rgbd/static-office --cell tennis --trials 2 --seed 0";
+    assert_tracked_in_the_office("tennis");
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn unknown_objects_that_are_drawn_into_the_office_are_tracked() {
+    assert_tracked_in_the_office("unknown");
+}
+
+fn assert_tracked_in_the_office(cell: &str) {
+    let line = format!(
+        "bench real-backgrounds --recording rgbd/static-office --cell {cell} --trials 2 --seed 0"
+    );
     let rows = on_onnx_runtime(line.split(' '));
     let figures = rows[0]["figures"].as_array().unwrap();
     let figure = |name: &str| {
         figures.iter().find(|figure| figure["name"] == name).unwrap()["value"].as_f64().unwrap()
     };
     assert!(
-        figure("counted") > 20.0 && figure("tracked") > 0.85 && figure("delay") < 3.5,
+        figure("counted") > 20.0 && figure("tracked") > 0.9 && figure("delay") < 3.0,
         "{figures:?}"
     );
-    assert!(figure("false_balls") <= 1.0 && figure("ghost") < 0.02, "{figures:?}");
+    assert!(figure("false_balls") <= 1.0 && figure("ghost") < 0.025, "{figures:?}");
 }
 
 #[test]

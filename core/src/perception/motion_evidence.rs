@@ -12,7 +12,7 @@ use alloc::collections::VecDeque;
 const SPACING: f64 = 0.095;
 const MEMORY: f64 = 1.05;
 /// A younger frame may show a moving thing itself at about its present place, s.
-const SAME_PLACE: f64 = 0.125;
+pub(crate) const SAME_PLACE: f64 = 0.125;
 /// Whatever moves has left its place after this long, s.
 const LONG_AGO: f64 = 0.45;
 /// How far the attitudes (rad) and the positions (m) of two frames may be off against each other: at once, and more for

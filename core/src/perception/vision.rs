@@ -127,7 +127,14 @@ impl Vision {
                 watch.lap(|timings| &mut timings.map_ms);
             }
             let (mapper, clusters) = (self.mapper.as_ref(), &mut self.sight.clusters);
-            self.cloud.update(view, image, mapper, &mut self.ids, clusters, &mut watch);
+            self.cloud.update(
+                (view, image),
+                self.balls.in_view(),
+                mapper,
+                &mut self.ids,
+                clusters,
+                &mut watch,
+            );
             if let Some(mapper) = &mut self.mapper {
                 self.calibrator.update(&mut mapper.views);
                 watch.lap(|timings| &mut timings.track_ms);

@@ -1,8 +1,8 @@
 //! The errors, and what the default pilot makes of them.
 
 use super::*;
-use crate::{NoFiles, Outcome, Simulation, Suite};
-use jink_core::{CameraCalibration, Settings};
+use crate::{NoFiles, Outcome, PilotEvent, Simulation, Suite};
+use jink_core::{CameraCalibration, Observation, Pilot, Settings};
 
 /// Round a furnished room, by camera.
 const ROOM: &str = "
@@ -45,6 +45,32 @@ fn the_pilot_finds_the_time_offset_and_the_mounting_error_and_sees_no_ghost() {
     }
 }
 
+/// The share of the frames in which the papers' perception sees something move, as it watches the default pilot fly. It also
+/// looks for balls in the depth, and drops no frame in a turn.
+fn ghost_share(scenario: &Scenario) -> f64 {
+    let mut config = scenario.pilot.clone();
+    (config.method, config.balls.by_depth, config.cloud.max_turn_rate) = ("minco".into(), 1, 400.0);
+    let (mut simulation, mut watcher) =
+        (Simulation::new(scenario).unwrap(), Pilot::new(config).unwrap());
+    let mut with_ghosts = 0;
+    while !simulation.is_over() {
+        simulation.step_observed(&mut |event| {
+            if let PilotEvent::Observation(observation) = event {
+                let is_frame = matches!(observation, Observation::Frame(_));
+                watcher.observe(observation);
+                with_ghosts += u32::from(is_frame && !watcher.sight().moving.is_empty());
+            }
+        });
+    }
+    f64::from(with_ghosts) / watcher.sight().frames as f64
+}
+
+#[test]
+fn the_papers_perception_sees_ghosts_as_it_does_in_real_recordings() {
+    let share = ghost_share(&room(2, "preset = 'realistic'"));
+    assert!((0.04..=0.97).contains(&share), "{share}");
+}
+
 #[test]
 fn each_error_changes_what_the_pilot_is_given() {
     let given = |errors: ErrorSettings| {
@@ -58,7 +84,7 @@ fn each_error_changes_what_the_pilot_is_given() {
         let (mut simulation, mut given) = (Simulation::new(&scenario).unwrap(), String::new());
         while !simulation.is_over() {
             simulation.step_observed(&mut |event| {
-                if let crate::PilotEvent::Observation(observation) = event {
+                if let PilotEvent::Observation(observation) = event {
                     given += &format!("{observation:?}");
                 }
             });

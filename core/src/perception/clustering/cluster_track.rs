@@ -13,8 +13,10 @@ use crate::perception::tracking::{MotionFilter, Quantity};
 const JERK: f64 = 6.0;
 /// How many frames in a row must show that a static thing has moved.
 const FRAMES_TO_MOVE: u32 = 3;
-/// One that is on probation stays moving for this long for each further frame that has shown it (s), until this many have.
-const PROBATION: (f64, u32) = (0.07, 9);
+/// Motion is tentative until this many frames have shown it.
+const FRAMES_TO_CONFIRM: u32 = 9;
+/// Tentative motion lasts this long without being shown again, and this much longer for each further frame that has shown it, s.
+const TENTATIVE: (f64, f64) = (0.14, 0.07);
 /// Nothing with a greater radius is taken to move, m.
 pub(crate) const LARGEST: f64 = 1.2;
 /// One that has not been seen for this long is predicted by its steady course, s.
@@ -45,15 +47,15 @@ pub(crate) struct ClusterTrack {
     /// How many frames in a row have shown it to move, and when the last one did.
     moving_frames: u32,
     moved_at: f64,
-    /// While it is on probation: how many frames have shown it to move since it was last static.
-    proofs: Option<u32>,
+    /// If its motion must be confirmed: how many frames have shown that since it was last static.
+    confirmations: Option<u32>,
     /// When one last did, or showed it to keep its velocity.
     proved_at: f64,
 }
 
 impl ClusterTrack {
-    /// One that starts `on_probation` is let go of at once if the first evidence of its motion is not kept up.
-    pub fn new(id: u32, time: f64, cluster: &Cluster, on_probation: bool) -> Self {
+    /// If it `needs_confirming`, it is static again at once unless the first evidence of its motion is kept up.
+    pub fn new(id: u32, time: f64, cluster: &Cluster, needs_confirming: bool) -> Self {
         let prior = [(cluster.centre, 0.1), (Vec3::zeros(), 2.0), (Vec3::zeros(), 1.0)];
         Self {
             id,
@@ -71,16 +73,16 @@ impl ClusterTrack {
             is_moving: false,
             moving_frames: 0,
             moved_at: time,
-            proofs: on_probation.then_some(0),
+            confirmations: needs_confirming.then_some(0),
             proved_at: time,
         }
     }
 
-    /// Ends its motion, if it is on probation and has shown none for too long by `time`.
-    pub fn check_probation(&mut self, time: f64) {
-        if let Some(proofs) = self.proofs.filter(|&proofs| proofs < PROBATION.1)
+    /// Ends its motion, if that is tentative and has not been shown for too long by `time`.
+    pub fn end_tentative_motion(&mut self, time: f64) {
+        if let Some(count) = self.confirmations.filter(|&count| count < FRAMES_TO_CONFIRM)
             && time - self.proved_at
-                > PROBATION.0 * f64::from((proofs + 2).saturating_sub(FRAMES_TO_MOVE))
+                > TENTATIVE.0 + TENTATIVE.1 * f64::from(count.saturating_sub(FRAMES_TO_MOVE))
         {
             self.is_moving = false;
         }
@@ -218,10 +220,10 @@ impl ClusterTrack {
             // Time in which it could not be measured is no sign that it has stopped.
             self.moved_at += elapsed;
         }
-        let count = |proofs: u32| {
-            if self.is_moving { proofs + u32::from(is_proof) } else { self.moving_frames }
+        let count = |before: u32| {
+            if self.is_moving { before + u32::from(is_proof) } else { self.moving_frames }
         };
-        self.proofs = self.proofs.map(|proofs| count(proofs).min(PROBATION.1));
+        self.confirmations = self.confirmations.map(|before| count(before).min(FRAMES_TO_CONFIRM));
         self.is_moving = self.moving_frames >= FRAMES_TO_MOVE
             || (self.is_moving && time - self.moved_at <= settings.settle_time);
     }

@@ -54,7 +54,7 @@ impl ClusterTracker {
         self.tracks.retain_mut(|track| {
             let age = time - track.seen_at;
             track.is_whole = false;
-            track.check_probation(time);
+            track.end_tentative_motion(time);
             let is_in_view = |view: &DepthView| {
                 let point = track.position_at(time).xy().push(view.position.z);
                 // Something as near or nearer may be hiding it, or be the thing itself in another's cluster.

@@ -22,7 +22,7 @@ use super::depth_view::DepthView;
 use super::mapping::Mapper;
 use super::settings::CloudSettings;
 use super::tracking::{Track, TrackIds};
-use crate::geometry::square;
+use crate::geometry::{Vec3, square};
 use crate::types::{ClusterView, Image, Stopwatch, VisionTimings};
 use alloc::vec::Vec;
 use cluster::Cluster;
@@ -117,11 +117,12 @@ impl CloudPipeline {
         self.map.set_back(seconds);
     }
 
-    /// A `mapper` takes the place of its own map, and must agree before anything is taken to move.
+    /// A `mapper` takes the place of its own map, and must agree before anything is taken to move. The `balls`, each a centre
+    /// and a radius, are tracked elsewhere and are left out.
     pub fn update(
         &mut self,
-        view: DepthView,
-        image: Option<Image>,
+        (view, image): (DepthView, Option<Image>),
+        balls: impl Iterator<Item = (Vec3, f64)>,
         mapper: Option<&Mapper>,
         ids: &mut TrackIds,
         clusters: &mut Vec<ClusterView>,
@@ -132,6 +133,13 @@ impl CloudPipeline {
         watch.lap(|timings| &mut timings.filter_ms);
         let least = needed(settings.cluster_points, time < view.time);
         let count = self.dbscan.cluster(settings.cluster_radius, least, &mut self.labels);
+        for (centre, radius) in balls {
+            for (voxel, label) in self.overlaid.iter().zip(&mut self.labels) {
+                if (voxel.position - centre).norm() < radius + settings.voxel {
+                    *label = NOISE;
+                }
+            }
+        }
         let count = self.heads.split(&self.overlaid, &mut self.labels, count, &view);
         let count = mapper.map_or(count, |mapper| {
             self.newcomers.split(&self.overlaid, &mut self.labels, count, &view, mapper)

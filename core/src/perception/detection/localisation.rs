@@ -9,6 +9,7 @@
 use crate::geometry::{Vec3, sqrt, square};
 use crate::perception::colour_histogram::ColourHistogram;
 use crate::perception::depth_view::DepthView;
+use crate::perception::motion_evidence::Place;
 use crate::perception::settings::BallSettings;
 use crate::types::{Image, ImageBox};
 use alloc::vec::Vec;
@@ -32,6 +33,16 @@ pub(crate) struct DetectorOutput<'a> {
     pub by_colour: bool,
 }
 
+/// What else a measurement in the air may be a part of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Surroundings {
+    Clear,
+    /// Something that has long stood still.
+    Static,
+    /// Someone who moves.
+    Body,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct LocatedBall {
     pub image_box: ImageBox,
@@ -44,12 +55,22 @@ pub(crate) struct LocatedBall {
     /// Whether the depth image bears it out, as something of a ball's size with air around it. A mark
     /// on a wall has none, and a box with no depth may be a far tree.
     pub is_airborne: bool,
+    /// Whether it is well resolved, and nearly all of it is where the last second's frames showed empty space.
+    pub has_entered: bool,
+    pub surroundings: Surroundings,
     /// Whether the detector found it in the colour image, and so took it for the ball that it knows.
     pub is_recognised: bool,
-    /// m.
+    /// Half of its greatest length, and its least width, m.
     pub radius: f64,
+    pub width: f64,
     /// The standard deviation of its depth, m.
     pub depth_error: f64,
+}
+
+impl LocatedBall {
+    pub fn place(&self) -> Place {
+        Place { position: self.position, noise: self.depth_error }
+    }
 }
 
 #[derive(Default)]
@@ -116,8 +137,11 @@ impl Locator {
             bearing,
             histogram: ColourHistogram::of(inside.map(colour_at)),
             is_airborne: measured.is_some() && has_air_around(image_box, depth, view),
+            has_entered: false,
+            surroundings: Surroundings::Clear,
             is_recognised: true,
             radius,
+            width: settings.diameter,
             depth_error,
         })
     }

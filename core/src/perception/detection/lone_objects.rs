@@ -1,131 +1,156 @@
 //! Finds anything of up to about 30 cm that hangs in the air: a football, a bottle or a box, of any colour.
 //!
-//! Such a thing is a small group of tiles at one depth, with everything round it well behind. `depth_blobs` finds what is
-//! too small to show among the tiles.
+//! Such a thing is a small segment of the depth image. It has everything round it well behind, or else it is plainly in the
+//! foreground. `depth_blobs` finds what is too small to show among the tiles.
 
 use super::depth_blobs::is_on_line;
-use crate::geometry::{sqrt, square};
+use super::foreground::{Foreground, Layer};
+use super::segments::{STEP, Segment, Segmenter, Window};
+use crate::geometry::{Vec3, horizontal, sqrt, square};
 use crate::perception::depth_view::DepthView;
 use crate::perception::mapping::TileView;
+use crate::perception::motion_evidence::{Place, RecentViews};
 use crate::types::{Class, ImageBox};
 use alloc::vec::Vec;
 use core::f64::consts::PI;
 use core::ops::RangeInclusive;
 
 /// Its length, which for a box may be a diagonal, m.
-const LENGTHS: RangeInclusive<f64> = 0.095..=0.45;
+const LENGTHS: RangeInclusive<f64> = 0.03..=0.45;
+/// Something shorter or narrower than this must be in the foreground, or is left to `depth_blobs`, m.
+const LARGE: (f64, f64) = (0.095, 0.04);
 /// Anything narrower is taken for a piece of a cable or a branch: in metres, and in pixels.
-const LEAST_WIDTH: (f64, f64) = (0.04, 2.5);
+const LEAST_WIDTH: (f64, f64) = (0.028, 2.5);
 /// Something this wide would not show in pieces, px.
-const RESOLVED: f64 = 7.0;
+const RESOLVED: f64 = 6.0;
 /// The share of its ellipse that it must fill.
 const SOLID: f64 = 0.6;
-/// Its tiles are within this of the first one's depth, and those round it are this much farther again, m. Noise adds to both.
-const DEPTH: f32 = 0.17;
-const AIR: f32 = 0.08;
-/// Of the tiles round it, this many must be well behind for each that is not.
-const IN_AIR: u32 = 3;
-const FARTHEST: f32 = 8.0;
-const MOST: usize = 8;
+/// The share of its outline that must have air beyond it, for it to be clear of everything, and to be taken at all.
+const IN_AIR: [f64; 2] = [0.75, 0.4];
+/// The share of its tiles that must be in the foreground, for it to have plainly come into empty space; and the share
+/// that must have done so whatever the errors of the poses.
+const IN_FOREGROUND: [f64; 2] = [0.7, 0.3];
+/// A larger segment with this much area in the foreground is someone's body, m². Its limbs reach this far along the ground, m.
+const BODY: (f64, f64) = (0.05, 0.45);
+/// Behind furniture a body may show in only some frames, so it is remembered this long, s.
+const BODY_MEMORY: f64 = 0.15;
+/// Errors in the poses leave slivers in the foreground. Nothing thrown is more times longer than broad than this.
+const SLENDER: f64 = 4.5;
+/// A segment is judged by about this many of its tiles.
+const SAMPLES: usize = 12;
+const MOST: usize = 12;
 
 #[derive(Clone, Copy)]
-pub(crate) struct LoneObject {
+pub(super) struct LoneObject {
     pub image_box: ImageBox,
-    /// The shorter side of that box, and half of the thing's greatest length, m.
+    /// The shorter side of that box, the thing's own breadth, and half of its greatest length, m.
     pub width: f64,
+    pub breadth: f64,
     pub radius: f64,
+    /// Whether it is in the foreground, and too wide in the image to be a piece of something thin. If not, it is large,
+    /// wholly in the image and clear of everything.
+    pub has_entered: bool,
 }
 
 #[derive(Default)]
-pub(crate) struct LoneObjectFinder {
+pub(super) struct LoneObjectFinder {
     pub found: Vec<LoneObject>,
-    /// For each tile: the number of the group that has reached it, from 1.
-    groups: Vec<u32>,
-    frontier: Vec<[usize; 2]>,
+    /// Some points of each thing that moves and is too large to have been thrown, with the times at which they were seen.
+    bodies: Vec<(f64, Vec3)>,
+    foreground: Foreground,
+    segmenter: Segmenter,
 }
 
-/// The first and the last column and row of some tiles.
-type Window = [[usize; 2]; 2];
-
 impl LoneObjectFinder {
-    /// `tiles` are those of `view`.
-    pub fn find(&mut self, tiles: &TileView, view: &DepthView) {
+    /// `view` is the latest of `views`.
+    pub fn find(&mut self, views: &RecentViews, view: &DepthView) {
         self.found.clear();
-        self.groups.clear();
-        self.groups.resize(tiles.tiles.len(), 0);
-        for row in 1..tiles.height {
-            for column in 1..tiles.width {
-                let at = row * tiles.width + column;
-                let tile = &tiles.tiles[at];
-                let band = DEPTH + 2.5 * tile.noise;
-                let is_behind = |other: usize| {
-                    let other = tiles.tiles[other].depth;
-                    other == 0.0 || other > tile.depth + band + AIR
+        self.bodies.retain(|(time, _)| (0.0..BODY_MEMORY).contains(&(view.time - time)));
+        let Some(tiles) = views.latest() else { return };
+        self.foreground.fill(tiles, views);
+        let layers = &self.foreground.layers;
+        self.segmenter.for_each(tiles, layers, |segment| {
+            let [nearest, farthest] = segment.depths;
+            let side = nearest * tiles.side as f64 / view.intrinsics.focal[0].abs();
+            let [across, down] = segment.window.map(|[first, last]| (last - first) as f64);
+            let is_too_large = (across.max(down) - 1.0) * side > *LENGTHS.end()
+                || farthest - nearest > LENGTHS.end() + 2.5 * view.noise_at(nearest);
+            if !is_too_large && segment.in_air >= IN_AIR[1] {
+                self.found.extend(object(segment, (tiles, views), view));
+            } else if is_too_large && segment.in_foreground as f64 * side * side > BODY.0 {
+                let is_new = |[column, row]: &&[usize; 2]| {
+                    layers[row * tiles.width + column] == Layer::Foreground
                 };
-                // A group is started from its top left corner.
-                if tile.depth > 0.0
-                    && is_behind(at - 1)
-                    && is_behind(at - tiles.width)
-                    && tile.depth < FARTHEST
-                    && self.groups[at] == 0
-                    && self.found.len() < MOST
-                    && let Some(window) = self.grow(tiles, [column, row], band)
-                {
-                    let pixels =
-                        window.map(|[first, last]| [first, last + 1].map(|at| at * tiles.side));
-                    self.found.extend(measure(view, pixels, [tile.depth, band].map(f64::from)));
-                }
+                let samples = segment
+                    .tiles
+                    .iter()
+                    .filter(is_new)
+                    .step_by(segment.in_foreground.div_ceil(SAMPLES));
+                let points = samples.filter_map(|&[column, row]| tiles.point(column, row));
+                self.bodies.extend(points.map(|point| (view.time, point)));
             }
-        }
+        });
+        self.found.sort_by(|a, b| b.image_box.area().total_cmp(&a.image_box.area()));
+        self.found.truncate(MOST);
     }
 
-    /// The window of the tiles that are joined to `seed` and within `band` of its depth. `None` if they are too many, or
-    /// touch the edge of the image, or have too little air round them.
-    fn grow(&mut self, view: &TileView, seed: [usize; 2], band: f32) -> Option<Window> {
-        let first = seed[1] * view.width + seed[0];
-        let (group, depth) = (first as u32, view.tiles[first].depth);
-        let metres_per_tile = f64::from(depth) * view.side as f64 / view.intrinsics.focal[0].abs();
-        let widest = (LENGTHS.end() / metres_per_tile) as usize + 1;
-        let is_inside = |at: usize, count: usize| at > view.rim && at + 1 + view.rim < count;
-        let (mut air, mut touching) = (0, 0);
-        let mut window = seed.map(|at| [at; 2]);
-        self.groups[first] = group;
-        self.frontier.clear();
-        self.frontier.push(seed);
-        while let Some(place @ [column, row]) = self.frontier.pop() {
-            for (span, at) in window.iter_mut().zip(place) {
-                *span = [span[0].min(at), span[1].max(at)];
-            }
-            if window.iter().any(|[first, last]| last - first > widest)
-                || !(is_inside(column, view.width) && is_inside(row, view.height))
-            {
-                return None;
-            }
-            for other in (0..9).map(|step| [column + step % 3 - 1, row + step / 3 - 1]) {
-                let at = other[1] * view.width + other[0];
-                let behind = view.tiles[at].depth - depth;
-                match self.groups[at] {
-                    own if own == group => {}
-                    _ if view.tiles[at].depth == 0.0 || behind > band + AIR => air += 1,
-                    _ if behind.abs() > band => touching += 1,
-                    0 => {
-                        self.groups[at] = group;
-                        self.frontier.push(other);
-                    }
-                    _ => return None,
-                }
-            }
-        }
-        (air >= IN_AIR * touching).then_some(window)
+    /// Whether something at `position` could be the hand, the head or the foot of someone who moves.
+    pub fn is_by_body(&self, position: Vec3) -> bool {
+        self.bodies.iter().any(|(_, point)| horizontal(point - position).norm() < BODY.1)
     }
+}
+
+/// `None` if `segment` has not the size, the shape or the surroundings of something thrown.
+fn object(
+    segment: &Segment,
+    (tiles, views): (&TileView, &RecentViews),
+    view: &DepthView,
+) -> Option<LoneObject> {
+    let is_inside =
+        |[first, last]: [usize; 2], count: usize| first > tiles.rim && last + 1 + tiles.rim < count;
+    let is_clear = segment.in_air >= IN_AIR[0]
+        && is_inside(segment.window[0], tiles.width)
+        && is_inside(segment.window[1], tiles.height);
+    let is_new = segment.in_foreground as f64 >= IN_FOREGROUND[0] * segment.tiles.len() as f64;
+    if !(is_clear || is_new) {
+        return None;
+    }
+    let [nearest, farthest] = segment.depths;
+    let pixels = segment.window.map(|[first, last]| [first, last + 1].map(|at| at * tiles.side));
+    let band = (farthest - nearest) / 2.0 + f64::from(STEP) + 2.5 * view.noise_at(nearest);
+    let Ellipse { image_box, width, length, breadth, is_resolved } =
+        measure(view, pixels, [(nearest + farthest) / 2.0, band])?;
+
+    let was_empty = |&&[column, row]: &&[usize; 2]| {
+        let noise = tiles.tiles[row * tiles.width + column].noise.into();
+        tiles.point(column, row).is_some_and(|position| views.was_empty(Place { position, noise }))
+    };
+    let samples = segment.tiles.iter().step_by(segment.tiles.len().div_ceil(SAMPLES));
+    let has_entered = is_new
+        && is_resolved
+        && length < SLENDER * breadth
+        && samples.clone().filter(was_empty).count() as f64
+            >= IN_FOREGROUND[1] * samples.count() as f64;
+    (has_entered || (is_clear && length >= LARGE.0 && breadth >= LARGE.1)).then_some(LoneObject {
+        image_box,
+        width,
+        breadth,
+        radius: length / 2.0,
+        has_entered,
+    })
+}
+
+struct Ellipse {
+    image_box: ImageBox,
+    /// The shorter side of that box, and the two axes, m.
+    width: f64,
+    length: f64,
+    breadth: f64,
+    is_resolved: bool,
 }
 
 /// Fits an ellipse to the pixels in a window that are within `band` of `depth`.
-fn measure(
-    view: &DepthView,
-    [columns, rows]: Window,
-    [depth, band]: [f64; 2],
-) -> Option<LoneObject> {
+fn measure(view: &DepthView, [columns, rows]: Window, [depth, band]: [f64; 2]) -> Option<Ellipse> {
     let (width, height) = (view.intrinsics.width, view.intrinsics.height);
     let mut sums = [0.0; 7];
     for row in rows[0]..rows[1].min(height) {
@@ -155,9 +180,11 @@ fn measure(
             || !is_on_line(view, [x, y], length as usize / 2 + 3, length / 2.0, in_units));
     let size = [xx, yy].map(|variance| 4.0 * sqrt(variance));
     let centre = [x, y].map(|at| at as f32 + 0.5);
-    is_object.then(|| LoneObject {
+    is_object.then(|| Ellipse {
         image_box: ImageBox::around(Class::Ball, 1.0, centre, size.map(|side| side as f32)),
         width: size[0].min(size[1]) * scale,
-        radius: length * scale / 2.0,
+        length: length * scale,
+        breadth: breadth * scale,
+        is_resolved: breadth > RESOLVED,
     })
 }

@@ -18,6 +18,7 @@ mod tiles;
 
 pub(crate) use silhouettes::Silhouette;
 pub(crate) use tile_view::{CameraMotion, TileView};
+pub(crate) use tiles::Tile;
 
 use super::depth_view::DepthView;
 use super::motion_evidence::RecentViews;

@@ -7,15 +7,12 @@
 
 use super::association::{Association, CandidatePair};
 use super::kalman::{MotionFilter, Quantity};
-use super::track::{BallMeasurement, Track};
+use super::track::{BallMeasurement, LARGEST_KNOWN_BALL, Track};
 use crate::geometry::{GRAVITY, Vec3, square};
 use crate::perception::settings::TrackerSettings;
 use crate::types::Detection;
 use alloc::vec::Vec;
 use nalgebra::Matrix3;
-
-/// Nothing with a greater radius is taken for a ball of a known kind, m.
-const LARGEST_KNOWN_BALL: f64 = 0.05;
 
 /// Standard deviations of the velocity of something seen once, m/s.
 const THROWN_SPEED: f64 = 8.0;

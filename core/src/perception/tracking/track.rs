@@ -4,6 +4,9 @@ use super::kalman::MotionFilter;
 use crate::geometry::Vec3;
 use nalgebra::Matrix3;
 
+/// Nothing with a greater radius is taken for a ball of a known kind, m.
+pub(super) const LARGEST_KNOWN_BALL: f64 = 0.05;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Track {
     pub id: u32,

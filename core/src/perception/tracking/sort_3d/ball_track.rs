@@ -5,7 +5,7 @@ use super::motion_models::{MotionKind, MotionModels};
 use crate::geometry::Vec3;
 use crate::perception::colour_histogram::ColourHistogram;
 use crate::perception::depth_view::DepthView;
-use crate::perception::detection::LocatedBall;
+use crate::perception::detection::{LocatedBall, Surroundings};
 use crate::perception::motion_evidence::Evidence;
 use crate::perception::settings::{BallSettings, TrackerSettings};
 use crate::types::{Class, ImageBox};
@@ -13,11 +13,15 @@ use crate::types::{Class, ImageBox};
 /// The support at which a track is believed, in a clear scene and in a cluttered one; and the most that it keeps.
 const BELIEVED: [f64; 2] = [1.5, 2.0];
 const MOST_SUPPORT: f64 = 5.0;
-/// In a cluttered scene it must also have this many measurements, and have come this far, m.
-const IN_CLUTTER: (u32, f64) = (3, 0.15);
+/// In a cluttered scene it must also have this many measurements, have come this far (m), and have this speed (m/s).
+const IN_CLUTTER: (u32, f64, f64) = (3, 0.15, 1.8);
 /// A ball is being followed if it has been seen within this time, s. Two histograms are of one thing if they are this alike.
 const FOLLOWED: f64 = 0.11;
 const ALIKE: f64 = 0.5;
+/// With more recognitions than this, it need not fly like a ball.
+const RECOGNISED: f64 = 1.5;
+/// Two measurements of one thing differ by less than this factor in their length, or else in their width.
+const LIKE_SIZE: f64 = 1.8;
 /// After so many measurements in a row that fit a free flight, it may also be seen to bounce or to be caught.
 const HAS_FLOWN: u32 = 5;
 
@@ -30,10 +34,18 @@ pub(super) struct BallTrack {
     pub histogram: ColourHistogram,
     pub seen_at: f64,
     pub radius: f64,
+    /// That of its last measurement.
+    width: f64,
     /// Whether the detector has ever found it.
     pub is_recognised: bool,
+    /// How many of the recent measurements were the detector's and in the air, less and less for the older ones.
+    recognitions: f64,
     /// How many measurements it has had.
     pub hits: u32,
+    /// How many of those had plainly entered empty space.
+    plain_hits: u32,
+    /// Those of the last one.
+    surroundings: Surroundings,
     /// How many of the recent ones were airborne, less and less for the older ones.
     in_air: f64,
     /// If evidence of motion is asked for: how much its measurements have given.
@@ -72,8 +84,12 @@ impl BallTrack {
             histogram: first.histogram,
             seen_at: time,
             radius: first.radius,
+            width: first.width,
             is_recognised: first.is_recognised,
+            recognitions: f64::from(u8::from(first.is_recognised && first.is_airborne)),
+            surroundings: first.surroundings,
             hits: 1,
+            plain_hits: u32::from(first.has_entered),
             in_air: f64::from(u8::from(first.is_airborne)),
             support: evidence.map(|evidence| support_of(first, evidence).max(0.0)),
             flown: 0,
@@ -93,15 +109,29 @@ impl BallTrack {
     pub fn is_moving(&self, is_cluttered: bool) -> bool {
         let kind = self.motion.kind();
         let is_careful = is_cluttered && !self.was_believed;
-        let is_ball = self.is_recognised || self.flown > u32::from(is_careful);
+        let is_ball = self.recognitions > RECOGNISED
+            || self.flown > u32::from(is_careful && self.plain_hits < 2);
         let has_travelled = self.hits >= IN_CLUTTER.0
-            && (self.motion.position() - self.origin).norm() > IN_CLUTTER.1;
+            && (self.motion.position() - self.origin).norm() > IN_CLUTTER.1
+            && self.motion.velocity().norm() > IN_CLUTTER.2;
         let is_shown = |support| {
             support >= BELIEVED[usize::from(is_careful)]
                 && is_ball
                 && (has_travelled || !is_careful)
         };
         self.is_in_air() && kind != MotionKind::Still && self.support.is_none_or(is_shown)
+    }
+
+    /// Whether it has plainly come into empty space, and is no part of anything else.
+    pub fn is_plain(&self) -> bool {
+        self.plain_hits > 0 && (self.was_believed || self.surroundings == Surroundings::Clear)
+    }
+
+    /// Whether it is so surely in flight that it may be followed close past furniture.
+    fn is_in_flight(&self) -> bool {
+        self.flown > 0
+            && self.motion.velocity().norm() > IN_CLUTTER.2
+            && self.support.is_some_and(|support| support >= BELIEVED[0])
     }
 
     /// Whether, now that it has ended, it seems to have been something in the air that was no ball in flight.
@@ -115,10 +145,16 @@ impl BallTrack {
     /// what is in the air. Only a ball that is being followed may do without a depth for a frame.
     pub fn admits(&self, time: f64, measurement: &LocatedBall) -> bool {
         let was_airborne = self.in_air > 0.0;
+        let is_like = [self.radius / measurement.radius, self.width / measurement.width]
+            .iter()
+            .any(|ratio| (1.0 / LIKE_SIZE..LIKE_SIZE).contains(ratio));
         self.support.is_none()
             || match measurement.is_airborne {
+                _ if measurement.surroundings == Surroundings::Static => {
+                    is_like && self.is_in_flight()
+                }
                 true => {
-                    was_airborne
+                    (was_airborne && is_like)
                         || (self.histogram.similarity(&measurement.histogram) > ALIKE
                             && time - self.seen_at < FOLLOWED)
                 }
@@ -161,18 +197,27 @@ impl BallTrack {
         evidence: Option<Evidence>,
         tracker: &TrackerSettings,
     ) {
+        let is_passing = |evidence| evidence == Evidence::Stood && self.is_in_flight();
+        let evidence = evidence.map(|own| if is_passing(own) { Evidence::Unclear } else { own });
         *self = self.predicted(time);
         self.motion.update(measurement, tracker);
         self.scale.update(&measurement.image_box);
-        (self.histogram, self.misses) = (measurement.histogram, 0);
+        (self.histogram, self.width, self.misses) = (measurement.histogram, measurement.width, 0);
+        self.surroundings = measurement.surroundings;
         self.hits = self.hits.saturating_add(1);
+        self.plain_hits = self.plain_hits.saturating_add(measurement.has_entered.into());
         self.in_air = 0.8 * self.in_air + f64::from(u8::from(measurement.is_airborne));
         self.is_recognised |= measurement.is_recognised;
+        self.recognitions = 0.8 * self.recognitions
+            + f64::from(u8::from(measurement.is_recognised && measurement.is_airborne));
         // Something long shows its whole length only now and then, as it tumbles.
         let growth = measurement.radius - self.radius;
         self.radius += growth * if growth > 0.0 { 0.5 } else { 0.15 };
+        // A hand that swings gives evidence too, so a ball must give some more once it is clear of the body.
+        let is_held = self.surroundings == Surroundings::Body && !self.was_believed;
+        let most = if is_held { 1.0 } else { MOST_SUPPORT };
         self.support = self.support.zip(evidence).map(|(support, evidence)| {
-            (support + support_of(measurement, evidence)).clamp(0.0, MOST_SUPPORT)
+            (support + support_of(measurement, evidence)).clamp(0.0, most)
         });
         self.flown = match self.motion.kind() {
             MotionKind::Flying => HAS_FLOWN.min(self.flown + 1),

@@ -76,6 +76,10 @@ impl MotionModels {
         self.best().filter.position()
     }
 
+    pub fn velocity(&self) -> Vec3 {
+        self.best().filter.isotropic().velocity()
+    }
+
     /// For the planner. A hand's acceleration does not last, so that is left out.
     pub fn belief(&self) -> MotionFilter {
         let belief = self.best().filter.isotropic();
