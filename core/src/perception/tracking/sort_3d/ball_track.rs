@@ -13,7 +13,7 @@ use crate::types::{Class, ImageBox};
 /// The support at which a track is believed, in a clear scene and in a cluttered one; and the most that it keeps.
 const BELIEVED: [f64; 2] = [1.5, 2.0];
 const MOST_SUPPORT: f64 = 5.0;
-/// In a cluttered scene it must also have this many measurements, have come this far (m), and have this speed (m/s).
+/// In a cluttered scene it must also have this many measurements in a row of a steady size, have come this far (m), and have this speed (m/s).
 const IN_CLUTTER: (u32, f64, f64) = (3, 0.15, 1.8);
 /// A ball is being followed if it has been seen within this time, s. Two histograms are of one thing if they are this alike.
 const FOLLOWED: f64 = 0.11;
@@ -22,6 +22,8 @@ const ALIKE: f64 = 0.5;
 const RECOGNISED: f64 = 1.5;
 /// Two measurements of one thing differ by less than this factor in their length, or else in their width.
 const LIKE_SIZE: f64 = 1.8;
+/// Something with a greater radius (m) is measured well. Its size is steady if its length, or else its width, keeps within these factors.
+const STEADY_SIZE: (f64, [f64; 2]) = (0.05, [1.5, 1.25]);
 /// After so many measurements in a row that fit a free flight, it may also be seen to bounce or to be caught.
 const HAS_FLOWN: u32 = 5;
 
@@ -44,6 +46,8 @@ pub(super) struct BallTrack {
     pub hits: u32,
     /// How many of those had plainly entered empty space.
     plain_hits: u32,
+    /// How many in a row have been of a steady size.
+    steady_hits: u32,
     /// Those of the last one.
     surroundings: Surroundings,
     /// How many of the recent ones were airborne, less and less for the older ones.
@@ -89,6 +93,7 @@ impl BallTrack {
             recognitions: f64::from(u8::from(first.is_recognised && first.is_airborne)),
             surroundings: first.surroundings,
             hits: 1,
+            steady_hits: 1,
             plain_hits: u32::from(first.has_entered),
             in_air: f64::from(u8::from(first.is_airborne)),
             support: evidence.map(|evidence| support_of(first, evidence).max(0.0)),
@@ -111,7 +116,7 @@ impl BallTrack {
         let is_careful = is_cluttered && !self.was_believed;
         let is_ball = self.recognitions > RECOGNISED
             || self.flown > u32::from(is_careful && self.plain_hits < 2);
-        let has_travelled = self.hits >= IN_CLUTTER.0
+        let has_travelled = self.steady_hits >= IN_CLUTTER.0
             && (self.motion.position() - self.origin).norm() > IN_CLUTTER.1
             && self.motion.velocity().norm() > IN_CLUTTER.2;
         let is_shown = |support| {
@@ -145,9 +150,7 @@ impl BallTrack {
     /// what is in the air. Only a ball that is being followed may do without a depth for a frame.
     pub fn admits(&self, time: f64, measurement: &LocatedBall) -> bool {
         let was_airborne = self.in_air > 0.0;
-        let is_like = [self.radius / measurement.radius, self.width / measurement.width]
-            .iter()
-            .any(|ratio| (1.0 / LIKE_SIZE..LIKE_SIZE).contains(ratio));
+        let is_like = self.has_size_of(measurement, [LIKE_SIZE; 2]);
         self.support.is_none()
             || match measurement.is_airborne {
                 _ if measurement.surroundings == Surroundings::Static => {
@@ -160,6 +163,12 @@ impl BallTrack {
                 }
                 false => !was_airborne || time - self.seen_at < FOLLOWED,
             }
+    }
+
+    /// Whether their lengths, or else their widths, differ by less than these `factors`.
+    fn has_size_of(&self, measurement: &LocatedBall, factors: [f64; 2]) -> bool {
+        let ratios = [self.radius / measurement.radius, self.width / measurement.width];
+        ratios.into_iter().zip(factors).any(|(ratio, most)| ratio.max(1.0 / ratio) < most)
     }
 
     pub fn predicted(&self, time: f64) -> Self {
@@ -199,6 +208,9 @@ impl BallTrack {
     ) {
         let is_passing = |evidence| evidence == Evidence::Stood && self.is_in_flight();
         let evidence = evidence.map(|own| if is_passing(own) { Evidence::Unclear } else { own });
+        let is_steady =
+            measurement.radius < STEADY_SIZE.0 || self.has_size_of(measurement, STEADY_SIZE.1);
+        self.steady_hits = if is_steady { self.steady_hits.saturating_add(1) } else { 1 };
         *self = self.predicted(time);
         self.motion.update(measurement, tracker);
         self.scale.update(&measurement.image_box);
