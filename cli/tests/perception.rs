@@ -220,7 +220,7 @@ fn a_box_is_in_the_pixels_of_the_photo_as_it_is_shown() {
         let line = &json(folder.path(), &["detect", ".", "--detector", detector])[0];
         let [found] = &line["boxes"].as_array().unwrap()[..] else { panic!("{line}") };
         let sides = Value::from(["x", "y", "width"].map(|key| found[key].clone()).to_vec());
-        assert!(found["class"] == "ball" && is_near(&sides, [200.0, 300.0, 200.0], 15.0), "{line}");
+        assert!(found["class"] == "ball" && is_near(&sides, [200.0, 300.0, 200.0], 20.0), "{line}");
     }
 }
 

@@ -24,6 +24,7 @@ pub struct Yolo {
     class_count: Option<usize>,
     classes: Vec<(usize, Class)>,
     min_score: f32,
+    boxes_vote: bool,
     input: Tensor,
     candidates: Vec<ImageBox>,
 }
@@ -61,6 +62,7 @@ impl Yolo {
                 "none of its {count} classes is named as a ball or a person in its `names` metadata"
             )));
         }
+        let boxes_vote = network.metadata("box_voting").is_some_and(|value| value == "1");
         let own_score = || network.metadata("min_score")?.parse().ok();
         let min_score = options.min_score.or_else(own_score).unwrap_or(USUAL_MIN_SCORE);
         Ok(Self {
@@ -71,6 +73,7 @@ impl Yolo {
             class_count,
             classes,
             min_score,
+            boxes_vote,
             input,
             candidates: Vec::new(),
         })
@@ -133,7 +136,7 @@ impl Yolo {
                 &mut self.candidates,
             );
         }
-        suppress(&mut self.candidates);
+        suppress(&mut self.candidates, self.boxes_vote);
         boxes.extend(self.candidates.iter().filter_map(|&found| placement.in_image(found)));
         Ok(())
     }

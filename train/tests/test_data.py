@@ -6,6 +6,8 @@ from jink_train.tennis.crops import CENTRES, crop, targets
 from jink_train.tennis.labelled import Labelled, read_folder
 from jink_train.tennis.painter import paint
 from jink_train.tennis.sizes import CROP, STRIDE
+from jink_train.tennis.sprites import tennis_ball
+from jink_train.tennis.streaks import with_streak
 
 
 def test_a_crop_keeps_its_label_on_the_ball():
@@ -31,6 +33,25 @@ def test_the_targets_decode_to_the_balls_and_leave_out_one_that_is_too_large():
     decoded = np.concatenate([CENTRES + planes[:2] * STRIDE, np.exp(planes[2:4]) * STRIDE])
     assert np.unique(decoded[:, answers].round(2).T, axis=0) == pytest.approx(balls[:2])
     assert set(planes[5].flat) == {0, 1, 4}
+    assert not planes[6, answers].any()
+
+
+def test_a_long_streak_teaches_only_the_score_of_a_streak():
+    planes = targets(np.array([[48, 48, 10, 10]], np.float32), caution=1, blur=30)
+    answers = planes[4] == 1
+    assert answers.any() and not planes[5, answers].any() and planes[6, answers].all()
+
+
+def test_a_streak_is_centred_on_its_label_and_as_long_as_the_ball_moved():
+    random, black = np.random.default_rng(0), np.zeros((96, 96, 3), np.uint8)
+    for _ in range(30):
+        rgb, boxes, length = with_streak(random, black, tennis_ball(random))
+        rows, columns = np.nonzero(rgb.max(axis=2) > 1)
+        if len(boxes) and min(*rows, *columns) > 0 and max(*rows, *columns) < 95:
+            middle = [(along.min() + along.max() + 1) / 2 for along in (columns, rows)]
+            assert middle == pytest.approx(boxes[0, :2], abs=2)
+            span = np.hypot(np.ptp(columns), np.ptp(rows))
+            assert 0.8 * length < span < length + 1.5 * boxes[0, 2] + 3
 
 
 def test_a_painting_follows_its_seed():

@@ -45,6 +45,27 @@ def test_training_from_nothing_resumes_and_gives_a_model_that_jink_loads(jink, t
     assert done.returncode == 0
 
 
+def test_backgrounds_teach_it_to_refuse_what_it_took_for_a_ball(jink, tmp_path):
+    import cv2
+
+    random = np.random.default_rng(0)
+    (tmp_path / "empty").mkdir()
+    for number in range(9):
+        image = cv2.blur(random.integers(128, size=(1000, 300, 3), dtype=np.uint8), (5, 5))
+        for centre in random.integers(30, [270, 970], (6, 2)).tolist():
+            cv2.circle(image, centre, 12, (50, 230, 210), -1)
+            cv2.circle(image, centre, 3, (0, 0, 200), -1)
+        cv2.imwrite(str(tmp_path / ("empty" if number else "") / f"{number}.png"), image)
+    assert "hard negatives in 8 photos" in train(tmp_path, "--backgrounds=empty", "--steps=45")
+
+    def found(*model):
+        done = jink("detect", "0.png", "--json", "--min-score", 0.5, *model)
+        return json.loads(done.stdout)["boxes"]
+
+    assert found() != []
+    assert found("--model", "runs/tennis/tennis.onnx") == []
+
+
 def test_fine_tuning_teaches_it_a_ball_of_another_colour(jink, tmp_path):
     import cv2
 

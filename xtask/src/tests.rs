@@ -85,7 +85,7 @@ fn test_with_page(python: &Python) -> Result<()> {
                 "--ignore=checks/onboard",
                 "--ignore=checks/dashboard",
             ];
-            pytest(python, "debug")?.args(untimed).run()
+            pytest(python, "debug")?.args(untimed).args(["-m", "not real_data"]).run()
         },
     )
 }
@@ -151,7 +151,8 @@ pub fn real_data(folder: &Path) -> Result<()> {
     sdk.build_with(cargo(&["build"]).args(EVERYTHING)).run()?;
     let onboard = sdk.launcher(&program("debug", "jink-onboard"))?;
     pytest(&python, "debug")?
-        .args(["checks/onboard", "checks/dashboard", "-m", "real_data", "--numprocesses=2"])
+        .args(["checks/onboard", "checks/dashboard", "checks/test_blur.py"])
+        .args(["-m", "real_data", "--numprocesses=2"])
         .env("JINK_DATA", folder)
         .env("JINK_ONBOARD", onboard)
         .run()

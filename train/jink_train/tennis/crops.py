@@ -7,6 +7,8 @@ from numpy.random import Generator
 from .labelled import Bytes, Floats, Labelled
 from .sizes import CROP, LARGEST_BALL, SMALLEST_BALL, STRIDE
 
+STREAK_WEIGHT = 4.0
+"""A streak is fainter than most false boxes, so to miss one must cost more."""
 CELLS = CROP // STRIDE
 CENTRES = (np.indices((CELLS, CELLS))[::-1] + 0.5) * STRIDE
 
@@ -64,15 +66,16 @@ def disturb(random: Generator, rgb: Bytes, strength: float) -> Bytes:
     return np.asarray(image, np.uint8)
 
 
-def targets(balls: Floats, caution: float) -> Floats:
-    """Six planes of cells: what `Network` should output for the box, whether the cell should
-    answer, and the weight of its score. That is `caution` for the background.
+def targets(balls: Floats, caution: float, blur: float = 0.0) -> Floats:
+    """Seven planes of cells: what `Network` should output for the box, whether the cell should
+    answer, and the weights of its two scores. Those are `caution` for the background.
 
     The cells near a ball's centre answer for it. Those just beyond may say what they like, and so
-    may those on a ball that is cut off or at the edge of the range of sizes.
+    may those on a ball that is cut off or at the edge of the range of sizes. Both reach further if
+    the balls moved `blur` pixels in the exposure, since the middle of a streak is less sure.
     """
-    planes = np.zeros((6, CELLS, CELLS), np.float32)
-    planes[5] = caution
+    planes = np.zeros((7, CELLS, CELLS), np.float32)
+    planes[5:] = caution
     nearest = np.full((CELLS, CELLS), np.inf)
     for x, y, width, height in balls.tolist():
         size = max(width, height)
@@ -81,11 +84,13 @@ def targets(balls: Floats, caution: float) -> Floats:
             continue
         offsets = np.array([[[x]], [[y]]]) - CENTRES
         distance = np.abs(offsets).max(axis=0)
-        planes[5][(distance < max(7, 0.4 * size)) & (planes[4] == 0)] = 0
+        planes[5:, (distance < max(7, 0.4 * size, 0.3 * blur)) & (planes[4] == 0)] = 0
         if SMALLEST_BALL <= size <= LARGEST_BALL and beyond < -0.1 * size:
-            answers = (distance <= max(5, 0.17 * size)) & (distance < nearest)
+            answers = (distance <= max(5, 0.17 * size, 0.1 * blur)) & (distance < nearest)
             nearest[answers] = distance[answers]
             planes[:2, answers] = offsets[:, answers] / STRIDE
             planes[2:4, answers] = np.log(np.array([[width], [height]]) / STRIDE)
-            planes[4:, answers] = 1
+            planes[4, answers] = 1
+            planes[5, answers] = blur < size
+            planes[6, answers] = STREAK_WEIGHT if blur else 0
     return planes

@@ -17,7 +17,12 @@ def export(network: Network, path: Path) -> None:
         Detector(network),
         {"images": torch.zeros(1, 3, 240, 424)},
         "boxes",
-        {"names": "{0: 'tennis ball'}", "stride": "1", "min_score": str(MIN_SCORE)},
+        {
+            "names": "{0: 'tennis ball'}",
+            "stride": "1",
+            "min_score": str(MIN_SCORE),
+            "box_voting": "1",
+        },
         path,
         {"images": {2: "height", 3: "width"}, "boxes": {2: "count"}},
     )

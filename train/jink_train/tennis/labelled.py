@@ -26,8 +26,15 @@ class Labelled:
     """A row for each: centre x, centre y, width and height, in pixels from the top left corner."""
 
 
-def read_folder(folder: Path, ball_class: int = 0) -> list[Labelled]:
-    """Every image at any depth of `folder`. One with no label file is taken to show no ball."""
+NO_BALLS: Floats = np.zeros((0, 4), np.float32)
+
+
+def read_photos(folder: Path) -> list[Bytes]:
+    """Every image at any depth of `folder`, without labels."""
+    return [_read_image(path) for path in _image_paths(folder)]
+
+
+def _image_paths(folder: Path) -> list[Path]:
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder")
     paths = sorted(
@@ -37,7 +44,12 @@ def read_folder(folder: Path, ball_class: int = 0) -> list[Labelled]:
     )
     if not paths:
         raise InputError(f"{folder}: there are no images in this folder")
-    pictures = [_read(path, ball_class) for path in paths]
+    return paths
+
+
+def read_folder(folder: Path, ball_class: int = 0) -> list[Labelled]:
+    """Every image at any depth of `folder`. One with no label file is taken to show no ball."""
+    pictures = [_read(path, ball_class) for path in _image_paths(folder)]
     if not any(len(picture.balls) for picture in pictures):
         raise InputError(
             f"{folder}: no image has a label of class {ball_class}; expected a .txt for each, "
@@ -46,7 +58,7 @@ def read_folder(folder: Path, ball_class: int = 0) -> list[Labelled]:
     return pictures
 
 
-def _read(path: Path, ball_class: int) -> Labelled:
+def _read_image(path: Path) -> Bytes:
     data = np.fromfile(path, np.uint8)
     # This applies the EXIF rotation, as labelling tools do.
     image = cv2.imdecode(data, cv2.IMREAD_COLOR_RGB) if data.size else None
@@ -55,11 +67,16 @@ def _read(path: Path, ball_class: int) -> Labelled:
     shrink = LONGEST_SIDE / max(image.shape[:2])
     if shrink < 1:
         image = cv2.resize(image, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
+    return np.asarray(image, np.uint8)
+
+
+def _read(path: Path, ball_class: int) -> Labelled:
+    image = _read_image(path)
     height, width = image.shape[:2]
     label = next((label for label in _label_paths(path) if label.is_file()), None)
     shares = np.array(list(_boxes(label, ball_class)) if label else []).reshape(-1, 4)
     balls = (shares * [width, height, width, height]).astype(np.float32)
-    return Labelled(np.asarray(image, np.uint8), balls)
+    return Labelled(image, balls)
 
 
 def _label_paths(image: Path) -> Iterator[Path]:

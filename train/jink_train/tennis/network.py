@@ -9,7 +9,12 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from .sizes import LARGEST_BALL, PYRAMID_LEVELS, PYRAMID_STEP, STRIDE
+from .sizes import LARGEST_BLURRED_BALL, PYRAMID_LEVELS, PYRAMID_STEP, STRIDE
+
+STREAK_SCORE = 0.86
+"""Many things look like a streak, so in a single photo even the best is barely believed."""
+SPECK_SCORE, WELL_SEEN = 0.85, 32.0
+"""So do many look like a small ball. Its best score rises from the first to 1 at this width."""
 
 
 def _block(inputs: int, outputs: int, kernel: int = 3, stride: int = 1) -> nn.Sequential:
@@ -24,7 +29,8 @@ def _merged(fine: Tensor, coarse: Tensor) -> Tensor:
 
 
 class Network(nn.Module):
-    """From RGB in 0-1 to five numbers a cell: the centre's offset, the log of the size, a logit.
+    """From RGB in 0-1 to six numbers a cell: the centre's offset, the log of the size, and the
+    logits of a sharp ball and of a streak.
 
     The convolutions are dense. At these widths a CPU runs them faster than separable ones.
     """
@@ -38,7 +44,7 @@ class Network(nn.Module):
         )
         self.back_to_16 = _block(42, 24)
         self.head = nn.Sequential(_block(24, 24), _block(24, 30, 1))
-        self.output = nn.Conv2d(30, 5, 1)
+        self.output = nn.Conv2d(30, 6, 1)
         assert self.output.bias is not None
         # Nearly every cell is background, and starting there keeps the first steps stable.
         nn.init.constant_(self.output.bias[4:], -5.0)
@@ -56,7 +62,11 @@ def decode(cells: Tensor) -> Tensor:
     ones = torch.ones_like(cells[:, :1])
     centres = torch.cat([ones.cumsum(3), ones.cumsum(2)], 1) - 0.5
     boxes = torch.cat([centres + cells[:, :2], cells[:, 2:4].exp()], 1) * STRIDE
-    return torch.cat([boxes, cells[:, 4:].sigmoid()], 1)
+    scores = cells[:, 4:].sigmoid()
+    sharp, streak = scores[:, :1], scores[:, 1:] * STREAK_SCORE
+    by_size = (SPECK_SCORE + (1 - SPECK_SCORE) / WELL_SEEN * boxes[:, 2:3]).clamp(max=1)
+    sharp = sharp * by_size
+    return torch.cat([boxes, sharp + functional.relu(streak - sharp)], 1)
 
 
 class Detector(nn.Module):
@@ -75,7 +85,7 @@ class Detector(nn.Module):
             boxes = decode(self.network(images)).flatten(2)
             if level > 0:
                 # The level below has seen the smaller ones in more detail.
-                keep = (boxes[:, 2:3] > LARGEST_BALL / PYRAMID_STEP / 1.5).float()
+                keep = (boxes[:, 2:3] > 0.9 * LARGEST_BLURRED_BALL / PYRAMID_STEP).float()
                 boxes = torch.cat([boxes[:, :4], boxes[:, 4:] * keep], 1)
             found.append(boxes * scale)
         return torch.cat(found, 2)

@@ -10,3 +10,5 @@ CROP = 96
 SMALLEST_BALL = 2.0
 LARGEST_BALL = 72.0
 """One pass is trained to find balls between these widths."""
+LARGEST_BLURRED_BALL = 26.0
+"""A larger ball's streak does not fit in a crop, so it is left to the pyramid's next level."""

@@ -11,7 +11,7 @@ from .backdrops import ANY, GREY, Palette, colour, noise
 from .labelled import Floats
 
 SIDE = 96
-NEW_FELT: Palette = ((56, 88), (0.5, 0.95), (0.75, 1))
+NEW_FELT: Palette = ((50, 90), (0.45, 1), (0.75, 1))
 WORN_FELT: Palette = ((50, 85), (0.3, 0.65), (0.6, 1))
 OTHER_BALLS: list[Palette] = [
     ((-30, 38), (0.3, 1), (0.4, 1)),
@@ -50,13 +50,18 @@ def tennis_ball(random: Generator) -> Sprite:
     return Sprite(_lit(random, paint, normals), alpha)
 
 
+def other_ball(random: Generator) -> Sprite:
+    normals, alpha = _sphere()
+    paint = np.broadcast_to(colour(random, OTHER_BALLS[random.integers(4)]), normals.shape)
+    return Sprite(_lit(random, paint, normals), alpha)
+
+
 def impostor(random: Generator) -> Sprite:
     """A ball of another colour, or something of a tennis ball's colour that is not round."""
-    normals, alpha = _sphere()
     if random.random() < 0.45:
-        paint = np.broadcast_to(colour(random, OTHER_BALLS[random.integers(4)]), normals.shape)
-        return Sprite(_lit(random, paint, normals), alpha)
+        return other_ball(random)
 
+    alpha = _sphere()[1]
     mask = np.zeros((SIDE, SIDE), np.uint8)
     middle, kind = SIDE // 2, random.integers(5)
     if kind == 0:
@@ -110,7 +115,7 @@ def _lit(random: Generator, paint: Floats, normals: Floats) -> Floats:
     ambient *= 1 + random.uniform(-0.4, 0.4) * (1 - normals[..., 2])
     warmth = np.array([1, 0, -1]) * random.uniform(0, 0.15)
     light = ambient[..., None] * (1 - warmth) + (1.2 * strength * direct)[..., None] * (1 + warmth)
-    exposure = random.uniform(0.8, 1.4) if random.random() < 0.75 else random.uniform(1.4, 2.4)
+    exposure = random.uniform(0.4, 1.4) if random.random() < 0.8 else random.uniform(1.4, 2.4)
     lit = paint * light * exposure
     # A camera lets what is too bright spill into the other channels, and so turn white.
     spill = np.maximum(lit[..., 1:2] - 0.9, 0) * random.uniform(0, 1.5)

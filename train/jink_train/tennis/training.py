@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +13,10 @@ from torch.nn import functional
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
 from ..runs import Parts, rate_share, resume, save
-from .batches import batches
-from .labelled import Bytes, Floats, Labelled
+from .batches import Sources, batches
+from .labelled import Bytes, Floats
 from .network import Network
+from .photos import hard_negatives
 
 REPORT_EVERY = 250
 CORES = torch.get_num_threads()
@@ -35,20 +36,20 @@ class Schedule:
 
 @dataclass
 class Supply(IterableDataset[tuple[Bytes, Floats]]):
-    rendered: list[Labelled]
-    own: list[Labelled]
+    sources: Sources
     seeds: list[int]
 
     def __iter__(self) -> Iterator[tuple[Bytes, Floats]]:
         worker = get_worker_info()
         random = np.random.default_rng([*self.seeds, worker.id if worker else 0])
-        return batches(random, self.rendered, self.own)
+        return batches(random, self.sources)
 
 
 def losses(cells: Tensor, wanted: Tensor) -> Tensor:
     """For the scores, the centres and the sizes, each as a mean over the cells that answer."""
-    is_ball, weights = wanted[:, 4], wanted[:, 5]
-    scores = functional.binary_cross_entropy_with_logits(cells[:, 4], is_ball, reduction="none")
+    is_ball, weights = wanted[:, 4], wanted[:, 5:]
+    both = is_ball[:, None].expand_as(weights)
+    scores = functional.binary_cross_entropy_with_logits(cells[:, 4:], both, reduction="none")
     errors = (cells[:, :4] - wanted[:, :4]).abs() * is_ball[:, None]
     # A pixel matters more on a small ball: its velocity is taken from two or three of its centres.
     centres = errors[:, :2] / (0.2 + 0.25 * wanted[:, 2:4].exp())
@@ -63,24 +64,24 @@ def tiled(batch: Tensor, side: int) -> Tensor:
     return squares.permute(0, 3, 1, 4, 2, 5).reshape(-1, planes, side * height, side * width)
 
 
-def train(
-    network: Network,
-    schedule: Schedule,
-    rendered: list[Labelled],
-    own: list[Labelled],
-    checkpoint: Path,
-) -> None:
+def train(network: Network, schedule: Schedule, sources: Sources, checkpoint: Path) -> None:
     """Trains `network` in place. If `checkpoint` exists, it goes on from there."""
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
-    network.to(device, memory_format=torch.channels_last).train()  # type: ignore[call-overload]
+    network.to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.02)
     state: Parts = {"network": network, "optimiser": optimiser}
     first = resume(checkpoint, state, schedule.steps)
+    if sources.backgrounds and first < schedule.steps:
+        random = np.random.default_rng(schedule.seed)
+        hard = hard_negatives(random, network.cpu(), sources.backgrounds)
+        print(f"{len(hard)} hard negatives in {len(sources.backgrounds)} photos", file=sys.stderr)
+        sources = replace(sources, hard_negatives=hard)
+    network.to(device).train()
 
     # Making a batch takes about as long as learning from one, so they get half the cores each.
     workers = max(1, CORES // 2)
     torch.set_num_threads(workers)
-    supply = Supply(rendered, own, [schedule.seed, first])
+    supply = Supply(sources, [schedule.seed, first])
     loader = DataLoader(supply, batch_size=None, num_workers=workers, prefetch_factor=8)
 
     began, recent = time.monotonic(), []
