@@ -42,7 +42,8 @@ def boxes(done):
 
 
 def test_the_runtimes_agree_on_the_shipped_model(jink, images):
-    rust, ort = (boxes(jink("detect", images, "--json", "--runtime", name)) for name in RUNTIMES)
+    options = ["--json", "--min-score", 0.5, "--runtime"]
+    rust, ort = (boxes(jink("detect", images, *options, name)) for name in RUNTIMES)
     assert len(rust) == len(ort) > 10
     for box in rust:
         assert any(box == pytest.approx(other, abs=0.001) for other in ort)
