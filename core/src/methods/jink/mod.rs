@@ -9,7 +9,7 @@
 //! `moving_risk` against several `hypotheses` of where each moving thing will go. For a ball, those come from
 //! the `ball_filters`. While the route is unsafe, `sampling_mpc` takes over. It samples manoeuvres, simulates
 //! each in a `rollout` over the `horizon`, and flies the first command of the one whose running cost,
-//! `moving_risk` and `static_risk` add up to the least.
+//! `moving_risk` and `static_risk` add up to the least. Indoors, the `room` stands in for the walls that are out of sight.
 
 mod avoider;
 mod ball_filters;
@@ -21,6 +21,7 @@ mod moving_risk;
 mod navigator;
 mod reference;
 mod rollout;
+mod room;
 mod router;
 mod sampling_mpc;
 mod speed_limit;

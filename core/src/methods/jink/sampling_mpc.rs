@@ -6,6 +6,7 @@ use super::manoeuvre::{Manoeuvre, Sampler};
 use super::moving_risk::{Conflict, MovingRisk};
 use super::reference::Reference;
 use super::rollout::{Batch, Rollout};
+use super::room::Room;
 use super::static_risk::{static_risk, unseen_risk};
 use super::{INFO, JinkSettings};
 use crate::geometry::{LANES, Vec3, to_array};
@@ -53,6 +54,7 @@ pub(super) struct SamplingMpc {
     origin: Vec3,
     chosen_at: f64,
     is_dodging: bool,
+    room: Room,
 }
 
 impl SamplingMpc {
@@ -68,6 +70,7 @@ impl SamplingMpc {
             origin: Vec3::zeros(),
             chosen_at: 0.0,
             is_dodging: false,
+            room: Room::default(),
         }
     }
 
@@ -89,6 +92,10 @@ impl SamplingMpc {
         self.samples.clear();
         self.batches.clear();
         (self.origin, self.is_dodging) = (now.state.position, conflict.is_some());
+        self.room.age(now.time);
+        if let Some(seen) = now.seen.filter(|_| self.is_dodging) {
+            self.room.fit(now.time, self.origin, seen.bearing, seen.grid);
+        }
 
         let is_low_risk = last.is_some_and(|last| last.risk < LOW_RISK);
         let (swerves, dashes) =
@@ -161,9 +168,9 @@ impl SamplingMpc {
                 break;
             }
             let path = self.batches[at / LANES].paths.iter().map(|all| all.lane(at % LANES));
-            let unseen = unseen_risk(path.clone(), now, self.is_dodging);
+            let unseen = unseen_risk(path.clone(), now, self.is_dodging, self.room.is_indoors());
             let enough = (lead / self.caution - unseen) / STATIC_WEIGHT;
-            let mapped = STATIC_WEIGHT * static_risk(path, now, enough, &mut queries);
+            let mapped = STATIC_WEIGHT * static_risk(path, now, &self.room, enough, &mut queries);
             let risk = mapped + unseen;
             samples[at].risk += mapped;
             samples[at].cost += risk * self.caution;

@@ -2,6 +2,7 @@
 
 use super::horizon::WEIGHTS;
 use super::moving_risk::risk;
+use super::room::Room;
 use super::stopping::ROUTE_MARGIN;
 use crate::geometry::{F32x8, Vec3};
 use crate::methods::method::PlanningContext;
@@ -10,6 +11,8 @@ use crate::methods::method::PlanningContext;
 const STRIDE: f64 = 0.1;
 /// A path that runs this far through unknown space has the whole of that risk, m.
 const UNSEEN_LENGTH: f64 = 0.8;
+/// Indoors a wall is never far, so a dodge's risk goes on growing for this many such lengths.
+const INDOOR_LENGTHS: f64 = 3.0;
 /// That risk, and how many steps of a path count for it; there will be time to see the rest. In a dodge it is far under
 /// the risk of a hit, so a dodge enters unknown space only if nothing else keeps clear. Otherwise such a path would not
 /// be let through in any case.
@@ -21,10 +24,11 @@ const UNSEEN: (f32, usize) = (0.6, 17);
 const FAR_SIDE: (f64, f32) = (0.6, 0.3);
 
 /// `path` is measured from the vehicle. It stops looking once the risk is over `enough`, and counts
-/// `queries` down.
+/// `queries` down. The planes of the `guess` count as obstacles.
 pub(super) fn static_risk(
     path: impl Iterator<Item = Vec3>,
     now: &PlanningContext,
+    guess: &Room,
     enough: f32,
     queries: &mut u32,
 ) -> f32 {
@@ -35,7 +39,9 @@ pub(super) fn static_risk(
         |distance: f64| risk(F32x8::from(((room - distance) / (room - least)) as f32)).lane(0);
     let mut distance_from = |offset: Vec3| {
         *queries = queries.saturating_sub(1);
-        environment.map.distance(now.state.position + offset, room + 1.0)
+        let point = now.state.position + offset;
+        let guessed = now.seen.map_or(f64::INFINITY, |seen| guess.distance(point, seen.grid));
+        environment.map.distance(point, room + 1.0).min(guessed)
     };
     let (mut worst, mut known_clear) = (0.0_f32, (Vec3::zeros(), 0.0));
     for (offset, weight) in path.zip(WEIGHTS).skip(1) {
@@ -57,8 +63,10 @@ pub(super) fn unseen_risk(
     path: impl Iterator<Item = Vec3>,
     now: &PlanningContext,
     is_dodging: bool,
+    is_indoors: bool,
 ) -> f32 {
     let (weight, steps) = if is_dodging { UNSEEN_IN_DODGE } else { UNSEEN };
+    let lengths = if is_dodging && is_indoors { INDOOR_LENGTHS } else { 1.0 };
     let Some(seen) = now.seen else { return 0.0 };
     let mut hidden = 0.0_f32;
     let (radius, mut last, mut unseen) =
@@ -71,7 +79,7 @@ pub(super) fn unseen_risk(
     };
     for offset in path.take(steps + 1) {
         let (point, stride) = (now.state.position + offset, (offset - last).norm());
-        if unseen >= UNSEEN_LENGTH || is_beyond_them(point) {
+        if unseen >= lengths * UNSEEN_LENGTH || is_beyond_them(point) {
             break;
         }
         if stride >= 2.0 * STRIDE {
@@ -86,5 +94,5 @@ pub(super) fn unseen_risk(
             last = offset;
         }
     }
-    weight * (unseen / UNSEEN_LENGTH).min(1.0) as f32 + hidden
+    weight * (unseen / UNSEEN_LENGTH).min(lengths) as f32 + hidden
 }
