@@ -2,11 +2,12 @@
 
 use crate::files::{NewFile, refuse_to_overwrite};
 use anyhow::{Context, Result};
-use jink_core::{Detector, Frame, Image, ImageBox, Observation, Vec3};
+use jink_core::{Detector, Image, ImageBox, Observation, Vec3};
+use jink_formats::config::Mission;
 use jink_link::{CrashSafeFile, Thumbnails, lock};
 use jink_sim::{PilotEvent, Scenario, Simulation};
 use jink_telemetry::{
-    CameraModel, Capture, Entry, Input, Message, RecordWriter, TelemetryPublisher,
+    Capture, Entry, Input, Message, Pipeline, RecordWriter, Sweep, TelemetryPublisher,
 };
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -26,6 +27,10 @@ impl Detector for RecordingDetector {
         *lock(&self.1) = Some(result.clone().map(|()| boxes.clone()));
         result
     }
+
+    fn takes_crops(&self) -> bool {
+        self.0.takes_crops()
+    }
 }
 
 pub struct Recorder {
@@ -34,6 +39,8 @@ pub struct Recorder {
     publisher: TelemetryPublisher,
     thumbnails: Thumbnails,
     found: Found,
+    /// Until the start has been written.
+    mission: Option<Mission>,
     entries: Vec<Entry>,
     inputs: u32,
     goal: Option<Vec3>,
@@ -53,7 +60,8 @@ impl Recorder {
             publisher: TelemetryPublisher::new(&mission),
             thumbnails: Thumbnails::default(),
             found: Found::default(),
-            entries: vec![Entry::Input(1, Input::Start(Arc::new(mission)))],
+            mission: Some(mission),
+            entries: Vec::new(),
             inputs: 1,
             goal: None,
             chunk_end: CHUNK,
@@ -68,6 +76,10 @@ impl Recorder {
     /// Advances `simulation` by a step.
     pub fn step(&mut self, simulation: &mut Simulation) -> Result<()> {
         let (time, mut has_cycled) = (simulation.time(), false);
+        let pipeline = Pipeline::deferring(simulation.pilot().hands_out_crops());
+        self.entries.extend(
+            self.mission.take().map(|own| Entry::Input(1, Input::Start(Arc::new(own), pipeline))),
+        );
         simulation.step_observed(&mut |event| {
             has_cycled = true;
             if let Some(input) = self.input_of(event) {
@@ -121,27 +133,29 @@ impl Recorder {
                 Input::Obstacles { time, points: points.into() }
             }
             PilotEvent::Observation(Observation::Frame(frame)) => {
-                let Frame { time, intrinsics, body_from_camera, depth_scale, depth_noise, .. } =
-                    frame;
-                self.publisher.camera = Some(CameraModel::new(intrinsics, body_from_camera));
-                self.entries.extend(
-                    self.thumbnails
-                        .of(&frame)
-                        .map(|image| Entry::Message(Arc::new(Message::Thumbnail(image)))),
-                );
                 let detections = lock(&self.found).take().unwrap_or(Ok(Vec::new()));
-                Input::Frame(Arc::new(Capture {
-                    time,
-                    intrinsics,
-                    body_from_camera,
-                    depth: frame.depth.into(),
-                    depth_scale,
-                    depth_noise,
-                    colour: frame.colour.into(),
-                    detections,
-                }))
+                self.note(Capture { detections, ..Capture::of_frame(&frame) })
+            }
+            PilotEvent::Observation(Observation::Colour(frame)) => {
+                self.note(Capture::of_colour(&frame))
+            }
+            PilotEvent::Observation(Observation::Scan(scan)) => {
+                Input::Scan(Arc::new(Sweep::of(&scan)))
+            }
+            PilotEvent::Observation(Observation::Boxes { crops, found }) => {
+                *lock(&self.found) = None;
+                Input::Boxes { crops, found: found.map(Into::into).map_err(Into::into) }
             }
             _ => return None,
         })
+    }
+
+    fn note(&mut self, capture: Capture) -> Input {
+        self.publisher.note_camera(&capture);
+        let thumbnail =
+            (capture.camera == 0).then(|| self.thumbnails.of(&capture.frame())).flatten();
+        self.entries
+            .extend(thumbnail.map(|image| Entry::Message(Arc::new(Message::Thumbnail(image)))));
+        Input::Frame(Arc::new(capture))
     }
 }

@@ -43,7 +43,7 @@ fn misdeclare(folder: &TempDir, wrong: Airframe) {
         (RecordWriter::new(Vec::new(), 0, false, &[]).unwrap(), InputDecoder::default());
     let copy = &mut |stored: Stored| {
         let Some(mut input) = decoder.decode(&stored).unwrap() else { return };
-        if let Input::Start(mission) = &mut input {
+        if let Input::Start(mission, _) = &mut input {
             Arc::make_mut(mission).pilot.airframe = wrong;
         }
         writer.write(stored.time, &Entry::Input(stored.sequence, input)).unwrap();

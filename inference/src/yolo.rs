@@ -109,6 +109,11 @@ impl Detector for Yolo {
     fn detect(&mut self, image: Image<'_>, boxes: &mut Vec<ImageBox>) -> Result<(), String> {
         self.try_detect(image, boxes).map_err(|error| error.to_string())
     }
+
+    /// A model with an input of a fixed size would take as long over crops as over a frame.
+    fn takes_crops(&self) -> bool {
+        matches!(self.size, Size::Free(_))
+    }
 }
 
 impl Yolo {

@@ -4,7 +4,7 @@
 //! the simulated vehicle. A frame is the ten f64 of its header, its depths as u16, and its RGB bytes.
 //! A handshake that starts with `JINKSTP1` is followed by [steps](crate::lockstep) in place of frames.
 
-use jink_core::{Frame, Intrinsics};
+use jink_core::{Frame, Intrinsics, Pose};
 use std::io::{self, ErrorKind, Read};
 
 /// Where `jink sitl` serves it, unless told otherwise.
@@ -24,11 +24,13 @@ pub struct Exposure {
     pub age: Option<f64>,
     /// Of both images.
     pub intrinsics: Intrinsics,
+    /// Where their lens is against the colour lens, which is the one whose mounting is given.
+    pub colour_from_lens: Pose,
     /// Metres in one unit of `depth`.
     pub depth_scale: f64,
     /// Standard deviation of a reading at 1 m, m.
     pub depth_noise: f64,
-    /// Row by row. Zero is no reading.
+    /// Row by row, or nothing if it is of colour alone. Zero is no reading.
     pub depth: Vec<u16>,
     /// Red, green and blue for each pixel, or nothing.
     pub colour: Vec<u8>,
@@ -107,7 +109,17 @@ pub fn read_frame(stream: &mut impl Read) -> io::Result<Exposure> {
     stream.read_exact(&mut depth)?;
     stream.read_exact(&mut colour)?;
     let depth = depth.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect();
-    Ok(Exposure { stamp, age: Some(age), intrinsics, depth_scale, depth_noise, depth, colour })
+    let colour_from_lens = Pose::identity();
+    Ok(Exposure {
+        stamp,
+        age: Some(age),
+        intrinsics,
+        colour_from_lens,
+        depth_scale,
+        depth_noise,
+        depth,
+        colour,
+    })
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! What the threads send to one another.
 
 use jink_core::{CameraCalibration, Odometry, Setpoint, Vec3};
-use jink_telemetry::Capture;
+use jink_telemetry::{Capture, Detections};
 use std::sync::Arc;
 
 /// What the pilot's thread is sent.
@@ -14,6 +14,11 @@ pub enum PilotMessage {
         angle: f64,
     },
     Frame(DetectedFrame),
+    /// What the network found in the crops with this number.
+    Boxes {
+        crops: u32,
+        found: Detections,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,7 +50,7 @@ pub struct PilotOutput {
     pub blocked_goal: Option<Vec3>,
     pub seen_at: Option<f64>,
     pub calibration: Option<CameraCalibration>,
-    /// The stamp and the arrival of the frame that set it off.
+    /// The stamp and the arrival of camera 0's depth frame, if that set it off.
     pub frame: Option<(f64, f64)>,
 }
 

@@ -99,7 +99,7 @@ impl Episode {
     }
 
     /// The same, for a sensor.
-    pub fn targets(&self) -> impl Iterator<Item = SensedBody> {
+    pub fn targets(&self) -> impl Iterator<Item = SensedBody> + Clone {
         self.targets.iter().map(|(_, target)| *target)
     }
 

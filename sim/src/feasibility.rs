@@ -65,8 +65,7 @@ impl FeasibilitySearch {
         let mut shared = None;
         for (number, ball) in &episode.balls {
             let was_there = episode.scenario.throws[*number].at < looked_at + TICK / 2.0;
-            let is_in_view =
-                || simulation.shows(simulation.world_from_camera(), ball.motion.position);
+            let is_in_view = || simulation.viewpoint().shows(ball.motion.position, episode);
             if !self.balls.contains_key(number)
                 && was_there
                 && time - looked_at < step

@@ -36,10 +36,11 @@ mod simulation;
 mod suites;
 mod testbed;
 mod vehicle;
+mod viewpoint;
 mod world;
 
 pub use body::{Body, BodyId};
-pub use camera::{Camera, CameraSettings, Shot};
+pub use camera::{Camera, CameraSettings, LidarSettings, Shot};
 #[allow(deprecated)]
 pub use deprecated::Inquest;
 pub use errors::ErrorSettings;

@@ -25,8 +25,15 @@ pub(crate) enum Stream {
     Clutter,
     /// The drag of the ball with this number.
     Drag(usize),
+    /// The phase of the stream of images or scans with this number, from 1.
+    Phase(usize),
+    /// The steady errors of the camera with this number, from 1. The lidar comes after the cameras.
+    Mounting(usize),
+    /// The noise of the lidar's scan with this number.
+    Scan(u32),
 }
 
+#[derive(Clone)]
 pub(crate) struct Random(Xoshiro256PlusPlus);
 
 impl Random {
@@ -39,6 +46,9 @@ impl Random {
             Stream::Errors => 3,
             Stream::Odometry => 4,
             Stream::Clutter => 5,
+            Stream::Phase(number) => 16 + number as u64,
+            Stream::Mounting(number) => 32 + number as u64,
+            Stream::Scan(number) => (1 << 60) + u64::from(number),
             Stream::Drag(number) => (1 << 61) + number as u64,
             Stream::Frame(number) => (1 << 62) + u64::from(number),
             Stream::Subject(number) => (2 << 62) + number as u64,

@@ -129,6 +129,12 @@ pub struct PlanTimings {
     pub optimise_ms: f64,
     /// The median of the check.
     pub check_ms: f64,
+    /// The median of the pilot's time from a depth frame to the setpoint that follows it, in one flight.
+    #[serde(default)]
+    pub frame_median_ms: f64,
+    /// Its 99th percentile.
+    #[serde(default)]
+    pub frame_p99_ms: f64,
 }
 
 impl PlanTimings {
@@ -145,7 +151,14 @@ impl PlanTimings {
             corridor_ms: of(0.5, |timings| timings.corridor_ms),
             optimise_ms: of(0.5, |timings| timings.optimise_ms),
             check_ms: of(0.5, |timings| timings.check_ms),
+            ..Self::default()
         }
+    }
+
+    pub(crate) fn with_frames(self, costs: &[f64]) -> Self {
+        let [frame_median_ms, frame_p99_ms] =
+            [0.5, 0.99].map(|share| quantile(costs.iter().copied(), share));
+        Self { frame_median_ms, frame_p99_ms, ..self }
     }
 }
 

@@ -36,14 +36,20 @@ pub(crate) enum Sensing {
     States,
     /// Noisy positions, in no fixed order.
     Positions,
-    /// Pixels alone.
+    /// Pixels alone, and a lidar's returns if there is one.
     Camera,
+    /// A lidar's returns alone.
+    Lidar,
 }
 
 impl Sensing {
     /// In the order above.
-    pub const NAMED: &[(&str, Self)] =
-        &[("states", Self::States), ("positions", Self::Positions), ("camera", Self::Camera)];
+    pub const NAMED: &[(&str, Self)] = &[
+        ("states", Self::States),
+        ("positions", Self::Positions),
+        ("camera", Self::Camera),
+        ("lidar", Self::Lidar),
+    ];
 }
 
 /// A moving thing, as it truly is.
@@ -64,15 +70,18 @@ impl SensedBody {
 }
 
 /// Whichever of the two the scenario has.
+#[derive(Clone)]
 pub(crate) enum Sensor {
     Measurements(Box<Measurements>),
     Camera(Box<FrameSchedule>),
 }
 
 impl Sensor {
-    pub fn new(scenario: &Scenario, scenery: &Scenery) -> Self {
+    pub fn new(scenario: &Scenario) -> Self {
         match scenario.sensing {
-            Sensing::Camera => Self::Camera(Box::new(FrameSchedule::new(scenario, scenery))),
+            Sensing::Camera | Sensing::Lidar => {
+                Self::Camera(Box::new(FrameSchedule::new(scenario)))
+            }
             sensing => Self::Measurements(Box::new(Measurements::new(
                 sensing,
                 scenario.sensor,
@@ -82,10 +91,16 @@ impl Sensor {
     }
 
     /// Takes a measurement or an exposure, if one is due.
-    pub fn look(&mut self, vehicle: &Odometry, targets: impl Iterator<Item = SensedBody>) {
+    pub fn look(
+        &mut self,
+        [head, vehicle]: [&Odometry; 2],
+        targets: impl Iterator<Item = SensedBody> + Clone,
+    ) {
         match self {
             Self::Measurements(measurements) => measurements.look(vehicle.time, targets),
-            Self::Camera(feed) => feed.look(vehicle, targets.map(|target| target.subject())),
+            Self::Camera(feed) => {
+                feed.look([head, vehicle], targets.map(|target| target.subject()))
+            }
         }
     }
 
@@ -95,30 +110,14 @@ impl Sensor {
             Self::Measurements(measurements) => {
                 (measurements.looked_at, measurements.settings.delay)
             }
-            Self::Camera(feed) => feed.last_exposure(),
+            Self::Camera(feed) => feed.last_exposure,
         };
         (time, time + delay)
-    }
-
-    /// Gives the pilot all that has reached it by the vehicle's time.
-    pub fn deliver(
-        &mut self,
-        vehicle: &Odometry,
-        scenery: &Scenery,
-        observe: &mut dyn FnMut(Observation),
-    ) {
-        match self {
-            Self::Measurements(measurements) => {
-                measurements.deliver(vehicle.time, vehicle.position, scenery, observe)
-            }
-            Self::Camera(feed) => {
-                feed.deliver(vehicle.time, |frame| observe(Observation::Frame(frame)))
-            }
-        }
     }
 }
 
 /// `states` and `positions` sensing.
+#[derive(Clone)]
 pub(crate) struct Measurements {
     sensing: Sensing,
     settings: SensorSettings,
@@ -172,7 +171,7 @@ impl Measurements {
                 detection.velocity = Some(target.motion.velocity);
                 detection.noise = if target.is_recorded { RECORDING_NOISE } else { 0.0 };
             }
-            Sensing::Positions | Sensing::Camera => {
+            Sensing::Positions | Sensing::Camera | Sensing::Lidar => {
                 detection.position +=
                     Vec3::from_fn(|_, _| self.random.normal()) * self.settings.noise;
                 detection.noise = self.settings.noise;
@@ -181,7 +180,8 @@ impl Measurements {
         detection
     }
 
-    fn deliver(
+    /// Gives the pilot all that has reached it by `time`.
+    pub fn deliver(
         &mut self,
         time: f64,
         position: Vec3,

@@ -1,17 +1,18 @@
-//! Flies a scenario: the world and the vehicle at 1 kHz, the pilot at 100 Hz.
+//! Flies a scenario: the world and the vehicle at 1 kHz, the pilot at 100 Hz and at each depth frame.
 
 use crate::body::Body;
-use crate::camera::Shot;
+use crate::camera::{Arrival, Camera, Shot};
 use crate::episode::{Episode, TICKS_PER_STEP};
 use crate::errors::Estimator;
 use crate::report::Report;
 use crate::scenario::Scenario;
 use crate::sensor::Sensor;
 use crate::vehicle::{Servo, Vehicle};
+use crate::viewpoint::Viewpoint;
 use crate::world::Scenery;
 use jink_core::{
-    Clock, ConfigError, Detector, Gaze, Observation, Odometry, Pilot, Planner, Policy, Pose,
-    Setpoint, Snapshot, Vec3,
+    Clock, ConfigError, Detector, Gaze, Observation, Odometry, Pilot, Planner, Policy, Setpoint,
+    Snapshot, Vec3,
 };
 
 const TICKS_PER_CYCLE: u32 = 10;
@@ -37,16 +38,24 @@ pub struct Simulation {
     pub(crate) sensor: Sensor,
     estimator: Estimator,
     pilot: Pilot,
+    /// If there is a camera or a lidar.
+    renderer: Option<Camera>,
+    /// If the pilot hands out its crops.
+    detector: Option<Box<dyn Detector>>,
+    clock: Option<Clock>,
 }
 
 impl Simulation {
     /// Sets up the world and the pilot at time zero.
     pub fn new(scenario: &Scenario) -> Result<Self, ConfigError> {
-        let pilot = Pilot::new(scenario.pilot.clone())?;
+        let pilot = Pilot::new(scenario.pilot.clone())?.deferring();
         let vehicle = Vehicle::of(scenario, scenario.start);
         let scenery = Scenery::new(scenario);
         let mut simulation = Self {
-            sensor: Sensor::new(scenario, &scenery),
+            sensor: Sensor::new(scenario),
+            renderer: scenario.pilot.has_camera.then(|| Camera::among(&scenery, scenario)),
+            detector: None,
+            clock: None,
             estimator: Estimator::new(scenario),
             episode: Episode::new(scenario, scenery, vehicle.state),
             servo: (scenario.gaze() == Gaze::Head).then(|| Servo::new(scenario.pilot.head)),
@@ -59,12 +68,19 @@ impl Simulation {
 
     /// Gives the pilot a clock, so that the report has timings.
     pub fn with_clock(self, clock: Clock) -> Self {
-        Self { pilot: self.pilot.with_clock(clock), ..self }
+        Self { pilot: self.pilot.with_clock(clock), clock: Some(clock), ..self }
     }
 
     /// Gives the pilot a network, for a scenario that [needs one](Scenario::needs_network).
     pub fn with_detector(self, detector: Box<dyn Detector>) -> Self {
-        Self { pilot: self.pilot.with_detector(detector), ..self }
+        let scenario = &self.episode.scenario;
+        let is_aligned = scenario.cameras().all(|camera| camera.aligned == 1);
+        match scenario.pilot.is_depth_first() && (detector.takes_crops() || !is_aligned) {
+            true => {
+                Self { pilot: self.pilot.handing_out_crops(), detector: Some(detector), ..self }
+            }
+            false => Self { pilot: self.pilot.with_detector(detector), ..self },
+        }
     }
 
     /// Gives the pilot the network that [its method flies by](jink_core::PilotConfig::policy).
@@ -99,7 +115,10 @@ impl Simulation {
             if self.is_over() {
                 return;
             }
-            if self.episode.tick.is_multiple_of(TICKS_PER_CYCLE) {
+            // As on the vehicle, a depth frame sets off a cycle at once.
+            let has_depth =
+                matches!(&self.sensor, Sensor::Camera(feed) if feed.has_depth(self.time()));
+            if has_depth || self.episode.tick.is_multiple_of(TICKS_PER_CYCLE) {
                 self.run_pilot(watch);
             }
             self.vehicle.tick(f64::from(self.episode.tick + 1) / 1000.0);
@@ -145,7 +164,7 @@ impl Simulation {
             - self.episode.scenario.pilot.airframe.radius
     }
 
-    /// The exposure whose frame the pilot got last. A [`Camera`](crate::Camera) can render it again.
+    /// The exposure whose frame the pilot got last from camera 0. A [`Camera`](crate::Camera) can render it again.
     pub fn shot(&self) -> Option<&Shot> {
         match &self.sensor {
             Sensor::Camera(feed) => feed.delivered.as_ref(),
@@ -171,9 +190,16 @@ impl Simulation {
     }
 
     fn run_pilot(&mut self, watch: &mut dyn FnMut(PilotEvent)) {
-        let (time, state) = (self.time(), self.vehicle.state);
+        let (time, state, clock) = (self.time(), self.vehicle.state, self.clock.unwrap_or(|| 0.0));
+        // What the depth frames and the step have cost, if there was such a frame.
+        let mut frame_ms = None;
         let mut give = |pilot: &mut Pilot, event: PilotEvent| {
             match event {
+                PilotEvent::Observation(frame @ Observation::Frame(_)) => {
+                    let began = clock();
+                    pilot.observe(frame);
+                    *frame_ms.get_or_insert(0.0) += clock() - began;
+                }
                 PilotEvent::Observation(observation) => pilot.observe(observation),
                 PilotEvent::Goal(goal) => pilot
                     .set_goal(goal)
@@ -182,14 +208,15 @@ impl Simulation {
             }
             watch(event);
         };
-        let pilot = &mut self.pilot;
-        if let Some(estimate) = self.estimator.update(state) {
-            give(pilot, PilotEvent::Observation(Observation::Odometry(estimate)));
+        let (pilot, tick) = (&mut self.pilot, self.episode.tick);
+        if tick.is_multiple_of(TICKS_PER_CYCLE) {
+            if let Some(estimate) = self.estimator.update(state) {
+                give(pilot, PilotEvent::Observation(Observation::Odometry(estimate)));
+            }
+            self.vehicle.estimate_error = self.estimator.error;
+            self.episode.score.drift = self.estimator.error.position;
         }
-        self.vehicle.estimate_error = self.estimator.error;
-        self.episode.score.drift = self.estimator.error.position;
-        if let Some(servo) =
-            self.servo.as_ref().filter(|_| self.episode.tick.is_multiple_of(TICKS_PER_READING))
+        if let Some(servo) = self.servo.as_ref().filter(|_| tick.is_multiple_of(TICKS_PER_READING))
         {
             give(
                 pilot,
@@ -197,39 +224,59 @@ impl Simulation {
             );
         }
         self.episode.score.goal().into_iter().for_each(|goal| give(pilot, PilotEvent::Goal(goal)));
-        self.sensor.deliver(&state, &self.episode.scenery, &mut |observation| {
-            give(pilot, PilotEvent::Observation(observation))
-        });
+        let mut observe =
+            |observation: Observation| give(pilot, PilotEvent::Observation(observation));
+        match &mut self.sensor {
+            Sensor::Measurements(own) => {
+                own.deliver(time, state.position, &self.episode.scenery, &mut observe)
+            }
+            Sensor::Camera(feed) => {
+                while let Some((arrival, renderer)) = feed.take(time).zip(self.renderer.as_mut()) {
+                    match arrival {
+                        Arrival::Shot(shot) => observe(renderer.observe(&shot)),
+                        Arrival::Scan(slices) => renderer
+                            .scan(&slices)
+                            .into_iter()
+                            .map(Observation::Scan)
+                            .for_each(&mut observe),
+                    }
+                }
+            }
+        }
+        let began = clock();
         let setpoint = pilot.step(time);
+        let step_ms = clock() - began;
         let answer = pilot.policy_output().map(|output| output.map(Into::into).map_err(Into::into));
         give(pilot, PilotEvent::Step(time, setpoint, answer));
         if let Some(setpoint) = setpoint {
             self.vehicle.send(setpoint, self.episode.scenario.pilot.flight.compute_time);
         }
         self.servo.iter_mut().for_each(|servo| servo.command = self.pilot.head());
+        self.episode.score.frame_costs.extend(frame_ms.map(|frame_ms| frame_ms + step_ms));
+        self.catch_up(watch);
         self.episode.score.watch_pilot(&self.pilot);
     }
 
+    /// Has the pilot do what it put off, and runs the detector on its crops.
+    fn catch_up(&mut self, watch: &mut dyn FnMut(PilotEvent)) {
+        self.pilot.catch_up();
+        while let Some((crops, detector)) = self.pilot.take_crops().zip(self.detector.as_mut()) {
+            let mut boxes = Vec::new();
+            let result = crops.image().map_or(Ok(()), |image| detector.detect(image, &mut boxes));
+            let found = result.as_ref().map(|()| &boxes[..]).map_err(String::as_str);
+            let observation = Observation::Boxes { crops: crops.number(), found };
+            self.pilot.observe(observation);
+            watch(PilotEvent::Observation(observation));
+        }
+    }
+
     fn sense(&mut self) {
-        self.sensor.look(&self.head(), self.episode.targets());
+        self.sensor.look([&self.head(), &self.vehicle.state], self.episode.targets());
     }
 
-    /// If there is a camera.
-    pub(crate) fn world_from_camera(&self) -> Option<Pose> {
-        let (scenario, head) = (&self.episode.scenario, self.head());
-        let world_from_head = Pose::from_parts(head.position.into(), head.world_from_body);
-        scenario.has_camera().then(|| world_from_head * scenario.camera.body_from_camera())
-    }
-
-    /// Whether `point` is inside the camera's image and its range, with no solid in front of it. Without
-    /// a camera, everything is in view.
-    pub(crate) fn shows(&self, world_from_camera: Option<Pose>, point: Vec3) -> bool {
-        let Some(pose) = world_from_camera else { return true };
-        let camera = &self.episode.scenario.camera;
-        let in_camera = pose.inverse_transform_point(&point.into()).coords;
-        in_camera.z <= camera.max_range
-            && camera.frames(in_camera)
-            && self.scenery().has_line_of_sight(pose.translation.vector, point)
+    /// Where its sensors are now.
+    pub(crate) fn viewpoint(&self) -> Viewpoint {
+        Viewpoint::new(&self.head(), &self.vehicle.state)
     }
 
     /// The vehicle's state, turned by its head if it has one.

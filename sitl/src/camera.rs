@@ -57,10 +57,11 @@ fn configuration(scenario: &Scenario, folder: &Path) -> io::Result<String> {
     let model = mission.model.map(|path| std::path::absolute(folder.join(path))).transpose()?;
     mission.model = model.map(|path| path.display().to_string());
     Ok(format!(
-        "format = 1\nname = \"sitl\"\nduration = {:?}\n{mission}[camera]\nrate = {:?}\nforward = {:?}\nup = {:?}\ntilt = {:?}\nyaw = {:?}\n[servo]\nactuator = 1\ntravel = {:?}\n",
+        "format = 1\nname = \"sitl\"\nduration = {:?}\n{mission}[camera]\nrate = {:?}\nforward = {:?}\nleft = {:?}\nup = {:?}\ntilt = {:?}\nyaw = {:?}\n[servo]\nactuator = 1\ntravel = {:?}\n",
         scenario.duration(),
         camera.rate,
         camera.forward,
+        camera.left,
         camera.up,
         camera.tilt,
         camera.yaw,

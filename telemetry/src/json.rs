@@ -1,6 +1,6 @@
 //! The JSON of each message. These are stored shapes: fields may be added, and none may change.
 
-use crate::input::Capture;
+use crate::input::{Capture, Pipeline, Sweep};
 use crate::message::Message;
 use jink_core::{
     Command, Detection, Geofence, ImageBox, Intrinsics, Odometry, Pose, Quat, Setpoint, Vec3,
@@ -18,6 +18,8 @@ pub(super) struct Start {
     /// `[vehicle]`, `[task]` and `[pilot]`, as TOML.
     pub mission: String,
     pub fence: Option<Geofence>,
+    #[serde(default)]
+    pub pipeline: Pipeline,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -67,6 +69,10 @@ impl From<State> for Odometry {
 #[derive(Serialize, Deserialize)]
 pub(super) struct FrameInfo {
     time: f64,
+    #[serde(default)]
+    camera: usize,
+    #[serde(default)]
+    is_colour_only: bool,
     size: [usize; 2],
     focal: [f64; 2],
     centre: [f64; 2],
@@ -83,6 +89,8 @@ impl From<&Capture> for FrameInfo {
         let Intrinsics { width, height, focal, centre, .. } = capture.intrinsics;
         Self {
             time: capture.time,
+            camera: capture.camera,
+            is_colour_only: capture.is_colour_only,
             size: [width, height],
             focal,
             centre,
@@ -100,6 +108,8 @@ impl FrameInfo {
     pub fn with_images(self, depth: Vec<u16>, colour: Vec<u8>) -> Capture {
         Capture {
             time: self.time,
+            camera: self.camera,
+            is_colour_only: self.is_colour_only,
             intrinsics: Intrinsics::new(self.size, self.focal, self.centre),
             body_from_camera: Pose::from_parts(
                 self.position_in_body.into(),
@@ -110,6 +120,47 @@ impl FrameInfo {
             depth_noise: self.depth_noise,
             colour,
             detections: self.detector_error.map_or(Ok(self.boxes), Err),
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Boxes {
+    pub crops: u32,
+    pub boxes: Vec<ImageBox>,
+    pub detector_error: Option<String>,
+}
+
+/// All of a scan but its points.
+#[derive(Serialize, Deserialize)]
+pub(super) struct ScanInfo {
+    time: f64,
+    position_in_body: [f64; 3],
+    body_from_lidar: [f64; 4],
+    rays: u32,
+    elevations: [f64; 2],
+    range: f64,
+}
+
+impl From<&Sweep> for ScanInfo {
+    fn from(&Sweep { time, body_from_lidar: pose, rays, elevations, range, .. }: &Sweep) -> Self {
+        let (position_in_body, body_from_lidar) =
+            (pose.translation.vector.into(), pose.rotation.coords.into());
+        Self { time, position_in_body, body_from_lidar, rays, elevations, range }
+    }
+}
+
+impl ScanInfo {
+    pub fn with_points(self, points: Vec<[f32; 4]>) -> Sweep {
+        let body_from_lidar =
+            Pose::from_parts(self.position_in_body.into(), rotation(self.body_from_lidar));
+        Sweep {
+            time: self.time,
+            body_from_lidar,
+            points,
+            rays: self.rays,
+            elevations: self.elevations,
+            range: self.range,
         }
     }
 }

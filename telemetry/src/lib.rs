@@ -23,7 +23,7 @@ mod status;
 pub use datagram::{Datagram, DatagramEncoder};
 pub use detections::{Detections, PrecomputedDetector};
 pub use error::Error;
-pub use input::{Capture, Input, PolicyOutput};
+pub use input::{Capture, Input, Pipeline, PolicyOutput, Sweep};
 pub use message::{
     CameraModel, LogLine, MapPart, Message, Setup, SnapshotSummary, Thumbnail, Workings,
 };

@@ -44,7 +44,10 @@ pub struct Setup {
     /// `[vehicle]`, `[task]` and `[pilot]`, as TOML.
     pub mission: String,
     pub fence: Option<Geofence>,
+    /// Camera 0, and the rest.
     pub camera: Option<CameraModel>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_cameras: Vec<CameraModel>,
 }
 
 /// A camera, and its place on the vehicle.

@@ -1,7 +1,8 @@
 //! Turns a running pilot into messages, each kind as often as it is worth.
 
+use crate::input::Capture;
 use crate::message::{CameraModel, MapPart, Message, Setup, Workings};
-use jink_core::{Action, Drawing, Snapshot, Vec3};
+use jink_core::{Action, Drawing, MAX_CAMERAS, Snapshot, Vec3};
 use jink_formats::config::Mission;
 
 /// The longest between two snapshots, between two maps, and before the set-up and unchanged workings
@@ -14,7 +15,7 @@ const MAP_PARTS: u8 = 12;
 const PART_POINTS: usize = 220;
 
 pub struct TelemetryPublisher {
-    pub camera: Option<CameraModel>,
+    cameras: [Option<CameraModel>; MAX_CAMERAS],
     setup: Setup,
     action: Action,
     workings: Vec<Drawing>,
@@ -31,10 +32,10 @@ impl TelemetryPublisher {
             time: 0.0,
             mission: mission.to_string(),
             fence: mission.pilot.fence,
-            camera: None,
+            ..Setup::default()
         };
         Self {
-            camera: None,
+            cameras: Default::default(),
             setup,
             action: Action::default(),
             workings: Vec::new(),
@@ -42,6 +43,17 @@ impl TelemetryPublisher {
             map_due: 0.0,
             repeat_due: 0.0,
             had_map: false,
+        }
+    }
+
+    /// Learns of a camera from one of its depth frames.
+    pub fn note_camera(&mut self, capture: &Capture) {
+        let model = Some(CameraModel::new(capture.intrinsics, capture.body_from_camera));
+        if let Some(known) =
+            self.cameras.get_mut(capture.camera).filter(|_| !capture.is_colour_only)
+            && std::mem::replace(known, model) != model
+        {
+            self.repeat_due = f64::NEG_INFINITY;
         }
     }
 
@@ -54,10 +66,11 @@ impl TelemetryPublisher {
     pub fn publish(&mut self, mut snapshot: Snapshot, map: &[Vec3]) -> Vec<Message> {
         let (time, mut messages) = (snapshot.time, Vec::new());
         (self.snapshot_due, self.action) = (time + SNAPSHOT_PERIOD, snapshot.decision.action);
-        let is_repeat_due = time >= self.repeat_due || self.camera != self.setup.camera;
+        let is_repeat_due = time >= self.repeat_due;
         if is_repeat_due {
             (self.repeat_due, self.setup.time, self.setup.camera) =
-                (time + REPEAT_PERIOD, time, self.camera);
+                (time + REPEAT_PERIOD, time, self.cameras[0]);
+            self.setup.other_cameras = self.cameras[1..].iter().flatten().copied().collect();
             messages.push(Message::Setup(self.setup.clone()));
         }
         let drawings = std::mem::take(&mut snapshot.workings);

@@ -1,7 +1,7 @@
 //! Feeds a record's inputs through the pilot again, and compares what comes out.
 
 use crate::detections::PrecomputedDetector;
-use crate::input::{Input, PolicyOutput};
+use crate::input::{Input, Pipeline, PolicyOutput};
 use crate::json;
 use jink_core::{Command, Pilot, Policy, Setpoint};
 use jink_formats::config::Mission;
@@ -37,7 +37,9 @@ impl Replay {
     pub fn take(&mut self, number: u32, input: Input) {
         let is_next = number == std::mem::replace(&mut self.last_number, number).wrapping_add(1);
         match &input {
-            Input::Start(mission) => return self.pilot = Some(ReplayedPilot::new(mission)),
+            Input::Start(mission, pipeline) => {
+                return self.pilot = Some(ReplayedPilot::new(mission, *pipeline));
+            }
             _ if !is_next || input.lacks_images() => self.pilot = None,
             _ => {}
         }
@@ -67,18 +69,17 @@ struct ReplayedPilot {
 }
 
 impl ReplayedPilot {
-    fn new(mission: &Mission) -> Self {
+    fn new(mission: &Mission, pipeline: Pipeline) -> Self {
         let (detector, policy) = (PrecomputedDetector::default(), RecordedPolicy::default());
-        let pilot = Pilot::new(mission.pilot.clone())
-            .expect("a mission is checked as it is read")
-            .with_detector(Box::new(detector.clone()))
-            .with_policy(Box::new(policy.clone()));
+        let pilot = pipeline.pilot(mission, &detector).with_policy(Box::new(policy.clone()));
         Self { pilot, detector, policy }
     }
 
     fn step(&mut self, time: f64, output: Option<PolicyOutput>) -> Option<Setpoint> {
         *self.policy.0.lock().unwrap_or_else(PoisonError::into_inner) = output;
-        self.pilot.step(time)
+        let setpoint = self.pilot.step(time);
+        self.pilot.catch_up();
+        setpoint
     }
 }
 

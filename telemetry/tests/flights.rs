@@ -35,7 +35,7 @@ fn a_stored_record_opens_whole() {
     assert_eq!((inputs.len(), messages.len()), (387, 95));
     let has = |is_it: fn(&Input) -> bool| inputs.iter().any(|input| is_it(&input.1));
     assert!(has(
-        |input| matches!(input, Input::Start(mission) if mission.pilot.method == "minco" && mission.pilot.fence.is_some())
+        |input| matches!(input, Input::Start(mission, _) if mission.pilot.method == "minco" && mission.pilot.fence.is_some())
     ));
     assert!(has(|input| matches!(input, Input::Goal(goal) if goal.x == 9.0)));
     assert!(has(

@@ -162,6 +162,13 @@ fn print(out: &mut impl Write, flight: &Flight) -> io::Result<()> {
             fallbacks.last_good_plan, fallbacks.evasion, fallbacks.braking
         )?;
     }
+    if report.timings.frame_median_ms > 0.0 {
+        let (median, p99) = (report.timings.frame_median_ms, report.timings.frame_p99_ms);
+        writeln!(
+            out,
+            "frames         to a setpoint: median {median:.2} ms, 99th percentile {p99:.2} ms"
+        )?;
+    }
     writeln!(
         out,
         "speed          {real_time_factor:.*} times real time",

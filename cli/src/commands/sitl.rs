@@ -88,6 +88,14 @@ pub fn run(args: &Args) -> Result<()> {
             scenario.sensing_name()
         );
     }
+    if scenario.cameras().count() > 1
+        || scenario.lidar().is_some()
+        || scenario.camera().aligned == 0
+    {
+        eprintln!(
+            "warning: the onboard program is served one camera, with its depth aligned to its colour, and no lidar"
+        );
+    }
     if scenario.has_redirects() {
         eprintln!(
             "warning: the scenario's [[redirect]] is ignored, since the onboard program has its own goals"

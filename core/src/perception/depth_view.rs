@@ -10,6 +10,7 @@ use nalgebra::Matrix3;
 const CLEAR_AROUND: f64 = 0.05;
 const CLEAR_PIXELS: f64 = 1.5;
 
+#[derive(Clone)]
 pub(crate) struct DepthView {
     pub time: f64,
     pub intrinsics: Intrinsics,
@@ -45,19 +46,18 @@ impl DepthView {
     }
 
     /// The same view with only every few columns and rows, if that leaves at least `width` columns.
-    pub fn thinned(self, width: usize) -> Self {
+    pub fn thinned(&self, width: usize) -> Option<Self> {
         let (camera, stride) = (self.intrinsics, self.intrinsics.width / width);
         if stride < 2 {
-            return self;
+            return None;
         }
         let rows = self.depth.chunks(camera.width).step_by(stride);
         let shrink = |pixels: f64| pixels / stride as f64;
         let size = [camera.width, camera.height].map(|pixels| pixels.div_ceil(stride));
-        Self {
-            intrinsics: Intrinsics::new(size, camera.focal.map(shrink), camera.centre.map(shrink)),
-            depth: rows.flat_map(|row| row.iter().step_by(stride).copied()).collect(),
-            ..self
-        }
+        let mut depth = Vec::with_capacity(size[0] * size[1]);
+        rows.for_each(|row| depth.extend(row.chunks(stride).map(|pixels| pixels[0])));
+        let intrinsics = Intrinsics::new(size, camera.focal.map(shrink), camera.centre.map(shrink));
+        Some(Self { intrinsics, depth, ..*self })
     }
 
     /// Standard deviation of a reading of `depth`, m.
@@ -134,6 +134,6 @@ mod tests {
             let projection = view.projection(camera.ray(63.0, 12.0), 0.0).unwrap();
             (view.reading(projection.column, projection.row), view.depth.len())
         };
-        assert_eq!(read(view().thinned(30)), (read(view()).0, 34 * 17));
+        assert_eq!(read(view().thinned(30).unwrap()), (read(view()).0, 34 * 17));
     }
 }

@@ -53,7 +53,7 @@ enum Shown {
     Neither,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct RecentViews {
     latest: Option<TileView>,
     /// The oldest first.
@@ -109,6 +109,29 @@ impl RecentViews {
             (true, false) => Evidence::Stood,
             _ => Evidence::Unclear,
         }
+    }
+
+    /// Whether something of this `radius` has come into a place of the latest frame that had been watched for a while, and
+    /// has nothing else near it or in front of that. A false reading nearly always lies beside a true surface.
+    pub fn has_appeared_alone(&self, place: Place, radius: f64) -> bool {
+        /// How far it must be from everything else, m, and how many earlier frames must have seen its place empty.
+        const ALONE: f64 = 0.3;
+        const WATCHED: usize = 2;
+        let Some(latest) = &self.latest else { return false };
+        let Some(([column, row], depth)) = latest.projection(place.position) else { return false };
+        let per_metre = latest.intrinsics.focal[0].abs() / latest.side as f64 / depth;
+        let (own, reach) = (radius * per_metre + 1.5, (radius + ALONE) * per_metre);
+        let span = |middle: f64, count: usize| {
+            (middle - reach) as usize..((middle + reach) as usize + 1).min(count)
+        };
+        let is_other = |x: usize, y: usize| {
+            let other = f64::from(latest.tiles[y * latest.width + x].depth);
+            let off = (x as f64 + 0.5 - column).abs().max((y as f64 + 0.5 - row).abs());
+            other > 0.0 && other < depth + ALONE + 2.0 * place.noise && off > own
+        };
+        let was_empty = |view: &&TileView| self.shown(place, latest, view) == Shown::Empty;
+        !span(row, latest.height).any(|y| span(column, latest.width).any(|x| is_other(x, y)))
+            && self.earlier.iter().filter(was_empty).count() >= WATCHED
     }
 
     /// Whether any earlier frame saw that a place in the latest one was empty.

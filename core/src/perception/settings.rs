@@ -129,3 +129,10 @@ pub(crate) struct VisionSettings {
     /// Whether the map tells free from unknown space. Otherwise it is the papers', of points alone.
     pub maps_free_space: bool,
 }
+
+impl VisionSettings {
+    /// Whether the depth images alone are searched for balls before any colour is.
+    pub fn is_depth_first(&self) -> bool {
+        self.maps_free_space && self.balls.by_depth == 1
+    }
+}

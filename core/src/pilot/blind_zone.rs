@@ -16,6 +16,8 @@ const AT_REST: f64 = 0.4;
 const TRAIL: f64 = 3.0;
 /// How far the zone reaches, in the vehicle's radii with their margin: all round, and where a level camera cannot see.
 const REACH: [f64; 2] = [2.1, 3.5];
+/// A lidar may see only a few degrees below itself, so its zone reaches up to this far, m.
+const LIDAR_REACH: f64 = 5.5;
 
 #[derive(Default)]
 pub(super) struct BlindZone {
@@ -46,7 +48,13 @@ impl BlindZone {
             grid.assume_free(place, Vec3::repeat(height), |offset| offset.norm() < height);
         }
         if !is_clear {
-            let [near, far] = REACH.map(|share| share * needed);
+            let [near, mut far] = REACH.map(|share| share * needed);
+            if view.is_all_round() && view.ahead == 0.0 {
+                let edge = view.top.min(-view.bottom) - 0.04;
+                far = far
+                    .max((height + view.above.abs()) / libm::tan(edge.max(0.01)))
+                    .min(LIDAR_REACH);
+            }
             grid.assume_free(here, Vec3::new(far, far, height), |offset| {
                 let aside = horizontal(offset).norm();
                 aside < near || (aside < far && view.pitch_to_see(offset) != 0.0)

@@ -28,7 +28,7 @@ pub struct PilotConfig {
     pub flight: FlightSettings,
     /// The tracker's settings.
     pub tracker: TrackerSettings,
-    /// Whether obstacles are known only from a camera's frames. The pilot then turns to face its goal
+    /// Whether obstacles are known only from cameras' frames or a lidar's scans. The pilot then turns to face its goal
     /// before it sets off, and looks where it is going.
     pub has_camera: bool,
     /// What finds balls in those frames.
@@ -130,6 +130,13 @@ impl PilotConfig {
     pub fn policy(&self) -> Option<PolicyKind> {
         let kind = PolicyKind::for_task(self.task);
         matches!(find_method(&self.method).ok()?.frame_use, FrameUse::Network).then_some(kind)
+    }
+
+    /// Whether its method finds balls in the depth images first, as `jink` does unless it catches. It can then take depth
+    /// and colour that are not aligned, and needs its detector only on crops.
+    pub fn is_depth_first(&self) -> bool {
+        find_method(&self.method)
+            .is_ok_and(|method| self.vision_settings_for(method).is_depth_first())
     }
 
     /// The least distance from the vehicle's centre to an obstacle, m.

@@ -27,6 +27,8 @@ pub(super) struct Maps {
     taken_at: Option<f64>,
     /// When the last frame was mapped, by the pilot's clock, and how long after the one before.
     last_frame: Option<(f64, f64)>,
+    /// How many frames had been mapped then.
+    frames: u64,
 }
 
 impl Maps {
@@ -65,6 +67,11 @@ impl Maps {
                 mapper.grid.at(point) == Occupancy::Free
             });
         }
+    }
+
+    /// Whether this count of mapped frames is greater than it was the last time.
+    pub fn has_grown(&mut self, frames: u64) -> bool {
+        core::mem::replace(&mut self.frames, frames) != frames
     }
 
     pub fn note_frame(&mut self, time: f64) {

@@ -20,12 +20,17 @@ use crate::methods::{Method, MethodSettings, MethodStatus, PlanningContext, Poli
 use crate::perception::{BallMeasurement, Detector, Mapper, OdometryLog, PointTracker, Vision};
 use crate::planning::Environment;
 use crate::prediction::{Forecast, ResponseModel};
-use crate::types::{Action, Clock, Odometry, STOPPED, Scratch, Setpoint, TRACKS, Task, Warning};
+use crate::types::{
+    Action, Clock, Join, Odometry, STOPPED, Scratch, Setpoint, TRACKS, Task, Warning,
+};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use blind_zone::BlindZone;
 use follower::Follower;
 use maps::Maps;
+
+/// A ball that has left the image is predicted for no longer than this, even if no frame comes to end its track, s.
+const LONGEST_FLIGHT: f64 = 2.7;
 
 /// Flies a task from observations alone. Feed it with [`observe`](Self::observe), and call
 /// [`step`](Self::step) at 50 Hz or more.
@@ -43,6 +48,8 @@ pub struct Pilot {
     objects_seen_at: f64,
     odometry_log: OdometryLog,
     vision: Vision,
+    /// Whether all but the first part of the work on a frame waits for `catch_up`.
+    defers: bool,
     seen_at: Option<f64>,
     maps: Maps,
     blind_zone: BlindZone,
@@ -99,6 +106,7 @@ impl Pilot {
             objects_seen_at: f64::NEG_INFINITY,
             odometry_log: OdometryLog::default(),
             vision: Vision::with_settings(&vision),
+            defers: false,
             seen_at: None,
             maps: Maps::new(vision.maps_free_space.then(|| CoarseMap::new(config.clearance()))),
             blind_zone: BlindZone::default(),
@@ -131,6 +139,26 @@ impl Pilot {
     /// Sets the network for [`DetectorKind::Yolo`](crate::DetectorKind::Yolo).
     pub fn with_detector(self, detector: Box<dyn Detector>) -> Self {
         Self { vision: self.vision.with_detector(detector), ..self }
+    }
+
+    /// Has it do only what cannot wait when it is given a frame, which is to find and track the balls. The rest waits for
+    /// [`catch_up`](Self::catch_up), or for that camera's next frame. Call [`step`](Self::step) between the two.
+    pub fn deferring(self) -> Self {
+        Self { defers: true, ..self }
+    }
+
+    /// Has the caller run the network for [`DetectorKind::Yolo`](crate::DetectorKind::Yolo), perhaps on another thread. It
+    /// gets the work from [`take_crops`](Self::take_crops), and gives back [`Observation::Boxes`](crate::Observation::Boxes).
+    /// This is only for a pilot that [works from depth first](PilotConfig::is_depth_first).
+    pub fn handing_out_crops(mut self) -> Self {
+        self.vision.hands_out_crops = true;
+        self
+    }
+
+    /// Lends it a second core, on which it clusters a frame while it maps it.
+    pub fn with_join(mut self, join: Join) -> Self {
+        self.vision.join = join;
+        self
     }
 
     /// Sets the network that [`PilotConfig::policy`] asks for. Without it, the vehicle hovers.
@@ -300,10 +328,10 @@ impl Pilot {
         let memory = self.config.tracker.memory + 1.0;
         let sensed = self.tracker.tracks().iter().filter(|track| time - track.seen_at < memory);
         let recall = memory.max(self.config.cloud.out_of_view + 0.3);
-        let seen =
-            self.vision.tracks().iter().filter(|track| {
-                time - track.seen_at < if track.is_thrown { memory } else { recall }
-            });
+        let in_flight = if self.vision.mapper.is_some() { LONGEST_FLIGHT } else { memory };
+        let seen = self.vision.tracks().iter().filter(|track| {
+            time - track.seen_at < if track.is_thrown { in_flight } else { recall }
+        });
         let settings = self.config.forecast_settings();
         self.forecasts.clear();
         self.forecasts.extend(

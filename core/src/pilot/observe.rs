@@ -3,7 +3,9 @@
 use super::{Pilot, Steering};
 use crate::methods::PosedFrame;
 use crate::perception::DetectorKind;
-use crate::types::{Detection, Frame, Observation, Task, Warning};
+use crate::types::{
+    Crops, Detection, FieldOfView, Frame, MAX_CAMERAS, Observation, Odometry, Task, Warning,
+};
 
 /// No more measurements of balls than this wait for the next cycle.
 const MAX_MEASUREMENTS: usize = 256;
@@ -19,7 +21,42 @@ impl Pilot {
 
     /// The same, and it gives back what was wrong with this observation. Whatever could be used of it has been.
     pub fn try_observe(&mut self, observation: Observation<'_>) -> Result<(), Warning> {
-        let taken = self.take_in(observation);
+        let is_heavy = matches!(
+            observation,
+            Observation::Frame(_) | Observation::Colour(_) | Observation::Scan(_)
+        );
+        let mut taken = self.take_in(observation);
+        if is_heavy && !self.defers {
+            taken = taken.and(self.finish_frames());
+        }
+        self.note(taken)
+    }
+
+    /// Does the work that a [deferring](Self::deferring) pilot has put off: it maps its new frames and scans, tracks the
+    /// people in them, and crops their colour for the detector. Call it once each setpoint has been sent.
+    pub fn catch_up(&mut self) {
+        let finished = self.finish_frames();
+        _ = self.note(finished);
+    }
+
+    /// The next crops that a pilot which [hands them out](Self::handing_out_crops) wants its detector run on.
+    pub fn take_crops(&mut self) -> Option<Crops> {
+        self.vision.take_crops()
+    }
+
+    fn finish_frames(&mut self) -> Result<(), Warning> {
+        let finished = self.vision.catch_up();
+        if self.maps.has_grown(
+            self.vision.mapper.as_ref().map_or(self.vision.used.0, |mapper| mapper.frames),
+        ) {
+            self.maps.note_frame(self.time);
+            self.take_camera_map();
+        }
+        finished
+    }
+
+    fn note(&mut self, taken: Result<(), Warning>) -> Result<(), Warning> {
+        self.measurements.extend(self.vision.take_ball_measurements());
         self.measurements.drain(..self.measurements.len().saturating_sub(MAX_MEASUREMENTS));
         taken.inspect_err(|&warning| self.input_warning = Some((warning, self.time)))
     }
@@ -66,18 +103,11 @@ impl Pilot {
                 self.pass_frame_to_method(&frame)
             }
             Observation::Frame(frame) => {
-                let exposed_at = frame.time + self.vision.calibrator.time_offset();
-                let vehicle = self.odometry_log.nearest(exposed_at).ok_or(Warning::NoPose)?;
-                let frames = self.vision.sight().frames;
-                let mapped = self.vision.mapper.as_ref().map(|mapper| mapper.frames);
-                let seen = self.vision.see_from(
-                    &frame,
-                    vehicle,
-                    &self.head_angles.head_of(vehicle, exposed_at),
-                );
-                if self.vision.sight().frames > frames {
-                    self.measurements.extend(self.vision.ball_measurements());
-                    self.gaze.calibrate(&frame);
+                let (vehicle, head) = self.states_for(frame.camera, frame.time)?;
+                let used = self.vision.used.0;
+                let seen = self.vision.react(&frame, &vehicle, &head);
+                if self.vision.used.0 > used {
+                    self.gaze.calibrate(frame.camera, FieldOfView::of(&frame));
                 }
                 let needs_colour = self.config.detector != DetectorKind::Cloud;
                 if matches!(seen, Ok(()) | Err(Warning::NoNetwork))
@@ -85,19 +115,41 @@ impl Pilot {
                 {
                     self.seen_at = Some(frame.time);
                 }
-                if self.vision.mapper.as_ref().map(|mapper| mapper.frames) > mapped {
-                    self.maps.note_frame(self.time);
-                }
-                self.take_camera_map();
                 seen
             }
+            Observation::Colour(_) | Observation::Scan(_) if self.config.policy().is_some() => {
+                Ok(())
+            }
+            Observation::Colour(frame) => {
+                let (_, head) = self.states_for(frame.camera, frame.time)?;
+                self.vision.take_colour(&frame, &head)
+            }
+            Observation::Scan(scan) => {
+                self.vision.take_scan(&scan, &self.odometry_log)?;
+                self.gaze.calibrate(MAX_CAMERAS, FieldOfView::of_scan(&scan));
+                self.seen_at = Some(scan.time);
+                Ok(())
+            }
+            Observation::Boxes { crops, found } => self.vision.take_answer(crops, found),
             Observation::HeadAngle { time, angle } => self.head_angles.push(time, angle),
         }
     }
 
+    /// The vehicle's state nearest to a camera's exposure, and the same for what carries that camera. Only camera 0 is on
+    /// the head.
+    fn states_for(&self, camera: usize, stamp: f64) -> Result<(Odometry, Odometry), Warning> {
+        let exposed_at =
+            stamp + self.vision.calibrator(camera).ok_or(Warning::NoSuchCamera)?.time_offset();
+        let vehicle = self.odometry_log.nearest(exposed_at).ok_or(Warning::NoPose)?;
+        Ok((
+            *vehicle,
+            if camera == 0 { self.head_angles.head_of(vehicle, exposed_at) } else { *vehicle },
+        ))
+    }
+
     /// Gives the planner the camera's map, if that is due.
     fn take_camera_map(&mut self) {
-        if !(self.vision.has_seen() && self.maps.is_due(self.vision.sight().time)) {
+        if !(self.vision.has_seen() && self.maps.is_due(self.vision.used.1)) {
             return;
         }
         if let Some(mapper) = &self.vision.mapper {
@@ -111,13 +163,16 @@ impl Pilot {
         self.maps.points.replace(points);
     }
 
-    /// Gives a frame to a method that makes sense of pixels by itself.
+    /// Gives a frame to a method that makes sense of pixels by itself. It uses only camera 0.
     fn pass_frame_to_method(&mut self, frame: &Frame) -> Result<(), Warning> {
+        if frame.camera != 0 {
+            return Ok(());
+        }
         let vehicle = self.odometry_log.nearest(frame.time).ok_or(Warning::NoPose)?;
         let world_from_camera =
             self.vision.camera_pose(frame, &self.head_angles.head_of(vehicle, frame.time))?;
         let velocity = vehicle.velocity + vehicle.acceleration * (frame.time - vehicle.time);
-        self.gaze.calibrate(frame);
+        self.gaze.calibrate(0, FieldOfView::of(frame));
         if let Steering::Method(method) = &mut self.steering {
             method.see(&PosedFrame { frame, world_from_camera, velocity, clock: self.clock });
         }

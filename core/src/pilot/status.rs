@@ -10,6 +10,8 @@ use crate::types::{Action, CameraCalibration, Decision, Sight, Task, Timings, Tr
 const WARNING_LIFE: f64 = 1.0;
 /// It stays at rest beside a blocked goal for this long before that is taken to be final, s.
 const BLOCKED_TIME: f64 = 1.5;
+/// One of several sensors has stopped if it has given nothing for this long, s.
+const SILENCE: f64 = 0.6;
 
 impl Pilot {
     /// What it made of the last frame that could be used.
@@ -17,9 +19,19 @@ impl Pilot {
         self.vision.sight()
     }
 
-    /// What the frames have shown of the camera's own errors. Only `jink` estimates them, and not in a catch.
+    /// What the frames have shown of camera 0's own errors. Only `jink` estimates them, and not in a catch.
     pub fn calibration(&self) -> Option<CameraCalibration> {
-        self.vision.mapper.as_ref().map(|_| self.vision.calibrator.calibration())
+        self.calibration_of(0)
+    }
+
+    /// The same for any of its cameras.
+    pub fn calibration_of(&self, camera: usize) -> Option<CameraCalibration> {
+        self.vision.mapper.as_ref().and(self.vision.calibrator(camera)).map(|own| own.calibration())
+    }
+
+    /// Whether it has been set to [hand out crops](Self::handing_out_crops).
+    pub fn hands_out_crops(&self) -> bool {
+        self.vision.hands_out_crops
     }
 
     /// Whether it tracks a ball in flight, or is getting out of something's way.
@@ -81,5 +93,6 @@ impl Pilot {
             .into_iter()
             .chain(recent.map(|(warning, _)| warning))
             .chain(has_nobody.then_some(Warning::NobodyInSight))
+            .chain(self.vision.has_silent_sensor(SILENCE).then_some(Warning::SensorSilent))
     }
 }

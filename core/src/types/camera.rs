@@ -5,6 +5,9 @@
 use crate::geometry::{Pose, Quat, Vec3, rotation_by};
 use nalgebra::Quaternion;
 
+/// The most cameras that one pilot takes frames from.
+pub const MAX_CAMERAS: usize = 4;
+
 /// A pinhole camera without distortion. The centre of the top left pixel is at (0, 0).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -66,6 +69,8 @@ pub fn camera_mounting(position_in_body: Vec3, yaw: f64, tilt: f64) -> Pose {
 pub struct Frame<'a> {
     /// The middle of the exposure, s.
     pub time: f64,
+    /// Which of the vehicle's cameras took it, from 0 and under [`MAX_CAMERAS`]. Camera 0 is the one that the gaze turns.
+    pub camera: usize,
     /// Of both images.
     pub intrinsics: Intrinsics,
     /// Where the camera is on the vehicle; see [`camera_mounting`].
@@ -76,7 +81,7 @@ pub struct Frame<'a> {
     pub depth_scale: f64,
     /// Standard deviation of a reading at 1 m, m. It is taken to grow with the square of the depth.
     pub depth_noise: f64,
-    /// Red, green and blue for each pixel; or empty, for a camera that has no colour.
+    /// Red, green and blue for each pixel; or empty, for a camera that has no colour or gives it as [`ColourFrame`]s.
     pub colour: &'a [u8],
 }
 
@@ -87,6 +92,7 @@ impl<'a> Frame<'a> {
         let body_from_camera = camera_mounting(Vec3::zeros(), 0.0, 0.0);
         Self {
             time,
+            camera: 0,
             intrinsics,
             body_from_camera,
             depth,
@@ -97,6 +103,39 @@ impl<'a> Frame<'a> {
     }
 
     /// The colour image, if there is one and it has the right size.
+    pub fn image(&self) -> Option<Image<'a>> {
+        Image::new(self.intrinsics.width, self.intrinsics.height, self.colour)
+    }
+}
+
+/// A colour image that is not aligned to any depth image. It has its own time, lens and place.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ColourFrame<'a> {
+    /// The middle of the exposure, s.
+    pub time: f64,
+    /// The number of the camera whose depth images show the same scene; see [`Frame::camera`].
+    pub camera: usize,
+    /// Of the colour lens.
+    pub intrinsics: Intrinsics,
+    /// Where that lens is on the vehicle.
+    pub body_from_camera: Pose,
+    /// Red, green and blue for each pixel, row by row from the top left.
+    pub colour: &'a [u8],
+}
+
+impl<'a> ColourFrame<'a> {
+    /// One from camera 0.
+    pub fn new(
+        time: f64,
+        intrinsics: Intrinsics,
+        body_from_camera: Pose,
+        colour: &'a [u8],
+    ) -> Self {
+        Self { time, camera: 0, intrinsics, body_from_camera, colour }
+    }
+
+    /// The image, if it has the right size.
     pub fn image(&self) -> Option<Image<'a>> {
         Image::new(self.intrinsics.width, self.intrinsics.height, self.colour)
     }

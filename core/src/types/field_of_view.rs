@@ -1,7 +1,9 @@
-//! What a camera covers, as the vehicle carries it.
+//! What a camera or a lidar covers, as the vehicle carries it.
 
 use super::camera::Frame;
-use crate::geometry::{Vec3, bearing};
+use super::lidar::LidarScan;
+use crate::geometry::{Vec3, bearing, wrapped};
+use core::f64::consts::PI;
 
 /// Angles are in radians, with the vehicle level.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +37,48 @@ impl FieldOfView {
             ahead: axis.xy().try_normalize(1e-6).map_or(0.0, |way| way.dot(&place.xy())),
             above: place.z,
         }
+    }
+
+    /// From a scan that has been checked. Its edges are those that it has straight ahead.
+    pub fn of_scan(scan: &LidarScan) -> Self {
+        let axis = scan.body_from_lidar.rotation * Vec3::z();
+        let (side, [low, high]) = (axis.z.signum(), scan.elevations);
+        let [one, other] =
+            [low, high].map(|edge| side * (edge - libm::asin(axis.x.clamp(-1.0, 1.0))));
+        let above = scan.body_from_lidar.translation.z;
+        Self {
+            half_width: PI,
+            mounting: 0.0,
+            bottom: one.min(other),
+            top: one.max(other),
+            ahead: 0.0,
+            above,
+        }
+    }
+
+    /// The first of `views`, made as wide as the others reach on both sides of it with no gap that someone could hide in.
+    pub fn together(views: impl Iterator<Item = Self> + Clone) -> Option<Self> {
+        /// rad.
+        const GAP: f64 = 0.4;
+        let first = views.clone().next()?;
+        let level = views.filter(|view| view.bottom < 0.0 && view.top > 0.0);
+        let reach = |side: f64| {
+            let extend = |reach: f64, view: Self| {
+                let off = reach + wrapped(side * (view.mounting - first.mounting) - reach);
+                if off - view.half_width < reach + GAP {
+                    reach.max(off + view.half_width)
+                } else {
+                    reach
+                }
+            };
+            level.clone().fold(first.half_width, |reach, _| level.clone().fold(reach, extend))
+        };
+        Some(Self { half_width: reach(1.0).min(reach(-1.0)).min(PI), ..first })
+    }
+
+    /// Whether it shows the way to both sides and behind.
+    pub fn is_all_round(&self) -> bool {
+        self.half_width > 0.75 * PI
     }
 
     /// How far the vehicle must pitch up, or down if it is negative, for the camera to show a point that is at

@@ -1,6 +1,8 @@
 //! All that a pilot is ever told. Times are seconds on any one clock.
 
-use super::camera::Frame;
+use super::camera::{ColourFrame, Frame};
+use super::image_box::ImageBox;
+use super::lidar::LidarScan;
 use crate::geometry::{Quat, Vec3, bearing, is_finite};
 
 /// One input to the pilot.
@@ -34,6 +36,18 @@ pub enum Observation<'a> {
         time: f64,
         /// To the left of the nose, rad. It does not wrap.
         angle: f64,
+    },
+    /// A colour image from a camera whose [`Frame`]s have only depth. It is of use only to a pilot that
+    /// [works from depth first](crate::PilotConfig::is_depth_first).
+    Colour(ColourFrame<'a>),
+    /// A lidar's returns. They go into the same map and the same tracks as the cameras' frames.
+    Scan(LidarScan<'a>),
+    /// What a detector found in some [`Crops`](crate::Crops) that the pilot handed out.
+    Boxes {
+        /// Their [number](crate::Crops::number).
+        crops: u32,
+        /// The boxes, or why the detector failed.
+        found: Result<&'a [ImageBox], &'a str>,
     },
 }
 

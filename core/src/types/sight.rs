@@ -4,7 +4,8 @@ use super::image_box::ImageBox;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-/// What [`Vision`](crate::Vision) made of its latest frame. Positions are in the world frame.
+/// What [`Vision`](crate::Vision) made of the latest frame of camera 0, or of the latest scan if there is only a lidar.
+/// What moves is from every sensor. Positions are in the world frame.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -107,4 +108,14 @@ pub struct VisionTimings {
     pub track_ms: f64,
     /// Bringing the map up to date.
     pub map_ms: f64,
+}
+
+impl VisionTimings {
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.detect_ms += other.detect_ms;
+        self.filter_ms += other.filter_ms;
+        self.cluster_ms += other.cluster_ms;
+        self.track_ms += other.track_ms;
+        self.map_ms += other.map_ms;
+    }
 }

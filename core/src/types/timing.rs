@@ -43,6 +43,11 @@ impl<T: Default> Stopwatch<T> {
         Self { clock, last: clock(), timings: T::default() }
     }
 
+    /// Charges the time since the last lap to nothing, for work that has timed itself.
+    pub fn skip(&mut self) {
+        self.last = (self.clock)();
+    }
+
     /// Charges the time since the last lap to `stage`.
     pub fn lap(&mut self, stage: fn(&mut T) -> &mut f64) {
         let now = (self.clock)();

@@ -81,4 +81,18 @@ pub enum Warning {
     /// No frame has been mapped for a while.
     #[error("the camera has given no usable depth for a while, so the vehicle stops")]
     CameraSilent,
+    /// A frame names a camera beyond the last.
+    #[error("a frame's camera number was over 3, and it was ignored")]
+    NoSuchCamera,
+    /// A scan's mounting, elevations, range or count of rays make no sense.
+    #[error(
+        "a scan's mounting, elevations, range or count of rays made no sense, and it was ignored"
+    )]
+    BadScan,
+    /// A scan has no return, though it should show the ground.
+    #[error("a scan had no return, so no obstacle could be seen in it: is the lidar covered?")]
+    EmptyScan,
+    /// One of several cameras or lidars has stopped.
+    #[error("one of the sensors has stopped, so part of the way round is not being watched")]
+    SensorSilent,
 }

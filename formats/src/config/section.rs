@@ -165,6 +165,14 @@ impl<'a> Section<'a> {
         }
     }
 
+    /// The one table `[key]`, which may be left out, or else up to `most` tables `[[key]]`.
+    pub fn one_or_more(&self, key: &str, most: usize) -> Result<Vec<Self>> {
+        match self.get(key).and_then(|value| value.get_ref().as_array()) {
+            Some(array) if !array.is_empty() => self.sections(key, most),
+            _ => Ok(vec![self.section(key)?]),
+        }
+    }
+
     /// The list of tables called `key`, which may have no more than `most`.
     pub fn sections(&self, key: &str, most: usize) -> Result<Vec<Self>> {
         let Some(value) = self.get(key) else { return Ok(Vec::new()) };

@@ -12,7 +12,7 @@ impl fmt::Display for Mission {
 }
 
 impl Mission {
-    /// It knows only whether there is a camera. This writes it with the `sensing` that it has if there is none.
+    /// It knows only whether its pilot finds things for itself. This writes it with the `sensing` that it has if that is not by a camera.
     pub fn sensed_by(&self, sensing: &str) -> impl fmt::Display {
         fmt::from_fn(move |f| self.write(f, Some(sensing)))
     }
@@ -32,7 +32,10 @@ impl Mission {
         write_table(f, "pilot", &pilot.flight)?;
         let words = [
             ("method", Some(&*pilot.method)),
-            ("sensing", pilot.has_camera.then_some("camera").or(sensing)),
+            (
+                "sensing",
+                if pilot.has_camera && sensing != Some("lidar") { Some("camera") } else { sensing },
+            ),
             ("model", self.model.as_deref()),
             ("gaze", pilot.gaze.and_then(|gaze| name_of(gaze, Gaze::NAMED))),
             ("predictor", name_of(pilot.predictor, Predictor::NAMED)),

@@ -59,7 +59,7 @@ impl Mask {
             self.find_rotors(&camera, &(Quat::from_euler_angles(0.0, 0.0, head) * mounting));
         }
         for &place in &self.hidden {
-            capture.depth[place] = 0;
+            capture.depth.get_mut(place).into_iter().for_each(|depth| *depth = 0);
             capture
                 .colour
                 .get_mut(3 * place..3 * place + 3)

@@ -1,7 +1,8 @@
-//! The camera's threads. One reads and reopens it, and another runs the network, so that a slow network
-//! drops frames and does not delay them.
+//! The cameras' threads. One reads and reopens each stream of images. The network has a thread of its own, so that a slow
+//! one drops frames or crops and does not delay them.
 
 mod mask;
+mod network;
 #[cfg(feature = "realsense")]
 mod realsense;
 mod source;
@@ -9,11 +10,11 @@ mod stamps;
 #[cfg(test)]
 mod tests;
 
-pub use source::connect_to_simulator;
+pub use network::{boxes_in, detected, start_on_crops};
+pub use source::{Streams, connect_to_simulator};
 
-use crate::clock;
-use crate::config::Config;
-use crate::messages::{DetectedFrame, PilotMessage};
+use crate::config::{CameraSettings, Config, Source};
+use crate::messages::PilotMessage;
 use crate::output::Outputs;
 use anyhow::Result;
 use jink_core::{Detector, Pose};
@@ -25,7 +26,7 @@ use mask::Mask;
 use stamps::TimestampFilter;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::mpsc::SyncSender;
 use std::thread::Builder;
 
 /// The least time between two warnings of dropped frames, s.
@@ -47,6 +48,7 @@ impl HeadAngle {
 
 /// Stamps and masks the frames of one stream.
 pub struct FramePreprocessor {
+    camera: usize,
     stamps: TimestampFilter,
     time_offset: f64,
     mask: Mask,
@@ -55,17 +57,19 @@ pub struct FramePreprocessor {
 }
 
 impl FramePreprocessor {
-    pub fn new(config: &Config) -> Self {
+    /// For the camera with this number, whose `settings` have the rate of the stream.
+    pub fn new(config: &Config, camera: usize, settings: &CameraSettings) -> Self {
         Self {
-            stamps: TimestampFilter::new(&config.camera),
-            time_offset: config.camera.time_offset,
+            camera,
+            stamps: TimestampFilter::new(settings),
+            time_offset: settings.time_offset,
             mask: Mask::new(config),
-            body_from_camera: config.camera.body_from_camera(),
+            body_from_camera: settings.body_from_camera(),
             warned_at: f64::NEG_INFINITY,
         }
     }
 
-    /// `None` if the frame is of no use. The camera's head is at the angle `head`.
+    /// `None` if the frame is of no use. The head, which carries camera 0, is at the angle `head`.
     pub fn admit(
         &mut self,
         exposure: Exposure,
@@ -82,10 +86,15 @@ impl FramePreprocessor {
                 true,
             );
         }
-        let Exposure { intrinsics, depth_scale, depth_noise, depth, colour, .. } = exposure;
-        let (body_from_camera, detections) = (self.body_from_camera, Ok(Vec::new()));
+        let Exposure {
+            intrinsics, depth_scale, depth_noise, depth, colour, colour_from_lens, ..
+        } = exposure;
+        let (body_from_camera, detections) =
+            (self.body_from_camera * colour_from_lens, Ok(Vec::new()));
         let mut capture = Capture {
             time: time? + self.time_offset,
+            camera: self.camera,
+            is_colour_only: depth.is_empty(),
             intrinsics,
             body_from_camera,
             depth,
@@ -94,66 +103,85 @@ impl FramePreprocessor {
             colour,
             detections,
         };
-        self.mask.apply(&mut capture, head);
+        self.mask.apply(&mut capture, if self.camera == 0 { head } else { 0.0 });
         Some(capture)
     }
 }
 
-/// A frame for the pilot, with what the network finds in it if there is one.
-pub fn detected(network: Option<&mut Yolo>, mut capture: Capture, arrived: f64) -> PilotMessage {
-    let detect_ms = network.map_or(0.0, |network| {
-        let began = clock::real();
-        detect(network, &mut capture);
-        (clock::real() - began) * 1e3
-    });
-    PilotMessage::Frame(DetectedFrame { capture: Arc::new(capture), arrived, detect_ms })
+/// One stream of one camera.
+#[derive(Clone)]
+struct Stream {
+    camera: usize,
+    source: Source,
+    /// With the rate of this stream.
+    settings: CameraSettings,
+    images: Streams,
 }
 
+/// Only a RealSense gives its depth and its colour apart, and only a pilot that works from depth first can use them so.
+fn streams(config: &Config) -> impl Iterator<Item = Stream> {
+    config.cameras().enumerate().flat_map(|(camera, (source, &settings))| {
+        let stream = |images, rate| Stream {
+            camera,
+            source: source.clone(),
+            settings: CameraSettings { rate, ..settings },
+            images,
+        };
+        let slower = settings.rate.min(settings.colour_rate);
+        match settings.aligned == 1 || matches!(source, Source::Simulator(_)) {
+            true => vec![stream(Streams::Aligned, settings.rate)],
+            false if config.mission.pilot.is_depth_first() => {
+                vec![stream(Streams::Depth, settings.rate), stream(Streams::Colour, slower)]
+            }
+            false => vec![stream(Streams::Aligned, slower)],
+        }
+    })
+}
+
+/// Whether `network` is to run on the pilot's crops, after the pilot has acted, and not on whole frames before it.
+pub fn runs_on_crops(network: &Yolo, config: &Config) -> bool {
+    config.mission.pilot.is_depth_first()
+        && (network.takes_crops() || streams(config).any(|stream| stream.images == Streams::Colour))
+}
+
+/// Starts every camera. Each frame goes through the `network` first, if there is one.
 pub fn start(
     config: &Config,
     network: Option<Yolo>,
-    head: HeadAngle,
+    head: &HeadAngle,
     pilot: SyncSender<PilotMessage>,
-    outputs: Outputs,
+    outputs: &Outputs,
 ) -> Result<()> {
-    let deliver: Box<dyn Fn(Capture, f64) + Send> = match network {
-        None => {
-            Box::new(move |capture, arrived| _ = pilot.try_send(detected(None, capture, arrived)))
-        }
-        Some(mut network) => {
-            let (sender, queue) = sync_channel(4);
-            Builder::new().name("network".into()).spawn(move || {
-                while let Ok(first) = queue.recv() {
-                    let (capture, arrived) = queue.try_iter().last().unwrap_or(first);
-                    _ = pilot.try_send(detected(Some(&mut network), capture, arrived));
-                }
-            })?;
-            Box::new(move |capture, arrived| _ = sender.try_send((capture, arrived)))
-        }
-    };
-    let config = config.clone();
-    Builder::new().name("camera".into()).spawn(move || read(&config, &head, &outputs, deliver))?;
+    let deliver = network::start_on_frames(network, pilot)?;
+    for stream in streams(config) {
+        let (config, head, outputs, deliver) =
+            (config.clone(), head.clone(), outputs.clone(), deliver.clone());
+        Builder::new()
+            .name("camera".into())
+            .spawn(move || read(&stream, &config, &head, &outputs, &*deliver))?;
+    }
     Ok(())
 }
 
-fn detect(network: &mut Yolo, capture: &mut Capture) {
-    let mut boxes = Vec::new();
-    let result = capture.frame().image().map_or(Ok(()), |image| network.detect(image, &mut boxes));
-    boxes.retain(|found| (found.score + found.x + found.y + found.area()).is_finite());
-    capture.detections = result.map(|()| boxes);
-}
-
 /// Never ends.
-fn read(config: &Config, head: &HeadAngle, outputs: &Outputs, deliver: impl Fn(Capture, f64)) {
+fn read(
+    own: &Stream,
+    config: &Config,
+    head: &HeadAngle,
+    outputs: &Outputs,
+    deliver: &dyn Fn(Capture, f64),
+) {
     let (mut backoff, mut complaint, mut failures) = (Backoff::default(), String::new(), 0);
     loop {
         let mut stream = || -> Result<std::convert::Infallible> {
-            let (mut camera, mut intake) =
-                (config.source.open(&config.camera, true)?, FramePreprocessor::new(config));
+            let (mut camera, mut intake) = (
+                own.source.open(&own.settings, own.images)?,
+                FramePreprocessor::new(config, own.camera, &own.settings),
+            );
             loop {
                 let (exposure, arrived) = camera.wait()?;
                 if !std::mem::take(&mut complaint).is_empty() {
-                    outputs.log(format!("{}: frames are coming", config.source), false);
+                    outputs.log(format!("{}: frames are coming", own.source), false);
                 }
                 (backoff, failures) = (Backoff::default(), 0);
                 if let Some(capture) = intake.admit(exposure, arrived, head.get(), outputs) {
@@ -162,14 +190,15 @@ fn read(config: &Config, head: &HeadAngle, outputs: &Outputs, deliver: impl Fn(C
             }
         };
         let Err(error) = stream();
-        let text = format!("{}: {error:#}; trying again", config.source);
+        let text = format!("{}: {error:#}; trying again", own.source);
         if text != complaint {
             outputs.log(text.clone(), true);
             complaint = text;
         }
         failures += 1;
-        if failures % 8 == 3 {
-            config.source.reset();
+        // A restart would stop the depth too, which matters more than the colour.
+        if failures % 8 == 3 && own.images != Streams::Colour {
+            own.source.reset();
         }
         backoff.wait();
     }

@@ -1,11 +1,12 @@
 //! A RealSense, or a recording of one, through librealsense.
 
-use super::source::{Camera, FRAME_TIMEOUT};
+use super::source::{Camera, FRAME_TIMEOUT, Streams};
 use super::stamps::exposure_lead;
 use crate::clock;
 use crate::config::{CameraSettings, Source};
 use anyhow::{Context as _, Result, ensure};
-use jink_core::Intrinsics;
+use jink_core::nalgebra::{Matrix3, Rotation3};
+use jink_core::{Intrinsics, Pose, Quat, Vec3};
 use jink_link::feed::Exposure;
 use realsense_rust::config::Config;
 use realsense_rust::context::Context;
@@ -16,6 +17,8 @@ use realsense_rust::kind::{
 };
 use realsense_rust::pipeline::{ActivePipeline, InactivePipeline};
 use realsense_rust::processing_blocks::align::Align;
+use realsense_rust::sensor::Sensor;
+use realsense_rust::stream_profile::StreamProfile;
 use std::ffi::CString;
 use std::time::Duration;
 
@@ -30,6 +33,7 @@ pub(super) struct RealSense {
     pipeline: ActivePipeline,
     /// If there is colour to align the depth to.
     align: Option<Align>,
+    colour_from_lens: Pose,
     depth_scale: f64,
     depth_noise: f64,
     is_live: bool,
@@ -37,7 +41,8 @@ pub(super) struct RealSense {
 }
 
 impl RealSense {
-    pub fn open(source: &Source, settings: &CameraSettings, has_colour: bool) -> Result<Self> {
+    /// The two sensors of one device can each have a pipeline of their own, and neither then waits for the other.
+    pub fn open(source: &Source, settings: &CameraSettings, streams: Streams) -> Result<Self> {
         let (context, mut config) = (Context::new()?, Config::new());
         // Zeros take whatever a recording has.
         let (mut size, mut colour_format) = ([0; 3], Rs2Format::Any);
@@ -54,13 +59,27 @@ impl RealSense {
             config.enable_device_from_serial(&CString::new(&**serial)?)?;
         }
         let ([width, height, rate], is_live) = (size, matches!(source, Source::RealSense(_)));
-        config.enable_stream(Rs2StreamKind::Depth, None, width, height, Rs2Format::Z16, rate)?;
-        if has_colour {
+        if streams != Streams::Colour {
+            config.enable_stream(
+                Rs2StreamKind::Depth,
+                None,
+                width,
+                height,
+                Rs2Format::Z16,
+                rate,
+            )?;
+        }
+        if streams != Streams::Depth {
             config.enable_stream(Rs2StreamKind::Color, None, width, height, colour_format, rate)?;
         }
+        let wanted = match streams {
+            Streams::Aligned => "depth and colour",
+            Streams::Depth => "depth",
+            Streams::Colour => "colour",
+        };
         let pipeline = InactivePipeline::try_from(&context)?.start(Some(config)).with_context(|| match is_live {
-            true => format!("it cannot give depth and colour at {width}x{height} and {rate} Hz; is it on USB 3, and not in use?"),
-            false => "this is not a RealSense recording with depth and colour".into(),
+            true => format!("it cannot give {wanted} at {width}x{height} and {rate} Hz; is it on USB 3, and not in use?"),
+            false => format!("this is not a RealSense recording with {wanted}"),
         })?;
 
         let mut sensors = pipeline.profile().device().sensors();
@@ -76,13 +95,19 @@ impl RealSense {
             .streams()
             .iter()
             .find(|stream| stream.kind() == Rs2StreamKind::Depth);
-        let focal = f64::from(depth.context("it has no depth")?.intrinsics()?.fx());
+        let focal = depth
+            .map(StreamProfile::intrinsics)
+            .transpose()?
+            .map_or(1.0, |lens| f64::from(lens.fx()));
+        let extrinsics = depth
+            .filter(|_| streams == Streams::Depth)
+            .and_then(|depth| colour_from(depth, &sensors));
 
         for sensor in sensors.iter_mut().filter(|_| is_live) {
             // Not every model has these. The second keeps the frame rate up in dim light.
             _ = sensor.set_option(Rs2Option::GlobalTimeEnabled, 1.0);
             _ = sensor.set_option(Rs2Option::AutoExposurePriority, 0.0);
-            if sensor.extension() == Rs2Extension::ColorSensor {
+            if sensor.extension() == Rs2Extension::ColorSensor && streams != Streams::Depth {
                 sensor.set_option(
                     Rs2Option::EnableAutoExposure,
                     f32::from(settings.exposure == 0.0),
@@ -98,7 +123,10 @@ impl RealSense {
         }
         Ok(Self {
             pipeline,
-            align: has_colour.then(|| Align::new(Rs2StreamKind::Color, 1)).transpose()?,
+            align: (streams == Streams::Aligned)
+                .then(|| Align::new(Rs2StreamKind::Color, 1))
+                .transpose()?,
+            colour_from_lens: extrinsics.unwrap_or_default(),
             depth_scale,
             depth_noise: DISPARITY_NOISE / (focal * baseline.unwrap_or(DEFAULT_BASELINE)),
             is_live,
@@ -122,17 +150,24 @@ impl Camera for RealSense {
             align.queue(frames)?;
             frames = align.wait(FRAME_TIMEOUT)?;
         }
-        let depth = frames.frames_of_type::<DepthFrame>().pop().context("a frame had no depth")?;
-        let colour = frames.frames_of_type::<ColorFrame>().pop();
-        let lens = depth.stream_profile().intrinsics()?;
+        let (depth, colour) = (
+            frames.frames_of_type::<DepthFrame>().pop(),
+            frames.frames_of_type::<ColorFrame>().pop(),
+        );
+        let profile = depth
+            .as_ref()
+            .map(FrameEx::stream_profile)
+            .or(colour.as_ref().map(FrameEx::stream_profile));
+        let lens = profile.context("a frame had no image")?.intrinsics()?;
         let intrinsics = Intrinsics::new(
-            [depth.width(), depth.height()],
+            [lens.width(), lens.height()],
             [lens.fx(), lens.fy()].map(f64::from),
             [lens.ppx(), lens.ppy()].map(f64::from),
         );
 
-        // A ball is found in the colour image, so it is that one's time which matters.
-        let (stamp, domain) = colour.as_ref().map_or_else(|| mid_exposure(&depth), mid_exposure);
+        // Aligned depth is seen from the colour lens, and goes by its time.
+        let exposed = colour.as_ref().map(mid_exposure).or(depth.as_ref().map(mid_exposure));
+        let (stamp, domain) = exposed.context("a frame had no image")?;
         let is_global = self.is_live && domain == Rs2TimestampDomain::GlobalTime;
         let exposure = Exposure {
             stamp,
@@ -140,11 +175,24 @@ impl Camera for RealSense {
             intrinsics,
             depth_scale: self.depth_scale,
             depth_noise: self.depth_noise,
-            depth: depths(&depth),
+            colour_from_lens: self.colour_from_lens,
+            depth: depth.as_ref().map(depths).unwrap_or_default(),
             colour: colour.as_ref().map(rgb).transpose()?.unwrap_or_default(),
         };
         Ok((exposure, arrived))
     }
+}
+
+/// Where the lens of `stream` is against the colour lens, if one of `sensors` has colour.
+fn colour_from(stream: &StreamProfile, sensors: &[Sensor]) -> Option<Pose> {
+    let mut profiles = sensors.iter().flat_map(Sensor::stream_profiles);
+    let extrinsics = stream
+        .extrinsics(&profiles.find(|profile| profile.kind() == Rs2StreamKind::Color)?)
+        .ok()?;
+    let turn = Matrix3::from_column_slice(&extrinsics.rotation().map(f64::from));
+    let rotation =
+        Quat::new_normalize(*Quat::from_rotation_matrix(&Rotation3::from_matrix_unchecked(turn)));
+    Some(Pose::from_parts(Vec3::from(extrinsics.translation().map(f64::from)).into(), rotation))
 }
 
 /// When the middle of a frame's exposure was, s, and on which clock.

@@ -13,6 +13,16 @@ pub(super) const FRAME_TIMEOUT: Duration = Duration::from_secs(1);
 const NO_SDK: &str =
     "this program was built without RealSense support; build it with `--features realsense`";
 
+/// Which of a camera's images are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Streams {
+    /// Both, with the depth aligned to the colour.
+    Aligned,
+    /// One alone, as it was measured.
+    Depth,
+    Colour,
+}
+
 pub trait Camera {
     /// The next frame, and when it arrived.
     fn wait(&mut self) -> Result<(Exposure, f64)>;
@@ -31,9 +41,9 @@ impl Source {
         Ok(())
     }
 
-    /// Without `has_colour`, a RealSense gives its depth as it measured it.
+    /// The simulator gives aligned frames, whichever `streams` are asked for.
     #[cfg_attr(not(feature = "realsense"), expect(unused_variables))]
-    pub fn open(&self, settings: &CameraSettings, has_colour: bool) -> Result<Box<dyn Camera>> {
+    pub fn open(&self, settings: &CameraSettings, streams: Streams) -> Result<Box<dyn Camera>> {
         match self {
             Self::Simulator(address) => {
                 let (stream, handshake) = connect_to_simulator(*address)?;
@@ -44,7 +54,7 @@ impl Source {
                 Ok(Box::new(stream))
             }
             #[cfg(feature = "realsense")]
-            _ => Ok(Box::new(super::realsense::RealSense::open(self, settings, has_colour)?)),
+            _ => Ok(Box::new(super::realsense::RealSense::open(self, settings, streams)?)),
             #[cfg(not(feature = "realsense"))]
             _ => Err(anyhow!(NO_SDK)),
         }

@@ -32,6 +32,8 @@ fn capture(
     );
     Capture {
         time,
+        camera: 0,
+        is_colour_only: false,
         intrinsics,
         body_from_camera,
         depth,

@@ -1,5 +1,6 @@
 //! `jink-onboard camera`.
 
+use crate::camera::Streams;
 use crate::config::{CameraSettings, Source};
 use anyhow::{Context, Result};
 use jink_core::Intrinsics;
@@ -28,7 +29,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     args.source.check()?;
     let mut camera = args
         .source
-        .open(&CameraSettings::default(), !args.unaligned)
+        .open(
+            &CameraSettings::default(),
+            if args.unaligned { Streams::Depth } else { Streams::Aligned },
+        )
         .with_context(|| args.source.to_string())?;
     for number in 0..args.frames {
         let exposure = match camera.wait() {

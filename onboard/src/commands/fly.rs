@@ -49,11 +49,12 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<ExitCode> {
     let (mut config, _simulator) = args.setup.load()?;
     config.records_images |= args.images;
-    ensure!(
-        args.shadow || !matches!(config.source, Source::Bag(_)),
-        "{}: a recording shows nothing of where the vehicle is now, so it needs --shadow",
-        config.source
-    );
+    for (source, _) in config.cameras() {
+        ensure!(
+            args.shadow || !matches!(source, Source::Bag(_)),
+            "{source}: a recording shows nothing of where the vehicle is now, so it needs --shadow"
+        );
+    }
     let authority = match (args.shadow, args.arm) {
         (true, _) => Authority::Shadow,
         (_, true) => Authority::Arm,

@@ -58,6 +58,11 @@ impl Setup {
                 config = Config::parse(&handshake.configuration, Path::new(""))
                     .context("the simulator's configuration")?;
             }
+            if !std::mem::take(&mut config.other_cameras).is_empty() {
+                eprintln!(
+                    "warning: the simulator serves one camera, so only the first [[camera]] is used"
+                );
+            }
             // The usual port is also where a router sends a real autopilot's messages.
             (config.system, config.wants_simulator) = (defaults.system, self.mavlink.is_none());
             config.simulated = if handshake.is_lockstep {

@@ -43,8 +43,10 @@ pub struct Config {
     pub ground: Option<SocketAddr>,
     pub records: PathBuf,
     pub records_images: bool,
+    /// Those of camera 0, and of the rest.
     pub source: Source,
     pub camera: CameraSettings,
+    pub other_cameras: Vec<(Source, CameraSettings)>,
     pub runtime: Option<Runtime>,
     pub mask: MaskSettings,
     pub rotors: Vec<Vec3>,
@@ -104,6 +106,12 @@ impl Config {
         self.mission.pilot.validate()?;
         ensure!(!self.lacks_servo(), "{NO_SERVO}");
         Ok(())
+    }
+
+    /// Each camera, from camera 0.
+    pub fn cameras(&self) -> impl Iterator<Item = (&Source, &CameraSettings)> {
+        let others = self.other_cameras.iter().map(|(source, settings)| (source, settings));
+        [(&self.source, &self.camera)].into_iter().chain(others)
     }
 
     /// Whether the pilot turns the camera with a servo.

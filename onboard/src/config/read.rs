@@ -1,8 +1,8 @@
 //! Reads the tables, and checks that they agree.
 
 use super::source::Source;
-use super::{Anchor, Config, NO_SERVO};
-use jink_core::{Geofence, Settings, Vec3};
+use super::{Anchor, CameraSettings, Config, NO_SERVO};
+use jink_core::{Geofence, MAX_CAMERAS, Settings, Vec3};
 use jink_formats::config::{ANYWHERE, Mission, Result, Section};
 use jink_inference::Runtime;
 use jink_link::Address;
@@ -38,8 +38,9 @@ fn parsed<T>(
 
 pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config> {
     top.require_format(FORMAT)?;
-    if let Some(key) =
-        ["obstacle", "ball", "walker", "sensor", "seed"].into_iter().find(|key| top.has(key))
+    if let Some(key) = ["obstacle", "ball", "walker", "sensor", "lidar", "seed"]
+        .into_iter()
+        .find(|key| top.has(key))
     {
         let message = format!(
             "`{key}` belongs to a scenario; copy only its [vehicle], [task] and [pilot] to an onboard configuration"
@@ -50,8 +51,10 @@ pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config>
 
     let (mut warnings, pilot) = (Vec::new(), top.section("pilot")?);
     let mut mission = Mission::read(top, &mut warnings)?;
-    if pilot.choice("sensing", &[("states", true), ("positions", true), ("camera", false)])?
-        == Some(true)
+    if pilot.choice(
+        "sensing",
+        &[("states", true), ("positions", true), ("camera", false), ("lidar", true)],
+    )? == Some(true)
     {
         warnings.push(pilot.error(
             "sensing",
@@ -61,8 +64,10 @@ pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config>
     mission.pilot.has_camera = true;
     mission.pilot.fence = Some(fence(&top.section("geofence")?, &mission)?);
 
-    let (link, record, camera) =
-        (top.section("link")?, top.section("record")?, top.section("camera")?);
+    let (link, record) = (top.section("link")?, top.section("record")?);
+    let sections = top.one_or_more("camera", MAX_CAMERAS)?;
+    let mut other_cameras = cameras(&sections, folder)?;
+    let (source, camera) = other_cameras.remove(0);
     let (mask, servo, frame) = (top.section("mask")?, top.section("servo")?, top.section("frame")?);
     link.allow(&["mavlink", "system", "ground"], &[])?;
     record.allow(&["folder", "images"], &[])?;
@@ -85,10 +90,10 @@ pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config>
         ground: parsed(&link, "ground", Address::socket)?,
         records: folder.join(record.string("folder")?.unwrap_or("flights")),
         records_images: record.boolean("images")?.unwrap_or(false),
-        camera: settings(&camera, &["source", "runtime"])?,
-        source: parsed(&camera, "source", |text| Source::parse(text, folder))?
-            .unwrap_or(Source::RealSense(None)),
-        runtime: camera.choice("runtime", Runtime::NAMED)?,
+        source,
+        camera,
+        other_cameras,
+        runtime: sections[0].choice("runtime", Runtime::NAMED)?,
         mask: settings(&mask, &["rotors"])?,
         rotors: mask.points::<3>("rotors")?.unwrap_or_default(),
         servo: settings(&servo, &[])?,
@@ -109,6 +114,29 @@ pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config>
         return Err(servo.error("travel", message));
     }
     Ok(config)
+}
+
+fn cameras(sections: &[Section], folder: &Path) -> Result<Vec<(Source, CameraSettings)>> {
+    let mut cameras: Vec<(Source, CameraSettings)> = Vec::new();
+    for section in sections {
+        let settings = settings(section, &["source", "runtime"])?;
+        let source = parsed(section, "source", |text| Source::parse(text, folder))?
+            .unwrap_or(Source::RealSense(None));
+        let is_taken =
+            matches!(source, Source::RealSense(_)) && cameras.iter().any(|other| other.0 == source);
+        if is_taken || (sections.len() > 1 && source == Source::RealSense(None)) {
+            let message = "each of several cameras needs its own serial number, as `source = \"realsense:SERIAL\"`";
+            return Err(section.error("source", message));
+        }
+        if section.has("runtime") && !cameras.is_empty() {
+            return Err(section.error(
+                "runtime",
+                "the cameras share one network; give its `runtime` in the first [[camera]]",
+            ));
+        }
+        cameras.push((source, settings));
+    }
+    Ok(cameras)
 }
 
 fn fence(section: &Section, mission: &Mission) -> Result<Geofence> {

@@ -11,6 +11,10 @@ jink_core::settings! {
         height: u32 = 240, "px", 72..=720;
         /// Frames each second.
         rate: f64 = 30.0, "Hz", 5.0..=90.0;
+        /// 1 aligns the depth to the colour. With 0, `jink` takes each as it was measured and at its own rate, which is quicker.
+        aligned: u32 = 1, "", 0..=1;
+        /// Colour images each second, if they are not `aligned` and this is under the `rate`.
+        colour_rate: f64 = 60.0, "Hz", 5.0..=90.0;
         /// How long the colour shutter is open. Zero leaves it to the camera, which blurs a ball indoors.
         exposure: f64 = 0.0, "s", 0.0..=0.033;
         /// Time from an exposure until its frame arrives, if the camera cannot say.

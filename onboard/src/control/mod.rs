@@ -211,7 +211,8 @@ impl Control {
                 self.pilot_messages.push(PilotMessage::HeadAngle { time, angle: servo.angle });
             }
         }
-        if matches!(self.config.source, Source::Simulator(_)) && self.authority != Authority::Shadow
+        if self.config.cameras().any(|(source, _)| matches!(source, Source::Simulator(_)))
+            && self.authority != Authority::Shadow
         {
             self.px4.set_task_state(match self.supervisor.phase() {
                 Phase::Descending => cue::OVER,

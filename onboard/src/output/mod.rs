@@ -218,6 +218,8 @@ mod tests {
         };
         let capture = Arc::new(Capture {
             time: 0.0,
+            camera: 0,
+            is_colour_only: false,
             intrinsics: Intrinsics::from_field_of_view([1000, 200], 70.0),
             body_from_camera: Pose::identity(),
             depth: vec![0; 200_000],

@@ -4,25 +4,26 @@
 use crate::clock;
 use crate::messages::{DetectedFrame, Event, PilotMessage, PilotOutput, TaskRequest};
 use crate::output::Outputs;
-use jink_core::{Action, Pilot, Policy};
+use jink_core::{Action, Crops, MAX_CAMERAS, Pilot, Policy};
 use jink_formats::config::Mission;
 use jink_inference::Yopo;
 use jink_link::{Thumbnails, lock};
 use jink_telemetry::{
-    CameraModel, Entry, Input, Message, PolicyOutput, PrecomputedDetector, TelemetryPublisher,
+    Entry, Input, Message, Pipeline, PolicyOutput, PrecomputedDetector, TelemetryPublisher,
 };
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex};
 
-/// The longest between two cycles, s. A frame sets one off at once.
+/// The longest between two cycles, s. A depth frame sets one off at once.
 const PERIOD: f64 = 0.01;
 
 pub struct PilotLoop {
     /// When a cycle is due, if no frame comes first.
     due: f64,
     mission: Arc<Mission>,
+    pipeline: Pipeline,
     pilot: Pilot,
-    /// The detector runs on a thread of its own, and its results come with each frame.
+    /// A detector on whole frames runs on a thread of its own, and its results come with each frame.
     detector: PrecomputedDetector,
     policy: Option<SharedPolicy>,
     request: TaskRequest,
@@ -31,6 +32,7 @@ pub struct PilotLoop {
     unrecorded: Vec<(f64, Entry)>,
     publisher: TelemetryPublisher,
     thumbnails: Thumbnails,
+    /// Camera 0's last frame that has colour.
     latest: Option<DetectedFrame>,
 }
 
@@ -46,14 +48,18 @@ impl Policy for SharedPolicy {
 }
 
 fn build_pilot(
-    mission: &Mission,
+    (mission, pipeline): (&Mission, Pipeline),
     detector: &PrecomputedDetector,
     policy: Option<&SharedPolicy>,
 ) -> Pilot {
-    let pilot = Pilot::new(mission.pilot.clone())
-        .expect("a mission is checked as it is read")
-        .with_clock(|| clock::real() * 1e3)
-        .with_detector(Box::new(detector.clone()));
+    let pilot = pipeline.pilot(mission, detector).with_clock(|| clock::real() * 1e3).with_join(
+        |first, second| {
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| second());
+                first();
+            })
+        },
+    );
     match policy {
         Some(policy) => pilot.with_policy(Box::new(policy.clone())),
         None => pilot,
@@ -61,12 +67,14 @@ fn build_pilot(
 }
 
 impl PilotLoop {
-    pub fn new(mission: Mission, policy: Option<Yopo>) -> Self {
+    pub fn new(mission: Mission, policy: Option<Yopo>, hands_out_crops: bool) -> Self {
+        let pipeline = Pipeline::deferring(hands_out_crops);
         let policy = policy.map(|policy| SharedPolicy(Arc::new(Mutex::new(policy))));
         let detector = PrecomputedDetector::default();
         let mut pilot = Self {
             due: 0.0,
-            pilot: build_pilot(&mission, &detector, policy.as_ref()),
+            pipeline,
+            pilot: build_pilot((&mission, pipeline), &detector, policy.as_ref()),
             detector,
             policy,
             publisher: TelemetryPublisher::new(&mission),
@@ -77,15 +85,15 @@ impl PilotLoop {
             thumbnails: Thumbnails::default(),
             latest: None,
         };
-        pilot.give(Input::Start(pilot.mission.clone()));
+        pilot.give(Input::Start(pilot.mission.clone(), pipeline));
         pilot
     }
 
     /// Passes `input` to the pilot, and queues it for the record. A step is recorded with what came of it.
     fn give(&mut self, mut input: Input) {
         match &mut input {
-            Input::Start(mission) => {
-                self.pilot = build_pilot(mission, &self.detector, self.policy.as_ref())
+            Input::Start(mission, pipeline) => {
+                self.pilot = build_pilot((mission, *pipeline), &self.detector, self.policy.as_ref())
             }
             Input::Step { time, setpoint, answer } => {
                 *setpoint = self.pilot.step(*time);
@@ -104,11 +112,12 @@ impl PilotLoop {
     fn take(&mut self, feed: PilotMessage) -> Option<DetectedFrame> {
         match feed {
             PilotMessage::Frame(detected) => return Some(detected),
+            PilotMessage::Boxes { crops, found } => self.give(Input::Boxes { crops, found }),
             PilotMessage::HeadAngle { time, angle } => self.give(Input::HeadAngle { time, angle }),
             PilotMessage::Odometry(state, request) => {
                 let before = std::mem::replace(&mut self.request, request);
                 if request.generation != before.generation {
-                    self.give(Input::Start(self.mission.clone()));
+                    self.give(Input::Start(self.mission.clone(), self.pipeline));
                 }
                 if let Some(goal) = request.goal.filter(|_| request != before) {
                     self.give(Input::Goal(goal));
@@ -133,9 +142,6 @@ impl PilotLoop {
                 .iter_mut()
                 .zip(latest)
                 .for_each(|(sight, latest)| sight.timings.detect_ms += latest.detect_ms);
-            self.publisher.camera = latest.map(|latest| {
-                CameraModel::new(latest.capture.intrinsics, latest.capture.body_from_camera)
-            });
             messages.extend(self.publisher.publish(snapshot, pilot.map().points()));
         }
         messages
@@ -143,23 +149,43 @@ impl PilotLoop {
             .for_each(|message| outputs.send(time, Entry::Message(Arc::new(message))));
     }
 
-    /// Takes in `pilot_messages`. If there is a frame among them, or a cycle is due, it runs a cycle and sends the output.
+    /// Gives the pilot the newest frame of each stream among `pilot_messages`, and all the rest of them. Says whether there
+    /// was a depth frame, and gives the stamp and the arrival of camera 0's.
+    fn take_all(
+        &mut self,
+        pilot_messages: impl Iterator<Item = PilotMessage>,
+    ) -> (bool, Option<(f64, f64)>) {
+        let mut newest = [const { [None, None] }; MAX_CAMERAS];
+        for detected in pilot_messages.filter_map(|feed| self.take(feed)) {
+            let (camera, stream) =
+                (detected.capture.camera, usize::from(detected.capture.is_colour_only));
+            newest[camera][stream] = Some(detected);
+        }
+        let has_depth = newest.iter().any(|[depth, _]| depth.is_some());
+        let first = newest[0][0].as_ref().map(|detected| (detected.capture.time, detected.arrived));
+        for detected in newest.into_iter().flatten().flatten() {
+            self.give(Input::Frame(detected.capture.clone()));
+            self.publisher.note_camera(&detected.capture);
+            if detected.capture.camera == 0 && !detected.capture.colour.is_empty() {
+                self.latest = Some(detected);
+            }
+        }
+        (has_depth, first)
+    }
+
+    /// Takes in `pilot_messages`. If there is a depth frame among them, or a cycle is due, it runs a cycle and sends the
+    /// output. Only then does it map the frames, and send their crops to the network.
     pub fn turn(
         &mut self,
         pilot_messages: impl Iterator<Item = PilotMessage>,
         outputs: &Outputs,
         send_output: impl FnOnce(PilotOutput),
+        send_crops: impl FnMut(Crops),
     ) {
-        let detected = pilot_messages.filter_map(|feed| self.take(feed)).last();
-        if detected.is_none() && clock::now() < self.due {
+        let (has_depth, frame) = self.take_all(pilot_messages);
+        if !has_depth && clock::now() < self.due {
             return;
         }
-        let frame = detected.map(|detected| {
-            let stamps = (detected.capture.time, detected.arrived);
-            self.give(Input::Frame(detected.capture.clone()));
-            self.latest = Some(detected);
-            stamps
-        });
         let time = clock::now();
         self.give(Input::Step { time, setpoint: None, answer: None });
         let pilot = &self.pilot;
@@ -181,8 +207,12 @@ impl PilotLoop {
         });
         self.due = time + PERIOD;
 
-        // After a frame's cycle the control thread needs the processor first.
-        if frame.is_none() || self.unrecorded.len() > 32 {
+        // The control thread needs the processor first.
+        std::thread::yield_now();
+        self.pilot.catch_up();
+        std::iter::from_fn(|| self.pilot.take_crops()).for_each(send_crops);
+        // When frames come quickly, every cycle may be a frame's.
+        if !has_depth || self.unrecorded.len() > 8 {
             self.publish(time, setpoint.is_some(), outputs);
         }
     }
@@ -191,7 +221,7 @@ impl PilotLoop {
     pub fn run(
         mut self,
         pilot_messages: &Receiver<PilotMessage>,
-        control: &SyncSender<Event>,
+        (control, network): (&SyncSender<Event>, Option<&SyncSender<Crops>>),
         outputs: &Outputs,
     ) {
         loop {
@@ -199,9 +229,12 @@ impl PilotLoop {
                 Err(RecvTimeoutError::Disconnected) => return,
                 received => received.ok(),
             };
-            self.turn(first.into_iter().chain(pilot_messages.try_iter()), outputs, |plan| {
-                _ = control.try_send(Event::PilotOutput(plan))
-            });
+            self.turn(
+                first.into_iter().chain(pilot_messages.try_iter()),
+                outputs,
+                |plan| _ = control.try_send(Event::PilotOutput(plan)),
+                |crops| _ = network.map(|network| network.try_send(crops)),
+            );
         }
     }
 }

@@ -40,7 +40,9 @@ pub struct Lockstep {
     encoder: Encoder,
     own: [u8; 2],
     intake: FramePreprocessor,
+    /// The network, if it runs on whole frames, and if it runs on crops.
     detector: Option<Yolo>,
+    on_crops: Option<Yolo>,
     head: f64,
     pilot: PilotLoop,
     pilot_messages: Vec<PilotMessage>,
@@ -52,18 +54,20 @@ pub struct Lockstep {
 impl Lockstep {
     pub fn new(
         Connection(stream): Connection,
-        models: Models,
+        mut models: Models,
         config: &Config,
         outputs: &Outputs,
     ) -> Self {
+        let on_crops = models.detector.take_if(|network| camera::runs_on_crops(network, config));
         Self {
             stream,
             encoder: Encoder::default(),
             own: [config.system, COMPANION],
-            intake: FramePreprocessor::new(config),
+            intake: FramePreprocessor::new(config, 0, &config.camera),
             detector: models.detector,
             head: 0.0,
-            pilot: PilotLoop::new(config.mission.clone(), models.policy),
+            pilot: PilotLoop::new(config.mission.clone(), models.policy, on_crops.is_some()),
+            on_crops,
             pilot_messages: Vec::new(),
             outputs: outputs.clone(),
             is_mid_step: false,
@@ -76,9 +80,18 @@ impl Executor for Lockstep {
     fn gather(&mut self, _: f64, handle: &mut dyn FnMut(Event)) -> bool {
         self.is_mid_step = !self.is_mid_step;
         if !self.is_mid_step {
-            self.pilot.turn(self.pilot_messages.drain(..), &self.outputs, |plan| {
-                handle(Event::PilotOutput(plan))
-            });
+            let mut answers = Vec::new();
+            self.pilot.turn(
+                self.pilot_messages.drain(..),
+                &self.outputs,
+                |plan| handle(Event::PilotOutput(plan)),
+                |crops| {
+                    answers.extend(
+                        self.on_crops.as_mut().map(|network| camera::boxes_in(&crops, network)),
+                    )
+                },
+            );
+            self.pilot_messages.append(&mut answers);
             return true;
         }
         let Ok(step) = lockstep::read_step(&mut self.stream) else { return false };

@@ -51,7 +51,7 @@ pub struct Prepared {
 
 impl Prepared {
     pub fn new(config: &Config, authority: Authority) -> Result<Self> {
-        config.source.check()?;
+        config.cameras().try_for_each(|(source, _)| source.check())?;
         let (control, models) = (Control::new(config, authority)?, Models::load(config)?);
         let port = match config.simulated {
             Simulated::InLockstep(address) => Port::Simulator(Connection::open(address)?),

@@ -1,4 +1,4 @@
-//! The wiring for real time: the link, the camera and the pilot each have threads of their own.
+//! The wiring for real time: the link, the cameras, the network and the pilot each have threads of their own.
 
 use super::Executor;
 use crate::camera::{self, HeadAngle};
@@ -47,7 +47,7 @@ pub struct Threads {
 impl Threads {
     pub fn start(
         open: OpenLink,
-        models: Models,
+        mut models: Models,
         config: &Config,
         outputs: &Outputs,
     ) -> Result<Self> {
@@ -55,10 +55,17 @@ impl Threads {
             (open, sync_channel(128));
         let (mission, for_pilot, head) =
             (config.mission.clone(), outputs.clone(), HeadAngle::default());
+        let on_crops = models.detector.take_if(|network| camera::runs_on_crops(network, config));
+        let network =
+            on_crops.map(|network| camera::start_on_crops(network, pilot.clone())).transpose()?;
         let pilot_thread = Builder::new().name("pilot".into()).spawn(move || {
-            PilotLoop::new(mission, models.policy).run(&pilot_messages, &sender, &for_pilot)
+            PilotLoop::new(mission, models.policy, network.is_some()).run(
+                &pilot_messages,
+                (&sender, network.as_ref()),
+                &for_pilot,
+            )
         })?;
-        camera::start(config, models.detector, head.clone(), pilot.clone(), outputs.clone())?;
+        camera::start(config, models.detector, &head, pilot.clone(), outputs)?;
         Ok(Self { link, events, pilot, pilot_thread, head })
     }
 }

@@ -94,10 +94,15 @@ impl Clutter {
     }
 
     /// Adds all that is near enough to be seen.
-    pub fn add(&self, view: &View, props: &mut Vec<Prop>, finishes: &mut Finishes) {
+    pub fn add(
+        &self,
+        (view, depth_of): (&View, &impl Fn(Vec3f) -> f32),
+        props: &mut Vec<Prop>,
+        finishes: &mut Finishes,
+    ) {
         for &(centre, form, colour, finish) in &self.0 {
             let centre = view.local(centre);
-            if (-0.6..RANGE).contains(&(view.camera_from_world * centre).z) {
+            if (-0.6..RANGE).contains(&depth_of(centre)) {
                 let shape = match form {
                     Form::Slab(half, heading) => Shape::turned_box(centre, half, heading),
                     Form::Rod(half, radius) => {

@@ -89,10 +89,10 @@ impl Decoration {
         }
     }
 
-    /// Adds all that is near enough to be seen.
+    /// Adds all that is near enough to be seen. `depth_of` gives how far ahead of the sensor an offset from it is.
     pub fn add(
         &self,
-        view: &View,
+        (view, depth_of): (&View, &impl Fn(Vec3f) -> f32),
         props: &mut Vec<Prop>,
         finishes: &mut Finishes,
         balls: &mut Vec<DrawnBall>,
@@ -116,10 +116,8 @@ impl Decoration {
             };
             finishes.add(Prop { shape, colour, roughness }, finish, props);
         }
-        self.clutter.add(view, props, finishes);
-        let is_ahead = |point: Vec3| {
-            (-0.2..CLOUD_RANGE).contains(&(view.camera_from_world * view.local(point)).z)
-        };
+        self.clutter.add((view, depth_of), props, finishes);
+        let is_ahead = |point: Vec3| (-0.2..CLOUD_RANGE).contains(&depth_of(view.local(point)));
         props.extend(self.points.iter().filter(|&&point| is_ahead(point)).map(|&point| Prop {
             shape: cuboid(point, Vec3f::repeat(SPLAT)),
             colour: Vec3f::new(0.6, 0.55, 0.5),

@@ -11,9 +11,11 @@ mod composite;
 mod decoration;
 mod depth;
 mod finish;
+mod lidar;
 mod outline;
 mod person;
 mod raster;
+mod ray_bins;
 mod schedule;
 mod settings;
 mod shape;
@@ -22,12 +24,13 @@ mod texture;
 mod view;
 
 pub(crate) use composite::Compositor;
-pub(crate) use schedule::FrameSchedule;
+pub use lidar::LidarSettings;
+pub(crate) use schedule::{Arrival, FrameSchedule};
 pub use settings::CameraSettings;
 pub use shot::Shot;
 pub(crate) use shot::{Subject, SubjectKind};
 
-use crate::errors::{ErrorSettings, SteadyErrors, bounded};
+use crate::errors::{ErrorSettings, SensorErrors, bounded};
 use crate::random::{Random, Stream};
 use crate::scenario::Scenario;
 use crate::world::{BallKind, Scenery, WALKER_HEIGHT, WALKER_RADIUS};
@@ -38,16 +41,20 @@ use colour::{ColourSensor, ExposureMotion, automatic_gain};
 use decoration::Decoration;
 use depth::DepthSensor;
 use finish::Finishes;
-use jink_core::{Class, Frame, ImageBox, Vec3};
+use jink_core::{Class, ColourFrame, Frame, ImageBox, Observation, Vec3};
+use lidar::Lidar;
 use shape::Shape;
+use shot::Images;
 use texture::{Vec3f, random_colour};
 use view::View;
 
-/// Renders the frames of one scenario.
+/// Renders the frames of one scenario, for each of its cameras.
 pub struct Camera {
+    /// Those of the camera that it last rendered for, and of them all.
     settings: CameraSettings,
+    cameras: Vec<(CameraSettings, SensorErrors)>,
+    lidar: Option<Lidar>,
     errors: ErrorSettings,
-    steady: SteadyErrors,
     seed: u64,
     appearance: Appearance,
     decoration: Decoration,
@@ -73,9 +80,17 @@ impl Camera {
         Self {
             settings,
             errors: scenario.errors,
-            steady: SteadyErrors::of(scenario),
+            cameras: (0..)
+                .zip(scenario.cameras())
+                .map(|(number, &own)| (own, SensorErrors::of(scenario, number)))
+                .collect(),
+            lidar: Lidar::of(scenario),
             seed,
-            colour: ColourSensor::new(settings.size()[0], appearance.sensor_noise, random),
+            colour: ColourSensor::new(
+                scenario.cameras().map(|own| own.size()[0]).fold(0, usize::max),
+                appearance.sensor_noise,
+                random,
+            ),
             depth: DepthSensor::new(random),
             decoration: Decoration::new(scenery, scenario, random),
             appearance,
@@ -87,42 +102,104 @@ impl Camera {
         }
     }
 
-    /// The images of `shot`. The same shot always gives the same ones.
+    /// The images of `shot`, with the depth aligned to the colour. The same shot always gives the same ones.
     pub fn render(&mut self, shot: &Shot) -> Frame<'_> {
-        let (intrinsics, body_from_camera) =
-            (self.settings.intrinsics(), self.settings.body_from_camera());
-        let mut true_mounting = body_from_camera;
-        true_mounting.rotation *= self.steady.mounting;
+        let stamp = self.expose(shot, Images::Aligned);
+        self.frame(shot.camera, stamp, Images::Aligned)
+    }
+
+    /// Just what the pilot gets of `shot`: a frame, which may have only depth, or a colour image.
+    pub fn observe(&mut self, shot: &Shot) -> Observation<'_> {
+        let stamp = self.expose(shot, shot.images);
+        if shot.images != Images::Colour {
+            return Observation::Frame(self.frame(shot.camera, stamp, shot.images));
+        }
+        let (intrinsics, mounting) = (self.settings.intrinsics(), self.settings.body_from_camera());
+        let mut frame = ColourFrame::new(stamp, intrinsics, mounting, &self.colour.image);
+        frame.camera = shot.camera;
+        Observation::Colour(frame)
+    }
+
+    fn frame(&self, camera: usize, stamp: f64, images: Images) -> Frame<'_> {
+        let mut frame = match images {
+            Images::Depth => {
+                Frame::new(stamp, self.settings.depth_intrinsics(), &self.depth.image, &[])
+            }
+            _ => {
+                Frame::new(stamp, self.settings.intrinsics(), &self.depth.image, &self.colour.image)
+            }
+        };
+        (frame.camera, frame.body_from_camera) = (camera, self.settings.body_from_camera());
+        frame.depth_noise = self.settings.disparity_noise / self.settings.disparity_scale();
+        frame
+    }
+
+    /// Leaves these `images` of `shot` in the sensors, and gives their stamp.
+    fn expose(&mut self, shot: &Shot, images: Images) -> f64 {
+        let (settings, steady) = self.cameras[shot.camera.min(self.cameras.len() - 1)];
+        self.settings = settings;
+        let mut true_mounting = settings.body_from_camera();
+        true_mounting.rotation *= steady.mounting;
+        let intrinsics = if images == Images::Depth {
+            settings.depth_intrinsics()
+        } else {
+            settings.intrinsics()
+        };
         let view = View::new(intrinsics, &(shot.world_from_body() * true_mounting));
+        self.stage(&view, false);
+        shot.subjects.iter().for_each(|subject| self.add(subject, shot, &view));
+        let random = &mut Random::new(self.seed, Stream::Frame(shot.number));
+        if images == Images::Depth {
+            self.canvas.draw(&view, &self.appearance, &self.props, &self.decoration.meshes);
+            self.draw_balls(&view);
+        } else {
+            self.expose_colour(shot, &view, random);
+        }
+        if images != Images::Colour {
+            self.finishes.spoil(
+                &mut self.canvas,
+                &view,
+                &self.props,
+                &self.appearance.grain,
+                random,
+            );
+            self.depth.expose(&self.canvas.depth, &settings, random);
+        }
+        shot.time - steady.time_offset + self.errors.stamp_jitter * bounded(random)
+    }
+
+    /// Replaces the props by those that stand still in front of `view`, or else all round it.
+    fn stage(&mut self, view: &View, is_all_round: bool) {
         self.props.clear();
         self.finishes.clear();
         self.balls.clear();
-        self.decoration.add(&view, &mut self.props, &mut self.finishes, &mut self.balls);
-        shot.subjects.iter().for_each(|subject| self.add(subject, shot, &view));
-        self.canvas.draw(&view, &self.appearance, &self.props, &self.decoration.meshes);
+        let depth_of = |local: Vec3f| {
+            if is_all_round { local.norm() } else { (view.camera_from_world * local).z }
+        };
+        self.decoration.add(
+            (view, &depth_of),
+            &mut self.props,
+            &mut self.finishes,
+            &mut self.balls,
+        );
+    }
+
+    fn expose_colour(&mut self, shot: &Shot, view: &View, random: &mut Random) {
+        self.canvas.draw(view, &self.appearance, &self.props, &self.decoration.meshes);
         let gain = (self.errors.auto_exposure == 1).then(|| automatic_gain(&self.canvas));
         self.balls.iter_mut().for_each(|ball| ball.sweep *= gain.unwrap_or(1.0));
-        self.draw_balls(&view);
+        self.draw_balls(view);
 
         let exposure = self.settings.exposure * f64::from(gain.unwrap_or(1.0));
-        let turn_rate = body_from_camera.rotation.inverse() * Vec3::from(shot.body_rates);
+        let turn_rate =
+            self.settings.body_from_camera().rotation.inverse() * Vec3::from(shot.body_rates);
         let shift = view.camera_from_world * (Vec3::from(shot.velocity) * exposure).cast();
         let motion = ExposureMotion { shift, turn: (turn_rate * exposure).cast() };
-        let random = &mut Random::new(self.seed, Stream::Frame(shot.number));
-        self.colour.expose(&self.canvas, &view, motion, random);
+        self.colour.expose(&self.canvas, view, motion, random);
         gain.into_iter().for_each(|gain| self.colour.brighten(gain));
         if self.errors.rolling_shutter > 0.0 {
-            self.colour.skew(&view, (turn_rate * self.errors.rolling_shutter).cast());
+            self.colour.skew(view, (turn_rate * self.errors.rolling_shutter).cast());
         }
-        self.finishes.spoil(&mut self.canvas, &view, &self.props, &self.appearance.grain, random);
-        self.depth.expose(&self.canvas.depth, &self.settings, random);
-
-        let stamp =
-            shot.time - self.steady.time_offset + self.errors.stamp_jitter * bounded(random);
-        let mut frame = Frame::new(stamp, intrinsics, &self.depth.image, &self.colour.image);
-        frame.body_from_camera = body_from_camera;
-        frame.depth_noise = self.settings.disparity_noise / self.settings.disparity_scale();
-        frame
     }
 
     /// Where the tennis balls truly are in the last frame. A score is the share that is not hidden.

@@ -12,12 +12,27 @@ use serde::{Deserialize, Serialize};
 pub struct Shot {
     /// Which frame of the flight it is. It seeds the noise.
     pub(super) number: u32,
+    /// Which camera takes it, and which images.
+    #[serde(default)]
+    pub(super) camera: usize,
+    #[serde(default)]
+    pub(super) images: Images,
     pub(super) time: f64,
     position: [f64; 3],
     world_from_body: [f64; 4],
     pub(super) velocity: [f64; 3],
     pub(super) body_rates: [f64; 3],
     pub(super) subjects: Vec<Subject>,
+}
+
+/// What one exposure gives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(rename = "ShotImages"))]
+pub(super) enum Images {
+    #[default]
+    Aligned,
+    Depth,
+    Colour,
 }
 
 /// Something that moves, where it truly is.
@@ -68,6 +83,8 @@ impl Shot {
     pub(crate) fn new(number: u32, vehicle: &Odometry, subjects: Vec<Subject>) -> Self {
         Self {
             number,
+            camera: 0,
+            images: Images::Aligned,
             time: vehicle.time,
             position: vehicle.position.into(),
             world_from_body: vehicle.world_from_body.coords.into(),
@@ -75,6 +92,11 @@ impl Shot {
             body_rates: vehicle.body_rates.into(),
             subjects,
         }
+    }
+
+    /// If it is of depth alone: the shot that the colour lens would have taken at the same moment.
+    pub fn in_colour(&self) -> Option<Self> {
+        (self.images == Images::Depth).then(|| Self { images: Images::Colour, ..self.clone() })
     }
 
     /// The middle of the exposure, s.

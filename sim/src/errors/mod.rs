@@ -88,10 +88,39 @@ pub(crate) struct SteadyErrors {
     pub airframe: Airframe,
     /// The share by which its motors give more than they are asked for.
     pub thrust: f64,
+    /// Those of camera 0.
+    pub camera: SensorErrors,
+}
+
+/// The steady errors of one camera or lidar.
+#[derive(Clone, Copy)]
+pub(crate) struct SensorErrors {
     /// The time of an exposure, less its stamp, s.
     pub time_offset: f64,
-    /// From the camera's true axes to those that the pilot is told of.
+    /// From the sensor's true axes to those that the pilot is told of.
     pub mounting: Quat,
+}
+
+impl SensorErrors {
+    /// The lidar comes after the cameras.
+    pub fn of(scenario: &Scenario, sensor: usize) -> Self {
+        match sensor {
+            0 => SteadyErrors::of(scenario).camera,
+            _ => Self::drawn(
+                &scenario.errors,
+                &mut Random::new(scenario.seed, Stream::Mounting(sensor)),
+            ),
+        }
+    }
+
+    fn drawn(errors: &ErrorSettings, random: &mut Random) -> Self {
+        Self {
+            time_offset: errors.stamp_offset * bounded(random),
+            mounting: small_turn(Vec3::from_fn(|_, _| {
+                errors.mounting.to_radians() * bounded(random)
+            })),
+        }
+    }
 }
 
 impl SteadyErrors {
@@ -109,10 +138,7 @@ impl SteadyErrors {
             airframe,
             thrust: (scenario.thrust_error + errors.vehicle / 2.0 * bounded(random))
                 .clamp(-0.5, 0.5),
-            time_offset: errors.stamp_offset * bounded(random),
-            mounting: small_turn(Vec3::from_fn(|_, _| {
-                errors.mounting.to_radians() * bounded(random)
-            })),
+            camera: SensorErrors::drawn(errors, random),
         }
     }
 }

@@ -46,10 +46,10 @@ pub(crate) struct Estimator {
 }
 
 impl Estimator {
-    /// It is exact without a camera: the other sensors report in the true frame, and a drift would move all that they see.
+    /// It is exact without a camera or a lidar: the other sensors report in the true frame, and a drift would move all that they see.
     pub fn new(scenario: &Scenario) -> Self {
         Self {
-            settings: if scenario.has_camera() {
+            settings: if scenario.pilot.has_camera {
                 scenario.errors
             } else {
                 ErrorSettings::default()

@@ -4,7 +4,8 @@ use super::ClosestApproach;
 use crate::body::{Body, BodyId};
 use crate::simulation::Simulation;
 use crate::vehicle::Vehicle;
-use jink_core::{Pose, Vec3};
+use crate::viewpoint::Viewpoint;
+use jink_core::Vec3;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// Ticks between samples, and the same in seconds.
@@ -24,8 +25,7 @@ pub(super) struct History {
 pub(super) struct Sample {
     pub time: f64,
     pub vehicle: Vehicle,
-    /// If there is a camera.
-    pub world_from_camera: Option<Pose>,
+    pub viewpoint: Viewpoint,
     pub bodies: Vec<BodyRecord>,
 }
 
@@ -74,7 +74,7 @@ impl History {
         let sample = Sample {
             time,
             vehicle: simulation.vehicle.clone(),
-            world_from_camera: simulation.world_from_camera(),
+            viewpoint: simulation.viewpoint(),
             bodies: near.map(note).collect(),
         };
         let before = self
@@ -111,16 +111,6 @@ impl Sample {
 
     /// Whether `point` was in view.
     pub fn shows(&self, point: Vec3, simulation: &Simulation) -> bool {
-        simulation.shows(self.world_from_camera, point)
-    }
-
-    /// How far `point` is from the camera's axis, °.
-    pub fn off_axis(&self, point: Vec3) -> f64 {
-        let in_camera = self
-            .world_from_camera
-            .unwrap_or_default()
-            .inverse_transform_point(&point.into())
-            .coords;
-        libm::atan2(in_camera.xy().norm(), in_camera.z).to_degrees()
+        self.viewpoint.shows(point, &simulation.episode)
     }
 }

@@ -83,7 +83,7 @@ pub(super) fn unseen(
             body.id,
             range(shown)
         )),
-        Some(shown) if scenario.has_camera() => Cause::SeenTooLate.because(format!(
+        Some(shown) if scenario.pilot.has_camera => Cause::SeenTooLate.because(format!(
             "{} was in view for {:.2} s, first at {:.1} m, but the pilot had no track of it, and {chance}",
             body.id,
             recent.iter().filter(is_shown).count() as f64 * super::history::INTERVAL,
@@ -96,7 +96,10 @@ pub(super) fn unseen(
             scenario.sensor.delay
         )),
         None => {
-            let (off, half) = (sample.off_axis(body.position), scenario.camera.field_of_view / 2.0);
+            let Some((off, half)) = sample.viewpoint.off_axis(body.position, scenario) else {
+                let why = "stayed hidden, or above or below the lidar's rays";
+                return Cause::NeverInView.because(format!("{} came from {:.1} m away, and {why}", body.id, range(&recent[0])));
+            };
             let why = if off > half {
                 format!("the camera sees {half:.0}° to each side")
             } else {

@@ -50,7 +50,7 @@ pub(super) fn analyse_static_collision(
         )),
         None => Cause::NeverInView.because(format!(
             "the vehicle flew at {speed:.1} m/s into an obstacle {:.0}° off the camera's axis",
-            history.samples.back().map_or(0.0, |sample| sample.off_axis(point))
+            history.samples.back().map_or(0.0, |sample| sample.viewpoint.off_axis(point, &simulation.episode.scenario).map_or(0.0, |(off, _)| off))
         )),
     }
 }

@@ -1,18 +1,31 @@
-//! The scenario file: `[camera]`, and the parts of `[pilot]` that work on its frames.
+//! The scenario file: the cameras, the lidar, and the parts of `[pilot]` that work on their frames.
 
 use super::Scenario;
 use super::files::Files;
-use crate::camera::CameraSettings;
+use crate::camera::{CameraSettings, LidarSettings};
 use crate::world::BallKind;
-use jink_core::{BallSettings, Settings, Task};
+use jink_core::{BallSettings, MAX_CAMERAS, Settings, Task};
 use jink_formats::config::{Result, Section, read_vision};
 
 /// The sensing and the balls must have been read already.
 pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) -> Result<()> {
-    let camera = top.section("camera")?;
-    camera.allow(&["preset"], CameraSettings::ALL)?;
-    scenario.camera = camera.preset(CameraSettings::PRESETS, CameraSettings::preset)?;
-    camera.apply(&mut scenario.camera)?;
+    for (number, section) in top.one_or_more("camera", MAX_CAMERAS)?.iter().enumerate() {
+        section.allow(&["preset"], CameraSettings::ALL)?;
+        let mut camera = section.preset(CameraSettings::PRESETS, CameraSettings::preset)?;
+        section.apply(&mut camera)?;
+        if number == 0 {
+            scenario.camera = camera;
+        } else {
+            scenario.other_cameras.push(camera);
+        }
+    }
+    if top.has("lidar") {
+        let section = top.section("lidar")?;
+        section.allow(&["preset"], LidarSettings::ALL)?;
+        section.apply(
+            scenario.lidar.insert(section.preset(LidarSettings::PRESETS, LidarSettings::preset)?),
+        )?;
+    }
 
     let pilot = top.section("pilot")?;
     let is_all_table_tennis =
@@ -26,6 +39,20 @@ pub(super) fn read(top: &Section, files: &dyn Files, scenario: &mut Scenario) ->
         let bytes =
             files.model(path).map_err(|cause| pilot.error("model", format!("{path}: {cause}")))?;
         scenario.model = Some((path.into(), bytes.into()));
+    }
+
+    if scenario.lidar().is_some() && !scenario.has_camera() {
+        if scenario.pilot.policy().is_some() {
+            let message = format!(
+                "the method `{}` flies by a camera, and cannot use a lidar",
+                scenario.pilot.method
+            );
+            return Err(pilot.error("sensing", message));
+        }
+        if !scenario.throws.is_empty() {
+            let message = "a lidar does not see balls; for a camera beside it, write `sensing = \"camera\"` and a [lidar] table";
+            scenario.warnings.push(pilot.error("sensing", message));
+        }
     }
 
     let seeks_tennis_balls =

@@ -13,7 +13,7 @@ mod write;
 pub use files::{FileError, FileSource, Files, NoFiles};
 pub use jink_formats::config::TextError as ScenarioError;
 
-use crate::camera::CameraSettings;
+use crate::camera::{CameraSettings, LidarSettings};
 use crate::errors::ErrorSettings;
 use crate::sensor::{Sensing, SensorSettings};
 use crate::vehicle::STANDING_HEIGHT;
@@ -36,7 +36,11 @@ pub struct Scenario {
     pub pilot: PilotConfig,
     /// How the truth differs from what the pilot is told.
     pub errors: ErrorSettings,
+    /// Camera 0, which the gaze turns, and the rest.
     pub(crate) camera: CameraSettings,
+    pub(crate) other_cameras: Vec<CameraSettings>,
+    /// If the file has a `[lidar]`, or its sensing is `lidar`.
+    pub(crate) lidar: Option<LidarSettings>,
     pub(crate) duration: f64,
     pub(crate) start: Vec3,
     /// Anticlockwise from +x, °.
@@ -92,6 +96,8 @@ impl Default for Scenario {
             sensing: Sensing::default(),
             sensor: SensorSettings::default(),
             camera: CameraSettings::default(),
+            other_cameras: Vec::new(),
+            lidar: None,
             errors: ErrorSettings::default(),
             model: None,
             obstacles: Vec::new(),
@@ -159,14 +165,24 @@ impl Scenario {
         !self.redirects.is_empty()
     }
 
-    /// Its sensing, as in files: `states`, `positions` or `camera`.
+    /// Its sensing, as in files: `states`, `positions`, `camera` or `lidar`.
     pub fn sensing_name(&self) -> &'static str {
         Sensing::NAMED[self.sensing as usize].0
     }
 
-    /// The camera that it has if its sensing is `camera`.
+    /// The first camera that it has if its sensing is `camera`.
     pub fn camera(&self) -> &CameraSettings {
         &self.camera
+    }
+
+    /// That one and the others.
+    pub fn cameras(&self) -> impl Iterator<Item = &CameraSettings> + Clone {
+        [&self.camera].into_iter().chain(&self.other_cameras)
+    }
+
+    /// Its lidar, if its pilot senses by one, alone or beside cameras.
+    pub fn lidar(&self) -> Option<&LidarSettings> {
+        self.lidar.as_ref().filter(|_| self.pilot.has_camera)
     }
 
     /// Whether its pilot sees through a camera.
@@ -207,7 +223,16 @@ impl Scenario {
     }
 
     pub(crate) fn set_sensing(&mut self, sensing: Sensing) {
-        (self.sensing, self.pilot.has_camera) = (sensing, sensing == Sensing::Camera);
+        (self.sensing, self.pilot.has_camera) =
+            (sensing, matches!(sensing, Sensing::Camera | Sensing::Lidar));
+        if sensing == Sensing::Lidar {
+            self.lidar.get_or_insert_default();
+        }
+    }
+
+    /// Gives it three more cameras like its first, which face left, back and right.
+    pub(crate) fn look_all_round(&mut self) {
+        self.other_cameras = [90.0, 180.0, 270.0].map(|degrees| self.camera.turned(degrees)).into();
     }
 
     /// Where the flight starts and where it should go first, which for a hover are the same.

@@ -25,6 +25,7 @@ const KEYS: &[&str] = &[
     "pilot",
     "sensor",
     "camera",
+    "lidar",
     "errors",
     "obstacle",
     "ball",

@@ -60,7 +60,9 @@ impl Scenario {
         )?;
         write!(f, "{:#}", self.mission().sensed_by(self.sensing_name()))?;
         write_table(f, "sensor", &self.sensor)?;
-        write_table(f, "camera", &self.camera)?;
+        let name = if self.other_cameras.is_empty() { "camera" } else { "[camera]" };
+        self.cameras().try_for_each(|camera| write_table(f, name, camera))?;
+        self.lidar.iter().try_for_each(|lidar| write_table(f, "lidar", lidar))?;
         if self.errors != ErrorSettings::default() {
             write_table(f, "errors", &self.errors)?;
         }

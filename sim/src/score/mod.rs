@@ -86,6 +86,8 @@ pub(crate) struct Score {
     tracking_error: TrackingError,
     digest: u64,
     plans: Vec<PlanRecord>,
+    /// The time from each depth frame to its setpoint, ms.
+    pub frame_costs: Vec<f64>,
     fallbacks: Fallbacks,
     warnings: Vec<Warning>,
 }
@@ -114,6 +116,7 @@ impl Score {
             tracking_error: TrackingError::default(),
             digest: 0xcbf2_9ce4_8422_2325,
             plans: Vec::new(),
+            frame_costs: Vec::new(),
             fallbacks: Fallbacks::default(),
             warnings: Vec::new(),
         }

@@ -110,7 +110,7 @@ impl Score {
                 .map(Warning::to_string)
                 .collect(),
             digest: format!("{:016x}", self.digest),
-            timings: PlanTimings::of(self.plans.iter()),
+            timings: PlanTimings::of(self.plans.iter()).with_frames(&self.frame_costs),
             plans: self.plans.clone(),
         }
     }

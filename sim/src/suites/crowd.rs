@@ -134,15 +134,29 @@ fn cells(
     name: &str,
     draw: Arc<dyn Fn(&mut Random) -> Scenario + Send + Sync>,
 ) -> Vec<Cell> {
-    let cell = |(sensing, label, trials): (Sensing, &str, u32)| {
+    let cell = |(sensing, is_all_round, label, trials): (Sensing, bool, &str, u32)| {
         let draw = draw.clone();
-        Cell::new(group, format!("{name}, {label}"), trials, move |_, seed| {
+        let cell = Cell::new(group, format!("{name}, {label}"), trials, move |_, seed| {
             let mut scenario = with_clear_start(seed, &*draw);
             scenario.set_sensing(sensing);
+            if is_all_round {
+                scenario.look_all_round();
+            }
             scenario
-        })
+        });
+        // The papers' methods were made for one camera.
+        Cell {
+            methods: if is_all_round || sensing == Sensing::Lidar { &["jink"] } else { &[] },
+            ..cell
+        }
     };
-    [(Sensing::Positions, "positions", 100), (Sensing::Camera, "camera", 40)].map(cell).into()
+    let rigs = [
+        (Sensing::Positions, false, "positions", 100),
+        (Sensing::Camera, false, "camera", 40),
+        (Sensing::Camera, true, "four cameras", 40),
+        (Sensing::Lidar, false, "lidar", 40),
+    ];
+    rigs.map(cell).into()
 }
 
 pub(super) fn generated() -> Vec<Cell> {

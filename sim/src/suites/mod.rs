@@ -10,6 +10,7 @@ mod floor_plan;
 mod forest;
 mod gauntlet;
 mod perception;
+mod reaction;
 mod summary;
 mod wide;
 
@@ -73,6 +74,9 @@ impl Suite {
         "buildings",
         "wires",
         "balls-unknown",
+        "reaction",
+        "lobs",
+        "balls-all-round",
     ];
 
     /// The suite called `name`. `balls-real` needs `throws`, `catch` adds cells for any, and the others
@@ -84,6 +88,9 @@ impl Suite {
             ("balls-camera", true) => balls::camera(),
             ("balls-unknown", true) => balls::unknown(),
             ("balls-speed", true) => balls::speeds(),
+            ("reaction", true) => reaction::soon(),
+            ("lobs", true) => reaction::lobs(),
+            ("balls-all-round", true) => reaction::all_round(),
             ("balls-wide", true) => wide::cells(),
             ("gauntlet", true) => gauntlet::cells(),
             ("buildings", true) => buildings::cells(),

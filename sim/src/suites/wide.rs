@@ -56,5 +56,5 @@ pub(super) fn cells() -> Vec<Cell> {
             }),
         ]
     };
-    Sensing::NAMED.iter().flat_map(pair).collect()
+    Sensing::NAMED.iter().filter(|named| named.1 != Sensing::Lidar).flat_map(pair).collect()
 }

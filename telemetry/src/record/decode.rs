@@ -1,7 +1,7 @@
 //! From a record's bytes to its messages and its inputs.
 
-use super::image;
 use super::topic::{CHANNELS, Topic};
+use super::{image, point_cloud};
 use crate::error::Error;
 use crate::input::Input;
 use crate::json;
@@ -115,12 +115,13 @@ impl Stored<'_> {
     }
 }
 
-/// Holds a frame's images, which come just before it.
+/// Holds a frame's images or a scan's points, which come just before it.
 #[derive(Default)]
 pub struct InputDecoder {
     pub has_met_images: bool,
     depth: Vec<u16>,
     colour: Vec<u8>,
+    points: Vec<[f32; 4]>,
 }
 
 impl InputDecoder {
@@ -144,7 +145,7 @@ impl InputDecoder {
                 let start: json::Start = from_slice(bytes)?;
                 let mut mission = Mission::parse(&start.mission)?;
                 mission.pilot.fence = start.fence;
-                Input::Start(Arc::new(mission))
+                Input::Start(Arc::new(mission), start.pipeline)
             }
             Topic::Goal => Input::Goal(from_slice::<json::Goal>(bytes)?.position.into()),
             Topic::Odometry => Input::Odometry(from_slice::<json::State>(bytes)?.into()),
@@ -172,7 +173,19 @@ impl InputDecoder {
                 from_slice::<json::FrameInfo>(bytes)?
                     .with_images(take(&mut self.depth), take(&mut self.colour)),
             )),
-            Topic::Depth => {
+            Topic::Boxes => {
+                from_slice(bytes).map(|json::Boxes { crops, boxes, detector_error }| {
+                    Input::Boxes { crops, found: detector_error.map_or(Ok(boxes), Err) }
+                })?
+            }
+            Topic::Scan => Input::Scan(Arc::new(
+                from_slice::<json::ScanInfo>(bytes)?.with_points(take(&mut self.points)),
+            )),
+            Topic::Points => {
+                self.points = point_cloud::decode(bytes);
+                return Ok(None);
+            }
+            _ if Topic::DEPTHS.contains(&topic) => {
                 self.has_met_images = true;
                 self.depth = image::pixels(bytes)
                     .as_chunks()
@@ -183,7 +196,7 @@ impl InputDecoder {
                     .collect();
                 return Ok(None);
             }
-            Topic::Colour => {
+            _ if Topic::COLOURS.contains(&topic) => {
                 self.colour = image::pixels(bytes).into();
                 return Ok(None);
             }

@@ -10,6 +10,10 @@ string encoding
 uint8 is_bigendian
 uint32 step
 uint8[] data
+";
+
+/// What follows the schema of any message that has a header.
+pub(super) const HEADER_SCHEMA: &str = "\
 ================================================================================
 MSG: std_msgs/Header
 builtin_interfaces/Time stamp

@@ -2,6 +2,7 @@
 
 mod decode;
 mod image;
+mod point_cloud;
 mod read;
 mod topic;
 mod write;

@@ -1,6 +1,7 @@
 //! The channels of a record, and their schemas.
 
-use super::image;
+use super::{image, point_cloud};
+use jink_core::MAX_CAMERAS;
 use serde_json::{Map, Value, json};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,22 @@ pub(super) enum Topic {
     Thumbnail,
     Objects,
     Obstacles,
+    Boxes,
+    Scan,
+    Points,
+    Depth1,
+    Colour1,
+    Depth2,
+    Colour2,
+    Depth3,
+    Colour3,
+}
+
+impl Topic {
+    /// For each camera.
+    pub const DEPTHS: [Self; MAX_CAMERAS] = [Self::Depth, Self::Depth1, Self::Depth2, Self::Depth3];
+    pub const COLOURS: [Self; MAX_CAMERAS] =
+        [Self::Colour, Self::Colour1, Self::Colour2, Self::Colour3];
 }
 
 pub(super) struct Channel {
@@ -37,7 +54,7 @@ const fn channel(topic: Topic, name: &'static str, schema_name: &'static str) ->
 }
 
 /// In the order of [`Topic`]. A channel's id is its place from 1, so that a record can be taken up again.
-pub(super) const CHANNELS: [Channel; 19] = [
+pub(super) const CHANNELS: [Channel; 28] = [
     channel(Topic::Start, "/pilot/start", "jink.Start"),
     channel(Topic::Goal, "/pilot/goal", "jink.Goal"),
     channel(Topic::Odometry, "/pilot/odometry", "jink.Odometry"),
@@ -57,13 +74,28 @@ pub(super) const CHANNELS: [Channel; 19] = [
     channel(Topic::Thumbnail, "/camera/thumbnail", "foxglove.CompressedImage"),
     channel(Topic::Objects, "/pilot/objects", "jink.Objects"),
     channel(Topic::Obstacles, "/pilot/obstacles", "jink.Obstacles"),
+    channel(Topic::Boxes, "/pilot/boxes", "jink.Boxes"),
+    channel(Topic::Scan, "/pilot/scan", "jink.Scan"),
+    channel(Topic::Points, "/lidar/points", "sensor_msgs/msg/PointCloud2"),
+    channel(Topic::Depth1, "/camera1/depth", "sensor_msgs/msg/Image"),
+    channel(Topic::Colour1, "/camera1/colour", "sensor_msgs/msg/Image"),
+    channel(Topic::Depth2, "/camera2/depth", "sensor_msgs/msg/Image"),
+    channel(Topic::Colour2, "/camera2/colour", "sensor_msgs/msg/Image"),
+    channel(Topic::Depth3, "/camera3/depth", "sensor_msgs/msg/Image"),
+    channel(Topic::Colour3, "/camera3/colour", "sensor_msgs/msg/Image"),
 ];
 
 impl Channel {
     /// The encoding of its messages, that of its schema, and the schema.
     pub fn schema(&self) -> (&'static str, &'static str, String) {
-        if matches!(self.topic, Topic::Depth | Topic::Colour) {
-            return ("cdr", "ros2msg", image::SCHEMA.into());
+        match self.schema_name {
+            "sensor_msgs/msg/Image" => {
+                return ("cdr", "ros2msg", [image::SCHEMA, image::HEADER_SCHEMA].concat());
+            }
+            "sensor_msgs/msg/PointCloud2" => {
+                return ("cdr", "ros2msg", [point_cloud::SCHEMA, image::HEADER_SCHEMA].concat());
+            }
+            _ => {}
         }
         let all = serde_json::from_str(include_str!("schemas.json")).expect("the schemas are JSON");
         ("json", "jsonschema", expand_schema(&self.schema_name.into(), &all).to_string())

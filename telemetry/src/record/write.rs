@@ -1,7 +1,7 @@
 //! Writes a record.
 
-use super::image;
 use super::topic::{CHANNELS, Topic};
+use super::{image, point_cloud};
 use crate::input::Input;
 use crate::message::Message;
 use crate::{Entry, FORMAT, json};
@@ -92,11 +92,12 @@ impl<W: Write> RecordWriter<W> {
 
     fn write_input(&mut self, input: &Input) -> io::Result<()> {
         let (topic, value) = match *input {
-            Input::Start(ref mission) => (
+            Input::Start(ref mission, pipeline) => (
                 Topic::Start,
                 json::exact(&json::Start {
                     mission: mission.to_string(),
                     fence: mission.pilot.fence,
+                    pipeline,
                 }),
             ),
             Input::Goal(goal) => (Topic::Goal, json::exact(&json::Goal { position: goal.into() })),
@@ -126,13 +127,26 @@ impl<W: Write> RecordWriter<W> {
                 let setpoint = setpoint.map(|setpoint| Command::Follow(setpoint).into());
                 (Topic::Step, json::exact(&json::Step { time, setpoint, network, network_error }))
             }
+            Input::Boxes { crops, ref found } => {
+                let (boxes, detector_error) =
+                    (found.clone().unwrap_or_default(), found.clone().err());
+                (Topic::Boxes, json::exact(&json::Boxes { crops, boxes, detector_error }))
+            }
+            Input::Scan(ref sweep) => {
+                self.message(
+                    Topic::Points,
+                    &point_cloud::encode(&sweep.points, self.nanoseconds(sweep.time)),
+                )?;
+                (Topic::Scan, json::exact(&json::ScanInfo::from(&**sweep)))
+            }
             Input::Frame(ref capture) => {
-                let stamp = self.nanoseconds(capture.time);
+                let (stamp, camera) =
+                    (self.nanoseconds(capture.time), capture.camera % Topic::DEPTHS.len());
                 if self.has_images && !capture.depth.is_empty() {
-                    self.message(Topic::Depth, &image::depth(capture, stamp))?;
+                    self.message(Topic::DEPTHS[camera], &image::depth(capture, stamp))?;
                 }
                 if self.has_images && !capture.colour.is_empty() {
-                    self.message(Topic::Colour, &image::colour(capture, stamp))?;
+                    self.message(Topic::COLOURS[camera], &image::colour(capture, stamp))?;
                 }
                 (Topic::Frame, json::exact(&json::FrameInfo::from(&**capture)))
             }

@@ -10,7 +10,7 @@ pub(crate) use head_angle_history::HeadAngleHistory;
 
 use crate::geometry::{Kinematics, Vec3, bearing, horizontal, wrapped};
 use crate::prediction::Forecast;
-use crate::types::{Drawing, FieldOfView, Frame, Layer, Odometry, Snapshot};
+use crate::types::{Drawing, FieldOfView, Layer, MAX_CAMERAS, Odometry, Snapshot};
 use core::f64::consts::PI;
 use sensor_planning::SensorPlanner;
 
@@ -99,7 +99,8 @@ pub(crate) struct GazeController {
     /// Half the camera's width of view, and how far to the left it is mounted, rad.
     half_view: f64,
     mounting: f64,
-    /// Once there has been a frame.
+    /// What each camera covers and then the lidar, once it has been heard from; and what they cover together.
+    views: [Option<FieldOfView>; MAX_CAMERAS + 1],
     pub view: Option<FieldOfView>,
     freshness: Freshness,
     until_choice: f64,
@@ -118,6 +119,7 @@ impl GazeController {
             chosen: 0.0,
             half_view: 0.6,
             mounting: 0.0,
+            views: Default::default(),
             view: None,
             freshness: Freshness::default(),
             until_choice: 0.0,
@@ -132,10 +134,12 @@ impl GazeController {
         self.look_first();
     }
 
-    /// Learns what the camera covers, from a frame that has been checked.
-    pub fn calibrate(&mut self, frame: &Frame) {
-        let view = self.view.insert(FieldOfView::of(frame));
-        (self.half_view, self.mounting) = (view.half_width, view.mounting);
+    /// Learns what one sensor covers. The lidar comes after the cameras.
+    pub fn calibrate(&mut self, sensor: usize, view: FieldOfView) {
+        self.views[sensor] = Some(view);
+        self.view = FieldOfView::together(self.views.iter().flatten().copied());
+        let first = self.views.iter().flatten().next().unwrap_or(&view);
+        (self.half_view, self.mounting) = (first.half_width, first.mounting);
     }
 
     pub fn can_turn(&self) -> bool {

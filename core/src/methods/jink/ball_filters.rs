@@ -16,6 +16,8 @@ const LARGEST: f64 = 0.25;
 /// Two measurements are not believed if they give more than this speed (m/s), or are older than this (s).
 const FASTEST: f64 = 18.0;
 const OVERDUE: f64 = 0.13;
+/// Something that has been seen once counts until the next frame, and for this long at least, s.
+const FIRST_MOVE: f64 = 0.025;
 
 pub(super) struct BallFilter {
     track: u32,
@@ -88,6 +90,8 @@ pub(super) struct BallFilters {
     ball_filters: Scratch<BallFilter, TRACKS>,
     /// Of tracks that are not yet known to move.
     waiting: Scratch<BallMeasurement, 1024>,
+    /// The things that have been seen just once, each with the interval of its camera's frames and when it is given up.
+    first_sights: Scratch<(BallMeasurement, f64, f64), TRACKS>,
 }
 
 impl BallFilters {
@@ -95,6 +99,12 @@ impl BallFilters {
         let is_moving =
             |track| now.environment.forecasts.iter().any(|forecast| forecast.id == track);
         self.ball_filters.retain(|flight| is_moving(flight.track));
+        for seen in now.measurements {
+            self.first_sights.extend(
+                seen.first_sight
+                    .map(|interval| (*seen, interval, now.time + interval.max(FIRST_MOVE))),
+            );
+        }
         self.waiting
             .extend(now.measurements.iter().filter(|measurement| measurement.radius < LARGEST));
         let newest = self.waiting.last().map_or(0.0, |measurement| measurement.time);
@@ -111,6 +121,14 @@ impl BallFilters {
             }
             false
         });
+        let has_flight = |track| {
+            self.ball_filters.iter().any(|flight| flight.track == track && flight.measurements > 1)
+        };
+        self.first_sights.retain(|(seen, _, until)| now.time < *until && !has_flight(seen.track));
+    }
+
+    pub fn first_sights(&self) -> impl Iterator<Item = (&BallMeasurement, f64)> {
+        self.first_sights.iter().map(|(seen, interval, _)| (seen, *interval))
     }
 
     pub fn of(&self, track: u32) -> Option<&BallFilter> {

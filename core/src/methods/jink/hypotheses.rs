@@ -2,8 +2,9 @@
 
 use super::ball_filters::BallFilter;
 use super::horizon::{STEPS, TIMES, length};
-use crate::geometry::{Vec3, to_f32};
+use crate::geometry::{GRAVITY, Vec3, to_f32};
 use crate::methods::method::PlanningContext;
+use crate::perception::BallMeasurement;
 use crate::prediction::{BallModel, Forecast};
 
 /// For a ball and for a person: the share of the `margin` that may be given up, and the room beyond the
@@ -22,6 +23,16 @@ const SIGMAS: [(f64, f32); 5] = [(0.0, 0.5), (-1.0, 0.35), (1.0, 0.35), (-2.2, 0
 /// One bad range, as of a ball that is half hidden, misjudges its height by more than the filter allows
 /// for: by up to this (m), with this weight. So a step aside is preferred to a duck or a hop.
 const HEIGHT_ERROR: (f32, f32) = (0.45, 0.4);
+/// That error is whole for a ball that arrives after the second of these times, and none for one before the first, s.
+const HEIGHT_ERROR_TIMES: (f64, f64) = (0.25, 0.5);
+/// If those paths are farther apart than this (m), a hit may lie between two. So one more hypothesis covers the whole line
+/// between them, to this many deviations, with this weight.
+const SMEARED: (f64, f64, f32) = (0.5, 2.0, 0.25);
+/// A ball that has been seen once is taken to be aimed at the vehicle, at these shares of the fastest throw.
+const AIMED: [f64; 2] = [1.0, 0.65];
+/// The fastest throw that it moves for at first sight, m/s. A needless move lasts until the next frame, so this is less by
+/// so much for each second between frames, m/s².
+const FASTEST: (f64, f64) = (17.0, 150.0);
 /// How fast an error that the filter does not know of grows, m/s.
 const DRIFT: f64 = 0.15;
 /// A table-tennis ball that will pass within this distance (m) may first come off a table that is not on
@@ -35,6 +46,8 @@ pub(super) struct Place {
     pub centre: [f32; 3],
     /// The distance that is wanted from there, m.
     pub room: f32,
+    /// From there to either end of a line anywhere along which the thing may be, if the hypothesis `is_smeared`, m.
+    pub smear: [f32; 3],
 }
 
 #[derive(Clone, Copy)]
@@ -46,6 +59,7 @@ pub(super) struct Hypothesis {
     pub is_ball: bool,
     /// That of its upright axis, m.
     pub half_height: f32,
+    pub is_smeared: bool,
     /// The least distance that will do, m.
     pub least: f32,
     pub likelihood: f32,
@@ -63,6 +77,7 @@ impl Hypothesis {
             steps: TIMES.partition_point(|&time| time <= forecast.until) - 1,
             is_ball: forecast.is_thrown(),
             half_height: forecast.half_height as f32,
+            is_smeared: false,
             least: (forecast.certain_radius - given_up * now.settings.flight.margin) as f32,
             likelihood: 1.0,
             can_wait: false,
@@ -98,6 +113,7 @@ pub(super) fn of_forecast(forecast: &Forecast, now: &PlanningContext) -> Hypothe
         *place = Place {
             centre: to_f32(zone.centre - now.state.position),
             room: (zone.radius + spare) as f32,
+            ..*place
         };
     }
     hypothesis
@@ -131,6 +147,7 @@ pub(super) fn of_ball(
         let widening = (1.5 * settings.uncertainty_sigmas * error).min(settings.max_uncertainty);
         place.room = (forecast.certain_radius + BALL.1 + widening) as f32;
     }
+    let mut mean = hypothesis;
     for &(sigmas, likelihood) in if is_elongated { &SIGMAS[..] } else { &[(0.0, 1.0)] } {
         let times = || TIMES[..=hypothesis.steps].iter().map(|time| now.time + time);
         let path = flight.filter.path((&spread, sigmas), times()).zip(times());
@@ -140,10 +157,68 @@ pub(super) fn of_ball(
         }
         add(flown);
         if now.settings.has_camera && sigmas == 0.0 {
-            add(Hypothesis { half_height: HEIGHT_ERROR.0, likelihood: HEIGHT_ERROR.1, ..flown });
+            let (soon, late) = HEIGHT_ERROR_TIMES;
+            let share = ((arrival + age - soon) / (late - soon)).clamp(0.0, 1.0) as f32;
+            add(Hypothesis {
+                half_height: HEIGHT_ERROR.0 * share,
+                likelihood: HEIGHT_ERROR.1,
+                ..flown
+            });
+            mean = flown;
+        }
+        if now.settings.has_camera && sigmas == 1.0 && along > SMEARED.0 {
+            for (place, other) in mean.places.iter_mut().zip(&flown.places) {
+                place.smear = [0, 1, 2]
+                    .map(|axis| (other.centre[axis] - place.centre[axis]) * SMEARED.1 as f32);
+            }
+            add(Hypothesis { is_smeared: true, likelihood: SMEARED.2, ..mean });
         }
         if may_bounce && sigmas == 0.0 {
             BOUNCES.into_iter().filter_map(|after| flown.bounced(after)).for_each(&mut add);
         }
+    }
+}
+
+/// Gives `add` the hypotheses of something that has been seen just once, if there would be no time to dodge it after the
+/// next frame, which is an `interval` away. One look says nothing of its velocity. But every throw that could hit lies in the
+/// upright plane through it and the vehicle, and none comes from far above, so one move is right for them all.
+pub(super) fn of_first_sight(
+    (seen, interval): (&BallMeasurement, f64),
+    now: &PlanningContext,
+    least_time: f64,
+    mut add: impl FnMut(Hypothesis),
+) {
+    let (age, settings) = (now.time - seen.time, now.settings);
+    let start = seen.position - (now.state.position - now.state.velocity * age);
+    let soonest = start.norm() / (FASTEST.0 - FASTEST.1 * interval).max(6.0);
+    if soonest - age - interval > least_time {
+        return;
+    }
+    let contact = settings.airframe.radius + seen.radius;
+    for share in AIMED {
+        // There is no dodging one that comes sooner.
+        let flight = soonest.max(age + 0.9 * least_time) / share;
+        let velocity = now.state.velocity - start / flight - GRAVITY * (flight / 2.0);
+        let place = |after: f64| {
+            let time = age + after;
+            let centre =
+                seen.position + (velocity + GRAVITY * (time / 2.0)) * time - now.state.position;
+            Place {
+                centre: to_f32(centre),
+                room: (contact + settings.flight.margin + BALL.1) as f32,
+                ..Place::default()
+            }
+        };
+        add(Hypothesis {
+            track: seen.track,
+            places: TIMES.map(place),
+            steps: TIMES.partition_point(|&time| time < flight + 0.2).min(STEPS),
+            is_ball: true,
+            half_height: 0.0,
+            is_smeared: false,
+            least: (contact + (1.0 - BALL.0) * settings.flight.margin) as f32,
+            likelihood: 0.5,
+            can_wait: false,
+        });
     }
 }

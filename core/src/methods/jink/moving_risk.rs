@@ -61,10 +61,8 @@ impl Threat {
                 .take(STRETCH + 1);
             [0, 1].map(|axis| {
                 places.clone().fold([f32::INFINITY, f32::NEG_INFINITY], |[least, most], place| {
-                    [
-                        least.min(place.centre[axis] - place.room),
-                        most.max(place.centre[axis] + place.room),
-                    ]
+                    let reach = place.room + place.smear[axis].abs();
+                    [least.min(place.centre[axis] - reach), most.max(place.centre[axis] + reach)]
                 })
             })
         };
@@ -77,6 +75,11 @@ impl Threat {
         let Hypothesis { places, half_height, least, steps, likelihood, .. } = &self.hypothesis;
         let offset = |step: usize| {
             let offset = paths[step] - places[step].centre.into();
+            if self.hypothesis.is_smeared {
+                let smear = Vec3x8::from(places[step].smear);
+                return offset
+                    - smear * (offset.dot(smear) / (smear.dot(smear) + 1e-9)).clamp(-1.0, 1.0);
+            }
             Vec3x8 { z: offset.z - offset.z.clamp(-half_height, *half_height), ..offset }
         };
         let overlaps = |&stretch: &usize| {
@@ -119,6 +122,8 @@ pub(super) struct MovingRisk {
     ball_filters: BallFilters,
     /// How long a dodge takes, with some to spare, s.
     dodge_time: f64,
+    /// How long the quickest one takes once its command has effect, with a little to spare, s.
+    least_time: f64,
     origin: Vec3,
 }
 
@@ -128,6 +133,7 @@ impl MovingRisk {
             all: Scratch::default(),
             ball_filters: BallFilters::default(),
             dodge_time: settings.airframe.time_to_move(1.0) + 0.1,
+            least_time: settings.airframe.time_to_move(0.45) - settings.airframe.command_latency,
             origin: Vec3::zeros(),
         }
     }
@@ -142,6 +148,11 @@ impl MovingRisk {
         self.origin = now.state.position;
         let flight = &now.settings.flight;
         let fastest = flight.top_speed().max(now.state.velocity.norm());
+        for seen in self.ball_filters.first_sights() {
+            hypotheses::of_first_sight(seen, now, self.least_time, |own| {
+                self.all.push(Threat::new(own))
+            });
+        }
         for forecast in now.environment.forecasts {
             let closing = fastest + forecast.velocity(0.0).norm();
             if !forecast.is_thrown() && forecast.zone(0.0).gap(self.origin) > closing * TIMES[STEPS]
@@ -228,14 +239,18 @@ mod tests {
                     [0, 1, 2].map(|axis| F32x8::from_fn(|lane| vehicle(lane, time)[axis] as f32));
                 Vec3x8 { x, y, z }
             });
-            let places =
-                TIMES.map(|time| Place { centre: crate::geometry::to_f32(ball(time)), room: 0.8 });
+            let places = TIMES.map(|time| Place {
+                centre: crate::geometry::to_f32(ball(time)),
+                room: 0.8,
+                ..Place::default()
+            });
             let hypothesis = Hypothesis {
                 track: 0,
                 places,
                 steps: STEPS,
                 is_ball: true,
                 half_height: 0.0,
+                is_smeared: false,
                 least: 0.4,
                 likelihood: 1.0,
                 can_wait: false,

@@ -35,6 +35,8 @@ pub(crate) struct ClusterTrack {
     pub seen_at: f64,
     /// When it was last seen, or last had no chance to be.
     pub unobservable_at: f64,
+    /// When a camera last had a clear view of its place.
+    pub in_view_at: f64,
     pub features: Features,
     pub appearance: Appearance,
     pub radius: f64,
@@ -64,6 +66,7 @@ impl ClusterTrack {
             is_steady: false,
             seen_at: time,
             unobservable_at: time,
+            in_view_at: f64::NEG_INFINITY,
             features: cluster.features,
             appearance: cluster.appearance,
             radius: cluster.radius,

@@ -12,7 +12,7 @@ use super::split_by_tracks::Gate;
 use super::voxel_filter::Voxel;
 use crate::geometry::{Vec3, horizontal, sqrt, square};
 use crate::perception::depth_view::{DepthView, Projection};
-use crate::perception::mapping::Mapper;
+use crate::perception::mapping::Known;
 use crate::perception::settings::CloudSettings;
 use crate::perception::tracking::{Hungarian, Track, TrackIds};
 use alloc::vec::Vec;
@@ -25,6 +25,8 @@ const SURELY: f64 = 0.25;
 const GATE_GROWTH: f64 = 0.3;
 /// Nothing is predicted for farther than this without being seen, m.
 const FARTHEST_UNSEEN: f64 = 4.0;
+/// A place that one camera does not show is in view if another has shown it within this time, s.
+const BETWEEN_CAMERAS: f64 = 0.03;
 
 #[derive(Default)]
 pub(crate) struct ClusterTracker {
@@ -65,7 +67,9 @@ impl ClusterTracker {
                 (point - view.position).norm() < settings.range
                     && view.projection(point, 0.05).is_some_and(is_open)
             };
-            if !view.is_some_and(is_in_view) {
+            if view.is_some_and(is_in_view) {
+                track.in_view_at = time;
+            } else if time - track.in_view_at > BETWEEN_CAMERAS {
                 track.unobservable_at = time;
             }
             age <= settings.memory
@@ -84,7 +88,7 @@ impl ClusterTracker {
         scan: &mut Scan,
         history: &History,
         settings: &CloudSettings,
-        mapper: Option<&Mapper>,
+        known: Option<Known>,
         ids: &mut TrackIds,
     ) {
         self.expire(scan.time, Some(&scan.view), settings);
@@ -131,7 +135,7 @@ impl ClusterTracker {
                     scan.parts[part].track,
                     scan.time,
                     &cluster,
-                    mapper.is_some(),
+                    known.is_some(),
                 ));
                 continue;
             };
@@ -143,7 +147,7 @@ impl ClusterTracker {
                     &scan.parts[part],
                     history,
                     settings,
-                    mapper,
+                    known,
                     &mut self.compared,
                 )
             });

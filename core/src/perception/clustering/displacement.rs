@@ -8,7 +8,7 @@ use super::{Part, Scan};
 use crate::geometry::Vec3;
 use crate::map::Occupancy;
 use crate::perception::depth_view::DepthView;
-use crate::perception::mapping::Mapper;
+use crate::perception::mapping::Known;
 use crate::perception::motion_evidence::Place;
 use crate::perception::settings::CloudSettings;
 use alloc::vec::Vec;
@@ -32,7 +32,7 @@ pub(crate) fn measure(
     now: &Part,
     history: &History,
     settings: &CloudSettings,
-    mapper: Option<&Mapper>,
+    known: Option<Known>,
     scratch: &mut Vec<Voxel>,
 ) -> Option<Displacement> {
     let candidates = history.scans.iter().filter_map(|old| {
@@ -68,7 +68,7 @@ pub(crate) fn measure(
     };
     let is_real = velocity.norm() > settings.moving_speed
         && is_alike
-        && mapper.is_none_or(|mapper| map_shows_motion((scan, now), (old, before), mapper))
+        && known.is_none_or(|known| map_shows_motion((scan, now), (old, before), known))
         && (is_in_seen_free_space(&now.cluster, &scan.view, &old.view)
             || is_in_seen_free_space(&before.cluster, &old.view, &scan.view)
             || (velocity.norm() < SLOW && history.views.iter().rev().any(was_empty)));
@@ -78,7 +78,7 @@ pub(crate) fn measure(
 /// Whether a cluster has come into space that was seen to be free, or has left its earlier place empty. A patch of a
 /// wall slides along with the camera and does neither. A wire or a sapling does both, since from afar it falls
 /// between the pixels, so those are told by their shape.
-fn map_shows_motion(now: (&Scan, &Part), before: (&Scan, &Part), mapper: &Mapper) -> bool {
+fn map_shows_motion(now: (&Scan, &Part), before: (&Scan, &Part), known: Known) -> bool {
     /// The share of its pixels that must show it, judged from about this many voxels.
     const EVIDENCE: f64 = 0.15;
     const SAMPLES: usize = 96;
@@ -94,12 +94,12 @@ fn map_shows_motion(now: (&Scan, &Part), before: (&Scan, &Part), mapper: &Mapper
         let pixels = |voxel: &Voxel| voxel.pixels;
         voxels.clone().filter(shows).map(pixels).sum::<f64>() / voxels.map(pixels).sum::<f64>()
     };
-    let (cluster, Mapper { grid, views, .. }) = (&now.1.cluster, mapper);
+    let (cluster, Known { map, views }) = (&now.1.cluster, known);
     let (height, radius) = (cluster.bounds.max.z - cluster.bounds.min.z, cluster.radius);
     let is_wire = height < 0.5 * radius || (radius < THIN && height > 6.0 * radius);
-    let has_entered = |place: Place| grid.was_free(place.position) && views.was_empty(place);
+    let has_entered = |place: Place| map.grid.was_free(place.position) && views.was_empty(place);
     let has_left = |place: Place| {
-        grid.at(place.position) != Occupancy::Unknown && views.is_empty(place, before.0.time)
+        map.grid.at(place.position) != Occupancy::Unknown && views.is_empty(place, before.0.time)
     };
     !is_wire
         && height < TALLEST

@@ -40,7 +40,7 @@ impl History {
             let Some(old) = self.scans.pop_front() else { break };
             (self.spare.1, self.spare.2) = (old.voxels, old.parts);
             if self.views.back().is_none_or(|last| old.view.time - last.time >= VIEW_SPACING) {
-                self.views.push_back(old.view.thinned(VIEW_WIDTH));
+                self.views.push_back(old.view.thinned(VIEW_WIDTH).unwrap_or(old.view));
             } else {
                 self.spare.0 = old.view.depth;
             }

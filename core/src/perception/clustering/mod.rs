@@ -18,12 +18,13 @@ mod split_by_heads;
 mod split_by_tracks;
 mod voxel_filter;
 
+use super::colour_view::Colours;
 use super::depth_view::DepthView;
-use super::mapping::Mapper;
+use super::mapping::Known;
 use super::settings::CloudSettings;
 use super::tracking::{Track, TrackIds};
 use crate::geometry::{Vec3, square};
-use crate::types::{ClusterView, Image, Stopwatch, VisionTimings};
+use crate::types::{ClusterView, Stopwatch, VisionTimings};
 use alloc::vec::Vec;
 use cluster::Cluster;
 use cluster_tracker::ClusterTracker;
@@ -78,16 +79,40 @@ pub(crate) struct CloudPipeline {
     newcomers: EvidenceSplitter,
     splitter: TrackSplitter,
     tracker: ClusterTracker,
-    /// The latest frame's own voxels, those of the one before with its stamp, and the two overlaid.
+    /// The latest frame's own voxels, and those with the frame before laid over them.
     latest: Vec<Voxel>,
-    before: (f64, Vec<Voxel>),
     overlaid: Vec<Voxel>,
     /// For each of `overlaid`, of which `latest` is the start.
     labels: Vec<u32>,
     gates: Vec<Gate>,
     /// For each label: where its voxels go, and later its place among the scan's parts.
     places: Vec<usize>,
+    /// The time that `overlaid` stands for, and how many labels it has.
+    clustered: (f64, usize),
+}
+
+/// What is remembered of one camera's frames.
+#[derive(Default)]
+pub(crate) struct CloudMemory {
+    /// The stamp and the voxels of the last one.
+    before: (f64, Vec<Voxel>),
     history: History,
+}
+
+impl CloudMemory {
+    pub fn spare_image(&mut self) -> Vec<u16> {
+        core::mem::take(&mut self.history.spare.0)
+    }
+
+    /// Keeps the storage of a frame that is not clustered.
+    pub fn reuse(&mut self, view: DepthView) {
+        self.history.spare.0 = view.depth;
+    }
+
+    pub fn forget(&mut self) {
+        self.history.forget();
+        self.before.1.clear();
+    }
 }
 
 impl CloudPipeline {
@@ -99,74 +124,88 @@ impl CloudPipeline {
         self.tracker.moving()
     }
 
-    pub fn spare_image(&mut self) -> Vec<u16> {
-        core::mem::take(&mut self.history.spare.0)
-    }
-
     /// Lets time pass, for a frame that cannot be used.
-    pub fn skip(&mut self, view: DepthView) {
-        self.tracker.expire(view.time, None, &self.settings);
-        self.history.spare.0 = view.depth;
+    pub fn skip(&mut self, time: f64) {
+        self.tracker.expire(time, None, &self.settings);
     }
 
     /// Starts tracking afresh after the clock has been set back, and keeps the map.
     pub fn set_back(&mut self, seconds: f64) {
         self.tracker.tracks.clear();
-        self.history.forget();
-        self.before.1.clear();
         self.map.set_back(seconds);
     }
 
-    /// A `mapper` takes the place of its own map, and must agree before anything is taken to move. The `balls`, each a centre
-    /// and a radius, are tracked elsewhere and are left out.
-    pub fn update(
+    /// Drops the tracks whose place at `time` `is_taken` by something that is tracked elsewhere.
+    pub fn give_way(&mut self, time: f64, is_taken: impl Fn(Vec3) -> bool) {
+        self.tracker.tracks.retain(|track| !is_taken(track.position_at(time)));
+    }
+
+    /// The first half of a frame's work, which needs no map: its filters and DBSCAN. Points for which `is_taken` holds are on
+    /// something that is tracked elsewhere, and are left out.
+    pub fn cluster(
         &mut self,
-        (view, image): (DepthView, Option<Image>),
-        balls: impl Iterator<Item = (Vec3, f64)>,
-        mapper: Option<&Mapper>,
+        (view, colours): (&DepthView, Option<Colours>),
+        memory: &CloudMemory,
+        is_taken: impl Fn(Vec3) -> bool,
+        watch: &mut Stopwatch<VisionTimings>,
+    ) {
+        let settings = self.settings;
+        let time = self.filter(view, colours, &memory.before);
+        watch.lap(|timings| &mut timings.filter_ms);
+        let least = needed(settings.cluster_points, time < view.time);
+        let count = self.dbscan.cluster(settings.cluster_radius, least, &mut self.labels);
+        for (voxel, label) in self.overlaid.iter().zip(&mut self.labels) {
+            if *label != NOISE && is_taken(voxel.position) {
+                *label = NOISE;
+            }
+        }
+        self.clustered = (time, self.heads.split(&self.overlaid, &mut self.labels, count, view));
+        watch.lap(|timings| &mut timings.cluster_ms);
+    }
+
+    /// The second half: tracking, and the map. What is `known` takes the place of its own map, and must agree before anything
+    /// is taken to move.
+    pub fn track(
+        &mut self,
+        (view, memory): (DepthView, &mut CloudMemory),
+        known: Option<Known>,
         ids: &mut TrackIds,
         clusters: &mut Vec<ClusterView>,
         watch: &mut Stopwatch<VisionTimings>,
     ) {
-        let settings = self.settings;
-        let time = self.filter(&view, image);
-        watch.lap(|timings| &mut timings.filter_ms);
-        let least = needed(settings.cluster_points, time < view.time);
-        let count = self.dbscan.cluster(settings.cluster_radius, least, &mut self.labels);
-        for (centre, radius) in balls {
-            for (voxel, label) in self.overlaid.iter().zip(&mut self.labels) {
-                if (voxel.position - centre).norm() < radius + settings.voxel {
-                    *label = NOISE;
-                }
-            }
-        }
-        let count = self.heads.split(&self.overlaid, &mut self.labels, count, &view);
-        let count = mapper.map_or(count, |mapper| {
-            self.newcomers.split(&self.overlaid, &mut self.labels, count, &view, mapper)
+        let (settings, (time, count)) = (self.settings, self.clustered);
+        let count = known.map_or(count, |known| {
+            self.newcomers.split(&self.overlaid, &mut self.labels, count, &view, known)
         });
         watch.lap(|timings| &mut timings.cluster_ms);
 
         self.predict_gates(time, &view);
         let count = self.splitter.split(&self.overlaid, &mut self.labels, count, &self.gates);
-        let mut scan = self.scan(time, view, count);
-        self.tracker.update(&mut scan, &self.history, &settings, mapper, ids);
+        let mut scan = self.scan((time, view), count, &mut memory.history);
+        self.tracker.update(&mut scan, &memory.history, &settings, known, ids);
         clusters.extend(scan.parts.iter().map(Part::view));
         watch.lap(|timings| &mut timings.track_ms);
 
-        if mapper.is_none() {
+        if known.is_none() {
             self.predict_gates(time, &scan.view);
             self.update_map(&scan);
         }
-        self.keep(scan);
+        memory.before.0 = scan.view.time;
+        core::mem::swap(&mut memory.before.1, &mut self.latest);
+        memory.history.keep(scan, settings.frame_gap);
         watch.lap(|timings| &mut timings.map_ms);
     }
 
     /// Fills `overlaid`, marks its outliers, and returns the time that it stands for.
-    fn filter(&mut self, view: &DepthView, image: Option<Image>) -> f64 {
+    fn filter(
+        &mut self,
+        view: &DepthView,
+        colours: Option<Colours>,
+        (then, earlier): &(f64, Vec<Voxel>),
+    ) -> f64 {
         let settings = &self.settings;
-        self.voxel_filter.fill(view, image, settings, &mut self.latest);
+        self.voxel_filter.fill(view, colours, settings, &mut self.latest);
         self.overlaid.clone_from(&self.latest);
-        let (then, earlier) = &self.before;
         let overlays =
             settings.overlay == 1 && !earlier.is_empty() && view.time - then <= NEIGHBOURING;
         if overlays {
@@ -185,11 +224,14 @@ impl CloudPipeline {
     }
 
     /// Sorts the voxels by their `count` labels, and measures the clusters.
-    fn scan(&mut self, time: f64, view: DepthView, count: usize) -> Scan {
-        let (mut voxels, mut parts) = (
-            core::mem::take(&mut self.history.spare.1),
-            core::mem::take(&mut self.history.spare.2),
-        );
+    fn scan(
+        &mut self,
+        (time, view): (f64, DepthView),
+        count: usize,
+        history: &mut History,
+    ) -> Scan {
+        let (mut voxels, mut parts) =
+            (core::mem::take(&mut history.spare.1), core::mem::take(&mut history.spare.2));
         let labelled =
             || self.overlaid.iter().zip(&self.labels).filter(|(_, label)| **label != NOISE);
         self.places.clear();
@@ -248,12 +290,6 @@ impl CloudPipeline {
             }
         }
         self.map.forget(view, &self.tracker.newly_moving, settings);
-    }
-
-    fn keep(&mut self, scan: Scan) {
-        self.before.0 = scan.view.time;
-        core::mem::swap(&mut self.before.1, &mut self.latest);
-        self.history.keep(scan, self.settings.frame_gap);
     }
 }
 

@@ -7,7 +7,7 @@ use super::dbscan::NOISE;
 use super::voxel_filter::Voxel;
 use crate::geometry::{Vec3, square};
 use crate::perception::depth_view::DepthView;
-use crate::perception::mapping::Mapper;
+use crate::perception::mapping::Known;
 use crate::perception::motion_evidence::Place;
 use alloc::vec::Vec;
 
@@ -34,7 +34,7 @@ impl EvidenceSplitter {
         labels: &mut [u32],
         mut count: usize,
         view: &DepthView,
-        mapper: &Mapper,
+        known: Known,
     ) -> usize {
         let place =
             |position: Vec3| Place { position, noise: view.noise_at(view.in_camera(position).z) };
@@ -43,8 +43,8 @@ impl EvidenceSplitter {
         self.entered.clear();
         self.entered.extend(labelled.filter(|&(position, label)| {
             label != NOISE
-                && mapper.grid.was_free(position)
-                && mapper.views.was_empty(place(position))
+                && known.map.grid.was_free(position)
+                && known.views.was_empty(place(position))
         }));
         for _ in 0..MOST {
             let around = |(middle, label): (Vec3, u32)| {
@@ -72,7 +72,7 @@ impl EvidenceSplitter {
                 voxels.iter().zip(labels.iter_mut()).filter(|(_, own)| **own == label)
             {
                 if is_within(BODY, voxel.position, middle)
-                    && !mapper.views.has_long_stood(place(voxel.position))
+                    && !known.views.has_long_stood(place(voxel.position))
                 {
                     *own = count as u32;
                 }

@@ -4,9 +4,9 @@
 //! Cloud for UAVs Navigation", 2022 (<https://doi.org/10.1016/j.robot.2022.104124>), section 5.1.
 
 use crate::geometry::Vec3;
+use crate::perception::colour_view::Colours;
 use crate::perception::depth_view::DepthView;
 use crate::perception::settings::CloudSettings;
-use crate::types::Image;
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 use nalgebra::Vector3;
@@ -49,7 +49,7 @@ impl VoxelFilter {
     pub fn fill(
         &mut self,
         view: &DepthView,
-        image: Option<Image>,
+        colours: Option<Colours>,
         settings: &CloudSettings,
         voxels: &mut Vec<Voxel>,
     ) {
@@ -75,7 +75,7 @@ impl VoxelFilter {
                         let corner =
                             Vec3::from([20, 10, 0].map(|shift| f64::from(key >> shift & 1023)));
                         let colour =
-                            image.map_or([0; 3], |image| image.pixels()[row * width + column]);
+                            colours.and_then(|all| all.at([column, row])).unwrap_or_default();
                         voxels.push(Voxel { position: corner, pixels: 0.0, colour, frames: 1 });
                         self.sums.push([0.0; 4]);
                         self.sums.len() as u32 - 1

@@ -5,7 +5,8 @@ use super::localisation::{DetectorOutput, LocatedBall, Locator, Surroundings};
 use super::lone_objects::LoneObjectFinder;
 use crate::geometry::square;
 use crate::perception::depth_view::DepthView;
-use crate::perception::mapping::Mapper;
+use crate::perception::mapping::Known;
+use crate::perception::motion_evidence::Place;
 use crate::perception::settings::BallSettings;
 use crate::types::{Class, ImageBox};
 use alloc::vec::Vec;
@@ -26,26 +27,23 @@ pub(crate) struct BallFinder {
 }
 
 impl BallFinder {
-    /// With a `mapper`, which must have read the frame, things of other sizes are found too, and the surroundings of each are judged.
+    /// With what is `known`, whose latest view must be this frame, things of other sizes are found too, and the surroundings of each are judged.
     pub fn find(
         &mut self,
         seen: &DetectorOutput,
         view: &DepthView,
         turn_rate: f64,
         settings: &BallSettings,
-        mapper: Option<&Mapper>,
+        known: Option<Known>,
     ) {
+        self.locate_boxes(seen, view, turn_rate, settings);
         let mut locate = |image_box, seen: &DetectorOutput, diameter| {
             let settings = BallSettings { diameter, ..*settings };
             self.locator.locate(image_box, seen, view, turn_rate, &settings)
         };
-        let boxes = seen.boxes.iter().filter(|found| found.class == Class::Ball);
-        self.found.clear();
-        self.found.extend(boxes.filter_map(|&found| locate(found, seen, settings.diameter)));
-
         let seen = &DetectorOutput { by_colour: false, ..*seen };
         if settings.by_depth == 1 {
-            find_depth_blobs(view, settings.diameter, mapper.is_some(), &mut self.blobs);
+            find_depth_blobs(view, settings.diameter, known.is_some(), &mut self.blobs);
             for &(blob, diameter) in &self.blobs {
                 if make_room(&mut self.found, blob).is_none() {
                     let located = locate(blob, seen, diameter);
@@ -54,8 +52,8 @@ impl BallFinder {
                 }
             }
         }
-        if let Some(mapper) = mapper.filter(|_| settings.by_depth == 1) {
-            self.objects.find(&mapper.views, view);
+        if let Some(known) = known.filter(|_| settings.by_depth == 1) {
+            self.objects.find(known.views, view);
             for object in &self.objects.found {
                 // What has plainly come into empty space needs no other sign that it is in the air.
                 let Some(located) = locate(object.image_box, seen, object.width)
@@ -64,7 +62,7 @@ impl BallFinder {
                     continue;
                 };
                 match make_room(&mut self.found, object.image_box) {
-                    Some(known) => known.has_entered |= object.has_entered,
+                    Some(same) => same.has_entered |= object.has_entered,
                     None => self.found.push(LocatedBall {
                         is_airborne: true,
                         has_entered: object.has_entered,
@@ -78,9 +76,48 @@ impl BallFinder {
                 }
             }
         }
-        if let Some(mapper) = mapper {
+        self.finish(view, known);
+    }
+
+    /// The same for boxes alone, after the frame's depth has been searched.
+    pub fn locate(
+        &mut self,
+        seen: &DetectorOutput,
+        view: &DepthView,
+        turn_rate: f64,
+        settings: &BallSettings,
+        known: Known,
+    ) {
+        self.locate_boxes(seen, view, turn_rate, settings);
+        self.finish(view, Some(known));
+    }
+
+    fn locate_boxes(
+        &mut self,
+        seen: &DetectorOutput,
+        view: &DepthView,
+        turn_rate: f64,
+        settings: &BallSettings,
+    ) {
+        let boxes = seen.boxes.iter().filter(|found| found.class == Class::Ball);
+        self.found.clear();
+        self.found.extend(
+            boxes.filter_map(|&found| self.locator.locate(found, seen, view, turn_rate, settings)),
+        );
+    }
+
+    /// The small things of the last frame that are new, but too faint to be measurements unless a detector knows them.
+    pub fn specks(&self) -> &[Place] {
+        &self.objects.specks
+    }
+
+    /// Judges the surroundings of what has been found, and keeps the most likely.
+    fn finish(&mut self, view: &DepthView, known: Option<Known>) {
+        if let Some(known) = known {
             for ball in self.found.iter_mut().filter(|ball| ball.is_airborne) {
-                if !ball.has_entered && mapper.is_static_at(ball.position, view) {
+                let noise = view.noise_at((ball.position - view.position).norm());
+                if !ball.has_entered && known.map.is_static_at(ball.position, view.position, noise)
+                {
                     ball.surroundings = Surroundings::Static;
                 } else if self.objects.is_by_body(ball.position) {
                     ball.surroundings = Surroundings::Body;

@@ -8,4 +8,10 @@ use alloc::vec::Vec;
 pub trait Detector: Send {
     /// Adds what it finds in `image` to `boxes`. An error should say what went wrong.
     fn detect(&mut self, image: Image<'_>, boxes: &mut Vec<ImageBox>) -> Result<(), String>;
+
+    /// Whether it works as well on [`Crops`](crate::Crops) as on a whole frame, and faster. `jink` then shows it only
+    /// the places where the depth image has something new, and acts before it does so.
+    fn takes_crops(&self) -> bool {
+        false
+    }
 }

@@ -8,6 +8,7 @@
 
 use crate::geometry::{Vec3, sqrt, square};
 use crate::perception::colour_histogram::ColourHistogram;
+use crate::perception::colour_view::ColourView;
 use crate::perception::depth_view::DepthView;
 use crate::perception::motion_evidence::Place;
 use crate::perception::settings::BallSettings;
@@ -25,9 +26,10 @@ const MAX_SAMPLES: f32 = 12.0;
 const ATTITUDE_ERROR: f64 = 0.001;
 const STAMP_ERROR: f64 = 0.001;
 
-/// A colour image, and what a detector found in it.
+/// The colour image that is aligned to a depth image, if there is one, and what a detector found in it.
+#[derive(Clone, Copy, Default)]
 pub(crate) struct DetectorOutput<'a> {
-    pub image: Image<'a>,
+    pub image: Option<Image<'a>>,
     pub boxes: &'a [ImageBox],
     /// Whether the boxes are round patches of the ball's colour, and not a network's.
     pub by_colour: bool,
@@ -68,6 +70,49 @@ pub(crate) struct LocatedBall {
 }
 
 impl LocatedBall {
+    /// A box in a colour image that has no depth of its own. Its range is that of the `speck` that a depth image has shown
+    /// there, and otherwise goes by its size.
+    pub fn of_box(
+        image_box: ImageBox,
+        view: &ColourView,
+        specks: &[Place],
+        turn_rate: f64,
+        diameter: f64,
+    ) -> Self {
+        /// How far from a box a speck may be, for what it has moved between the two images, m.
+        const NEAR: f64 = 0.2;
+        let (camera, pixels) = (&view.intrinsics, f64::from(image_box.width.min(image_box.height)));
+        let ([column, row], focal) =
+            (image_box.centre().map(|at| f64::from(at) - 0.5), camera.focal[0].abs());
+        let (ray, by_size) = (camera.ray(column, row), focal * diameter / pixels);
+        let mut seen = specks.iter().map(|speck| (view.in_camera(speck.position), speck.noise));
+        let speck = seen.find(|(speck, _)| {
+            (speck - ray * speck.z).norm() < NEAR && SIZES.contains(&(speck.z / by_size))
+        });
+        let (depth, depth_error) = speck
+            .map_or((by_size, error_by_size(by_size, pixels)), |(speck, noise)| {
+                (speck.z, libm::hypot(noise, NEAR / 2.0))
+            });
+        let bearing = view.world_from_camera * ray.normalize();
+        // It was not taken with the depth images, and its rows were not taken together.
+        let across = depth
+            * ((0.5 + 0.02 * pixels) / focal + 3.0 * (ATTITUDE_ERROR + STAMP_ERROR * turn_rate));
+        Self {
+            image_box,
+            position: view.world_from_camera.translation.vector + bearing * (depth * ray.norm()),
+            covariance: covariance(bearing, across, depth_error * ray.norm()),
+            bearing,
+            histogram: ColourHistogram::of([[0; 3]].into_iter()),
+            is_airborne: speck.is_some(),
+            has_entered: false,
+            surroundings: Surroundings::Clear,
+            is_recognised: true,
+            radius: diameter / 2.0,
+            width: diameter,
+            depth_error,
+        }
+    }
+
     pub fn place(&self) -> Place {
         Place { position: self.position, noise: self.depth_error }
     }
@@ -90,8 +135,10 @@ impl Locator {
         settings: &BallSettings,
     ) -> Option<LocatedBall> {
         let camera = &view.intrinsics;
-        let colour_at =
-            |[column, row]: [usize; 2]| seen.image.pixels()[row * camera.width + column];
+        // With no image, everything is of one colour.
+        let colour_at = |[column, row]: [usize; 2]| {
+            seen.image.map_or([0; 3], |image| image.pixels()[row * camera.width + column])
+        };
         let inside = pixels_in(image_box, [camera.width, camera.height]);
         let on_ball = inside
             .clone()
@@ -118,7 +165,7 @@ impl Locator {
         let measured = measured.filter(|depth| SIZES.contains(&(depth / by_size)));
         let (depth, depth_error) = match measured {
             Some(depth) => (depth, libm::hypot(view.noise_at(depth), 0.3 * radius)),
-            None => (by_size, by_size * (0.1 + 0.6 / pixels)),
+            None => (by_size, error_by_size(by_size, pixels)),
         };
 
         let [column, row] = image_box.centre().map(|at| f64::from(at) - 0.5);
@@ -127,13 +174,11 @@ impl Locator {
             (view.in_world(ray * depth), view.world_from_camera * ray.normalize());
         let is_cut = view.projection(position, pixels / 2.0 / camera.width as f64).is_none();
         let pixel_error = 0.3 + pixels * if is_cut { 0.2 } else { 0.02 };
-        let across =
-            square(depth * (pixel_error / focal + ATTITUDE_ERROR + STAMP_ERROR * turn_rate));
-        let along = square(depth_error * ray.norm());
+        let across = depth * (pixel_error / focal + ATTITUDE_ERROR + STAMP_ERROR * turn_rate);
         Some(LocatedBall {
             image_box,
             position,
-            covariance: Matrix3::identity() * across + bearing * bearing.transpose() * along,
+            covariance: covariance(bearing, across, depth_error * ray.norm()),
             bearing,
             histogram: ColourHistogram::of(inside.map(colour_at)),
             is_airborne: measured.is_some() && has_air_around(image_box, depth, view),
@@ -169,6 +214,16 @@ impl Locator {
         let (sum, kept) = core.fold((0.0, 0.0), |(sum, kept), point| (sum + point.z, kept + 1.0));
         (kept > 0.0).then(|| sum / kept)
     }
+}
+
+/// The standard deviation of a depth that is judged from a width of so many `pixels`, m.
+fn error_by_size(depth: f64, pixels: f64) -> f64 {
+    depth * (0.1 + 0.6 / pixels)
+}
+
+/// From the standard deviations `across` a line of sight and `along` it.
+fn covariance(bearing: Vec3, across: f64, along: f64) -> Matrix3<f64> {
+    Matrix3::identity() * square(across) + bearing * bearing.transpose() * square(along)
 }
 
 /// Whether most of a ring round the box is well behind `depth`. A hand may hide the rest.
@@ -225,7 +280,7 @@ mod tests {
             ((0..361).map(pixel).collect(), [200, 220, 40].repeat(361));
         let frame = Frame::new(0.0, Intrinsics::new([19, 19], [300.0; 2], [9.0; 2]), &depth, &rgb);
         let view = DepthView::new(&frame, &Pose::identity(), Vec::new());
-        let seen = DetectorOutput { image: frame.image().unwrap(), boxes: &[], by_colour };
+        let seen = DetectorOutput { image: frame.image(), boxes: &[], by_colour };
         let image_box = ImageBox::around(Class::Ball, 1.0, [9.5; 2], [5.0; 2]);
         let found =
             Locator::default().locate(image_box, &seen, &view, 0.0, &BallSettings::default());

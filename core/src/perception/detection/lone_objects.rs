@@ -9,7 +9,7 @@ use super::segments::{STEP, Segment, Segmenter, Window};
 use crate::geometry::{Vec3, horizontal, sqrt, square};
 use crate::perception::depth_view::DepthView;
 use crate::perception::mapping::TileView;
-use crate::perception::motion_evidence::{Place, RecentViews};
+use crate::perception::motion_evidence::{Evidence, Place, RecentViews};
 use crate::types::{Class, ImageBox};
 use alloc::vec::Vec;
 use core::f64::consts::PI;
@@ -39,6 +39,8 @@ const SLENDER: f64 = 4.5;
 /// A segment is judged by about this many of its tiles.
 const SAMPLES: usize = 12;
 const MOST: usize = 12;
+/// The middles of a speck's tiles are within this of each other, m.
+const SPECK: f64 = 0.22;
 
 #[derive(Clone, Copy)]
 pub(super) struct LoneObject {
@@ -55,6 +57,8 @@ pub(super) struct LoneObject {
 #[derive(Default)]
 pub(super) struct LoneObjectFinder {
     pub found: Vec<LoneObject>,
+    /// Small segments that have not stood where they are, and are not among those. The nearest is first.
+    pub specks: Vec<Place>,
     /// Some points of each thing that moves and is too large to have been thrown, with the times at which they were seen.
     bodies: Vec<(f64, Vec3)>,
     foreground: Foreground,
@@ -65,6 +69,7 @@ impl LoneObjectFinder {
     /// `view` is the latest of `views`.
     pub fn find(&mut self, views: &RecentViews, view: &DepthView) {
         self.found.clear();
+        self.specks.clear();
         self.bodies.retain(|(time, _)| (0.0..BODY_MEMORY).contains(&(view.time - time)));
         let Some(tiles) = views.latest() else { return };
         self.foreground.fill(tiles, views);
@@ -76,7 +81,13 @@ impl LoneObjectFinder {
             let is_too_large = (across.max(down) - 1.0) * side > *LENGTHS.end()
                 || farthest - nearest > LENGTHS.end() + 2.5 * view.noise_at(nearest);
             if !is_too_large && segment.in_air >= IN_AIR[1] {
-                self.found.extend(object(segment, (tiles, views), view));
+                match object(segment, (tiles, views), view) {
+                    Some(object) => self.found.push(object),
+                    None if across.max(down) * side < SPECK => {
+                        self.specks.extend(speck(segment, (tiles, views)))
+                    }
+                    None => {}
+                }
             } else if is_too_large && segment.in_foreground as f64 * side * side > BODY.0 {
                 let is_new = |[column, row]: &&[usize; 2]| {
                     layers[row * tiles.width + column] == Layer::Foreground
@@ -92,12 +103,22 @@ impl LoneObjectFinder {
         });
         self.found.sort_by(|a, b| b.image_box.area().total_cmp(&a.image_box.area()));
         self.found.truncate(MOST);
+        self.specks.sort_by_key(|speck| (speck.position - view.position).norm_squared().to_bits());
+        self.specks.truncate(MOST);
     }
 
     /// Whether something at `position` could be the hand, the head or the foot of someone who moves.
     pub fn is_by_body(&self, position: Vec3) -> bool {
         self.bodies.iter().any(|(_, point)| horizontal(point - position).norm() < BODY.1)
     }
+}
+
+/// The place of a small segment, if the recent frames saw that to be empty.
+fn speck(segment: &Segment, (tiles, views): (&TileView, &RecentViews)) -> Option<Place> {
+    let [column, row] = segment.tiles[segment.tiles.len() / 2];
+    let noise = tiles.tiles[row * tiles.width + column].noise.into();
+    let place = Place { position: tiles.point(column, row)?, noise };
+    (!segment.is_background && views.evidence_at(place) == Evidence::Entered).then_some(place)
 }
 
 /// `None` if `segment` has not the size, the shape or the surroundings of something thrown.

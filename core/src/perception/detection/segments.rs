@@ -24,6 +24,7 @@ pub(super) struct Segment<'a> {
     pub in_air: f64,
     /// How many of its tiles are in the foreground.
     pub in_foreground: usize,
+    pub is_background: bool,
 }
 
 #[derive(Default)]
@@ -88,6 +89,7 @@ impl Segmenter {
             depths: depths.map(f64::from),
             in_air: f64::from(in_air) / f64::from(outline),
             in_foreground,
+            is_background,
         }
     }
 }

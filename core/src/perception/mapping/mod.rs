@@ -1,4 +1,5 @@
-//! Builds a map of free, occupied and unknown space from depth images.
+//! Builds one map of free, occupied and unknown space from every sensor's depth images. Each sensor has a `reader` of its
+//! own, which cuts them into tiles. A lidar's scan is first made into four such images, by `lidar_faces`.
 //!
 //! ```text
 //! depth -> tiles -> open_space -> carving         -> free voxels
@@ -8,7 +9,9 @@
 //! ```
 
 mod carving;
+mod lidar_faces;
 mod open_space;
+mod reader;
 mod silhouettes;
 mod surface_points;
 #[cfg(test)]
@@ -16,6 +19,8 @@ mod tests;
 mod tile_view;
 mod tiles;
 
+pub(crate) use lidar_faces::{LidarFaces, NOISE as LIDAR_NOISE};
+pub(crate) use reader::TileReader;
 pub(crate) use silhouettes::Silhouette;
 pub(crate) use tile_view::{CameraMotion, TileView};
 pub(crate) use tiles::Tile;
@@ -26,13 +31,10 @@ use super::settings::CloudSettings;
 use super::tracking::Track;
 use crate::geometry::{Vec3, nearest_on_segment, sqrt, square};
 use crate::map::OccupancyGrid;
-use crate::types::Image;
 use alloc::vec::Vec;
 use carving::Frustum;
-use open_space::OpenSpace;
 use silhouettes::SilhouetteFinder;
 use surface_points::{Evidence, SurfacePoints};
-use tiles::Tiles;
 
 /// A reading with more noise than this gives no point, m.
 const MAX_NOISE: f64 = 0.5;
@@ -86,13 +88,17 @@ impl MovingVolume {
     }
 }
 
+/// The map, with the recent frames of one sensor.
+#[derive(Clone, Copy)]
+pub(crate) struct Known<'a> {
+    pub map: &'a Mapper,
+    pub views: &'a RecentViews,
+}
+
 pub(crate) struct Mapper {
     settings: CloudSettings,
     pub grid: OccupancyGrid,
-    pub views: RecentViews,
     points: SurfacePoints,
-    tiles: Tiles,
-    open_space: OpenSpace,
     frustum: Frustum,
     /// If it looks for someone to follow.
     finder: Option<SilhouetteFinder>,
@@ -107,10 +113,7 @@ impl Mapper {
         Self {
             settings,
             grid: OccupancyGrid::new(),
-            views: RecentViews::default(),
             points: SurfacePoints::default(),
-            tiles: Tiles::default(),
-            open_space: OpenSpace::default(),
             frustum: Frustum::default(),
             finder: finds_people.then(SilhouetteFinder::default),
             movers: Vec::new(),
@@ -129,10 +132,9 @@ impl Mapper {
         self.points.points()
     }
 
-    /// Whether what `view` shows at `position` has long stood still there.
-    pub fn is_static_at(&self, position: Vec3, view: &DepthView) -> bool {
-        let offset = position - view.position;
-        let doubt = (2.0 * view.noise_at(offset.norm())).min(0.8);
+    /// Whether what is seen `from` one place at `position`, with this `noise` in its range, has long stood still there.
+    pub fn is_static_at(&self, position: Vec3, from: Vec3, noise: f64) -> bool {
+        let (offset, doubt) = (position - from, (2.0 * noise).min(0.8));
         self.points.is_static_at(
             position,
             offset.try_normalize(1e-9).unwrap_or_default(),
@@ -146,27 +148,28 @@ impl Mapper {
         self.finder.iter().flat_map(SilhouetteFinder::silhouettes)
     }
 
-    /// Cuts a frame into tiles, and makes it the latest of its `views`.
-    pub fn read(&mut self, view: &DepthView, motion: CameraMotion, image: Option<Image>) {
-        let range = self.settings.range.min(self.radius());
-        self.tiles.fill(view);
-        self.open_space.fill(&self.tiles, view, image, range as f32);
-        let open_space = &self.open_space;
-        self.views
-            .add(view.time, |old| TileView::new((view, motion), &self.tiles, open_space, old));
+    /// How far from a sensor anything is mapped, m.
+    pub fn range(&self) -> f64 {
+        self.settings.range.min(self.radius())
     }
 
-    /// Maps the frame that it has just [read](Self::read).
-    pub fn update(&mut self, view: &DepthView, movers: impl Iterator<Item = Track>) {
-        let CloudSettings { range, map_cell, map_memory, .. } = self.settings;
-        let range = range.min(self.radius());
+    /// Maps the frame that `reader` has just read. Only a sensor that `is_first` looks for someone to follow.
+    pub fn update(
+        &mut self,
+        view: &DepthView,
+        (reader, is_first): (&mut TileReader, bool),
+        movers: impl Iterator<Item = Track>,
+    ) {
+        let (CloudSettings { map_cell, map_memory, .. }, range) = (self.settings, self.range());
         self.grid.slide(view.position);
-        self.frustum.fill(&self.open_space.free_depths, &self.tiles, view);
+        self.frustum.fill(reader.free_depths(), &reader.tiles, view);
 
         self.movers.clear();
         self.movers.extend(movers.map(|track| MovingVolume::of(&track, view)));
         if let Some(finder) = &mut self.finder {
-            finder.update(&self.tiles, view, range);
+            if is_first {
+                finder.update(&reader.tiles, view, range);
+            }
             let walking = finder.silhouettes().filter(|person| person.is_walking);
             self.movers.extend(walking.map(|person| {
                 MovingVolume::new(person.position, person.velocity, Silhouette::SIZE, view)
@@ -179,18 +182,19 @@ impl Mapper {
             memory: map_memory as f32,
         };
         // A gap in the frames, or a clock that has been set back, ages nothing.
-        let elapsed = (view.time - core::mem::replace(&mut self.last_time, view.time))
-            .clamp(1e-3, 0.2) as f32;
+        let since = |last: &mut f64| {
+            (view.time - core::mem::replace(last, view.time)).clamp(1e-3, 0.2) as f32
+        };
         let evidence = Evidence {
             view,
-            tiles: &self.tiles,
+            tiles: &reader.tiles,
             frustum: &self.frustum,
             movers: &self.movers,
-            elapsed,
+            elapsed: since(&mut self.last_time),
         };
         self.points.update(&evidence, &limits, &mut self.grid);
-        let turns = ((LONGEST_WAIT / elapsed) as u64).clamp(1, 4);
-        self.frustum.carve(&mut self.grid, view, ((self.frames % turns) as i32, turns as i32));
-        self.frames += 1;
+        let turns = ((LONGEST_WAIT / since(&mut reader.mapped.0)) as u64).clamp(1, 4);
+        self.frustum.carve(&mut self.grid, view, ((reader.mapped.1 % turns) as i32, turns as i32));
+        (reader.mapped.1, self.frames) = (reader.mapped.1 + 1, self.frames + 1);
     }
 }

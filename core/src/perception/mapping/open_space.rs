@@ -10,8 +10,8 @@
 //! camera may have round its image, although that joins every hole that touches it.
 
 use super::tiles::Tiles;
+use crate::perception::colour_view::Colours;
 use crate::perception::depth_view::DepthView;
-use crate::types::Image;
 use alloc::vec::Vec;
 
 /// A pixel with no channel above this is black.
@@ -27,7 +27,7 @@ const LEAST_REACH: f32 = 3.0;
 /// Space is free up to this many standard deviations, and this far (m), in front of a reading.
 const MARGIN: (f32, f32) = (2.0, 0.03);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct OpenSpace {
     /// For each tile, the depth up to which all is free, m.
     pub free_depths: Vec<f32>,
@@ -40,7 +40,7 @@ pub(super) struct OpenSpace {
 
 impl OpenSpace {
     /// Nothing is taken to be free beyond `range`.
-    pub fn fill(&mut self, tiles: &Tiles, view: &DepthView, image: Option<Image>, range: f32) {
+    pub fn fill(&mut self, tiles: &Tiles, view: &DepthView, colours: Option<Colours>, range: f32) {
         let noise = view.noise_at(1.0) as f32;
         self.free_depths.clear();
         self.free_depths.extend(tiles.tiles.iter().map(|tile| {
@@ -56,7 +56,7 @@ impl OpenSpace {
             );
         let open_depth = (TRUSTED_SHARE * self.farthest).max(LEAST_REACH).min(range);
         // Without colour to tell it from cloth, a hole must border on the end of the pilot's own range.
-        let end_of_range = if image.is_some() {
+        let end_of_range = if colours.is_some() {
             (0.9 * self.farthest).max(LEAST_REACH / TRUSTED_SHARE).min(range)
         } else {
             range
@@ -66,12 +66,11 @@ impl OpenSpace {
             [at % tiles.width, at / tiles.width].map(|place| place * tiles.side + tiles.side / 2)
         };
         let is_black = |at: usize| {
-            image.is_some_and(|image| {
-                let [column, row] = middle(at);
-                let pixel =
-                    row.min(image.height() - 1) * image.width() + column.min(image.width() - 1);
-                image.pixels()[pixel].iter().all(|&channel| channel <= BLACK)
-            })
+            let pixel = middle(at);
+            let pixel =
+                [pixel[0].min(view.intrinsics.width - 1), pixel[1].min(view.intrinsics.height - 1)];
+            let colour = colours.and_then(|colours| colours.at(pixel));
+            colour.is_some_and(|colour| colour.iter().all(|&channel| channel <= BLACK))
         };
         let up = view.world_from_camera.row(2).transpose();
         // Which edge is the top depends on how the camera is mounted.

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::map::Occupancy::{Free, Occupied, Unknown};
+use crate::perception::colour_view::ColourView;
 use crate::perception::motion_evidence::{Evidence as Motion, Place};
 use crate::testing::TestRandom;
 use crate::types::{Frame, Intrinsics, camera_mounting};
@@ -11,6 +12,7 @@ const GREY: [u8; 3] = [120; 3];
 
 struct Rig {
     mapper: Mapper,
+    reader: TileReader,
     random: TestRandom,
     time: f64,
 }
@@ -19,6 +21,7 @@ impl Rig {
     fn new() -> Self {
         Self {
             mapper: Mapper::new(CloudSettings::default(), false),
+            reader: TileReader::default(),
             random: TestRandom::new(3),
             time: 0.0,
         }
@@ -51,8 +54,16 @@ impl Rig {
                 &camera_mounting(Vec3::new(x, 0.0, 1.5), 0.0, 0.0),
                 Vec::new(),
             );
-            self.mapper.read(&view, CameraMotion::default(), frame.image());
-            self.mapper.update(&view, [].into_iter());
+            let pose = camera_mounting(view.position, 0.0, 0.0);
+            let colour =
+                ColourView::new(self.time, (intrinsics, frame.image().unwrap()), pose, None);
+            self.reader.read(
+                &view,
+                CameraMotion::default(),
+                colour.colours_for(&view),
+                self.mapper.range(),
+            );
+            self.mapper.update(&view, (&mut self.reader, true), [].into_iter());
         }
     }
 
@@ -184,7 +195,7 @@ fn only_a_place_that_was_seen_through_counts_as_entered() {
     });
     let evidence = |x: f64, left: f64| {
         let place = Place { position: Vec3::new(x, x * left, 1.5), noise: 0.007 * x * x };
-        (rig.mapper.views.evidence_at(place), rig.mapper.views.has_long_stood(place))
+        (rig.reader.views.evidence_at(place), rig.reader.views.has_long_stood(place))
     };
     assert_eq!(evidence(2.0, 0.0), (Motion::Entered, false));
     assert_eq!(evidence(2.0, 0.3), (Motion::Stood, true));

@@ -18,6 +18,7 @@ pub(crate) struct CameraMotion {
     pub angular_velocity: Vec3,
 }
 
+#[derive(Clone)]
 pub(crate) struct TileView {
     pub time: f64,
     pub intrinsics: Intrinsics,

@@ -31,7 +31,7 @@ pub(crate) struct Tile {
     is_single: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Tiles {
     /// Pixels along each side of a tile.
     pub side: usize,

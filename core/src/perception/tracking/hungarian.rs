@@ -12,7 +12,7 @@ struct Column {
     visited: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Hungarian {
     row_potentials: Vec<f64>,
     columns: Vec<Column>,

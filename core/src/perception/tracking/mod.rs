@@ -11,5 +11,5 @@ pub(crate) use anisotropic_kalman::{AnisotropicFilter, Innovation, correct};
 pub(crate) use hungarian::Hungarian;
 pub(crate) use kalman::{MotionFilter, Quantity, coast};
 pub(crate) use point_tracker::PointTracker;
-pub(crate) use sort_3d::Sort3d;
+pub(crate) use sort_3d::{Look, Sort3d};
 pub(crate) use track::{BallMeasurement, Track, TrackIds};

@@ -64,6 +64,7 @@ impl PointTracker {
             if self.settings.is_thrown(detection) {
                 self.ball_measurements.push(BallMeasurement {
                     is_known_kind: detection.radius < LARGEST_KNOWN_BALL,
+                    first_sight: None,
                     track: track.map_or(self.next_id, |track| self.tracks[track].id),
                     time,
                     position: detection.position,

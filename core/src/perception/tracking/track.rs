@@ -35,6 +35,8 @@ pub(crate) struct BallMeasurement {
     pub is_confirmed: bool,
     /// Whether it is taken for a tennis or a table-tennis ball, whose drag is known.
     pub is_known_kind: bool,
+    /// If it is the first sight of something that has appeared alone in empty space: the time until the next frame, s.
+    pub first_sight: Option<f64>,
 }
 
 /// Numbers for tracks, of both kinds.

@@ -73,8 +73,8 @@ pub(super) fn of(scenario: &Scenario, top: &Section) -> Result<Vec<Table>> {
         numbers,
         wind: name.is_empty().then(|| scenario.wind.into()),
     };
-    let preset = |name: &str, options: &[&'static str]| {
-        let value = top.section(name)?.string("preset")?.unwrap_or(options[0]).into();
+    let preset = |section: &Section, options: &[&'static str]| {
+        let value = section.string("preset")?.unwrap_or(options[0]).into();
         Ok(vec![Choice { key: "preset", options: options.to_vec(), value }])
     };
     let task = Choice {
@@ -110,7 +110,7 @@ pub(super) fn of(scenario: &Scenario, top: &Section) -> Result<Vec<Table>> {
             "vehicle",
             "Vehicle",
             true,
-            preset("vehicle", Airframe::PRESETS)?,
+            preset(&top.section("vehicle")?, Airframe::PRESETS)?,
             numbers(&pilot.airframe),
         ),
         table("pilot", "Pilot", true, choices, numbers(&pilot.flight)),
@@ -132,14 +132,14 @@ pub(super) fn of(scenario: &Scenario, top: &Section) -> Result<Vec<Table>> {
             "camera",
             "Camera",
             has_camera,
-            preset("camera", CameraSettings::PRESETS)?,
+            preset(&top.one_or_more("camera", 4)?[0], CameraSettings::PRESETS)?,
             numbers(&scenario.camera),
         ),
         table(
             "errors",
             "Errors",
             true,
-            preset("errors", ErrorSettings::PRESETS)?,
+            preset(&top.section("errors")?, ErrorSettings::PRESETS)?,
             numbers(&scenario.errors),
         ),
         table("pilot.tracker", "Tracker", true, Vec::new(), numbers(&pilot.tracker)),

@@ -26,6 +26,11 @@ const LIKE_SIZE: f64 = 1.8;
 const STEADY_SIZE: (f64, [f64; 2]) = (0.05, [1.5, 1.25]);
 /// After so many measurements in a row that fit a free flight, it may also be seen to bounce or to be caught.
 const HAS_FLOWN: u32 = 5;
+/// A ball that is out of sight is predicted for this long (s), or until it would be this low (m) if there were no drag.
+const LONGEST_LOB: f64 = 2.6;
+const BELOW_GROUND: f64 = -1.5;
+/// With a smaller radius than this, a ball gives depth in only some frames, px.
+const SURELY_SEEN: f64 = 1.7;
 
 #[derive(Clone, Copy)]
 pub(super) struct BallTrack {
@@ -56,7 +61,8 @@ pub(super) struct BallTrack {
     support: Option<f64>,
     /// How many measurements in a row have fitted a free flight, up to `HAS_FLOWN`.
     flown: u32,
-    pub misses: u32,
+    /// In how many frames at 30 Hz it should have been seen since then.
+    pub misses: f64,
     /// Where it was first measured.
     origin: Vec3,
     /// Whether it has ever been believed to move.
@@ -98,7 +104,7 @@ impl BallTrack {
             in_air: f64::from(u8::from(first.is_airborne)),
             support: evidence.map(|evidence| support_of(first, evidence).max(0.0)),
             flown: 0,
-            misses: 0,
+            misses: 0.0,
             origin: first.position,
             was_believed: false,
         }
@@ -137,6 +143,26 @@ impl BallTrack {
         self.flown > 0
             && self.motion.velocity().norm() > IN_CLUTTER.2
             && self.support.is_some_and(|support| support >= BELIEVED[0])
+    }
+
+    /// Whether it will go on flying while it is out of sight, and has not come down by `time`.
+    pub fn is_aloft(&self, time: f64) -> bool {
+        let unseen = time - self.seen_at;
+        self.was_believed
+            && self.flown >= 2
+            && self.is_in_flight()
+            && unseen < LONGEST_LOB
+            && self.motion.predicted(unseen).position().z > BELOW_GROUND
+    }
+
+    /// Notes that the detector has found it, in a frame whose depth has been taken in already.
+    pub fn recognise(&mut self) {
+        (self.is_recognised, self.recognitions) = (true, (self.recognitions + 1.0).min(5.0));
+    }
+
+    /// Whether any of its recent measurements was in the air.
+    pub fn may_be_in_air(&self) -> bool {
+        self.in_air > 0.3
     }
 
     /// Whether, now that it has ended, it seems to have been something in the air that was no ball in flight.
@@ -191,11 +217,15 @@ impl BallTrack {
         ))
     }
 
-    /// Whether it is well inside the image, with nothing in front of it.
+    /// Whether it is well inside the image, with nothing in front of it, and near enough to show.
     pub fn should_be_seen(&self, view: &DepthView) -> bool {
         view.projection(self.motion.position(), 0.02).is_some_and(|projection| {
-            view.reading(projection.column, projection.row)
-                .is_none_or(|depth| depth > 0.8 * projection.depth)
+            let is_faint =
+                self.radius * view.intrinsics.focal[0].abs() < SURELY_SEEN * projection.depth;
+            !(is_faint && self.was_believed && self.support.is_some())
+                && view
+                    .reading(projection.column, projection.row)
+                    .is_none_or(|depth| depth > 0.8 * projection.depth)
         })
     }
 
@@ -214,7 +244,7 @@ impl BallTrack {
         *self = self.predicted(time);
         self.motion.update(measurement, tracker);
         self.scale.update(&measurement.image_box);
-        (self.histogram, self.width, self.misses) = (measurement.histogram, measurement.width, 0);
+        (self.histogram, self.width, self.misses) = (measurement.histogram, measurement.width, 0.0);
         self.surroundings = measurement.surroundings;
         self.hits = self.hits.saturating_add(1);
         self.plain_hits = self.plain_hits.saturating_add(measurement.has_entered.into());

@@ -14,9 +14,9 @@ use super::hungarian::Hungarian;
 use super::track::{BallMeasurement, LARGEST_KNOWN_BALL, Track, TrackIds};
 use crate::geometry::Vec3;
 use crate::perception::depth_view::DepthView;
-use crate::perception::detection::{BallFinder, DetectorOutput, Surroundings};
-use crate::perception::mapping::Mapper;
-use crate::perception::motion_evidence::Evidence;
+use crate::perception::detection::{BallFinder, DetectorOutput, LocatedBall, Surroundings};
+use crate::perception::mapping::Known;
+use crate::perception::motion_evidence::{Evidence, Place};
 use crate::perception::settings::{BallSettings, TrackerSettings};
 use alloc::vec::Vec;
 use ball_track::BallTrack;
@@ -29,6 +29,23 @@ const NEW_BALL: f64 = 10.0;
 const BLURRING: f64 = 3.0;
 /// A scene is cluttered if it has lately given this many false measurements. Each fades with this time constant, s.
 const CLUTTER: (f64, f64) = (2.0, 4.0);
+/// A box adds no measurement to a track that has had one this shortly before it, s.
+const JUST_MEASURED: f64 = 0.008;
+/// The frame rate in which misses are counted, Hz.
+const USUAL_RATE: f64 = 30.0;
+
+/// One image's measurements, and how they were taken.
+#[derive(Clone, Copy)]
+pub(crate) struct Look<'a> {
+    pub time: f64,
+    /// The depth image that they are measured in, unless they are boxes in a colour image of its own.
+    pub view: Option<&'a DepthView>,
+    /// How fast the camera was turning, rad/s, and the time between its frames, s.
+    pub turn_rate: f64,
+    pub interval: f64,
+    /// With this, nothing counts as moving without evidence, and things of other sizes are found too.
+    pub known: Option<Known<'a>>,
+}
 
 #[derive(Default)]
 pub(crate) struct Sort3d {
@@ -67,12 +84,12 @@ impl Sort3d {
         })
     }
 
-    /// For each ball of the last frame that is plainly in the air: the centre and the radius of a sphere that holds it, there
+    /// For each ball of the frame at `time` that is plainly in the air: the centre and the radius of a sphere that holds it, there
     /// and in the frame before.
-    pub fn in_view(&self) -> impl Iterator<Item = (Vec3, f64)> {
+    pub fn in_view(&self, time: f64) -> impl Iterator<Item = (Vec3, f64)> {
         const HALF_FRAME: f64 = 1.0 / 60.0;
         let seen =
-            self.tracks.iter().filter(|track| track.seen_at == self.time && track.is_plain());
+            self.tracks.iter().filter(move |track| track.seen_at == time && track.is_plain());
         seen.map(|track| {
             let half_step = track.motion.velocity() * HALF_FRAME;
             (track.motion.position() - half_step, track.radius + half_step.norm())
@@ -88,33 +105,84 @@ impl Sort3d {
             .any(|track| track.is_in_air() && (track.motion.position() - point).norm() < SCATTER)
     }
 
-    /// Takes in one frame, in which nothing was `seen` if it had no usable colour. With a `mapper`, which must have read
-    /// the frame, nothing counts as moving without evidence, and things of other sizes are found too.
+    /// Where a detector should look at `time`: at the balls that are believed in, and then at the other tracks in the air.
+    pub fn places_to_check(&self, time: f64) -> impl Iterator<Item = Vec3> {
+        let tracks = move |is_believed: bool| {
+            let chosen = self
+                .tracks
+                .iter()
+                .filter(move |track| track.may_be_in_air() && track.was_believed == is_believed);
+            chosen.map(move |track| track.motion.predicted(time - track.seen_at).position())
+        };
+        tracks(true).chain(tracks(false))
+    }
+
+    /// The faint things in the last depth image.
+    pub fn specks(&self) -> &[Place] {
+        self.finder.specks()
+    }
+
+    /// Takes in one frame, in which nothing was `seen` if balls cannot be found in it.
     pub fn update(
         &mut self,
         seen: Option<DetectorOutput>,
         view: &DepthView,
-        turn_rate: f64,
-        mapper: Option<&Mapper>,
+        look: Look,
         ids: &mut TrackIds,
     ) {
-        let settings = self.settings;
+        let (settings, time) = (self.settings, look.time);
         self.matched.clear();
-        let elapsed = view.time - core::mem::replace(&mut self.time, view.time);
+        let elapsed = time - core::mem::replace(&mut self.time, time);
         self.false_measurements *= 1.0 - (elapsed / CLUTTER.1).clamp(0.0, 1.0);
         // A few measurements say too little to be worth keeping for long.
         self.drop_tracks(|track| {
-            view.time - track.seen_at
-                > (0.15 * f64::from(track.hits)).min(settings.memory).max(0.21)
+            time - track.seen_at > (0.15 * f64::from(track.hits)).min(settings.memory).max(0.21)
+                && !track.is_aloft(time)
         });
         let Some(seen) = seen else { return };
-        self.finder.find(&seen, view, turn_rate, &settings, mapper);
-        let found = &self.finder.found;
+        self.finder.find(&seen, view, look.turn_rate, &settings, look.known);
+        self.associate(look, false, ids);
 
+        for track in
+            self.tracks.iter_mut().filter(|track| track.seen_at < time && look.turn_rate < BLURRING)
+        {
+            if track.predicted(time).should_be_seen(view) {
+                track.misses +=
+                    if look.known.is_some() { (look.interval * USUAL_RATE).min(1.0) } else { 1.0 };
+            }
+        }
+        // The allowance is for rounding.
+        self.drop_tracks(|track| track.misses > f64::from(settings.max_misses) - 0.2);
+    }
+
+    /// Takes in the boxes that a detector has found in crops of a frame, after that frame's depth.
+    pub fn add_boxes(&mut self, seen: &DetectorOutput, look: Look, ids: &mut TrackIds) {
+        let Some((view, known)) = look.view.zip(look.known) else { return };
+        self.finder.locate(seen, view, look.turn_rate, &self.settings, known);
+        self.matched.clear();
+        self.associate(look, true, ids);
+    }
+
+    /// The same for boxes in a colour image of its own.
+    pub fn add_located(
+        &mut self,
+        found: impl Iterator<Item = LocatedBall>,
+        look: Look,
+        ids: &mut TrackIds,
+    ) {
+        self.finder.found.clear();
+        self.finder.found.extend(found);
+        self.matched.clear();
+        self.associate(look, true, ids);
+    }
+
+    /// Gives each of the finder's measurements to a track, or starts one.
+    fn associate(&mut self, look: Look, are_boxes: bool, ids: &mut TrackIds) {
+        let (settings, time, found) = (self.settings, look.time, &self.finder.found);
         self.costs.clear();
         for track in &self.tracks {
-            let expected = track.predicted(view.time);
-            let expected_box = expected.image_box(view);
+            let expected = track.predicted(time);
+            let expected_box = look.view.and_then(|view| expected.image_box(view));
             self.costs.extend(found.iter().map(|measurement| {
                 let overlap =
                     expected_box.map_or(0.0, |expected| expected.iou(&measurement.image_box));
@@ -122,56 +190,77 @@ impl Sort3d {
                     + (1.0 - settings.overlap_weight)
                         * track.histogram.similarity(&measurement.histogram);
                 let misfit = expected.motion.misfit(measurement, self.tracker.gate)?;
-                (similarity >= settings.min_similarity && track.admits(view.time, measurement))
+                (similarity >= settings.min_similarity && track.admits(time, measurement))
                     .then_some(misfit - SIMILARITY_WEIGHT * similarity)
             }));
         }
-        let (tracks, measurements) = (self.tracks.len(), found.len());
+        let (tracks, measurements, is_cluttered) =
+            (self.tracks.len(), found.len(), self.is_cluttered());
         let costs = |measurement, track| self.costs[track * measurements + measurement];
         for (measurement, track) in self.assignment.pair(measurements, tracks, NEW_BALL, &costs) {
             let measurement = &found[measurement];
-            if track.is_none() && measurement.surroundings == Surroundings::Static {
-                self.false_measurements += 1.0;
-                continue;
-            }
-            let evidence = mapper.map(|mapper| match measurement.has_entered {
-                true => Evidence::Entered,
-                false => mapper.views.evidence_at(measurement.place()),
-            });
-            let settings = (&self.settings, &self.tracker);
-            match track {
-                Some(track) => {
-                    self.tracks[track].absorb(view.time, measurement, evidence, &self.tracker)
+            let evidence = || {
+                look.known.map(|known| match measurement.has_entered {
+                    true => Evidence::Entered,
+                    false => known.views.evidence_at(measurement.place()),
+                })
+            };
+            let mut first_sight = None;
+            let track = match track.map(|track| &mut self.tracks[track]) {
+                Some(track) if are_boxes && track.seen_at > time - JUST_MEASURED => {
+                    track.recognise();
+                    continue;
                 }
-                None => self.tracks.push(BallTrack::new(
-                    ids.take(),
-                    view.time,
-                    measurement,
-                    evidence,
-                    settings,
-                )),
-            }
-            let track = &self.tracks[track.unwrap_or(self.tracks.len() - 1)];
+                // Another camera has a later frame of it.
+                Some(track) if track.seen_at > time => continue,
+                Some(track) => {
+                    track.absorb(time, measurement, evidence(), &self.tracker);
+                    track
+                }
+                None if measurement.surroundings == Surroundings::Static => {
+                    self.false_measurements += f64::from(!are_boxes);
+                    continue;
+                }
+                None if are_boxes && !measurement.is_airborne => continue,
+                None => {
+                    let evidence = evidence();
+                    let mut track = BallTrack::new(
+                        ids.take(),
+                        time,
+                        measurement,
+                        evidence,
+                        (&settings, &self.tracker),
+                    );
+                    let is_sudden = evidence == Some(Evidence::Entered)
+                        && !is_cluttered
+                        && measurement.is_airborne
+                        && measurement.surroundings == Surroundings::Clear
+                        && look.known.is_some_and(|known| {
+                            known.views.has_appeared_alone(measurement.place(), measurement.radius)
+                        });
+                    if is_sudden {
+                        track.motion.doubt_stillness();
+                        first_sight = Some(look.interval);
+                    }
+                    self.tracks.push_mut(track)
+                }
+            };
             self.matched.push(BallMeasurement {
                 track: track.id,
-                time: view.time,
+                time,
                 position: measurement.position,
                 covariance: measurement.covariance,
                 velocity: None,
                 radius: track.radius,
                 is_confirmed: track.is_in_air(),
                 is_known_kind: track.is_recognised && track.radius < LARGEST_KNOWN_BALL,
+                first_sight,
             });
         }
-
         let is_cluttered = self.is_cluttered();
-        for track in &mut self.tracks {
-            if track.seen_at < view.time && turn_rate < BLURRING {
-                track.misses += u32::from(track.predicted(view.time).should_be_seen(view));
-            }
-            track.was_believed |= track.is_moving(is_cluttered);
-        }
-        self.drop_tracks(|track| track.misses >= settings.max_misses);
+        self.tracks
+            .iter_mut()
+            .for_each(|track| track.was_believed |= track.is_moving(is_cluttered));
     }
 
     fn is_cluttered(&self) -> bool {

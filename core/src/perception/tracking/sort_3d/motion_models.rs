@@ -17,6 +17,8 @@ use crate::perception::tracking::kalman::MotionFilter;
 const FORGETTING_FACTOR: f64 = 0.75;
 /// The most that one measurement can count against a filter, as twice a log-likelihood.
 const WORST_MISFIT: f64 = 30.0;
+/// What it counts against lying still, to have appeared in empty space.
+const HAS_APPEARED: f64 = 14.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MotionKind {
@@ -60,6 +62,11 @@ impl MotionModels {
             ),
             start(MotionKind::Carried, (none, 4.0), (none, 15.0), balls.carried_jerk, 6.0),
         ])
+    }
+
+    /// For something that was not there a moment ago. At a high frame rate its first few steps are lost in the noise.
+    pub fn doubt_stillness(&mut self) {
+        self.0[0].cost += HAS_APPEARED;
     }
 
     fn best(&self) -> &MotionModel {
