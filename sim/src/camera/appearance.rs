@@ -1,12 +1,21 @@
 //! How a world looks: its light, its ground and its horizon, all drawn from the seed.
 
-use super::texture::{SIDE, Tile, Vec3f, fast_round, random_colour, to_bytes};
+use super::lanes::{
+    LANES, Mask, Vec3x8, clamp, counting_from, greater, round_to_low_bits, splat, store,
+};
+use super::texture::{SIDE, Tile, Vec3f, gather, nearest_texels, pack, random_colour};
 use crate::random::Random;
+use std::array::from_fn;
+use wide::{f32x8, u32x8};
 
 /// The ground's pattern repeats after this far, m.
 pub(super) const GROUND_PERIOD: f64 = 8.0;
 /// Columns and rows of the panorama.
 const PANORAMA: [usize; 2] = [4 * SIDE, SIDE / 2];
+
+/// Packed colours: the two tiles of the ground, or the panorama, which has as many texels.
+type Painting = Box<[u32; TEXELS]>;
+const TEXELS: usize = 2 * SIDE * SIDE;
 
 /// Ranges of hue, saturation and value.
 pub(super) type Palette = [[f32; 2]; 3];
@@ -24,6 +33,7 @@ const GROUNDS: [Palette; 6] = [
     [[10.0, 22.0], [0.5, 0.7], [0.5, 0.75]],
 ];
 
+#[derive(Clone)]
 pub(super) struct Appearance {
     towards_sun: Vec3f,
     sunlight: Vec3f,
@@ -31,8 +41,8 @@ pub(super) struct Appearance {
     /// Variation for every surface.
     pub grain: Tile<f32>,
     /// Lit, in full detail and with its fine grain averaged away.
-    ground: [Tile<[u8; 3]>; 2],
-    panorama: Vec<[u8; 3]>,
+    ground: Painting,
+    panorama: Painting,
     /// Standard deviation of the colour sensor's noise, out of 255.
     pub sensor_noise: f32,
 }
@@ -49,13 +59,13 @@ impl Appearance {
             sunlight: tint(warmth) * sunshine,
             skylight: tint(warmth - 0.15 * sunshine) * (1.0 - 0.6 * sunshine),
             grain: Tile::noise(random, &[(32, 1.0), (8, 0.8), (2, 0.6)]),
-            ground: [(); 2].map(|()| Tile::from_fn(|_, _| [0; 3])),
-            panorama: Vec::new(),
+            ground: blank(),
+            panorama: blank(),
             sensor_noise: random.within(0.8, 2.5) / brightness,
         };
         let patches = Tile::noise(random, &[(64, 1.0), (16, 0.5), (4, 0.25)]);
-        look.ground = look.paint_ground(random, &patches);
-        look.panorama = look.paint_panorama(random, &patches, sunshine);
+        look.paint_ground(random, &patches);
+        look.paint_panorama(random, &patches, sunshine);
         look
     }
 
@@ -66,54 +76,68 @@ impl Appearance {
             + self.sunlight * normal.dot(&self.towards_sun).max(0.0)
     }
 
-    /// The ground at `east` and `north`, which are in texels.
-    #[inline]
-    pub fn ground(&self, east: f32, north: f32, is_far: bool) -> [u8; 3] {
-        self.ground[usize::from(is_far)].at(fast_round(east), fast_round(north))
+    /// [`light`](Self::light) for eight normals.
+    #[inline(always)]
+    pub fn lights(&self, normal: Vec3x8) -> Vec3x8 {
+        Vec3x8::from(self.skylight) * (0.8 + 0.2 * normal.z)
+            + Vec3x8::from(self.sunlight) * greater(normal.dot(self.towards_sun), splat(0.0))
     }
 
-    /// What is seen along `ray`, if nothing is in the way.
-    #[inline]
-    pub fn distance(&self, ray: Vec3f) -> [u8; 3] {
+    /// The packed colours of the ground at `east` and `north`, which are in texels.
+    #[inline(always)]
+    pub fn ground(&self, east: f32x8, north: f32x8, is_far: Mask) -> u32x8 {
+        let tile = is_far.to_bits() & u32x8::splat((SIDE * SIDE) as u32);
+        u32x8::from_array(gather(&self.ground, tile | nearest_texels(east, north)))
+    }
+
+    /// The packed colour that is seen along each `ray`, if nothing is in the way.
+    #[inline(always)]
+    pub fn distance(&self, ray: Vec3x8) -> u32x8 {
+        let [columns, rows] = PANORAMA;
         // A pseudo-angle (the diamond angle) avoids one arctangent for each pixel.
         let scale = 1.0 / (ray.x.abs() + ray.y.abs() + 1e-9);
-        let quarters = if ray.x > 0.0 { 1.0 + ray.y * scale } else { 3.0 - ray.y * scale };
-        let column = fast_round(quarters * SIDE as f32) as usize % PANORAMA[0];
-        let row = fast_round((ray.z * scale * SIDE as f32).clamp(0.0, (PANORAMA[1] - 1) as f32))
-            as usize
-            % PANORAMA[1];
-        self.panorama[row * PANORAMA[0] + column]
+        let quarters = ray.x.simd_gt(0.0).select(1.0 + ray.y * scale, 3.0 - ray.y * scale);
+        let column = round_to_low_bits(quarters * SIDE as f32) & u32x8::splat(columns as u32 - 1);
+        let row = round_to_low_bits(clamp(ray.z * scale * SIDE as f32, 0.0, (rows - 1) as f32));
+        u32x8::from_array(gather(&self.panorama, row << columns.ilog2() | column))
     }
 
-    fn paint_ground(&self, random: &mut Random, patches: &Tile<f32>) -> [Tile<[u8; 3]>; 2] {
+    fn paint_ground(&mut self, random: &mut Random, patches: &Tile<f32>) {
         let kind = GROUNDS[random.below(GROUNDS.len())];
         let worn = if random.chance(0.5) { kind } else { GROUNDS[random.below(3)] };
         let [main, worn] = [kind, worn].map(|palette| random_colour(random, palette));
         let (roughness, shade) = (random.within(0.03, 0.2), random.within(0.0, 2.5));
         let speckle = Tile::noise(random, &[(1, 1.0)]);
-        [roughness, 0.0].map(|roughness| {
-            Tile::from_fn(|x, y| {
-                let colour = main.lerp(&worn, (patches.at(x, y) - 0.3).clamp(0.0, 1.0));
-                let shadow = (4.0 * (patches.at(y + 90, x) - shade)).clamp(0.0, 1.0);
-                let light = self.light(Vec3f::z()).lerp(&self.skylight, shadow);
-                let rough = 1.0 + 0.04 * self.grain.at(x, y) + roughness * speckle.at(x, y);
-                to_bytes(colour.component_mul(&light) * rough)
-            })
-        })
+        let (main, sunlit) = (Vec3x8::from(main), Vec3x8::from(self.light(Vec3f::z())));
+        for at in (0..SIDE * SIDE).step_by(LANES) {
+            let (x, y) = (at % SIDE, at / SIDE);
+            let here = |tile: &Tile<f32>| f32x8::from_array(tile.eight_at(x, y));
+            let colour = main.lerp(worn, clamp(here(patches) - 0.3, 0.0, 1.0));
+            let cover = f32x8::from_array(from_fn(|lane| patches.at(y + 90, x + lane)));
+            let light = sunlit.lerp(self.skylight, clamp(4.0 * (cover - shade), 0.0, 1.0));
+            let (lit, smooth) = (colour.component_mul(light), 1.0 + 0.04 * here(&self.grain));
+            let rough = smooth + roughness * here(&speckle);
+            store(&mut self.ground[..], at, pack(lit * rough).to_array());
+            store(&mut self.ground[..], SIDE * SIDE + at, pack(lit * smooth).to_array());
+        }
     }
 
     /// The sky, behind stretches of trees and of buildings.
-    fn paint_panorama(
-        &self,
-        random: &mut Random,
-        patches: &Tile<f32>,
-        sunshine: f32,
-    ) -> Vec<[u8; 3]> {
+    fn paint_panorama(&mut self, random: &mut Random, patches: &Tile<f32>, sunshine: f32) {
         let [columns, rows] = PANORAMA;
         let blue = random_colour(random, [[200.0, 222.0], [0.3, 0.6], [0.75, 1.0]]);
         let cloud = random_colour(random, [[200.0, 230.0], [0.0, 0.08], [0.7, 1.0]]);
         let (light, tallest) = (self.light(Vec3f::x()), random.within(8.0, 110.0));
-        let mut panorama = vec![[0; 3]; columns * rows];
+        for at in (0..columns * rows).step_by(LANES) {
+            let (x, y) = (at % columns, at / columns);
+            // The last row stands for all that is above it, so it must be of one colour.
+            let clouds = 0.5
+                * f32x8::from_array(patches.eight_at(x, 3 * y))
+                * (1.0 - y as f32 / rows as f32);
+            let sky =
+                Vec3x8::from(blue).lerp(cloud, clamp(0.9 - 1.5 * sunshine + clouds, 0.0, 1.0));
+            store(&mut self.panorama[..], at, pack(sky).to_array());
+        }
         let (mut stretch_end, mut is_built, mut colour, mut height) = (0, false, cloud, 0.0);
         for column in 0..columns {
             if column >= stretch_end {
@@ -123,26 +147,25 @@ impl Appearance {
                 colour = random_colour(random, if is_built { walls } else { FOLIAGE });
                 height = tallest * random.within(0.3, 1.0);
             }
-            let x = column as i32;
-            let top = height * if is_built { 1.0 } else { 1.0 + 0.12 * self.grain.at(x, 0) };
-            for row in 0..rows {
-                let y = row as i32;
-                let seen = if (row as f32) < top {
-                    let is_window = x % 7 < 3 && y % 8 > 3;
-                    let detail = match (is_built, is_window) {
-                        (true, true) => 0.45,
-                        (true, false) => 1.0,
-                        (false, _) => 1.0 + 0.25 * self.grain.at(2 * x, 2 * y),
-                    };
-                    (colour.component_mul(&light) * detail).lerp(&cloud, 0.1)
-                } else {
-                    // The last row stands for all that is above it, so it must be of one colour.
-                    let clouds = 0.5 * patches.at(x, 3 * y) * (1.0 - row as f32 / rows as f32);
-                    blue.lerp(&cloud, (0.9 - 1.5 * sunshine + clouds).clamp(0.0, 1.0))
-                };
-                panorama[row * columns + column] = to_bytes(seen);
+            let top = height * if is_built { 1.0 } else { 1.0 + 0.12 * self.grain.at(column, 0) };
+            let lit = Vec3x8::from(colour.component_mul(&light));
+            for first in (0..rows).step_by(LANES).take_while(|&row| (row as f32) < top) {
+                let detail = from_fn(|lane| match (is_built, first + lane) {
+                    (true, row) if column % 7 < 3 && row % 8 > 3 => 0.45,
+                    (true, _) => 1.0,
+                    (false, row) => 1.0 + 0.25 * self.grain.at(2 * column, 2 * row),
+                });
+                let seen =
+                    pack((lit * f32x8::from_array(detail)).lerp(cloud, splat(0.1))).to_array();
+                let under_top = counting_from(first).simd_lt(top).to_bitmask().count_ones();
+                for (row, &seen) in (first..).zip(&seen[..under_top as usize]) {
+                    self.panorama[row * columns + column] = seen;
+                }
             }
         }
-        panorama
     }
+}
+
+fn blank() -> Painting {
+    vec![0; TEXELS].try_into().unwrap_or_else(|_| unreachable!("there is a value for each texel"))
 }

@@ -2,17 +2,21 @@
 //! exposure and a rolling shutter.
 
 use super::canvas::Canvas;
+use super::lanes::{LANES, load, narrow, store, widen};
+use super::motion_blur::MotionBlur;
 use super::texture::{Vec3f, fast_round};
 use super::view::View;
 use crate::random::Random;
 use jink_core::Intrinsics;
+use wide::{i16x8, u16x8};
 
-const MAX_TAPS: usize = 8;
 /// The noise table's length beyond one row.
 const NOISE_SLACK: usize = 1 << 14;
 
+#[derive(Clone)]
 pub(super) struct ColourSensor {
-    noise: Vec<i8>,
+    noise: Vec<i16>,
+    blur: MotionBlur,
     smeared: Vec<[u8; 3]>,
     pub image: Vec<u8>,
 }
@@ -33,9 +37,9 @@ pub(super) fn automatic_gain(canvas: &Canvas) -> f32 {
 
 impl ColourSensor {
     pub fn new(width: usize, deviation: f32, random: &mut Random) -> Self {
-        let sample = |_| libm::round(random.normal() * f64::from(deviation)) as i8;
+        let sample = |_| i16::from(libm::round(random.normal() * f64::from(deviation)) as i8);
         let noise = (0..3 * width + NOISE_SLACK).map(sample).collect();
-        Self { noise, smeared: Vec::new(), image: Vec::new() }
+        Self { noise, blur: MotionBlur::default(), smeared: Vec::new(), image: Vec::new() }
     }
 
     pub fn expose(
@@ -45,33 +49,30 @@ impl ColourSensor {
         shake: ExposureMotion,
         random: &mut Random,
     ) {
-        let is_smeared = self.apply_motion_blur(canvas, view, shake);
+        let is_smeared = self.blur.apply(canvas, &view.intrinsics, shake, &mut self.smeared);
         let source = if is_smeared { &self.smeared } else { &canvas.colour }.as_flattened();
         let (length, last) = (3 * view.intrinsics.width, view.intrinsics.height - 1);
         self.image.resize(source.len(), 0);
         for (row, out) in self.image.chunks_mut(length).enumerate() {
             let [above, level, below] = [row.saturating_sub(1), row, last.min(row + 1)]
                 .map(|row| &source[row * length..][..length]);
-            out.copy_from_slice(level);
+            // The first and the last pixel lack a neighbour, and stay as they are.
             let inner = length - 6;
+            out[..3].copy_from_slice(&level[..3]);
+            out[3 + inner..].copy_from_slice(&level[3 + inner..]);
             let noise = &self.noise[random.below(NOISE_SLACK)..][..inner];
-            let [left, middle, right, above, below] =
-                [level, &level[3..], &level[6..], &above[3..], &below[3..]]
-                    .map(|bytes| &bytes[..inner]);
-            for (at, byte) in out[3..][..inner].iter_mut().enumerate() {
-                let around = [left[at], right[at], above[at], below[at]].map(i16::from);
-                let soft = (4 * i16::from(middle[at]) + around.iter().sum::<i16>() + 4) >> 3;
-                *byte = (soft + i16::from(noise[at])).clamp(0, 255) as u8;
-            }
+            let bytes = [&level[3..], level, &level[6..], &above[3..], &below[3..]];
+            soften(bytes.map(|bytes| &bytes[..inner]), noise, &mut out[3..][..inner]);
         }
     }
 
-    /// Multiplies the image by `gain`, and with it the noise.
+    /// Multiplies the image by `gain`, which is under 128, and with it the noise.
     pub fn brighten(&mut self, gain: f32) {
-        let scale = (gain * 256.0) as u32;
-        self.image
-            .iter_mut()
-            .for_each(|byte| *byte = ((u32::from(*byte) * scale) >> 8).min(255) as u8);
+        let scale = u16x8::splat((gain * 256.0) as u16);
+        let brighter = |bytes| narrow((widen(bytes) << 8_u32).mul_keep_high(scale).cast_signed());
+        let (groups, rest) = self.image.as_chunks_mut();
+        groups.iter_mut().for_each(|group| *group = brighter(*group));
+        store(rest, 0, brighter(load(rest, 0)));
     }
 
     /// Skews the image as a rolling shutter does, if the camera makes this `turn` from its top row to its bottom one.
@@ -90,47 +91,21 @@ impl ColourSensor {
             }
         }
     }
+}
 
-    /// Averages each pixel along its optical flow. False, with nothing done, if that is under a pixel.
-    fn apply_motion_blur(
-        &mut self,
-        canvas: &Canvas,
-        view: &View,
-        ExposureMotion { shift, turn }: ExposureMotion,
-    ) -> bool {
-        /// The flow is taken to be the same for this many pixels in a row.
-        const RUN: usize = 8;
-        let camera = &view.intrinsics;
-        let focal = camera.focal[0] as f32;
-        if focal * (turn.norm() + shift.norm() / 4.0) < 1.0 {
-            return false;
-        }
-        self.smeared.clone_from(&canvas.colour);
-        for (row, out) in self.smeared.chunks_mut(camera.width).enumerate() {
-            for (first, out) in (0..).step_by(RUN).zip(out.chunks_mut(RUN)) {
-                let middle = first + out.len() / 2;
-                let ray: Vec3f = camera.ray(middle as f64, row as f64).cast();
-                let moved = turn.cross(&ray) + shift / canvas.depth[row * camera.width + middle];
-                let flow = (moved.xy() - ray.xy() * moved.z) * focal;
-                let taps = (flow.norm() as usize + 1).min(MAX_TAPS);
-                if taps == 1 {
-                    continue;
-                }
-                let mut sums = [0u16; 3 * RUN];
-                for tap in 0..taps {
-                    let offset = flow * ((tap as f32 + 0.5) / taps as f32 - 0.5);
-                    let x =
-                        ((first as f32 + offset.x + 0.5) as usize).min(camera.width - out.len());
-                    let y = ((row as f32 + offset.y + 0.5) as usize).min(camera.height - 1);
-                    let bytes = canvas.colour[y * camera.width + x..][..out.len()].as_flattened();
-                    sums.iter_mut().zip(bytes).for_each(|(sum, &byte)| *sum += u16::from(byte));
-                }
-                let share = 65_536 / taps as u32 + 1;
-                for (byte, sum) in out.as_flattened_mut().iter_mut().zip(sums) {
-                    *byte = ((u32::from(sum) * share) >> 16) as u8;
-                }
-            }
-        }
-        true
+/// Blends each byte with those of the four pixels round it, and adds `noise`. All are as long as `out`.
+fn soften(bytes: [&[u8]; 5], noise: &[i16], out: &mut [u8]) {
+    let soft = |[middle, left, right, above, below]: [[u8; LANES]; 5], noise: [i16; LANES]| {
+        let around = widen(left) + widen(right) + widen(above) + widen(below);
+        let mean = ((widen(middle) << 2_u32) + around + u16x8::splat(4)) >> 3_u32;
+        narrow(mean.cast_signed() + i16x8::from_array(noise))
+    };
+    let (groups, rest) = out.as_chunks_mut();
+    let count = groups.len();
+    let [middle, left, right, above, below] = bytes.map(|bytes| &bytes.as_chunks().0[..count]);
+    let noises = &noise.as_chunks().0[..count];
+    for at in 0..count {
+        groups[at] = soft([middle[at], left[at], right[at], above[at], below[at]], noises[at]);
     }
+    store(rest, 0, soft(bytes.map(|bytes| load(bytes, count * LANES)), load(noise, count * LANES)));
 }

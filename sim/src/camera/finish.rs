@@ -1,11 +1,14 @@
 //! Surfaces that a depth camera measures badly: black ones, shiny ones and glass.
 
 use super::canvas::{Canvas, Prop};
+use super::coverage::for_each_covered;
+use super::lanes::{LANES, Vec3x8, distinct, load, splat, store};
 use super::shape::Shape;
-use super::texture::{SIDE, Tile, Vec3f, fast_round};
+use super::texture::{SIDE, Tile, Vec3f};
 use super::view::View;
 use crate::errors::ErrorSettings;
 use crate::random::Random;
+use wide::f32x8;
 
 /// The patches' pattern has this many texels in each metre of a surface.
 const TEXELS_PER_METRE: f32 = 60.0;
@@ -13,6 +16,8 @@ const TEXELS_PER_METRE: f32 = 60.0;
 const FLICKER: f32 = 0.5;
 /// What a shiny surface mirrors is this many times as far.
 const MIRRORED: f32 = 1.4;
+/// How far a glint slides over a surface as the line of sight turns, m/rad.
+const GLINT_SLIDE: f32 = 2.0;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Finish {
@@ -37,7 +42,7 @@ impl Finish {
 }
 
 /// Those of one frame's props.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Finishes {
     /// For the first so many props. The rest are matt.
     of_props: Vec<Finish>,
@@ -77,44 +82,46 @@ impl Finishes {
             return;
         }
         let (width, [right, down]) = (view.intrinsics.width, [(); 2].map(|()| random.below(SIDE)));
-        // A glint slides over a surface as the line of sight turns.
-        let level = |shape: &Shape, [column, row]: [usize; 2], depth: f32, slide: f32| {
-            let point = view.ray(column, row) * depth;
-            let ([across, up], sight) = (shape.surface(point).1, point.normalize() * slide);
-            let [x, y] = [across + sight.x + sight.y, up + sight.z]
-                .map(|at| fast_round(at * TEXELS_PER_METRE));
-            pattern.at(x, y) + FLICKER * pattern.at((column + right) as i32, (row + down) as i32)
+        let no_reading = splat(f32::INFINITY);
+        let level = |shape: &Shape, [column, row]: [usize; 2], depth: f32x8, glints: bool| {
+            let point: Vec3x8 = view.row(row).at(column) * depth;
+            let [mut across, mut up] = shape.surface(point).1;
+            if glints {
+                let sight = point / point.norm_squared().sqrt() * splat(GLINT_SLIDE);
+                (across, up) = (across + sight.x + sight.y, up + sight.z);
+            }
+            pattern.nearest(across * TEXELS_PER_METRE, up * TEXELS_PER_METRE)
+                + FLICKER * f32x8::from_array(pattern.eight_at(column + right, row + down))
         };
-        for (at, (depth, &owner)) in canvas.depth.iter_mut().zip(&canvas.owners).enumerate() {
-            let Some(&finish) = self.of_props.get(owner as usize) else { continue };
-            let level = |slide| {
-                level(&props[owner as usize].shape, [at % width, at / width], *depth, slide)
-            };
-            *depth *= match finish {
-                Finish::Dark if level(0.0) < 0.7 => f32::INFINITY,
-                Finish::Shiny => match level(2.0) {
-                    0.8.. => f32::INFINITY,
-                    ..-1.4 => MIRRORED,
-                    _ => 1.0,
-                },
-                _ => 1.0,
-            };
-        }
-        for pane in &self.panes {
-            let [columns, rows] = view.window(pane.bounds());
-            for (column, row) in
-                rows.flat_map(|row| columns.clone().map(move |column| (column, row)))
-            {
-                let (hit, depth) =
-                    (pane.hit(view.ray(column, row)), &mut canvas.depth[row * width + column]);
-                if hit < *depth {
-                    *depth = match level(pane, [column, row], hit, 2.0) {
-                        1.3.. => hit,
-                        ..-0.9 => f32::INFINITY,
-                        _ => *depth,
+        let rows = canvas.depth.chunks_mut(width).zip(canvas.owners.chunks(width));
+        for (row, (depths, owners)) in rows.enumerate() {
+            for column in (0..width).step_by(LANES) {
+                for (owner, lanes) in distinct(load(owners, column)) {
+                    let is_shiny = match self.of_props.get(owner as usize) {
+                        Some(Finish::Shiny) => true,
+                        Some(Finish::Dark) => false,
+                        _ => continue,
                     };
+                    let depth = f32x8::from_array(load(depths, column));
+                    let level = level(&props[owner as usize].shape, [column, row], depth, is_shiny);
+                    let spoilt = if is_shiny {
+                        let seen = level.simd_lt(-1.4).select(depth * MIRRORED, depth);
+                        level.simd_ge(0.8).select(no_reading, seen)
+                    } else {
+                        level.simd_lt(0.7).select(no_reading, depth)
+                    };
+                    store(depths, column, lanes.select(spoilt, depth).to_array());
                 }
             }
+        }
+        for pane in &self.panes {
+            for_each_covered(view, pane, &mut canvas.depth, |pixels, depths| {
+                let level = level(pane, [pixels.column, pixels.row], pixels.hit, true);
+                let behind = level.simd_lt(-0.9).select(no_reading, pixels.held);
+                let spoilt = level.simd_ge(1.3).select(pixels.hit, behind);
+                let depth = pixels.is_in_front.select(spoilt, pixels.held);
+                store(depths, pixels.row * width + pixels.column, depth.to_array());
+            });
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::texture::Vec3f;
 
 /// The planes through the camera that touch the box along its outline. Their normals point inwards.
+#[derive(Clone)]
 pub(super) struct Outline(Vec<Vec3f>);
 
 impl Outline {

@@ -5,12 +5,14 @@
 //! where it reaches behind the camera, and two triangles leave no crack along the edge that they share.
 
 use super::canvas::{Canvas, HORIZON, NO_PROP};
+use super::lanes::Vec3x8;
 use super::texture::Vec3f;
 use super::view::{NEAREST, View};
 use crate::world::{Bounds, Search, Surface, Triangle, normal_towards};
 use jink_core::Vec3;
 use nalgebra::Matrix3;
 use std::ops::Range;
+use wide::f32x8;
 
 /// For a box with fewer triangles, drawing them costs less than finding out whether it is hidden.
 const MIN_FOR_OCCLUSION: usize = 32;
@@ -29,9 +31,14 @@ pub(super) struct Facet {
 
 impl Facet {
     /// Where on the surface a `point` is, in metres. The point is measured from the camera.
-    pub fn place(&self, point: Vec3f) -> [f32; 2] {
-        let (axis, offset) = (self.normal.iamax(), point + self.eye_in_mesh);
-        [offset[(axis + 1) % 3], offset[(axis + 2) % 3]]
+    #[inline(always)]
+    pub fn place(&self, point: Vec3x8) -> [f32x8; 2] {
+        let Vec3x8 { x, y, z } = point + self.eye_in_mesh;
+        match self.normal.iamax() {
+            0 => [y, z],
+            1 => [z, x],
+            _ => [x, y],
+        }
     }
 }
 

@@ -1,7 +1,11 @@
 //! Where a ray from the camera meets a shape. The camera is at the origin; the axes are the world's.
 
+use super::lanes::{Vec3x8, clamp, greater, lesser, splat};
 use super::outline::Outline;
 use super::texture::Vec3f;
+use wide::f32x8;
+
+const MISS: f32x8 = f32x8::INFINITY;
 
 #[derive(Clone, Copy)]
 pub(super) enum Shape {
@@ -74,50 +78,53 @@ impl Shape {
         Some(Outline::of(std::array::from_fn(|at| turned(corner(at), turn))))
     }
 
-    /// The multiple of `ray` at which it first meets the outside; infinite or NaN if it does not.
+    /// The multiple of each `ray` at which it first meets the outside; infinite if it does not.
     #[inline(always)]
-    pub fn hit(&self, ray: Vec3f) -> f32 {
+    pub fn hit(&self, ray: Vec3x8) -> f32x8 {
         let [enters, leaves] = match *self {
-            Self::Capsule { ends, radius } => [hit_capsule(ray, ends, radius), f32::INFINITY],
+            Self::Capsule { ends, radius } => [hit_capsule(ray, ends, radius), MISS],
             Self::Upright { base, radius, height } => {
-                let (along, squared) = (ray.xy().dot(&base.xy()), ray.xy().norm_squared());
-                let beside = ray.xy().perp(&base.xy());
-                let inside = radius * radius * squared - beside * beside;
-                if inside < 0.0 {
-                    return f32::INFINITY;
-                }
-                let (root, [below, above]) = (inside.sqrt(), slab(ray.z, base.z, base.z + height));
-                [((along - root) / squared).max(below), ((along + root) / squared).min(above)]
+                let (along, squared) =
+                    (ray.x * base.x + ray.y * base.y, ray.x * ray.x + ray.y * ray.y);
+                let beside = ray.x * base.y - ray.y * base.x;
+                // The root is NaN for a ray that passes by, and so are both results.
+                let root = (radius * radius * squared - beside * beside).sqrt();
+                let side = [(along - root) / squared, (along + root) / squared];
+                within_slab(side, ray.z, base.z, base.z + height)
             }
             Self::Box { low, high } => through_box(ray, low, high),
             Self::Turned { low, high, turn: [sine, cosine] } => {
-                through_box(turned(ray, [-sine, cosine]), low, high)
+                through_box(all_turned(ray, [-sine, cosine]), low, high)
             }
         };
-        if enters > 0.0 && enters <= leaves { enters } else { f32::INFINITY }
+        (enters.simd_gt(0.0) & enters.simd_le(leaves)).select(enters, MISS)
     }
 
-    /// The outward normal at a `point` of its surface, and where on the surface that is, in metres.
-    #[inline]
-    pub fn surface(&self, point: Vec3f) -> (Vec3f, [f32; 2]) {
+    /// The outward normal at each `point` of its surface, and where on the surface that is, in metres.
+    #[inline(always)]
+    pub fn surface(&self, point: Vec3x8) -> (Vec3x8, [f32x8; 2]) {
         match *self {
             Self::Capsule { ends: [a, b], radius } => {
                 let (axis, offset) = (b - a, point - a);
-                let share = (offset.dot(&axis) / (axis.norm_squared() + 1e-12)).clamp(0.0, 1.0);
-                ((offset - axis * share) / radius, [offset.x + offset.y, offset.z])
+                let share = clamp(offset.dot(axis) / (axis.norm_squared() + 1e-12), 0.0, 1.0);
+                let normal = (offset - Vec3x8::from(axis) * share) / splat(radius);
+                (normal, [offset.x + offset.y, offset.z])
             }
             Self::Upright { base, radius, height } => {
-                let offset = point - base;
-                if offset.z > height - 1e-3 || offset.z < 1e-3 {
-                    return (Vec3f::z() * -point.z.signum(), [offset.x, offset.y]);
-                }
+                let Vec3x8 { x, y, z } = point - base;
+                let is_end = z.simd_gt(height - 1e-3) | z.simd_lt(1e-3);
+                let normal = Vec3x8 {
+                    x: !is_end & (x / radius),
+                    y: !is_end & (y / radius),
+                    z: is_end & against(point.z),
+                };
                 // Bark runs up the trunk.
-                ((offset.xy() / radius).push(0.0), [offset.x + 0.7 * offset.y, 0.25 * offset.z])
+                (normal, [is_end.select(x, x + 0.7 * y), is_end.select(y, 0.25 * z)])
             }
             Self::Box { low, high } => on_box(point, low, high),
             Self::Turned { low, high, turn: [sine, cosine] } => {
-                let (normal, place) = on_box(turned(point, [-sine, cosine]), low, high);
-                (turned(normal, [sine, cosine]), place)
+                let (normal, place) = on_box(all_turned(point, [-sine, cosine]), low, high);
+                (all_turned(normal, [sine, cosine]), place)
             }
         }
     }
@@ -135,43 +142,84 @@ fn turned(vector: Vec3f, [sine, cosine]: [f32; 2]) -> Vec3f {
     Vec3f::new(cosine * vector.x - sine * vector.y, sine * vector.x + cosine * vector.y, vector.z)
 }
 
-#[inline]
-fn through_box(ray: Vec3f, low: Vec3f, high: Vec3f) -> [f32; 2] {
-    let [x, y, z] = [0, 1, 2].map(|axis| slab(ray[axis], low[axis], high[axis]));
-    [x[0].max(y[0]).max(z[0]), x[1].min(y[1]).min(z[1])]
+#[inline(always)]
+fn all_turned(Vec3x8 { x, y, z }: Vec3x8, [sine, cosine]: [f32; 2]) -> Vec3x8 {
+    Vec3x8 { x: cosine * x - sine * y, y: sine * x + cosine * y, z }
 }
 
-#[inline]
-fn on_box(point: Vec3f, low: Vec3f, high: Vec3f) -> (Vec3f, [f32; 2]) {
-    let (offset, to_high) = (point - low, high - point);
-    let axis = offset.abs().inf(&to_high.abs()).imin();
-    let normal = Vec3f::ith(axis, -point[axis].signum());
-    (normal, [offset[(axis + 1) % 3], offset[(axis + 2) % 3]])
+/// 1 or -1, with the opposite sign to `value`.
+#[inline(always)]
+fn against(value: f32x8) -> f32x8 {
+    splat(-1.0).flipsign(value)
 }
 
-/// When a ray that moves `pace` along an axis enters and leaves the space from `low` to `high`.
-#[inline]
-fn slab(pace: f32, low: f32, high: f32) -> [f32; 2] {
-    let (first, second) = (low / pace, high / pace);
-    if first < second { [first, second] } else { [second, first] }
+#[inline(always)]
+fn through_box(ray: Vec3x8, low: Vec3f, high: Vec3f) -> [f32x8; 2] {
+    let within = within_slab([-MISS, MISS], ray.x, low.x, high.x);
+    let within = within_slab(within, ray.y, low.y, high.y);
+    within_slab(within, ray.z, low.z, high.z)
 }
 
-#[inline]
-fn hit_capsule(ray: Vec3f, [start, end]: [Vec3f; 2], radius: f32) -> f32 {
-    let hit_sphere = |ray: Vec3f, centre: Vec3f| {
-        let squared = ray.norm_squared();
-        let inside = radius * radius * squared - ray.cross(&centre).norm_squared();
-        (ray.dot(&centre) - inside.sqrt()) / squared
+#[inline(always)]
+fn on_box(point: Vec3x8, low: Vec3f, high: Vec3f) -> (Vec3x8, [f32x8; 2]) {
+    let (offset, to_high) = (point - low, point - high);
+    let x = lesser(offset.x.abs(), to_high.x.abs());
+    let y = lesser(offset.y.abs(), to_high.y.abs());
+    let z = lesser(offset.z.abs(), to_high.z.abs());
+    // It is on the nearest face.
+    let is_z = z.simd_lt(lesser(x, y));
+    let is_y = y.simd_lt(x) & !is_z;
+    let is_x = !(is_y | is_z);
+    let normal = Vec3x8 {
+        x: is_x & against(point.x),
+        y: is_y & against(point.y),
+        z: is_z & against(point.z),
     };
+    let across = (is_x & offset.y) | (is_y & offset.z) | (is_z & offset.x);
+    let up = (is_x & offset.z) | (is_y & offset.x) | (is_z & offset.y);
+    (normal, [across, up])
+}
+
+/// Narrows when a ray `enters` and `leaves` to when it is also between `low` and `high` on an axis, along which it
+/// moves at `pace`. What is behind the camera may be left in.
+#[inline(always)]
+fn within_slab([enters, leaves]: [f32x8; 2], pace: f32x8, low: f32, high: f32) -> [f32x8; 2] {
+    if low < 0.0 && high > 0.0 {
+        // The camera is inside, which saves a division.
+        let wall = pace.simd_lt(0.0).select(splat(-low), splat(high));
+        return [enters, lesser(wall / pace.abs(), leaves)];
+    }
+    let (first, second) = (low / pace, high / pace);
+    [greater(lesser(first, second), enters), lesser(greater(second, first), leaves)]
+}
+
+/// Infinite or NaN for a miss.
+#[inline(always)]
+fn hit_capsule(ray: Vec3x8, [start, end]: [Vec3f; 2], radius: f32) -> f32x8 {
     let axis = end - start;
     let length_squared = axis.norm_squared() + 1e-12;
-    let across = |vector: Vec3f| vector - axis * (vector.dot(&axis) / length_squared);
-    let side = hit_sphere(across(ray), across(start));
-    match (ray * side - start).dot(&axis) {
-        along if along <= 0.0 => hit_sphere(ray, start),
-        along if along >= length_squared => hit_sphere(ray, end),
-        _ => side,
+    let ray_across = ray - Vec3x8::from(axis) * (ray.dot(axis) / length_squared);
+    let start_across = start - axis * (start.dot(&axis) / length_squared);
+    let Some(side) = hit_sphere(ray_across, start_across.into(), radius) else { return MISS };
+    let along = (ray * side - start).dot(axis);
+    let is_before = along.simd_le(0.0);
+    let is_on_end = is_before | along.simd_ge(length_squared);
+    if is_on_end.none() {
+        return side;
     }
+    let centre = Vec3x8::select(is_before, start.into(), end.into());
+    is_on_end.select(hit_sphere(ray, centre, radius).unwrap_or(MISS), side)
+}
+
+/// NaN for a ray that misses, and `None` if all do.
+#[inline(always)]
+fn hit_sphere(ray: Vec3x8, centre: Vec3x8, radius: f32) -> Option<f32x8> {
+    let squared = ray.norm_squared();
+    let inside = radius * radius * squared - ray.cross(centre).norm_squared();
+    if inside.simd_ge(0.0).none() {
+        return None;
+    }
+    Some((ray.dot(centre) - inside.sqrt()) / squared)
 }
 
 #[cfg(test)]
@@ -220,11 +268,11 @@ mod tests {
                 let marched = (0..200).fold(0.0f32, |depth, _| {
                     (depth + distance(&shape, ray * depth) / ray.norm()).min(50.0)
                 });
-                let found = shape.hit(ray).min(50.0);
+                let found = shape.hit(ray.into()).to_array()[0].min(50.0);
                 assert!((found - marched).abs() < 0.02, "{found} {marched}");
                 if found < 50.0 {
                     hits += 1;
-                    assert!(shape.surface(ray * found).0.dot(&ray) < 0.0);
+                    assert!(shape.surface((ray * found).into()).0.dot(ray).simd_lt(0.0).all());
                     assert!(shape.span(first, step).is_none_or(|[from, to]| from <= x && x <= to));
                 }
             }

@@ -1,6 +1,9 @@
 //! Seeded patterns that repeat, and colours.
 
+use super::lanes::{LANES, Vec3x8, clamp, load, round_to_low_bits};
 use crate::random::Random;
+use std::array::from_fn;
+use wide::{f32x8, u32x8};
 
 /// Red, green and blue from 0 to 1; or a point or direction from the camera, along the world's axes.
 pub(super) type Vec3f = nalgebra::Vector3<f32>;
@@ -8,46 +11,90 @@ pub(super) type Vec3f = nalgebra::Vector3<f32>;
 /// Texels along the side of a [`Tile`].
 pub(super) const SIDE: usize = 256;
 
+/// Adding this to a number of under 2²² in size leaves the nearest whole number in the low bits of the sum.
+pub(super) const ROUNDING_SHIFT: f32 = 12_582_912.0;
+
 /// A square of values that repeats in both directions.
+#[derive(Clone)]
 pub(super) struct Tile<T>(Box<[T; SIDE * SIDE]>);
 
-impl<T: Copy> Tile<T> {
+impl<T: Copy + Default> Tile<T> {
     pub fn from_fn(mut value: impl FnMut(i32, i32) -> T) -> Self {
         let values: Vec<T> =
             (0..SIDE * SIDE).map(|at| value((at % SIDE) as i32, (at / SIDE) as i32)).collect();
         Self(values.try_into().unwrap_or_else(|_| unreachable!("there is a value for each texel")))
     }
 
-    #[inline]
-    pub fn at(&self, column: i32, row: i32) -> T {
-        self.0[(row as usize % SIDE) * SIDE + column as usize % SIDE]
+    #[inline(always)]
+    pub fn at(&self, column: usize, row: usize) -> T {
+        self.0[row % SIDE * SIDE + column % SIDE]
     }
 
-    pub fn row(&self, row: usize) -> &[T] {
-        &self.0[row % SIDE * SIDE..][..SIDE]
+    /// The eight values from `column` on.
+    #[inline(always)]
+    pub fn eight_at(&self, column: usize, row: usize) -> [T; LANES] {
+        if column % SIDE + LANES <= SIDE {
+            load(&self.0[..], row % SIDE * SIDE + column % SIDE)
+        } else {
+            from_fn(|lane| self.at(column + lane, row))
+        }
     }
 }
 
+/// The numbers within a [`Tile`] of the texels nearest to eight places.
+#[inline(always)]
+pub(super) fn nearest_texels(column: f32x8, row: f32x8) -> u32x8 {
+    let last = u32x8::splat(SIDE as u32 - 1);
+    (round_to_low_bits(row) & last) << SIDE.ilog2() | round_to_low_bits(column) & last
+}
+
+/// The `values` with these numbers. `N` should be a power of two, so that the check of range is one instruction.
+#[inline(always)]
+pub(super) fn gather<T: Copy, const N: usize>(values: &[T; N], numbers: u32x8) -> [T; LANES] {
+    let numbers = numbers.to_array();
+    from_fn(|lane| values[numbers[lane] as usize % N])
+}
+
 impl Tile<f32> {
+    /// The values nearest to eight places, which are in texels.
+    #[inline(always)]
+    pub fn nearest(&self, column: f32x8, row: f32x8) -> f32x8 {
+        f32x8::from_array(gather(&self.0, nearest_texels(column, row)))
+    }
+
     /// Smooth noise with no mean and a deviation of 1. Each octave is a cell size, which must divide
     /// [`SIDE`], and a weight.
     pub fn noise(random: &mut Random, octaves: &[(usize, f32)]) -> Self {
         let mut tile = Self::from_fn(|_, _| 0.0);
         for &(cell, weight) in octaves {
             let cells = SIDE / cell;
-            let knots: Vec<f32> = (0..cells * cells).map(|_| random.within(-1.0, 1.0)).collect();
-            let place = |texel: usize| {
+            let ease = |texel: usize| {
                 let share = (texel % cell) as f32 / cell as f32;
-                (texel / cell, (texel / cell + 1) % cells, share * share * (3.0 - 2.0 * share))
+                share * share * (3.0 - 2.0 * share)
             };
-            let places: Vec<_> = (0..SIDE).map(place).collect();
-            for (values, &(above, below, down)) in tile.0.chunks_mut(SIDE).zip(&places) {
-                for (value, &(left, right, across)) in values.iter_mut().zip(&places) {
-                    let along = |row: usize| {
-                        mix(knots[row * cells + left], knots[row * cells + right], across)
-                    };
-                    *value += weight * mix(along(above), along(below), down);
+            let (lefts, eased): ([usize; SIDE], [f32; SIDE]) =
+                (from_fn(|at| at / cell), from_fn(ease));
+            // Draws a row of knots, and gives the values along it.
+            let mut next_line = || -> [f32; SIDE] {
+                let mut knots = [0.0; SIDE + 1];
+                knots[..cells].fill_with(|| random.within(-1.0, 1.0));
+                knots[cells] = knots[0];
+                match cell {
+                    1 => from_fn(|at| knots[at]),
+                    _ => from_fn(|at| mix(knots[lefts[at]], knots[lefts[at] + 1], eased[at])),
                 }
+            };
+            let first = next_line();
+            let mut above = first;
+            for (number, band) in tile.0.chunks_mut(cell * SIDE).enumerate() {
+                let below = if number + 1 < cells { next_line() } else { first };
+                for (values, &down) in band.chunks_mut(SIDE).zip(&eased) {
+                    for (value, (&above, &below)) in values.iter_mut().zip(above.iter().zip(&below))
+                    {
+                        *value += weight * mix(above, below, down);
+                    }
+                }
+                above = below;
             }
         }
         let count = (SIDE * SIDE) as f32;
@@ -68,13 +115,30 @@ pub(super) fn mix(from: f32, to: f32, share: f32) -> f32 {
 /// float's low bits, which is several times quicker than a cast with its checks of range.
 #[inline]
 pub(super) fn fast_round(value: f32) -> i32 {
-    const SHIFT: f32 = 12_582_912.0;
-    (value + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits()) as i32
+    (value + ROUNDING_SHIFT).to_bits().wrapping_sub(ROUNDING_SHIFT.to_bits()) as i32
 }
 
 #[inline]
 pub(super) fn to_bytes(colour: Vec3f) -> [u8; 3] {
     [colour.x, colour.y, colour.z].map(|part| fast_round(part.clamp(0.0, 1.0) * 255.0) as u8)
+}
+
+/// [`to_bytes`] for eight colours. Each is the low three bytes of a word, with red lowest.
+#[inline(always)]
+pub(super) fn pack(colour: Vec3x8) -> u32x8 {
+    let byte = |part: f32x8| round_to_low_bits(clamp(part, 0.0, 1.0) * 255.0);
+    (byte(colour.x) | byte(colour.y) << 8 | byte(colour.z) << 16) & u32x8::splat(0xff_ffff)
+}
+
+/// The bytes of eight packed colours, one colour after another.
+#[inline(always)]
+pub(super) fn unpack(colours: u32x8) -> [u8; 3 * LANES] {
+    let colours = colours.to_array().map(u64::from);
+    let [a, b, c, d] = from_fn(|pair| colours[2 * pair] | colours[2 * pair + 1] << 24);
+    let words = [a | b << 48, b >> 16 | c << 32, c >> 32 | d << 16].map(u64::to_le_bytes);
+    let mut bytes = [0; 3 * LANES];
+    bytes.copy_from_slice(words.as_flattened());
+    bytes
 }
 
 /// A colour with its hue (°), saturation and value each drawn from a range.

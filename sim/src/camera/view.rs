@@ -1,5 +1,6 @@
 //! Between the world and the pixels of one exposure.
 
+use super::lanes::{Vec3x8, counting_from};
 use super::texture::Vec3f;
 use jink_core::{Intrinsics, Pose, Vec3};
 use nalgebra::Matrix3;
@@ -16,6 +17,21 @@ pub(super) struct View {
     pub camera_from_world: Matrix3<f32>,
     /// The ray of the top left pixel, and what each column and each row adds to it.
     pub rays: [Vec3f; 3],
+}
+
+/// The rays of one row of pixels.
+#[derive(Clone, Copy)]
+pub(super) struct RowOfRays {
+    first: Vec3x8,
+    step: Vec3x8,
+}
+
+impl RowOfRays {
+    /// [`View::ray`] for the eight pixels from `column` on.
+    #[inline(always)]
+    pub fn at(&self, column: usize) -> Vec3x8 {
+        self.first + self.step * counting_from(column)
+    }
 }
 
 impl View {
@@ -40,6 +56,19 @@ impl View {
     #[inline]
     pub fn ray(&self, column: usize, row: usize) -> Vec3f {
         self.rays[0] + self.rays[2] * row as f32 + self.rays[1] * column as i32 as f32
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> RowOfRays {
+        let first = self.rays[0] + self.rays[2] * row as i32 as f32;
+        RowOfRays { first: first.into(), step: self.rays[1].into() }
+    }
+
+    /// No ray meets a shape inside this box at a lesser depth, whatever the rounding, m.
+    pub fn least_depth(&self, [low, high]: [Vec3f; 2]) -> f32 {
+        let forward = self.camera_from_world.row(2).transpose();
+        let least = forward.component_mul(&low).inf(&forward.component_mul(&high)).sum();
+        least - 0.01 * least.abs() - 0.01
     }
 
     /// The columns and rows in which a box could be seen.
