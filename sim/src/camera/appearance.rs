@@ -85,21 +85,21 @@ impl Appearance {
 
     /// The packed colours of the ground at `east` and `north`, which are in texels.
     #[inline(always)]
-    pub fn ground(&self, east: f32x8, north: f32x8, is_far: Mask) -> u32x8 {
+    pub fn ground(&self, east: f32x8, north: f32x8, is_far: Mask) -> [u32; LANES] {
         let tile = is_far.to_bits() & u32x8::splat((SIDE * SIDE) as u32);
-        u32x8::from_array(gather(&self.ground, tile | nearest_texels(east, north)))
+        gather(&self.ground, tile | nearest_texels(east, north))
     }
 
     /// The packed colour that is seen along each `ray`, if nothing is in the way.
     #[inline(always)]
-    pub fn distance(&self, ray: Vec3x8) -> u32x8 {
+    pub fn distance(&self, ray: Vec3x8) -> [u32; LANES] {
         let [columns, rows] = PANORAMA;
         // A pseudo-angle (the diamond angle) avoids one arctangent for each pixel.
         let scale = 1.0 / (ray.x.abs() + ray.y.abs() + 1e-9);
         let quarters = ray.x.simd_gt(0.0).select(1.0 + ray.y * scale, 3.0 - ray.y * scale);
         let column = round_to_low_bits(quarters * SIDE as f32) & u32x8::splat(columns as u32 - 1);
         let row = round_to_low_bits(clamp(ray.z * scale * SIDE as f32, 0.0, (rows - 1) as f32));
-        u32x8::from_array(gather(&self.panorama, row << columns.ilog2() | column))
+        gather(&self.panorama, row << columns.ilog2() | column)
     }
 
     fn paint_ground(&mut self, random: &mut Random, patches: &Tile<f32>) {

@@ -1,11 +1,13 @@
 //! The stereo depth sensor. Its error is in the disparity, so that of the depth grows with the range
 //! squared. Neighbouring pixels share a matching window, so they share much of their error too.
 
-use super::lanes::{LANES, Mask, counting_from, greater, load, round_to_low_bits, splat, store};
+use super::lanes::{
+    LANES, Mask, counting_from, greater, lesser, round_to_low_bits, splat, store, widen,
+};
 use super::settings::CameraSettings;
 use super::texture::{SIDE, Tile};
 use crate::random::Random;
-use wide::f32x8;
+use wide::{f32x8, i32x8};
 
 /// Neighbours whose disparities differ by more than this share are at an edge.
 const EDGE: f32 = 0.15;
@@ -72,7 +74,7 @@ impl DepthSensor {
                 let around =
                     [left[group], right[group], above[group], below[group]].map(f32x8::from_array);
                 let die = self.dice.eight_at(column + dice_across, row + dice_down);
-                let die = f32x8::from_array(die.map(f32::from));
+                let die = i32x8::from_u16x8(widen(die)).round_float();
                 let is_hidden = hidden(column, own, around[1], &mut hidden_from);
                 let matched = !is_hidden & match_pixels(own, around, die);
 
@@ -94,7 +96,7 @@ impl DepthSensor {
 fn hidden(column: usize, own: f32x8, right: f32x8, hidden_from: &mut f32) -> Mask {
     let shifted = counting_from(column) - own;
     let by_earlier = shifted.simd_gt(*hidden_from);
-    let keeps_order = shifted.simd_le(counting_from(column + 1) - right).all();
+    let keeps_order = (right - own).simd_lt(1.0).all();
     let shifted_lanes = shifted.to_array();
     let mut include = |lane: usize| {
         let before = *hidden_from;
@@ -114,13 +116,14 @@ fn hidden(column: usize, own: f32x8, right: f32x8, hidden_from: &mut f32) -> Mas
 #[inline(always)]
 fn match_pixels(own: f32x8, around: [f32x8; 4], die: f32x8) -> f32x8 {
     let [left, right, above, below] = around;
-    let steps = [left - own, right - own, above - own, below - own];
-    let greatest = steps.iter().fold(splat(0.0), |greatest, step| greater(step.abs(), greatest));
-    let is_at_edge = greatest.simd_gt(EDGE * own);
+    let most = greater(greater(left, right), greater(above, below));
+    let least = lesser(lesser(left, right), lesser(above, below));
+    let is_at_edge = greater(most - own, own - least).simd_gt(EDGE * own);
     if is_at_edge.none() {
         return die.simd_ge(HOLES) & own;
     }
     // A flying pixel lands on the way to the first of its neighbours that is across the edge.
+    let steps = [left - own, right - own, above - own, below - own];
     let step = (steps.iter().rev())
         .fold(splat(0.0), |later, &step| step.abs().simd_gt(EDGE * own).select(step, later));
     let flying = own + step * (die - EDGE_HOLES + 1.0) / (FLYING_PIXEL_CHANCE + 1.0);

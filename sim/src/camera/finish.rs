@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Prop};
 use super::coverage::for_each_covered;
-use super::lanes::{LANES, Vec3x8, distinct, load, splat, store};
+use super::lanes::{LANE_NUMBERS, LANES, Vec3x8, equal_to, load, splat, store};
 use super::shape::Shape;
 use super::texture::{SIDE, Tile, Vec3f};
 use super::view::View;
@@ -95,23 +95,29 @@ impl Finishes {
         };
         let rows = canvas.depth.chunks_mut(width).zip(canvas.owners.chunks(width));
         for (row, (depths, owners)) in rows.enumerate() {
-            for column in (0..width).step_by(LANES) {
-                for (owner, lanes) in distinct(load(owners, column)) {
-                    let is_shiny = match self.of_props.get(owner as usize) {
-                        Some(Finish::Shiny) => true,
-                        Some(Finish::Dark) => false,
-                        _ => continue,
-                    };
-                    let depth = f32x8::from_array(load(depths, column));
-                    let level = level(&props[owner as usize].shape, [column, row], depth, is_shiny);
-                    let spoilt = if is_shiny {
-                        let seen = level.simd_lt(-1.4).select(depth * MIRRORED, depth);
-                        level.simd_ge(0.8).select(no_reading, seen)
-                    } else {
-                        level.simd_lt(0.7).select(no_reading, depth)
-                    };
-                    store(depths, column, lanes.select(spoilt, depth).to_array());
-                }
+            let mut next = 0;
+            while next < width {
+                // One run of an owner, or eight pixels of it.
+                let (column, owner) = (next, owners[next]);
+                let lanes = equal_to(load(owners, column), owner);
+                let count =
+                    if lanes.all() { LANES } else { lanes.to_bitmask().trailing_ones() as usize };
+                next += count;
+                let is_shiny = match self.of_props.get(owner as usize) {
+                    Some(Finish::Shiny) => true,
+                    Some(Finish::Dark) => false,
+                    _ => continue,
+                };
+                let depth = f32x8::from_array(load(depths, column));
+                let level = level(&props[owner as usize].shape, [column, row], depth, is_shiny);
+                let spoilt = if is_shiny {
+                    let seen = level.simd_lt(-1.4).select(depth * MIRRORED, depth);
+                    level.simd_ge(0.8).select(no_reading, seen)
+                } else {
+                    level.simd_lt(0.7).select(no_reading, depth)
+                };
+                let is_in_run = LANE_NUMBERS.simd_lt(count as i32 as f32);
+                store(depths, column, is_in_run.select(spoilt, depth).to_array());
             }
         }
         for pane in &self.panes {

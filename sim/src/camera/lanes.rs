@@ -13,6 +13,10 @@ pub(super) const LANE_NUMBERS: f32x8 = f32x8::from_array([0.0, 1.0, 2.0, 3.0, 4.
 
 /// The result of a comparison: all bits are set in the lanes where it holds.
 pub(super) type Mask = f32x8;
+pub(super) const ALL_LANES: Mask = f32x8::from_bits(u32x8::splat(u32::MAX));
+
+/// SSE's minimum and maximum are defined as a comparison and a choice, and take one instruction in place of four.
+const HAS_PLAIN_MIN_MAX: bool = cfg!(target_feature = "sse");
 
 #[inline(always)]
 pub(super) fn splat(value: f32) -> f32x8 {
@@ -25,16 +29,16 @@ pub(super) fn counting_from(first: usize) -> f32x8 {
     LANE_NUMBERS + first as i32 as f32
 }
 
-/// `b`, if either is NaN.
+/// `b`, if they are equal or either is NaN.
 #[inline(always)]
 pub(super) fn lesser(a: f32x8, b: f32x8) -> f32x8 {
-    a.simd_lt(b).select(a, b)
+    if HAS_PLAIN_MIN_MAX { a.fast_min(b) } else { a.simd_lt(b).select(a, b) }
 }
 
-/// `b`, if either is NaN.
+/// `b`, if they are equal or either is NaN.
 #[inline(always)]
 pub(super) fn greater(a: f32x8, b: f32x8) -> f32x8 {
-    b.simd_lt(a).select(a, b)
+    if HAS_PLAIN_MIN_MAX { a.fast_max(b) } else { b.simd_lt(a).select(a, b) }
 }
 
 /// NaN gives `least`.
@@ -88,16 +92,9 @@ pub(super) fn store<T: Copy, const N: usize>(values: &mut [T], at: usize, group:
     }
 }
 
-/// Each different value among eight, with the lanes that hold it.
 #[inline(always)]
-pub(super) fn distinct(values: [u32; LANES]) -> impl Iterator<Item = (u32, Mask)> {
-    let mut left = u8::MAX;
-    std::iter::from_fn(move || {
-        let value = *values.get(left.trailing_zeros() as usize)?;
-        let lanes = f32x8::from_bits(u32x8::from_array(values).simd_eq(u32x8::splat(value)));
-        left &= !lanes.to_bitmask() as u8;
-        Some((value, lanes))
-    })
+pub(super) fn equal_to(values: [u32; LANES], value: u32) -> Mask {
+    f32x8::from_bits(u32x8::from_array(values).simd_eq(u32x8::splat(value)))
 }
 
 /// Eight points, directions or colours.
@@ -192,5 +189,30 @@ impl Div<f32x8> for Vec3x8 {
     #[inline(always)]
     fn div(self, divisor: f32x8) -> Self {
         Self { x: self.x / divisor, y: self.y / divisor, z: self.z / divisor }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lesser_and_the_greater_have_the_bits_of_a_plain_comparison() {
+        let awkward = [0.0, -0.0, 1e-42, -3.7, 0.1, 3e38, f32::INFINITY, f32::NAN];
+        let all = std::hint::black_box(f32x8::from_array(awkward));
+        for b in awkward {
+            let least = awkward.map(|a| if a < b { a } else { b }.to_bits());
+            let most = awkward.map(|a| if a > b { a } else { b }.to_bits());
+            assert_eq!(lesser(all, splat(b)).to_bits().to_array(), least);
+            assert_eq!(greater(all, splat(b)).to_bits().to_array(), most);
+        }
+    }
+
+    #[test]
+    fn a_group_stops_at_the_end_of_a_slice() {
+        let mut values = [1, 2, 3];
+        assert_eq!(load(&values, 1), [2, 3, 0, 0, 0, 0, 0, 0]);
+        store(&mut values, 1, [9; LANES]);
+        assert_eq!(values, [1, 9, 9]);
     }
 }

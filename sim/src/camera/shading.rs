@@ -1,14 +1,15 @@
 //! The colour of each pixel, once it is known what the pixel shows and how far off that is.
 //!
-//! Eight pixels are shaded at once. Most such groups show one thing; the others are shaded once for each.
+//! A row is split into runs that show one thing, and a run is shaded eight pixels at a time. Its last eight may reach
+//! past its end. The next run paints over those.
 
 use super::appearance::{Appearance, GROUND_PERIOD};
 use super::canvas::{Canvas, Prop};
-use super::lanes::{LANES, Mask, Vec3x8, distinct, load, store};
-use super::raster::Facet;
-use super::texture::{SIDE, Vec3f, pack, unpack};
-use super::view::View;
-use wide::{f32x8, u32x8};
+use super::lanes::{ALL_LANES, LANES, Mask, Vec3x8, equal_to, load, splat};
+use super::shape::Shape;
+use super::texture::{SIDE, pack, store_colours};
+use super::view::{RowOfRays, View};
+use wide::f32x8;
 
 const MESH_ROUGHNESS: f32 = 0.05;
 const GROUND_TEXELS_PER_METRE: f32 = SIDE as f32 / GROUND_PERIOD as f32;
@@ -16,68 +17,101 @@ const GRAIN_TEXELS_PER_METRE: f32 = 90.0;
 
 /// Fills the canvas's colours.
 pub(super) fn shade(canvas: &mut Canvas, view: &View, look: &Appearance, props: &[Prop]) {
-    let shader = Shader {
-        look,
-        props,
-        facets: &canvas.facets,
-        origin: view.position.map(|part| part.rem_euclid(GROUND_PERIOD) as f32).into(),
-        blurs_at: (view.intrinsics.focal[0] * view.position.z / 8.0).sqrt() as f32,
-    };
     let width = view.intrinsics.width;
-    let rows = canvas.depth.chunks(width).zip(canvas.owners.chunks(width));
-    for (row, (colours, (depths, owners))) in canvas.colour.chunks_mut(width).zip(rows).enumerate()
-    {
-        let (rays, bytes) = (view.row(row), colours.as_flattened_mut());
-        for column in (0..width).step_by(LANES) {
-            let (ray, depth) = (rays.at(column), f32x8::from_array(load(depths, column)));
-            let mut colour = u32x8::splat(0);
-            for (owner, lanes) in distinct(load(owners, column)) {
-                colour |= shader.colour(owner as usize, lanes, ray, depth) & lanes.to_bits();
+    let origin = Vec3x8::from(view.position.map(|part| part.rem_euclid(GROUND_PERIOD) as f32));
+    // Beyond this a pixel covers several texels, and their grain would flicker.
+    let blurs_at = (view.intrinsics.focal[0] * view.position.z / 8.0).sqrt() as f32;
+    for (number, first) in (0..canvas.depth.len()).step_by(width).enumerate() {
+        let mut row = Row {
+            rays: view.row(number),
+            width,
+            column: 0,
+            depths: &canvas.depth[first..],
+            owners: &canvas.owners[first..],
+            bytes: canvas.colour[first..].as_flattened_mut(),
+        };
+        while row.column < width {
+            let owner = row.owners[row.column] as usize;
+            if let Some(prop) = props.get(owner) {
+                row.shade_prop(prop, look);
+            } else if let Some(facet) = canvas.facets.get(owner - props.len()) {
+                let lit = facet.colour.component_mul(&look.light(facet.normal)).into();
+                row.shade_run(
+                    |_| ALL_LANES,
+                    |ray, depth| with_grain(lit, MESH_ROUGHNESS, facet.place(ray * depth), look),
+                );
+            } else if row.depths[row.column] < f32::INFINITY {
+                row.shade_run(
+                    |depth| depth.simd_lt(f32::INFINITY),
+                    |ray, depth| {
+                        let place = (origin + ray * depth) * splat(GROUND_TEXELS_PER_METRE);
+                        look.ground(place.x, place.y, depth.simd_gt(blurs_at))
+                    },
+                );
+            } else {
+                row.shade_run(|depth| !depth.simd_lt(f32::INFINITY), |ray, _| look.distance(ray));
             }
-            store(bytes, 3 * column, unpack(colour));
         }
     }
 }
 
-#[derive(Clone, Copy)]
-struct Shader<'a> {
-    look: &'a Appearance,
-    props: &'a [Prop],
-    facets: &'a [Facet],
-    /// The camera's place in the ground's pattern, m.
-    origin: Vec3x8,
-    /// Beyond this depth a pixel covers several texels of the ground, and their grain would flicker, m.
-    blurs_at: f32,
+/// The slices begin with this row, and go on to the end of the image.
+struct Row<'a> {
+    rays: RowOfRays,
+    width: usize,
+    /// The first that is not yet shaded.
+    column: usize,
+    depths: &'a [f32],
+    owners: &'a [u32],
+    bytes: &'a mut [u8],
 }
 
-impl Shader<'_> {
-    /// The packed colours of the `lanes` that show `owner`.
-    #[inline(always)]
-    fn colour(&self, owner: usize, lanes: Mask, ray: Vec3x8, depth: f32x8) -> u32x8 {
-        if let Some(prop) = self.props.get(owner) {
-            let (normal, place) = prop.shape.surface(ray * depth);
-            self.lit(prop.colour, prop.roughness, normal, place)
-        } else if let Some(facet) = self.facets.get(owner - self.props.len()) {
-            self.lit(facet.colour, MESH_ROUGHNESS, facet.normal.into(), facet.place(ray * depth))
-        } else {
-            let is_ground = depth.simd_lt(f32::INFINITY);
-            let mut colour = u32x8::splat(0);
-            if (lanes & is_ground).any() {
-                let place = (self.origin + ray * depth) * f32x8::splat(GROUND_TEXELS_PER_METRE);
-                colour = self.look.ground(place.x, place.y, depth.simd_gt(self.blurs_at));
-            }
-            if (lanes & !is_ground).any() {
-                colour = is_ground.to_bits().select(colour, self.look.distance(ray));
-            }
-            colour
+impl Row<'_> {
+    fn shade_prop(&mut self, &Prop { shape, colour, roughness }: &Prop, look: &Appearance) {
+        // Each kind of shape gets a loop of its own, with no branches in it.
+        macro_rules! shade_as {
+            ($kind:ident { $($field:ident),* }) => {
+                if let Shape::$kind { $($field),* } = shape {
+                    return self.shade_run(|_| ALL_LANES, |ray, depth| {
+                        let (normal, place) = Shape::$kind { $($field),* }.surface(ray * depth);
+                        with_grain(look.lights(normal).component_mul(colour), roughness, place, look)
+                    });
+                }
+            };
         }
+        shade_as!(Capsule { ends, radius });
+        shade_as!(Upright { base, radius, height });
+        shade_as!(Box { low, high });
+        shade_as!(Turned { low, high, turn });
     }
 
-    #[inline(always)]
-    fn lit(&self, colour: Vec3f, roughness: f32, normal: Vec3x8, place: [f32x8; 2]) -> u32x8 {
-        let [across, up] = place;
-        let grain =
-            self.look.grain.nearest(across * GRAIN_TEXELS_PER_METRE, up * GRAIN_TEXELS_PER_METRE);
-        pack(self.look.lights(normal).component_mul(colour) * (1.0 + roughness * grain))
+    /// Shades the next pixel and those after it, for as long as they have the same owner and a depth that `belongs`.
+    /// `colours` gives the packed colours for eight rays and depths.
+    #[inline(never)]
+    fn shade_run(
+        &mut self,
+        belongs: impl Fn(f32x8) -> Mask,
+        colours: impl Fn(Vec3x8, f32x8) -> [u32; LANES],
+    ) {
+        let (mut column, owner) = (self.column, self.owners[self.column]);
+        while column < self.width {
+            let depth = f32x8::from_array(load(self.depths, column));
+            let lanes = equal_to(load(self.owners, column), owner) & belongs(depth);
+            store_colours(self.bytes, 3 * column, colours(self.rays.at(column), depth));
+            if !lanes.all() {
+                column += lanes.to_bitmask().trailing_ones() as usize;
+                break;
+            }
+            column += LANES;
+        }
+        self.column = column;
     }
+}
+
+/// The packed colours of a `lit` surface at each `place` on it, which is in metres.
+#[inline(always)]
+fn with_grain(lit: Vec3x8, roughness: f32, place: [f32x8; 2], look: &Appearance) -> [u32; LANES] {
+    let [across, up] = place;
+    let grain = look.grain.nearest(across * GRAIN_TEXELS_PER_METRE, up * GRAIN_TEXELS_PER_METRE);
+    pack(lit * (1.0 + roughness * grain)).to_array()
 }

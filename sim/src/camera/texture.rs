@@ -36,8 +36,14 @@ impl<T: Copy + Default> Tile<T> {
         if column % SIDE + LANES <= SIDE {
             load(&self.0[..], row % SIDE * SIDE + column % SIDE)
         } else {
-            from_fn(|lane| self.at(column + lane, row))
+            self.eight_round_edge(column, row)
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn eight_round_edge(&self, column: usize, row: usize) -> [T; LANES] {
+        from_fn(|lane| self.at(column + lane, row))
     }
 }
 
@@ -127,18 +133,25 @@ pub(super) fn to_bytes(colour: Vec3f) -> [u8; 3] {
 #[inline(always)]
 pub(super) fn pack(colour: Vec3x8) -> u32x8 {
     let byte = |part: f32x8| round_to_low_bits(clamp(part, 0.0, 1.0) * 255.0);
-    (byte(colour.x) | byte(colour.y) << 8 | byte(colour.z) << 16) & u32x8::splat(0xff_ffff)
+    // Of the rounding's other bits, only those of red are not shifted out of the three bytes.
+    byte(colour.x) & u32x8::splat(0xff) | byte(colour.y) << 8 | byte(colour.z) << 16
 }
 
-/// The bytes of eight packed colours, one colour after another.
+/// Writes as much as fits of eight packed colours from the byte `at` on. It may also spoil the byte after them.
 #[inline(always)]
-pub(super) fn unpack(colours: u32x8) -> [u8; 3 * LANES] {
-    let colours = colours.to_array().map(u64::from);
-    let [a, b, c, d] = from_fn(|pair| colours[2 * pair] | colours[2 * pair + 1] << 24);
-    let words = [a | b << 48, b >> 16 | c << 32, c >> 32 | d << 16].map(u64::to_le_bytes);
-    let mut bytes = [0; 3 * LANES];
-    bytes.copy_from_slice(words.as_flattened());
-    bytes
+pub(super) fn store_colours(bytes: &mut [u8], at: usize, colours: [u32; LANES]) {
+    #[cold]
+    fn partly(bytes: &mut [u8], colours: [u32; LANES]) {
+        for (pixel, colour) in bytes.chunks_exact_mut(3).zip(colours) {
+            pixel.copy_from_slice(&colour.to_le_bytes()[..3]);
+        }
+    }
+    let Some(place) = bytes.get_mut(at..at + 3 * LANES + 1) else {
+        return partly(&mut bytes[at..], colours);
+    };
+    for (lane, colour) in colours.into_iter().enumerate() {
+        place[3 * lane..][..4].copy_from_slice(&colour.to_le_bytes());
+    }
 }
 
 /// A colour with its hue (°), saturation and value each drawn from a range.

@@ -4,7 +4,9 @@ use super::lanes::{Vec3x8, counting_from};
 use super::texture::Vec3f;
 use jink_core::{Intrinsics, Pose, Vec3};
 use nalgebra::Matrix3;
+use std::array::from_fn;
 use std::ops::Range;
+use wide::f32x8;
 
 /// Nothing nearer is drawn, m.
 pub(super) const NEAREST: f32 = 0.02;
@@ -73,11 +75,19 @@ impl View {
 
     /// The columns and rows in which a box could be seen.
     pub fn window(&self, [low, high]: [Vec3f; 2]) -> [Range<usize>; 2] {
-        let corner = |at: usize| {
-            let side = |axis: usize, _| if at >> axis & 1 == 0 { low[axis] } else { high[axis] };
-            self.camera_from_world * Vec3f::from_fn(side)
+        let side = |axis: usize| {
+            f32x8::from_array(from_fn(
+                |at| if at >> axis & 1 == 0 { low[axis] } else { high[axis] },
+            ))
         };
-        let corners: [Vec3f; 8] = std::array::from_fn(corner);
+        let in_world = Vec3x8 { x: side(0), y: side(1), z: side(2) };
+        let along = |axis: usize| in_world.dot(self.camera_from_world.row(axis).transpose());
+        let (x, y, z) = (along(0), along(1), along(2));
+        if self.is_out_of_view(x, y, z) {
+            return [0..0, 0..0];
+        }
+        let (x, y, z) = (x.to_array(), y.to_array(), z.to_array());
+        let corners: [Vec3f; 8] = from_fn(|at| Vec3f::new(x[at], y[at], z[at]));
         let (mut least, mut most) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
         let mut include = |point: Vec3f| {
             for (axis, pixel) in
@@ -97,5 +107,19 @@ impl View {
         }
         let size = [self.intrinsics.width, self.intrinsics.height];
         [0, 1].map(|axis| least[axis] as usize..((most[axis] + 2.0) as usize).min(size[axis]))
+    }
+
+    /// Whether a box with these corners in the camera's frame is all behind the camera, or well beyond one side of
+    /// the image. Most boxes are, and this is much quicker than projecting them.
+    fn is_out_of_view(&self, x: f32x8, y: f32x8, z: f32x8) -> bool {
+        /// More than a window's own margin, px.
+        const MARGIN: f32 = 4.0;
+        let Intrinsics { width, height, focal, centre, .. } = self.intrinsics;
+        let is_beside = |axis: usize, aside: f32x8, size: usize| {
+            let pixel_times_z = aside * focal[axis] as f32 + z * centre[axis] as f32;
+            pixel_times_z.simd_lt(z * -MARGIN).all()
+                || pixel_times_z.simd_gt(z * (size as f32 + MARGIN)).all()
+        };
+        z.simd_lt(NEAREST).all() || is_beside(0, x, width) || is_beside(1, y, height)
     }
 }
