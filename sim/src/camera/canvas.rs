@@ -61,7 +61,9 @@ impl Canvas {
             for column in (0..width).step_by(LANES) {
                 let fall = -rays.at(column).z;
                 let is_ground = (fall * HORIZON).simd_gt(altitude);
-                let depth = is_ground.select(altitude / fall, splat(f32::INFINITY));
+                let sky = splat(f32::INFINITY);
+                let depth =
+                    if is_ground.any() { is_ground.select(altitude / fall, sky) } else { sky };
                 store(depths, column, depth.to_array());
             }
         }

@@ -68,8 +68,13 @@ impl ColourSensor {
 
     /// Multiplies the image by `gain`, which is under 128, and with it the noise.
     pub fn brighten(&mut self, gain: f32) {
-        let scale = u16x8::splat((gain * 256.0) as u16);
-        let brighter = |bytes| narrow((widen(bytes) << 8_u32).mul_keep_high(scale).cast_signed());
+        // The whole and the fraction apart, so that each product fits in 16 bits.
+        let [fraction, whole] =
+            ((gain * 256.0) as u16).to_le_bytes().map(|part| u16x8::splat(part.into()));
+        let brighter = |bytes| {
+            let values = widen(bytes);
+            narrow((values * whole + ((values * fraction) >> 8_u32)).cast_signed())
+        };
         let (groups, rest) = self.image.as_chunks_mut();
         groups.iter_mut().for_each(|group| *group = brighter(*group));
         store(rest, 0, brighter(load(rest, 0)));
@@ -102,7 +107,8 @@ fn soften(bytes: [&[u8]; 5], noise: &[i16], out: &mut [u8]) {
     };
     let (groups, rest) = out.as_chunks_mut();
     let count = groups.len();
-    let [middle, left, right, above, below] = bytes.map(|bytes| &bytes.as_chunks().0[..count]);
+    let whole = |at: usize| &bytes[at].as_chunks().0[..count];
+    let [middle, left, right, above, below] = [whole(0), whole(1), whole(2), whole(3), whole(4)];
     let noises = &noise.as_chunks().0[..count];
     for at in 0..count {
         groups[at] = soft([middle[at], left[at], right[at], above[at], below[at]], noises[at]);

@@ -75,7 +75,7 @@ pub(super) fn load<T: Copy + Default>(values: &[T], at: usize) -> [T; LANES] {
     }
     match values.get(at..at + LANES).and_then(<[T]>::first_chunk) {
         Some(&group) => group,
-        None => padded(&values[at..]),
+        None => padded(values.get(at..).unwrap_or_default()),
     }
 }
 
@@ -212,6 +212,7 @@ mod tests {
     fn a_group_stops_at_the_end_of_a_slice() {
         let mut values = [1, 2, 3];
         assert_eq!(load(&values, 1), [2, 3, 0, 0, 0, 0, 0, 0]);
+        assert_eq!(load(&values, 9), [0; LANES]);
         store(&mut values, 1, [9; LANES]);
         assert_eq!(values, [1, 9, 9]);
     }

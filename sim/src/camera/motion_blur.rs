@@ -95,3 +95,32 @@ fn mean_of_runs(pixels: &[[u8; 3]], starts: impl ExactSizeIterator<Item = usize>
     bytes.copy_from_slice(means.as_flattened());
     bytes
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::camera::texture::Vec3f;
+
+    #[test]
+    fn a_pan_smears_a_vertical_edge_and_nothing_else_at_any_width() {
+        for width in 96..=104 {
+            let camera = Intrinsics::from_field_of_view([width, 9], 60.0);
+            let grey = |at: usize| [if at % width < 48 { 40 } else { 200 }; 3];
+            let canvas = Canvas {
+                colour: (0..9 * width).map(grey).collect(),
+                depth: vec![5.0; 9 * width],
+                ..Canvas::default()
+            };
+            let motion = ExposureMotion { shift: Vec3f::zeros(), turn: Vec3f::y() * 0.07 };
+            let mut out = Vec::new();
+            assert!(MotionBlur::default().apply(&canvas, &camera, motion, &mut out));
+            for (at, &pixel) in out.iter().enumerate() {
+                match at % width {
+                    47 | 48 => assert!(40 < pixel[0] && pixel[0] < 200),
+                    44..=51 => {}
+                    _ => assert_eq!(pixel, grey(at)),
+                }
+            }
+        }
+    }
+}
