@@ -75,6 +75,17 @@ impl F32x8 {
     pub fn clamp(self, least: f32, most: f32) -> Self {
         self.max(least).min(most)
     }
+
+    #[inline(always)]
+    pub fn magnitude(self) -> Self {
+        Self(self.0.abs())
+    }
+
+    /// Each rounded towards zero. Do not use a lane that was NaN or beyond an `i32`: processors disagree about it.
+    #[inline(always)]
+    pub fn whole_parts(self) -> [i32; LANES] {
+        self.0.fast_trunc_int().to_array()
+    }
 }
 
 /// Eight points or directions.

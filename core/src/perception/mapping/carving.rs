@@ -6,7 +6,7 @@
 
 use super::tiles::Tiles;
 use crate::geometry::{Bounds, F32x8, LANES, Vec3, Vec3x8};
-use crate::map::brick::{bits, centre_of, for_each_between, join, split, voxel_of};
+use crate::map::brick::{Index, bits, centre_of, join, split, voxel_of};
 use crate::map::{OccupancyGrid, VOXEL};
 use crate::perception::depth_view::DepthView;
 use alloc::vec::Vec;
@@ -22,9 +22,12 @@ const BRICK_RADIUS: f32 = VOXEL_RADIUS + 2.6 * VOXEL as f32;
 /// Bricks nearer than this are tried in every frame, m.
 const URGENT: f32 = 3.0;
 
+/// So many bricks are read from the grid together, so that the waits for memory overlap.
+const BATCH: usize = 64;
+
 /// The least or the greatest value in any square of an image, from four look-ups. Level k holds that of each
 /// square with a side of 2ᵏ.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct SparseTable {
     levels: Vec<f32>,
     width: usize,
@@ -54,8 +57,17 @@ impl SparseTable {
     /// square is larger than the image.
     #[inline(always)]
     fn over(&self, centre: [f32; 2], half_side: f32) -> Option<[f32; 4]> {
-        let [left, top] = centre.map(|at| ((at - half_side) as i32).max(0) as usize);
-        let [right, bottom] = centre.map(|at| ((at + half_side) as i32).max(0) as usize);
+        self.between(
+            centre.map(|at| (at - half_side) as i32),
+            centre.map(|at| (at + half_side) as i32),
+        )
+    }
+
+    /// The same for the square from the column and row `first` to `last`.
+    #[inline(always)]
+    fn between(&self, first: [i32; 2], last: [i32; 2]) -> Option<[f32; 4]> {
+        let [left, top] = first.map(|at| at.max(0) as usize);
+        let [right, bottom] = last.map(|at| at.max(0) as usize);
         let side = (right - left).max(bottom - top) + 1;
         if side > self.width.min(self.height) {
             return None;
@@ -79,7 +91,7 @@ fn greater(a: f32, b: f32) -> f32 {
 }
 
 /// The free space that one frame shows. Points are in the camera's frame.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Frustum {
     least: SparseTable,
     greatest: SparseTable,
@@ -102,7 +114,12 @@ impl Frustum {
         self.centre = camera.centre.map(|centre| ((centre + 0.5) / side) as f32);
         self.size = [camera.width, camera.height].map(|pixels| (pixels as f64 / side) as f32);
         self.scale = self.focal[0].abs().max(self.focal[1].abs());
-        self.depth = free_depths.iter().fold(0.0, |most, &depth| greater(most, depth));
+        // Eight running maxima do not wait for each other.
+        let (groups, rest) = free_depths.as_chunks::<LANES>();
+        let most = groups
+            .iter()
+            .fold(F32x8::default(), |most, group| most.max(F32x8::from_fn(|lane| group[lane])));
+        self.depth = most.lanes().chain(rest.iter().copied()).fold(0.0, greater);
     }
 
     /// Where a point is among the tiles, and how many tiles a metre is there.
@@ -148,6 +165,52 @@ impl Frustum {
         own.is_some_and(|&own| own > depth)
             && (self.least.over(place, VOXEL_RADIUS * scale))
                 .is_some_and(|depths| depths.into_iter().fold(f32::MAX, lesser) > depth)
+    }
+
+    /// [`is_clear`](Self::is_clear) for the `tried` ones of eight voxels, with a bit for each.
+    #[inline(always)]
+    fn which_are_clear(
+        &self,
+        [column, row]: [F32x8; 2],
+        scale: F32x8,
+        depth: F32x8,
+        tried: u8,
+    ) -> u8 {
+        let (table, columns, rows) = (&self.least, column.whole_parts(), row.whole_parts());
+        let last = table.levels.len().saturating_sub(1);
+        let own = F32x8::from_fn(|lane| {
+            let tile = rows[lane].wrapping_mul(table.width as i32).wrapping_add(columns[lane]);
+            table.levels[(tile as u32 as usize).min(last)]
+        });
+        let mut clear = tried & (depth - own).lanes_under(0.0);
+        if clear == 0 {
+            return 0;
+        }
+        let half_side = scale * VOXEL_RADIUS;
+        let (left, right) =
+            ((column - half_side).whole_parts(), (column + half_side).whole_parts());
+        let (top, bottom) = ((row - half_side).whole_parts(), (row + half_side).whole_parts());
+        for lane in bits(clear.into()).map(|lane| lane as usize % LANES) {
+            let is_clear = (table.between([left[lane], top[lane]], [right[lane], bottom[lane]]))
+                .is_some_and(|[a, b, c, d]| lesser(lesser(a, b), lesser(c, d)) > depth.lane(lane));
+            clear ^= u8::from(!is_clear) << lane;
+        }
+        clear
+    }
+
+    /// A bit for each of eight bricks, set at least for those that [`depths_behind`](Self::depths_behind) accepts.
+    #[inline(always)]
+    fn which_may_show(&self, centres: Vec3x8) -> u8 {
+        let (near, nearness) = (centres.z - BRICK_RADIUS, F32x8::from(1.0) / centres.z);
+        let margin = F32x8::from(1.51 * BRICK_RADIUS * self.scale) / near + 0.01;
+        let is_within = |axis: usize, aside: F32x8| {
+            let half = 0.5 * self.size[axis];
+            let from_middle = aside * nearness * self.focal[axis] + (self.centre[axis] - half);
+            (from_middle.magnitude() - margin).lanes_under(half)
+        };
+        let is_in_view =
+            is_within(0, centres.x) & is_within(1, centres.y) & near.lanes_under(self.depth + 0.01);
+        is_in_view & !near.lanes_under(0.0) | centres.z.magnitude().lanes_under(2.01 * BRICK_RADIUS)
     }
 
     /// The least and the greatest free depth behind the brick round `centre`, or wider bounds on those. `None` if
@@ -197,13 +260,16 @@ impl Frustum {
             let possible = wanted
                 & !inside.min(points.z - VOXEL_RADIUS).lanes_under(1e-3)
                 & far_side.lanes_under(greatest);
-            let certain = possible & far_side.lanes_under(least);
-            let tried = bits((possible & !certain).into()).filter(|&lane| {
-                let [column, row, nearness, depth] =
-                    [column, row, nearness, far_side].map(|all| all.lane(lane as usize));
-                self.is_clear([column, row], self.scale * nearness, depth)
-            });
-            free |= tried.fold(u64::from(certain), |word, lane| word | 1 << lane) << first;
+            let mut clear = possible & far_side.lanes_under(least);
+            if clear != possible {
+                clear |= self.which_are_clear(
+                    [column, row],
+                    nearness * self.scale,
+                    far_side,
+                    possible & !clear,
+                );
+            }
+            free |= u64::from(clear) << first;
         }
         free
     }
@@ -233,18 +299,95 @@ impl Frustum {
         });
         let first = to_camera(centre_of(low, 4.0 * VOXEL) - view.position);
         let steps = [0, 1, 2].map(|axis| to_camera(Vec3::ith(axis, 4.0 * VOXEL)));
-        for_each_between(low, high, |index| {
-            let centre = (0..3)
-                .fold(first, |sum, axis| sum + steps[axis] * (index[axis] - low[axis]) as f32);
-            let number = index[0].wrapping_add(index[1]).wrapping_add(index[2]);
-            if centre.z > URGENT && number.rem_euclid(turn.1) != turn.0 {
-                return;
+        let lattice = Lattice { low, first, steps, offsets };
+
+        let every_turn =
+            (0..LANES).step_by(turn.1 as usize).fold(0_u32, |all, lane| all | 1 << lane);
+        let (mut batch, mut count) = ([[0; 3]; BATCH + LANES], 0);
+        for z in low[2]..high[2] + 1 {
+            for y in low[1]..high[1] + 1 {
+                // Eight bricks along x are culled at once.
+                for x in (low[0]..high[0] + 1).step_by(LANES) {
+                    let centres = lattice.eight_centres([x, y, z]);
+                    let shown =
+                        self.which_may_show(centres) & u8::MAX >> (7 - (high[0] - x).min(7));
+                    if shown == 0 {
+                        continue;
+                    }
+                    let wait =
+                        turn.0.wrapping_sub(x).wrapping_sub(y).wrapping_sub(z).rem_euclid(turn.1);
+                    let is_due = every_turn.unbounded_shl(wait as u32) as u8;
+                    let is_urgent = !(F32x8::from(URGENT) - centres.z).lanes_under(0.0);
+                    for lane in bits((shown & (is_due | is_urgent)).into()) {
+                        batch[count] = [x + lane as i32, y, z];
+                        count += 1;
+                    }
+                    if count >= BATCH {
+                        self.carve_bricks(
+                            grid,
+                            &lattice,
+                            &mut batch[..core::mem::take(&mut count)],
+                        );
+                    }
+                }
             }
-            let Some(brick) = grid.brick_mut(index) else { return };
-            let wanted = !(brick.seen_free | brick.occupied);
-            if let Some(depths) = (wanted != 0).then(|| self.depths_behind(centre)).flatten() {
-                brick.seen_free |= self.free_voxels(centre, &offsets, depths, wanted);
+        }
+        self.carve_bricks(grid, &lattice, &mut batch[..count]);
+    }
+
+    fn carve_bricks(&self, grid: &mut OccupancyGrid, lattice: &Lattice, bricks: &mut [Index]) {
+        // No branch here depends on what is read.
+        let mut unsettled = 0;
+        for at in 0..bricks.len() {
+            let index = bricks[at];
+            bricks[unsettled] = index;
+            let known =
+                grid.brick_mut(index).map_or(u64::MAX, |brick| brick.seen_free | brick.occupied);
+            unsettled += usize::from(known != u64::MAX);
+        }
+        for &index in &bricks[..unsettled] {
+            let centre = lattice.centre(index);
+            if let Some(depths) = self.depths_behind(centre)
+                && let Some(brick) = grid.brick_mut(index)
+            {
+                let wanted = !(brick.seen_free | brick.occupied);
+                brick.seen_free |= self.free_voxels(centre, &lattice.offsets, depths, wanted);
             }
-        });
+        }
+    }
+}
+
+/// Where the grid's bricks and voxels are in the camera's frame.
+#[derive(Clone)]
+struct Lattice {
+    /// A brick, and its centre.
+    low: Index,
+    first: Vec3f,
+    /// From a brick to the next, along each axis of the world.
+    steps: [Vec3f; 3],
+    /// From a brick's centre to those of its voxels.
+    offsets: [Vec3x8; 8],
+}
+
+impl Lattice {
+    #[inline(always)]
+    fn along(&self, axis: usize, brick: Index) -> Vec3f {
+        self.steps[axis] * (brick[axis] - self.low[axis]) as f32
+    }
+
+    #[inline(always)]
+    fn centre(&self, brick: Index) -> Vec3f {
+        self.first + self.along(0, brick) + self.along(1, brick) + self.along(2, brick)
+    }
+
+    /// The same for `brick` and the next seven along x.
+    #[inline(always)]
+    fn eight_centres(&self, brick: Index) -> Vec3x8 {
+        let all = |vector: Vec3f| Vec3x8::from(<[f32; 3]>::from(vector));
+        let counts = F32x8::from_fn(|lane| lane as f32) + (brick[0] - self.low[0]) as f32;
+        all(self.first)
+            + all(self.steps[0]) * counts
+            + all(self.along(1, brick))
+            + all(self.along(2, brick))
     }
 }

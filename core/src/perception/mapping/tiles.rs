@@ -7,6 +7,7 @@ use crate::geometry::{F32x8, LANES, Vec3};
 use crate::perception::depth_view::DepthView;
 use crate::types::Intrinsics;
 use alloc::vec::Vec;
+use wide::{i32x8, u16x8};
 
 /// An image is no more than this many tiles across, so one of 424 pixels has tiles of 4.
 const MOST_ACROSS: usize = 108;
@@ -31,7 +32,7 @@ pub(crate) struct Tile {
     is_single: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Tiles {
     /// Pixels along each side of a tile.
     pub side: usize,
@@ -53,62 +54,82 @@ impl Tiles {
         (self.width, self.height) = (width.div_ceil(self.side), height.div_ceil(self.side));
         self.tiles.clear();
         for (row, band) in view.depth.chunks(width * self.side).enumerate() {
-            self.add_row(band, row * self.side, view);
+            // The usual side is a constant in its own copy of the code, where the loops over a tile are unrolled.
+            match self.side {
+                4 if band.len() == 4 * width => self.add_row(band, (4, 4), row * 4, view),
+                side => self.add_row(band, (side, band.len() / width), row * side, view),
+            }
         }
         self.drop_false_pixels();
         self.smooth(view.noise_at(1.0) as f32);
     }
 
-    /// `band` is the rows of pixels from `top` on.
-    fn add_row(&mut self, band: &[u16], top: usize, view: &DepthView) {
+    /// `band` is so many `rows` of pixels, from `top` on.
+    #[inline(always)]
+    fn add_row(
+        &mut self,
+        band: &[u16],
+        (side, rows): (usize, usize),
+        top: usize,
+        view: &DepthView,
+    ) {
         let (width, scale, noise) =
             (view.intrinsics.width, view.depth_scale as f32, view.noise_at(1.0) as f32);
-        self.least.clear();
-        self.least.resize(width, u16::MAX);
-        for row in band.chunks_exact(width) {
-            for (least, reading) in self.least.iter_mut().zip(row) {
-                *least = (*least).min(reading.wrapping_sub(1));
-            }
+        // Whole tiles and whole groups of eight. There are no readings in the columns that this adds.
+        let padded = (self.width * side).next_multiple_of(LANES);
+        let readings =
+            |row: usize, group: usize| eight_readings(&band[row * width..][..width], group * LANES);
+        let one = u16x8::splat(1);
+
+        self.least.resize(padded, 0);
+        for (group, least) in self.least.as_chunks_mut().0.iter_mut().enumerate() {
+            *least = (0..rows)
+                .fold(u16x8::MAX, |least, row| least.min(readings(row, group) - one))
+                .to_array();
         }
         let first = self.tiles.len();
-        for columns in self.least.chunks_mut(self.side) {
+        self.tiles.resize(first + self.width, Tile::default());
+        let tiles = &mut self.tiles[first..];
+        for (tile, columns) in tiles.iter_mut().zip(self.least.chunks_exact_mut(side)) {
             let least = columns.iter().fold(u16::MAX, |all, &own| all.min(own)).wrapping_add(1);
             let nearest = f32::from(least) * scale;
-            self.tiles.push(Tile { nearest, ..Tile::default() });
             let limit = (nearest + thickness(nearest, noise * nearest * nearest)) * (1.0 / scale);
+            tile.nearest = nearest;
             columns.fill(limit as u16);
         }
 
-        // Whole rows at a time, so that this compiles to vector instructions.
         let [counts, depths, downs] = self.sums.each_mut().map(|sums| {
-            sums.clear();
-            sums.resize(width, 0);
-            &mut sums[..width]
+            sums.resize(padded, 0);
+            &mut sums[..padded]
         });
-        let limits = &self.least[..width];
-        for (down, row) in (0..).zip(band.chunks_exact(width)) {
-            for column in 0..width {
-                let is_on =
-                    0_u32.wrapping_sub(u32::from(row[column].wrapping_sub(1) < limits[column]));
-                counts[column] += is_on & 1;
-                depths[column] += is_on & u32::from(row[column]);
-                downs[column] += is_on & down;
+        for (group, &limits) in self.least.as_chunks().0.iter().enumerate() {
+            let (mut count, mut depth, mut down) = (u16x8::ZERO, i32x8::ZERO, u16x8::ZERO);
+            for row in 0..rows {
+                let readings = readings(row, group);
+                let is_on = (readings - one).simd_lt(u16x8::from_array(limits));
+                count += is_on & one;
+                depth += i32x8::from_u16x8(is_on & readings);
+                down += is_on & u16x8::splat(row as u16);
             }
+            let store = |sums: &mut [u32], values: i32x8| {
+                sums[group * LANES..][..LANES].copy_from_slice(values.cast_unsigned().as_array());
+            };
+            store(counts, i32x8::from_u16x8(count));
+            store(depths, depth);
+            store(downs, i32x8::from_u16x8(down));
         }
-        for (tile, left) in self.tiles[first..].iter_mut().zip((0..width).step_by(self.side)) {
-            let [mut count, mut depth, mut across, mut down] = [0; 4];
-            for column in left..width.min(left + self.side) {
-                count += counts[column];
-                depth += depths[column];
-                across += counts[column] * (column - left) as u32;
-                down += downs[column];
-            }
+        let sums =
+            counts.chunks_exact(side).zip(depths.chunks_exact(side)).zip(downs.chunks_exact(side));
+        for (number, (tile, ((counts, depths), downs))) in tiles.iter_mut().zip(sums).enumerate() {
+            let (left, total) = (number * side, |sums: &[u32]| sums.iter().sum::<u32>());
+            let (count, depth, down) = (total(counts), total(depths), total(downs));
+            let across = counts.iter().zip(0..).map(|(count, column)| count * column).sum();
             let mean = |sum: u32| sum as i32 as f32 / count.max(1) as i32 as f32;
             tile.depth = mean(depth) * scale;
             tile.noise = noise * tile.depth * tile.depth;
             tile.pixel = [left as i32 as f32 + mean(across), top as i32 as f32 + mean(down)];
             tile.is_single = count == 1;
-            tile.is_thin = count > 0 && 2 * count as usize <= self.side * self.side;
+            tile.is_thin = count > 0 && 2 * count as usize <= side * side;
         }
     }
 
@@ -116,6 +137,9 @@ impl Tiles {
     /// something nearer. A false match is one pixel with nothing like it nearby, where a wire goes on into the next tile.
     fn drop_false_pixels(&mut self) {
         for at in 0..self.tiles.len() {
+            if !self.tiles[at].is_thin {
+                continue;
+            }
             let tile = self.tiles[at];
             let is_nearer = |other: usize| {
                 let other = self.tiles[other].nearest;
@@ -126,9 +150,7 @@ impl Tiles {
                     && (self.tiles[other].nearest - tile.nearest).abs()
                         < 0.6 * thickness(tile.nearest, tile.noise)
             };
-            if tile.is_thin
-                && (self.around(at).any(is_nearer)
-                    || (tile.is_single && !self.around(at).any(is_alike)))
+            if self.around(at).any(is_nearer) || (tile.is_single && !self.around(at).any(is_alike))
             {
                 self.tiles[at].depth = 0.0;
             }
@@ -168,7 +190,7 @@ impl Tiles {
                 let (mut sum, mut count) = (none, F32x8::from(1.0));
                 for step in steps {
                     let (a, b) = (load(at - step) - own, load(at + step) - own);
-                    let apart = a.max(b).max(none - a.min(b));
+                    let apart = a.magnitude().max(b.magnitude());
                     sum = sum + apart.if_under(tolerance, a + b, none);
                     count = count + apart.if_under(tolerance, 2.0.into(), none);
                 }
@@ -213,6 +235,19 @@ impl Tile {
     pub fn point(&self, view: &DepthView) -> Vec3 {
         let ray = view.intrinsics.ray(self.pixel[0].into(), self.pixel[1].into());
         view.in_world(ray * f64::from(self.depth))
+    }
+}
+
+/// Those of a `row` from the column `first` on, and zero past its end.
+#[inline(always)]
+fn eight_readings(row: &[u16], first: usize) -> u16x8 {
+    #[cold]
+    fn padded(row: &[u16], first: usize) -> u16x8 {
+        u16x8::from_array(core::array::from_fn(|lane| row.get(first + lane).copied().unwrap_or(0)))
+    }
+    match row.get(first..first + LANES).and_then(<[u16]>::first_chunk) {
+        Some(&readings) => u16x8::from_array(readings),
+        None => padded(row, first),
     }
 }
 
