@@ -8,16 +8,20 @@ mod canvas;
 mod clutter;
 mod colour;
 mod composite;
+mod coverage;
 mod decoration;
 mod depth;
 mod finish;
 mod lidar;
+mod lanes;
+mod motion_blur;
 mod outline;
 mod person;
 mod raster;
 mod ray_bins;
 mod schedule;
 mod settings;
+mod shading;
 mod shape;
 mod shot;
 mod texture;
@@ -150,7 +154,7 @@ impl Camera {
         shot.subjects.iter().for_each(|subject| self.add(subject, shot, &view));
         let random = &mut Random::new(self.seed, Stream::Frame(shot.number));
         if images == Images::Depth {
-            self.canvas.draw(&view, &self.appearance, &self.props, &self.decoration.meshes);
+            self.canvas.draw_depth(&view, &self.props, &self.decoration.meshes);
             self.draw_balls(&view);
         } else {
             self.expose_colour(shot, &view, random);

@@ -72,7 +72,7 @@ impl RayBins {
             let has_passed =
                 if ray.z > 0.0 { height > entry.heights[1] } else { height < entry.heights[0] };
             if !has_passed {
-                let hit = self.shapes[entry.shape as usize].hit(ray);
+                let hit = self.shapes[entry.shape as usize].hit(ray.into()).as_array()[0];
                 most = if hit < most { hit } else { most };
             }
         }
@@ -99,7 +99,7 @@ mod tests {
         let (mut bins, mut hits) = (RayBins::default(), 0);
         bins.fill(shapes.iter().copied(), 8.0);
         for ray in (0..5000).map(|_| vector(1.0).normalize()) {
-            let expected = shapes.iter().map(|shape| shape.hit(ray)).fold(8.0, f32::min);
+            let expected = shapes.iter().map(|shape| shape.hit(ray.into()).as_array()[0]).fold(8.0, f32::min);
             assert_eq!(bins.cast(ray, 8.0), expected);
             hits += u32::from(expected < 8.0);
         }
