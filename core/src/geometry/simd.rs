@@ -71,6 +71,26 @@ impl F32x8 {
         other.if_under(self, self, other)
     }
 
+    /// The same bits as `min`, in a form that the compiler makes one instruction on x86-64.
+    #[inline(always)]
+    pub fn lesser(self, other: impl Into<Self>) -> Self {
+        let (mut own, other) = (self.0.to_array(), other.into().0.to_array());
+        for (own, other) in own.iter_mut().zip(other) {
+            *own = if *own < other { *own } else { other };
+        }
+        Self(f32x8::from_array(own))
+    }
+
+    /// Likewise for `max`.
+    #[inline(always)]
+    pub fn greater(self, other: impl Into<Self>) -> Self {
+        let (mut own, other) = (self.0.to_array(), other.into().0.to_array());
+        for (own, other) in own.iter_mut().zip(other) {
+            *own = if other < *own { *own } else { other };
+        }
+        Self(f32x8::from_array(own))
+    }
+
     #[inline(always)]
     pub fn clamp(self, least: f32, most: f32) -> Self {
         self.max(least).min(most)
@@ -181,6 +201,8 @@ mod tests {
                 let (least, most) = (if a < b { a } else { b }, if b < a { a } else { b });
                 let plain = [a + b, a - b, a * b + b, a / b, libm::sqrtf(a), least, most];
                 let bits = |value: f32| (!value.is_nan()).then_some(value.to_bits());
+                let short = [all.lesser(b), all.greater(b)].map(|all| bits(all.lane(lane)));
+                assert_eq!(short, [least, most].map(bits), "{a} {b}");
                 assert_eq!(results.map(|all| bits(all.lane(lane))), plain.map(bits), "{a} {b}");
             }
         }

@@ -1,12 +1,13 @@
 //! The point index without `std`: points sorted into the cells of a uniform grid.
 
 use super::point_index::PointIndex;
-use crate::geometry::{Bounds, Vec3, sqrt};
+use super::point_map::PointBlock;
+use crate::geometry::{Bounds, LANES, Vec3, sqrt};
 use alloc::vec::Vec;
 
 const MIN_CELL: f64 = 0.4;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Grid {
     origin: Vec3,
     cell: f64,
@@ -28,16 +29,21 @@ impl Grid {
 
     /// Visits the points of every cell that touches the cube round `centre`.
     fn visit_cube(&self, centre: Vec3, half_side: f64, mut visit: impl FnMut(u32)) {
+        let cube = Bounds { min: centre.add_scalar(-half_side), max: centre.add_scalar(half_side) };
+        self.visit_rows(&cube, |row| row.iter().copied().for_each(&mut visit));
+    }
+
+    /// Visits the points of every cell that touches `bounds`, a row of cells at a time.
+    fn visit_rows(&self, bounds: &Bounds, mut visit: impl FnMut(&[u32])) {
         if self.order.is_empty() {
             return;
         }
-        let low = self.cell_of(centre.add_scalar(-half_side));
-        let high = self.cell_of(centre.add_scalar(half_side));
+        let (low, high) = (self.cell_of(bounds.min), self.cell_of(bounds.max));
         for z in low[2]..=high[2] {
             for y in low[1]..=high[1] {
                 let first = self.starts[self.number_of([low[0], y, z])] as usize;
                 let end = self.starts[self.number_of([high[0], y, z]) + 1] as usize;
-                self.order[first..end].iter().copied().for_each(&mut visit);
+                visit(&self.order[first..end]);
             }
         }
     }
@@ -98,6 +104,14 @@ impl PointIndex for Grid {
         self.visit_cube(centre, radius, |at| {
             if (points[at as usize] - centre).norm_squared() <= radius * radius {
                 visit(at, points[at as usize]);
+            }
+        });
+    }
+
+    fn visit_blocks(&self, points: &[Vec3], bounds: &Bounds, mut visit: impl FnMut(&[PointBlock])) {
+        self.visit_rows(bounds, |row| {
+            for numbers in row.chunks(LANES) {
+                visit(&[PointBlock::new(points, numbers)]);
             }
         });
     }

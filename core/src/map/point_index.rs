@@ -1,6 +1,7 @@
 //! The interface that the k-d tree and the grid share.
 
-use crate::geometry::Vec3;
+use super::point_map::PointBlock;
+use crate::geometry::{Bounds, Vec3};
 
 /// A search structure over points that it does not own. Every one gives the same answers.
 pub(super) trait PointIndex: Default {
@@ -17,4 +18,7 @@ pub(super) trait PointIndex: Default {
         radius: f64,
         visit: impl FnMut(u32, Vec3),
     );
+
+    /// Visits blocks that hold every point inside `bounds`, in any order. They may hold other points too.
+    fn visit_blocks(&self, points: &[Vec3], bounds: &Bounds, visit: impl FnMut(&[PointBlock]));
 }

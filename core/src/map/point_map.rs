@@ -1,7 +1,7 @@
 //! A point cloud with exact distance queries.
 
 use super::point_index::PointIndex;
-use crate::geometry::{Vec3, is_finite, sqrt};
+use crate::geometry::{Bounds, F32x8, LANES, Vec3, Vec3x8, is_finite, sqrt};
 use alloc::vec::Vec;
 
 #[cfg(feature = "std")]
@@ -9,8 +9,56 @@ type Index = super::kd_tree::KdTree;
 #[cfg(not(feature = "std"))]
 type Index = super::grid::Grid;
 
+/// Up to eight points of a map, laid out for vector instructions. Spare lanes repeat the last point.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct PointBlock {
+    coordinates: [[f64; LANES]; 3],
+}
+
+impl PointBlock {
+    /// The points with these `numbers`, of which there are one to eight.
+    #[inline]
+    pub(super) fn new(points: &[Vec3], numbers: &[u32]) -> Self {
+        let mut coordinates = [[0.0; LANES]; 3];
+        for lane in 0..LANES {
+            let point = points[numbers[lane.min(numbers.len() - 1)] as usize];
+            (0..3).for_each(|axis| coordinates[axis][lane] = point[axis]);
+        }
+        Self { coordinates }
+    }
+
+    /// Each point less `origin`, which should be near for single precision to be enough.
+    #[inline(always)]
+    pub fn offsets_from(&self, origin: Vec3) -> Vec3x8 {
+        let along = |axis: usize| {
+            let mut offsets = [0.0; LANES];
+            for (offset, place) in offsets.iter_mut().zip(&self.coordinates[axis]) {
+                *offset = (place - origin[axis]) as f32;
+            }
+            F32x8::from_fn(|lane| offsets[lane])
+        };
+        Vec3x8 { x: along(0), y: along(1), z: along(2) }
+    }
+
+    #[cfg(any(test, feature = "std"))]
+    #[inline(always)]
+    pub(super) fn point(&self, lane: usize) -> Vec3 {
+        let [x, y, z] = &self.coordinates;
+        Vec3::new(x[lane], y[lane], z[lane])
+    }
+
+    #[cfg(feature = "std")]
+    #[inline(always)]
+    pub(super) fn distance_squared(&self, lane: usize, from: Vec3) -> f64 {
+        let [x, y, z] = &self.coordinates;
+        let (x, y, z) = (x[lane] - from.x, y[lane] - from.y, z[lane] - from.z);
+        x * x + y * y + z * z
+    }
+}
+
 /// A point cloud that can be asked how near it is.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct PointMap {
     points: Vec<Vec3>,
     index: Index,
@@ -48,6 +96,11 @@ impl PointMap {
         self.index.visit_within(&self.points, centre, radius, visit);
     }
 
+    /// Visits blocks that hold every point inside `bounds`, in no fixed order. They may hold other points too.
+    pub(crate) fn visit_blocks(&self, bounds: &Bounds, visit: impl FnMut(&[PointBlock])) {
+        self.index.visit_blocks(&self.points, bounds, visit);
+    }
+
     /// The point that is nearest to `from`, given that it is `distance` away.
     pub(crate) fn nearest(&self, from: Vec3, distance: f64) -> Option<Vec3> {
         let mut first: Option<(u32, Vec3)> = None;
@@ -76,6 +129,7 @@ impl PointMap {
 mod tests {
     use super::*;
     use crate::testing::{TestRandom, brute_force_distance};
+    use alloc::collections::BTreeSet;
 
     fn matches_brute_force<I: PointIndex>() {
         let mut random = TestRandom::new(1);
@@ -83,6 +137,13 @@ mod tests {
         let repeated = alloc::vec![Vec3::new(1.0, 2.0, 3.0); 500];
         let mut with_outlier = random.cloud(300, 3.0);
         with_outlier.push(Vec3::repeat(1e7));
+        let far_away =
+            random.cloud(700, 4.0).iter().map(|p| p + Vec3::new(4e5, 5e6, 0.0)).collect();
+        // Each point is far beyond all the ones before, which makes for the deepest tree.
+        let spreading = (0..600).map(|at| random.vector(libm::pow(3.0, f64::from(at - 300))));
+        let spreading = spreading.collect();
+        let mut extreme = random.cloud(100, 3.0);
+        extreme.extend([Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN), Vec3::x() * 1e30]);
         let mut index = I::default();
         for points in [
             random.cloud(2000, 5.0),
@@ -91,12 +152,20 @@ mod tests {
             flat,
             repeated,
             with_outlier,
+            far_away,
+            spreading,
+            extreme,
         ] {
             index.rebuild(&points);
+            let bits = |point: Vec3| <[f64; 3]>::from(point).map(f64::to_bits);
+            let all: BTreeSet<_> = points.iter().copied().map(bits).collect();
             for _ in 0..200 {
-                let (from, reach) = (random.vector(7.0), random.between(0.1, 9.0));
+                let first = points.first().copied().unwrap_or_default();
+                let (from, reach) = (first + random.vector(7.0), random.between(0.1, 9.0));
                 let distance = sqrt(index.distance_squared(&points, from, reach));
                 assert_eq!(distance, brute_force_distance(&points, from).min(reach));
+                let unbounded = sqrt(index.distance_squared(&points, from, f64::INFINITY));
+                assert_eq!(unbounded, brute_force_distance(&points, from));
 
                 let mut found = Vec::new();
                 index.visit_within(&points, from, reach, |at, point| {
@@ -106,6 +175,17 @@ mod tests {
                 found.sort_unstable();
                 let near = (0..points.len()).filter(|&at| (points[at] - from).norm() <= reach);
                 assert_eq!(found, near.collect::<Vec<_>>());
+
+                let bounds = Bounds { min: from.add_scalar(-reach), max: from.add_scalar(1.0) };
+                let mut visited = BTreeSet::new();
+                index.visit_blocks(&points, &bounds, |blocks| {
+                    for block in blocks {
+                        visited.extend((0..LANES).map(|lane| bits(block.point(lane))));
+                    }
+                });
+                assert!(visited.is_subset(&all));
+                let mut inside = points.iter().filter(|&&point| bounds.depth(point) >= 0.0);
+                assert!(inside.all(|&point| visited.contains(&bits(point))));
             }
         }
     }

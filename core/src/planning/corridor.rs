@@ -7,12 +7,11 @@
 //! faces the chord from the clearance away. Every point that this plane keeps at the clearance is
 //! dropped, and the nearest of the rest gives the next plane, until none is left.
 
+use super::candidates::Candidates;
 use super::initial_path::{InitialPath, PathPoint};
 use super::kinodynamic_a_star::SEARCH_ROOM;
 use super::limits::Environment;
-use crate::geometry::{
-    Face, Vec3, forward_and_left, horizontal, nearest_on_segment, outline, sqrt,
-};
+use crate::geometry::{Face, Vec3, forward_and_left, horizontal, nearest_on_segment, outline};
 use crate::types::{PIECES, Scratch};
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -37,19 +36,11 @@ pub(crate) struct CorridorSettings {
     pub longest_leg: f64,
 }
 
-#[derive(Clone, Copy)]
-struct ObstaclePoint {
-    point: Vec3,
-    distance_squared: f64,
-    /// Settles ties the same way whatever order the map lists points in.
-    number: u32,
-}
-
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Corridor {
     pub legs: Scratch<Leg, PIECES>,
     pub faces: Scratch<Face, { 32 * PIECES }>,
-    candidates: Scratch<ObstaclePoint, 32_768>,
+    candidates: Candidates,
 }
 
 impl Corridor {
@@ -126,25 +117,19 @@ impl Corridor {
         }
 
         let wanted = environment.clearance + PLANE_ROOM;
-        let padded = half.add_scalar(wanted);
-        self.candidates.clear();
-        environment.map.visit_within(centre, half.norm() + wanted, |number, point| {
-            if (0..3).all(|axis| axes[axis].dot(&(point - centre)).abs() < padded[axis]) {
-                let distance_squared =
-                    (point - nearest_on_segment(start, span, point)).norm_squared();
-                self.candidates.push(ObstaclePoint { point, distance_squared, number });
-            }
-        });
-        let rank =
-            |candidate: &&ObstaclePoint| (candidate.distance_squared.to_bits(), candidate.number);
-        while let Some(&nearest) = self.candidates.iter().min_by_key(rank) {
-            let towards = nearest.point - nearest_on_segment(start, span, nearest.point);
+        // A point that is further than this beyond a side of the box needs no plane of its own.
+        let heights =
+            [-self.faces[first + 5].offset - wanted, self.faces[first + 4].offset + wanted];
+        let sides = half.xy().add_scalar(wanted).into();
+        let mut next = self.candidates.gather(environment.map, [start, end], sides, heights);
+        while let Some(nearest) = next {
+            let towards = nearest - nearest_on_segment(start, span, nearest);
             let normal = towards.try_normalize(1e-9).unwrap_or(left);
-            let standoff = wanted.min(sqrt(nearest.distance_squared));
-            let face = Face::through(nearest.point - normal * standoff, normal);
+            let standoff = wanted.min(towards.norm());
+            self.faces.push(Face::through(nearest - normal * standoff, normal));
             // The slack lets one plane stand for a surface whose points are not quite in line.
-            self.candidates.retain(|other| face.excess(other.point) < standoff - PLANE_ROOM / 4.0);
-            self.faces.push(face);
+            next =
+                self.candidates.cut(&Face::through(nearest - normal * (PLANE_ROOM / 4.0), normal));
         }
         first..self.faces.len()
     }
@@ -170,7 +155,8 @@ fn leg_length(
     let wanted = if remaining < 1.2 * usual { remaining } else { usual.min(remaining / 2.0) };
     let furthest = points.partition_point(|point| point.time - start.time < wanted - 1e-9);
 
-    let at_start = environment.map.distance(start.position, environment.clearance + 1.0);
+    let at_start =
+        environment.map.distance(start.position, environment.clearance + 2.0 * SEARCH_ROOM);
     let needed = (environment.clearance + 0.8 * SEARCH_ROOM).min(at_start - 0.005);
     let is_clear =
         |&at: &usize| environment.map.is_segment_clear(start.position, points[at].position, needed);

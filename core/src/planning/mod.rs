@@ -7,6 +7,7 @@
 //! Through a building, `grid_a_star` finds the way, and `elastic_band` makes the initial path from that.
 
 mod banded;
+mod candidates;
 mod corridor;
 mod elastic_band;
 mod evasion;
