@@ -4,7 +4,6 @@
 
 use crate::geometry::sqrt;
 use crate::types::{PIECES, Scratch};
-use alloc::vec::Vec;
 
 pub(crate) trait Problem {
     /// Returns the cost at `x` and writes its gradient.
@@ -32,18 +31,15 @@ const SUFFICIENT_DECREASE: f64 = 1e-4;
 const CURVATURE: f64 = 0.9;
 const MAX_TRIALS: usize = 24;
 
-#[derive(Default)]
-struct Pair {
-    step: Scratch<f64, VARIABLES>,
-    gradient_change: Scratch<f64, VARIABLES>,
-    inverse_curvature: f64,
-    weight: f64,
-}
-
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Lbfgs {
-    history: [Pair; MEMORY],
+    /// Three vectors for each pair: a step, the change in the gradient over it, and that change preconditioned.
+    /// They lie end to end, so that a small problem touches little memory.
+    history: Scratch<f64, { 3 * MEMORY * VARIABLES }>,
+    inverse_curvatures: [f64; MEMORY],
     gradient: Scratch<f64, VARIABLES>,
+    /// The preconditioner is linear, so applying it to each gradient gives all else that is needed of it.
+    preconditioned: Scratch<f64, VARIABLES>,
     direction: Scratch<f64, VARIABLES>,
     trial: Scratch<f64, VARIABLES>,
     trial_gradient: Scratch<f64, VARIABLES>,
@@ -65,12 +61,16 @@ impl Lbfgs {
         }
         let mut cost = problem.evaluate(x, &mut self.gradient);
         problem.accept(cost);
+        self.history.clear();
+        self.preconditioned.clear();
+        self.preconditioned.extend_from_slice(&self.gradient);
+        problem.precondition(&mut self.preconditioned);
         let mut recent = [f64::INFINITY; STALL_ITERATIONS];
         let (mut iterations, mut pairs, mut scale) = (0, 0, 1.0);
         self.evaluations = 1;
 
         while self.evaluations < stop.max_evaluations {
-            self.find_direction(problem, pairs, scale);
+            self.find_direction(pairs, scale);
             // With no curvature known yet, a steep penalty would throw a unit step far away.
             let first_step =
                 if pairs == 0 { (0.3 / length(&self.direction)).min(1.0) } else { 1.0 };
@@ -93,20 +93,30 @@ impl Lbfgs {
     }
 
     /// The two-loop recursion.
-    fn find_direction(&mut self, problem: &mut impl Problem, pairs: usize, scale: f64) {
-        let direction = &mut self.direction;
-        direction.iter_mut().zip(&self.gradient).for_each(|(d, g)| *d = -g);
+    fn find_direction(&mut self, pairs: usize, scale: f64) {
+        let size = self.gradient.len();
+        let pair = |slot: usize| {
+            let (step, rest) = self.history[3 * size * slot..][..3 * size].split_at(size);
+            let (change, preconditioned) = rest.split_at(size);
+            (step, change, preconditioned)
+        };
+        // `trial` is free until the line search.
+        let (remainder, direction) = (&mut self.trial[..size], &mut self.direction[..size]);
+        remainder.copy_from_slice(&self.gradient);
+        direction.copy_from_slice(&self.preconditioned);
         let oldest_first = (pairs.saturating_sub(MEMORY)..pairs).map(|at| at % MEMORY);
-        for at in oldest_first.clone().rev() {
-            let pair = &mut self.history[at];
-            pair.weight = pair.inverse_curvature * dot(&pair.step, direction);
-            add_scaled(direction, -pair.weight, &pair.gradient_change);
+        let mut weights = [0.0; MEMORY];
+        for slot in oldest_first.clone().rev() {
+            let (step, change, preconditioned) = pair(slot);
+            weights[slot] = -self.inverse_curvatures[slot] * dot(step, remainder);
+            add_scaled(remainder, weights[slot], change);
+            add_scaled(direction, weights[slot], preconditioned);
         }
-        problem.precondition(direction);
-        direction.iter_mut().for_each(|d| *d *= scale);
-        for pair in oldest_first.map(|at| &self.history[at]) {
-            let correction = pair.inverse_curvature * dot(&pair.gradient_change, direction);
-            add_scaled(direction, pair.weight - correction, &pair.step);
+        direction.iter_mut().for_each(|d| *d *= -scale);
+        for slot in oldest_first {
+            let (step, change, _) = pair(slot);
+            let correction = self.inverse_curvatures[slot] * dot(change, direction);
+            add_scaled(direction, weights[slot] - correction, step);
         }
     }
 
@@ -152,19 +162,25 @@ impl Lbfgs {
 
     /// Stores the step to `trial`, and returns the scale that it suggests for the preconditioner.
     fn remember(&mut self, problem: &mut impl Problem, x: &[f64], slot: usize) -> Option<f64> {
-        let pair = &mut self.history[slot];
-        let difference = |into: &mut Vec<f64>, new: &[f64], old: &[f64]| {
-            into.clear();
-            into.extend(new.iter().zip(old).map(|(new, old)| new - old));
-        };
-        difference(&mut pair.step, &self.trial, x);
-        difference(&mut pair.gradient_change, &self.trial_gradient, &self.gradient);
-        let curvature = dot(&pair.step, &pair.gradient_change);
-        // The Wolfe condition makes it positive, but for rounding. A weight of zero mutes the pair.
-        pair.inverse_curvature = if curvature > 0.0 { 1.0 / curvature } else { 0.0 };
-        self.direction.copy_from_slice(&pair.gradient_change);
+        let size = x.len();
+        self.direction.copy_from_slice(&self.trial_gradient);
         problem.precondition(&mut self.direction);
-        (curvature > 0.0).then(|| curvature / dot(&pair.gradient_change, &self.direction))
+        core::mem::swap(&mut self.direction, &mut self.preconditioned);
+
+        let end = self.history.len().max(3 * size * (slot + 1));
+        self.history.resize(end, 0.0);
+        let (step, rest) = self.history[3 * size * slot..][..3 * size].split_at_mut(size);
+        let (change, preconditioned) = rest.split_at_mut(size);
+        let difference = |into: &mut [f64], new: &[f64], old: &[f64]| {
+            into.iter_mut().zip(new).zip(old).for_each(|((into, new), old)| *into = new - old);
+        };
+        difference(step, &self.trial, x);
+        difference(change, &self.trial_gradient, &self.gradient);
+        difference(preconditioned, &self.preconditioned, &self.direction);
+        let curvature = dot(step, change);
+        // The Wolfe condition makes it positive, but for rounding. A weight of zero mutes the pair.
+        self.inverse_curvatures[slot] = if curvature > 0.0 { 1.0 / curvature } else { 0.0 };
+        (curvature > 0.0).then(|| curvature / dot(change, preconditioned))
     }
 }
 

@@ -6,7 +6,7 @@
 //!
 //! Through a building, `grid_a_star` finds the way, and `elastic_band` makes the initial path from that.
 
-mod banded;
+mod block_tridiagonal;
 mod candidates;
 mod corridor;
 mod elastic_band;
@@ -22,6 +22,7 @@ mod penalties;
 mod plan_trace;
 mod planner;
 mod route;
+mod samples;
 mod trajectory;
 mod verification;
 

@@ -8,7 +8,7 @@
 //! Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving Objects for Quadrotors with Only
 //! Low-cost RGBD Camera", 2022 (<https://doi.org/10.1109/LRA.2022.3205114>), section IV-B.
 
-use super::banded::Banded;
+use super::block_tridiagonal::{BlockTridiagonal, Element};
 use super::corridor::Corridor;
 use super::lbfgs::{Lbfgs, Problem, StopCriteria};
 use super::minco::{Minco, PieceGradient, stiffness};
@@ -20,18 +20,20 @@ use crate::types::{PIECES, Scratch};
 /// No piece is shorter than this, s.
 const MIN_DURATION: f64 = 0.03;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Optimiser {
     variables: Scratch<f64, { 4 * PIECES }>,
     lbfgs: Lbfgs,
     workspace: Workspace,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Workspace {
     minco: Minco,
     partials: Scratch<PieceGradient, PIECES>,
     preconditioner: Preconditioner,
+    /// Whether `minco` has been solved for the optimiser's present variables.
+    is_current: bool,
 }
 
 /// Is shown each iterate, with its cost.
@@ -41,6 +43,8 @@ struct Cost<'a, 'b> {
     workspace: &'a mut Workspace,
     penalties: &'a Penalties<'a>,
     callback: IterationCallback<'b>,
+    /// Whether the workspace already has the shape for the next evaluation, as it does for the first.
+    is_shaped: bool,
 }
 
 impl Optimiser {
@@ -75,11 +79,13 @@ impl Optimiser {
         workspace.shape(&self.variables);
         workspace.preconditioner.fit(&workspace.minco, time_weight);
         let iterations = self.lbfgs.minimise(
-            &mut Cost { workspace, penalties, callback },
+            &mut Cost { workspace, penalties, callback, is_shaped: true },
             &mut self.variables,
             stop,
         );
-        self.workspace.shape(&self.variables);
+        if !self.workspace.is_current {
+            self.workspace.shape(&self.variables);
+        }
         iterations
     }
 
@@ -98,12 +104,15 @@ impl Workspace {
             *duration = MIN_DURATION + libm::exp(time);
         }
         self.minco.solve();
+        self.is_current = false;
     }
 }
 
 impl Problem for Cost<'_, '_> {
     fn evaluate(&mut self, variables: &[f64], gradient: &mut [f64]) -> f64 {
-        self.workspace.shape(variables);
+        if !core::mem::take(&mut self.is_shaped) {
+            self.workspace.shape(variables);
+        }
         let Workspace { minco, partials, .. } = self.workspace;
         let cost = self.penalties.evaluate(&minco.trajectory, partials) + minco.propagate(partials);
 
@@ -126,37 +135,36 @@ impl Problem for Cost<'_, '_> {
     }
 
     fn accept(&mut self, cost: f64) {
+        self.workspace.is_current = true;
         if let Some(callback) = &mut self.callback {
             callback(&self.workspace.minco.trajectory, cost);
         }
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Preconditioner {
     /// Over position, velocity and acceleration at each inner knot.
-    hessian: Banded<6>,
+    hessian: BlockTridiagonal<3>,
     velocities: Scratch<Vec3, PIECES>,
     /// For each piece: its duration's derivative in its variable, and the curvature in that variable.
     times: Scratch<(f64, f64), PIECES>,
-    scratch: Scratch<Vec3, { 2 * PIECES }>,
+    scratch: Scratch<[Vec3; 3], PIECES>,
 }
 
 impl Preconditioner {
     fn fit(&mut self, minco: &Minco, time_weight: f64) {
         let inner = minco.durations.len() - 1;
-        self.hessian.reset(3 * inner);
         self.times.clear();
-        for (index, &duration) in minco.durations.iter().enumerate() {
+        self.hessian.factor(minco.durations.iter().map(|&duration| {
             let mut block = stiffness(duration);
             // The penalties stiffen the waypoints too, more so the more time is worth.
             for (at, row) in block.iter_mut().enumerate() {
                 row[at] += time_weight * duration * [1.0, 0.3, 0.0][at % 3];
             }
-            self.hessian.add_block(3 * index as isize - 3, &block);
             self.times.push((duration - MIN_DURATION, 10.0 * time_weight * duration.max(0.5)));
-        }
-        self.hessian.factor();
+            Element::of(&block)
+        }));
         self.velocities.clear();
         self.velocities.extend(minco.knots[1..=inner].iter().map(|knot| knot.velocity));
     }
@@ -176,13 +184,15 @@ impl Preconditioner {
         }
 
         self.scratch.clear();
-        self.scratch
-            .extend(waypoints.iter().flat_map(|&at| [at.into(), Vec3::zeros(), Vec3::zeros()]));
+        self.scratch.resize(waypoints.len() + 2, [Vec3::zeros(); 3]);
+        for (knot, &waypoint) in self.scratch[1..].iter_mut().zip(&*waypoints) {
+            knot[0] = waypoint.into();
+        }
         self.hessian.solve(&mut self.scratch);
         let mut delay = 0.0;
         for (index, waypoint) in waypoints.iter_mut().enumerate() {
             delay += self.times[index].0 * times[index];
-            *waypoint = (self.scratch[3 * index] + self.velocities[index] * delay).into();
+            *waypoint = (self.scratch[index + 1][0] + self.velocities[index] * delay).into();
         }
     }
 }
@@ -235,8 +245,12 @@ mod tests {
         let mut optimiser = Optimiser::default();
         optimiser.begin(&start, &corridor, 0.1);
         let x = optimiser.variables.clone();
-        let mut cost =
-            Cost { workspace: &mut optimiser.workspace, penalties: &penalties, callback: None };
+        let mut cost = Cost {
+            workspace: &mut optimiser.workspace,
+            penalties: &penalties,
+            callback: None,
+            is_shaped: false,
+        };
         let (mut gradient, mut unused) = (vec![0.0; x.len()], vec![0.0; x.len()]);
         let value = cost.evaluate(&x, &mut gradient);
         let scale = gradient.iter().fold(1.0, |most: f64, part| most.max(part.abs()));

@@ -12,14 +12,15 @@ use super::corridor::Corridor;
 use super::initial_path::InitialPath;
 use super::limits::Limits;
 use super::minco::PieceGradient;
+use super::samples::{
+    INTERVALS, SHARES, SampledVector, WEIGHTS, by_coefficient, each, positive_part, sum,
+};
 use super::trajectory::Trajectory;
 use crate::geometry::{Face, G, GRAVITY, Piece, Vec3, horizontal, sqrt, square};
 use crate::prediction::{Forecast, Zone};
 use crate::types::Envelope;
 use alloc::vec::Vec;
 
-/// Each piece is sampled at the ends of this many intervals.
-const INTERVALS: u32 = 8;
 const SPEED_SHARE: f64 = 0.985;
 const ENVELOPE_SHARE: f64 = 0.9;
 /// Added to each safety radius, m.
@@ -84,6 +85,7 @@ pub(crate) fn list_encounters(
     encounters.sort_unstable_by(|a, b| a.time.total_cmp(&b.time));
 }
 
+#[derive(Clone)]
 pub(crate) struct Penalties<'a> {
     time_weight: f64,
     weights: Weights,
@@ -91,12 +93,13 @@ pub(crate) struct Penalties<'a> {
     /// The speed above which cruising costs extra, and that cost's weight.
     cruise: (f64, f64),
     envelope: Envelope,
+    inverse_jerk_squared: Vec3,
     corridor: &'a Corridor,
     encounters: &'a [Encounter],
 }
 
 /// The cost at one instant, and its gradient in position, velocity, acceleration and jerk.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct PenaltySample {
     cost: f64,
     gradients: [Vec3; 4],
@@ -126,12 +129,14 @@ impl<'a> Penalties<'a> {
             let (from, settled) = (0.85 * speed, 0.975 * speed);
             (from, 1.0 / (square(settled) - square(from)))
         });
+        let envelope = limits.envelope.scaled(ENVELOPE_SHARE);
         Self {
             time_weight: objective.time_weight,
             weights,
             inverse_speed_squared: 1.0 / square(SPEED_SHARE * limits.speed),
             cruise,
-            envelope: limits.envelope.scaled(ENVELOPE_SHARE),
+            envelope,
+            inverse_jerk_squared: envelope.jerk.map(|limit| 1.0 / square(limit)),
             corridor,
             encounters,
         }
@@ -150,54 +155,123 @@ impl<'a> Penalties<'a> {
         cost + self.at_encounters(trajectory, partials)
     }
 
-    /// The time, and the penalties' integral by the trapezoid rule.
+    /// The time, and the penalties' integral by the trapezoid rule. `partial` must start at zero.
     fn along_piece(&self, piece: &Piece, faces: &[Face], partial: &mut PieceGradient) -> f64 {
-        let mut cost = self.time_weight * piece.duration;
-        partial.duration += self.time_weight;
-        for step in 0..=INTERVALS {
-            let share = f64::from(step) / f64::from(INTERVALS);
-            let t = share * piece.duration;
-            let state =
-                [piece.position(t), piece.velocity(t), piece.acceleration(t), piece.jerk(t)];
-            let sample = self.sample(&state, faces);
-            if sample.cost == 0.0 {
+        // Until it is scaled, `partial` is of the mean penalty, and is in the logarithm of the duration.
+        let hull = acceleration_hull(piece);
+        let mean = self.on_position(piece, &hull, faces, partial)
+            + self.on_velocity(piece, partial)
+            + self.on_acceleration_and_jerk(piece, &hull, partial);
+        let scale = self.time_weight * piece.duration;
+        partial.coefficients.iter_mut().for_each(|part| *part *= scale);
+        partial.duration = self.time_weight * (1.0 + mean + partial.duration);
+        scale * (1.0 + mean)
+    }
+
+    /// The mean penalty for leaving the corridor. Adds its gradient to `mean`.
+    fn on_position(
+        &self,
+        piece: &Piece,
+        hull: &[Vec3; 4],
+        faces: &[Face],
+        mean: &mut PieceGradient,
+    ) -> f64 {
+        // A curve strays from its chord by no more than this, which rules out most faces.
+        let most = hull.iter().fold(0.0, |most, point| point.norm_squared().max(most));
+        let stray = sqrt(most) * square(piece.duration) / 8.0;
+        let (start, end) = (piece.coefficients[0], piece.position(piece.duration));
+        let (mut positions, mut cost) = (None, 0.0);
+        for face in faces {
+            if face.excess(start) < -stray && face.excess(end) < -stray {
                 continue;
             }
-            let edge = if step == 0 || step == INTERVALS { 0.5 } else { 1.0 };
-            let weight = self.time_weight * edge / f64::from(INTERVALS);
-            let width = weight * piece.duration;
-            cost += width * sample.cost;
+            let positions = positions.get_or_insert_with(|| SampledVector::positions(piece));
+            let Some(excess) = positions.beyond(face) else { continue };
+            let squares = each(|at| self.weights.corridor * WEIGHTS[at] * square(excess[at]));
+            cost += sum(&each(|at| squares[at] * excess[at]));
+            for (power, slope) in
+                by_coefficient::<6>(squares, piece.duration).into_iter().enumerate()
+            {
+                add_sampled(mean, piece, power, 0, face.normal * (3.0 * slope));
+            }
+        }
+        cost
+    }
 
-            let rates = [state[1], state[2], state[3], piece.snap(t)];
-            let drift: f64 = sample.gradients.iter().zip(&rates).map(|(g, rate)| g.dot(rate)).sum();
-            partial.duration += weight * sample.cost + width * share * drift;
-            spread(partial, t, sample.gradients.map(|gradient| gradient * width));
+    /// The same for passing the speed limit, and for cruising too fast.
+    fn on_velocity(&self, piece: &Piece, mean: &mut PieceGradient) -> f64 {
+        let velocities = SampledVector::velocities(piece);
+        let (squares, scale) = (velocities.norms_squared(), self.inverse_speed_squared);
+        let excess = each(|at| positive_part(squares[at] * scale - 1.0));
+        let (cruise_from, cruise_weight) = self.cruise;
+        let speeds = each(|at| sqrt(squares[at]));
+        let over = each(|at| positive_part(speeds[at] - cruise_from));
+        let (limit, cruise) = (
+            each(|at| self.weights.speed * square(excess[at])),
+            each(|at| cruise_weight * over[at]),
+        );
+        let cost = sum(&each(|at| WEIGHTS[at] * (limit[at] * excess[at] + cruise[at] * over[at])));
+        if cost > 0.0 {
+            // The gradient at each sample is its velocity times this.
+            let factors = each(|at| {
+                WEIGHTS[at] * (6.0 * scale * limit[at] + 2.0 * cruise[at] / (speeds[at] + 1e-300))
+            });
+            let along = |axis: usize| {
+                by_coefficient::<5>(each(|at| velocities.0[axis][at] * factors[at]), piece.duration)
+            };
+            let (x, y, z) = (along(0), along(1), along(2));
+            for at in 0..5 {
+                add_sampled(
+                    mean,
+                    piece,
+                    at + 1,
+                    1,
+                    Vec3::new(x[at], y[at], z[at]) * (at + 1) as f64,
+                );
+            }
+        }
+        cost
+    }
+
+    /// The same for leaving the flight envelope.
+    fn on_acceleration_and_jerk(
+        &self,
+        piece: &Piece,
+        hull: &[Vec3; 4],
+        mean: &mut PieceGradient,
+    ) -> f64 {
+        // The envelope is convex, so it holds the whole piece if it holds the control points.
+        let (rate, mut is_calm) = (3.0 / piece.duration, self.envelope.allows(hull[0]));
+        for at in 1..4 {
+            let jerk = (hull[at] - hull[at - 1]) * rate;
+            is_calm &= self.envelope.allows(hull[at]) && self.jerk_excess(&jerk) <= 0.0;
+        }
+        if is_calm {
+            return 0.0;
+        }
+        let mut cost = 0.0;
+        for at in 0..=INTERVALS {
+            let t = SHARES[at] * piece.duration;
+            let jerk = piece.jerk(t);
+            let sample = self.sample(piece.acceleration(t), jerk);
+            if sample.cost > 0.0 {
+                cost += WEIGHTS[at] * sample.cost;
+                let gradients = sample.gradients.map(|gradient| gradient * WEIGHTS[at]);
+                mean.duration += t * (gradients[2].dot(&jerk) + gradients[3].dot(&piece.snap(t)));
+                spread(mean, t, gradients);
+            }
         }
         cost
     }
 
     #[inline]
-    fn sample(
-        &self,
-        &[position, velocity, acceleration, jerk]: &[Vec3; 4],
-        faces: &[Face],
-    ) -> PenaltySample {
+    fn jerk_excess(&self, jerk: &Vec3) -> f64 {
+        jerk.component_mul(jerk).dot(&self.inverse_jerk_squared) - 1.0
+    }
+
+    #[inline]
+    fn sample(&self, acceleration: Vec3, jerk: Vec3) -> PenaltySample {
         let mut sample = PenaltySample::default();
-        for face in faces {
-            sample.penalise(self.weights.corridor, face.excess(position), 0, || face.normal);
-        }
-
-        let (speed_squared, scale) = (velocity.norm_squared(), self.inverse_speed_squared);
-        sample.penalise(self.weights.speed, speed_squared * scale - 1.0, 1, || {
-            velocity * (2.0 * scale)
-        });
-        let (cruise_from, cruise_weight) = self.cruise;
-        if speed_squared > square(cruise_from) {
-            let speed = sqrt(speed_squared);
-            sample.cost += cruise_weight * square(speed - cruise_from);
-            sample.gradients[1] += velocity * (2.0 * cruise_weight * (1.0 - cruise_from / speed));
-        }
-
         let (envelope, weight) = (&self.envelope, self.weights.acceleration);
         if !envelope.allows(acceleration) {
             let thrust = acceleration - GRAVITY;
@@ -219,9 +293,8 @@ impl<'a> Penalties<'a> {
                 || (horizontal(thrust) / sideways - Vec3::z() * envelope.tilt_tangent) * scale,
             );
         }
-        let relative = jerk.component_div(&envelope.jerk);
-        sample.penalise(weight, relative.norm_squared() - 1.0, 3, || {
-            relative.component_div(&envelope.jerk) * 2.0
+        sample.penalise(weight, self.jerk_excess(&jerk), 3, || {
+            jerk.component_mul(&self.inverse_jerk_squared) * 2.0
         });
         sample
     }
@@ -258,6 +331,28 @@ impl<'a> Penalties<'a> {
     }
 }
 
+/// The Bézier control points of a piece's acceleration, which stays in their convex hull.
+#[inline]
+fn acceleration_hull(piece: &Piece) -> [Vec3; 4] {
+    let ([_, _, c2, c3, c4, _], t) = (&piece.coefficients, piece.duration);
+    let (start, step) = (c2 * 2.0, c3 * (2.0 * t));
+    [start, start + step, start + step * 2.0 + c4 * (4.0 * t * t), piece.acceleration(t)]
+}
+
+/// Adds a `gradient` in the coefficient of t to this `power`, which came through samples of the derivative `order`.
+/// The samples move as the piece lengthens, which gives the gradient in the logarithm of its duration.
+#[inline(always)]
+fn add_sampled(
+    mean: &mut PieceGradient,
+    piece: &Piece,
+    power: usize,
+    order: usize,
+    gradient: Vec3,
+) {
+    mean.coefficients[power] += gradient;
+    mean.duration += (power - order) as f64 * gradient.dot(&piece.coefficients[power]);
+}
+
 /// Turns gradients in position, velocity, acceleration and jerk at `t` into ones in the coefficients.
 #[inline]
 fn spread(partial: &mut PieceGradient, t: f64, [p, v, a, j]: [Vec3; 4]) {
@@ -268,4 +363,45 @@ fn spread(partial: &mut PieceGradient, t: f64, [p, v, a, j]: [Vec3; 4]) {
     c[3] += ((pt + v * 3.0) * t + a * 6.0) * t + j * 6.0;
     c[4] += (((pt + v * 4.0) * t + a * 12.0) * t + j * 24.0) * t;
     c[5] += (((pt + v * 5.0) * t + a * 20.0) * t + j * 60.0) * (t * t);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::TestRandom;
+    use crate::types::Airframe;
+
+    #[test]
+    fn no_shortcut_misses_a_penalty_that_sampling_everything_finds() {
+        let (mut random, corridor) = (TestRandom::new(11), Corridor::default());
+        let limits = Limits { speed: 3.0, envelope: Envelope::new(&Airframe::default(), 8.0) };
+        let objective = Objective { time_weight: 1.0, cruise_speed: Some(2.0) };
+        let penalties = Penalties::new(objective, Weights::USUAL, &limits, &corridor, &[]);
+        let cubed = |excess: f64| excess.max(0.0) * square(excess);
+        for _ in 0..2000 {
+            let size = random.between(0.1, 2.5);
+            let coefficients = core::array::from_fn(|_| random.vector(size));
+            let piece = Piece { duration: random.between(0.2, 1.2), coefficients };
+            let faces = [(); 6].map(|_| Face {
+                normal: random.vector(1.0).normalize(),
+                offset: random.between(0.0, 4.0),
+            });
+            let penalty = |t: f64| {
+                let speed = piece.velocity(t).norm();
+                let outside: f64 = faces.iter().map(|f| cubed(f.excess(piece.position(t)))).sum();
+                Weights::USUAL.corridor * outside
+                    + Weights::USUAL.speed * cubed(square(speed / (SPEED_SHARE * 3.0)) - 1.0)
+                    + penalties.cruise.1 * square((speed - penalties.cruise.0).max(0.0))
+                    + penalties.sample(piece.acceleration(t), piece.jerk(t)).cost
+            };
+            let step = piece.duration / INTERVALS as f64;
+            let areas =
+                (0..INTERVALS).map(|at| at as f64 * step).map(|t| penalty(t) + penalty(t + step));
+            let expected = piece.duration + areas.sum::<f64>() * step / 2.0;
+
+            let cost = penalties.along_piece(&piece, &faces, &mut PieceGradient::default());
+
+            assert!((cost / expected - 1.0).abs() < 1e-9, "{cost} {expected}");
+        }
+    }
 }

@@ -6,7 +6,7 @@
 //! Wang, Zhou, Xu and Gao, "Geometrically Constrained Trajectory Optimization for Multicopters", 2021
 //! (<https://arxiv.org/abs/2103.00190>).
 
-use super::{FREE, Minco, stiffness};
+use super::{Minco, stiffness};
 use crate::geometry::{Piece, Vec3};
 
 /// A cost's partial derivatives in one piece.
@@ -20,50 +20,50 @@ impl Minco {
     /// Returns the integral of squared jerk, and sets the gradients to those of that plus a cost whose
     /// partial derivatives are `partials`.
     pub fn propagate(&mut self, partials: &[PieceGradient]) -> f64 {
-        self.position_gradients.clear();
-        self.position_gradients.resize(self.knots.len(), Vec3::zeros());
-        self.duration_gradients.clear();
-        self.unknowns.fill(Vec3::zeros());
+        let pieces = &self.trajectory.pieces[..];
+        let count = pieces.len();
+        self.position_gradients.resize(count + 1, Vec3::zeros());
+        self.duration_gradients.resize(count, 0.0);
+        let (by_position, by_duration) =
+            (&mut self.position_gradients[..=count], &mut self.duration_gradients[..count]);
+        let adjoints = &mut self.unknowns[..=count];
 
-        let mut energy = 0.0;
-        for (index, (piece, partial)) in self.trajectory.pieces.iter().zip(partials).enumerate() {
-            let (by_ends, by_duration) = through_coefficients(piece, partial);
-            for (at, row) in (2 * index as isize - 2..).zip(FREE) {
-                if let Some(adjoint) = self.unknowns.get_mut(at as usize) {
-                    *adjoint += by_ends[row];
-                }
-            }
+        // `carried` is what the piece before gives to the knot that the two share.
+        let (mut energy, mut carried) = (0.0, [Vec3::zeros(); 3]);
+        for (index, (piece, partial)) in pieces.iter().zip(partials).enumerate() {
+            let (by_ends, by_own_duration) = through_coefficients(piece, partial);
+            adjoints[index] = [carried[1] + by_ends[1], carried[2] + by_ends[2]];
             // The energy is stationary in the unknowns, so it needs no adjoint.
-            let (jerk, snap, crackle) = (piece.jerk(0.0), piece.snap(0.0), piece.crackle());
-            let start = &self.knots[index];
+            let [_, velocity, c2, c3, c4, _] = &piece.coefficients;
+            let (jerk, snap, crackle) = (c3 * 6.0, c4 * 24.0, piece.crackle());
             energy += jerk_energy(jerk, snap, crackle, piece.duration);
-            self.position_gradients[index] += by_ends[0] - crackle * 2.0;
-            self.position_gradients[index + 1] += by_ends[3] + crackle * 2.0;
-            let hamiltonian = jerk.norm_squared() - 2.0 * snap.dot(&start.acceleration)
-                + 2.0 * crackle.dot(&start.velocity);
-            self.duration_gradients.push(by_duration - hamiltonian);
+            by_position[index] = carried[0] + by_ends[0] - crackle * 2.0;
+            carried = [by_ends[3] + crackle * 2.0, by_ends[4], by_ends[5]];
+            let hamiltonian =
+                jerk.norm_squared() - 4.0 * snap.dot(c2) + 2.0 * crackle.dot(velocity);
+            by_duration[index] = by_own_duration - hamiltonian;
         }
+        by_position[count] = carried[0];
+        (adjoints[0], adjoints[count]) = Default::default();
 
-        self.system.solve(&mut self.unknowns);
-        for (index, piece) in self.trajectory.pieces.iter().enumerate() {
+        self.system.solve(adjoints);
+        for (index, piece) in pieces.iter().enumerate() {
             let stiffness = stiffness(piece.duration);
+            let ([v0, a0], [v1, a1]) = (adjoints[index], adjoints[index + 1]);
+            let weighted = |column: usize| {
+                let entry = |row: usize| stiffness[row][column];
+                v0 * entry(1) + a0 * entry(2) + v1 * entry(4) + a1 * entry(5)
+            };
+            let by_span = weighted(3);
+            by_position[index] += by_span;
+            by_position[index + 1] -= by_span;
+            // Each equation is snap or jerk at one end. Lengthening the piece with its ends held is the same as
+            // running on along it and then pulling its end back.
             let rates = end_rates(piece);
-            for (at, row) in (2 * index as isize - 2..).zip(FREE) {
-                let Some(adjoint) = self.unknowns.get(at as usize) else { continue };
-                let entries = &stiffness[row];
-                self.position_gradients[index] -= adjoint * entries[0];
-                self.position_gradients[index + 1] -= adjoint * entries[3];
-                // This row's equation is snap or jerk at one end. Lengthening the piece with its ends
-                // held is the same as running on along it and then pulling its end back.
-                let pulled_back =
-                    rates[0] * entries[3] + rates[1] * entries[4] + rates[2] * entries[5];
-                let run_on = match row {
-                    4 => -piece.crackle(),
-                    5 => piece.snap(piece.duration),
-                    _ => Vec3::zeros(),
-                };
-                self.duration_gradients[index] -= adjoint.dot(&(run_on - pulled_back));
-            }
+            let pulled_back =
+                rates[0].dot(&by_span) + rates[1].dot(&weighted(4)) + rates[2].dot(&weighted(5));
+            let run_on = a1.dot(&piece.snap(piece.duration)) - v1.dot(&piece.crackle());
+            by_duration[index] -= run_on - pulled_back;
         }
         energy
     }
@@ -99,7 +99,7 @@ fn through_coefficients(piece: &Piece, partial: &PieceGradient) -> ([Vec3; 6], f
 /// The integral of |jerk + snap·t + crackle·t²/2|² over a piece.
 #[inline]
 fn jerk_energy(jerk: Vec3, snap: Vec3, crackle: Vec3, t: f64) -> f64 {
-    let cubic = (snap.norm_squared() + jerk.dot(&crackle)) / 3.0;
-    let rest = snap.dot(&crackle) / 4.0 + t * crackle.norm_squared() / 20.0;
+    let cubic = (snap.norm_squared() + jerk.dot(&crackle)) * (1.0 / 3.0);
+    let rest = snap.dot(&crackle) / 4.0 + t * crackle.norm_squared() * 0.05;
     t * (jerk.norm_squared() + t * (jerk.dot(&snap) + t * (cubic + t * rest)))
 }

@@ -12,12 +12,12 @@ mod gradient;
 
 pub(crate) use gradient::PieceGradient;
 
-use super::banded::Banded;
+use super::block_tridiagonal::{BlockTridiagonal, Element};
 use super::trajectory::Trajectory;
 use crate::geometry::{Kinematics, Piece, Vec3};
 use crate::types::{PIECES, Scratch};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Minco {
     /// The state at each end of each piece. The caller sets the two ends and every position.
     pub knots: Scratch<Kinematics, PIECES>,
@@ -26,13 +26,13 @@ pub(crate) struct Minco {
     /// Set by `propagate`: the gradient in each knot's position, and in each duration.
     pub position_gradients: Scratch<Vec3, PIECES>,
     pub duration_gradients: Scratch<f64, PIECES>,
-    system: Banded<4>,
-    /// Two for each inner knot: velocity and acceleration, or their adjoints.
-    unknowns: Scratch<Vec3, { 6 * PIECES }>,
+    system: BlockTridiagonal<2>,
+    /// For each knot: velocity and acceleration, or their adjoints.
+    unknowns: Scratch<[Vec3; 2], PIECES>,
 }
 
 /// Half the Hessian of a piece's jerk energy in (p, v, a) at its start, then at its end.
-#[inline]
+#[inline(always)]
 pub(crate) fn stiffness(duration: f64) -> [[f64; 6]; 6] {
     let r1 = 1.0 / duration;
     let r2 = r1 * r1;
@@ -47,39 +47,26 @@ pub(crate) fn stiffness(duration: f64) -> [[f64; 6]; 6] {
     ]
 }
 
-/// The rows of `stiffness` that belong to velocities and accelerations.
-const FREE: [usize; 4] = [1, 2, 4, 5];
-
 impl Minco {
     /// Works out the inner knots' velocities and accelerations, and `trajectory`.
     pub fn solve(&mut self) {
-        let last = self.durations.len() - 1;
-        self.system.reset(2 * last);
-        self.unknowns.clear();
-        self.unknowns.resize(2 * last, Vec3::zeros());
-        for (index, &duration) in self.durations.iter().enumerate() {
-            let stiffness = stiffness(duration);
-            let first = 2 * index as isize - 2;
-            self.system
-                .add_block(first, &FREE.map(|row| FREE.map(|column| stiffness[row][column])));
+        let given = |knot: &Kinematics| [knot.velocity, knot.acceleration];
+        let (knots, unknowns) = (&self.knots, &mut self.unknowns);
+        unknowns.clear();
+        let mut carried = [Vec3::zeros(); 2];
+        self.system.factor(knots.windows(2).zip(&self.durations).map(|(ends, &duration)| {
+            let (stiffness, span) = (stiffness(duration), ends[1].position - ends[0].position);
+            let known = |row: usize| span * -stiffness[row][3];
+            unknowns.push([carried[0] + known(1), carried[1] + known(2)]);
+            carried = [known(4), known(5)];
+            Element::of(&stiffness)
+        }));
+        unknowns[0] = given(&knots[0]);
+        unknowns.push(given(&knots[knots.len() - 1]));
+        self.system.solve(unknowns);
 
-            let (from, to) = (&self.knots[index], &self.knots[index + 1]);
-            for (at, row) in (first..).zip(FREE.map(|row| &stiffness[row])) {
-                let Some(known) = self.unknowns.get_mut(at as usize) else { continue };
-                *known -= (to.position - from.position) * row[3];
-                if index == 0 {
-                    *known -= from.velocity * row[1] + from.acceleration * row[2];
-                }
-                if index == last {
-                    *known -= to.velocity * row[4] + to.acceleration * row[5];
-                }
-            }
-        }
-        self.system.factor();
-        self.system.solve(&mut self.unknowns);
-
-        for (knot, solved) in self.knots[1..].iter_mut().zip(self.unknowns.chunks_exact(2)) {
-            (knot.velocity, knot.acceleration) = (solved[0], solved[1]);
+        for (knot, solved) in self.knots.iter_mut().zip(&self.unknowns) {
+            [knot.velocity, knot.acceleration] = *solved;
         }
         let ends = self.knots.windows(2).zip(&self.durations);
         self.trajectory.pieces.clear();
