@@ -45,7 +45,7 @@ impl Guide<'_> {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct ElasticBand {
     corners: Scratch<Vec3, 256>,
     /// Each with its distance from the obstacles, as far as that matters.

@@ -11,7 +11,7 @@ pub(crate) struct PathPoint {
     pub velocity: Vec3,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct InitialPath {
     /// In order of time, from zero. Never empty once started.
     pub points: Scratch<PathPoint, { 4 * PIECES }>,
@@ -37,7 +37,7 @@ impl InitialPath {
         earlier: &Trajectory,
         from: f64,
         until: f64,
-        is_usable: impl Fn(Vec3) -> bool,
+        mut is_usable: impl FnMut(Vec3) -> bool,
     ) {
         let steps = libm::ceil((until - from) / 0.05) as u32;
         for step in 1..=steps {

@@ -10,13 +10,12 @@
 
 use super::initial_path::{InitialPath, PathPoint};
 use super::limits::Environment;
+use super::open_set::{BATCH, OpenSet, USUAL_NODES};
 use crate::geometry::{
     Kinematics, Vec3, forward_and_left, nearest_on_segment, sqrt, square, to_array,
 };
 use crate::types::{Envelope, Scratch, room};
-use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
-use core::cmp::Reverse;
 use hashbrown::HashSet;
 use rustc_hash::FxBuildHasher;
 
@@ -24,8 +23,6 @@ use rustc_hash::FxBuildHasher;
 pub(crate) const SEARCH_ROOM: f64 = 0.05;
 /// A fine lattice makes thousands of nodes in each expansion, so nodes are limited too.
 const MAX_NODES: usize = 1_000_000;
-/// Room is set aside for this many.
-const USUAL_NODES: usize = 1 << 16;
 /// An edge is this many cells long.
 const EDGE_CELLS: f64 = 2.2;
 
@@ -66,10 +63,11 @@ struct Node {
     distance: Option<f64>,
 }
 
+#[derive(Clone)]
 pub(crate) struct KinodynamicAStar {
     nodes: Scratch<Node, USUAL_NODES>,
-    /// The bits of a positive float sort as the float does.
-    open: BinaryHeap<Reverse<(u64, u32)>>,
+    /// Its priorities are the bits of positive floats, which sort as the floats do.
+    open: OpenSet,
     closed: HashSet<[i32; 4], FxBuildHasher>,
     expanded: Scratch<u32, { USUAL_NODES / 8 }>,
     accelerations: Scratch<Vec3, 1024>,
@@ -79,7 +77,7 @@ impl Default for KinodynamicAStar {
     fn default() -> Self {
         Self {
             nodes: Scratch::default(),
-            open: BinaryHeap::with_capacity(room(USUAL_NODES)),
+            open: OpenSet::default(),
             closed: HashSet::with_capacity_and_hasher(room(USUAL_NODES / 8), FxBuildHasher),
             expanded: Scratch::default(),
             accelerations: Scratch::default(),
@@ -88,6 +86,7 @@ impl Default for KinodynamicAStar {
 }
 
 /// What stays fixed through one search.
+#[derive(Clone)]
 struct SearchProblem<'a> {
     environment: &'a Environment<'a>,
     settings: SearchSettings,
@@ -96,6 +95,10 @@ struct SearchProblem<'a> {
     acceleration: f64,
     /// Until then it matters when a cell is reached.
     moving_until: f64,
+    /// Reciprocals, since every node needs them and division is slow.
+    per_cell: f64,
+    per_speed: f64,
+    per_acceleration: f64,
 }
 
 impl KinodynamicAStar {
@@ -116,14 +119,23 @@ impl KinodynamicAStar {
         let moving_until =
             environment.forecasts.iter().map(|forecast| forecast.until).fold(0.0, f64::max);
         let origin = initial_path.points[0].position;
-        let problem =
-            SearchProblem { environment, settings, goal, origin, acceleration, moving_until };
+        let problem = SearchProblem {
+            environment,
+            settings,
+            goal,
+            origin,
+            acceleration,
+            moving_until,
+            per_cell: 1.0 / settings.cell,
+            per_speed: 1.0 / settings.speed,
+            per_acceleration: 1.0 / acceleration,
+        };
 
         self.forget();
         self.choose_accelerations(&problem, root.position, envelope);
         let distance = Some(environment.map.distance(root.position, environment.clearance + 2.0));
         self.nodes.push(Node { parent: 0, end: root, cost: 0.0, distance });
-        self.open.push(Reverse((0, 0)));
+        self.open.add_batch([0].into_iter());
 
         let (reach, last) = self.run(&problem);
         self.trace_back(last, initial_path);
@@ -144,18 +156,21 @@ impl KinodynamicAStar {
     fn choose_accelerations(&mut self, problem: &SearchProblem, from: Vec3, envelope: &Envelope) {
         let (forward, left) = forward_and_left(problem.goal - from);
         let samples = problem.settings.samples | 1;
-        let level = |step: u32| f64::from(step % samples) / f64::from(samples / 2) - 1.0;
+        let level = |step: u32| f64::from(step) / f64::from(samples / 2) - 1.0;
         self.accelerations.clear();
-        self.accelerations.extend((0..samples * samples * samples).map(|n| {
-            let up = Vec3::z() * 0.6 * level(n / samples / samples);
-            envelope
-                .clamp((forward * level(n) + left * level(n / samples) + up) * problem.acceleration)
-        }));
+        for up in 0..samples {
+            for across in 0..samples {
+                let aside = left * level(across) + Vec3::z() * 0.6 * level(up);
+                self.accelerations.extend((0..samples).map(|along| {
+                    envelope.clamp((forward * level(along) + aside) * problem.acceleration)
+                }));
+            }
+        }
     }
 
     fn run(&mut self, problem: &SearchProblem) -> (SearchOutcome, u32) {
         let mut nearest = (f64::INFINITY, 0);
-        while let Some(Reverse((_, at))) = self.open.pop() {
+        while let Some(at) = self.open.pop() {
             let node = self.nodes[at as usize];
             let cell = problem.cell_of(&node.end);
             if self.closed.contains(&cell) || (node.distance.is_none() && !self.admit(at, problem))
@@ -198,7 +213,7 @@ impl KinodynamicAStar {
         node.cost += proximity_cost;
         self.nodes[at as usize] = node;
         if proximity_cost > 0.0 {
-            self.open.push(Reverse((problem.priority(&node), at)));
+            self.open.put_back(at, problem.priority(&node));
         }
         proximity_cost == 0.0
     }
@@ -211,20 +226,33 @@ impl KinodynamicAStar {
         let duration = 2.0 * length / (speed + reachable);
         let speed_limit = problem.settings.speed.max(speed - 0.7 * problem.acceleration * duration);
 
-        for acceleration in &self.accelerations {
-            let velocity = (from.velocity + acceleration * duration).cap_magnitude(speed_limit);
-            let position = from.position + (from.velocity + velocity) * (duration / 2.0);
-            let end = PathPoint { time: from.time + duration, position, velocity };
-            if problem.environment.bounds.depth(position) < 0.0
-                || self.closed.contains(&problem.cell_of(&end))
-            {
-                continue;
+        let per_change = problem.per_acceleration / duration;
+
+        // A batch is worked out before any of it is tested, so that its roots and divisions overlap.
+        for batch in self.accelerations.chunks(BATCH) {
+            let mut velocities = [Vec3::zeros(); BATCH];
+            for (velocity, acceleration) in velocities.iter_mut().zip(batch) {
+                let free = from.velocity + acceleration * duration;
+                let share = speed_limit / free.norm();
+                *velocity = free * if share < 1.0 { share } else { 1.0 };
             }
-            let change = (velocity - from.velocity) / (problem.acceleration * duration);
-            let effort = 0.3 * (change.norm_squared() + 2.0 * change.z * change.z);
-            let node = Node { parent, end, cost: cost + duration * (1.0 + effort), distance: None };
-            self.open.push(Reverse((problem.priority(&node), self.nodes.len() as u32)));
-            self.nodes.push(node);
+            let child = |velocity: Vec3| {
+                let position = from.position + (from.velocity + velocity) * (duration / 2.0);
+                let end = PathPoint { time: from.time + duration, position, velocity };
+                let change = (velocity - from.velocity) * per_change;
+                let effort = 0.3 * (change.norm_squared() + 2.0 * change.z * change.z);
+                Node { parent, end, cost: cost + duration * (1.0 + effort), distance: None }
+            };
+            let first = self.nodes.len();
+            for &velocity in &velocities[..batch.len()] {
+                let node = child(velocity);
+                if problem.is_inside(node.end.position)
+                    && !self.closed.contains(&problem.cell_of(&node.end))
+                {
+                    self.nodes.push(node);
+                }
+            }
+            self.open.add_batch(self.nodes[first..].iter().map(|node| problem.priority(node)));
         }
     }
 
@@ -273,9 +301,15 @@ fn edge(from: &PathPoint, to: &PathPoint) -> (Kinematics, f64) {
 
 impl SearchProblem<'_> {
     #[inline]
+    fn is_inside(&self, point: Vec3) -> bool {
+        let bounds = &self.environment.bounds;
+        !(0..3).any(|axis| point[axis] < bounds.min[axis] || point[axis] > bounds.max[axis])
+    }
+
+    #[inline]
     fn cell_of(&self, point: &PathPoint) -> [i32; 4] {
         // The shift keeps the casts, which round towards zero, on one side of it.
-        let scaled = ((point.position - self.origin) / self.settings.cell).add_scalar(1_000_000.5);
+        let scaled = ((point.position - self.origin) * self.per_cell).add_scalar(1_000_000.5);
         let moment = if point.time < self.moving_until { 1 + (point.time / 0.4) as i32 } else { 0 };
         [scaled.x as i32, scaled.y as i32, scaled.z as i32, moment]
     }
@@ -289,7 +323,7 @@ impl SearchProblem<'_> {
         to_goal.z += (self.settings.height_weight - 1.0) * off_height;
         let (distance, speed) = (to_goal.norm() + 1e-9, self.settings.speed);
         let turn = (to_goal * (speed / distance) - node.end.velocity).norm_squared();
-        let rest = (distance + turn / (2.0 * self.acceleration)) / speed;
+        let rest = (distance + 0.5 * turn * self.per_acceleration) * self.per_speed;
         (node.cost + self.settings.heuristic_weight * rest).to_bits()
     }
 

@@ -17,6 +17,7 @@ mod kinodynamic_a_star;
 mod lbfgs;
 mod limits;
 mod minco;
+mod open_set;
 mod optimiser;
 mod penalties;
 mod plan_trace;

@@ -42,6 +42,7 @@ pub struct OptimiserIteration {
 }
 
 /// What an optimisation needs, beside the corridor and the encounters.
+#[derive(Clone)]
 pub(super) struct OptimisationInputs {
     pub start: Kinematics,
     pub time_to_stop: f64,

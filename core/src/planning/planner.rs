@@ -45,7 +45,7 @@ impl PlanRequest<'_> {
 }
 
 /// It keeps its buffers from plan to plan, and its workings for drawing.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct TrajectoryPlanner {
     pub initial_path: InitialPath,
     search: KinodynamicAStar,

@@ -215,7 +215,7 @@ impl MincoMethod {
         if self.is_guided {
             // Easing the clearance anew for each plan would let the vehicle creep ever nearer.
             let distance =
-                environment.map.distance(start.position, now.environment.clearance + 1.0);
+                environment.map.distance(start.position, now.environment.clearance + 0.01);
             if self.last_clearance < distance - 0.005
                 && self.last_clearance < now.environment.clearance
             {
@@ -252,7 +252,7 @@ impl MincoMethod {
                     // The rest only brakes for the horizon.
                     _ => from + 0.6 * (end - from),
                 };
-                let is_free = |point| request.environment.is_free(point, 0.0);
+                let is_free = request.environment.free_along();
                 self.planner.initial_path.follow(&self.trajectory, from, until.min(end), is_free);
             }
             (WarmStart::Evasion, _) => {
