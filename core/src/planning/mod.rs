@@ -6,7 +6,8 @@
 //!
 //! Through a building, `grid_a_star` finds the way, and `elastic_band` makes the initial path from that.
 
-mod banded;
+mod block_tridiagonal;
+mod candidates;
 mod corridor;
 mod elastic_band;
 mod evasion;
@@ -16,11 +17,13 @@ mod kinodynamic_a_star;
 mod lbfgs;
 mod limits;
 mod minco;
+mod open_set;
 mod optimiser;
 mod penalties;
 mod plan_trace;
 mod planner;
 mod route;
+mod samples;
 mod trajectory;
 mod verification;
 
