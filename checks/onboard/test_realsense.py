@@ -3,12 +3,17 @@
 `cargo xtask real-data` runs this, with a `jink-onboard` that is built for it.
 """
 
+import contextlib
+import io
+import json
 import os
 from pathlib import Path
 
 import numpy as np
 import pytest
-from programs import Program
+from mcap.exceptions import McapError
+from mcap.reader import NonSeekingReader
+from programs import Program, wait_until
 from stand_ins import StandIn
 
 pytestmark = pytest.mark.real_data
@@ -98,3 +103,38 @@ def test_a_recording_reaches_the_pilot_and_is_opened_again_but_is_never_flown_on
             assert onboard.result["latency_ms"]["count"] > 0
         with px4.onboard("", "--arm") as onboard:
             assert onboard.finish() == 2
+
+
+def test_depth_and_colour_of_two_cameras_reach_the_pilot_as_they_were_measured(tmp_path, bag):
+    cameras = f"camera = [{{ aligned = 0, source = '{bag}' }}, {{ source = '{bag}', yaw = 180 }}]"
+    with StandIn(tmp_path) as px4:
+        px4.camera = bag
+        with px4.onboard(cameras, "--shadow") as onboard:
+            path = tmp_path / "flights/flight-0001.mcap"
+            wait_until(lambda: path.exists() and kinds(path) == {(0, False), (0, True), (1, False)})
+            onboard.process.terminate()
+            onboard.finish()
+    depth, colour = (
+        next(frame for frame in frames_in(path) if kind_of(frame) == (0, is_colour))
+        for is_colour in (False, True)
+    )
+    assert depth["focal"][0] == pytest.approx(390.431, rel=1e-5)
+    assert colour["focal"][0] > 500
+    # A D435's colour lens is 15 mm to the left of the left imager, which gives the depth.
+    assert depth["position_in_body"][1] - colour["position_in_body"][1] == pytest.approx(
+        -0.015, abs=0.001
+    )
+
+
+def frames_in(path):
+    messages = NonSeekingReader(io.BytesIO(path.read_bytes())).iter_messages(["/pilot/frame"])
+    with contextlib.suppress(McapError):
+        yield from (json.loads(message.data) for _, _, message in messages)
+
+
+def kind_of(frame):
+    return frame["camera"], frame["is_colour_only"]
+
+
+def kinds(path):
+    return {kind_of(frame) for frame in frames_in(path)}

@@ -157,3 +157,34 @@ def test_each_datagram_for_the_ground_stands_alone(tmp_path):
     assert [body["status"]["phase"] for body in bodies if "status" in body][-1] == "flying"
     assert [body["snapshot"]["goal"] for body in bodies if "snapshot" in body][-1] == [6, 0, 2]
     assert not (tmp_path / "flights").exists()
+
+
+def test_several_cameras_feed_one_pilot_and_replay(tmp_path, jink):
+    with StandIn(tmp_path, has_ball=True) as px4, StandIn(tmp_path) as other:
+        cameras = f"camera = [{{ source = 'sim' }}, {{ source = '{other.camera}', yaw = 180 }}]"
+        with px4.onboard(cameras, "--images") as onboard:
+            px4.engage(onboard)
+            px4.next(TARGET, 100)
+            onboard.process.terminate()
+            assert onboard.finish() == 0
+    path = tmp_path / "flights/flight-0001.mcap"
+    topics = read(path)
+    assert {frame["camera"] for _, frame in topics["/pilot/frame"]} == {0, 1}
+    assert len(topics["/camera1/depth"]) > 5
+    assert any(answer["boxes"] for _, answer in topics["/pilot/boxes"])
+    assert len(topics["/setup"][-1][1]["other_cameras"]) == 1
+    assert json.loads(jink("replay", path, "--json").stdout)["is_identical"]
+
+
+def test_a_lidars_points_are_a_ros_point_cloud(tmp_path, jink):
+    (tmp_path / "s.toml").write_text("format = 1\nduration = 0.25\npilot.sensing = 'lidar'")
+    jink("run", tmp_path / "s.toml", "--record", tmp_path / "a.mcap")
+    topics = read(tmp_path / "a.mcap")
+    cloud = topics["/lidar/points"][0][1]
+    assert [(field.name, field.offset) for field in cloud.fields] == [
+        (name, 4 * place) for place, name in enumerate("xyzt")
+    ]
+    points = np.frombuffer(bytes(cloud.data), "<f4").reshape(cloud.width, 4)
+    assert cloud.width > 1000
+    assert np.allclose(points[:, 2], -1.55, atol=0.03)
+    assert topics["/pilot/scan"][0][1]["rays"] == 20000

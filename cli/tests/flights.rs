@@ -57,6 +57,30 @@ fn refusal(folder: &Path, arguments: &[&str]) -> String {
 }
 
 #[test]
+fn a_flight_with_several_sensors_replays_to_the_bit() {
+    let folder = flown(
+        "format = 1\nduration = 1.0\npilot.sensing = 'camera'\nlidar.rays = 20000\n\
+         camera = [{ width = 96, height = 72, yaw = 180 }, { width = 212, height = 120, rate = 60, aligned = 0, colour_rate = 30 }]\n\
+         ball = [{ at = 0.4, offset = [2.2, 0.3, -0.2], speed = 5 }]",
+    );
+    let mut kinds = [0; 4];
+    tamper(folder.path(), true, |_, input| {
+        match &input {
+            Input::Frame(capture) if capture.camera == 1 => {
+                kinds[usize::from(capture.is_colour_only)] += 1
+            }
+            Input::Scan(sweep) if !sweep.points.is_empty() => kinds[2] += 1,
+            Input::Boxes { found: Ok(boxes), .. } => kinds[3] += boxes.len(),
+            _ => {}
+        }
+        Some(input)
+    });
+    assert!(kinds[0] > 50 && kinds[1] > 25 && kinds[2] > 7 && kinds[3] > 0, "{kinds:?}");
+    let replay = json(folder.path(), &["replay", "b.mcap"]).remove(0);
+    assert!(replay["is_identical"] == true && replay["cycles"].as_u64() > Some(150), "{replay}");
+}
+
+#[test]
 fn a_replay_is_the_same_to_the_bit_and_finds_the_cycle_that_is_not() {
     let folder = flown(NORTHWARDS);
     let replay = |name| json(folder.path(), &["replay", name]).remove(0);

@@ -38,6 +38,24 @@ pub(crate) struct Episode {
     last_ball_at: f64,
 }
 
+/// How far an episode has got.
+#[derive(Clone)]
+pub(crate) struct Progress {
+    score: Score,
+    tick: u32,
+    redirected: Option<(f64, Vec3)>,
+    balls: Vec<(usize, Ball)>,
+    targets: Vec<(BodyId, SensedBody)>,
+    last_ball_at: f64,
+}
+
+impl Progress {
+    /// Whether only balls that were still to come, or goals, kept it going.
+    pub fn has_arrived(&self) -> bool {
+        self.score.arrived_at.is_some() || self.score.has_given_up
+    }
+}
+
 impl Episode {
     /// The scenario at time zero, with the vehicle at `state`.
     pub fn new(scenario: &Scenario, scenery: Scenery, state: Odometry) -> Self {
@@ -70,6 +88,28 @@ impl Episode {
         };
         episode.update_bodies(state);
         episode
+    }
+
+    pub fn progress(&self) -> Progress {
+        let Self { tick, redirected, last_ball_at, .. } = *self;
+        Progress {
+            score: self.score.clone(),
+            tick,
+            redirected,
+            balls: self.balls.clone(),
+            targets: self.targets.clone(),
+            last_ball_at,
+        }
+    }
+
+    /// Takes a new episode straight to where one with the same past had got.
+    pub fn resume(&mut self, progress: &Progress) {
+        let Progress { score, tick, redirected, balls, targets, last_ball_at } = progress.clone();
+        (self.score, self.tick, self.redirected) = (score, tick, redirected);
+        (self.balls, self.targets, self.last_ball_at) = (balls, targets, last_ball_at);
+        let now = self.time() + TICK / 2.0;
+        self.waiting.retain(|&number| self.scenario.throws[number].at >= now);
+        self.redirects.retain(|redirect| redirect.0 >= now);
     }
 
     pub fn time(&self) -> f64 {

@@ -40,7 +40,7 @@ mod viewpoint;
 mod world;
 
 pub use body::{Body, BodyId};
-pub use camera::{Camera, CameraSettings, LidarSettings, Shot};
+pub use camera::{Camera, CameraSettings, LidarSettings, RenderedImages, Shot};
 #[allow(deprecated)]
 pub use deprecated::Inquest;
 pub use errors::ErrorSettings;
@@ -48,7 +48,7 @@ pub use failure_analysis::{Cause, ClosestApproach, FailureAnalysis, Finding};
 pub use report::{Fallbacks, Outcome, PlanTimings, Report};
 pub use scenario::{FileError, FileSource, Files, NoFiles, Scenario, ScenarioError, outline};
 pub use sensor::SensorSettings;
-pub use simulation::{PilotEvent, Simulation};
+pub use simulation::{PilotEvent, SavedFlight, Simulation};
 pub use suites::{
     BackgroundTrial, Catches, Cell, Crowd, CrowdError, Drawn, Metric, PerceptionCell, ScoredFrame,
     ScoredObject, Suite, SuiteError, Summary,

@@ -24,7 +24,7 @@ enum Change {
     Remove(Vec<Step>),
     /// An inline table in TOML, to the end of a list.
     Append(Vec<Step>, String),
-    /// One table of a list, to the end of that list.
+    /// One table of a list, to the end of that list. A lone table first becomes a list of one.
     Copy(Vec<Step>, usize),
 }
 
@@ -74,6 +74,12 @@ fn apply(top: &mut Item, change: Change) -> Option<()> {
         }
         Change::Copy(path, at) => {
             let list = item_at_path(top, &path, false)?;
+            if let Some(table) = list.clone().into_table().ok().filter(|_| list.is_table_like()) {
+                let mut tables = ArrayOfTables::new();
+                tables.push(table);
+                tables.iter_mut().for_each(|table| table.set_dotted(false));
+                *list = Item::ArrayOfTables(tables);
+            }
             let Ok(Value::InlineTable(table)) = list.get(at)?.clone().into_value() else {
                 return None;
             };
@@ -140,6 +146,15 @@ mod tests {
             edited(text, changes),
             "format = 1 # keep\nduration = 9\n\n[pilot]\nmethod = \"apf\" # this too\n\n[[ball]]\nat = 2\n"
         );
+    }
+
+    #[test]
+    fn a_lone_table_becomes_a_list_when_it_is_copied() {
+        let changes = json!([{ "copy": [["camera"], 0] }, { "set": [["camera", 1, "yaw"], "90"] }]);
+        for text in ["[camera]\nrate = 60\n", "camera.rate = 60\n", "camera = { rate = 60 }\n"] {
+            let text = edited(text, changes.clone()).replace([' ', '\n'], "");
+            assert_eq!(text, "[[camera]]rate=60[[camera]]rate=60yaw=90");
+        }
     }
 
     #[test]

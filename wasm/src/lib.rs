@@ -17,7 +17,7 @@ mod schema;
 
 pub use camera_images::CameraImages;
 pub use dodge_map::DodgeMapModel;
-pub use flight::{Flight, LoadedScenario};
+pub use flight::{Flight, LoadedScenario, SavedFlights};
 pub use identify::identify_log;
 pub use reader::Reader;
 pub use scene::Scene;

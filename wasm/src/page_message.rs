@@ -18,6 +18,7 @@ pub(crate) enum PageMessage {
         radius: f64,
         fence: Option<Geofence>,
         camera: Option<Camera>,
+        other_views: Vec<Vec<[f64; 3]>>,
     },
     /// `standing` is the supervisor's phase and reason in words.
     Status {
@@ -51,16 +52,21 @@ impl PageMessage {
         Some(match message {
             Message::Setup(setup) => {
                 let pilot = Mission::parse(&setup.mission).ok()?.pilot;
-                let camera = setup.camera.map(|lens| {
+                let drawn = |lens: &jink_telemetry::CameraModel| {
                     Camera::new(lens.intrinsics(), lens.body_from_camera(), pilot.detector)
-                });
+                };
                 Self::Setup {
                     time,
                     task: pilot.task.name(),
                     radius: pilot.airframe.radius,
                     method: pilot.method,
                     fence: setup.fence,
-                    camera,
+                    camera: setup.camera.as_ref().map(drawn),
+                    other_views: setup
+                        .other_cameras
+                        .iter()
+                        .flat_map(|lens| drawn(lens).edges())
+                        .collect(),
                 }
             }
             Message::Status(status) => {

@@ -23,6 +23,7 @@ import {
   rig,
   scratch,
   seek,
+  settled,
   spot,
   verdict,
 } from "./user.js";
@@ -268,6 +269,50 @@ test("with a camera it shows both images and what it found, and a dropped model 
   const model = join(import.meta.dirname, "../../inference/models/tennis.onnx");
   const own = await reflown(page, () => page.locator("input[type=file]").setInputFiles(model));
   assert.equal(own.outcome, "success");
+});
+
+test("a late throw resumes from a saved state, with other workers rendering, as it flies natively", async (t) => {
+  const page = await open(t, { cores: 4 });
+  const scenario = `format = 1
+    duration = 6
+    pilot = { sensing = "camera", detector = "colour" }
+    camera = { width = 212, height = 120, aligned = 0 }`;
+  await reflown(page, () => drop(page, { "late.toml": scenario }));
+  await button(page, "Pause").click();
+  await seek(page, 4);
+  const ends = [await spot(page, "flat", 0.7, 0.5), await spot(page, "flat", 0.5, 0.5)];
+  const shown = await reflown(page, () => drag(page, ...ends));
+  assert.match(shown.text, /ball0/);
+  assert.equal(natively((await fromMenu(page, "Save")).path).digest, shown.digest);
+  assert.ok(page.workers().length >= 3);
+});
+
+test("cameras and a lidar are added and removed in the editor", async (t) => {
+  const page = await open(t);
+  const scenario = `format = 1
+    duration = 1.5
+    task.goal = [6, 0, 1.5]
+    pilot = { sensing = "camera", detector = "cloud" }
+    camera = { width = 160, height = 90 }
+    walker = [{ path = [[-1.6, 0.6], [9, 0]], speed = 3 }]`;
+  await reflown(page, () => drop(page, { "rig.toml": scenario }));
+  await choose(page, "Edit");
+  const group = async (title) => {
+    const found = page.locator("details", { has: page.locator(`summary:text-is("${title}")`) });
+    if ((await found.getAttribute("open")) === null) await found.locator("summary").click();
+    return found;
+  };
+  await button(await group("Camera"), "Add a camera").click();
+  await button(await group("Camera 0"), "Add a camera").click();
+  await button(await group("Camera 0"), "Add a lidar").click();
+  await group("Lidar");
+  await button(await group("Camera 1"), "Remove").click();
+  const shown = await settled(page);
+  const { path, bytes } = await fromMenu(page, "Save");
+  const text = String(bytes);
+  assert.equal(text.match(/\[\[camera]]/g).length, 2);
+  assert.match(text, /yaw = 180\nforward = -0\.1\n[^]*\[lidar]/);
+  assert.equal(natively(path).digest, shown.digest);
 });
 
 test("a bad file is explained, and the flight on show stays", async (t) => {

@@ -31,11 +31,12 @@ function withoutWebGl() {
 
 /**
  * Opens the page in a fresh profile or else in `context`, paused, with its first flight flown. The test fails if the page logs
- * an error. WebGL is drawn in software here, and slowly, so a test has it only if it asks for `space`.
+ * an error. WebGL is drawn in software here, and slowly, so a test has it only if it asks for `space`. The page is told
+ * that it has so many `cores`.
  */
 export async function open(
   t,
-  { url = rig.server.address, space = false, context = rig.browser, ...options } = {},
+  { url = rig.server.address, space = false, context = rig.browser, cores = 2, ...options } = {},
 ) {
   const page = await context.newPage({ viewport: { width: 1200, height: 700 }, ...options });
   const errors = [];
@@ -47,6 +48,7 @@ export async function open(
   });
   page.setDefaultTimeout(60_000);
   if (!space) await page.addInitScript(withoutWebGl);
+  await page.addInitScript((value) => Object.defineProperty(navigator, "hardwareConcurrency", { value }), cores);
   await page.goto(url);
   await page.locator(".clock").waitFor();
   if (await button(page, "Pause").isVisible()) await page.keyboard.press("Space");

@@ -11,6 +11,7 @@ use crate::types::{Airframe, Envelope, Odometry, Setpoint};
 /// A setpoint is held for a cycle, which delays it by about this much, s.
 const HOLD: f64 = 0.005;
 
+#[derive(Clone)]
 pub(crate) struct DirectControl {
     airframe: Airframe,
     /// For the plan, and for the thrust that flies it.

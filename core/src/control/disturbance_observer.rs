@@ -16,6 +16,7 @@ const MOST: f64 = 0.8 * G;
 const LONGEST_GAP: f64 = 0.25;
 const MAX_COMMANDS: usize = 1000;
 
+#[derive(Clone)]
 pub(crate) struct DisturbanceObserver {
     airframe: Airframe,
     /// The paper's ζ, s.

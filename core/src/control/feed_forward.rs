@@ -8,7 +8,7 @@
 use crate::geometry::{G, Kinematics, Vec3};
 use crate::types::{Airframe, Setpoint};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct FeedForward {
     /// The push of the wind that PX4's integrator has learnt to cancel, m/s². The integrator stands still
     /// while an attitude is flown, since it is then shown no error.

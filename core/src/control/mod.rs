@@ -8,6 +8,6 @@ mod trajectory_tracking;
 
 pub(crate) use direct::DirectControl;
 pub(crate) use feed_forward::FeedForward;
-pub(crate) use gaze::{Freshness, GazeController, GazeInput, HeadAngleHistory};
+pub(crate) use gaze::{Freshness, GazeController, GazeInput, HeadAngleHistory, YAW_LAG};
 pub use gaze::{Gaze, HeadSettings};
 pub(crate) use trajectory_tracking::follow;

@@ -10,6 +10,8 @@ use core::ops::{Add, Div, Mul, Sub};
 use wide::f32x8;
 
 pub(crate) const LANES: usize = 8;
+/// SSE's minimum and maximum are just such a comparison and selection.
+const HAS_PLAIN_MIN_MAX: bool = cfg!(target_feature = "sse2");
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct F32x8(f32x8);
@@ -62,33 +64,21 @@ impl F32x8 {
     #[inline(always)]
     pub fn min(self, other: impl Into<Self>) -> Self {
         let other = other.into();
-        self.if_under(other, self, other)
+        if HAS_PLAIN_MIN_MAX {
+            Self(self.0.fast_min(other.0))
+        } else {
+            self.if_under(other, self, other)
+        }
     }
 
     #[inline(always)]
     pub fn max(self, other: impl Into<Self>) -> Self {
         let other = other.into();
-        other.if_under(self, self, other)
-    }
-
-    /// The same bits as `min`, in a form that the compiler makes one instruction on x86-64.
-    #[inline(always)]
-    pub fn lesser(self, other: impl Into<Self>) -> Self {
-        let (mut own, other) = (self.0.to_array(), other.into().0.to_array());
-        for (own, other) in own.iter_mut().zip(other) {
-            *own = if *own < other { *own } else { other };
+        if HAS_PLAIN_MIN_MAX {
+            Self(self.0.fast_max(other.0))
+        } else {
+            other.if_under(self, self, other)
         }
-        Self(f32x8::from_array(own))
-    }
-
-    /// Likewise for `max`.
-    #[inline(always)]
-    pub fn greater(self, other: impl Into<Self>) -> Self {
-        let (mut own, other) = (self.0.to_array(), other.into().0.to_array());
-        for (own, other) in own.iter_mut().zip(other) {
-            *own = if other < *own { *own } else { other };
-        }
-        Self(f32x8::from_array(own))
     }
 
     #[inline(always)]
@@ -212,8 +202,6 @@ mod tests {
                 let (least, most) = (if a < b { a } else { b }, if b < a { a } else { b });
                 let plain = [a + b, a - b, a * b + b, a / b, libm::sqrtf(a), least, most];
                 let bits = |value: f32| (!value.is_nan()).then_some(value.to_bits());
-                let short = [all.lesser(b), all.greater(b)].map(|all| bits(all.lane(lane)));
-                assert_eq!(short, [least, most].map(bits), "{a} {b}");
                 assert_eq!(results.map(|all| bits(all.lane(lane))), plain.map(bits), "{a} {b}");
             }
         }

@@ -18,6 +18,7 @@ const SPAN: i32 = BRICK + 2 * (CLEARANCE - 1);
 const MAX_BLOCKS: usize = 8192;
 
 /// 4 x 4 x 4 bricks.
+#[derive(Clone)]
 struct Block {
     index: Index,
     bricks: [u64; 64],
@@ -25,6 +26,7 @@ struct Block {
     is_remembered: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct CoarseMap {
     /// The side of a voxel, m.
     side: f64,

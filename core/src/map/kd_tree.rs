@@ -100,7 +100,7 @@ impl Node {
     fn gaps_squared(&self, other: &OuterBox) -> F32x8 {
         let along = |axis: usize| {
             let below = F32x8::from(other.min[axis]) - self.max[axis];
-            let gap = (self.min[axis] - other.max[axis]).greater(below).greater(0.0);
+            let gap = (self.min[axis] - other.max[axis]).max(below).max(0.0);
             gap * gap
         };
         along(0) + along(1) + along(2)

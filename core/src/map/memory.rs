@@ -13,7 +13,7 @@ const NEAREST: f64 = 5.0;
 /// Farther than this points are forgotten, which bounds the memory, m.
 const FARTHEST: f64 = 40.0;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct PointMemory {
     out_of_sight: Vec<Vec3>,
     /// One of the latest points from each of `cells`.

@@ -39,6 +39,7 @@ impl Brick {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct OccupancyGrid {
     /// The world's brick at the box's low corner.
     origin: Index,

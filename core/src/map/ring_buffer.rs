@@ -19,6 +19,7 @@ const SLACK: i64 = 4;
 /// Squared distances along a row, in cells.
 type Row = [u8; SIDE];
 
+#[derive(Clone)]
 pub(crate) struct RingBufferMap {
     /// The side of a cell, m.
     cell: f64,

@@ -50,6 +50,7 @@ crate::settings! {
 /// Distance beyond the clearance at which static things start to push, m.
 const STATIC_RANGE: f64 = 2.5;
 
+#[derive(Clone)]
 struct Apf {
     settings: ApfSettings,
     envelope: Envelope,

@@ -7,7 +7,7 @@ use crate::types::Warning;
 /// Flying this far without getting any nearer the goal means that there is no route, m.
 const MAX_DETOUR: f64 = 50.0;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Destination {
     goal: Option<Vec3>,
     detour: Option<Detour>,

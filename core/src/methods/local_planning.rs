@@ -11,7 +11,7 @@ const STALL_TIME: f64 = 10.0;
 const MAX_LEAD: (f64, f64) = (0.08, 0.3);
 
 /// The point to fly to, and a watch on whether the vehicle is getting there.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Course {
     destination: Destination,
     /// The least distance so far, and when it was reached.

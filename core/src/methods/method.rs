@@ -52,7 +52,18 @@ pub(crate) enum FrameUse {
     Network,
 }
 
-pub(crate) trait Method: Send {
+/// Every method that is `Clone` has this, so that a flight can be saved and resumed.
+pub(crate) trait CloneMethod {
+    fn clone_boxed(&self) -> Box<dyn Method>;
+}
+
+impl<M: Method + Clone + 'static> CloneMethod for M {
+    fn clone_boxed(&self) -> Box<dyn Method> {
+        Box::new(self.clone())
+    }
+}
+
+pub(crate) trait Method: CloneMethod + Send {
     /// Runs one cycle, and keeps `status` up to date.
     fn steer(&mut self, context: &PlanningContext, status: &mut MethodStatus) -> Setpoint;
 
@@ -136,7 +147,7 @@ pub(crate) struct SeenSpace<'a> {
     pub holds_vehicle: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct MethodStatus {
     pub decision: Decision,
     pub warning: Option<Warning>,

@@ -17,6 +17,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     build: |settings| Box::new(StaticOnly(MincoMethod::new(settings))),
 };
 
+#[derive(Clone)]
 struct StaticOnly(MincoMethod);
 
 impl Method for StaticOnly {

@@ -29,7 +29,7 @@ pub(crate) fn camera_motion(state: &Odometry, position: Vec3) -> CameraMotion {
 }
 
 /// The recent odometry, in order of time.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct OdometryLog(VecDeque<Odometry>);
 
 impl OdometryLog {

@@ -19,7 +19,7 @@ const REACH: [f64; 2] = [2.1, 3.5];
 /// A lidar may see only a few degrees below itself, so its zone reaches up to this far, m.
 const LIDAR_REACH: f64 = 5.5;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct BlindZone {
     /// The places that the vehicle has lately passed in unknown space.
     trail: ArrayVec<Vec3, 32>,

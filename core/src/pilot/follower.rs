@@ -33,7 +33,7 @@ const SPRINT: f64 = 6.0;
 /// If it has stopped after this long on the way to where they vanished, it looks round from where it is, s.
 const LONGEST_TRIP: f64 = 6.0;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Follower {
     last: Option<LastSeen>,
     /// With the time at which it was set.

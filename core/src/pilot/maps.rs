@@ -13,7 +13,7 @@ const CERTAIN: f64 = 0.1;
 /// The camera has fallen silent after this many of its usual intervals with no frame, and this much longer, s.
 const SILENCE: (f64, f64) = (2.0, 0.2);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Maps {
     pub points: PointMap,
     /// For a method that searches it.

@@ -2,6 +2,7 @@
 
 mod blind_zone;
 mod config;
+mod copy;
 mod custom_planner;
 mod describe;
 mod follower;

@@ -59,12 +59,12 @@ impl Candidates {
             self.blocks.extend(blocks.iter().map(|block| {
                 let offsets = block.offsets_from(centre);
                 let Vec3x8 { x, y, z } = offsets;
-                let away = offsets - chord * offsets.dot(per_share).greater(-0.5).lesser(0.5);
+                let away = offsets - chord * offsets.dot(per_share).max(-0.5).min(0.5);
                 let (along, across) = (x * cosine + y * sine, y * cosine - x * sine);
-                let outside = (along * along - length).greater(across * across - width);
-                let outside = (floor - z).greater(z - ceiling).greater(outside);
+                let outside = (along * along - length).max(across * across - width);
+                let outside = (floor - z).max(z - ceiling).max(outside);
                 let kept = outside.if_under(0.0.into(), away.dot(away), dropped);
-                least_here = kept.lesser(least_here);
+                least_here = kept.min(least_here);
                 Block { offsets, distances_squared: kept }
             }));
             least = least_here;
@@ -84,7 +84,7 @@ impl Candidates {
             let along = block.offsets.dot(normal);
             let kept = along.if_under(offset.into(), block.distances_squared, DROPPED.into());
             block.distances_squared = kept;
-            least = kept.lesser(least);
+            least = kept.min(least);
             // A branch here would be hard to predict.
             live[count] = live[at];
             count += usize::from(kept.is_any_under(DROPPED));

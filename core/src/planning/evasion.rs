@@ -79,7 +79,7 @@ pub(crate) fn brake(velocity: Vec3, envelope: &Envelope) -> Vec3 {
     envelope.clamp(Vec3::new(level.x, level.y, wanted.z))
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct EvasionSampler {
     evasions: Scratch<Evasion, 256>,
     /// For each track that could be met, its zone after each step.

@@ -78,6 +78,7 @@ pub(crate) enum GridOutcome {
     NoWay,
 }
 
+#[derive(Clone)]
 struct Node {
     brick: Index,
     parent: u32,
@@ -88,6 +89,7 @@ struct Node {
     is_closed: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct GridAStar {
     nodes: Scratch<Node, { MAX_NODES + 64 }>,
     places: HashMap<Index, u32, FxBuildHasher>,

@@ -18,6 +18,8 @@ pub(crate) struct FieldOfView {
     /// How far the camera is from the vehicle's centre along its line of sight, and above it, m.
     pub ahead: f64,
     pub above: f64,
+    /// Whether there is any bearing that it does not show.
+    pub has_gaps: bool,
 }
 
 impl FieldOfView {
@@ -36,6 +38,7 @@ impl FieldOfView {
             top: one.max(other),
             ahead: axis.xy().try_normalize(1e-6).map_or(0.0, |way| way.dot(&place.xy())),
             above: place.z,
+            has_gaps: true,
         }
     }
 
@@ -53,6 +56,7 @@ impl FieldOfView {
             top: one.max(other),
             ahead: 0.0,
             above,
+            has_gaps: false,
         }
     }
 
@@ -73,7 +77,8 @@ impl FieldOfView {
             };
             level.clone().fold(first.half_width, |reach, _| level.clone().fold(reach, extend))
         };
-        Some(Self { half_width: reach(1.0).min(reach(-1.0)).min(PI), ..first })
+        let has_gaps = level.clone().map(|view| view.half_width).sum::<f64>() < 0.99 * PI;
+        Some(Self { has_gaps, half_width: reach(1.0).min(reach(-1.0)).min(PI), ..first })
     }
 
     /// Whether it shows the way to both sides and behind.

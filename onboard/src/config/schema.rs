@@ -38,7 +38,7 @@ fn schema() -> Value {
         "finish": words(&["land", "stay"], "What it does then, or at the last goal."),
         "link": table("The autopilot and the ground.", link, &[]),
         "record": table("The flight record.", record, &[]),
-        "camera": table("How the camera is run, and where it is mounted.", camera, CameraSettings::ALL),
+        "camera": parts::one_or_more(table("How the camera is run, and where it is mounted.", camera, CameraSettings::ALL)),
         "mask": table("What the camera sees of the vehicle itself.", rotors, MaskSettings::ALL),
         "servo": of::<ServoSettings>("The servo that turns the camera."),
         "frame": table("Where the world frame is.", anchor, FrameSettings::ALL),

@@ -12,8 +12,8 @@ mod coverage;
 mod decoration;
 mod depth;
 mod finish;
-mod lidar;
 mod lanes;
+mod lidar;
 mod motion_blur;
 mod outline;
 mod person;
@@ -31,7 +31,7 @@ pub(crate) use composite::Compositor;
 pub use lidar::LidarSettings;
 pub(crate) use schedule::{Arrival, FrameSchedule};
 pub use settings::CameraSettings;
-pub use shot::Shot;
+pub use shot::{RenderedImages, Shot};
 pub(crate) use shot::{Subject, SubjectKind};
 
 use crate::errors::{ErrorSettings, SensorErrors, bounded};
@@ -109,38 +109,73 @@ impl Camera {
     /// The images of `shot`, with the depth aligned to the colour. The same shot always gives the same ones.
     pub fn render(&mut self, shot: &Shot) -> Frame<'_> {
         let stamp = self.expose(shot, Images::Aligned);
-        self.frame(shot.camera, stamp, Images::Aligned)
+        self.frame(shot, Images::Aligned, stamp, (&self.depth.image, &self.colour.image))
     }
 
     /// Just what the pilot gets of `shot`: a frame, which may have only depth, or a colour image.
     pub fn observe(&mut self, shot: &Shot) -> Observation<'_> {
         let stamp = self.expose(shot, shot.images);
-        if shot.images != Images::Colour {
-            return Observation::Frame(self.frame(shot.camera, stamp, shot.images));
-        }
-        let (intrinsics, mounting) = (self.settings.intrinsics(), self.settings.body_from_camera());
-        let mut frame = ColourFrame::new(stamp, intrinsics, mounting, &self.colour.image);
-        frame.camera = shot.camera;
-        Observation::Colour(frame)
+        self.observation(shot, stamp, (&self.depth.image, &self.colour.image))
     }
 
-    fn frame(&self, camera: usize, stamp: f64, images: Images) -> Frame<'_> {
+    /// The same, for [`Simulation::supply`](crate::Simulation::supply).
+    pub fn rendered(&mut self, shot: &Shot) -> RenderedImages {
+        let stamp = self.expose(shot, shot.images);
+        let depth =
+            if shot.images == Images::Colour { Vec::new() } else { self.depth.image.clone() };
+        let colour =
+            if shot.images == Images::Depth { Vec::new() } else { self.colour.image.clone() };
+        RenderedImages { stamp, depth, colour }
+    }
+
+    pub(crate) fn observation_of<'a>(
+        &self,
+        shot: &Shot,
+        images: &'a RenderedImages,
+    ) -> Observation<'a> {
+        self.observation(shot, images.stamp, (&images.depth, &images.colour))
+    }
+
+    fn observation<'a>(
+        &self,
+        shot: &Shot,
+        stamp: f64,
+        pixels: (&'a [u16], &'a [u8]),
+    ) -> Observation<'a> {
+        let frame = self.frame(shot, shot.images, stamp, pixels);
+        if shot.images != Images::Colour {
+            return Observation::Frame(frame);
+        }
+        let mut colour =
+            ColourFrame::new(stamp, frame.intrinsics, frame.body_from_camera, frame.colour);
+        colour.camera = frame.camera;
+        Observation::Colour(colour)
+    }
+
+    fn frame<'a>(
+        &self,
+        shot: &Shot,
+        images: Images,
+        stamp: f64,
+        (depth, colour): (&'a [u16], &'a [u8]),
+    ) -> Frame<'a> {
+        let (settings, _) = self.camera_of(shot);
         let mut frame = match images {
-            Images::Depth => {
-                Frame::new(stamp, self.settings.depth_intrinsics(), &self.depth.image, &[])
-            }
-            _ => {
-                Frame::new(stamp, self.settings.intrinsics(), &self.depth.image, &self.colour.image)
-            }
+            Images::Depth => Frame::new(stamp, settings.depth_intrinsics(), depth, &[]),
+            _ => Frame::new(stamp, settings.intrinsics(), depth, colour),
         };
-        (frame.camera, frame.body_from_camera) = (camera, self.settings.body_from_camera());
-        frame.depth_noise = self.settings.disparity_noise / self.settings.disparity_scale();
+        (frame.camera, frame.body_from_camera) = (shot.camera, settings.body_from_camera());
+        frame.depth_noise = settings.disparity_noise / settings.disparity_scale();
         frame
+    }
+
+    fn camera_of(&self, shot: &Shot) -> (CameraSettings, SensorErrors) {
+        self.cameras[shot.camera.min(self.cameras.len() - 1)]
     }
 
     /// Leaves these `images` of `shot` in the sensors, and gives their stamp.
     fn expose(&mut self, shot: &Shot, images: Images) -> f64 {
-        let (settings, steady) = self.cameras[shot.camera.min(self.cameras.len() - 1)];
+        let (settings, steady) = self.camera_of(shot);
         self.settings = settings;
         let mut true_mounting = settings.body_from_camera();
         true_mounting.rotation *= steady.mounting;

@@ -99,7 +99,8 @@ mod tests {
         let (mut bins, mut hits) = (RayBins::default(), 0);
         bins.fill(shapes.iter().copied(), 8.0);
         for ray in (0..5000).map(|_| vector(1.0).normalize()) {
-            let expected = shapes.iter().map(|shape| shape.hit(ray.into()).as_array()[0]).fold(8.0, f32::min);
+            let expected =
+                shapes.iter().map(|shape| shape.hit(ray.into()).as_array()[0]).fold(8.0, f32::min);
             assert_eq!(bins.cast(ray, 8.0), expected);
             hits += u32::from(expected < 8.0);
         }

@@ -124,6 +124,14 @@ impl FrameSchedule {
         self.series.iter().filter(is_depth).any(|series| series.has_arrived(time))
     }
 
+    /// The cameras' shots that are on their way, and will have arrived by `time`.
+    pub fn shots_arriving_by(&self, time: f64) -> impl Iterator<Item = &Shot> {
+        let cameras = self.series.iter().filter(|series| series.sensor < MAX_CAMERAS);
+        cameras.flat_map(move |series| {
+            series.in_transit.iter().filter(move |shot| shot.time + series.latency <= time + 1e-9)
+        })
+    }
+
     /// The next thing that has arrived by `time`.
     pub fn take(&mut self, time: f64) -> Option<Arrival> {
         let series = self.series.iter_mut().find(|series| series.has_arrived(time))?;

@@ -25,6 +25,18 @@ pub struct Shot {
     pub(super) subjects: Vec<Subject>,
 }
 
+/// The pixels of one shot, as they pass between threads.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct RenderedImages {
+    /// What the camera says its time was, s.
+    pub stamp: f64,
+    /// In millimetres; or nothing, for a shot of colour alone.
+    pub depth: Vec<u16>,
+    /// Red, green and blue; or nothing, for a shot of depth alone.
+    pub colour: Vec<u8>,
+}
+
 /// What one exposure gives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema), schemars(rename = "ShotImages"))]
@@ -92,6 +104,11 @@ impl Shot {
             body_rates: vehicle.body_rates.into(),
             subjects,
         }
+    }
+
+    /// No other shot of its flight has the same.
+    pub fn number(&self) -> u32 {
+        self.number
     }
 
     /// If it is of depth alone: the shot that the colour lens would have taken at the same moment.

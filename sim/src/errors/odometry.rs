@@ -35,6 +35,7 @@ impl EstimateError {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Estimator {
     settings: ErrorSettings,
     random: Random,

@@ -17,11 +17,12 @@ const NEAR: f64 = 40.0;
 /// A track this near a body is of that body, m.
 const MATCH: f64 = 0.7;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct History {
     pub samples: VecDeque<Sample>,
 }
 
+#[derive(Clone)]
 pub(super) struct Sample {
     pub time: f64,
     pub vehicle: Vehicle,

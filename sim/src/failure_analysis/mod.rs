@@ -74,7 +74,7 @@ pub struct ClosestApproach {
 /// assert_eq!(analysis.finding(&simulation).unwrap().cause, Cause::NoEscape);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct FailureAnalysis {
     history: History,
     passes: BTreeMap<BodyId, ClosestApproach>,

@@ -235,6 +235,21 @@ impl Scenario {
         self.other_cameras = [90.0, 180.0, 270.0].map(|degrees| self.camera.turned(degrees)).into();
     }
 
+    /// All of it that bears on a flight up to `time`, and the number of each ball that is thrown by then.
+    pub(crate) fn until(&self, time: f64) -> (Self, Vec<usize>) {
+        let mut past = Self {
+            name: String::new(),
+            description: String::new(),
+            duration: 0.0,
+            warnings: Vec::new(),
+            ..self.clone()
+        };
+        past.throws.retain(|throw| throw.at <= time);
+        past.redirects.retain(|(at, _)| *at <= time);
+        past.walkers.iter_mut().for_each(|walker| walker.steers.retain(|(at, _)| *at <= time));
+        (past, (0..self.throws.len()).filter(|&number| self.throws[number].at <= time).collect())
+    }
+
     /// Where the flight starts and where it should go first, which for a hover are the same.
     pub(crate) fn ends(&self) -> [Vec3; 2] {
         [self.start, self.goal().unwrap_or(self.start)]

@@ -17,6 +17,7 @@ struct Caught {
     is_held: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct CatchScore {
     thrown: usize,
     /// By the ball's number.

@@ -8,7 +8,7 @@ pub(crate) const MAX_FOLLOW_DISTANCE: f64 = 10.0;
 /// An estimate is good within these, across the line of sight and along it, as in Lu et al.'s Fig. 12, m.
 const TOLERANCE: [f64; 2] = [0.5, 0.75];
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct FollowScore {
     /// The least and the greatest distance so far, m.
     span: Option<(f64, f64)>,

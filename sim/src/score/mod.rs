@@ -56,6 +56,7 @@ pub(crate) fn least_offset(before: Vec3, after: Vec3) -> Vec3 {
     before + span * (-before.dot(&span) / (span.norm_squared() + 1e-18)).clamp(0.0, 1.0)
 }
 
+#[derive(Clone)]
 pub(crate) struct Score {
     radius: f64,
     /// Zero if there is none.

@@ -3,7 +3,7 @@
 use jink_core::{Odometry, Vec3};
 use std::collections::VecDeque;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct TrackingError {
     /// Times that are still to come, each with its acceleration.
     intentions: VecDeque<(f64, Vec3)>,

@@ -8,6 +8,7 @@ use nalgebra::Quaternion;
 const LAG: f64 = 0.04;
 const RESOLUTION: f64 = 0.088_f64.to_radians();
 
+#[derive(Clone)]
 pub(crate) struct Servo {
     settings: HeadSettings,
     /// What it has been asked for, rad.

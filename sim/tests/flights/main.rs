@@ -10,6 +10,9 @@ mod guarantee;
 mod jink;
 mod local;
 mod play_along;
+mod reaction;
+mod saved;
+mod sensors;
 
 use common::{fly, start};
 use jink_core::Vec3;

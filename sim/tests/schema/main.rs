@@ -4,7 +4,9 @@ mod parts;
 
 use jink_core::Settings;
 use jink_formats::convention::Convention;
-use jink_sim::{BallKind, CameraSettings, ErrorSettings, NoFiles, Scenario, SensorSettings};
+use jink_sim::{
+    BallKind, CameraSettings, ErrorSettings, LidarSettings, NoFiles, Scenario, SensorSettings,
+};
 use parts::{ANYWHERE, named, number, numbers, of, plain, points, table, words};
 use serde_json::{Value, json};
 
@@ -87,25 +89,28 @@ fn walker() -> Value {
 
 fn schema() -> Value {
     let preset = json!({ "preset": words(CameraSettings::PRESETS, "Where its other numbers start from. The defaults given are d435's.") });
+    let lidar =
+        json!({ "preset": words(LidarSettings::PRESETS, "Where its other numbers start from.") });
     let errors = json!({ "preset": words(ErrorSettings::PRESETS, "Where its other numbers start from. The defaults given are those of none.") });
     let redirect =
         json!({ "at": number(TIME, "When, s."), "goal": numbers(3, ANYWHERE, "Where to, m.") });
     let keys = json!({
-        "name": plain("string", "Its title."),
-        "description": plain("string", "A sentence about it."),
-        "seed": seed("Seeds the noise, and forests that have no seed."),
-        "duration": number([0.001, 3600.0], "The longest that the flight lasts, s."),
-        "wind": numbers(3, [-40.0, 40.0], "A steady wind, m/s."),
-        "thrust_error": number([-0.5, 0.5], "The share by which the motors give more than the pilot expects."),
-        "ends_at_bounce": plain("boolean", "Take each ball away when it first bounces."),
-        "sensor": of::<SensorSettings>("For `states` and `positions` sensing."),
-        "camera": table("For `camera` sensing.", preset, CameraSettings::ALL),
-        "errors": table("How the truth differs from what the pilot is told.", errors, ErrorSettings::ALL),
-        "obstacle": list(100_000, "Something that stands still.", obstacle()),
-        "ball": list(2000, "A ball.", ball()),
-        "walker": list(2000, "A person.", walker()),
-        "redirect": list(2000, "A goal that replaces all that are left.", redirect),
-    });
+           "name": plain("string", "Its title."),
+           "description": plain("string", "A sentence about it."),
+           "seed": seed("Seeds the noise, and forests that have no seed."),
+           "duration": number([0.001, 3600.0], "The longest that the flight lasts, s."),
+           "wind": numbers(3, [-40.0, 40.0], "A steady wind, m/s."),
+           "thrust_error": number([-0.5, 0.5], "The share by which the motors give more than the pilot expects."),
+           "ends_at_bounce": plain("boolean", "Take each ball away when it first bounces."),
+           "sensor": of::<SensorSettings>("For `states` and `positions` sensing."),
+           "camera": parts::one_or_more(table("For `camera` sensing.", preset, CameraSettings::ALL)),
+    "lidar": table("For `lidar` sensing, or beside the cameras.", lidar, LidarSettings::ALL),
+           "errors": table("How the truth differs from what the pilot is told.", errors, ErrorSettings::ALL),
+           "obstacle": list(100_000, "Something that stands still.", obstacle()),
+           "ball": list(2000, "A ball.", ball()),
+           "walker": list(2000, "A person.", walker()),
+           "redirect": list(2000, "A goal that replaces all that are left.", redirect),
+       });
     parts::file("Jink scenario", keys)
 }
 

@@ -77,11 +77,17 @@ pub fn file(title: &str, mut keys: Value) -> Value {
     schema
 }
 
+/// One camera's table, or a list of them.
+pub fn one_or_more(table: Value) -> Value {
+    let list = json!({ "type": "array", "items": table, "minItems": 1, "maxItems": jink_core::MAX_CAMERAS });
+    json!({ "description": table["description"], "anyOf": [table, list] })
+}
+
 fn pilot() -> Value {
     let names: Vec<_> = methods().iter().map(|method| method.name).collect();
     let mut keys = json!({
         "method": words(&names, "It must fit the task."),
-        "sensing": words(&["states", "positions", "camera"], "What the pilot is given."),
+        "sensing": words(&["states", "positions", "camera", "lidar"], "What the pilot is given."),
         "gaze": named(Gaze::NAMED, "How the camera is turned. By default, as the method does."),
         "predictor": named(Predictor::NAMED, "What predicts a ball that is to be caught."),
         "detector": named(DetectorKind::NAMED, "What finds balls in the camera's frames."),
@@ -132,6 +138,7 @@ pub fn assert_agrees(
     let properties = schema["properties"].as_object().unwrap();
     assert_eq!(expected(refusals("zzzz", "0")), properties.keys().cloned().collect(), "{name}");
     for (key, own) in properties {
+        let own = own["anyOf"].get(0).unwrap_or(own);
         if let Some(options) = own["enum"].as_array() {
             let options = options.iter().map(|word| word.as_str().unwrap().into()).collect();
             assert_eq!(expected(refusals(key, "'zzzz'")), options, "{name}.{key}");

@@ -2,8 +2,10 @@
 
 pub(crate) mod batch;
 mod network;
+mod saves;
 pub(crate) mod world;
 
+pub use saves::SavedFlights;
 pub(crate) use world::Camera;
 
 use crate::attachments::Attachments;
@@ -12,9 +14,10 @@ use batch::{Batch, Gauges, Packer};
 use jink_core::Drawing;
 use jink_formats::TraceWriter;
 use jink_sim::{
-    ClosestApproach, FailureAnalysis, Finding, PilotEvent, Report, Scenario, Simulation,
+    ClosestApproach, FailureAnalysis, Finding, PilotEvent, RenderedImages, Report, Scenario,
+    Simulation,
 };
-use js_sys::Map;
+use js_sys::{Function, Map};
 use network::{DetectorNetwork, PolicyNetwork};
 use wasm_bindgen::prelude::*;
 use world::World;
@@ -34,14 +37,21 @@ const MAX_TRACE_ROWS: usize = 5_000_000;
 
 /// A scenario that has been read.
 #[wasm_bindgen]
-pub struct LoadedScenario(Scenario);
+pub struct LoadedScenario(Scenario, Option<(SavedFlights, f64)>);
 
 #[wasm_bindgen]
 impl LoadedScenario {
     /// `files` maps the names of its clouds, recordings and model to their bytes.
     #[wasm_bindgen(constructor)]
     pub fn new(text: &str, files: Map) -> Result<LoadedScenario, JsError> {
-        Ok(Self(Scenario::parse(text, &Attachments::whole(files))?))
+        Ok(Self(Scenario::parse(text, &Attachments::whole(files))?, None))
+    }
+
+    /// Has its flight resume from one of `saves` that is no later than `time`, if any fits, and add to them. A flight with
+    /// neither a camera nor a lidar is too quick to gain by that.
+    #[wasm_bindgen(js_name = resumeFrom)]
+    pub fn resume_from(&mut self, saves: &SavedFlights, time: f64) {
+        self.1 = self.0.pilot.has_camera.then(|| (saves.clone(), time));
     }
 
     /// If it needs a network, the least score that its detections need.
@@ -60,13 +70,18 @@ impl LoadedScenario {
         self.0.model().map(|(name, _)| name.into())
     }
 
-    /// Sets it up at time zero.
+    /// Sets it up at time zero, or where it resumes.
     pub fn fly(
         self,
         network: Option<DetectorNetwork>,
         policy: Option<PolicyNetwork>,
     ) -> Result<Flight, JsError> {
-        let mut simulation = Simulation::new(&self.0)?.with_clock(performance_now);
+        let (simulation, analysis) =
+            match self.1.as_ref().and_then(|(saves, time)| saves.resume(&self.0, *time)) {
+                Some(resumed) => resumed,
+                None => (Simulation::new(&self.0)?, FailureAnalysis::default()),
+            };
+        let mut simulation = simulation.with_clock(performance_now);
         if let Some(network) = network {
             simulation = simulation.with_detector(Box::new(network));
         }
@@ -76,7 +91,11 @@ impl LoadedScenario {
         Ok(Flight {
             scenario: self.0,
             simulation,
-            analysis: FailureAnalysis::default(),
+            analysis,
+            saves: self.1.map(|(saves, _)| saves),
+            renderer: None,
+            awaited: Vec::new(),
+            packer: Packer::default(),
             gauges: Gauges::default(),
             workings: None,
             map_sent_at: f64::NEG_INFINITY,
@@ -90,6 +109,12 @@ pub struct Flight {
     scenario: Scenario,
     simulation: Simulation,
     analysis: FailureAnalysis,
+    saves: Option<SavedFlights>,
+    /// What is offered each shot, and the numbers of those that it has taken and not yet supplied.
+    renderer: Option<Function>,
+    awaited: Vec<u32>,
+    /// The frames that have not been taken.
+    packer: Packer,
     gauges: Gauges,
     /// Those of the last frame. They change only with a new plan, so most frames leave them out.
     workings: Option<Vec<Drawing>>,
@@ -105,21 +130,53 @@ impl Flight {
 
     /// Flies for about `budget` ms of the wall clock, and gives the frames that are later than `after`.
     pub fn frames(&mut self, after: f64, budget: f64) -> Result<Batch, JsError> {
+        self.advance(after, budget);
+        self.take_frames()
+    }
+
+    /// The same, but it keeps the frames. It stops early, and gives true, if it needs images that have not been supplied.
+    pub fn advance(&mut self, after: f64, budget: f64) -> bool {
         let interval = FRAME_INTERVAL * (self.scenario.duration() / LONG_FLIGHT).ceil();
-        let (deadline, mut packer) = (performance_now() + budget, Packer::default());
+        let deadline = performance_now() + budget;
         loop {
-            let next = ((self.simulation.time() / interval).round() + 1.0) * interval;
-            self.gauges = Gauges::default();
+            let next = ((self.simulation.time() / interval + 1e-6).floor() + 1.0) * interval;
             while !self.has_reached(next) {
+                if self.simulation.due_shots().any(|shot| self.awaited.contains(&shot.number())) {
+                    return true;
+                }
                 self.step_gauged();
             }
             if self.simulation.time() > after || self.simulation.is_over() {
-                self.pack(&mut packer);
+                self.pack();
             }
+            self.gauges = Gauges::default();
+            self.saves.iter().for_each(|saves| saves.offer(&self.simulation, &self.analysis));
             if self.simulation.is_over() || performance_now() >= deadline {
-                return packer.finish();
+                return false;
             }
         }
+    }
+
+    /// Those since it was last asked.
+    #[wasm_bindgen(js_name = takeFrames)]
+    pub fn take_frames(&mut self) -> Result<Batch, JsError> {
+        std::mem::take(&mut self.packer).finish()
+    }
+
+    /// Offers each shot, with its number, to `renderer` as it is taken. If that gives true, the flight waits for its images.
+    /// With no renderer it renders them all itself, those that it was waiting for too.
+    #[wasm_bindgen(js_name = renderBy)]
+    pub fn render_by(&mut self, renderer: Option<Function>) {
+        self.renderer = renderer;
+        self.awaited.clear();
+    }
+
+    /// Takes the images of the shot with this number.
+    pub fn supply(&mut self, number: u32, stamp: f64, depth: Vec<u16>, colour: Vec<u8>) {
+        let mut images = RenderedImages::default();
+        (images.stamp, images.depth, images.colour) = (stamp, depth, colour);
+        self.awaited.retain(|&other| other != number);
+        self.simulation.supply(number, images);
     }
 
     /// Flies towards `time` for about `budget` ms, noting nothing. Says whether it is there, or at the end.
@@ -132,6 +189,11 @@ impl Flight {
         self.has_reached(time)
     }
 
+    /// The time that it has got to, s.
+    pub fn time(&self) -> f64 {
+        self.simulation.time()
+    }
+
     /// Whether the flight has ended.
     #[wasm_bindgen(js_name = isOver)]
     pub fn is_over(&self) -> bool {
@@ -140,9 +202,8 @@ impl Flight {
 
     /// The one frame of now.
     pub fn frame(&mut self) -> Result<Batch, JsError> {
-        let mut packer = Packer::default();
-        self.pack(&mut packer);
-        packer.finish()
+        self.pack();
+        self.take_frames()
     }
 
     /// The steps of the latest plan, as JSON.
@@ -207,10 +268,15 @@ impl Flight {
     fn step_gauged(&mut self) {
         let (simulation, gauges, mut cycle) = (&mut self.simulation, &mut self.gauges, None);
         self.analysis.watch(simulation);
-        simulation.step_observed(&mut |event| {
-            if let PilotEvent::Step(time, ..) = event {
-                cycle = Some(time);
+        simulation.step_observed(&mut |event| match (event, &self.renderer) {
+            (PilotEvent::Step(time, ..), _) => cycle = Some(time),
+            (PilotEvent::Exposure(shot), Some(renderer)) => {
+                let answer = to_js(shot).ok().and_then(|own| {
+                    renderer.call2(&JsValue::NULL, &shot.number().into(), &own).ok()
+                });
+                self.awaited.extend(answer.filter(JsValue::is_truthy).map(|_| shot.number()));
             }
+            _ => {}
         });
         if let (Some(time), Some(timings)) = (cycle, simulation.pilot().replanned()) {
             (gauges.planned_at, gauges.planning) =
@@ -223,7 +289,7 @@ impl Flight {
             gauges.acceleration.max(simulation.state().acceleration.norm() as f32);
     }
 
-    fn pack(&mut self, packer: &mut Packer) {
+    fn pack(&mut self) {
         let is_as_before = self.workings.is_some() && self.gauges.planned_at.is_none();
         let brief =
             is_as_before.then(|| self.simulation.pilot().snapshot_without_workings()).flatten();
@@ -233,12 +299,12 @@ impl Flight {
             (snapshot, workings)
         });
         let time = self.simulation.time();
-        let sends_map = self.scenario.has_camera() && time - self.map_sent_at >= MAP_INTERVAL;
+        let sends_map = self.scenario.pilot.has_camera && time - self.map_sent_at >= MAP_INTERVAL;
         if sends_map {
             self.map_sent_at = time;
         }
         let changed = workings.as_deref().filter(|_| workings != self.workings);
-        packer.add(
+        self.packer.add(
             &self.simulation,
             snapshot,
             self.gauges,

@@ -1,12 +1,15 @@
 //! What does not change during a flight.
 
-use jink_core::{DetectorKind, Gaze, Intrinsics, Pose};
-use jink_sim::{Scenario, Scenery, Solid};
+use jink_core::{DetectorKind, Gaze, Intrinsics, Pose, Vec3, camera_mounting};
+use jink_sim::{LidarSettings, Scenario, Scenery, Solid};
 use js_sys::{Float64Array, Uint32Array};
 use serde::Serialize;
+use std::f64::consts::TAU;
 
 /// How far the field of view is drawn, m.
 const VIEW_LENGTH: f64 = 1.5;
+
+pub(crate) type Line = Vec<[f64; 3]>;
 
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -18,7 +21,9 @@ pub(crate) struct World<'a> {
     gaze: Gaze,
     ball: &'a str,
     sensing: &'a str,
+    /// Camera 0, and lines in the body frame that show what the other sensors cover.
     camera: Option<Camera>,
+    other_views: Vec<Line>,
     duration: f64,
     ceiling: f64,
     solids: &'a [Solid],
@@ -67,11 +72,12 @@ impl<'a> World<'a> {
             sensing: scenario.sensing_name(),
             camera: scenario.has_camera().then(|| {
                 Camera::new(
-                    scenario.camera().intrinsics(),
+                    scenario.camera().depth_intrinsics(),
                     scenario.camera().body_from_camera(),
                     scenario.pilot.detector,
                 )
             }),
+            other_views: other_views(scenario),
             duration: scenario.duration(),
             ceiling: scenario.pilot.flight.ceiling,
             solids: scenery.solids(),
@@ -80,6 +86,36 @@ impl<'a> World<'a> {
             warnings: scenario.warnings().iter().map(ToString::to_string).collect(),
         }
     }
+}
+
+fn other_views(scenario: &Scenario) -> Vec<Line> {
+    let cameras = scenario.cameras().skip(1).filter(|_| scenario.has_camera());
+    let cameras = cameras.map(|own| {
+        Camera::new(own.depth_intrinsics(), own.body_from_camera(), scenario.pilot.detector)
+    });
+    cameras
+        .flat_map(|camera| camera.edges())
+        .chain(scenario.lidar().into_iter().flat_map(rings))
+        .collect()
+}
+
+/// A ring at each edge of its rays, and four spokes out to each.
+fn rings(lidar: &LidarSettings) -> Vec<Line> {
+    const STEPS: usize = 32;
+    let ring = |elevation: f64| {
+        let point = |step: usize| {
+            let turn = camera_mounting(
+                Vec3::zeros(),
+                TAU * step as f64 / STEPS as f64,
+                elevation.to_radians(),
+            );
+            lidar.body_from_lidar().transform_point(&(turn * Vec3::z() * VIEW_LENGTH).into()).into()
+        };
+        let lens = lidar.body_from_lidar().translation.vector.into();
+        let spokes = (0..STEPS).step_by(STEPS / 4).map(move |step| vec![lens, point(step)]);
+        spokes.chain([(0..=STEPS).map(point).collect()])
+    };
+    [lidar.bottom, lidar.top].into_iter().flat_map(ring).collect()
 }
 
 impl Mesh {
@@ -95,6 +131,12 @@ impl Mesh {
 }
 
 impl Camera {
+    /// From the lens outwards, and the frame at their ends.
+    pub(crate) fn edges(&self) -> Vec<Line> {
+        let frame = self.corners.iter().cycle().take(5).copied().collect();
+        self.corners.iter().map(|&corner| vec![self.lens, corner]).chain([frame]).collect()
+    }
+
     pub(crate) fn new(intrinsics: Intrinsics, mounting: Pose, detector: DetectorKind) -> Self {
         let [right, bottom] = [intrinsics.width, intrinsics.height].map(|side| side as f64);
         let lens = mounting.translation.vector;

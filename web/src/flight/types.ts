@@ -49,7 +49,8 @@ export interface Frame {
 
 /** Frames as they cross between threads; see `wasm/src/flight/batch.rs`. */
 /** A real flight has a fence and no ceiling, and a vehicle that Jink does not fly has no method. */
-export interface World extends Omit<Rust.World, "ceiling" | "gaze"> {
+export interface World extends Omit<Rust.World, "ceiling" | "gaze" | "other_views"> {
+  other_views?: Vec3[][];
   gaze: string;
   ceiling?: number;
   fence?: Rust.Geofence | null;
@@ -81,8 +82,11 @@ export interface Batch {
 
 /** What a worker can be asked for, each with its answers. Any of them can end in an error. */
 export interface Jobs {
-  /** Frames up to `after` are flown but not sent. The world comes first, and the report last. */
-  fly: [{ after: number }, { world: World } | { batch: Batch } | { report: Rust.FlightReport }];
+  /**
+   * Frames up to `after` are not sent, and may not be flown again. The world comes first, and the report last. So many
+   * more workers may render its cameras' frames.
+   */
+  fly: [{ after: number; renderers: number }, { world: World } | { batch: Batch } | { report: Rust.FlightReport }];
   /** The planning cycle at a time. */
   inspect: [{ at: number }, { batch: Batch; planTrace: Rust.PlanTrace }];
   trace: [object, { csv: Uint8Array }];
@@ -94,7 +98,8 @@ export type Job = {
   [Kind in keyof Jobs]: { kind: Kind; source: Source } & Jobs[Kind][0];
 }[keyof Jobs];
 export type JobResult<Kind extends keyof Jobs = keyof Jobs> = Jobs[Kind][1] | { error: string };
-export type WorkerRequest = { module: WebAssembly.Module } | { id: number; job: Job };
+export type RenderRequest = { flight: number } & ({ stage: Source } | { shot: Rust.Shot; number: number });
+export type WorkerRequest = { module: WebAssembly.Module } | { id: number; job: Job } | RenderRequest;
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

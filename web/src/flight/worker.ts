@@ -1,8 +1,9 @@
 /** Flies scenarios as fast as it can, off the page's thread. */
 
 import type { Batch as Packed } from "../../pkg/jink_wasm.js";
-import { identifyLog, initSync } from "../../pkg/jink_wasm.js";
+import { identifyLog, initSync, SavedFlights } from "../../pkg/jink_wasm.js";
 import { begin } from "./begin";
+import { render, Renderers } from "./renderers";
 import type { PlanTrace, Batch, Fit, Job, JobResult, WorkerRequest, Report, World } from "./types";
 import { messageOf } from "./types";
 
@@ -15,23 +16,27 @@ const STEP = 0.005;
 const MOST_BYTES = 400e6;
 
 let latest = 0;
+let saves: SavedFlights;
+let renderers: Renderers;
 
 self.onmessage = ({ data: order }: MessageEvent<WorkerRequest>) => {
   if ("module" in order) {
     initSync({ module: order.module });
+    [saves, renderers] = [new SavedFlights(), new Renderers(order.module)];
+    return;
+  }
+  if ("flight" in order) {
+    render(order);
     return;
   }
   latest = order.id;
+  renderers.release();
   const tell = (news: JobResult) =>
     self.postMessage(
       { id: order.id, news },
       { transfer: "batch" in news ? [news.batch.numbers.buffer] : [] },
     );
-  const isWanted = async () => {
-    await hearOrders();
-    return latest === order.id;
-  };
-  work(order.job, tell, isWanted).catch((error: unknown) => tell({ error: messageOf(error) }));
+  work(order.job, tell, () => latest === order.id).catch((error: unknown) => tell({ error: messageOf(error) }));
 };
 
 /** Lets in the orders that are waiting. A timer would idle for 4 ms each time. */
@@ -44,20 +49,29 @@ function hearOrders(): Promise<void> {
 async function work(
   job: Job,
   tell: (news: JobResult) => void,
-  isWanted: () => Promise<boolean>,
+  isLatest: () => boolean,
 ): Promise<void> {
+  const isWanted = () => hearOrders().then(isLatest);
   if (!(await isWanted())) return;
   if (job.kind === "identify") {
     tell({ fit: identifyLog(job.log) as Fit });
     return;
   }
-  const flight = await begin(job.source);
+  const flight = await begin(job.source, job.kind === "fly" ? { saves, until: job.after } : undefined);
   try {
     if (job.kind === "fly") {
-      tell({ world: flight.world() as World });
+      if (!(await isWanted())) return;
+      const world = flight.world() as World;
+      tell({ world });
+      if (world.camera && job.renderers > 0) renderers.serve(flight, job.source, job.renderers);
       let size = 0;
       do {
-        const batch = taken(flight.frames(job.after, SLICE));
+        const deadline = performance.now() + SLICE;
+        while (flight.advance(job.after, deadline - performance.now())) {
+          await renderers.nextImages();
+          if (!isLatest()) return;
+        }
+        const batch = taken(flight.takeFrames());
         size += batch.json.length + batch.numbers.byteLength;
         if (size > MOST_BYTES)
           throw new Error("this flight is too large for the page; shorten it, or use `jink run`");
@@ -77,6 +91,7 @@ async function work(
         });
     }
   } finally {
+    if (isLatest()) renderers.release();
     flight.free();
   }
 }

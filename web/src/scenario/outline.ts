@@ -40,6 +40,9 @@ export function fieldsOf({ kind, values }: Item): Field[] {
 }
 
 export const pathOf = ({ table, index }: Item): Path => (index === null ? [table] : [table, index]);
+/** A number in a table's name is its place in a list. */
+export const pathOfTable = (name: string): Path =>
+  name ? name.split(".").map((step) => (/^\d+$/.test(step) ? Number(step) : step)) : [];
 export const idOf = (item: Item): string => pathOf(item).join(" ");
 export const numberOf = ({ values }: Item, key: string): number => Number(values[key] ?? 0);
 /** A point on the ground has a height of zero. */

@@ -5,7 +5,7 @@ import type { Method } from "../flight/types";
 import type { Change } from "./edits";
 import { append, set } from "./edits";
 import type { Address, Outline } from "./outline";
-import { countOf, numberOf, pointOf, tableOf, valueAt } from "./outline";
+import { countOf, numberOf, pathOfTable, pointOf, tableOf, valueAt } from "./outline";
 
 export const METHOD: Address = { table: "pilot", key: "method" };
 export const SENSING: Address = { table: "pilot", key: "sensing" };
@@ -31,7 +31,7 @@ export function choose(
   { table, key }: Address,
   value: number | string,
 ): Change[] {
-  const path = table ? table.split(".") : [];
+  const path = pathOfTable(table);
   if (table === TASK.table && key === TASK.key) return changeTask(outline, String(value));
   // A number that is written out would override the preset's.
   const overridden = key === "preset" ? (tableOf(outline, table)?.numbers ?? []) : [];

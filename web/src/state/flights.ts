@@ -6,6 +6,9 @@ import type { Source } from "../flight/types";
 /** How long the last flight stays on show while the next is flown, in milliseconds. */
 const PATIENCE = 180;
 
+/** Those that are left for rendering a camera's frames, beside one for the page and one for the pilot. */
+const spareCores = () => Math.min(Math.max((navigator.hardwareConcurrency || 2) - 2, 0), 4);
+
 export interface Request {
   source: Source;
   /** The flight is the same as the one on show up to this time, so those frames are kept. */
@@ -38,7 +41,7 @@ export class Flights {
     const kept = this.record?.frames.filter((frame) => frame.time <= sameUntil) ?? [];
     const askedAt = (this.askedAt = performance.now());
     let record: FlightRecord | null = null;
-    this.worker.start({ kind: "fly", source, after: kept.at(-1)?.time ?? 0 }, (news) => {
+    this.worker.start({ kind: "fly", source, after: kept.at(-1)?.time ?? 0, renderers: spareCores() }, (news) => {
       if ("world" in news) (record = new FlightRecord(news.world)).add(kept);
       else if ("batch" in news) record?.add(unpack(news.batch));
       else if ("report" in news && record) record.report = news.report;

@@ -32,6 +32,12 @@ export function paintImage(
 
   context.scale(devicePixelRatio, devicePixelRatio);
   context.font = "600 11px system-ui, sans-serif";
+  /** Takes a window in one of the two images to this one. They share their middle. */
+  const from = (other: ImageKind, window: number[]) => {
+    const zoom = other === kind ? 1 : images.colour_zoom ** (kind === "colour" ? 1 : -1);
+    const middle = (at: number) => (at % 2 === 0 ? images.width : images.height) / 2;
+    return window.map((side, at) => middle(at) + (side - middle(at)) * zoom);
+  };
   const mark = (window: readonly number[], colour: string, label: string, least: number) => {
     const [left = 0, top = 0, right = 0, bottom = 0] = window.map((side) => side * scale);
     const width = Math.max(right - left + 4, least);
@@ -51,15 +57,15 @@ export function paintImage(
   // Litter gives many weak boxes, so each is as strong as its score, and only a track has a label.
   for (const { x, y, width, height, score } of sight.boxes) {
     context.globalAlpha = score;
-    mark([x, y, x + width, y + height], "#fff", "", LEAST_BOX);
+    mark(from("colour", [x, y, x + width, y + height]), "#fff", "", LEAST_BOX);
   }
   context.globalAlpha = 1;
   for (const { window, is_moving, track } of sight.clusters) {
-    if (is_moving) mark(window, moving, `track ${track}`, LEAST_BOX);
+    if (is_moving) mark(from("depth", window), moving, `track ${track}`, LEAST_BOX);
     else if (kind === "depth") mark(window, STATIC, "", LEAST_BOX);
   }
   for (const { id, is_ball, pixel } of sight.moving) {
-    if (is_ball && pixel) mark([...pixel, ...pixel], moving, `track ${id}`, 2 * LEAST_BOX);
+    if (is_ball && pixel) mark(from("depth", [...pixel, ...pixel]), moving, `track ${id}`, 2 * LEAST_BOX);
   }
 }
 

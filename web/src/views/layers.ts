@@ -161,7 +161,7 @@ export const WORKINGS: Record<Drawing["layer"], Omit<Stroke, "segments"> & { lay
 /** The layers that have something in them at some point of a flight. */
 export function layersOf({ world, drawn, hasStop }: FlightRecord): Set<LayerName> {
   if (!world.task) return new Set();
-  const ofCamera: LayerName[] = world.camera ? ["view", "map"] : [];
+  const ofCamera: LayerName[] = world.camera || world.other_views?.length ? ["view", "map"] : [];
   if (world.method === "yopo") ofCamera.pop();
   const ofFence: LayerName[] = world.fence ? ["fence"] : [];
   const ofMethod = [...drawn].map((drawing) => WORKINGS[drawing].layer);

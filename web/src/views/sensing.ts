@@ -1,16 +1,18 @@
-/** Lines that show what a camera can see, and what the pilot has mapped with it. */
+/** Lines that show what the cameras and the lidar can see, and what the pilot has mapped with them. */
 
 import type { Moment } from "../flight/record";
 import type { Quat, Vec3 } from "../flight/types";
 import { add, rotate } from "../flight/vectors";
 
-/** The edges of the field of view, from the lens outwards, and the frame at their ends. */
+/** The edges of each field of view, from the lens outwards, and the frame at their ends. */
 export function fieldOfView(moment: Moment): Vec3[][] {
-  const { world } = moment;
-  if (!world.camera) return [];
+  const { world, bodies, attitude } = moment;
+  const onBody = (point: Vec3) => add(bodies[0].position, rotate(attitude, point));
+  const others = (world.other_views ?? []).map((line) => line.map(onBody));
+  if (!world.camera) return others;
   const place = placeOnHead(moment);
   const [lens, corners] = [place(world.camera.lens), world.camera.corners.map(place)];
-  return [...corners.map((corner) => [lens, corner]), [...corners, ...corners.slice(0, 1)]];
+  return [...corners.map((corner) => [lens, corner]), [...corners, ...corners.slice(0, 1)], ...others];
 }
 
 /** Takes a point of the body's frame, turned with the head, to the world's. */

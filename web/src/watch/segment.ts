@@ -40,8 +40,8 @@ export class Segment {
   take(received: PageMessage): void {
     switch (received.kind) {
       case "setup": {
-        const { method, task, fence, camera } = received;
-        this.record.world = { ...NO_PILOT, method, task, fence, camera };
+        const { method, task, fence, camera, other_views } = received;
+        this.record.world = { ...NO_PILOT, method, task, fence, camera, other_views };
         this.radius = received.radius;
         return;
       }

@@ -16,6 +16,7 @@ const DEPTH: f64 = 3.2;
 /// What every direction loses for each metre climbed or sunk.
 const CLIMB_LOSS: f64 = 1.2;
 
+#[derive(Clone)]
 pub(crate) struct Freshness {
     degrees: [f64; DIRECTIONS],
     last_position: Option<Vec3>,

@@ -13,7 +13,7 @@ const MAX_READINGS: usize = 1000;
 const LONGEST_GAP: f64 = 0.05;
 
 /// Times and angles, in order of time.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct HeadAngleHistory(VecDeque<(f64, f64)>);
 
 impl HeadAngleHistory {

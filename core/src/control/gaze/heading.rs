@@ -12,7 +12,7 @@ const TARGET_YAW_RATE: f64 = 3.0;
 /// The nose stops following a goal that is nearer than this, m.
 const NEAR_GOAL: f64 = 3.0;
 /// How far PX4's heading trails a steady turn, with its default gain, s.
-const YAW_LAG: f64 = 1.0 / 2.8;
+pub(crate) const YAW_LAG: f64 = 1.0 / 2.8;
 
 /// Towards the goal, or to `otherwise` if that is near. With a camera, no further from the way that the
 /// vehicle is going than keeps that in view, except in a dodge.

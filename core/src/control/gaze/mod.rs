@@ -8,6 +8,8 @@ mod sensor_planning;
 pub(crate) use freshness::Freshness;
 pub(crate) use head_angle_history::HeadAngleHistory;
 
+pub(crate) use heading::YAW_LAG;
+
 use crate::geometry::{Kinematics, Vec3, bearing, horizontal, wrapped};
 use crate::prediction::Forecast;
 use crate::types::{Drawing, FieldOfView, Layer, MAX_CAMERAS, Odometry, Snapshot};
@@ -88,6 +90,7 @@ pub(crate) struct GazeInput<'a> {
     pub is_dodging: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct GazeController {
     gaze: Gaze,
     settings: HeadSettings,

@@ -27,6 +27,7 @@ pub(super) struct CheckResult {
     pub danger: f64,
 }
 
+#[derive(Clone)]
 pub(super) struct CollisionChecker {
     pub field: RingBufferMap,
     /// For each track that could be met: after each step, where its Mahalanobis distance is the least allowed.

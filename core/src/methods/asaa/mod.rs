@@ -74,6 +74,7 @@ struct CheckedPrimitive {
     check: CheckResult,
 }
 
+#[derive(Clone)]
 struct Asaa {
     settings: AsaaSettings,
     envelope: Envelope,

@@ -19,7 +19,7 @@ const PITCH_COST: f64 = 2.0;
 const SLOW_COST: f64 = 0.7;
 
 /// Each with its cost, and its place before sorting, which settles ties.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct VelocitySamples(Scratch<(f64, usize, Vec3), 2048>);
 
 impl VelocitySamples {

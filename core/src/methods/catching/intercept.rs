@@ -57,7 +57,7 @@ impl Interception {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Interceptor {
     /// The ball's path, until it lands.
     interceptions: Scratch<Interception, 512>,

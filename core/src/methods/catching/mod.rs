@@ -62,6 +62,7 @@ pub(super) fn keeping_in_view(settings: &MethodSettings) -> Box<dyn Method> {
 /// Under this speed the vehicle has stopped, m/s.
 const STOPPED: f64 = 0.3;
 
+#[derive(Clone)]
 struct Catcher {
     /// `None` to fly at the ball itself.
     preference: Option<Preference>,

@@ -26,6 +26,7 @@ const CARRIED_EVIDENCE: f64 = 10.0;
 /// Spectral density of a carried ball's jerk, m²/s⁵.
 const CARRIED_JERK: f64 = 5.0;
 
+#[derive(Clone)]
 pub(super) struct Target {
     pub track: u32,
     pub seen_at: f64,
@@ -144,7 +145,7 @@ impl Target {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Targets(Scratch<Target, { 4 * MAX_BALLS }>);
 
 impl Targets {

@@ -1,5 +1,6 @@
 //! Flies the route while that is safe, and switches to the sampling MPC while it is not.
 
+use super::among_people::AmongPeople;
 use super::horizon::TIMES;
 use super::moving_risk::{Conflict, MovingRisk};
 use super::reference;
@@ -40,6 +41,7 @@ const SLOW_SIDEWAYS_TIME: f64 = 0.4;
 const OFF_COURSE: f64 = 1.0;
 const BRAKING: f64 = 1.0;
 
+#[derive(Clone)]
 pub(super) struct Avoider {
     /// It knows of the obstacles and of those who stand, and of nothing else that moves.
     router: Router,
@@ -48,6 +50,7 @@ pub(super) struct Avoider {
     stop: StopCheck,
     standing: Scratch<Forecast, TRACKS>,
     threats: MovingRisk,
+    people: AmongPeople,
     mpc: SamplingMpc,
     /// While the MPC is flying.
     avoidance: Option<Avoidance>,
@@ -73,8 +76,8 @@ impl Avoider {
             stop: StopCheck::new(settings),
             standing: Scratch::default(),
             threats: MovingRisk::new(settings),
+            people: AmongPeople::default(),
             mpc: SamplingMpc::new(settings),
-
             avoidance: None,
             dodging_until: f64::NEG_INFINITY,
             held_since: None,
@@ -113,7 +116,7 @@ impl Avoider {
         still.environment.forecasts = &self.standing;
         // The map may have changed while the MPC was flying.
         still.map_is_new |= self.avoidance.is_some();
-        self.router.steer(&still)
+        self.router.steer(&still, &self.people)
     }
 
     /// Where the route is `after` seconds from now, from where the vehicle is. With none, straight to its waypoint.
@@ -200,6 +203,11 @@ impl Avoider {
             .map(|point| ahead.filter(|_| is_dodging).unwrap_or(point))
             .map(Kinematics::at_rest);
         status.target = status.target.or(runner.and_then(|runner| also_ahead(&runner, now)));
+        let ball =
+            conflict.filter(|conflict| conflict.is_ball).and_then(|ball| out_of_view(ball, now));
+        status.target = ball
+            .or(self.people.gaze(now).filter(|_| !self.router.needs_gaze() && !is_dodging))
+            .or(status.target);
         let way_back = self.way_back(now);
         if let (Some(setpoint), None, None) = (on_route, conflict, way_back) {
             self.avoidance = None;
@@ -229,7 +237,8 @@ impl Avoider {
             (None, Some(way)) => reference::along(|after| way * (speed * after), speed),
             (None, None) => reference::along(|after| self.course(now, after), speed),
         };
-        let problem = MpcProblem { now, threats: &self.threats, reference: &reference };
+        let problem =
+            MpcProblem { now, threats: &self.threats, people: &self.people, reference: &reference };
         let thrust =
             self.mpc.choose(&problem, cause.filter(|cause| cause.at > now.time), &mut watch);
         let thrust = if cause.is_none() {
@@ -294,6 +303,8 @@ impl Avoider {
 impl Method for Avoider {
     fn steer(&mut self, now: &PlanningContext, status: &mut MethodStatus) -> Setpoint {
         let now = &PlanningContext { seen: now.seen.filter(|_| self.avoids_unseen), ..*now };
+        self.people.update(now, self.router.warning().is_some());
+        let now = &PlanningContext { goal: self.people.goal(now), ..*now };
         let setpoint = self.propose(now, status);
         now.seen.map_or(setpoint, |seen| self.guard(setpoint, now, &seen, status))
     }
@@ -331,6 +342,17 @@ fn setpoint(thrust: Vec3, is_urgent: bool, now: &PlanningContext) -> Setpoint {
             now.yaw,
         )
     }
+}
+
+/// A ball that threatens, if it has left the image to one side and there is time to turn and find it again.
+fn out_of_view(ball: Conflict, now: &PlanningContext) -> Option<Kinematics> {
+    /// s.
+    const TIME_TO_TURN: f64 = 0.5;
+    let forecast = now.environment.forecasts.iter().find(|forecast| forecast.id == ball.track)?;
+    let (place, seen) = (forecast.position(0.0), now.seen?);
+    let off_axis = wrapped(bearing(place - now.state.position) - seen.bearing).abs();
+    (ball.at > now.time + TIME_TO_TURN && off_axis > 0.6 * seen.view.half_width)
+        .then(|| Kinematics::at_rest(place))
 }
 
 /// What to point the camera at, to show as much of the way that the vehicle is going as keeps `runner` well in view.

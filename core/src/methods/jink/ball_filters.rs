@@ -19,6 +19,7 @@ const OVERDUE: f64 = 0.13;
 /// Something that has been seen once counts until the next frame, and for this long at least, s.
 const FIRST_MOVE: f64 = 0.025;
 
+#[derive(Clone)]
 pub(super) struct BallFilter {
     track: u32,
     pub filter: OnlineEkf,
@@ -85,7 +86,7 @@ impl BallFilter {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct BallFilters {
     ball_filters: Scratch<BallFilter, TRACKS>,
     /// Of tracks that are not yet known to move.

@@ -62,7 +62,7 @@ struct Look {
     needs_nod: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Looking {
     look: Option<Look>,
     /// Where the vehicle has been held, and the viewpoints that it has tried for that place.

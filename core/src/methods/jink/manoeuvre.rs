@@ -36,6 +36,7 @@ impl Manoeuvre {
 }
 
 /// Makes manoeuvres to try. They are spread evenly, and differ from cycle to cycle, but owe nothing to chance.
+#[derive(Clone)]
 pub(super) struct Sampler {
     airframe: Airframe,
     count: u32,

@@ -10,7 +10,9 @@
 //! the `ball_filters`. While the route is unsafe, `sampling_mpc` takes over. It samples manoeuvres, simulates
 //! each in a `rollout` over the `horizon`, and flies the first command of the one whose running cost,
 //! `moving_risk` and `static_risk` add up to the least. Indoors, the `room` stands in for the walls that are out of sight.
+//! `among_people` turns the camera to where someone could come from, or climbs over them.
 
+mod among_people;
 mod avoider;
 mod ball_filters;
 mod horizon;

@@ -47,6 +47,7 @@ fn extents(paths: &Paths) -> [Extent; STRETCHES] {
     })
 }
 
+#[derive(Clone)]
 struct Threat {
     hypothesis: Hypothesis,
     extents: [Extent; STRETCHES],
@@ -117,6 +118,7 @@ pub(super) struct Conflict {
     pub is_ball: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct MovingRisk {
     all: Scratch<Threat, { 2 * TRACKS }>,
     ball_filters: BallFilters,

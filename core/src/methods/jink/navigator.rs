@@ -24,6 +24,7 @@ const MAX_WANDERING: f64 = 3.0;
 const MAX_BARRIERS: usize = 16;
 
 /// What has been learnt on the way to one goal.
+#[derive(Clone)]
 struct Attempt {
     goal: Vec3,
     /// The nearest to the goal that the vehicle has been, and how far it has flown since.
@@ -44,6 +45,7 @@ enum Purpose {
     Retry,
 }
 
+#[derive(Clone)]
 pub(super) struct Navigator {
     max_detour: f64,
     attempt: Option<Attempt>,

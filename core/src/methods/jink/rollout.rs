@@ -52,6 +52,7 @@ struct LagFactors {
     motors: f32,
 }
 
+#[derive(Clone)]
 pub(super) struct Rollout {
     envelope: Envelope,
     shares: [LagFactors; STEPS],

@@ -37,7 +37,7 @@ struct Plane {
     outwards: Vec3,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Room {
     /// The ceiling, and the walls to the left and to the right, each with the time at which it was fitted.
     planes: [Option<(f64, Plane)>; 3],

@@ -1,6 +1,7 @@
 //! Flies to the goal among what stands still: along the navigator's guide, by `minco`'s trajectories, and no faster
 //! than it can see.
 
+use super::among_people::AmongPeople;
 use super::looking::{Looking, Stretch};
 use super::navigator::Navigator;
 use super::speed_limit::SightLimit;
@@ -24,6 +25,7 @@ const STALL: (f64, f64) = (0.4, 4.0);
 /// Being kept from the goal by unseen space for this long is worth a warning, s.
 const LONG_LOOK: f64 = 4.0;
 
+#[derive(Clone)]
 pub(super) struct Router {
     planner: MincoMethod,
     pub status: MethodStatus,
@@ -37,6 +39,8 @@ pub(super) struct Router {
     staying: (Vec3, f64),
     /// What the camera should face, if that is not simply the way to the goal.
     pub gaze: Option<Vec3>,
+    /// Whether the space that it has seen ends just ahead.
+    is_at_frontier: bool,
     /// What is wrong, beside any warning of the planner's.
     warning: Option<Warning>,
 }
@@ -52,6 +56,7 @@ impl Router {
             looks: None,
             staying: (Vec3::zeros(), f64::INFINITY),
             gaze: None,
+            is_at_frontier: false,
             warning: None,
         }
     }
@@ -80,12 +85,17 @@ impl Router {
             .unwrap_or(self.navigator.destination(now.goal))
     }
 
+    /// Whether it cannot go on until the camera has faced its `gaze`.
+    pub fn needs_gaze(&self) -> bool {
+        self.looking.is_active() || self.is_at_frontier
+    }
+
     pub fn warning(&self) -> Option<Warning> {
         self.warning.or(self.navigator.warning()).or(self.status.warning)
     }
 
     /// The setpoint, if there is a [`course`](Self::course).
-    pub fn steer(&mut self, now: &PlanningContext) -> Option<Setpoint> {
+    pub fn steer(&mut self, now: &PlanningContext, people: &AmongPeople) -> Option<Setpoint> {
         let destination = self.navigator.destination(now.goal);
         let target = self.planner.target_for(destination);
         if self.navigator.update(now, target) {
@@ -111,7 +121,7 @@ impl Router {
             &PlanningContext { goal, guide: self.navigator.guide(now), ..*now },
             &mut self.status,
         );
-        let limit = now.seen.map(|seen| self.limit_by_sight(now, &seen));
+        let limit = now.seen.map(|seen| self.limit_by_sight(now, &seen, people));
         self.watch_for_stall(now, target);
         let setpoint = self.planner.setpoint(now, limit.as_ref().map(|limit| limit as _));
         self.planner.course(now.time, 0.0).map(|_| setpoint)
@@ -122,6 +132,7 @@ impl Router {
         &mut self,
         now: &PlanningContext,
         seen: &SeenSpace,
+        people: &AmongPeople,
     ) -> impl Fn(f64) -> f64 + use<> {
         let limit = SightLimit::new(now, &seen.view);
         let (here, speed, radius) =
@@ -140,6 +151,7 @@ impl Router {
         let off_axis = |point: Vec3| wrapped(bearing(point - here) - seen.bearing).abs();
 
         let unseen = frontier.filter(|frontier| seen.grid.at(frontier.voxel) == Occupancy::Unknown);
+        self.is_at_frontier = unseen.is_some_and(|unseen| unseen.distance < GAZE_AHEAD / 2.0);
         let is_guided = self.navigator.guide(now).is_some_and(|guide| !guide.is_direct);
         let is_blind = near.is_some_and(|near| off_axis(near) > 1.3 * seen.view.half_width);
         // A short hop back, as after a dodge, is not worth turning away from whoever threw the ball.
@@ -167,8 +179,8 @@ impl Router {
 
         let top_speed = match is_blind && now.followed.is_none() {
             _ if !seen.is_fresh || !seen.holds_vehicle => 0.0,
-            true => BLIND_SPEED,
-            false => f64::INFINITY,
+            true if !people.is_sweeping() => BLIND_SPEED,
+            _ => near.map_or(f64::INFINITY, |near| people.top_speed(near - here, now.time)),
         };
         let distance = frontier.map(|frontier| frontier.distance - STRIDE / 2.0);
         let throttle = move |speed| limit.throttle(speed, distance, top_speed);

@@ -1,6 +1,7 @@
 //! Sampling-based model predictive control. Each cycle rolls out a wide spread of manoeuvres, and then samples
 //! ever more narrowly round the best one.
 
+use super::among_people::AmongPeople;
 use super::horizon::STEPS;
 use super::manoeuvre::{Manoeuvre, Sampler};
 use super::moving_risk::{Conflict, MovingRisk};
@@ -25,11 +26,14 @@ const STATIC_WEIGHT: f32 = 2.0;
 const LOW_RISK: f32 = 0.02;
 /// The first samples of every cycle, which are always checked: the last choice, and braking.
 const FALLBACKS: usize = 2;
+/// The step by which a manoeuvre shows which way it goes, a second ahead.
+const SOON: usize = 28;
 
 /// What a cycle's manoeuvres are judged by.
 pub(super) struct MpcProblem<'a> {
     pub now: &'a PlanningContext<'a>,
     pub threats: &'a MovingRisk,
+    pub people: &'a AmongPeople,
     pub reference: &'a Reference,
 }
 
@@ -42,6 +46,7 @@ struct ScoredManoeuvre {
     is_unseen: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct SamplingMpc {
     rollout: Rollout,
     caution: f32,
@@ -117,7 +122,7 @@ impl SamplingMpc {
         (0..swerves).for_each(|_| self.add(problem, |sampler, _| sampler.swerve(most)));
         (0..dashes).for_each(|_| self.add(problem, |sampler, _| sampler.dash(after)));
         watch.lap(|timings| &mut timings.search_ms);
-        let mut best = self.select_best(0, QUERIES[0], now);
+        let mut best = self.select_best(0, QUERIES[0], problem);
         watch.lap(|timings| &mut timings.check_ms);
 
         for share in NARROWING {
@@ -126,7 +131,7 @@ impl SamplingMpc {
                 self.add(problem, |sampler, _| sampler.near(&centre, share));
             }
             watch.lap(|timings| &mut timings.optimise_ms);
-            best = self.select_best(first, QUERIES[1], now);
+            best = self.select_best(first, QUERIES[1], problem);
             watch.lap(|timings| &mut timings.check_ms);
             watch.timings.iterations += 1;
         }
@@ -156,8 +161,8 @@ impl SamplingMpc {
 
     /// Finds the cheapest of the best so far and the samples from `first` on. Obstacles are costly to check
     /// and only add cost, so a sample is checked only if it could still win, and `queries` are left.
-    fn select_best(&mut self, first: usize, mut queries: u32, now: &PlanningContext) -> usize {
-        let samples = &mut self.samples;
+    fn select_best(&mut self, first: usize, mut queries: u32, problem: &MpcProblem) -> usize {
+        let (samples, now) = (&mut self.samples, problem.now);
         self.order.clear();
         self.order.extend(first..samples.len());
         self.order.sort_unstable_by_key(|&at| (at >= FALLBACKS, samples[at].cost.to_bits(), at));
@@ -171,7 +176,8 @@ impl SamplingMpc {
             let unseen = unseen_risk(path.clone(), now, self.is_dodging, self.room.is_indoors());
             let enough = (lead / self.caution - unseen) / STATIC_WEIGHT;
             let mapped = STATIC_WEIGHT * static_risk(path, now, &self.room, enough, &mut queries);
-            let risk = mapped + unseen;
+            let soon = self.batches[at / LANES].paths[SOON].lane(at % LANES);
+            let risk = mapped + unseen + problem.people.unwatched_risk(soon, now.time);
             samples[at].risk += mapped;
             samples[at].cost += risk * self.caution;
             samples[at].is_unseen = unseen > 0.0;

@@ -63,6 +63,7 @@ pub(super) fn frontier(
     None
 }
 
+#[derive(Clone)]
 pub(super) struct StopCheck {
     envelope: Envelope,
     /// The deceleration for each m/s, once that is within the envelope, 1/s.

@@ -53,6 +53,7 @@ crate::settings! {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct MincoMethod {
     settings: MincoSettings,
     /// The limits while dodging.

@@ -16,7 +16,7 @@ const STEEPEST: f64 = 0.8;
 /// The weight of the last choice, against the goal's direction, in the middle of the fan.
 const PERSISTENCE: f64 = 0.65;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct AngularSearch {
     /// The segment that was chosen.
     pub line: [Vec3; 2],

@@ -74,6 +74,7 @@ const ITERATIONS: u32 = 4;
 /// The floor and the ceiling are not approached faster than would reach them in this time, s.
 const LEVELLING: f64 = 0.6;
 
+#[derive(Clone)]
 struct Pyramids {
     settings: PyramidSettings,
     /// The paper's limits, and all that the vehicle has.

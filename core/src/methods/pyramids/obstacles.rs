@@ -56,6 +56,7 @@ impl Obstacle {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Obstacles {
     pub near: Scratch<Obstacle, { MAX_STATIC + TRACKS }>,
     tiles: HashMap<[i64; 3], Bounds, FxBuildHasher>,

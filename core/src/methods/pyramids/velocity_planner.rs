@@ -42,7 +42,7 @@ pub(super) struct Candidate {
     cost: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct VelocityPlanner {
     /// The nearest obstacle's first.
     pub pyramids: Scratch<ForbiddenPyramid, TRACKS>,

@@ -16,6 +16,7 @@ use alloc::format;
 use nalgebra::Vector4;
 
 /// What came of one panorama.
+#[derive(Clone)]
 pub(super) struct Inference {
     /// When it was taken, and when it was answered.
     pub taken: f64,

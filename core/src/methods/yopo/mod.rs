@@ -25,7 +25,7 @@ use super::target_search::TargetSearch;
 use crate::control::{DirectControl, Gaze};
 use crate::geometry::{Kinematics, Pose, Vec3, horizontal};
 use crate::settings::Settings;
-use crate::types::{Action, Intrinsics, Setpoint, Snapshot, Warning};
+use crate::types::{Action, Intrinsics, Lent, Setpoint, Snapshot, Warning};
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -80,10 +80,11 @@ const RENDER_PERIOD: f64 = 0.029;
 const CREEP: f64 = 1.5;
 const RETREAT: f64 = 2.5;
 
+#[derive(Clone)]
 struct Yopo {
     settings: YopoSettings,
     kind: PolicyKind,
-    policy: Option<Box<dyn Policy>>,
+    policy: Lent<dyn Policy>,
     view: Panorama,
     /// When `view` was taken, and the vehicle's velocity then, until the network has seen it.
     unseen: Option<(f64, Vec3)>,
@@ -106,7 +107,7 @@ impl Yopo {
         let settings: YopoSettings = shared.tuned(INFO.name);
         Self {
             kind: PolicyKind::for_task(shared.task),
-            policy: None,
+            policy: Lent::default(),
             view: Panorama::default(),
             unseen: None,
             resample_ms: 0.0,
@@ -190,7 +191,7 @@ impl Yopo {
 
 impl Method for Yopo {
     fn set_policy(&mut self, policy: Box<dyn Policy>) {
-        self.policy = Some(policy);
+        *self.policy = Some(policy);
     }
 
     fn see(&mut self, &PosedFrame { frame, world_from_camera, velocity, clock }: &PosedFrame) {

@@ -75,7 +75,7 @@ impl Estimate {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct TargetFilter {
     /// As of the last report that was taken.
     estimate: Option<Estimate>,

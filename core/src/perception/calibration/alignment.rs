@@ -34,6 +34,7 @@ pub(super) struct Alignment {
     pub information: Matrix6<f64>,
 }
 
+#[derive(Clone)]
 pub(super) struct Patch {
     point: Vec3,
     normal: Vec3,

@@ -38,7 +38,7 @@ const FORGETTING_FACTOR: f64 = 0.998;
 /// The least and the most by which stamps are taken to be off, after the correction, s.
 const STAMP_ERROR: (f64, f64) = (0.005, 0.03);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Calibrator {
     /// The normal equations of all the pairs so far, without the prior.
     information: Matrix4<f64>,

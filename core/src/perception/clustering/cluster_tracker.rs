@@ -28,7 +28,7 @@ const FARTHEST_UNSEEN: f64 = 4.0;
 /// A place that one camera does not show is in view if another has shown it within this time, s.
 const BETWEEN_CAMERAS: f64 = 0.03;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct ClusterTracker {
     pub tracks: Vec<ClusterTrack>,
     /// The tracks that were found to be moving in the last frame, and had not been.

@@ -13,7 +13,7 @@ const VIEW_MEMORY: f64 = 5.0;
 /// They need be no wider than this, in pixels.
 const VIEW_WIDTH: usize = 400;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct History {
     /// They reach back over the gap across which velocity is measured.
     pub scans: VecDeque<Scan>,

@@ -18,6 +18,7 @@ const CONFIRMED: u32 = 2;
 /// A point that is in view and has not been seen again for this long was noise, s.
 const FADING: f64 = 0.25;
 
+#[derive(Clone)]
 struct MapPoint {
     key: [i32; 3],
     position: Vec3,
@@ -29,7 +30,7 @@ struct MapPoint {
     track: Option<u32>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct LocalMap {
     /// In an order that depends on the frames alone, which the index's does not.
     cells: Vec<MapPoint>,

@@ -46,6 +46,7 @@ const MAX_CLUSTERS: usize = 128;
 const SOLID: f64 = 0.12;
 
 /// One frame's clusters.
+#[derive(Clone)]
 struct Scan {
     /// The mean stamp of the frames that were overlaid.
     time: f64,
@@ -55,6 +56,7 @@ struct Scan {
     parts: Vec<Part>,
 }
 
+#[derive(Clone)]
 struct Part {
     cluster: Cluster,
     label: u32,
@@ -69,7 +71,7 @@ impl Scan {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct CloudPipeline {
     pub settings: CloudSettings,
     pub map: LocalMap,
@@ -92,7 +94,7 @@ pub(crate) struct CloudPipeline {
 }
 
 /// What is remembered of one camera's frames.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct CloudMemory {
     /// The stamp and the voxels of the last one.
     before: (f64, Vec<Voxel>),

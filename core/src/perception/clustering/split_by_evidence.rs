@@ -20,7 +20,7 @@ const BEYOND: f64 = 0.65;
 const TRIES: usize = 16;
 const MOST: usize = 4;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct EvidenceSplitter {
     /// The voxels that are in space that was empty, with their labels.
     entered: Vec<(Vec3, u32)>,

@@ -58,7 +58,7 @@ impl Outline {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct HeadSplitter(Vec<Outline>);
 
 impl HeadSplitter {

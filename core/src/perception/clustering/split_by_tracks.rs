@@ -44,7 +44,7 @@ impl Gate {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct TrackSplitter {
     owners: Vec<Option<usize>>,
     /// For each cluster: the pixels, points and new label of each gate's share, and then of the whole.

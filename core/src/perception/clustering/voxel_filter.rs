@@ -32,7 +32,7 @@ pub(crate) struct Voxel {
     pub frames: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct VoxelFilter {
     /// For each pixel of a row: its key, and its place in voxels.
     keys: Vec<u32>,

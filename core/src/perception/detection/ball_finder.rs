@@ -17,7 +17,7 @@ const MOST: usize = 32;
 /// As a thing tumbles, the middle of what shows of it wanders by this share of its radius.
 const WANDER: f64 = 0.15;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct BallFinder {
     /// The largest first.
     pub found: Vec<LocatedBall>,

@@ -29,7 +29,7 @@ impl BallSettings {
 }
 
 /// A [`Detector`] that takes each round patch of one colour for a ball. Its scores are roundness.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ColourDetector {
     settings: BallSettings,
     unvisited: Vec<bool>,

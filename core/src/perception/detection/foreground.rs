@@ -24,7 +24,7 @@ pub(super) enum Layer {
     Unclear,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Foreground {
     /// For each tile of the latest frame.
     pub layers: Vec<Layer>,

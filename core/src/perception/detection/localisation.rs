@@ -118,7 +118,7 @@ impl LocatedBall {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Locator {
     /// Those of the box's pixels, in the camera's frame.
     points: Vec<Vec3>,

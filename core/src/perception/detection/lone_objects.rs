@@ -54,7 +54,7 @@ pub(super) struct LoneObject {
     pub has_entered: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct LoneObjectFinder {
     pub found: Vec<LoneObject>,
     /// Small segments that have not stood where they are, and are not among those. The nearest is first.

@@ -27,7 +27,7 @@ pub(super) struct Segment<'a> {
     pub is_background: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Segmenter {
     /// For each tile: whether it is in a segment yet.
     is_taken: Vec<bool>,

@@ -95,6 +95,7 @@ pub(crate) struct Known<'a> {
     pub views: &'a RecentViews,
 }
 
+#[derive(Clone)]
 pub(crate) struct Mapper {
     settings: CloudSettings,
     pub grid: OccupancyGrid,

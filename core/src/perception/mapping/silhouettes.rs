@@ -40,6 +40,7 @@ impl Silhouette {
     pub const SIZE: [f64; 2] = [0.25, 1.8];
 }
 
+#[derive(Clone)]
 struct Candidate {
     filter: MotionFilter,
     first_place: Vec3,
@@ -47,7 +48,7 @@ struct Candidate {
     frames: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct SilhouetteFinder {
     candidates: Vec<Candidate>,
     /// For each tile: whether it is still to be put in a patch.

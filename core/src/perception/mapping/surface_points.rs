@@ -39,6 +39,7 @@ const COARSE: f32 = 0.04;
 /// A settled point is not moved by less than this, m.
 const NEGLIGIBLE: f32 = 0.004;
 
+#[derive(Clone)]
 struct SurfacePoint {
     position: Vec3,
     cell: Index,
@@ -96,7 +97,7 @@ impl SurfacePoint {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct SurfacePoints {
     /// In an order that depends on the frames alone, which that of `places` does not.
     points: Vec<SurfacePoint>,

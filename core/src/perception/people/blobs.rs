@@ -21,7 +21,7 @@ const TOO_TALL: [Range<f32>; 2] = [1.9..2.1, 2.15..2.5];
 /// A person's width, the least height of their top, and the least of their height that must show, m.
 const WIDTH: Range<f64> = 0.1..0.9;
 const LEAST_TOP: f64 = 1.3;
-const LEAST_SHOWN: f64 = 0.2;
+const LEAST_SHOWN: f64 = 0.33;
 /// The standard deviation of their points' ranges, beyond the noise, is under this, m.
 const DEEPEST: f64 = 0.27;
 /// Half of the width that someone who is partly hidden is taken to have, and how far their axis is behind their front, m.

@@ -43,6 +43,8 @@ pub(crate) struct Survey<'a, 'b> {
     /// The sensor's recent frames that show a point.
     pub views: &'a dyn Fn(Vec3) -> &'b RecentViews,
     pub map: &'a Mapper,
+    /// The centres and the radii of spheres round the thrown things that it shows.
+    pub balls: &'a [(Vec3, f64)],
 }
 
 #[derive(Clone, Default)]
@@ -96,6 +98,12 @@ impl PeopleTracker {
         self.finder.find(samples, survey, survey.map.range(), &mut self.blobs);
         self.blobs.retain(|blob| {
             !survey.map.is_static_at(blob.surface.position, survey.origin, blob.surface.noise)
+        });
+        self.blobs.retain(|blob| {
+            survey
+                .balls
+                .iter()
+                .all(|(centre, radius)| (blob.surface.position - centre).norm() > *radius)
         });
         self.blobs.sort_by_key(|blob| (blob.centre - survey.origin.xy()).norm_squared().to_bits());
         self.blobs.truncate(MOST);

@@ -25,6 +25,8 @@ const FARTHEST: f64 = 1.2;
 /// They walk once they have come this far (m), with a speed of this many standard deviations, and so many looks have
 /// shown their place empty before they came to it or after they left it.
 const WALKING: (f64, f64, u32) = (0.15, 2.5, 2);
+/// Nearer than this, so little of a person's height is in view that a thrown box looks the same, m.
+const TOO_NEAR: f64 = 1.0;
 /// They have been seen lately within this time, s.
 pub(super) const LATELY: f64 = 0.3;
 /// A track goes when its place has been seen empty for this long (s), or when it has been predicted for this far (m).
@@ -175,7 +177,8 @@ impl Walker {
         {
             (self.is_walking, self.proofs, self.origin) = (false, 0, (blob.surface, survey.time));
         }
-        if self.is_walking || speed <= settings.moving_speed {
+        let is_too_near = (blob.centre - survey.origin.xy()).norm() < TOO_NEAR;
+        if self.is_walking || speed <= settings.moving_speed || is_too_near {
             return;
         }
         let views = (survey.views)(blob.surface.position);

@@ -15,7 +15,7 @@ pub(crate) struct CandidatePair {
 }
 
 /// The measurements, or the tracks.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Side {
     /// How many candidates each has.
     counts: Vec<usize>,
@@ -40,7 +40,7 @@ impl Side {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Association {
     measurements: Side,
     tracks: Side,

@@ -23,7 +23,7 @@ const MIN_VELOCITY_NOISE: f64 = 0.05;
 /// The cost of leaving a measurement unmatched. Any match inside the gate is cheaper.
 const UNMATCHED: f64 = 1e4;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct PointTracker {
     settings: TrackerSettings,
     tracks: Vec<Track>,

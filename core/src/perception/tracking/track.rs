@@ -40,7 +40,7 @@ pub(crate) struct BallMeasurement {
 }
 
 /// Numbers for tracks, of both kinds.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct TrackIds(u32);
 
 impl TrackIds {

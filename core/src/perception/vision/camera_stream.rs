@@ -12,7 +12,7 @@ use crate::perception::motion_evidence::Place;
 use crate::types::{Frame, Intrinsics, MAX_CAMERAS, Odometry, Warning};
 use alloc::vec::Vec;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct CameraStream {
     pub order: StampOrder,
     pub calibrator: Calibrator,
@@ -30,6 +30,7 @@ pub(super) struct CameraStream {
     pub mapped_at: Option<f64>,
 }
 
+#[derive(Clone)]
 pub(super) struct PendingDepth {
     pub view: DepthView,
     /// False if it shows nothing, or the vehicle was turning too fast.

@@ -162,7 +162,9 @@ impl Vision {
             Sample { offset: (ray * tile.depth).into(), noise: tile.noise }
         });
         let covers = |point| view.projection(point, 0.01).is_some();
+        let balls: Vec<_> = self.balls.in_view(view.time).collect();
         let survey = Survey {
+            balls: &balls,
             time: view.time,
             interval: interval.min(0.2),
             origin: view.position,

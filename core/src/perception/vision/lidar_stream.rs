@@ -112,6 +112,7 @@ impl Vision {
         };
         let views = |point| faces.views_towards(point);
         let survey = Survey {
+            balls: &[],
             time,
             interval: order.interval(),
             origin,

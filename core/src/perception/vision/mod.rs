@@ -94,6 +94,26 @@ impl Vision {
         Self { network: Some(detector), ..self }
     }
 
+    /// A copy that has no network.
+    pub(crate) fn without_network(&self) -> Self {
+        Self {
+            network: None,
+            colour: self.colour.clone(),
+            requests: self.requests.clone(),
+            cameras: self.cameras.clone(),
+            lidar: self.lidar.clone(),
+            balls: self.balls.clone(),
+            cloud: self.cloud.clone(),
+            people: self.people.clone(),
+            mapper: self.mapper.clone(),
+            ids: self.ids.clone(),
+            sight: self.sight.clone(),
+            tracks: self.tracks.clone(),
+            measurements: self.measurements.clone(),
+            ..*self
+        }
+    }
+
     /// Sets a clock, so that each [`Sight`] has timings.
     pub fn with_clock(self, clock: Clock) -> Self {
         Self { clock, ..self }

@@ -1,11 +1,11 @@
 //! A scenario's choices and settings, by the table that they go in.
 
-use crate::camera::CameraSettings;
+use crate::camera::{CameraSettings, LidarSettings};
 use crate::errors::ErrorSettings;
 use crate::scenario::Scenario;
 use crate::scenario::read::MAX_DURATION;
 use crate::sensor::Sensing;
-use jink_core::{Airframe, DetectorKind, Gaze, Predictor, Setting, Settings, Task};
+use jink_core::{Airframe, DetectorKind, Gaze, MAX_CAMERAS, Predictor, Setting, Settings, Task};
 use jink_formats::config::{Result, Section};
 use serde::Serialize;
 
@@ -13,7 +13,7 @@ use serde::Serialize;
 #[derive(Serialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Table {
-    /// Its header, which is empty for the top level.
+    /// Its header, which is empty for the top level. One of a list has its place after a dot.
     name: String,
     title: String,
     /// Whether anything in it bears on this flight.
@@ -126,15 +126,31 @@ pub(super) fn of(scenario: &Scenario, top: &Section) -> Result<Vec<Table>> {
         tables.push(table(&name, &title, method.name == pilot.method, Vec::new(), numbers));
     }
     let turns = matches!(scenario.gaze(), Gaze::Head | Gaze::Body);
-    tables.extend([
-        table("sensor", "Sensor", !has_camera, Vec::new(), numbers(&scenario.sensor)),
-        table(
-            "camera",
-            "Camera",
+    tables.push(table(
+        "sensor",
+        "Sensor",
+        !pilot.has_camera,
+        Vec::new(),
+        numbers(&scenario.sensor),
+    ));
+    let (sections, is_list) =
+        (top.one_or_more("camera", MAX_CAMERAS)?, top.section("camera").is_err());
+    for (number, (section, camera)) in sections.iter().zip(scenario.cameras()).enumerate() {
+        let name = if is_list { format!("camera.{number}") } else { "camera".into() };
+        let title = if sections.len() > 1 { format!("Camera {number}") } else { "Camera".into() };
+        tables.push(table(
+            &name,
+            &title,
             has_camera,
-            preset(&top.one_or_more("camera", 4)?[0], CameraSettings::PRESETS)?,
-            numbers(&scenario.camera),
-        ),
+            preset(section, CameraSettings::PRESETS)?,
+            numbers(camera),
+        ));
+    }
+    if let Some(lidar) = scenario.lidar() {
+        let presets = preset(&top.section("lidar")?, LidarSettings::PRESETS)?;
+        tables.push(table("lidar", "Lidar", true, presets, numbers(lidar)));
+    }
+    tables.extend([
         table(
             "errors",
             "Errors",
@@ -147,7 +163,7 @@ pub(super) fn of(scenario: &Scenario, top: &Section) -> Result<Vec<Table>> {
         table(
             "pilot.cloud",
             "Finding people and trees",
-            has_pipeline,
+            pilot.has_camera && pilot.policy().is_none(),
             Vec::new(),
             numbers(&pilot.cloud),
         ),

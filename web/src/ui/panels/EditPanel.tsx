@@ -2,7 +2,9 @@ import type { JSX } from "preact";
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { Entries } from "../../scenario/edits";
 import { set } from "../../scenario/edits";
+import type { Table } from "../../scenario/outline";
 import { idOf, titleOf } from "../../scenario/outline";
+import { sensorActions } from "../../scenario/sensors";
 import type { Studio } from "../../state/studio";
 import { Choice } from "../Choice";
 import { Input, Row, Vector } from "./Fields";
@@ -82,6 +84,7 @@ function Inspector({ studio }: { studio: Studio }): JSX.Element {
             table={table}
             startsOpen={table.name === "" || table.name === "task"}
           >
+            <SensorButtons studio={studio} table={table} />
             {table.wind && (
               <>
                 <Row label="Name">
@@ -103,4 +106,14 @@ function Inspector({ studio }: { studio: Studio }): JSX.Element {
         ))}
     </div>
   );
+}
+
+function SensorButtons({ studio, table }: { studio: Studio; table: Table }): JSX.Element | null {
+  const { playground } = studio;
+  const buttons = sensorActions(playground.outline, table).map(({ label, changes }) => (
+    <button key={label} onClick={() => playground.edit(changes)}>
+      {label}
+    </button>
+  ));
+  return buttons.length > 0 ? <div class="actions">{buttons}</div> : null;
 }

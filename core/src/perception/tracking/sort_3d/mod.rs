@@ -47,7 +47,7 @@ pub(crate) struct Look<'a> {
     pub known: Option<Known<'a>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Sort3d {
     pub settings: BallSettings,
     tracker: TrackerSettings,

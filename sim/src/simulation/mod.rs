@@ -1,7 +1,12 @@
 //! Flies a scenario: the world and the vehicle at 1 kHz, the pilot at 100 Hz and at each depth frame.
 
+mod cycle;
+mod saved;
+
+pub use saved::SavedFlight;
+
 use crate::body::Body;
-use crate::camera::{Arrival, Camera, Shot};
+use crate::camera::{Camera, RenderedImages, Shot};
 use crate::episode::{Episode, TICKS_PER_STEP};
 use crate::errors::Estimator;
 use crate::report::Report;
@@ -14,9 +19,10 @@ use jink_core::{
     Clock, ConfigError, Detector, Gaze, Observation, Odometry, Pilot, Planner, Policy, Setpoint,
     Snapshot, Vec3,
 };
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 const TICKS_PER_CYCLE: u32 = 10;
-const TICKS_PER_READING: u32 = 20;
 
 /// Something that passes between the simulator and its pilot.
 #[non_exhaustive]
@@ -27,10 +33,14 @@ pub enum PilotEvent<'a> {
     Goal(Vec3),
     /// The pilot ran a cycle: its time, its setpoint, and its policy's output if that was run.
     Step(f64, Option<Setpoint>, Option<Result<Vec<f32>, String>>),
+    /// A camera has taken this shot. It is rendered when it reaches the pilot, unless it has been [supplied](Simulation::supply).
+    Exposure(&'a Shot),
 }
 
 /// One flight in progress.
 pub struct Simulation {
+    /// As it was given. The episode's has the walkers' paths planned.
+    scenario: Arc<Scenario>,
     pub(crate) episode: Episode,
     pub(crate) vehicle: Vehicle,
     /// If the camera is on a head.
@@ -40,6 +50,8 @@ pub struct Simulation {
     pilot: Pilot,
     /// If there is a camera or a lidar.
     renderer: Option<Camera>,
+    /// By the numbers of their shots.
+    supplied: BTreeMap<u32, RenderedImages>,
     /// If the pilot hands out its crops.
     detector: Option<Box<dyn Detector>>,
     clock: Option<Clock>,
@@ -52,8 +64,10 @@ impl Simulation {
         let vehicle = Vehicle::of(scenario, scenario.start);
         let scenery = Scenery::new(scenario);
         let mut simulation = Self {
+            scenario: Arc::new(scenario.clone()),
             sensor: Sensor::new(scenario),
             renderer: scenario.pilot.has_camera.then(|| Camera::among(&scenery, scenario)),
+            supplied: BTreeMap::new(),
             detector: None,
             clock: None,
             estimator: Estimator::new(scenario),
@@ -119,13 +133,43 @@ impl Simulation {
             let has_depth =
                 matches!(&self.sensor, Sensor::Camera(feed) if feed.has_depth(self.time()));
             if has_depth || self.episode.tick.is_multiple_of(TICKS_PER_CYCLE) {
+                self.catch_up(watch);
                 self.run_pilot(watch);
             }
             self.vehicle.tick(f64::from(self.episode.tick + 1) / 1000.0);
             self.servo.iter_mut().for_each(Servo::tick);
             self.episode.tick(self.vehicle.state);
             self.sense();
+            let time = self.vehicle.state.time;
+            self.shots_in_transit()
+                .filter(|shot| shot.time() == time)
+                .for_each(|shot| watch(PilotEvent::Exposure(shot)));
+            if self.episode.tick.is_multiple_of(TICKS_PER_CYCLE) {
+                self.catch_up(watch);
+            }
         }
+    }
+
+    /// The shots that the next step would have to render.
+    pub fn due_shots(&self) -> impl Iterator<Item = &Shot> {
+        let Sensor::Camera(feed) = &self.sensor else { return None.into_iter().flatten() };
+        let by = self.time() + f64::from(TICKS_PER_STEP - 1) / 1000.0;
+        Some(feed.shots_arriving_by(by).filter(|shot| !self.supplied.contains_key(&shot.number())))
+            .into_iter()
+            .flatten()
+    }
+
+    /// Takes the images of the shot with this [number](Shot::number) from a [`Camera`] of the same scenario, which may be on
+    /// another thread. They are dropped if that shot is not on its way to the pilot.
+    pub fn supply(&mut self, number: u32, images: RenderedImages) {
+        if self.shots_in_transit().any(|shot| shot.number() == number) {
+            self.supplied.insert(number, images);
+        }
+    }
+
+    fn shots_in_transit(&self) -> impl Iterator<Item = &Shot> {
+        let feed = if let Sensor::Camera(feed) = &self.sensor { Some(feed) } else { None };
+        feed.into_iter().flat_map(|feed| feed.shots_arriving_by(f64::INFINITY))
     }
 
     /// Flies to the end.
@@ -187,87 +231,6 @@ impl Simulation {
         let vehicle =
             Body::vehicle(self.vehicle.state.position, self.episode.scenario.pilot.airframe.radius);
         [vehicle].into_iter().chain(self.episode.bodies())
-    }
-
-    fn run_pilot(&mut self, watch: &mut dyn FnMut(PilotEvent)) {
-        let (time, state, clock) = (self.time(), self.vehicle.state, self.clock.unwrap_or(|| 0.0));
-        // What the depth frames and the step have cost, if there was such a frame.
-        let mut frame_ms = None;
-        let mut give = |pilot: &mut Pilot, event: PilotEvent| {
-            match event {
-                PilotEvent::Observation(frame @ Observation::Frame(_)) => {
-                    let began = clock();
-                    pilot.observe(frame);
-                    *frame_ms.get_or_insert(0.0) += clock() - began;
-                }
-                PilotEvent::Observation(observation) => pilot.observe(observation),
-                PilotEvent::Goal(goal) => pilot
-                    .set_goal(goal)
-                    .expect("a scenario's goals are finite, and its method fits them"),
-                PilotEvent::Step(..) => {}
-            }
-            watch(event);
-        };
-        let (pilot, tick) = (&mut self.pilot, self.episode.tick);
-        if tick.is_multiple_of(TICKS_PER_CYCLE) {
-            if let Some(estimate) = self.estimator.update(state) {
-                give(pilot, PilotEvent::Observation(Observation::Odometry(estimate)));
-            }
-            self.vehicle.estimate_error = self.estimator.error;
-            self.episode.score.drift = self.estimator.error.position;
-        }
-        if let Some(servo) = self.servo.as_ref().filter(|_| tick.is_multiple_of(TICKS_PER_READING))
-        {
-            give(
-                pilot,
-                PilotEvent::Observation(Observation::HeadAngle { time, angle: servo.reading() }),
-            );
-        }
-        self.episode.score.goal().into_iter().for_each(|goal| give(pilot, PilotEvent::Goal(goal)));
-        let mut observe =
-            |observation: Observation| give(pilot, PilotEvent::Observation(observation));
-        match &mut self.sensor {
-            Sensor::Measurements(own) => {
-                own.deliver(time, state.position, &self.episode.scenery, &mut observe)
-            }
-            Sensor::Camera(feed) => {
-                while let Some((arrival, renderer)) = feed.take(time).zip(self.renderer.as_mut()) {
-                    match arrival {
-                        Arrival::Shot(shot) => observe(renderer.observe(&shot)),
-                        Arrival::Scan(slices) => renderer
-                            .scan(&slices)
-                            .into_iter()
-                            .map(Observation::Scan)
-                            .for_each(&mut observe),
-                    }
-                }
-            }
-        }
-        let began = clock();
-        let setpoint = pilot.step(time);
-        let step_ms = clock() - began;
-        let answer = pilot.policy_output().map(|output| output.map(Into::into).map_err(Into::into));
-        give(pilot, PilotEvent::Step(time, setpoint, answer));
-        if let Some(setpoint) = setpoint {
-            self.vehicle.send(setpoint, self.episode.scenario.pilot.flight.compute_time);
-        }
-        self.servo.iter_mut().for_each(|servo| servo.command = self.pilot.head());
-        self.episode.score.frame_costs.extend(frame_ms.map(|frame_ms| frame_ms + step_ms));
-        self.catch_up(watch);
-        self.episode.score.watch_pilot(&self.pilot);
-    }
-
-    /// Has the pilot do what it put off, and runs the detector on its crops.
-    fn catch_up(&mut self, watch: &mut dyn FnMut(PilotEvent)) {
-        self.pilot.catch_up();
-        while let Some((crops, detector)) = self.pilot.take_crops().zip(self.detector.as_mut()) {
-            let mut boxes = Vec::new();
-            let result = crops.image().map_or(Ok(()), |image| detector.detect(image, &mut boxes));
-            let found = result.as_ref().map(|()| &boxes[..]).map_err(String::as_str);
-            let observation = Observation::Boxes { crops: crops.number(), found };
-            self.pilot.observe(observation);
-            watch(PilotEvent::Observation(observation));
-        }
     }
 
     fn sense(&mut self) {
