@@ -67,7 +67,7 @@ async function load() {
 async function edit() {
   for (const name of readdirSync(EXAMPLES).filter((name) => name.endsWith(".toml"))) {
     const text = readFileSync(join(EXAMPLES, name), "utf8");
-    if (text.includes('sensing = "camera"')) continue;
+    if (/sensing = "(camera|lidar)"/.test(text)) continue;
     const page = await open({ [name]: text.replace('"positions"', '"states"') });
     await page.keyboard.press("Space");
     await choose(page, "Edit");

@@ -11,7 +11,7 @@ impl Pilot {
             vision: self.vision.without_network(),
             config: self.config.clone(),
             method_settings: self.method_settings.clone(),
-            model: self.model.clone(),
+            model: self.model,
             tracker: self.tracker.clone(),
             odometry_log: self.odometry_log.clone(),
             maps: self.maps.clone(),

@@ -34,7 +34,7 @@ fn calibration_in(scenario: &Scenario) -> CameraCalibration {
 fn the_pilot_finds_the_time_offset_and_the_mounting_error_and_sees_no_ghost() {
     for (seed, errors) in [(1, ""), (2, "preset = 'realistic'\nmounting = 2")] {
         let scenario = room(seed, errors);
-        let (found, truth) = (calibration_in(&scenario), SteadyErrors::of(&scenario));
+        let (found, truth) = (calibration_in(&scenario), SensorErrors::of(&scenario, 0));
         assert!((found.known_time_offset().unwrap() - truth.time_offset).abs() < 0.003, "{found}");
         let turn = truth.mounting.imag().map(|half| (2.0 * half).to_degrees());
         for (axis, angle) in [-turn.y, turn.x, turn.z].into_iter().enumerate() {

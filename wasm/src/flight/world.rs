@@ -103,7 +103,7 @@ fn other_views(scenario: &Scenario) -> Vec<Line> {
 fn rings(lidar: &LidarSettings) -> Vec<Line> {
     const STEPS: usize = 32;
     let ring = |elevation: f64| {
-        let point = |step: usize| {
+        let point = move |step: usize| {
             let turn = camera_mounting(
                 Vec3::zeros(),
                 TAU * step as f64 / STEPS as f64,
