@@ -117,7 +117,8 @@ fn frames_missing_from_a_numbered_folder_do_not_speed_the_walker_up() {
     let options =
         ["track", "numbered", "--no-picture", "--depth-units=5000", "--intrinsics=306,306,212,120"];
     let last = json(folder.path(), &options).pop().unwrap();
-    assert!(is_near(&last["tracks"][0]["velocity"], [-1.2, 0.0, 0.0], 0.35), "{last}");
+    let walker = last["tracks"].as_array().unwrap().iter().find(|track| track["is_ball"] == false);
+    assert!(is_near(&walker.unwrap()["velocity"], [-1.2, 0.0, 0.0], 0.35), "{last}");
 }
 
 #[test]

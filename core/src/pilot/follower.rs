@@ -28,6 +28,8 @@ const OUT_OF_SIGHT: f64 = 0.25;
 const TALLEST: f64 = 2.3;
 /// A point this near their centre may be on them, m.
 const BODY: f64 = 0.35;
+/// It stops this far short of where they vanished, if something is mapped there, m.
+const ARMS_LENGTH: f64 = 1.2;
 /// They may have gone this fast since then, m/s.
 const SPRINT: f64 = 6.0;
 /// If it has stopped after this long on the way to where they vanished, it looks round from where it is, s.
@@ -60,6 +62,8 @@ struct LastSeen {
 #[derive(Clone, Copy)]
 struct Seeking {
     began: f64,
+    /// Whether it has looked at where they vanished from a safe distance.
+    has_neared: bool,
     /// Once it has got to where they vanished, or has stopped short of that.
     sweep: Option<TargetSearch>,
 }
@@ -169,18 +173,29 @@ impl Follower {
 
     /// Goes to where they vanished, which is likely a corner or a door, and looks round from there.
     fn seek(&mut self, time: f64, map: &PointMap, vehicle: &Odometry, height: f64) {
-        let seeking = self.seeking.get_or_insert(Seeking { began: time, sweep: None });
+        let seeking =
+            self.seeking.get_or_insert(Seeking { began: time, has_neared: false, sweep: None });
+        let mut is_short = false;
         let place = self.sighting.map(|(sighting, seen_from)| {
-            // What stands just there may still be them.
+            // What stands just there may still be them, until a nearer look has shown nobody.
             let (there, (towards, _)) =
                 (sighting.motion.position, forward_and_left(sighting.motion.position - seen_from));
-            let short = if map.distance(there, 1.0) < BODY { NEAREST + 0.5 } else { 0.0 };
-            (there - towards * short).xy().push(height)
+            let wary = (there - towards * (NEAREST + 0.5)).xy().push(height);
+            seeking.has_neared |= (wary - vehicle.position).norm() < 0.3;
+            match (map.distance(there, 1.0) < BODY, seeking.has_neared) {
+                (false, _) => there.xy().push(height),
+                (true, true) => (there - towards * ARMS_LENGTH).xy().push(height),
+                (true, false) => {
+                    is_short = true;
+                    wary
+                }
+            }
         });
         self.goal = place.map(|place| (place, time));
         let has_stopped = vehicle.velocity.norm() < 0.1 && time - seeking.began > LONGEST_TRIP;
         if seeking.sweep.is_none()
-            && (has_stopped || place.is_none_or(|place| (place - vehicle.position).norm() < 1.0))
+            && (has_stopped
+                || place.is_none_or(|place| !is_short && (place - vehicle.position).norm() < 1.0))
         {
             // It turns the way that they were crossing the image.
             let onwards = self.sighting.map(|(sighting, seen_from)| Kinematics {

@@ -79,9 +79,9 @@ impl Maps {
         self.last_frame = Some((time, interval));
     }
 
-    /// Whether frames are still being mapped.
+    /// Whether frames are still being mapped. The first cycle with a frame comes before that frame is.
     pub fn is_fresh(&self, time: f64) -> bool {
         self.last_frame
-            .is_some_and(|(last, interval)| time - last < SILENCE.0 * interval + SILENCE.1)
+            .is_none_or(|(last, interval)| time - last < SILENCE.0 * interval + SILENCE.1)
     }
 }

@@ -78,14 +78,17 @@ fn each_fault_is_named_at_its_place() {
     for (line, expected) in [
         ("link.mavlink = '/dev/ttyS0'", "column 16: `/dev/ttyS0` is not a link"),
         ("link.system = 256", "column 15: `system` must be a number from 1 to 255"),
-        ("camera = [{ source = 'realsense:1' }, { yaw = 90 }]", "needs its own serial number"),
+        (
+            "camera = [{ source = 'realsense:1' }, { yaw = 90 }]",
+            "column 39: each of several cameras needs its own serial number",
+        ),
         (
             "camera = [{ source = 'realsense:1' }, { source = 'realsense:1' }]",
-            "needs its own serial number",
+            "column 50: each of several cameras needs its own serial number",
         ),
         (
             "camera = [{ source = 'sim' }, { source = 'sim', runtime = 'rust' }]",
-            "share one network",
+            "column 59: the cameras share one network",
         ),
         ("camera.source = 'webcam'", "column 17: `webcam` is not a camera"),
         ("camera.tlit = 4", "column 8: unknown key `tlit` in [camera]; did you mean `tilt`?"),

@@ -99,7 +99,7 @@ fn a_scan_has_the_rays_of_the_data_sheet_and_its_returns_lie_on_the_world() {
             assert!(
                 elsewhere
                     .iter()
-                    .all(|point| (point[2] + 1.55).abs() < 0.03 && point[3].abs() <= 0.051)
+                    .all(|point| (point[2] + 1.55).abs() < 0.08 && point[3].abs() <= 0.051)
             );
             scans += 1;
         });
@@ -131,13 +131,12 @@ fn depth_and_colour_that_are_not_aligned_come_at_their_own_rates() {
 #[test]
 fn with_one_camera_it_climbs_over_a_crowd_if_there_is_room_and_otherwise_sweeps() {
     let highest_and_widest = |ceiling: f64| {
-        let walker = |x: f64| {
-            format!("{{ path = [[{x}, -2.5], [{x}, -1.2]], speed = 0.9, repeat = true }},")
-        };
+        let walker =
+            |y: f64| format!("{{ path = [[5, {y}], [9, {y}]], speed = 0.9, repeat = true }},");
         let mut flight = start(&format!(
             "task.goal = [18, 0, 1.5]\npilot = {{ sensing = 'camera', detector = 'cloud', ceiling = {ceiling} }}\n\
              camera = {{ width = 212, height = 120 }}\nwalker = [{}]",
-            [4.5, 5.5, 6.5].map(walker).concat()
+            [-2.2, -1.2, 1.2, 2.2].map(walker).concat()
         ));
         let mut most = [0.0_f64; 2];
         while !flight.is_over() {

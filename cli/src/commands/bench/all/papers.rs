@@ -11,6 +11,13 @@ const SUITES: &[(&str, &str, &str)] = &[
     ("balls-camera", "Led balls from 5 m, within 20° of the nose, from pixels.", ""),
     ("balls-unknown", "A led golf ball, football, bottle or box from 5 m, from pixels.", ""),
     ("balls-speed", "One led ball from 5 m at 6 to 12 m/s, from pixels.", ""),
+    (
+        "reaction",
+        "One ball at a hovering vehicle, which gives it ever less time, from pixels at 30, 60 and 90 Hz.",
+        "",
+    ),
+    ("lobs", "One ball that is in the air for 1 to 2 s, and mostly above the image.", ""),
+    ("balls-all-round", "One led ball from 5 m and any bearing, with one camera or four.", ""),
     ("balls-wide", "Balls that would miss. The effort should be the same as with no ball.", ""),
     (
         "balls-paper",
