@@ -132,10 +132,10 @@ fn depth_and_colour_that_are_not_aligned_come_at_their_own_rates() {
 fn with_one_camera_it_climbs_over_a_crowd_if_there_is_room_and_otherwise_sweeps() {
     let highest_and_widest = |ceiling: f64| {
         let walker =
-            |y: f64| format!("{{ path = [[5, {y}], [9, {y}]], speed = 0.9, repeat = true }},");
+            |y: f64| format!("{{ path = [[7, {y}], [3, {y}]], speed = 0.9, repeat = true }},");
         let mut flight = start(&format!(
             "task.goal = [18, 0, 1.5]\npilot = {{ sensing = 'camera', detector = 'cloud', ceiling = {ceiling} }}\n\
-             camera = {{ width = 212, height = 120 }}\nwalker = [{}]",
+             walker = [{}]",
             [-2.2, -1.2, 1.2, 2.2].map(walker).concat()
         ));
         let mut most = [0.0_f64; 2];
