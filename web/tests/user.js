@@ -48,7 +48,10 @@ export async function open(
   });
   page.setDefaultTimeout(60_000);
   if (!space) await page.addInitScript(withoutWebGl);
-  await page.addInitScript((value) => Object.defineProperty(navigator, "hardwareConcurrency", { value }), cores);
+  await page.addInitScript(
+    (value) => Object.defineProperty(navigator, "hardwareConcurrency", { value }),
+    cores,
+  );
   await page.goto(url);
   await page.locator(".clock").waitFor();
   if (await button(page, "Pause").isVisible()) await page.keyboard.press("Space");

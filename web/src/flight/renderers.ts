@@ -51,10 +51,16 @@ export class Renderers {
       renderer.worker.postMessage({ stage: source, flight: number } satisfies RenderRequest);
     }
     flight.renderBy((shotNumber: number, shot: Shot) => {
-      const [idlest] = this.renderers.filter(({ isReady }) => isReady).sort((a, b) => a.queued - b.queued);
+      const [idlest] = this.renderers
+        .filter(({ isReady }) => isReady)
+        .sort((a, b) => a.queued - b.queued);
       if (!idlest) return false;
       idlest.queued++;
-      idlest.worker.postMessage({ shot, number: shotNumber, flight: number } satisfies RenderRequest);
+      idlest.worker.postMessage({
+        shot,
+        number: shotNumber,
+        flight: number,
+      } satisfies RenderRequest);
       return true;
     });
   }

@@ -86,7 +86,10 @@ export interface Jobs {
    * Frames up to `after` are not sent, and may not be flown again. The world comes first, and the report last. So many
    * more workers may render its cameras' frames.
    */
-  fly: [{ after: number; renderers: number }, { world: World } | { batch: Batch } | { report: Rust.FlightReport }];
+  fly: [
+    { after: number; renderers: number },
+    { world: World } | { batch: Batch } | { report: Rust.FlightReport },
+  ];
   /** The planning cycle at a time. */
   inspect: [{ at: number }, { batch: Batch; planTrace: Rust.PlanTrace }];
   trace: [object, { csv: Uint8Array }];
@@ -98,8 +101,11 @@ export type Job = {
   [Kind in keyof Jobs]: { kind: Kind; source: Source } & Jobs[Kind][0];
 }[keyof Jobs];
 export type JobResult<Kind extends keyof Jobs = keyof Jobs> = Jobs[Kind][1] | { error: string };
-export type RenderRequest = { flight: number } & ({ stage: Source } | { shot: Rust.Shot; number: number });
-export type WorkerRequest = { module: WebAssembly.Module } | { id: number; job: Job } | RenderRequest;
+export type RenderRequest = { flight: number } & (
+  { stage: Source } | { shot: Rust.Shot; number: number }
+);
+export type WorkerRequest =
+  { module: WebAssembly.Module } | { id: number; job: Job } | RenderRequest;
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

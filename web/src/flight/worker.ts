@@ -36,7 +36,9 @@ self.onmessage = ({ data: order }: MessageEvent<WorkerRequest>) => {
       { id: order.id, news },
       { transfer: "batch" in news ? [news.batch.numbers.buffer] : [] },
     );
-  work(order.job, tell, () => latest === order.id).catch((error: unknown) => tell({ error: messageOf(error) }));
+  work(order.job, tell, () => latest === order.id).catch((error: unknown) =>
+    tell({ error: messageOf(error) }),
+  );
 };
 
 /** Lets in the orders that are waiting. A timer would idle for 4 ms each time. */
@@ -57,7 +59,10 @@ async function work(
     tell({ fit: identifyLog(job.log) as Fit });
     return;
   }
-  const flight = await begin(job.source, job.kind === "fly" ? { saves, until: job.after } : undefined);
+  const flight = await begin(
+    job.source,
+    job.kind === "fly" ? { saves, until: job.after } : undefined,
+  );
   try {
     if (job.kind === "fly") {
       if (!(await isWanted())) return;

@@ -18,18 +18,28 @@ const isCamera = ({ name }: Table) => pathOfTable(name)[0] === "camera";
 
 /** Those that go with one table. Only the first camera and the lidar offer to add a sensor. */
 export function sensorActions(outline: Outline, table: Table): SensorAction[] {
-  const [cameras, hasLidar] = [outline.tables.filter(isCamera), tableOf(outline, "lidar") !== undefined];
+  const [cameras, hasLidar] = [
+    outline.tables.filter(isCamera),
+    tableOf(outline, "lidar") !== undefined,
+  ];
   const actions: SensorAction[] = [];
   const offer = (isPossible: boolean, label: string, changes: () => Change[]) => {
     if (isPossible) actions.push({ label, changes: changes() });
   };
   const [isFirst, hasCamera] = [table === cameras[0], valueAt(outline, SENSING) === "camera"];
   const withLidar = () => set(["lidar"], { preset: "mid-360" });
-  offer(isFirst && cameras.length < MOST_CAMERAS, "Add a camera", () => anotherCamera(outline, cameras));
+  offer(isFirst && cameras.length < MOST_CAMERAS, "Add a camera", () =>
+    anotherCamera(outline, cameras),
+  );
   offer(isFirst && !hasLidar, "Add a lidar", withLidar);
-  offer(isCamera(table) && cameras.length > 1, "Remove", () => [{ remove: pathOfTable(table.name) }]);
+  offer(isCamera(table) && cameras.length > 1, "Remove", () => [
+    { remove: pathOfTable(table.name) },
+  ]);
   offer(table.name === "lidar" && hasCamera, "Remove", () => [{ remove: ["lidar"] }]);
-  offer(table.name === "lidar" && !hasCamera, "Add a camera", () => [...withLidar(), ...set(["pilot"], { sensing: "camera" })]);
+  offer(table.name === "lidar" && !hasCamera, "Add a camera", () => [
+    ...withLidar(),
+    ...set(["pilot"], { sensing: "camera" }),
+  ]);
   return actions;
 }
 

@@ -41,20 +41,24 @@ export class Flights {
     const kept = this.record?.frames.filter((frame) => frame.time <= sameUntil) ?? [];
     const askedAt = (this.askedAt = performance.now());
     let record: FlightRecord | null = null;
-    this.worker.start({ kind: "fly", source, after: kept.at(-1)?.time ?? 0, renderers: spareCores() }, (news) => {
-      if ("world" in news) (record = new FlightRecord(news.world)).add(kept);
-      else if ("batch" in news) record?.add(unpack(news.batch));
-      else if ("report" in news && record) record.report = news.report;
+    this.worker.start(
+      { kind: "fly", source, after: kept.at(-1)?.time ?? 0, renderers: spareCores() },
+      (news) => {
+        if ("world" in news) (record = new FlightRecord(news.world)).add(kept);
+        else if ("batch" in news) record?.add(unpack(news.batch));
+        else if ("report" in news && record) record.report = news.report;
 
-      const isDue = isEager === true || "report" in news || performance.now() - askedAt > PATIENCE;
-      if ("error" in news) {
-        this.askedAt = null;
-        if (!this.waiting) request.onRefusal(news.error);
-      } else if (record && record !== this.record && record.frames.length > 0 && isDue) {
-        [this.record, this.source, this.askedAt] = [record, source, null];
-        request.onShow?.();
-      }
-      if (this.waiting && this.askedAt === null) this.fly(this.waiting);
-    });
+        const isDue =
+          isEager === true || "report" in news || performance.now() - askedAt > PATIENCE;
+        if ("error" in news) {
+          this.askedAt = null;
+          if (!this.waiting) request.onRefusal(news.error);
+        } else if (record && record !== this.record && record.frames.length > 0 && isDue) {
+          [this.record, this.source, this.askedAt] = [record, source, null];
+          request.onShow?.();
+        }
+        if (this.waiting && this.askedAt === null) this.fly(this.waiting);
+      },
+    );
   }
 }

@@ -65,7 +65,8 @@ export function paintImage(
     else if (kind === "depth") mark(window, STATIC, "", LEAST_BOX);
   }
   for (const { id, is_ball, pixel } of sight.moving) {
-    if (is_ball && pixel) mark(from("depth", [...pixel, ...pixel]), moving, `track ${id}`, 2 * LEAST_BOX);
+    if (is_ball && pixel)
+      mark(from("depth", [...pixel, ...pixel]), moving, `track ${id}`, 2 * LEAST_BOX);
   }
 }
 

@@ -12,7 +12,11 @@ export function fieldOfView(moment: Moment): Vec3[][] {
   if (!world.camera) return others;
   const place = placeOnHead(moment);
   const [lens, corners] = [place(world.camera.lens), world.camera.corners.map(place)];
-  return [...corners.map((corner) => [lens, corner]), [...corners, ...corners.slice(0, 1)], ...others];
+  return [
+    ...corners.map((corner) => [lens, corner]),
+    [...corners, ...corners.slice(0, 1)],
+    ...others,
+  ];
 }
 
 /** Takes a point of the body's frame, turned with the head, to the world's. */
