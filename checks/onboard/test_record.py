@@ -186,5 +186,5 @@ def test_a_lidars_points_are_a_ros_point_cloud(tmp_path, jink):
     ]
     points = np.frombuffer(bytes(cloud.data), "<f4").reshape(cloud.width, 4)
     assert cloud.width > 1000
-    assert np.allclose(points[:, 2], -1.55, atol=0.03)
+    assert np.allclose(points[:, 2], -1.55, atol=0.08)  # Stray balls lie on the ground.
     assert topics["/pilot/scan"][0][1]["rays"] == 20000

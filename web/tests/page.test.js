@@ -293,8 +293,10 @@ test("cameras and a lidar are added and removed in the editor", async (t) => {
     duration = 1.5
     task.goal = [6, 0, 1.5]
     pilot = { sensing = "camera", detector = "cloud" }
-    camera = { width = 160, height = 90 }
-    walker = [{ path = [[-1.6, 0.6], [9, 0]], speed = 3 }]`;
+    walker = [{ path = [[-1.6, 0.6], [9, 0]], speed = 3 }]
+    [camera]
+    width = 160
+    height = 90`;
   await reflown(page, () => drop(page, { "rig.toml": scenario }));
   await choose(page, "Edit");
   const group = async (title) => {

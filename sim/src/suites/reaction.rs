@@ -9,7 +9,7 @@ use crate::world::{Aim, BallKind, Launch, Origin, Throw};
 use jink_core::Vec3;
 
 /// The times that a ball gives the vehicle, from the throw until it would hit, s.
-const TIMES: [f64; 9] = [0.28, 0.3, 0.32, 0.35, 0.38, 0.42, 0.46, 0.5, 0.56];
+const TIMES: [f64; 11] = [0.28, 0.3, 0.32, 0.35, 0.38, 0.42, 0.46, 0.5, 0.56, 0.62, 0.7];
 /// The speed of such a ball, m/s, and how far to either side of the nose it may come from, °.
 const SPEED: (f64, f64) = (7.0, 12.0);
 const SPREAD: f64 = 15.0;
