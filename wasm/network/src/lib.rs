@@ -19,6 +19,12 @@ impl Network {
         Ok(Self(onnx.map_or_else(|| Yolo::tennis(&options), |onnx| Yolo::load(&onnx, &options))?))
     }
 
+    /// Whether its input may be of any size.
+    #[wasm_bindgen(js_name = takesCrops)]
+    pub fn takes_crops(&self) -> bool {
+        self.0.takes_crops()
+    }
+
     /// Six numbers for each box: 1 for a person or 0 for a ball, the score, x, y, width and height.
     pub fn detect(&mut self, width: usize, height: usize, rgb: &[u8]) -> Result<Vec<f32>, String> {
         let mut boxes = Vec::new();

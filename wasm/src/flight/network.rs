@@ -7,7 +7,7 @@ use wasm_bindgen::prelude::*;
 extern "C" {
     /// That module's `DetectorNetwork`.
     #[wasm_bindgen(
-        typescript_type = "{ detect(width: number, height: number, rgb: Uint8Array): Float32Array }"
+        typescript_type = "{ detect(width: number, height: number, rgb: Uint8Array): Float32Array; takesCrops(): boolean }"
     )]
     pub type DetectorNetwork;
 
@@ -18,6 +18,9 @@ extern "C" {
         height: usize,
         rgb: &[u8],
     ) -> Result<Vec<f32>, JsValue>;
+
+    #[wasm_bindgen(method, js_name = takesCrops)]
+    fn is_for_crops(this: &DetectorNetwork) -> bool;
 
     /// That module's `PolicyNetwork`.
     #[wasm_bindgen(
@@ -48,5 +51,9 @@ impl Detector for DetectorNetwork {
             },
         ));
         Ok(())
+    }
+
+    fn takes_crops(&self) -> bool {
+        self.is_for_crops()
     }
 }
