@@ -53,7 +53,7 @@ enum Command {
     Predict(predict::Args),
     /// Find balls or people in images
     Detect(detect::Args),
-    /// Track what moves in an RGB-D recording
+    /// Track what moves in a ROS bag or an RGB-D recording
     Track(track::Args),
     /// Render images to train a network on
     Dataset(dataset::Args),

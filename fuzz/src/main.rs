@@ -2,6 +2,8 @@
 
 #![no_main]
 
+#[path = "../../cli/tests/parsers/bags/mod.rs"]
+mod bags;
 #[path = "../../cli/tests/parsers/checks.rs"]
 mod checks;
 #[path = "../../cli/tests/parsers/samples.rs"]

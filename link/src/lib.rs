@@ -11,7 +11,6 @@ pub mod feed;
 mod input;
 pub mod lockstep;
 mod port;
-mod thumbnail;
 mod token;
 mod wire;
 
@@ -19,10 +18,10 @@ pub use address::Address;
 pub use connection::{Backoff, Event, Link};
 pub use disk::CrashSafeFile;
 pub use input::read_at_most;
+pub use jink_telemetry::Thumbnails;
 pub use jink_telemetry::autopilot::{mav, ned, px4};
 pub use mavlink::{Message, MessageData};
 pub use port::{lock, socket_towards};
-pub use thumbnail::Thumbnails;
 pub use token::Token;
 pub use wire::{Decoder, Encoder, Packet};
 

@@ -186,7 +186,7 @@ impl Sweep {
         Self { time, body_from_lidar, points: points.into(), rays, elevations, range }
     }
 
-    fn scan(&self) -> LidarScan<'_> {
+    pub fn scan(&self) -> LidarScan<'_> {
         let mut scan = LidarScan::new(self.time, &self.points);
         (scan.body_from_lidar, scan.rays) = (self.body_from_lidar, self.rays);
         (scan.elevations, scan.range) = (self.elevations, self.range);

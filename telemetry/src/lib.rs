@@ -19,6 +19,7 @@ mod reconstruction;
 mod record;
 mod replay;
 mod status;
+mod thumbnail;
 
 pub use datagram::{Datagram, DatagramEncoder};
 pub use detections::{Detections, PrecomputedDetector};
@@ -30,10 +31,12 @@ pub use message::{
 pub use publisher::TelemetryPublisher;
 pub use reconstruction::{Reconstruction, ScenarioReconstructor};
 pub use record::{
-    InputDecoder, RecordMetadata, RecordReader, RecordWriter, Stored, UNINDEXED_END, is_record,
+    InputDecoder, RecordMetadata, RecordReader, RecordWriter, Stored, UNINDEXED_END, is_own_record,
+    is_record,
 };
 pub use replay::{Difference, Replay};
 pub use status::{RateMeter, Status, StreamRate};
+pub use thumbnail::Thumbnails;
 
 use jink_core::Command;
 use std::sync::Arc;

@@ -108,6 +108,12 @@ pub fn is_record(start: &[u8]) -> bool {
     jink_telemetry::is_record(start)
 }
 
+/// The same, and not other MCAP such as a ROS bag. It needs the first few kilobytes.
+#[wasm_bindgen(js_name = isOwnRecord)]
+pub fn is_own_record(start: &[u8]) -> bool {
+    jink_telemetry::is_own_record(start)
+}
+
 /// A ULog or a tlog as a record, and what was skipped.
 #[wasm_bindgen(getter_with_clone)]
 pub struct Converted {

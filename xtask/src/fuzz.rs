@@ -1,7 +1,7 @@
 //! Runs libFuzzer on each parser. The flags that it needs work on stable Rust.
 
 use crate::shell::{Run, cargo, root, target_folder};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use std::fs;
 use std::process::Command;
 
@@ -11,8 +11,8 @@ const FLAGS: &str = "--cfg fuzzing -Cpasses=sancov-module -Cllvm-args=-sanitizer
     -Cllvm-args=-sanitizer-coverage-inline-8bit-counters -Cllvm-args=-sanitizer-coverage-pc-table \
     -Cllvm-args=-sanitizer-coverage-trace-compares";
 
-/// For this many `seconds` each. A finding is saved where the property tests will run it.
-pub fn run(seconds: &str) -> Result<()> {
+/// For this many `seconds` each, on the `wanted` parsers or else on all. A finding is saved where the property tests will run it.
+pub fn run(seconds: &str, wanted: &[&str]) -> Result<()> {
     ensure!(
         cfg!(all(target_os = "linux", target_arch = "x86_64")),
         "this runs only on x86-64 Linux"
@@ -31,6 +31,9 @@ pub fn run(seconds: &str) -> Result<()> {
 
     let fuzzer = folder.join(TARGET).join("debug/jink-fuzz");
     let parsers = Command::new(&fuzzer).read().context("the fuzzer does not start")?;
+    if let Some(unknown) = wanted.iter().find(|name| parsers.lines().all(|own| own != **name)) {
+        bail!("there is no parser `{unknown}`; there are {}", parsers.replace('\n', ", "));
+    }
     let fails = |parser: &&str| {
         let (corpus, found) =
             (folder.join("corpus").join(parser), root().join("cli/tests/parsers/found"));
@@ -45,7 +48,11 @@ pub fn run(seconds: &str) -> Result<()> {
         fs::create_dir_all(&corpus).and(fs::create_dir_all(found)).is_err()
             || command.arg(corpus).run().is_err()
     };
-    let failed: Vec<_> = parsers.lines().filter(fails).collect();
+    let failed: Vec<_> = parsers
+        .lines()
+        .filter(|name| wanted.is_empty() || wanted.contains(name))
+        .filter(fails)
+        .collect();
     ensure!(failed.is_empty(), "see cli/tests/parsers/found for {}", failed.join(", "));
     Ok(())
 }

@@ -29,7 +29,7 @@ Usage: cargo xtask <TASK>
   library        Build the WebAssembly package into web/library
   dist           Write an archive of the programs, the site and the examples to target/dist
   package        Package jink-core, and run a no_std program on it outside the checkout
-  fuzz [SECONDS] Fuzz each parser, by default for 60 s
+  fuzz [SECONDS] Fuzz each parser, by default for 60 s; or only the parsers named after that
   test           Lint, check for bare metal, and run the Rust, Python and browser tests
   compatibility  Check the libraries against the last release, and that the onboard program compiles for aarch64
   same-bits      Check under QEMU that aarch64 flies to the same bits
@@ -49,8 +49,10 @@ fn main() -> ExitCode {
         ["library"] => page::build_module().and_then(|()| page::library()),
         ["dist"] => build().and_then(|()| dist::write()),
         ["package"] => package::check(),
-        ["fuzz"] => fuzz::run("60"),
-        ["fuzz", seconds] if seconds.parse::<u32>().is_ok() => fuzz::run(seconds),
+        ["fuzz"] => fuzz::run("60", &[]),
+        ["fuzz", seconds, ref parsers @ ..] if seconds.parse::<u32>().is_ok() => {
+            fuzz::run(seconds, parsers)
+        }
         ["test"] => tests::test(),
         ["compatibility"] => compatibility::check(),
         ["same-bits"] => same_bits::check(),

@@ -11,6 +11,9 @@ use std::time::SystemTime;
 /// What Vite needs.
 const LEAST_NODE: [u32; 2] = [20, 19];
 
+/// The page loads the first at once, and the others when it needs them.
+const MODULES: [&str; 3] = ["jink-wasm", "jink-wasm-network", "jink-wasm-bag"];
+
 pub fn build() -> Result<()> {
     build_module()?;
     bundle()
@@ -27,11 +30,12 @@ pub fn build_module() -> Result<()> {
     let cross = Cross::find("wasm32-unknown-unknown")?;
     cross
         .cargo("build", "std,panic_abort")
-        .args(["--profile", "wasm", "--package", "jink-wasm", "--package", "jink-wasm-network"])
+        .args(["--profile", "wasm"])
+        .args(MODULES.map(|name| format!("--package={name}")))
         // The network is several times slower without vector instructions.
         .args(["--config", "target.wasm32-unknown-unknown.rustflags=['-Ctarget-feature=+simd128']"])
         .run()?;
-    for name in ["jink_wasm", "jink_wasm_network"] {
+    for name in MODULES.map(|name| name.replace('-', "_")) {
         let module = cross.artefact("wasm", &format!("{name}.wasm"));
         if is_stale(&web.join(format!("pkg/{name}_bg.wasm")), &[&module]) {
             let mut bindgen = wasm_bindgen_cli_support::Bindgen::new();

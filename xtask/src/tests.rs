@@ -151,7 +151,7 @@ pub fn real_data(folder: &Path) -> Result<()> {
     sdk.build_with(cargo(&["build"]).args(EVERYTHING)).run()?;
     let onboard = sdk.launcher(&program("debug", "jink-onboard"))?;
     pytest(&python, "debug")?
-        .args(["checks/onboard", "checks/dashboard", "checks/test_blur.py"])
+        .args(["checks/bags", "checks/onboard", "checks/dashboard", "checks/test_blur.py"])
         .args(["-m", "real_data", "--numprocesses=2"])
         .env("JINK_DATA", folder)
         .env("JINK_ONBOARD", onboard)

@@ -4,14 +4,10 @@ use crate::files;
 use anyhow::{Result, bail, ensure};
 use jink_core::Pose;
 use jink_formats::{read_frame_list, read_pose_matrix, read_poses};
+use jink_playback::{SAME_FRAME, nearest_frame};
 use std::path::{Path, PathBuf};
 
-/// A colour image belongs to a depth image stamped this near it, and poses this near bracket it, s.
-const SAME_FRAME: f64 = 0.04;
-const POSE_GAP: f64 = 0.25;
-
-/// The camera's poses, each with its time, in order of that.
-pub type Poses = Vec<(f64, Pose)>;
+pub use jink_playback::Poses;
 
 /// Where one frame is.
 pub struct Source {
@@ -28,13 +24,21 @@ pub enum Place {
     Missing,
 }
 
+impl Place {
+    /// With no `poses` at all, the camera is still.
+    pub fn among(poses: &Poses, time: f64) -> Self {
+        let still = poses.is_empty().then(Pose::identity);
+        jink_ros::interpolate(poses, time).or(still).map_or(Self::Missing, Self::Known)
+    }
+}
+
 impl Source {
     pub fn world_from_camera(&self) -> Result<Pose> {
         match &self.pose {
             Place::Known(pose) => Ok(*pose),
             Place::InFile(path) => files::read(path, files::TABLE, read_pose_matrix),
             Place::Missing => {
-                bail!("{}: groundtruth.txt has no pose near its stamp", self.depth.display())
+                bail!("{}: there is no pose near its stamp", self.depth.display())
             }
         }
     }
@@ -49,18 +53,22 @@ pub fn poses_of(sources: &[Source], time_offset: f64) -> Poses {
     poses
 }
 
+/// The last number in a file's name, and whether it has a fraction.
+pub fn last_number(path: &Path) -> Option<(f64, bool)> {
+    let words = path
+        .file_name()?
+        .to_str()?
+        .rsplit(|letter: char| !letter.is_ascii_digit() && letter != '.');
+    words
+        .map(|word| word.trim_matches('.'))
+        .find_map(|word| Some((word.parse().ok()?, word.contains('.'))))
+}
+
 /// Files in order of the last number in their names, each with its time. A number with a fraction is
 /// a stamp in seconds. A whole one counts frames, unless it is too large to.
 pub fn timed(paths: Vec<PathBuf>, rate: f64) -> Vec<(f64, PathBuf)> {
-    let number = |path: &Path| {
-        let name = path.file_name()?.to_str()?;
-        let words = name.rsplit(|letter: char| !letter.is_ascii_digit() && letter != '.');
-        words
-            .map(|word| word.trim_matches('.'))
-            .find_map(|word| Some((word.parse::<f64>().ok()?, word.contains('.'))))
-    };
     let mut numbered: Vec<_> =
-        paths.into_iter().map(|path| (number(&path).unwrap_or_default(), path)).collect();
+        paths.into_iter().map(|path| (last_number(&path).unwrap_or_default(), path)).collect();
     numbered.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
     let first = numbered.first().map_or(0.0, |file| file.0.0);
     let are_distinct = numbered.is_sorted_by(|a, b| a.0.0 < b.0.0);
@@ -103,8 +111,7 @@ pub fn seven_scenes(images: Vec<(f64, PathBuf)>) -> Vec<Source> {
 
 /// The frames, and every pose with its time on the frames' clock, which is `time_offset` behind the poses' own.
 pub fn tum(folder: &Path, time_offset: f64) -> Result<(Vec<Source>, Poses)> {
-    let [depth_list, colour_list, pose_list] =
-        ["depth.txt", "rgb.txt", "groundtruth.txt"].map(|name| folder.join(name));
+    let [depth_list, colour_list] = ["depth.txt", "rgb.txt"].map(|name| folder.join(name));
     let depths = files::read(&depth_list, files::TABLE, read_frame_list)?;
     ensure!(!depths.is_empty(), "{}: it lists no frames", depth_list.display());
     let mut colours = if colour_list.is_file() {
@@ -113,32 +120,12 @@ pub fn tum(folder: &Path, time_offset: f64) -> Result<(Vec<Source>, Poses)> {
         Vec::new()
     };
     colours.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut poses = if pose_list.is_file() {
-        files::read(&pose_list, files::TABLE, read_poses)?
-    } else {
-        Vec::new()
-    };
-    poses.iter_mut().for_each(|pose| pose.0 -= time_offset);
-    if poses.is_empty() {
-        warn_of_no_poses(folder);
-    }
-    let source = |(time, name): (f64, String)| {
-        let colour = around(&colours, time, SAME_FRAME)
-            .min_by(|a, b| (a.0 - time).abs().total_cmp(&(b.0 - time).abs()));
-        let pose = match around(&poses, time, POSE_GAP).collect::<Vec<_>>()[..] {
-            [(from, first), (to, second)] => Place::Known(
-                first.try_lerp_slerp(second, (time - from) / (to - from), 1e-9).unwrap_or(*first),
-            ),
-            [(_, only)] => Place::Known(*only),
-            _ if poses.is_empty() => Place::Known(Pose::identity()),
-            _ => Place::Missing,
-        };
-        Source {
-            time,
-            depth: folder.join(name),
-            colour: colour.map(|(_, name)| folder.join(name)),
-            pose,
-        }
+    let poses = read_ground_truth(folder, time_offset)?;
+    let source = |(time, name): (f64, String)| Source {
+        time,
+        depth: folder.join(name),
+        colour: nearest_frame(&colours, time).map(|(_, name)| folder.join(name)),
+        pose: Place::among(&poses, time),
     };
     let sources: Vec<Source> = depths.into_iter().map(source).collect();
     let colourless = sources.iter().filter(|source| source.colour.is_none()).count();
@@ -157,10 +144,14 @@ pub fn tum(folder: &Path, time_offset: f64) -> Result<(Vec<Source>, Poses)> {
     Ok((sources, poses))
 }
 
-/// The entries just before and just after `time`, if they are within `reach` of it.
-fn around<T>(sorted: &[(f64, T)], time: f64, reach: f64) -> impl Iterator<Item = &(f64, T)> {
-    let later = sorted.partition_point(|entry| entry.0 < time);
-    sorted[later.saturating_sub(1)..sorted.len().min(later + 1)]
-        .iter()
-        .filter(move |entry| (entry.0 - time).abs() <= reach)
+/// The poses in a folder's `groundtruth.txt`, on the frames' clock. It warns if there are none.
+pub fn read_ground_truth(folder: &Path, time_offset: f64) -> Result<Poses> {
+    let list = folder.join("groundtruth.txt");
+    let mut poses =
+        if list.is_file() { files::read(&list, files::TABLE, read_poses)? } else { Vec::new() };
+    poses.iter_mut().for_each(|pose| pose.0 -= time_offset);
+    if poses.is_empty() {
+        warn_of_no_poses(folder);
+    }
+    Ok(poses)
 }

@@ -28,6 +28,10 @@ pub const ALL: &[(&str, Check)] = &[
     ("datagram", datagram),
     ("feed", camera_feed),
     ("address", address),
+    ("ros1-bag", crate::bags::bag),
+    ("mcap-bag", crate::bags::bag),
+    ("sqlite-bag", crate::bags::bag),
+    ("ros-message", crate::bags::message),
 ];
 
 fn is_finite(point: &Vec3) -> bool {

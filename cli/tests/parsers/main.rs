@@ -1,5 +1,6 @@
 //! Every parser, on seeded damage to sound files and on all that the fuzzer has found.
 
+mod bags;
 mod checks;
 #[path = "../../../formats/tests/damage/mod.rs"]
 mod damage;

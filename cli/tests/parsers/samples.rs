@@ -51,6 +51,7 @@ pub fn of(parser: &str) -> Vec<Vec<u8>> {
             vec![[handshake.bytes(), feed::encode(&frame, 0.03)].concat()]
         }
         "address" => texts(&["/dev/ttyUSB0:921600"]),
+        "ros1-bag" | "mcap-bag" | "sqlite-bag" | "ros-message" => crate::bags::samples(parser),
         other => panic!("there is no sample for {other}"),
     }
 }

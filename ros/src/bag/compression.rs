@@ -2,24 +2,36 @@
 
 use crate::error::{Error, fault};
 use crate::limits;
-use ruzstd::decoding::StreamingDecoder;
+use ruzstd::decoding::{BlockDecodingStrategy::UptoBlocks, FrameDecoder};
 use std::borrow::Cow;
 use std::io::{self, BufRead, Read, Write};
+
+/// A last block with nothing in it, and room for a checksum.
+const ZSTD_END: &[u8] = &[1, 0, 0, 0, 0, 0, 0];
 
 /// Whether this is the start of something that zstd has compressed, as rosbag2 can do to each message or file.
 pub fn is_compressed(start: &[u8]) -> bool {
     start.starts_with(&[0x28, 0xB5, 0x2F, 0xFD])
 }
 
-/// Undoes zstd, for at most `limit` bytes. On an error, `out` has what could be recovered.
+/// Undoes zstd, until it has given `limit` bytes or a little more. On an error, `out` has what could be recovered.
 pub fn decompress_file(
     mut file: impl BufRead,
     out: &mut impl Write,
     mut limit: u64,
 ) -> io::Result<()> {
+    let mut frame = FrameDecoder::new();
     while limit > 0 && !file.fill_buf()?.is_empty() {
-        let frame = StreamingDecoder::new(&mut file).map_err(io::Error::other)?;
-        limit -= io::copy(&mut frame.take(limit), out)?;
+        frame.reset(&mut file).map_err(io::Error::other)?;
+        while limit > 0 && !frame.is_finished() {
+            let result = frame.decode_blocks(&mut file, UptoBlocks(1));
+            if result.is_err() {
+                // The decoder holds back its last few megabytes until the frame has ended.
+                _ = frame.decode_blocks(ZSTD_END, UptoBlocks(1));
+            }
+            limit = limit.saturating_sub(frame.collect_to_writer(&mut *out)? as u64);
+            result.map_err(io::Error::other)?;
+        }
     }
     Ok(())
 }

@@ -1,7 +1,6 @@
 //! A simulation, flown a little at a time so that the worker can be given another.
 
 pub(crate) mod batch;
-mod network;
 mod saves;
 pub(crate) mod world;
 
@@ -17,16 +16,10 @@ use jink_sim::{
     ClosestApproach, FailureAnalysis, Finding, PilotEvent, RenderedImages, Report, Scenario,
     Simulation,
 };
+use jink_wasm_imports::{DetectorNetwork, PolicyNetwork, performance_now};
 use js_sys::{Function, Map};
-use network::{DetectorNetwork, PolicyNetwork};
 use wasm_bindgen::prelude::*;
 use world::World;
-
-#[wasm_bindgen]
-extern "C" {
-    #[wasm_bindgen(js_namespace = performance, js_name = now)]
-    fn performance_now() -> f64;
-}
 
 /// Between frames, and between those that carry the pilot's map, s.
 const FRAME_INTERVAL: f64 = 0.02;

@@ -50,7 +50,7 @@ function attach(playground: Playground, files: Named[]): void {
   const known = [...obstacles.map(([name]) => name), ...throws, model, ...buffers, ...looks];
   const stranger = named(/^/).find((name) => !known.includes(name));
   if (stranger !== undefined) {
-    playground.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply), meshes (.ply, .obj, .stl, .gltf, .glb), models (.onnx) and flights (.mcap, .ulg, .tlog)`;
+    playground.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply), meshes (.ply, .obj, .stl, .gltf, .glb), models (.onnx), ROS bags (.bag, .db3, .mcap) and flights (.mcap, .ulg, .tlog)`;
     return;
   }
   if (fault !== null && files.some(([name]) => fault.includes(name))) {

@@ -1,9 +1,11 @@
 import type { Source } from "../flight/types";
 import { messageOf } from "../flight/types";
+import { BagOpening, bagsAmong } from "../watch/bag";
 import type { FlightListing } from "../watch/types";
 import { RealFlight } from "../watch/realFlight";
 import type { Draft } from "../scenario/drafts";
 import { EXAMPLES } from "../scenario/examples";
+import { stir } from "./activity";
 import { followAddress, inAddress } from "./address";
 import { openFiles } from "./opening";
 import type { Show } from "./player";
@@ -13,6 +15,7 @@ import type { Studio } from "./studio";
 /** Between two looks at the server's list, in milliseconds. */
 const POLL = 1500;
 const FLIGHT_FILE = /\.(mcap|ulg|ulog|tlog)$/i;
+const OPEN_LOOP = "this is what Jink would have seen and planned; the recording does not follow it";
 const ULOG = /\.(ulg|ulog)$/i;
 
 /** What the page shows: the playground, or a real flight. */
@@ -22,6 +25,9 @@ export class Session {
   flights: FlightListing[] = [];
   /** The last flight that was dropped on the page. */
   file: File | null = null;
+  /** A bag that is being played to a pilot, before it can be shown. */
+  bag: BagOpening | null = null;
+  private readonly bagNotes = new WeakMap<File, string[]>();
   private readonly noticed = new Set<string>();
   /** The flight that the page's address asks for, until the list has come. */
   private linked = inAddress("flight");
@@ -77,6 +83,7 @@ export class Session {
   /** Shows the playground if there is nothing to watch. */
   watch(watched: RealFlight | null): void {
     this.requests++;
+    this.bag?.cancel();
     this.watched?.close();
     this.watched = watched;
     if (watched) this.studio.enter("fly");
@@ -86,6 +93,8 @@ export class Session {
   }
 
   async openFiles(files: File[]): Promise<void> {
+    const bags = await bagsAmong(files);
+    if (bags.length > 0) return this.openBag(new BagOpening(bags));
     const file = files.find(({ name }) => FLIGHT_FILE.test(name));
     if (!file) {
       this.playground.error = null;
@@ -99,13 +108,29 @@ export class Session {
       this.playground.error = null;
       return this.attempt(file.name, () => this.studio.dodgeMap.identify(file));
     }
-    await this.attempt(file.name, async (isWanted) => {
-      const watched = await RealFlight.ofFile(file);
-      if (isWanted()) {
-        this.watch(watched);
-        this.file = file;
-      } else watched.close();
+    await this.attempt(file.name, (isWanted) => this.openFlight(file, isWanted));
+  }
+
+  private async openFlight(file: File, isWanted: () => boolean): Promise<void> {
+    const watched = await RealFlight.ofFile(file, this.bagNotes.get(file));
+    if (isWanted()) {
+      this.watch(watched);
+      this.file = file;
+    } else watched.close();
+  }
+
+  private async openBag(bag: BagOpening): Promise<void> {
+    this.bag?.cancel();
+    [this.bag, this.playground.error] = [bag, null];
+    await this.attempt(bag.name, async (isWanted) => {
+      const played = await bag.played;
+      if (!played) return;
+      const file = new File([played.record], `${bag.name}.mcap`.replace(".mcap.mcap", ".mcap"));
+      this.bagNotes.set(file, [OPEN_LOOP, ...played.notes]);
+      await this.openFlight(file, isWanted);
     });
+    if (this.bag === bag) this.bag = null;
+    stir();
   }
 
   /** Opens in the playground what the flight saw round the playhead. */

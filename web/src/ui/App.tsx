@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { freshId } from "../scenario/drafts";
 import type { Session } from "../state/session";
+import { BagCard } from "./BagCard";
 import { Dashboard } from "./dashboard/Dashboard";
 import { Header } from "./Header";
 import { useDrop, usePlayback, useSteady, useTheme } from "./hooks";
@@ -34,11 +35,12 @@ export function App({ session }: { session: Session }): JSX.Element {
           <button onClick={() => (playground.error = null)}>Close</button>
         </div>
       )}
+      {session.bag && <BagCard bag={session.bag} />}
       {isDropping && (
         <p class="drop">
           {mode === "map"
             ? "Drop a PX4 log (.ulg) to try the vehicle that flew it"
-            : "Drop a recorded throw, a scenario, a point cloud, a mesh, a YOLO model or a flight"}
+            : "Drop a recorded throw, a scenario, a point cloud, a mesh, a YOLO model, a flight or a ROS bag"}
         </p>
       )}
     </>

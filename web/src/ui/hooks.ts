@@ -1,4 +1,5 @@
 /** What the page hears from the window: its frames, dropped files and the theme. */
+import { filesOf } from "./dropped";
 
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { revise, revision, stir } from "../state/activity";
@@ -69,7 +70,7 @@ export function useDrop(session: Session): boolean {
   useWindowEvent("drop", (event) => {
     event.preventDefault();
     setOver(false);
-    void session.openFiles([...(event.dataTransfer?.files ?? [])]);
+    if (event.dataTransfer) void filesOf(event.dataTransfer).then((files) => session.openFiles(files));
   });
   return isOver;
 }

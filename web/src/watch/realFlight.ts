@@ -54,8 +54,8 @@ export class RealFlight implements Show {
   ) {}
 
   /** Returns once its beginning can be shown. The scan of the rest goes on. */
-  static async ofFile(file: File): Promise<RealFlight> {
-    let [blob, notes]: [Blob, string[]] = [file, []];
+  static async ofFile(file: File, remarks: string[] = []): Promise<RealFlight> {
+    let [blob, notes]: [Blob, string[]] = [file, remarks];
     if (!isRecord(await readFile(file)(0, 8))) {
       requireSize(file);
       const converted = convertLog(file.name, await readFile(file)(0, file.size));

@@ -3,11 +3,12 @@
 use super::{Args, Progress, table};
 use crate::output::{json_line, optional, percent};
 use crate::parallel;
-use crate::recording::playback::{self, Playback};
-use crate::recording::{Recording, floor};
+use crate::recording::{self, Opened};
 use anyhow::{Context, Result};
-use jink_core::{CameraCalibration, Odometry};
+use jink_core::{CameraCalibration, Observation, Odometry};
+use jink_playback::{Recording, state_at};
 use jink_sim::{BackgroundTrial, Drawn, Metric, Scenario};
+use std::path::Path;
 
 /// Passes through the recording, in each cell in which something is drawn.
 const PASSES: u32 = 4;
@@ -25,6 +26,7 @@ struct Row<'a> {
 /// What every pass shares.
 struct Stage<'a> {
     args: &'a Args,
+    path: &'a Path,
     recording: Recording,
     states: Vec<Odometry>,
 }
@@ -35,16 +37,15 @@ pub fn run(args: &Args) -> Result<()> {
         .as_deref()
         .context("this suite needs a recording: name its folder with --recording")?;
     let cells = args.choose(Drawn::NAMED, |cell| [cell.0; 2])?;
-    let recording = Recording::open(path, &args.format)?;
-    let level = floor::level(&recording);
-    let usual = playback::prepare(Scenario::default(), None, &level)?;
+    let Opened { recording, level, .. } = recording::open(path, &args.format)?;
+    let usual = recording::prepare(Scenario::default(), None, &level)?;
     let named = args
         .method
         .iter()
-        .map(|method| playback::prepare(Scenario::default(), Some(method), &level));
+        .map(|method| recording::prepare(Scenario::default(), Some(method), &level));
     let pilots =
         if args.method.is_empty() { vec![usual.clone()] } else { named.collect::<Result<_>>()? };
-    let stage = Stage { args, states: playback::odometry(&recording, &level), recording };
+    let stage = Stage { args, path, states: recording.odometry(&level), recording };
     // Things are drawn from where the camera truly was, which is not where its stamps put it.
     let (_, calibration) = stage.play(&usual, BackgroundTrial::new(Drawn::Nothing, 0), 0.0)?;
     let time_offset = calibration.and_then(|found| found.known_time_offset()).unwrap_or_default();
@@ -95,17 +96,20 @@ impl Stage<'_> {
         mut trial: BackgroundTrial,
         time_offset: f64,
     ) -> Result<(BackgroundTrial, Option<CameraCalibration>)> {
-        let mut playback = Playback::new(scenario, &self.args.network, self.states.clone())?;
-        for source in &self.recording.sources {
-            let truth = playback::state_at(&self.states, source.time + time_offset);
-            let (Ok(capture), Some(truth)) = (self.recording.read(source), truth) else { continue };
+        let mut playback = recording::playback(scenario, &self.args.network, self.states.clone())?;
+        for (number, &time) in self.recording.times.iter().enumerate() {
+            let capture = self.recording.frames.read(number).ok();
+            let frame = capture.as_ref().and_then(|capture| capture.frame(time));
+            let Some((frame, truth)) = frame.zip(state_at(&self.states, time + time_offset)) else {
+                continue;
+            };
             let before = playback.pilot.sight().frames;
-            _ = playback.show(&trial.draw(&capture.frame(source.time), &truth))?;
+            _ = playback.show(time, [Observation::Frame(trial.draw(&frame, &truth))])?;
             if playback.pilot.sight().frames != before {
                 trial.score(playback.pilot.sight());
             }
         }
-        let (name, count) = (self.recording.path.display(), self.recording.sources.len());
+        let (name, count) = (self.path.display(), self.recording.times.len());
         anyhow::ensure!(
             playback.pilot.sight().frames > 0,
             "{name}: none of its {count} frames could be used"

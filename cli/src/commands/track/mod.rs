@@ -4,24 +4,24 @@ mod picture;
 mod summary;
 
 use super::{method_names, named};
-use crate::files::{self, read_scenario};
+use crate::files::{self, NewFile, read_scenario};
 use crate::network::NetworkArgs;
 use crate::output::json_line;
-use crate::recording::playback::{self, Playback};
-use crate::recording::{Recording, RecordingArgs, floor};
-use anyhow::{Result, ensure};
+use crate::recording::{self, Opened, RecordingArgs};
+use anyhow::{Context, Result, ensure};
 use jink_core::{
     CameraCalibration, ClusterView, DetectorKind, ImageBox, MovingThing, Pose, Sight, Vec3,
     VisionTimings,
 };
+use jink_playback::Recorder;
 use picture::Picture;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use summary::Summary;
+use summary::{DepthSummary, Summary};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A TUM-style or 7-Scenes-style folder, an organised PCD, or a folder of those
+    /// A ROS 1 or ROS 2 bag, a RealSense recording, a folder of depth and colour images, or organised PCDs
     recording: PathBuf,
     /// Where to write the picture [default: NAME-track.png in this folder]
     #[arg(long, value_name = "F.png")]
@@ -29,6 +29,9 @@ pub struct Args {
     /// Write no picture
     #[arg(long, conflicts_with = "picture")]
     no_picture: bool,
+    /// Write what the pilot saw and planned as a flight record, which the page opens
+    #[arg(long, value_name = "F.mcap")]
+    record: Option<PathBuf>,
     /// See as this method's pilot does [default: that of --settings, or jink]
     #[arg(long, value_name = "M", value_parser = method_names())]
     method: Option<String>,
@@ -53,6 +56,8 @@ struct Line {
     frame: usize,
     file: String,
     time: f64,
+    /// Of a depth image.
+    depth: Option<DepthSummary>,
     /// Only those that move.
     tracks: Vec<MovingThing>,
     clusters: Vec<ClusterView>,
@@ -70,50 +75,64 @@ pub fn run(args: &Args) -> Result<()> {
         let is_png = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png"));
         ensure!(is_png, "{}: the picture's name must end in .png", path.display());
     }
-    let recording = Recording::open(&args.recording, &args.format)?;
+    let Opened { recording, level, inputs } = recording::open(&args.recording, &args.format)?;
     let settings = args.settings.as_deref().map(read_scenario).transpose()?;
     let mut scenario = settings.map(|read| read.0).unwrap_or_default();
     scenario.pilot.detector = args.detector.unwrap_or(scenario.pilot.detector);
-    let level = floor::level(&recording);
-    let scenario = playback::prepare(scenario, args.method.as_deref(), &level)?;
+    let scenario = recording::prepare(scenario, args.method.as_deref(), &level)?;
     args.network.warn_if_unused(scenario.pilot.detector == DetectorKind::Yolo);
-    let mut playback =
-        Playback::new(&scenario, &args.network, playback::odometry(&recording, &level))?;
+    let mut playback = recording::playback(&scenario, &args.network, recording.odometry(&level))?;
+    let name = args.recording.canonicalize().unwrap_or_default();
+    let name = name.file_stem().unwrap_or("jink".as_ref()).to_string_lossy();
+    let create = |path: &PathBuf| {
+        files::refuse_to_overwrite(path, &inputs, "record")?;
+        let (out, file) = NewFile::create(path, "record")?;
+        anyhow::Ok((Recorder::new(BufWriter::new(out), &name, recording.origin, &playback)?, file))
+    };
+    let mut record = args.record.as_ref().map(create).transpose()?;
 
     let (out, mut picture, mut summary) =
         (&mut io::stdout().lock(), Picture::default(), Summary::default());
-    for (frame, source) in recording.sources.iter().enumerate() {
+    for (frame, &time) in recording.times.iter().enumerate() {
         let mut line = Line {
             frame,
-            file: source.depth.display().to_string(),
-            time: source.time,
+            file: recording.frames.name(frame),
+            time: recording.origin + time,
             ..Line::default()
         };
-        match recording.read(source) {
+        match recording.frames.read(frame) {
             Ok(capture) => {
                 let before = playback.pilot.sight().frames;
-                let warning = playback.show(&capture.frame(source.time))?.err();
+                let warning = playback.play(time, &capture)?.err();
+                line.depth = capture.frame(time).as_ref().map(DepthSummary::of);
                 line.warnings.extend(capture.trouble.clone());
                 line.warnings.extend(warning.map(|warning| format!("{}: {warning}", line.file)));
                 if playback.pilot.sight().frames != before {
                     line.fill(playback.pilot.sight(), &level.level_from_world.inverse());
                     line.swerve = playback.swerve().map(|decision| decision.to_string());
                     line.calibration = playback.pilot.calibration();
+                    if let Some((recorder, file)) = &mut record {
+                        recorder.add(time, &capture, &playback).with_context(|| file.failure())?;
+                    }
                     let camera = level.level_from_world * capture.world_from_camera;
                     picture.consider(frame, capture, &camera, &playback.pilot);
                     summary.add(&line);
                 }
             }
-            Err(error) if recording.sources.len() == 1 => return Err(error),
+            Err(error) if recording.times.len() == 1 => return Err(error),
             Err(error) => line.warnings.push(format!("{error:#}; the frame was skipped")),
         }
         line.warnings.iter().for_each(|warning| eprintln!("warning: frame {frame}: {warning}"));
         if args.json { json_line(out, &line) } else { print(out, &line) }?;
     }
-    let (name, count) = (args.recording.display(), recording.sources.len());
-    ensure!(summary.frames > 0, "{name}: none of its {count} frames could be used");
+    let (path, count) = (args.recording.display(), recording.times.len());
+    ensure!(summary.frames > 0, "{path}: none of its {count} frames could be used");
     eprintln!("{summary}");
-    if args.no_picture { Ok(()) } else { save(&picture, args, &recording) }
+    if let Some((recorder, file)) = record {
+        recorder.finish().and_then(|mut out| out.flush()).with_context(|| file.failure())?;
+        file.keep()?;
+    }
+    if args.no_picture { Ok(()) } else { save(&picture, args, &name, &inputs) }
 }
 
 impl Line {
@@ -155,17 +174,10 @@ fn print(out: &mut impl Write, line: &Line) -> io::Result<()> {
     writeln!(out, "{}", if line.was_turning { "  (turning too fast to cluster)" } else { "" })
 }
 
-fn save(picture: &Picture, args: &Args, recording: &Recording) -> Result<()> {
-    let whole = args.recording.canonicalize().unwrap_or_default();
-    let own_name =
-        format!("{}-track.png", whole.file_stem().unwrap_or("jink".as_ref()).to_string_lossy());
+fn save(picture: &Picture, args: &Args, name: &str, inputs: &[PathBuf]) -> Result<()> {
+    let own_name = format!("{name}-track.png");
     let path = args.picture.as_deref().unwrap_or(Path::new(&own_name));
-    let inputs: Vec<_> = recording
-        .sources
-        .iter()
-        .flat_map(|source| source.colour.iter().chain([&source.depth]))
-        .collect();
-    files::refuse_to_overwrite(path, &inputs, "picture")?;
+    files::refuse_to_overwrite(path, inputs, "picture")?;
     let mut png = io::Cursor::new(Vec::new());
     picture.draw().write_to(&mut png, image::ImageFormat::Png)?;
     match files::write_whole(path, "picture", png.get_ref()) {

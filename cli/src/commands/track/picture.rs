@@ -1,10 +1,10 @@
 //! A picture of what was seen: one frame's colour and depth with what was found, and a view from above.
 
-use crate::recording::Capture;
 use font8x8::legacy::BASIC_LEGACY;
 use image::imageops::{FilterType, overlay, resize};
 use image::{Rgb, RgbImage};
-use jink_core::{Pilot, Pose, Sight, Vec3};
+use jink_core::{Frame, Pilot, Pose, Sight, Vec3};
+use jink_playback::Capture;
 
 /// The height of each panel, and of the caption over it, px.
 const PANEL: u32 = 420;
@@ -53,25 +53,9 @@ impl Picture {
 
     pub fn draw(&self) -> RgbImage {
         let Some(chosen) = &self.chosen else { return RgbImage::new(1, 1) };
-        let (frame, sight) = (chosen.capture.frame(0.0), &chosen.sight);
-        let (width, height) = (frame.intrinsics.width as u32, frame.intrinsics.height as u32);
-        let depth = RgbImage::from_fn(width, height, |x, y| {
-            shade(f64::from(frame.depth[(y * width + x) as usize]) * frame.depth_scale)
-        });
-        let colour = RgbImage::from_raw(width, height, frame.colour.to_vec());
-        let counts = format!(
-            "Depth: {} clusters, {} moving (orange)",
-            sight.clusters.len(),
-            sight.moving.len()
-        );
-        let panels: Vec<(String, RgbImage)> = (colour
-            .map(|image| (format!("Frame {}", chosen.number), marked(&image, chosen)))
-            .into_iter())
-        .chain([
-            (counts, marked(&depth, chosen)),
-            ("From above, in squares of 1 m".into(), self.top_view(chosen)),
-        ])
-        .collect();
+        let mut panels =
+            chosen.capture.frame(0.0).map_or(Vec::new(), |frame| images(&frame, chosen));
+        panels.push(("From above, in squares of 1 m".into(), self.top_view(chosen)));
 
         let mut sheet = RgbImage::from_pixel(
             panels.iter().map(|panel| panel.1.width() + 8).sum::<u32>() + 8,
@@ -112,8 +96,11 @@ impl Picture {
         {
             points.iter().for_each(|&point| dot(&mut image, pixel(local(point)), colour));
         }
-        for column in [0.0, capture.intrinsics.width as f64] {
-            let edge = capture.intrinsics.ray(column, capture.intrinsics.centre[1]);
+        let edges = |Frame { intrinsics, .. }| {
+            [0.0, intrinsics.width as f64]
+                .map(|column| intrinsics.ray(column, intrinsics.centre[1]))
+        };
+        for edge in capture.frame(0.0).into_iter().flat_map(edges) {
             line(
                 &mut image,
                 pixel([0.0; 2]),
@@ -143,6 +130,19 @@ impl Picture {
         }
         image
     }
+}
+
+/// The colour image, if there is one, and the depth image, each with its caption.
+fn images(frame: &Frame, chosen: &Chosen) -> Vec<(String, RgbImage)> {
+    let (width, height) = (frame.intrinsics.width as u32, frame.intrinsics.height as u32);
+    let depth = RgbImage::from_fn(width, height, |x, y| {
+        shade(f64::from(frame.depth[(y * width + x) as usize]) * frame.depth_scale)
+    });
+    let colour = RgbImage::from_raw(width, height, frame.colour.to_vec());
+    let Sight { clusters, moving, .. } = &chosen.sight;
+    let counts = format!("Depth: {} clusters, {} moving (orange)", clusters.len(), moving.len());
+    let colour = colour.map(|image| (format!("Frame {}", chosen.number), marked(&image, chosen)));
+    colour.into_iter().chain([(counts, marked(&depth, chosen))]).collect()
 }
 
 /// Light when near and dark blue at 8 m, with black for no reading.

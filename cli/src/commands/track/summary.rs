@@ -1,9 +1,25 @@
-//! What a whole recording showed, in a few sentences.
+//! What one depth image holds, in two numbers, and what a whole recording showed, in a few sentences.
 
 use super::Line;
-use jink_core::CameraCalibration;
+use jink_core::{CameraCalibration, Frame};
 use std::collections::BTreeSet;
 use std::fmt;
+
+/// It shows at a glance whether the depth was read in the right units.
+#[derive(serde::Serialize)]
+pub struct DepthSummary {
+    /// The pixels that have a reading, and the mean of those, m.
+    pixels: usize,
+    mean: Option<f64>,
+}
+
+impl DepthSummary {
+    pub fn of(frame: &Frame) -> Self {
+        let pixels = frame.depth.iter().filter(|&&depth| depth > 0).count();
+        let sum: u64 = frame.depth.iter().copied().map(u64::from).sum();
+        Self { pixels, mean: (pixels > 0).then(|| sum as f64 * frame.depth_scale / pixels as f64) }
+    }
+}
 
 #[derive(Default)]
 pub struct Summary {

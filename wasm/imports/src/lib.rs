@@ -1,14 +1,20 @@
-//! The detector and the policy, which are in another WebAssembly module: `jink-wasm-network`.
+//! What the page's modules take from JavaScript: the clock, and the detector and the policy, which are in another
+//! WebAssembly module, `jink-wasm-network`.
 
 use jink_core::{Class, Detector, Image, ImageBox, Policy};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
 extern "C" {
+    /// In milliseconds.
+    #[wasm_bindgen(js_namespace = performance, js_name = now)]
+    pub fn performance_now() -> f64;
+
     /// That module's `DetectorNetwork`.
     #[wasm_bindgen(
         typescript_type = "{ detect(width: number, height: number, rgb: Uint8Array): Float32Array; takesCrops(): boolean }"
     )]
+    #[derive(Clone)]
     pub type DetectorNetwork;
 
     #[wasm_bindgen(method, catch, js_name = detect)]

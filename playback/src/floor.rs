@@ -1,12 +1,14 @@
 //! Finds the floor of a recording, whose world may be any way up, by RANSAC.
 
-use super::Recording;
-use jink_core::{Frame, Pose, Quat, Vec3};
+use crate::recording::{Capture, Reading, Recording, mounting};
+use jink_core::{Pose, Quat, Vec3};
 
 /// How many frames are looked at, how many points of each, and how many planes are tried.
 const FRAMES: usize = 5;
 const POINTS: usize = 1500;
 const TRIES: usize = 1500;
+/// A lidar's point is on a plane that it is within this of, m.
+const LIDAR_REACH: f64 = 0.06;
 /// The floor's normal is within this of the camera's own up, as a cosine.
 const MIN_LEVEL: f64 = 0.55;
 /// It holds at least this share of the points, and has at most this share of them beneath it.
@@ -22,28 +24,31 @@ pub struct Level {
 /// A point in the world, and how far from a plane it may be and still be on it.
 type Sample = (Vec3, f64);
 
-pub fn level(recording: &Recording) -> Level {
-    let spread = recording.sources.iter().step_by(recording.sources.len().div_ceil(FRAMES));
-    let (mut samples, mut up, mut eye) = (Vec::new(), Vec3::zeros(), Vec3::zeros());
-    for capture in spread.filter_map(|source| recording.read(source).ok()) {
-        samples.extend(sample(&capture.frame(0.0), &capture.world_from_camera));
-        up -= capture.world_from_camera * Vec3::y();
-        eye = capture.world_from_camera.translation.vector;
-    }
-    let up = up.try_normalize(1e-6).unwrap_or(-Vec3::y());
-    let floor = find(&samples, up, eye);
-    if floor.is_none() {
-        let name = recording.path.display();
-        eprintln!(
-            "warning: {name}: no floor was found, so things that touch it may be one cluster"
-        );
-    }
-    let (normal, height) = floor.unwrap_or((up, up.dot(&eye) - 1.5));
-    let rotation = Quat::rotation_between(&normal, &Vec3::z())
-        .unwrap_or(Quat::from_axis_angle(&Vec3::x_axis(), std::f64::consts::PI));
-    Level {
-        level_from_world: Pose::from_parts((Vec3::z() * -height).into(), rotation),
-        has_floor: floor.is_some(),
+impl Level {
+    /// If there is no floor, it adds that to the recording's warnings.
+    pub fn of(recording: &mut Recording) -> Self {
+        let count = recording.times.len();
+        let spread = (0..count).step_by(count.div_ceil(FRAMES));
+        let (mut samples, mut up, mut eye) = (Vec::new(), Vec3::zeros(), Vec3::zeros());
+        for capture in spread.filter_map(|frame| recording.frames.read(frame).ok()) {
+            samples.extend((0..POINTS).filter_map(|number| sample(&capture, number)));
+            up -= capture.world_from_camera * Vec3::y();
+            eye = capture.world_from_camera.translation.vector;
+        }
+        let up = up.try_normalize(1e-6).unwrap_or(-Vec3::y());
+        let floor = find(&samples, up, eye);
+        if floor.is_none() {
+            recording
+                .warnings
+                .push("no floor was found, so things that touch it may be one cluster".into());
+        }
+        let (normal, height) = floor.unwrap_or((up, up.dot(&eye) - 1.5));
+        let rotation = Quat::rotation_between(&normal, &Vec3::z())
+            .unwrap_or(Quat::from_axis_angle(&Vec3::x_axis(), std::f64::consts::PI));
+        Self {
+            level_from_world: Pose::from_parts((Vec3::z() * -height).into(), rotation),
+            has_floor: floor.is_some(),
+        }
     }
 }
 
@@ -53,19 +58,28 @@ fn low_discrepancy_index(number: usize, way: usize, count: usize) -> usize {
     ((number as f64 * step).fract() * count as f64) as usize
 }
 
-fn sample(frame: &Frame, world_from_camera: &Pose) -> Vec<Sample> {
-    let camera = frame.intrinsics;
-    let point = |number| {
-        let (column, row) = (
-            low_discrepancy_index(number, 0, camera.width),
-            low_discrepancy_index(number, 1, camera.height),
-        );
-        let depth = f64::from(frame.depth[row * camera.width + column]) * frame.depth_scale;
-        let point = world_from_camera
-            .transform_point(&(camera.ray(column as f64, row as f64) * depth).into());
-        (depth > 0.0).then_some((point.coords, 0.02 + frame.depth_noise * depth))
+fn sample(capture: &Capture, number: usize) -> Option<Sample> {
+    let (in_camera, reach) = match &capture.reading {
+        Reading::Rgbd(images) => {
+            let camera = images.intrinsics;
+            let (column, row) = (
+                low_discrepancy_index(number, 0, camera.width),
+                low_discrepancy_index(number, 1, camera.height),
+            );
+            let depth = f64::from(images.depth[row * camera.width + column]) * images.depth_scale;
+            (depth > 0.0).then(|| {
+                (camera.ray(column as f64, row as f64) * depth, 0.02 + images.depth_noise * depth)
+            })?
+        }
+        Reading::Scan(sweep) => {
+            let [x, y, z, _] = sweep
+                .points
+                .get(low_discrepancy_index(number, 0, sweep.points.len()))?
+                .map(f64::from);
+            (mounting().inverse() * Vec3::new(x, y, z), LIDAR_REACH)
+        }
     };
-    (0..POINTS).filter_map(point).collect()
+    Some((capture.world_from_camera.transform_point(&in_camera.into()).coords, reach))
 }
 
 /// The floor's upward normal, and its height along that.

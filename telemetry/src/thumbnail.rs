@@ -1,10 +1,10 @@
 //! Small pictures of what the camera sees.
 
+use crate::message::Thumbnail;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use image::ExtendedColorType;
 use image::codecs::jpeg::JpegEncoder;
 use jink_core::Frame;
-use jink_telemetry::Thumbnail;
 
 /// s.
 const PERIOD: f64 = 0.3;
