@@ -269,6 +269,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("bag", type=Path)
     parser.add_argument("--container", default="mcap")
+    parser.add_argument("--depth", default=Layout.depth)
     parser.add_argument("--gigabytes", type=float, default=0)
     args = parser.parse_args()
     make, stamps = (
@@ -279,7 +280,7 @@ def main() -> None:
     def repeated() -> Iterator[Entry]:
         size, shift = 0, 0
         while size <= args.gigabytes * 1e9:
-            for entry in Layout().entries(args.folder, make, shift):
+            for entry in Layout(args.depth).entries(args.folder, make, shift):
                 size += len(getattr(entry[2], "data", b""))
                 yield entry
             shift += stamps[-1][0] - stamps[0][0] + 10**7

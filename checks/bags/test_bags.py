@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -11,31 +12,6 @@ from mcap.writer import CompressionType
 from mcap.writer import Writer as McapWriter
 from tracking import NAMES, VARIANTS, assert_same, track, units_for
 
-SCENARIO = """format = 1
-duration = 1.2
-[task]
-kind = "goto"
-goal = [12.0, 2.0, 1.5]
-[pilot]
-sensing = "camera"
-detector = "colour"
-[camera]
-width = 212
-height = 120
-[[obstacle]]
-shape = "cylinder"
-position = [5.0, -1.5, 0.0]
-radius = 0.3
-height = 3.0
-[[ball]]
-at = 0.4
-position = [4.0, 0.3, 1.2]
-aim = "lead"
-speed = 5.0
-[[walker]]
-path = [[4.0, 2.0], [4.0, -3.0]]
-speed = 1.4
-"""
 QUICK = "--detector=colour"
 
 
@@ -44,8 +20,7 @@ def flight(jink_in, tmp_path_factory):
     """A folder of frames, and what is tracked in it."""
     folder = tmp_path_factory.mktemp("flight")
     jink = jink_in(folder)
-    (folder / "flight.toml").write_text(SCENARIO)
-    done = jink("run", "flight.toml", "--frames=frames")
+    done = jink("run", Path(__file__).with_name("flight.toml"), "--frames=frames")
     assert done.returncode == 0, done.stderr
     lines, _ = track(jink, "frames", QUICK)
     assert {one["is_ball"] for line in lines for one in line["tracks"]} == {True, False}

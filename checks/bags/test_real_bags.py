@@ -1,8 +1,10 @@
 """`jink track` on a RealSense recording, and on bags of a real Kinect's frames."""
 
 import os
+import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from bag_writer import convert, rows
 from tracking import NAMES, VARIANTS, assert_same, track, units_for
@@ -45,3 +47,31 @@ def test_a_realsense_recording_gives_its_known_sums(jink):
         (286603, 358061319),
     ]
     assert "cut short" not in said
+
+
+def test_what_the_current_realsense_sdk_records_is_read(jink, tmp_path):
+    """It writes a .db3, here from a made-up camera whose depth is not in millimetres."""
+    import pyrealsense2 as rs
+
+    device = rs.software_device()
+    sensor, stream, lens = device.add_sensor("Depth"), rs.video_stream(), rs.intrinsics()
+    lens.width, lens.height, lens.fx, lens.fy, lens.ppx, lens.ppy = 64, 48, 50, 50, 32, 24
+    stream.type, stream.fmt, stream.bpp, stream.fps = rs.stream.depth, rs.format.z16, 2, 30
+    stream.width, stream.height, stream.intrinsics = 64, 48, lens
+    profile = sensor.add_video_stream(stream).as_video_stream_profile()
+    sensor.add_read_only_option(rs.option.depth_units, 0.00025)
+    recorder, queue = rs.recorder(str(tmp_path / "a.db3"), device), rs.frame_queue(10)
+    sensor.open(profile)
+    sensor.start(queue)
+    pixels = np.full((48, 64), 8000, np.uint16)
+    for number in range(5):
+        frame = rs.software_video_frame()
+        frame.pixels, frame.bpp, frame.stride, frame.profile = pixels, 2, 128, profile
+        frame.frame_number, frame.timestamp, frame.depth_units = number, 33.0 * number, 0.00025
+        sensor.on_video_frame(frame)
+        time.sleep(0.05)
+    sensor.stop()
+    sensor.close()
+    del recorder
+    lines, _ = track(jink, "a.db3")
+    assert {(line["depth"]["pixels"], line["depth"]["mean"]) for line in lines} == {(64 * 48, 2.0)}

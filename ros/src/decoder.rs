@@ -123,7 +123,7 @@ impl<'a> Decoder<'a> {
         self.take(count)
     }
 
-    pub(crate) fn string(&mut self) -> Result<String, Error> {
+    pub fn string(&mut self) -> Result<String, Error> {
         self.bytes().map(printable)
     }
 

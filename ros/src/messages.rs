@@ -45,6 +45,15 @@ impl Decode<'_> for CameraInfo {
     }
 }
 
+impl From<Intrinsics> for CameraInfo {
+    fn from(
+        Intrinsics { width, height, focal: [fx, fy], centre: [cx, cy], .. }: Intrinsics,
+    ) -> Self {
+        let matrix = [fx, fy, cx, cy];
+        Self { header: Header::default(), size: [width, height], raw: matrix, rectified: matrix }
+    }
+}
+
 impl CameraInfo {
     /// The pinhole camera of the images on `topic`, whose `size` may be a scaled one. Distortion is ignored.
     pub fn intrinsics(&self, topic: &str, size: [usize; 2]) -> Result<Intrinsics, Error> {

@@ -4,7 +4,7 @@ use crate::shell::{Run, root, target_folder};
 use crate::toolchain::apt_install;
 use anyhow::{Context, Result};
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 fn advice() -> String {
@@ -51,6 +51,10 @@ impl Python {
             }
         }
         Ok(python)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
     }
 
     /// `python -m module`, at the top of the checkout.

@@ -113,6 +113,7 @@ fn with_programs<'a>(
     Ok(command
         .env("JINK", program(build, "jink"))
         .env("JINK_ONBOARD", program(build, "jink-onboard"))
+        .env("JINK_PYTHON", python.path())
         .env("JINK_ORT", python.onnx_runtime()?))
 }
 

@@ -125,15 +125,8 @@ impl Survey {
                     }
                 }
             }
-            "geometry_msgs/Transform" => {
-                let extrinsics = realsense::extrinsics(name, Decoder::new(data, encoding)?.pose()?);
-                extrinsics.into_iter().for_each(|transform| self.tf.insert(&transform, true));
-            }
-            "std_msgs/Float32" if realsense::is_depth_scale(name) => {
-                let scale = Decoder::new(data, encoding)?.f32()?;
-                // It is a short decimal, which a float does not hold exactly.
-                self.depth_scale =
-                    Some((f64::from(scale) * 1e8).round() / 1e8).filter(|scale| *scale > 0.0);
+            "geometry_msgs/Transform" | "std_msgs/Float32" | "std_msgs/String" => {
+                self.take_realsense(name, kind, Decoder::new(data, encoding)?)?;
             }
             _ => {}
         }

@@ -70,7 +70,8 @@ export function useDrop(session: Session): boolean {
   useWindowEvent("drop", (event) => {
     event.preventDefault();
     setOver(false);
-    if (event.dataTransfer) void filesOf(event.dataTransfer).then((files) => session.openFiles(files));
+    if (event.dataTransfer)
+      void filesOf(event.dataTransfer).then((files) => session.openFiles(files));
   });
   return isOver;
 }

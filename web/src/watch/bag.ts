@@ -5,7 +5,8 @@ import { stir } from "../state/activity";
 import { readFile } from "./recording";
 
 export type BagRequest = { name: string; files: File[] } | { topic: string };
-export type BagProgress = { stage: string; percent: number } | { purpose: string; choices: string[] };
+export type BagProgress =
+  { stage: string; percent: number } | { purpose: string; choices: string[] };
 export type BagNews = BagProgress | PlayedBag | { error: string };
 export interface PlayedBag {
   record: Blob;
@@ -32,7 +33,9 @@ export class BagOpening {
   progress: BagProgress = { stage: "Reading", percent: 0 };
   /** It is null if the opening was cancelled. */
   readonly played: Promise<PlayedBag | null>;
-  private readonly worker = new Worker(new URL("./bagWorker.ts", import.meta.url), { type: "module" });
+  private readonly worker = new Worker(new URL("./bagWorker.ts", import.meta.url), {
+    type: "module",
+  });
   private abandon: () => void = () => undefined;
 
   constructor(files: File[]) {
@@ -62,4 +65,5 @@ export class BagOpening {
 }
 
 /** The reader's messages name the command's options, which the page does not have. */
-const withAdvice = (words: string) => (words.includes(" --") ? `${words} (an option of jink track)` : words);
+const withAdvice = (words: string) =>
+  words.includes(" --") ? `${words} (an option of jink track)` : words;

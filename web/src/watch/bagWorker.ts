@@ -48,7 +48,7 @@ async function play(name: string, files: File[]): Promise<void> {
   await init({ module_or_path: await fetchModule(moduleUrl, "the reader of bags") });
   const bag = new Bag();
   const notes = scan(bag, files);
-  for (let question; (question = bag.question()); ) {
+  for (let question; (question = bag.question());) {
     tell({ purpose: question.purpose, choices: question.choices });
     bag.choose(question.purpose, await new Promise((resume) => (answer = resume)));
   }
@@ -64,7 +64,7 @@ async function play(name: string, files: File[]): Promise<void> {
       if (held > PART) [parts, held] = [[new Blob(parts)], 0];
     },
   });
-  for (let share = 0; share < 1; ) report("Playing", (share = player.advance()));
+  for (let share = 0; share < 1;) report("Playing", (share = player.advance()));
   notes.push(...player.finish());
   tell({ record: new Blob(parts), notes });
 }
