@@ -2,7 +2,7 @@
 
 use crate::playback::Playback;
 use crate::recording::{Capture, Reading};
-use jink_core::{Frame, Vec3};
+use jink_core::{Frame, Task, Vec3};
 use jink_formats::config::Mission;
 use jink_telemetry::{Entry, Message, RecordWriter, TelemetryPublisher, Thumbnails};
 use std::io::{self, Write};
@@ -23,6 +23,10 @@ impl<W: Write> Recorder<W> {
     pub fn new(out: W, name: &str, origin: f64, playback: &Playback) -> io::Result<Self> {
         let about = [("name", name), ("recorder", "playback")];
         let start = playback.states.first().map_or(Vec3::zeros(), |state| state.position);
+        let mut config = playback.config.clone();
+        if config.task == Task::Hover {
+            config.task = Task::Goto { goal: start };
+        }
         Ok(Self {
             writer: RecordWriter::new(
                 out,
@@ -30,7 +34,7 @@ impl<W: Write> Recorder<W> {
                 false,
                 &about,
             )?,
-            publisher: TelemetryPublisher::new(&Mission::new(playback.config.clone(), start)),
+            publisher: TelemetryPublisher::new(&Mission::new(config, start)),
             thumbnails: Thumbnails::default(),
             chunk_end: CHUNK,
         })

@@ -175,7 +175,7 @@ impl Follower {
     fn seek(&mut self, time: f64, map: &PointMap, vehicle: &Odometry, height: f64) {
         let seeking =
             self.seeking.get_or_insert(Seeking { began: time, has_neared: false, sweep: None });
-        let mut is_short = false;
+        // The place, and whether it stops short of them.
         let place = self.sighting.map(|(sighting, seen_from)| {
             // What stands just there may still be them, until a nearer look has shown nobody.
             let (there, (towards, _)) =
@@ -183,19 +183,18 @@ impl Follower {
             let wary = (there - towards * (NEAREST + 0.5)).xy().push(height);
             seeking.has_neared |= (wary - vehicle.position).norm() < 0.3;
             match (map.distance(there, 1.0) < BODY, seeking.has_neared) {
-                (false, _) => there.xy().push(height),
-                (true, true) => (there - towards * ARMS_LENGTH).xy().push(height),
-                (true, false) => {
-                    is_short = true;
-                    wary
-                }
+                (false, _) => (there.xy().push(height), false),
+                (true, true) => ((there - towards * ARMS_LENGTH).xy().push(height), false),
+                (true, false) => (wary, true),
             }
         });
-        self.goal = place.map(|place| (place, time));
+        self.goal = place.map(|(place, _)| (place, time));
         let has_stopped = vehicle.velocity.norm() < 0.1 && time - seeking.began > LONGEST_TRIP;
         if seeking.sweep.is_none()
             && (has_stopped
-                || place.is_none_or(|place| !is_short && (place - vehicle.position).norm() < 1.0))
+                || place.is_none_or(|(place, is_short)| {
+                    !is_short && (place - vehicle.position).norm() < 1.0
+                }))
         {
             // It turns the way that they were crossing the image.
             let onwards = self.sighting.map(|(sighting, seen_from)| Kinematics {

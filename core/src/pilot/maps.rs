@@ -69,8 +69,8 @@ impl Maps {
         }
     }
 
-    /// Whether this count of mapped frames is greater than it was the last time.
-    pub fn has_grown(&mut self, frames: u64) -> bool {
+    /// Whether this count of mapped frames differs from the last that it was given.
+    pub fn has_changed(&mut self, frames: u64) -> bool {
         core::mem::replace(&mut self.frames, frames) != frames
     }
 

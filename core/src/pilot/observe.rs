@@ -46,7 +46,7 @@ impl Pilot {
 
     fn finish_frames(&mut self) -> Result<(), Warning> {
         let finished = self.vision.catch_up();
-        if self.maps.has_grown(
+        if self.maps.has_changed(
             self.vision.mapper.as_ref().map_or(self.vision.used.0, |mapper| mapper.frames),
         ) {
             self.maps.note_frame(self.time);

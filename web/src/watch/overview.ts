@@ -32,6 +32,8 @@ export class Overview {
   private status: Of<"status"> | null = null;
   private mind: Omit<Of<"snapshot_summary">, "kind"> | null = null;
   private spell: ActionSpan | null = null;
+  /** The last action that became an event. */
+  private listed: string | null = null;
 
   /** What is older than the last of its kind is passed over, so anything may come late or twice. */
   take(received: PageMessage): void {
@@ -68,7 +70,9 @@ export class Overview {
       this.add(time, status.is_armed ? "Armed" : "Disarmed", "note");
     if (status.is_failsafe && !before?.is_failsafe)
       this.add(time, "The autopilot's failsafe is acting", "warning");
-    if (!isPiloted(status.phase)) this.endSpell(time);
+    if (isPiloted(status.phase)) return;
+    this.endSpell(time);
+    this.listed = null;
   }
 
   private takeMind(mind: Omit<Of<"snapshot_summary">, "kind">): void {
@@ -80,7 +84,11 @@ export class Overview {
       if (!before?.warnings.includes(warning)) this.add(time, sentence(warning), "warning");
     if (action === before?.action) return;
     this.endSpell(time);
-    if (action !== "waiting") this.add(time, explanation, action);
+    // A pilot waits for a moment at each new goal, and carrying on after that is no news.
+    if (action !== "waiting" && !(action === "cruising" && this.listed === action)) {
+      this.add(time, explanation, action);
+      this.listed = action;
+    }
     if (!CALM.includes(action)) this.beginSpell({ action, from: time, to: time });
   }
 

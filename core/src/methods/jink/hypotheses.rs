@@ -33,6 +33,8 @@ const AIMED: [f64; 2] = [1.0, 0.65];
 /// The fastest throw that it moves for at first sight, m/s. A needless move lasts until the next frame, so this is less by
 /// so much for each second between frames, m/s².
 const FASTEST: (f64, f64) = (17.0, 150.0);
+/// However slow the camera, a first sight is taken to be at least this fast, m/s.
+const LEAST_FASTEST: f64 = 6.0;
 /// How fast an error that the filter does not know of grows, m/s.
 const DRIFT: f64 = 0.15;
 /// A table-tennis ball that will pass within this distance (m) may first come off a table that is not on
@@ -190,7 +192,7 @@ pub(super) fn of_first_sight(
 ) {
     let (age, settings) = (now.time - seen.time, now.settings);
     let start = seen.position - (now.state.position - now.state.velocity * age);
-    let soonest = start.norm() / (FASTEST.0 - FASTEST.1 * interval).max(6.0);
+    let soonest = start.norm() / (FASTEST.0 - FASTEST.1 * interval).max(LEAST_FASTEST);
     if soonest - age - interval > least_time {
         return;
     }
