@@ -1,7 +1,9 @@
 //! Image files. They are told apart by their contents, and the caller adds the name to an error.
 
 use anyhow::{Result, anyhow, bail};
+use image::ImageFormat::{Jpeg, Png};
 use image::{DynamicImage, ImageDecoder, ImageError, ImageReader, RgbImage};
+use jink_formats::describe_file;
 use std::path::Path;
 
 fn read(path: &Path) -> Result<DynamicImage> {
@@ -20,7 +22,11 @@ fn read(path: &Path) -> Result<DynamicImage> {
         Ok(image)
     };
     decode().map_err(|error| match error {
-        ImageError::Unsupported(_) => anyhow!("this is not a PNG or JPEG image"),
+        ImageError::Unsupported(_) => {
+            let is_photo = matches!(image::guess_format(&bytes), Ok(Png | Jpeg));
+            let kind = describe_file(&path.to_string_lossy(), &bytes).filter(|_| !is_photo);
+            anyhow!(kind.unwrap_or("this is not a PNG or JPEG image".into()))
+        }
         other => anyhow!("{other}"),
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::error::quoted;
 use crate::table::{Row, SI, Units, has_columns, is_among, read_columns};
-use crate::text::{number, read_lines};
+use crate::text::{number, parse_lines};
 use crate::{Error, limits};
 use jink_core::Vec3;
 use std::collections::BTreeMap;
@@ -22,11 +22,14 @@ pub fn read_crowd(bytes: &[u8]) -> Result<Vec<Vec<(f64, Vec3)>>, Error> {
 
 /// The same, from a file in other `units`.
 pub fn read_crowd_in(bytes: &[u8], units: Units) -> Result<Vec<Vec<(f64, Vec3)>>, Error> {
-    let text = read_lines(bytes);
-    let rows = if has_columns(&text, COLUMNS) {
-        read_columns(&text, COLUMNS, units)
+    parse_lines(bytes, |text| read_people(text, units))
+}
+
+fn read_people(text: &str, units: Units) -> Result<Vec<Vec<(f64, Vec3)>>, Error> {
+    let rows = if has_columns(text, COLUMNS) {
+        read_columns(text, COLUMNS, units)
     } else {
-        read_unnamed(&text, units)
+        read_unnamed(text, units)
     };
     let mut people = BTreeMap::<i64, BTreeMap<i64, Vec3>>::new();
     for Row { line, values: [frame, id, x, y] } in rows? {

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::table::{Row, SI, Units, read_columns};
-use crate::text::read_lines;
+use crate::text::parse_lines;
 use jink_core::Vec3;
 
 const COLUMNS: [&str; 6] = ["start_x", "start_y", "start_z", "goal_x", "goal_y", "goal_z"];
@@ -22,5 +22,5 @@ pub fn read_queries_in(bytes: &[u8], units: Units) -> Result<Vec<(Vec3, Vec3)>, 
         Some(at) => Err(Error::on_line(line, format!("`{}` is not a finite number", COLUMNS[at]))),
         None => Ok((Vec3::from_row_slice(&values[..3]), Vec3::from_row_slice(&values[3..]))),
     };
-    read_columns(&read_lines(bytes), COLUMNS, units)?.into_iter().map(query).collect()
+    parse_lines(bytes, |text| read_columns(text, COLUMNS, units))?.into_iter().map(query).collect()
 }

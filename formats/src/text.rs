@@ -1,6 +1,7 @@
 //! Text as editors and spreadsheets save it.
 
 use crate::Error;
+use crate::known_kinds::explain;
 use std::borrow::Cow;
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
@@ -11,7 +12,7 @@ pub fn read_text(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     let bytes = without_mark(bytes);
     str::from_utf8(bytes).map(Cow::from).map_err(|error| {
         let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-        Error::on_line(line, "this is not UTF-8 or UTF-16 text; save it as UTF-8")
+        explain(bytes, Error::on_line(line, "this is not UTF-8 or UTF-16 text; save it as UTF-8"))
     })
 }
 
@@ -29,6 +30,14 @@ pub(crate) fn utf16(bytes: &[u8]) -> Option<String> {
     };
     let units: Vec<u16> = body.as_chunks().0.iter().copied().map(unit).collect();
     Some(String::from_utf16_lossy(&units))
+}
+
+/// Gives `parse` the text from [`read_lines`]. If that fails on a file of some other kind, the error names the kind.
+pub(crate) fn parse_lines<T>(
+    bytes: &[u8],
+    parse: impl FnOnce(&str) -> Result<T, Error>,
+) -> Result<T, Error> {
+    parse(&read_lines(bytes)).map_err(|error| explain(bytes, error))
 }
 
 /// For files in which only numbers matter, where a stray byte in a note does no harm. Every line ends

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::table::{Row, SI, Units, read_columns};
-use crate::text::read_lines;
+use crate::text::parse_lines;
 use jink_core::Vec3;
 
 /// Reads the columns `t`, `x`, `y` and `z`, in seconds and metres, as at least two samples in strict
@@ -17,7 +17,7 @@ pub fn read_recording(bytes: &[u8]) -> Result<Vec<(f64, Vec3)>, Error> {
 pub fn read_recording_in(bytes: &[u8], units: Units) -> Result<Vec<(f64, Vec3)>, Error> {
     let mut samples: Vec<(f64, Vec3)> = Vec::new();
     for Row { line, values: [time, x, y, z] } in
-        read_columns(&read_lines(bytes), ["t", "x", "y", "z"], units)?
+        parse_lines(bytes, |text| read_columns(text, ["t", "x", "y", "z"], units))?
     {
         let before = samples.last().map_or(f64::NEG_INFINITY, |sample| sample.0);
         if !time.is_finite() {

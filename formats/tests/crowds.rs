@@ -16,6 +16,7 @@ fn every_layout_gives_the_same_people() {
         "Zara 2, take 1\n\nY;Note;Ped ID;X;Frame\n2;a;1;1,5;10\n2,5;;1;2;20\nNaN;;1;NaN;30\n0;;7;-3;20",
         "Take 2\n10 1 1,5 2\n20 1 2 2,5\n20 7 -3 0\n30 7 nan nan",
         "2009 ETH crowd\n10 1 1.5 2\n20 1 2 2.5\n20 7 -3 0",
+        "frame,id,x,y\ncount,-,cm,cm\n10,1,150,200\n20,1,200,250\n20,7,-300,0",
         "track_id,frame,x,y\n1,10,1.5,2\n1,20,2,2.5\n7,20,-3,0",
         "# zara, 25 fps\nframe;id;x;y\n10;1;1,5;2\n20;1;2;2,5\n20;7;-3;0",
     ] {

@@ -27,6 +27,10 @@ fn every_spelling_gives_the_same_recording() {
             "t,x,y,z,note\n0,1.5,2,3,\"two\nlines\"\n0.25,-4,5,6.5,\n",
             "t [ms],x_mm,Y (cm),z/m\n0,1500,200,3\n250,-4000,500,6.5\n",
             "t,x,y,z\nms,(mm),m,-\n0,1500,2,3\n250,-4000,5,6.5\n",
+            "t,x,y,z\n-,-,-,-\n0,1.5,2,3\n0.25,-4,5,6.5\n",
+            "t x y z\n[-] [-] [-] [-]\n0 1.5 2 3\n0.25 -4 5 6.5\n",
+            "t;x;y;z\nMilliseconds;millimeter;Metres;m\n-;-;-;-\n0;1500;2;3\n250;-4000;5;6.5\n",
+            "# t x y z\n# msec mm m m\n0 1500 2 3\n250 -4000 5 6.5\n",
             "Columns t x y z follow\n# timestamp  pos_x  pos_y  pos_z\n 0  1.5  2  3\n0.25 -4 5 6,5\n",
             "t,x,y,z\n0,\"1,5\",2,3\n\"0,250\",\u{2212}4,5,\"6,50\"\n",
             "t,x,y,z\n0,1.5,2,3\n0,9,9,9\n0.1,NaN,NaN,NaN\n0.2,,,\n0.25,-4,5,6.5\n",
@@ -60,6 +64,7 @@ fn a_bad_recording_is_refused_with_its_line_and_cause() {
         ("t,x,y,z\n0,5,1,2,3\n", "line 2: there are 5 values, but 4 columns"),
         ("t,x,y,z\n1,1,2,3\n0.5,1,2,3", "line 3: time runs backwards, from 1 to 0.5"),
         ("t,x (ft),y,z\n0,1,2,3\n", "line 1: the column `x (ft)` must be in m, cm or mm"),
+        ("t,x,y,z\ns,ft,ft,ft\n0,1,2,3\n", "line 2: `x` must be in m, cm or mm, not `ft`"),
         ("t,x,y,z\n0,\"1,234\",2,3\n", "line 2: `x` is `1,234`, not a number"),
         (
             "t,x,y,z\n0,1,2,3\n1,nan,2,3\n",

@@ -1,6 +1,7 @@
 //! Meshes and rooms in scenario files, and flights among them.
 
 use jink_core::Vec3;
+use jink_sim::outline::Outline;
 use jink_sim::{FileError, FileSource, Outcome, Scenario, Simulation};
 
 /// A sheet that is 8 m wide and 4 m high, at x = 6.
@@ -111,6 +112,50 @@ fn what_is_wrong_with_a_mesh_or_a_room_is_said_with_its_place() {
         let scenario = parse(&format!("[[obstacle]]\n{keys}")).unwrap();
         assert!(scenario.warnings()[0].message.contains(message), "{keys}");
     }
+}
+
+#[test]
+fn a_survey_is_recentred_on_the_ground_at_its_middle() {
+    // A slope, with a tree's crown over its middle.
+    let points =
+        "500000 5000000 90\n500040 5000020 110\n500020 5000010 118\n500021 5000010.1 100\n";
+    let header = "FIELDS x y z\nSIZE 8 8 8\nTYPE F F F\nWIDTH 4\nHEIGHT 1\nDATA ascii\n";
+    let folder = Folder(vec![("site.pcd".into(), [header, points].concat())]);
+    let warning = |keys: &str| {
+        let text =
+            format!("format = 1\ntask.goal = [0, 5, 18]\n[[obstacle]]\nfile = 'site.pcd'\n{keys}");
+        Scenario::parse(&text, &folder).unwrap().warnings().first().map(ToString::to_string)
+    };
+    assert!(warning("").unwrap().contains("`recentre = true`"));
+    assert_eq!(warning("recentre = true"), None);
+    let on_the_crown = warning("recentre = true\nheading = 90\nposition = [0, 5, 0]");
+    assert!(on_the_crown.unwrap().contains("the goal is inside this obstacle"));
+}
+
+#[test]
+fn words_may_be_in_any_letter_case() {
+    let text = |case: fn(&str) -> String| {
+        let keys = [
+            ("vehicle.preset", "px4-default"),
+            ("task.kind", "goto"),
+            ("pilot.method", "minco"),
+            ("pilot.sensing", "camera"),
+            ("pilot.detector", "colour"),
+            ("camera.preset", "d455"),
+        ];
+        let lines = keys.map(|(key, word)| format!("{key} = '{}'\n", case(word))).concat();
+        let [shape, kind, aim] = ["mesh", "table-tennis", "lead"].map(case);
+        format!(
+            "format = 1\n{lines}obstacle = [{{ shape = '{shape}', file = 'Wall.ply' }}]
+            ball = [{{ kind = '{kind}', aim = '{aim}' }}]"
+        )
+    };
+    let folder = Folder(vec![("Wall.ply".into(), WALL.into())]);
+    let read = |text: String| {
+        let outline = serde_json::to_value(Outline::read(&text, &folder).unwrap()).unwrap();
+        (Scenario::parse(&text, &folder).unwrap(), outline)
+    };
+    assert_eq!(read(text(str::to_uppercase)), read(text(str::to_lowercase)));
 }
 
 #[test]

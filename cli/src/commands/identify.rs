@@ -2,7 +2,7 @@
 
 use crate::files::{self, NewFile, read_record, refuse_to_overwrite};
 use crate::output::json_line;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail};
 use jink_identify::{Flight, Identified, RecordedFlight, identify};
 use jink_telemetry::autopilot::is_ulog;
 use std::io::{self, Write};
@@ -32,11 +32,14 @@ pub fn vehicle_of(path: &Path) -> Result<Identified> {
         recorded.finish(notes)
     } else {
         let bytes = jink_link::read_at_most(path, files::BULK).with_context(name)?;
-        ensure!(
-            is_ulog(&bytes),
-            "{}: this is neither a PX4 ULog nor one of Jink's flight records",
-            name()
-        );
+        if !is_ulog(&bytes) {
+            let kind = jink_formats::describe_file(&name(), &bytes);
+            let advice = kind.map(|kind| format!("; {kind}")).unwrap_or_default();
+            bail!(
+                "{}: this is neither a PX4 ULog nor one of Jink's flight records{advice}",
+                name()
+            );
+        }
         Flight::from_ulog(&bytes)
     };
     let flight = flight.with_context(name)?;

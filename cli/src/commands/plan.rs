@@ -14,7 +14,7 @@ const SPACING: [f64; 2] = [0.01, 0.15];
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Args {
-    /// A point cloud (PCD, PLY) or a mesh (PLY, OBJ, STL, glTF). Routes stay inside its bounding box
+    /// A point cloud (PCD, PLY, LAS, LAZ) or a mesh (PLY, OBJ, STL, glTF). Routes stay inside its bounding box
     cloud: PathBuf,
     /// A table with the columns start_x, start_y, start_z, goal_x, goal_y and goal_z
     #[arg(long, value_name = "F.csv")]

@@ -31,11 +31,13 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    ensure!(
-        files::is_record(&args.log)?,
-        "{}: this is not one of Jink's flight records. An autopilot's log holds nothing that a pilot saw; `jink export` converts it",
-        args.log.display()
-    );
+    if !files::is_record(&args.log)? {
+        let usual =
+            "an autopilot's log holds nothing that a pilot saw, and `jink export` converts it";
+        let (name, start) = (args.log.to_string_lossy(), files::start_of(&args.log)?);
+        let advice = jink_formats::describe_file(&name, &start).unwrap_or(usual.into());
+        anyhow::bail!("{name}: this is not one of Jink's flight records; {advice}");
+    }
     if args.method.is_some()
         || args.vehicle.is_some()
         || args.scenario.is_some()

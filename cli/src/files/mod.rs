@@ -56,11 +56,16 @@ pub fn list(path: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
 
 /// Whether the file is one of Jink's own records, and not an autopilot's log.
 pub fn is_record(path: &Path) -> Result<bool> {
+    Ok(jink_telemetry::is_record(&start_of(path)?))
+}
+
+/// Enough of a file to tell its kind by.
+pub fn start_of(path: &Path) -> Result<Vec<u8>> {
     let mut start = Vec::new();
     File::open(path)
-        .and_then(|file| file.take(8).read_to_end(&mut start))
+        .and_then(|file| file.take(4096).read_to_end(&mut start))
         .with_context(|| path.display().to_string())?;
-    Ok(jink_telemetry::is_record(&start))
+    Ok(start)
 }
 
 /// Shows `visit` each message of a record, until it fails. Also gives what had to be skipped.

@@ -2,6 +2,7 @@
 
 use super::pcd;
 use crate::Error;
+use crate::known_kinds::explain_unless_geometry;
 use jink_core::{Intrinsics, Vec3};
 
 /// Points must lie within this of where the fitted camera would see them, on average, px.
@@ -22,7 +23,8 @@ pub struct OrganisedCloud {
 /// Reads a PCD that has a `HEIGHT` above 1, and whose points are in metres in a camera's optical frame.
 pub fn read_organised_cloud(bytes: &[u8]) -> Result<OrganisedCloud, Error> {
     let pcd::Cloud { points, colours, height } =
-        super::with_text(bytes, |bytes| pcd::read(bytes, true))?;
+        super::with_text(bytes, |bytes| pcd::read(bytes, true))
+            .map_err(|error| explain_unless_geometry("", bytes, error))?;
     if height < 2 || points.is_empty() || !points.len().is_multiple_of(height) {
         return Err(Error::new(format!(
             "this cloud is not organised as an image: it has {} points and a `HEIGHT` of {height}",

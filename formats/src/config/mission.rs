@@ -129,7 +129,8 @@ fn read_pilot(section: &Section, config: &mut PilotConfig) -> Result<()> {
     let usual = config.task.methods().next().map(|method| method.name);
     config.method = section.choice("method", &names)?.or(usual).unwrap_or_default().into();
     config.validate().map_err(|error| section.error("method", error.to_string()))?;
-    config.has_camera = matches!(section.string("sensing")?, Some("camera" | "lidar"));
+    let sensing = section.string("sensing")?.map(str::to_ascii_lowercase);
+    config.has_camera = matches!(sensing.as_deref(), Some("camera" | "lidar"));
     config.gaze = section.choice("gaze", Gaze::NAMED)?;
     config.predictor = section.choice("predictor", Predictor::NAMED)?.unwrap_or_default();
 

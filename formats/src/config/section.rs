@@ -37,6 +37,9 @@ pub fn read<T>(text: &str, read: impl FnOnce(&Section) -> Result<T>) -> Result<T
         return Err(error_at(text, 0, message));
     }
     let table = DeTable::parse(text).map_err(|error| {
+        if let Some(kind) = crate::describe_file("", text.as_bytes()) {
+            return error_at(text, 0, kind);
+        }
         let offset = error.span().map_or(0, |span| span.start);
         let message = format!("this is not valid TOML: {}{}", error.message(), hint(text, offset));
         error_at(text, offset, message)
@@ -285,10 +288,11 @@ impl<'a> Section<'a> {
         Ok(self.choice("preset", &presets)?.flatten().unwrap_or_default())
     }
 
-    /// One of the named values.
+    /// One of the named values, in any letter case.
     pub fn choice<T: Copy>(&self, key: &str, named: &[(&str, T)]) -> Result<Option<T>> {
         let Some(word) = self.string(key)? else { return Ok(None) };
-        let found = named.iter().find(|(name, _)| *name == word).map(|(_, value)| *value);
+        let found =
+            named.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, value)| *value);
         let names: Vec<&str> = named.iter().map(|(name, _)| *name).collect();
         let unknown = || {
             self.error(

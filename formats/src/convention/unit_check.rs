@@ -26,6 +26,11 @@ pub struct UnitWarning {
 }
 
 impl UnitWarning {
+    /// One that no option would put right.
+    pub(crate) fn remark(evidence: &'static str) -> Self {
+        Self { guesses: Vec::new(), evidence, is_certain: false }
+    }
+
     /// In words, with each option as `spell` writes it from a key and a value.
     pub fn explain(&self, spell: impl Fn(&str, &str) -> String) -> String {
         if self.guesses.is_empty() {
@@ -187,11 +192,7 @@ impl Convention {
                 extent[axis] > 0.0 && points.iter().all(|point| is_rounded(point[axis]))
             };
             let evidence = "these map coordinates are rounded to 0.125 m or more, as 4-byte floats are; save them in 8 bytes, or nearer the origin";
-            return (0..3).any(is_coarse).then_some(UnitWarning {
-                guesses: Vec::new(),
-                evidence,
-                is_certain: false,
-            });
+            return (0..3).any(is_coarse).then(|| UnitWarning::remark(evidence));
         };
         Some(UnitWarning { guesses: vec![guess], evidence, is_certain: false })
     }

@@ -5,8 +5,10 @@ mod obj;
 mod polygon;
 mod stl;
 
+use crate::cloud::Findings;
 use crate::convention::{Convention, UnitWarning, Up};
 use crate::error::Error;
+use crate::known_kinds::explain_unless_geometry;
 use crate::limits;
 use jink_core::Vec3;
 
@@ -20,13 +22,15 @@ pub struct Mesh {
     triangles: Vec<[u32; 3]>,
     /// The upward axis, if the file's format fixes it.
     up: Option<Up>,
+    /// What the header of a LAS file told.
+    scan: Findings,
 }
 
 /// Gives the bytes of a file that another one names, or else the cause of the failure.
 type ReadBeside<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, String>;
 
 /// Reads the `bytes` of the file called `name`. OBJ, STL and glTF are known by the name's extension. Any other
-/// file is read as PLY or PCD, and one with no faces gives its points alone.
+/// file is read as PLY, PCD, LAS or LAZ, and one with no faces gives its points alone.
 ///
 /// `read_beside` is asked for each buffer that a glTF file keeps in a file of its own, by its path from
 /// the glTF file's folder.
@@ -42,11 +46,16 @@ pub fn read_mesh(
     bytes: &[u8],
     read_beside: impl Fn(&str) -> Result<Vec<u8>, String>,
 ) -> Result<Mesh, Error> {
+    read_by_extension(name, bytes, &read_beside)
+        .map_err(|error| explain_unless_geometry(name, bytes, error))
+}
+
+fn read_by_extension(name: &str, bytes: &[u8], read_beside: ReadBeside) -> Result<Mesh, Error> {
     let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase());
     let mesh = match extension.as_deref().unwrap_or_default() {
         "obj" => obj::read(bytes),
         "stl" => stl::read(bytes),
-        "gltf" | "glb" => gltf::read(bytes, &read_beside),
+        "gltf" | "glb" => gltf::read(bytes, read_beside),
         _ => return crate::cloud::read_with_faces(bytes),
     }?;
     if mesh.triangles.is_empty() {
@@ -56,6 +65,10 @@ pub fn read_mesh(
 }
 
 impl Mesh {
+    pub(crate) fn of_scan(vertices: Vec<Vec3>, scan: Findings) -> Self {
+        Self { vertices, scan, ..Self::default() }
+    }
+
     /// Its vertices.
     pub fn vertices(&self) -> &[Vec3] {
         &self.vertices
@@ -67,11 +80,21 @@ impl Mesh {
     }
 
     /// Takes it to metres with z up. A glTF file has y up, unless `convention` names another axis.
+    /// The units that a LAS file gives come before those of `convention`.
     /// Gives a warning if the result does not look right.
     pub fn convert(&mut self, mut convention: Convention) -> Option<UnitWarning> {
         convention.up = convention.up.or(self.up.take());
+        let scan = std::mem::take(&mut self.scan);
+        let is_surprise = scan.was_in_feet && convention.per_metre.is_none();
+        convention.per_metre = scan.has_units.then_some(1.0).or(convention.per_metre);
         self.move_vertices(|vertex| convention.place(vertex));
         match self.triangles.is_empty() {
+            _ if scan.has_strays => Some(UnitWarning::remark(
+                "some points lie far outside the bounds in this scan's header, so it may be damaged",
+            )),
+            _ if is_surprise => Some(UnitWarning::remark(
+                "this scan was saved in feet and has been converted, so give the places in it in metres",
+            )),
             true => convention.check_cloud(&self.vertices),
             false => convention.check_mesh(&self.vertices),
         }

@@ -97,6 +97,7 @@ impl<const N: usize> Layout<N> {
                     .read_headings(&cells, names)
                     .map_err(|cause| Error::on_line(index + 1, cause))?;
                 if let Some((index, scales)) = stated {
+                    let scales = scales.map_err(|cause| Error::on_line(index + 1, cause))?;
                     layout.scales = std::array::from_fn(|at| layout.scales[at].or(scales[at]));
                     layout.first_line = index + 1;
                 }
@@ -118,11 +119,20 @@ impl<const N: usize> Layout<N> {
         Ok(())
     }
 
-    /// The scales that `line` gives, if it holds nothing but units.
-    fn units_in(&self, line: &str, names: [&str; N]) -> Option<Vec<Option<f64>>> {
-        let cells = split(line, self.delimiter);
+    /// The scales that `line` gives, if it is a row of units: it has no number, and has nothing but units and
+    /// blanks, or else a unit beside a word that is none.
+    fn units_in(&self, line: &str, names: [&str; N]) -> Option<Result<Vec<Option<f64>>, String>> {
+        let cells = split(line.trim_start_matches(['#', '%']), self.delimiter);
         let units = self.columns.map(|column| cells.get(column).map_or("", String::as_str));
-        units.iter().zip(names).map(|(unit, name)| heading::scale_of(unit, name)).collect()
+        let scale = |(unit, name): (&&str, &str)| {
+            heading::scale_of(unit, name).ok_or_else(|| {
+                format!("`{name}` must be in {}, not {}", heading::units_for(name), quoted(unit))
+            })
+        };
+        let scales: Result<_, _> = units.iter().zip(names).map(scale).collect();
+        let has_unit = !line.starts_with('#') && units.iter().any(|unit| heading::is_unit(unit));
+        let has_number = units.iter().any(|unit| number(unit).is_some());
+        (!has_number && (has_unit || scales.is_ok())).then_some(scales)
     }
 }
 

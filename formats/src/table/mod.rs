@@ -46,7 +46,11 @@ pub(crate) fn read_columns<const N: usize>(
         let is_comment = |first: &str| {
             first == "#" || first.starts_with("# ") || (first.starts_with('#') && cells.len() == 1)
         };
-        if cells.iter().all(|cell| cell.is_empty()) || is_comment(cells[0]) {
+        // Under the header, dashes stand for columns with no unit, or rule it off.
+        let is_blank = |cell: &&str| {
+            cell.is_empty() || (rows.is_empty() && !cell.contains(char::is_alphanumeric))
+        };
+        if cells.iter().all(is_blank) || is_comment(cells[0]) {
             continue;
         }
         if rows.len() == limits::ROWS {

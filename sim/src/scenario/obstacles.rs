@@ -8,6 +8,8 @@ use jink_formats::config::{ANYWHERE, Result, Section};
 use std::sync::Arc;
 
 const MAX_SOLIDS: usize = 100_000;
+/// The ground at a place is the lowest point within this of the nearest one, as seen from above, m.
+const GROUND_REACH: f64 = 3.0;
 
 pub(super) fn read(
     top: &Section,
@@ -96,7 +98,7 @@ fn check_placement(obstacle: &Obstacle, ends: [Vec3; 2]) -> Option<String> {
     is_far.then(|| {
         format!(
             "this {shape} is far from the flight: its nearest point is at [{x:.0}, {y:.0}, {z:.0}]; \
-             the obstacle's `position` moves it"
+             the obstacle's `position` moves it, and `recentre = true` brings its middle to the origin"
         )
     })
 }
@@ -134,6 +136,17 @@ fn forest(section: &Section) -> Result<Obstacle> {
     }))
 }
 
+/// The middle of a site as seen from above, at the height of the ground there.
+fn ground_at_middle(points: &[Vec3]) -> Option<Vec3> {
+    let corner =
+        |pick: fn(&Vec3, &Vec3) -> Vec3| points.iter().copied().reduce(|a, b| pick(&a, &b));
+    let middle = (corner(Vec3::inf)? + corner(Vec3::sup)?) / 2.0;
+    let distance = |point: &Vec3| (point - middle).xy().norm();
+    let reach = points.iter().map(distance).reduce(f64::min)? + GROUND_REACH;
+    let heights = points.iter().filter(|point| distance(point) <= reach).map(|point| point.z);
+    Some(Vec3::new(middle.x, middle.y, heights.reduce(f64::min)?))
+}
+
 /// A cloud or a mesh. A file that has faces is a mesh whichever `shape` it was given, so that no wall is lost.
 fn from_file(
     section: &Section,
@@ -141,15 +154,20 @@ fn from_file(
     attached: &mut Attachments,
     scenario: &mut Scenario,
 ) -> Result<Obstacle> {
-    section.allow(&["shape", "file", "position", "heading", "units", "up"], &[])?;
+    section.allow(&["shape", "file", "recentre", "position", "heading", "units", "up"], &[])?;
     let shift = section.vector("position", ANYWHERE)?.unwrap_or_default();
     let heading = section.number("heading", -360.0..=360.0, "°")?.unwrap_or_default();
-    let formats = if shape == "mesh" { "a PLY, OBJ, STL or glTF" } else { "a PCD or PLY" };
+    let formats =
+        if shape == "mesh" { "a PLY, OBJ, STL or glTF" } else { "a PCD, PLY, LAS or LAZ" };
     let missing = || section.error("file", format!("a {shape} needs `file`, {formats} file"));
     let path = section.string("file")?.ok_or_else(missing)?;
     let fault = |cause: &str| Err(section.error("file", format!("{path}: {cause}")));
 
     let mut mesh = attached.geometry(section, path, scenario)?;
+    if section.boolean("recentre")? == Some(true) {
+        let middle = ground_at_middle(mesh.vertices()).unwrap_or_default();
+        mesh.move_vertices(|vertex| vertex - middle);
+    }
     mesh.move_vertices(|vertex| turned(vertex, [0.0; 3], heading) + shift);
     if mesh.triangles().is_empty() {
         if shape == "mesh" && !mesh.vertices().is_empty() {

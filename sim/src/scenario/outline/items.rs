@@ -126,8 +126,8 @@ fn obstacle(obstacle: &Obstacle, section: &Section, seed: u64) -> Result<(&'stat
             let shift = section.vector("position", ANYWHERE)?.unwrap_or_default();
             let heading = section.number("heading", ANYWHERE, "°")?.unwrap_or_default();
             // An editor may leave large files unread, and then only the text can tell.
-            let is_mesh =
-                matches!(obstacle, Obstacle::Mesh(_)) || section.string("shape")? == Some("mesh");
+            let is_mesh = matches!(obstacle, Obstacle::Mesh(_))
+                || section.string("shape")?.is_some_and(|word| word.eq_ignore_ascii_case("mesh"));
             let values = vec![
                 ("position", shift.into()),
                 ("heading", Value::Number(heading)),

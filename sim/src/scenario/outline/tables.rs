@@ -74,7 +74,7 @@ pub(super) fn of(scenario: &Scenario, top: &Section) -> Result<Vec<Table>> {
         wind: name.is_empty().then(|| scenario.wind.into()),
     };
     let preset = |section: &Section, options: &[&'static str]| {
-        let value = section.string("preset")?.unwrap_or(options[0]).into();
+        let value = section.string("preset")?.unwrap_or(options[0]).to_ascii_lowercase();
         Ok(vec![Choice { key: "preset", options: options.to_vec(), value }])
     };
     let task = Choice {
