@@ -54,7 +54,12 @@ def test_the_record_holds_every_input_and_what_came_of_it(tmp_path, jink):
     path = tmp_path / "flights/flight-0001.mcap"
     topics = read(path)
     inputs = {f"/pilot/{name}" for name in ["start", "goal", "odometry", "head", "frame", "step"]}
-    assert set(topics) - {"/map"} == inputs | {
+    assert set(topics) - {"/map", "/scene/map", "/scene/tracks"} == inputs | {
+        "/tf",
+        "/tf_static",
+        "/scene/vehicle",
+        "/scene/plan",
+        "/camera/calibration",
         "/camera/depth",
         "/camera/colour",
         "/snapshot",

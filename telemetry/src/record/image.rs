@@ -1,5 +1,6 @@
 //! Images as ROS 2's `sensor_msgs/msg/Image` in little-endian CDR, which viewers know and JSON would swell.
 
+use super::foxglove::frame_of;
 use crate::input::Capture;
 
 pub(super) const SCHEMA: &str = "\
@@ -24,7 +25,7 @@ int32 sec
 uint32 nanosec
 ";
 
-/// Both encodings' names are short enough to take the same room, so the pixels always start here.
+/// Both encodings' names take the same room, and so do all the frames' names, so the pixels always start here.
 const HEADER: usize = 52;
 
 pub(super) fn depth(capture: &Capture, stamp: u64) -> Vec<u8> {
@@ -52,7 +53,7 @@ fn encode(capture: &Capture, stamp: u64, encoding: &str, pixels: &[u8]) -> Vec<u
     };
     number((stamp / 1_000_000_000) as usize, &[]);
     number((stamp % 1_000_000_000) as usize, &[]);
-    number(7, &[b"camera\0"]);
+    number(frame_of(capture).len() + 1, &[frame_of(capture).as_bytes(), &[0]]);
     number(height, &[]);
     number(width, &[]);
     // The string's end, and then `is_bigendian`.

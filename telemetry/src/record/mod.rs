@@ -1,6 +1,7 @@
 //! The flight record: MCAP, in chunks that each stand by themselves.
 
 mod decode;
+mod foxglove;
 mod image;
 mod point_cloud;
 mod read;

@@ -2,7 +2,7 @@
 
 use super::{image, point_cloud};
 use jink_core::MAX_CAMERAS;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Topic {
@@ -34,6 +34,20 @@ pub(super) enum Topic {
     Colour2,
     Depth3,
     Colour3,
+    Transforms,
+    StaticTransforms,
+    SceneVehicle,
+    SceneTracks,
+    ScenePlan,
+    SceneMap,
+    Calibration,
+    ColourCalibration,
+    Calibration1,
+    ColourCalibration1,
+    Calibration2,
+    ColourCalibration2,
+    Calibration3,
+    ColourCalibration3,
 }
 
 impl Topic {
@@ -53,8 +67,10 @@ const fn channel(topic: Topic, name: &'static str, schema_name: &'static str) ->
     Channel { topic, name, schema_name }
 }
 
+const CALIBRATION: &str = "foxglove.CameraCalibration";
+
 /// In the order of [`Topic`]. A channel's id is its place from 1, so that a record can be taken up again.
-pub(super) const CHANNELS: [Channel; 28] = [
+pub(super) const CHANNELS: [Channel; 42] = [
     channel(Topic::Start, "/pilot/start", "jink.Start"),
     channel(Topic::Goal, "/pilot/goal", "jink.Goal"),
     channel(Topic::Odometry, "/pilot/odometry", "jink.Odometry"),
@@ -83,6 +99,20 @@ pub(super) const CHANNELS: [Channel; 28] = [
     channel(Topic::Colour2, "/camera2/colour", "sensor_msgs/msg/Image"),
     channel(Topic::Depth3, "/camera3/depth", "sensor_msgs/msg/Image"),
     channel(Topic::Colour3, "/camera3/colour", "sensor_msgs/msg/Image"),
+    channel(Topic::Transforms, "/tf", "foxglove.FrameTransforms"),
+    channel(Topic::StaticTransforms, "/tf_static", "foxglove.FrameTransforms"),
+    channel(Topic::SceneVehicle, "/scene/vehicle", "foxglove.SceneUpdate"),
+    channel(Topic::SceneTracks, "/scene/tracks", "foxglove.SceneUpdate"),
+    channel(Topic::ScenePlan, "/scene/plan", "foxglove.SceneUpdate"),
+    channel(Topic::SceneMap, "/scene/map", "foxglove.PointCloud"),
+    channel(Topic::Calibration, "/camera/calibration", CALIBRATION),
+    channel(Topic::ColourCalibration, "/camera/colour_calibration", CALIBRATION),
+    channel(Topic::Calibration1, "/camera1/calibration", CALIBRATION),
+    channel(Topic::ColourCalibration1, "/camera1/colour_calibration", CALIBRATION),
+    channel(Topic::Calibration2, "/camera2/calibration", CALIBRATION),
+    channel(Topic::ColourCalibration2, "/camera2/colour_calibration", CALIBRATION),
+    channel(Topic::Calibration3, "/camera3/calibration", CALIBRATION),
+    channel(Topic::ColourCalibration3, "/camera3/colour_calibration", CALIBRATION),
 ];
 
 impl Channel {
@@ -114,10 +144,18 @@ fn expand_schema(shape: &Value, all: &Value) -> Value {
         }
         Value::Array(item) => json!({ "type": "array", "items": expand_schema(&item[0], all) }),
         _ => {
-            let fields = shape.as_object().into_iter().flatten();
-            let properties: Map<_, _> =
-                fields.map(|(key, shape)| (key.clone(), expand_schema(shape, all))).collect();
-            json!({ "type": "object", "properties": properties })
+            let mut object = json!({ "type": "object", "properties": {} });
+            for (key, shape) in shape.as_object().into_iter().flatten() {
+                // Lichtblick refuses a whole topic if one of its `properties` is a list of lists.
+                // A pattern that matches only that name says the same, and viewers pass over it.
+                match expand_schema(shape, all) {
+                    field if field["items"]["type"] == "array" => {
+                        object["patternProperties"][format!("^{key}$")] = field
+                    }
+                    field => object["properties"][key] = field,
+                }
+            }
+            object
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Writes a record.
 
+use super::foxglove::{self, FoxgloveTopics};
 use super::topic::{CHANNELS, Topic};
 use super::{image, point_cloud};
 use crate::input::Input;
@@ -25,6 +26,7 @@ pub struct RecordWriter<W: Write> {
     /// Whether each topic's channel has been written.
     channels: [bool; CHANNELS.len()],
     has_images: bool,
+    foxglove: Option<FoxgloveTopics>,
     /// Time zero, and the present message's time, in nanoseconds since 1970.
     epoch: u64,
     log_time: u64,
@@ -38,9 +40,24 @@ fn cause(error: mcap::McapError) -> io::Error {
     }
 }
 
+fn nanoseconds(epoch: u64, time: f64) -> u64 {
+    epoch.saturating_add_signed((time * 1e9) as i64)
+}
+
 impl<W: Write> RecordWriter<W> {
     /// `epoch` is time zero, in nanoseconds since 1970. `about` goes into the file's metadata.
     pub fn new(out: W, epoch: u64, has_images: bool, about: &[(&str, &str)]) -> io::Result<Self> {
+        let plain = Self::plain(out, epoch, has_images, about)?;
+        Ok(Self { foxglove: Some(FoxgloveTopics::default()), ..plain })
+    }
+
+    /// For a record that only Jink will read, which needs no topics for Foxglove's 3D view.
+    pub(crate) fn plain(
+        out: W,
+        epoch: u64,
+        has_images: bool,
+        about: &[(&str, &str)],
+    ) -> io::Result<Self> {
         let options =
             mcap::WriteOptions::new().library(concat!("jink ", env!("CARGO_PKG_VERSION")));
         let options = options.compression(None).disable_seeking(true).chunk_size(Some(4 << 20));
@@ -57,6 +74,7 @@ impl<W: Write> RecordWriter<W> {
             mcap,
             channels: [false; CHANNELS.len()],
             has_images,
+            foxglove: None,
             epoch,
             log_time: epoch,
             sequence: 0,
@@ -66,6 +84,12 @@ impl<W: Write> RecordWriter<W> {
     /// Adds what happened at `time`. Log times always rise, so that a reader that sorts keeps the order.
     pub fn write(&mut self, time: f64, entry: &Entry) -> io::Result<()> {
         (self.log_time, self.sequence) = (self.log_time.max(self.nanoseconds(time)), 0);
+        let epoch = self.epoch;
+        let topics = self.foxglove.as_mut();
+        let shown = topics.map(|topics| topics.show(entry, |time| nanoseconds(epoch, time)));
+        for (topic, value) in shown.unwrap_or_default() {
+            self.json(topic, json::rounded(&value))?;
+        }
         match entry {
             Entry::Input(number, input) => {
                 self.sequence = *number;
@@ -155,7 +179,8 @@ impl<W: Write> RecordWriter<W> {
     }
 
     fn write_message(&mut self, message: &Message) -> io::Result<()> {
-        let (timestamp, body) = (self.stamp(message.time()), || json::parts(message).1);
+        let (timestamp, body) =
+            (foxglove::stamp(self.nanoseconds(message.time())), || json::parts(message).1);
         match message {
             Message::Setup(_) => self.json(Topic::Setup, body()),
             Message::Status(_) => self.json(Topic::Status, body()),
@@ -168,19 +193,14 @@ impl<W: Write> RecordWriter<W> {
             Message::Thumbnail(image) => self.json(Topic::Thumbnail, json!({ "timestamp": timestamp, "frame_id": "camera", "data": image.jpeg, "format": "jpeg" })),
             Message::Snapshot(snapshot) => {
                 self.json(Topic::Snapshot, body())?;
-                let ([x, y, z], [i, j, k, w]) = (snapshot.position, snapshot.world_from_body);
-                let pose = json!({ "position": { "x": x, "y": y, "z": z }, "orientation": { "x": i, "y": j, "z": k, "w": w } });
+                let pose = foxglove::pose(snapshot.position, snapshot.world_from_body);
                 self.json(Topic::Pose, json!({ "timestamp": timestamp, "frame_id": "world", "pose": json::rounded(&pose) }))
             }
         }
     }
 
     fn nanoseconds(&self, time: f64) -> u64 {
-        self.epoch.saturating_add_signed((time * 1e9) as i64)
-    }
-
-    fn stamp(&self, time: f64) -> Value {
-        json!({ "sec": self.nanoseconds(time) / 1_000_000_000, "nsec": self.nanoseconds(time) % 1_000_000_000 })
+        nanoseconds(self.epoch, time)
     }
 
     fn json(&mut self, topic: Topic, value: Value) -> io::Result<()> {
