@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -94,7 +95,41 @@ def test_an_ardupilot_flight_matches_pymavlink(export):
     assert errors.max() < 0.001
 
 
-@pytest.mark.parametrize("name", ["aerialist_mission1.ulg", "dronekit_flight.tlog"])
+def dataflash_logs():
+    """The shared one, and any others that JINK_DATAFLASH lists, with colons between them."""
+    others = os.environ.get("JINK_DATAFLASH", "")
+    return ["erle_loiter_rtl.bin", *filter(None, others.split(":"))]
+
+
+@pytest.mark.parametrize("name", dataflash_logs())
+def test_a_dataflash_log_matches_pymavlink(export, name):
+    times, positions, attitudes, _ = export(log(name))
+    reader, of = mavutil.mavlink_connection(str(log(name))), defaultdict(list)
+    for message in iter(reader.recv_msg, None):
+        if getattr(message, "C", 0) == 0:
+            of[message.get_type()].append(message)
+    prefix = next(prefix for prefix in ["XKF", "NKF", "EKF"] if of[f"{prefix}1"])
+
+    def seconds(message):
+        return message.TimeUS / 1e6 if hasattr(message, "TimeUS") else message.TimeMS / 1e3
+
+    # The oldest logs have no solution status. In it, these bits say that there is a position.
+    pairs = zip(of[f"{prefix}1"], of[f"{prefix}4"], strict=False)
+    states = [state for state, status in pairs if getattr(status, "SS", 8) & 0b11000]
+    theirs = np.array([[seconds(each), each.PE, each.PN, -each.PD] for each in states])
+    start = theirs[0, 0] - times[0]
+    assert np.abs(theirs - np.c_[times + start, positions]).max() < 1e-5
+    matrices = [
+        QuaternionBase(list(np.radians([each.Roll, each.Pitch, each.Yaw]))).dcm
+        for each in of["ATT"]
+    ]
+    their_times = [seconds(each) - start for each in of["ATT"]]
+    assert attitude_errors(times, attitudes, their_times, matrices).max() < 0.001
+
+
+@pytest.mark.parametrize(
+    "name", ["aerialist_mission1.ulg", "dronekit_flight.tlog", "erle_loiter_rtl.bin"]
+)
 def test_a_log_with_a_hole_and_no_end_opens_and_says_what_it_skipped(export, tmp_path, name):
     data, whole = log(name).read_bytes(), export(log(name))
     hole, end = len(data) * 6 // 10, len(data) * 9 // 10 + 1

@@ -43,7 +43,7 @@ enum Command {
     Sitl(sitl::Args),
     /// Fit a [vehicle] table to a PX4 ULog or a flight record
     Identify(identify::Args),
-    /// Convert a flight record, a PX4 ULog or a MAVLink tlog to a trace
+    /// Convert a flight record, a PX4 ULog, a DataFlash log or a MAVLink tlog to a trace
     Export(export::Args),
     /// Fly a record again: bit for bit, or with another method
     Replay(replay::Args),

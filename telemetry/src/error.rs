@@ -9,6 +9,11 @@ impl Error {
     pub(crate) fn new(cause: impl Into<String>) -> Self {
         Self(cause.into())
     }
+
+    /// For a file that starts like this and was refused whole. If its kind is known, that says more.
+    pub(crate) fn unless_other_kind(self, start: &[u8]) -> Self {
+        jink_formats::describe_file("", start).map_or(self, Self)
+    }
 }
 
 /// The start of some untrusted text, made fit to show in a message.

@@ -2,6 +2,7 @@
 
 use crate::to_js;
 use jink_identify::{Flight, identify};
+use jink_telemetry::autopilot::is_ulog;
 use std::collections::BTreeMap;
 use wasm_bindgen::prelude::*;
 
@@ -17,6 +18,9 @@ pub(crate) struct Fit {
 /// Gives what `jink identify` does.
 #[wasm_bindgen(js_name = identifyLog)]
 pub fn identify_log(bytes: &[u8]) -> Result<JsValue, JsError> {
+    if let Some(kind) = jink_formats::describe_file("", bytes).filter(|_| !is_ulog(bytes)) {
+        return Err(JsError::new(&format!("a vehicle is fitted to a PX4 ULog; {kind}")));
+    }
     let flight = Flight::from_ulog(bytes)?;
     let found = identify(&flight)?;
     to_js(&Fit {

@@ -46,3 +46,9 @@ pub fn methods() -> Result<JsValue, JsError> {
 pub fn read_text(bytes: &[u8]) -> Result<String, JsError> {
     Ok(jink_formats::read_text(bytes)?.into_owned())
 }
+
+/// Names a known kind of file that starts like this, with a command that reads it or converts it.
+#[wasm_bindgen(js_name = describeFile)]
+pub fn describe_file(name: &str, start: &[u8]) -> Option<String> {
+    jink_formats::describe_file(name, start)
+}

@@ -114,7 +114,13 @@ pub fn is_own_record(start: &[u8]) -> bool {
     jink_telemetry::is_own_record(start)
 }
 
-/// A ULog or a tlog as a record, and what was skipped.
+/// Whether a file that starts like this is one of ArduPilot's logs.
+#[wasm_bindgen(js_name = isDataFlash)]
+pub fn is_dataflash(start: &[u8]) -> bool {
+    jink_telemetry::autopilot::is_dataflash(start)
+}
+
+/// An autopilot's log as a record, and what was skipped.
 #[wasm_bindgen(getter_with_clone)]
 pub struct Converted {
     /// The record.
@@ -123,7 +129,7 @@ pub struct Converted {
     pub notes: Vec<String>,
 }
 
-/// Converts a ULog or a tlog.
+/// Converts a ULog, a DataFlash log or a tlog.
 #[wasm_bindgen(js_name = convertLog)]
 pub fn convert_log(name: &str, bytes: &[u8]) -> Result<Converted, JsError> {
     let log = Log::read(bytes)?;

@@ -320,4 +320,11 @@ test("a record that is cut short opens and says so, and another file is refused 
   await picker.setInputFiles({ name: "cat.ulg", mimeType: "", buffer: Buffer.from("meow") });
   await page.getByRole("alert").getByText("cat.ulg: this is not a Jink record").waitFor();
   assert.equal(await page.locator(".title b").textContent(), "cut.mcap");
+
+  const log = new URL("../../telemetry/tests/stored/dataflash.log", import.meta.url);
+  await picker.setInputFiles({ name: "42.log", mimeType: "", buffer: readFileSync(log) });
+  await events(page)
+    .filter({ hasText: /radio failsafe/i })
+    .first()
+    .waitFor();
 });

@@ -214,6 +214,15 @@ test("a recorded throw and a cloud that are dropped on the page join the scenari
   assert.equal((await reflown(page, () => drop(page, cloud))).outcome, "success");
 });
 
+test("a dropped survey is brought to the vehicle", async (t) => {
+  const page = await open(t);
+  await reflown(page, () => drop(page, HOVER));
+  const survey = join(EXAMPLES, "../formats/tests/stored/format-6.laz");
+  await reflown(page, () => page.locator("header input[type=file]").setInputFiles(survey));
+  const { bytes } = await fromMenu(page, "Save");
+  assert.match(String(bytes), /recentre = true/);
+});
+
 test("a dropped mesh is drawn in both views, and is flown round as it is natively", async (t) => {
   const page = await open(t, { space: true, viewport: { width: 1000, height: 620 } });
   const scenario = `format = 1
@@ -327,6 +336,7 @@ test("a bad file is explained, and the flight on show stays", async (t) => {
     ["bad.pcd", "FIELDS x y z\nPOINTS 2\nDATA ascii\n3 0", "bad.pcd: "],
     ["bad.obj", "v 0 0 0\nf 1 2 3", "bad.obj: line 2: this face names vertex 2"],
     ["cat.png", "", "cat.png: the page opens scenarios"],
+    ["cat.mp4", "\0\0\0 ftypisom", "ffmpeg -i cat.mp4"],
   ]) {
     await drop(page, { [name]: text });
     await page.getByRole("alert").getByText(message).waitFor();

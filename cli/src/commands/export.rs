@@ -15,7 +15,7 @@ const LONGEST_GAP: f64 = 2.0;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A flight record (.mcap), a PX4 ULog (.ulg) or a MAVLink tlog
+    /// A flight record (.mcap), a PX4 ULog (.ulg), an ArduPilot DataFlash log (.bin, .log) or a MAVLink tlog
     log: PathBuf,
     /// Write the trace here
     #[arg(long, value_name = "F.csv")]

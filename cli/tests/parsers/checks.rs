@@ -18,6 +18,8 @@ pub const ALL: &[(&str, Check)] = &[
     ("queries", queries),
     ("crowd", crowd),
     ("cloud", cloud),
+    ("las", las),
+    ("laz", las),
     ("ply", |bytes| mesh("a.ply", bytes)),
     ("obj", |bytes| mesh("a.obj", bytes)),
     ("stl", |bytes| mesh("a.stl", bytes)),
@@ -25,6 +27,8 @@ pub const ALL: &[(&str, Check)] = &[
     ("rgbd", rgbd),
     ("record", record),
     ("log", log),
+    ("dataflash", log),
+    ("kind", kind),
     ("datagram", datagram),
     ("feed", camera_feed),
     ("address", address),
@@ -100,6 +104,27 @@ fn cloud(bytes: &[u8]) -> bool {
     let Ok(points) = jink_formats::read_cloud(bytes) else { return false };
     assert!(points.iter().all(is_finite));
     Convention::default().check_cloud(&points).is_none()
+}
+
+/// A few kilobytes of LAZ can rightly hold millions of points, which would only slow the search.
+fn las(bytes: &[u8]) -> bool {
+    let is_large = |at: usize, size: usize| {
+        bytes.get(at + 2..at + size).is_some_and(|high| high.iter().any(|&byte| byte != 0))
+    };
+    let is_version_4 = bytes.get(25).is_some_and(|&minor| minor >= 4);
+    if is_large(107, 4) || is_version_4 && is_large(247, 8) {
+        return false;
+    }
+    mesh("a.las", bytes) | jink_formats::read_cloud(bytes).is_ok()
+}
+
+/// Its first line is the file's name.
+fn kind(bytes: &[u8]) -> bool {
+    let mut parts = bytes.splitn(2, |&byte| byte == b'\n');
+    let name = String::from_utf8_lossy(parts.next().unwrap_or_default());
+    let advice = jink_formats::describe_file(&name, parts.next().unwrap_or_default());
+    assert!(advice.iter().all(|words| !words.contains(char::is_control) && words.contains('`')));
+    advice.is_some()
 }
 
 fn mesh(name: &str, bytes: &[u8]) -> bool {

@@ -1,5 +1,8 @@
 //! Sound files for each parser, to damage.
 
+#[path = "../../../telemetry/tests/dataflash/encode.rs"]
+mod dataflash;
+
 use jink_core::{Frame, Intrinsics};
 use jink_link::feed;
 use jink_link::mav::{self, MavMessage};
@@ -28,6 +31,12 @@ pub fn of(parser: &str) -> Vec<Vec<u8>> {
             "id,frame,y,x\n1,1,0,0\n1,2,0.5,0\n1,3,1,0\n",
         ]),
         "cloud" => clouds(),
+        "las" | "laz" => {
+            let stored = |format| file(&format!("formats/tests/stored/format-{format}.{parser}"));
+            let mut all = Vec::from([0, 5, 6, 9, 10].map(stored));
+            all.push(file(&format!("formats/tests/stored/feet.{parser}")));
+            all
+        }
         "ply" => ply_meshes(),
         "obj" => texts(&["v 0 0 0\nv 2 0 0\nv 1 1 0\nv 2 2 0\nv 0 2 0\nf 1/1 2/2 3 4 \\\n-1\nf 1 2 3\n"]),
         "stl" => vec![
@@ -42,6 +51,11 @@ pub fn of(parser: &str) -> Vec<Vec<u8>> {
         ]),
         "record" => vec![record()],
         "log" => vec![ulog(), tlog()],
+        "dataflash" => {
+            let text = file("telemetry/tests/stored/dataflash.log");
+            vec![dataflash::to_binary(&String::from_utf8_lossy(&text)), text]
+        }
+        "kind" => vec![b"my clip.mp4\n\0\0\0 ftypisom".into(), b"a\nPK\x03\x04 xl/".into()],
         "datagram" => datagrams(),
         "feed" => {
             let frame =

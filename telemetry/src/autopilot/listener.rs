@@ -2,45 +2,15 @@
 
 use super::mav::{self, MavAutopilot, MavMessage, MavModeFlag, MavSeverity, MavState, MavType};
 use super::px4::FlightMode;
-use super::{Reading, ned};
-use jink_core::Quat;
+use super::{Reading, ardupilot, ned};
 use mavlink::error::ParserError;
 use mavlink::{MavlinkVersion, MessageData};
-use nalgebra::Quaternion;
-
-/// ArduCopter's modes, by their numbers.
-const COPTER_MODES: [&str; 22] = [
-    "Stabilize",
-    "Acro",
-    "AltHold",
-    "Auto",
-    "Guided",
-    "Loiter",
-    "RTL",
-    "Circle",
-    "",
-    "Land",
-    "",
-    "Drift",
-    "",
-    "Sport",
-    "Flip",
-    "AutoTune",
-    "PosHold",
-    "Brake",
-    "Throw",
-    "Avoid ADSB",
-    "Guided NoGPS",
-    "Smart RTL",
-];
-/// m.
-const EARTH_RADIUS: f64 = 6_371_000.0;
 
 pub struct Listener {
     /// Such as "PX4 1".
     pub name: String,
-    /// Latitude and longitude of the first fix, in 10⁻⁷ degrees.
-    origin: Option<[i32; 2]>,
+    /// Latitude and longitude of the first fix, in degrees.
+    origin: Option<[f64; 2]>,
     /// The quaternion is used only by an autopilot that sends no angles.
     has_angles: bool,
 }
@@ -95,17 +65,13 @@ impl Listener {
         match message {
             MavMessage::HEARTBEAT(beat) => {
                 let is_copter = matches!(beat.mavtype as u8, 2..=4 | 13..=15 | 29 | 35);
-                let name = match beat.autopilot {
-                    MavAutopilot::MAV_AUTOPILOT_PX4 => FlightMode::unpack(beat.custom_mode).name(),
-                    MavAutopilot::MAV_AUTOPILOT_ARDUPILOTMEGA if is_copter => COPTER_MODES
-                        .get(beat.custom_mode as usize)
-                        .copied()
-                        .filter(|name| !name.is_empty()),
-                    _ => None,
+                let is_px4 = beat.autopilot == MavAutopilot::MAV_AUTOPILOT_PX4;
+                let is_ardupilot = beat.autopilot == MavAutopilot::MAV_AUTOPILOT_ARDUPILOTMEGA;
+                let mode = match FlightMode::unpack(beat.custom_mode).name().filter(|_| is_px4) {
+                    Some(name) => name.into(),
+                    None => ardupilot::mode_name(beat.custom_mode, is_ardupilot && is_copter),
                 };
                 let is_armed = beat.base_mode.contains(MavModeFlag::MAV_MODE_FLAG_SAFETY_ARMED);
-                let mode =
-                    name.map_or_else(|| format!("Mode {}", beat.custom_mode).into(), Into::into);
                 Some(Reading::State {
                     mode,
                     is_armed,
@@ -123,37 +89,18 @@ impl Listener {
             }
             // With no fix both are zero.
             MavMessage::GLOBAL_POSITION_INT(data) if [data.lat, data.lon] != [0; 2] => {
-                let [lat, lon] = self
-                    .origin
-                    .get_or_insert([data.lat, data.lon])
-                    .map(|part| f64::from(part) / 1e7);
-                let arc = |to: i32, from: f64| {
-                    libm::remainder(f64::from(to) / 1e7 - from, 360.0).to_radians() * EARTH_RADIUS
-                };
-                let position = [
-                    arc(data.lat, lat),
-                    arc(data.lon, lon) * libm::cos(lat.to_radians()),
-                    -f64::from(data.relative_alt) / 1e3,
-                ];
+                let fix = [data.lat, data.lon].map(|part| f64::from(part) / 1e7);
+                let height = f64::from(data.relative_alt) / 1e3;
                 Reading::position(
-                    position.map(|part| part as f32),
+                    ned::from_fix(*self.origin.get_or_insert(fix), fix, height),
                     [data.vx, data.vy, data.vz].map(|part| f32::from(part) / 100.0),
                     false,
                 )
             }
             MavMessage::ATTITUDE(data) => {
                 self.has_angles = true;
-                let turn = |angle: f32, axis: usize| {
-                    let (sine, cosine) = libm::sincos(f64::from(angle) / 2.0);
-                    Quaternion::from_parts(cosine, jink_core::Vec3::ith(axis, sine))
-                };
-                let attitude = Quat::new_unchecked(
-                    turn(data.yaw, 2) * turn(data.pitch, 1) * turn(data.roll, 0),
-                );
-                ned::to_attitude(
-                    [attitude.w, attitude.i, attitude.j, attitude.k].map(|part| part as f32),
-                )
-                .map(Reading::Attitude)
+                ned::from_angles([data.roll, data.pitch, data.yaw].map(f64::from))
+                    .map(Reading::Attitude)
             }
             MavMessage::ATTITUDE_QUATERNION(data) if !self.has_angles => {
                 ned::to_attitude([data.q1, data.q2, data.q3, data.q4]).map(Reading::Attitude)

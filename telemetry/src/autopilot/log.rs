@@ -1,7 +1,7 @@
 //! An autopilot's own log, read whole.
 
 use super::assembler::MessageAssembler;
-use super::{Reading, tlog, ulog};
+use super::{Reading, dataflash, tlog, ulog};
 use crate::Entry;
 use crate::error::Error;
 use crate::record::RecordWriter;
@@ -18,10 +18,16 @@ pub struct Log {
 }
 
 impl Log {
-    /// A PX4 ULog or a MAVLink tlog. One that is cut short or damaged is read as far as it can be.
+    /// A PX4 ULog, an ArduPilot DataFlash log or a MAVLink tlog. One that is cut short or damaged is read as far as it can be.
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
-        let mut log =
-            if bytes.starts_with(ulog::MAGIC) { ulog::read(bytes)? } else { tlog::read(bytes)? };
+        let mut log = if bytes.starts_with(ulog::MAGIC) {
+            ulog::read(bytes)?
+        } else if dataflash::is_dataflash(bytes) {
+            dataflash::read(bytes)
+        } else {
+            // A tlog has no sign of its own, so anything else is tried as one.
+            tlog::read(bytes).map_err(|error| error.unless_other_kind(bytes))?
+        };
         let has_local = log
             .readings
             .iter()
@@ -76,7 +82,7 @@ impl Log {
     /// The same flight as one of Jink's own records, to be looked at.
     pub fn to_record(&self, name: &str) -> std::io::Result<Vec<u8>> {
         let (mut writer, mut assembler) = (
-            RecordWriter::new(Vec::new(), self.epoch, false, &[("name", name)])?,
+            RecordWriter::plain(Vec::new(), self.epoch, false, &[("name", name)])?,
             MessageAssembler::default(),
         );
         let (mut chunk_end, mut positions) = (0.0, self.positions().peekable());

@@ -1,6 +1,8 @@
 //! What PX4 and ArduPilot say of themselves, live or in a log, as the messages of any other flight.
 
+mod ardupilot;
 mod assembler;
+mod dataflash;
 mod listener;
 mod log;
 pub mod ned;
@@ -9,6 +11,7 @@ mod tlog;
 mod ulog;
 
 pub use assembler::MessageAssembler;
+pub use dataflash::is_dataflash;
 pub use listener::Listener;
 pub use log::Log;
 pub use mavlink::dialects::common as mav;
@@ -55,8 +58,20 @@ impl Reading {
     fn text(bytes: &[u8], is_warning: bool) -> Self {
         let text =
             String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default());
-        Self::Text(text.replace(char::is_control, " ").trim().into(), is_warning)
+        Self::Text(Self::printable(&text), is_warning)
     }
+
+    fn printable(text: &str) -> String {
+        text.replace(char::is_control, " ").trim().into()
+    }
+}
+
+/// Of the bytes that were `skipped` inside a log, and those that were left over where it is `cut` short.
+fn damage_notes(skipped: u64, cut: u64) -> impl Iterator<Item = String> {
+    let damaged = format!("skipped {skipped} damaged byte{}", plural(skipped));
+    let ending =
+        format!("the log is cut short, and its last {cut} byte{} could not be read", plural(cut));
+    [(skipped > 0).then_some(damaged), (cut > 0).then_some(ending)].into_iter().flatten()
 }
 
 fn plural(count: u64) -> &'static str {

@@ -5,6 +5,9 @@ use jink_core::{Quat, Vec3};
 use nalgebra::Quaternion;
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, TAU};
 
+/// m.
+const EARTH_RADIUS: f64 = 6_371_000.0;
+
 /// North, east and down.
 pub fn from_world(vector: Vec3) -> [f32; 3] {
     [vector.y, vector.x, -vector.z].map(|part| part as f32)
@@ -48,6 +51,22 @@ pub fn to_attitude(parts: [f32; 4]) -> Option<Quat> {
     let [w, x, y, z] = parts.map(f64::from);
     Quat::try_new(swap_attitude(Quaternion::new(w, x, y, z)), 1e-6)
         .filter(|_| (w + x + y + z).is_finite())
+}
+
+/// The attitude in Jink's frames, from an autopilot's roll, pitch and yaw, rad.
+pub(super) fn from_angles(angles: [f64; 3]) -> Option<Quat> {
+    let turn = |axis: usize| {
+        let (sine, cosine) = libm::sincos(angles[axis] / 2.0);
+        Quaternion::from_parts(cosine, Vec3::ith(axis, sine))
+    };
+    let attitude = turn(2) * turn(1) * turn(0);
+    to_attitude([attitude.w, attitude.i, attitude.j, attitude.k].map(|part| part as f32))
+}
+
+/// North, east and down, of a `fix` at this `height`. It and the `origin` are a latitude and a longitude, in degrees.
+pub(super) fn from_fix(origin: [f64; 2], fix: [f64; 2], height: f64) -> [f32; 3] {
+    let arc = |at: usize| libm::remainder(fix[at] - origin[at], 360.0).to_radians() * EARTH_RADIUS;
+    [arc(0), arc(1) * libm::cos(origin[0].to_radians()), -height].map(|part| part as f32)
 }
 
 /// The turn about z that is left of a rotation once its tilt has been taken out, rad.

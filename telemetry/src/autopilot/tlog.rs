@@ -104,7 +104,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Log, Error> {
     losses.bad_frames += (stamps.len() - frames.len()) as u64;
     let start = frames
         .first()
-        .ok_or_else(|| Error::new("this is not a Jink record, a PX4 ULog or a MAVLink tlog"))?
+        .ok_or_else(|| {
+            Error::new(
+                "this is not a Jink record, a PX4 ULog or a MAVLink tlog, nor a DataFlash log",
+            )
+        })?
         .stamp;
 
     let messages = || {

@@ -13,6 +13,8 @@ use std::io::{self, Read};
 /// An opcode and a length come before each record; then a chunk has this much before its own records.
 const PREFIX: usize = 9;
 const CHUNK_HEADER: usize = 40;
+/// Where the name of the library that wrote a file starts, if the file names no profile.
+const HEADER_LIBRARY: usize = 25;
 /// A length above this is damage, bytes.
 const LONGEST: u64 = 256 << 20;
 
@@ -40,14 +42,12 @@ pub struct RecordReader {
     damaged_places: u64,
     damaged_bytes: u64,
     is_cut: bool,
+    /// What the file is, if its first bytes show that it is no record.
+    other_kind: Option<Error>,
 }
 
 fn number(bytes: &[u8], at: usize) -> Option<u64> {
     Some(u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
-}
-
-fn invalid_data() -> Error {
-    Error::new("this is not one of Jink's flight records")
 }
 
 /// Whether an uncompressed chunk seems to start here: it gives its length three times, which says more
@@ -71,7 +71,9 @@ impl RecordReader {
     ) -> Result<(), Error> {
         let mut rest = bytes;
         if self.offset == 0 {
-            rest = bytes.strip_prefix(mcap::MAGIC).ok_or_else(invalid_data)?;
+            let is_own = bytes.get(HEADER_LIBRARY..).is_some_and(|rest| rest.starts_with(b"jink "));
+            self.other_kind = (!is_own).then(|| self.refusal().unless_other_kind(bytes));
+            rest = bytes.strip_prefix(mcap::MAGIC).ok_or_else(|| self.refusal())?;
             self.offset = mcap::MAGIC.len() as u64;
         }
         self.has_ended = false;
@@ -110,7 +112,7 @@ impl RecordReader {
         }
         self.is_cut = is_last && !self.has_ended;
         if (is_last || self.has_ended) && self.about.is_none() {
-            Err(invalid_data())
+            Err(self.refusal())
         } else {
             Ok(())
         }
@@ -152,6 +154,11 @@ impl RecordReader {
             .collect()
     }
 
+    fn refusal(&self) -> Error {
+        let plain = || Error::new("this is not one of Jink's flight records");
+        self.other_kind.clone().unwrap_or_else(plain)
+    }
+
     /// Returns whether the record was sound.
     fn take(
         &mut self,
@@ -179,7 +186,7 @@ impl RecordReader {
             }
             Ok(Record::Chunk { header, data }) => {
                 if self.about.is_none() {
-                    return Err(invalid_data());
+                    return Err(self.refusal());
                 }
                 if matches!(&*header.compression, "zstd" | "lz4") {
                     return Err(Error::new(format!(

@@ -1,6 +1,6 @@
 /** What files that are dropped or chosen do to the playground. */
 
-import { readText } from "../../pkg/jink_wasm.js";
+import { describeFile, readText } from "../../pkg/jink_wasm.js";
 import { messageOf } from "../flight/types";
 import { append, set } from "../scenario/edits";
 import { filesNamedBy, isMesh } from "../scenario/meshFiles";
@@ -10,6 +10,12 @@ import { requireSize } from "./sizes";
 
 type Named = [string, Uint8Array];
 
+/** A file's kind is told from this many of its first bytes. */
+const START = 4096;
+
+export const startOf = async (file: File) =>
+  new Uint8Array(await file.slice(0, START).arrayBuffer());
+
 /** Opens a scenario with the files beside it, or adds throws, clouds, meshes and a model to the present one. */
 export async function openFiles(playground: Playground, chosen: File[]): Promise<void> {
   const files: Named[] = [];
@@ -17,7 +23,7 @@ export async function openFiles(playground: Playground, chosen: File[]): Promise
   try {
     for (const file of chosen) {
       name = file.name;
-      requireSize(file);
+      await requireSizeOrAdvise(file);
       files.push([name, new Uint8Array(await file.arrayBuffer())]);
     }
     const scenario = files.find(([name]) => /\.toml$/i.test(name));
@@ -37,10 +43,24 @@ export async function openFiles(playground: Playground, chosen: File[]): Promise
   }
 }
 
+/** What a file is and what to do with it, if its kind is known, to end a refusal. */
+function adviceFor(name: string, start?: Uint8Array): string {
+  const advice = start && describeFile(name, start.subarray(0, START));
+  return advice ? `; ${advice}` : "";
+}
+
+async function requireSizeOrAdvise(file: File): Promise<void> {
+  try {
+    requireSize(file);
+  } catch (cause) {
+    throw new Error(messageOf(cause) + adviceFor(file.name, await startOf(file)), { cause });
+  }
+}
+
 function attach(playground: Playground, files: Named[]): void {
   const named = (pattern: RegExp) =>
     files.map(([name]) => name).filter((name) => pattern.test(name));
-  const obstacles = files.filter(([name]) => /\.(pcd|ply|obj|stl|gltf|glb)$/i.test(name));
+  const obstacles = files.filter(([name]) => /\.(pcd|ply|las|laz|obj|stl|gltf|glb)$/i.test(name));
   const throws = named(/\.(csv|tsv|txt)$/i);
   const [model] = named(/\.onnx$/i);
   const { source, fault } = playground;
@@ -50,7 +70,8 @@ function attach(playground: Playground, files: Named[]): void {
   const known = [...obstacles.map(([name]) => name), ...throws, model, ...buffers, ...looks];
   const stranger = named(/^/).find((name) => !known.includes(name));
   if (stranger !== undefined) {
-    playground.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply), meshes (.ply, .obj, .stl, .gltf, .glb), models (.onnx), ROS bags (.bag, .db3, .mcap) and flights (.mcap, .ulg, .tlog)`;
+    const advice = adviceFor(stranger, new Map(files).get(stranger));
+    playground.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply, .las, .laz), meshes (.ply, .obj, .stl, .gltf, .glb), models (.onnx), ROS bags (.bag, .db3, .mcap) and flights (.mcap, .ulg, .bin, .tlog)${advice}`;
     return;
   }
   if (fault !== null && files.some(([name]) => fault.includes(name))) {
@@ -64,7 +85,12 @@ function attach(playground: Playground, files: Named[]): void {
   const changes = (at: number) => [
     ...(model ? set(["pilot"], { sensing: "camera", detector: "yolo", model }) : []),
     ...obstacles.map(([file, bytes]) =>
-      append(["obstacle"], { shape: isMesh(file, bytes) ? "mesh" : "cloud", file }),
+      append(["obstacle"], {
+        shape: isMesh(file, bytes) ? "mesh" : "cloud",
+        file,
+        // A survey is in map coordinates, thousands of kilometres from the vehicle.
+        ...(/\.la[sz]$/i.test(file) && { recentre: true }),
+      }),
     ),
     ...throws.map((recording, place) =>
       append(["ball"], { at: at + 0.3 + 2 * place, recording, aim: "lead" }),

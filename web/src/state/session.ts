@@ -1,3 +1,4 @@
+import { isDataFlash } from "../../pkg/jink_wasm.js";
 import type { Source } from "../flight/types";
 import { messageOf } from "../flight/types";
 import { BagOpening, bagsAmong } from "../watch/bag";
@@ -7,7 +8,7 @@ import type { Draft } from "../scenario/drafts";
 import { EXAMPLES } from "../scenario/examples";
 import { stir } from "./activity";
 import { followAddress, inAddress } from "./address";
-import { openFiles } from "./opening";
+import { openFiles, startOf } from "./opening";
 import type { Show } from "./player";
 import type { Playground } from "./playground";
 import type { Studio } from "./studio";
@@ -17,6 +18,11 @@ const POLL = 1500;
 const FLIGHT_FILE = /\.(mcap|ulg|ulog|tlog)$/i;
 const OPEN_LOOP = "this is what Jink would have seen and planned; the recording does not follow it";
 const ULOG = /\.(ulg|ulog)$/i;
+
+/** A `.bin` may also be a glTF file's buffer, so a DataFlash log is known by its first bytes. */
+const isFlight = async (file: File) =>
+  FLIGHT_FILE.test(file.name) ||
+  (/\.(bin|log)$/i.test(file.name) && startOf(file).then(isDataFlash, () => false));
 
 /** What the page shows: the playground, or a real flight. */
 export class Session {
@@ -95,7 +101,8 @@ export class Session {
   async openFiles(files: File[]): Promise<void> {
     const bags = await bagsAmong(files);
     if (bags.length > 0) return this.openBag(new BagOpening(bags));
-    const file = files.find(({ name }) => FLIGHT_FILE.test(name));
+    const areFlights = await Promise.all(files.map(isFlight));
+    const file = files[areFlights.indexOf(true)];
     if (!file) {
       this.playground.error = null;
       await openFiles(this.playground, files);

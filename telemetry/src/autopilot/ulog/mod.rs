@@ -6,7 +6,7 @@ mod tables;
 pub use tables::{Query, Tables, is_ulog};
 
 use super::log::Log;
-use super::{Reading, plural};
+use super::{Reading, damage_notes, plural};
 use crate::error::Error;
 use layout::{BUDGET, Formats, Layout, layout};
 use std::collections::BTreeMap;
@@ -141,20 +141,9 @@ fn read_with(bytes: &[u8], queries: &[Query]) -> Result<(Log, Tables), Error> {
         .map(|(time, reading)| (time.max(0.0), reading))
         .collect();
     let (dropouts, lost) = parser.dropouts;
-    let notes = [
-        (skipped > 0).then(|| format!("skipped {skipped} damaged byte{}", plural(skipped))),
-        (adrift_for > 0).then(|| {
-            format!(
-                "the log is cut short, and its last {adrift_for} byte{} could not be read",
-                plural(adrift_for)
-            )
-        }),
-        (dropouts > 0).then(|| {
-            format!(
-                "the logger fell behind {dropouts} time{}, and lost {lost} ms",
-                plural(dropouts)
-            )
-        }),
-    ];
-    Ok((Log { epoch: 0, readings, notes: notes.into_iter().flatten().collect() }, parser.tables))
+    let mut notes: Vec<_> = damage_notes(skipped, adrift_for).collect();
+    notes.extend((dropouts > 0).then(|| {
+        format!("the logger fell behind {dropouts} time{}, and lost {lost} ms", plural(dropouts))
+    }));
+    Ok((Log { epoch: 0, readings, notes }, parser.tables))
 }
