@@ -49,7 +49,7 @@ pub use nalgebra;
 pub use perception::{
     BallSettings, CloudSettings, ColourDetector, Detector, DetectorKind, TrackerSettings, Vision,
 };
-pub use pilot::{ConfigError, Mover, Pilot, PilotConfig, Planner, PlannerInput};
+pub use pilot::{ConfigError, Mover, Pilot, PilotConfig, Planner, PlannerInput, SavedMover};
 pub use planning::{
     OptimiserIteration, PlanTrace, Route, RouteError, RoutePlanner, RouteSettings, Trajectory,
 };

@@ -14,6 +14,7 @@ use crate::vehicle::{TICK, Vehicle};
 use crate::world::Ball;
 use jink_core::{Airframe, Setpoint, Task, Vec3};
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 use std::f64::consts::TAU;
 use std::rc::Rc;
 
@@ -42,10 +43,20 @@ struct FeasibilitySearch {
 impl Simulation {
     /// Flies to the end, and also works out [`Report::avoidable`].
     pub fn run_with_feasibility(self) -> Report {
+        let Ok(report) = self.try_run_with_feasibility(|| Ok::<(), Infallible>(()));
+        report
+    }
+
+    /// The same, but `check` is called after each step, and its error ends the flight.
+    pub fn try_run_with_feasibility<E>(
+        self,
+        mut check: impl FnMut() -> Result<(), E>,
+    ) -> Result<Report, E> {
         let (mut simulation, mut feasibility) = (self, FeasibilitySearch::default());
         while !simulation.is_over() {
             feasibility.watch(&simulation);
             simulation.step();
+            check()?;
         }
         let mut report = simulation.report();
         let scenario = &simulation.episode.scenario;
@@ -53,7 +64,7 @@ impl Simulation {
             let is_cleared = report.outcome == Outcome::Success;
             report.avoidable = Some(is_cleared || feasibility.was_avoidable(&simulation));
         }
-        report
+        Ok(report)
     }
 }
 

@@ -5,7 +5,7 @@ use crate::geometry::{Kinematics, Vec3};
 use crate::map::PointMap;
 use crate::methods::{MethodStatus, PlanningContext};
 use crate::prediction::Forecast;
-use crate::types::{Action, Setpoint, Stopwatch};
+use crate::types::{Action, Odometry, Setpoint, Stopwatch};
 
 /// A planner of your own; see [`Pilot::with_planner`](crate::Pilot::with_planner).
 pub trait Planner: Send {
@@ -30,9 +30,19 @@ impl PlannerInput<'_> {
         self.context.state
     }
 
+    /// The latest odometry, as it was given. It is older than [`state`](Self::state).
+    pub fn odometry(&self) -> &Odometry {
+        self.context.odometry
+    }
+
     /// Where it is to go or to stay, m.
     pub fn goal(&self) -> Vec3 {
         self.context.goal
+    }
+
+    /// The motion of the person whom it follows, once they have been seen.
+    pub fn followed(&self) -> Option<Kinematics> {
+        self.context.followed
     }
 
     /// The heading that the gaze asks for, rad.
@@ -43,6 +53,11 @@ impl PlannerInput<'_> {
     /// The static points that it knows of.
     pub fn map(&self) -> &PointMap {
         self.context.environment.map
+    }
+
+    /// Whether the [`map`](Self::map) may have changed since the planner's last cycle.
+    pub fn is_map_new(&self) -> bool {
+        self.context.map_is_new
     }
 
     /// The moving things that it knows of.
@@ -69,6 +84,11 @@ impl PlannerInput<'_> {
 pub struct Mover<'a>(&'a Forecast);
 
 impl Mover<'_> {
+    /// The number of its track.
+    pub fn id(&self) -> u32 {
+        self.0.id
+    }
+
     /// Its centre, m.
     pub fn position(&self, after: f64) -> Vec3 {
         self.0.position(after)
@@ -79,6 +99,11 @@ impl Mover<'_> {
         self.0.velocity(after)
     }
 
+    /// How far the vehicle's centre should keep from its centre, or from a walker's axis, m. It grows with the uncertainty.
+    pub fn safety_radius(&self, after: f64) -> f64 {
+        self.0.zone(after).radius
+    }
+
     /// How far a vehicle at `point` would be outside its safety radius, m. It is negative inside.
     pub fn gap(&self, after: f64, point: Vec3) -> f64 {
         self.0.zone(after).gap(point)
@@ -87,6 +112,22 @@ impl Mover<'_> {
     /// Whether it is taken to be thrown, and not to walk.
     pub fn is_thrown(&self) -> bool {
         self.0.is_thrown()
+    }
+
+    /// A copy that outlasts the cycle.
+    pub fn save(&self) -> SavedMover {
+        SavedMover(*self.0)
+    }
+}
+
+/// A [`Mover`] that can be kept. Its times still count from the cycle in which it was predicted.
+#[derive(Clone, Copy, Debug)]
+pub struct SavedMover(Forecast);
+
+impl SavedMover {
+    /// The prediction.
+    pub fn mover(&self) -> Mover<'_> {
+        Mover(&self.0)
     }
 }
 

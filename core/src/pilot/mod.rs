@@ -12,7 +12,7 @@ mod status;
 mod vision;
 
 pub use config::{ConfigError, PilotConfig};
-pub use custom_planner::{Mover, Planner, PlannerInput};
+pub use custom_planner::{Mover, Planner, PlannerInput, SavedMover};
 
 use crate::control::{FeedForward, GazeController, GazeInput, HeadAngleHistory};
 use crate::geometry::{Bounds, Vec3, is_finite};
