@@ -6,9 +6,7 @@ mod frames;
 mod images;
 mod network;
 mod output;
-mod parallel;
 mod px4;
-mod recorder;
 mod recording;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -16,6 +14,7 @@ use commands::{
     bench, dataset, detect, dodge_map, examples, export, identify, plan, predict, replay, run,
     serve, sitl, track,
 };
+use jink_headless::parallel;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 

@@ -1,12 +1,10 @@
-//! Loads a detector's network or a policy's, for every command that runs one.
+//! The options of every command that runs a detector's network or a policy's.
 
 use crate::commands::named;
-use crate::output::milliseconds;
-use anyhow::{Context, Result};
-use jink_core::Detector;
-use jink_inference::{Error, Options, Runtime, Yolo, Yopo};
+use anyhow::Result;
+use jink_headless::Networks;
+use jink_inference::{Runtime, Yolo};
 use jink_sim::{Scenario, Simulation};
-use std::borrow::Cow;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -20,41 +18,21 @@ pub struct NetworkArgs {
 }
 
 impl NetworkArgs {
+    pub fn get(&self) -> Networks {
+        Networks { model: self.model.clone(), runtime: self.runtime }
+    }
+
     pub fn load(&self, min_score: Option<f32>, threads: usize) -> Result<Yolo> {
-        self.load_or(None, min_score, threads)
+        self.get().load(min_score, threads)
     }
 
     pub fn for_pilot_of(&self, scenario: &Scenario) -> Result<Box<Yolo>> {
-        Ok(Box::new(self.load_or(
-            scenario.model(),
-            Some(scenario.pilot.balls.min_score as f32),
-            1,
-        )?))
+        self.get().detector_for(scenario)
     }
 
     /// A simulation of `scenario`, with a clock and any network that it needs.
     pub fn simulation(&self, scenario: &Scenario) -> Result<Simulation> {
-        self.simulation_through(scenario, |network| network)
-    }
-
-    /// The same, with the network wrapped by `wrap`.
-    pub fn simulation_through(
-        &self,
-        scenario: &Scenario,
-        wrap: impl FnOnce(Box<dyn Detector>) -> Box<dyn Detector>,
-    ) -> Result<Simulation> {
-        let simulation = Simulation::new(scenario)?.with_clock(milliseconds);
-        Ok(if let Some(kind) = scenario.pilot.policy() {
-            let policy = self.load_with(scenario.model(), None, 1, |onnx, options| match onnx {
-                Some(onnx) => Yopo::load(onnx, kind, options),
-                None => Yopo::shipped(kind, options),
-            })?;
-            simulation.with_policy(Box::new(policy))
-        } else if scenario.needs_network() {
-            simulation.with_detector(wrap(self.for_pilot_of(scenario)?))
-        } else {
-            simulation
-        })
+        self.get().simulation(scenario)
     }
 
     pub fn has_model(&self) -> bool {
@@ -63,51 +41,8 @@ impl NetworkArgs {
 
     /// Warns of a `--model` that is not going to be run.
     pub fn warn_if_unused(&self, is_used: bool) {
-        if let Some(path) = self.model.as_ref().filter(|_| !is_used) {
-            eprintln!(
-                "warning: {} is not used: that needs a camera and the `yolo` detector, or the method `yopo`",
-                path.display()
-            );
-        }
-    }
-
-    fn load_or(
-        &self,
-        other: Option<(&str, &[u8])>,
-        min_score: Option<f32>,
-        threads: usize,
-    ) -> Result<Yolo> {
-        self.load_with(other, min_score, threads, |onnx, options| {
-            onnx.map_or_else(|| Yolo::tennis(options), |onnx| Yolo::load(onnx, options))
-        })
-    }
-
-    /// `load` gets the bytes of `--model`, or else of the `other` model, or else none.
-    fn load_with<N>(
-        &self,
-        other: Option<(&str, &[u8])>,
-        min_score: Option<f32>,
-        threads: usize,
-        load: impl Fn(Option<&[u8]>, &Options) -> Result<N, Error>,
-    ) -> Result<N> {
-        let mut options = Options::default();
-        (options.runtime, options.min_score, options.threads) = (self.runtime, min_score, threads);
-        let (name, bytes): (_, Cow<[u8]>) = match (&self.model, other) {
-            (Some(path), _) => {
-                let name = path.display().to_string();
-                let bytes =
-                    jink_link::read_at_most(path, crate::files::BULK).context(name.clone())?;
-                (name, bytes.into())
-            }
-            (None, Some((name, bytes))) => (name.into(), bytes.into()),
-            (None, None) => return Ok(load(None, &options)?),
-        };
-        match load(Some(&bytes), &options) {
-            Err(error @ Error::Unavailable(_)) => Err(error.into()),
-            Err(_) if let Some(kind) = jink_formats::describe_file(&name, &bytes) => {
-                anyhow::bail!("{name}: {kind}")
-            }
-            loaded => loaded.context(name),
+        if let Some(warning) = self.get().unused_warning().filter(|_| !is_used) {
+            eprintln!("warning: {warning}");
         }
     }
 }

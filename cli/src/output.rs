@@ -1,14 +1,8 @@
 //! What the commands share in reporting their results.
 
-use std::io::{self, Write};
-use std::sync::LazyLock;
-use std::time::Instant;
+pub use jink_headless::milliseconds;
 
-/// The clock that the core's timings are read from.
-pub fn milliseconds() -> f64 {
-    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
-    START.elapsed().as_secs_f64() * 1e3
-}
+use std::io::{self, Write};
 
 /// Writes `value` as one line of JSON.
 pub fn json_line(out: &mut impl Write, value: &impl serde::Serialize) -> io::Result<()> {

@@ -12,6 +12,7 @@ mod same_bits;
 mod shell;
 mod tests;
 mod toolchain;
+mod wheel;
 
 use anyhow::Result;
 use python::Python;
@@ -28,9 +29,11 @@ Usage: cargo xtask <TASK>
   page           Build only the page
   library        Build the WebAssembly package into web/library
   dist           Write an archive of the programs, the site and the examples to target/dist
+  wheel          Write the Python package's wheel to target/dist
   package        Package jink-core, and run a no_std program on it outside the checkout
   fuzz [SECONDS] Fuzz each parser, by default for 60 s; or only the parsers named after that
   test           Lint, check for bare metal, and run the Rust, Python and browser tests
+  test-python    Test only the Python package
   compatibility  Check the libraries against the last release, and that the onboard program compiles for aarch64
   same-bits      Check under QEMU that aarch64 flies to the same bits
   train ARGS     Train or fine-tune a model; `train --help` says how.
@@ -48,12 +51,14 @@ fn main() -> ExitCode {
         ["page"] => page::build(),
         ["library"] => page::build_module().and_then(|()| page::library()),
         ["dist"] => build().and_then(|()| dist::write()),
+        ["wheel"] => wheel::build(),
         ["package"] => package::check(),
         ["fuzz"] => fuzz::run("60", &[]),
         ["fuzz", seconds, ref parsers @ ..] if seconds.parse::<u32>().is_ok() => {
             fuzz::run(seconds, parsers)
         }
         ["test"] => tests::test(),
+        ["test-python"] => tests::test_python(),
         ["compatibility"] => compatibility::check(),
         ["same-bits"] => same_bits::check(),
         ["train", ref rest @ ..] => train(rest),

@@ -3,7 +3,7 @@
 use crate::python::Python;
 use crate::shell::{self, Run, cargo, program};
 use crate::toolchain::{self, Cross};
-use crate::{page, realsense};
+use crate::{page, realsense, wheel};
 use anyhow::{Result, bail};
 use std::path::Path;
 use std::process::Command;
@@ -42,7 +42,7 @@ pub fn test() -> Result<()> {
                 cargo(&["test", "--workspace", "--exclude", "xtask"]).run()
             },
             || {
-                let tools = (toolchain::chromium()?, Python::with(&["checks"])?);
+                let tools = (toolchain::chromium()?, Python::with(&["checks", "python"])?);
                 page::build_module()?;
                 Ok((tools, scope.spawn(check_bare_metal)))
             },
@@ -85,9 +85,16 @@ fn test_with_page(python: &Python) -> Result<()> {
                 "--ignore=checks/onboard",
                 "--ignore=checks/dashboard",
             ];
-            pytest(python, "debug")?.args(untimed).args(["-m", "not real_data"]).run()
+            pytest(python, "debug")?.args(untimed).args(["-m", "not real_data"]).run()?;
+            wheel::test(python, pytest(python, "debug")?)
         },
     )
+}
+
+pub fn test_python() -> Result<()> {
+    cargo(&["build"]).args(EVERYTHING).run()?;
+    let python = Python::with(&["checks", "python"])?;
+    wheel::test(&python, pytest(&python, "debug")?)
 }
 
 fn check_bare_metal() -> Result<()> {
@@ -126,7 +133,7 @@ fn pytest(python: &Python, build: &str) -> Result<Command> {
 pub fn test_training(files: &[&str]) -> Result<()> {
     // Before the long install, or in `.ci/run` it could replace the real-data checks' build under them.
     cargo(&["build"]).args(EVERYTHING).run()?;
-    let python = Python::with(&["checks", "train"])?;
+    let python = Python::with(&["checks", "python", "train"])?;
     let mut tests = pytest(&python, "debug")?;
     if !files.is_empty() {
         return tests.args(files).run();

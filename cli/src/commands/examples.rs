@@ -18,10 +18,8 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn list() -> Result<()> {
     let out = &mut io::stdout().lock();
-    for file in Examples::iter().filter(|file| !file.contains('/')) {
-        if let Some(name) = file.strip_suffix(".toml") {
-            writeln!(out, "{name:<16}{}", read_scenario(Path::new(name))?.0.name)?;
-        }
+    for name in Examples::scenarios() {
+        writeln!(out, "{name:<16}{}", read_scenario(Path::new(&name))?.0.name)?;
     }
     eprintln!("Fly one with `jink run NAME`, or copy them all with `jink examples FOLDER`.");
     Ok(())

@@ -2,14 +2,13 @@
 
 use crate::files::{ConventionArgs, Trace};
 use crate::output::{json_line, milliseconds};
-use anyhow::{Context, Result, anyhow, ensure};
-use jink_core::{RouteError, RoutePlanner, RouteSettings, Settings, Timings, Trajectory};
+use anyhow::{Result, anyhow};
+use jink_core::{RoutePlanner, RouteSettings, Settings, Timings, Trajectory};
+use jink_headless::read_route_points;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 const TRACE_RATE: f64 = 200.0;
-/// The points on a mesh are half the clearance apart, so that no route fits between them; but within this range, m.
-const SPACING: [f64; 2] = [0.01, 0.15];
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -58,20 +57,13 @@ pub fn run(args: &Args) -> Result<()> {
         let flag = format!("--{}", key.replace('_', "-"));
         settings.set(key, value).map_err(|error| anyhow!(error.to_string().replace(key, &flag)))?;
     }
-    let (mesh, mut inputs) = args.convention.read_mesh(&args.cloud)?;
-    let points = if mesh.triangles().is_empty() {
-        mesh.vertices()
-    } else {
-        let spacing = (args.clearance / 2.0).clamp(SPACING[0], SPACING[1]);
-        &jink_sim::surface_points(&mesh, spacing)
-            .with_context(|| args.cloud.display().to_string())?
-    };
-    ensure!(!points.is_empty(), "{}: {}", args.cloud.display(), RouteError::EmptyCloud);
+    let (points, mut inputs) =
+        read_route_points(&args.convention.files(), &args.cloud, args.clearance)?;
     let queries = args.convention.read_queries(&args.queries)?;
     inputs.extend([args.cloud.clone(), args.queries.clone()]);
     let mut trace = Trace::create(args.trace.as_deref(), &inputs)?;
 
-    let mut planner = RoutePlanner::new(points, settings)?.with_clock(milliseconds);
+    let mut planner = RoutePlanner::new(&points, settings)?.with_clock(milliseconds);
     let (out, mut solved) = (&mut io::stdout().lock(), 0);
     if !args.json {
         writeln!(out, "query  duration s  search ms  corridor ms  optimise ms  check ms")?;

@@ -3,11 +3,11 @@
 use crate::files::{Trace, read_scenario};
 use crate::frames::FrameWriter;
 use crate::network::NetworkArgs;
-use crate::output::{json_line, milliseconds, optional};
-use crate::recorder::Recorder;
+use crate::output::{json_line, optional};
 use anyhow::{Context, Result, ensure};
 use jink_core::Gaze;
-use jink_sim::{FailureAnalysis, Finding, Report, Scenario};
+use jink_headless::{Flight, FlightResult};
+use jink_sim::Scenario;
 use std::io::{self, Write};
 use std::path::{PathBuf, absolute};
 
@@ -53,18 +53,6 @@ impl FlightArgs {
     }
 }
 
-#[derive(serde::Serialize)]
-struct Flight<'a> {
-    name: &'a str,
-    method: &'a str,
-    seed: u64,
-    #[serde(flatten)]
-    report: Report,
-    failure: Option<Finding>,
-    wall_ms: f64,
-    real_time_factor: f64,
-}
-
 pub fn run(args: &Args) -> Result<()> {
     let (mut scenario, inputs) = read_scenario(&args.scenario)?;
     scenario.seed = args.seed.unwrap_or(scenario.seed);
@@ -90,19 +78,14 @@ pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result
         );
     }
     args.network.warn_if_unused(scenario.needs_network() || scenario.pilot.policy().is_some());
-    let began = milliseconds();
-    let mut recorder =
-        args.record.as_deref().map(|path| Recorder::create(path, scenario, inputs)).transpose()?;
-    let recording_detector = |network| {
-        if let Some(recorder) = &recorder { recorder.recording_detector(network) } else { network }
-    };
-    let mut simulation = args.network.simulation_through(scenario, recording_detector)?;
+    let record = args.record.as_deref().map(|path| (path, inputs));
+    let mut flight = Flight::new(scenario, &args.network.get(), record, None)?;
     let mut frames =
         args.frames.as_deref().map(|folder| FrameWriter::create(folder, scenario)).transpose()?;
     let mut trace = Trace::create(args.trace.as_deref(), inputs)?;
 
-    let mut analysis = FailureAnalysis::default();
     loop {
+        let simulation = flight.simulation();
         simulation
             .bodies()
             .try_for_each(|body| trace.row(simulation.time(), body.id, body.position))?;
@@ -110,35 +93,20 @@ pub fn fly(scenario: &Scenario, inputs: &[PathBuf], args: &FlightArgs) -> Result
         if simulation.is_over() {
             break;
         }
-        analysis.watch(&simulation);
-        match &mut recorder {
-            Some(recorder) => recorder.step(&mut simulation)?,
-            None => simulation.step(),
-        }
+        flight.step()?;
     }
     trace.finish()?;
     frames.into_iter().try_for_each(FrameWriter::finish)?;
-    recorder.into_iter().try_for_each(|recorder| {
-        recorder.finish(&simulation.report().summary, simulation.time())
-    })?;
-    let wall_ms = milliseconds() - began;
+    flight.finish_record()?;
 
-    let flight = Flight {
-        name: &scenario.name,
-        method: &scenario.pilot.method,
-        seed: scenario.seed,
-        report: simulation.report(),
-        failure: analysis.finding(&simulation),
-        wall_ms,
-        real_time_factor: simulation.time() * 1e3 / wall_ms,
-    };
+    let flight = flight.result();
     flight.report.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     let out = &mut io::stdout().lock();
     Ok(if args.json { json_line(out, &flight) } else { print(out, &flight) }?)
 }
 
-fn print(out: &mut impl Write, flight: &Flight) -> io::Result<()> {
-    let Flight { name, method, seed, report, real_time_factor, .. } = flight;
+fn print(out: &mut impl Write, flight: &FlightResult) -> io::Result<()> {
+    let FlightResult { name, method, seed, report, real_time_factor, .. } = flight;
     let metres = |value: Option<f64>| optional(value, 2) + if value.is_some() { " m" } else { "" };
     writeln!(out, "{name} ({method}, seed {seed})")?;
     writeln!(out, "outcome        {}. {}", report.outcome, report.summary)?;

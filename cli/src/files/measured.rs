@@ -1,13 +1,12 @@
 //! Throws, crowds, clouds and meshes that are named on the command line, in whatever units they were saved.
 
-use super::{BULK, TABLE, read};
+use super::{TABLE, read};
 use crate::commands::named;
-use anyhow::{Result, bail};
+use anyhow::Result;
 use jink_core::Vec3;
-use jink_formats::Mesh;
-use jink_formats::convention::{Convention, UnitWarning, Up};
-use std::cell::RefCell;
-use std::path::{Path, PathBuf};
+use jink_formats::convention::{Convention, Up};
+use jink_headless::files::MeasuredFiles;
+use std::path::Path;
 
 #[derive(clap::Args)]
 pub struct ConventionArgs {
@@ -27,24 +26,17 @@ impl ConventionArgs {
         Convention::new(self.units, self.time_units, self.up)
     }
 
-    pub fn read_throw(&self, path: &Path) -> Result<Vec<(f64, Vec3)>> {
-        let rows =
-            read(path, TABLE, |bytes| jink_formats::read_recording_in(bytes, self.get().units()))?;
-        let samples = self.get().samples(&rows);
-        report_warning(path, self.get().check_throw(&samples)).map(|()| samples)
+    /// Reads files in these units, and prints its doubts about them.
+    pub fn files(&self) -> MeasuredFiles<'static> {
+        MeasuredFiles {
+            convention: self.get(),
+            spell: |key, value| format!("--{} {value}", key.replace('_', "-")),
+            warn: &|warning| eprintln!("warning: {warning}"),
+        }
     }
 
-    /// Its times are frames, and it has no height.
-    pub fn read_crowd(&self, path: &Path) -> Result<Vec<Vec<(f64, Vec3)>>> {
-        let convention = Convention::new(self.units, Some(1.0), Some(Up::Z));
-        let people =
-            read(path, TABLE, |bytes| jink_formats::read_crowd_in(bytes, convention.units()))?;
-        let warnings: Vec<_> =
-            people.iter().filter_map(|path| convention.check_walk(path)).collect();
-        // A tracker's slip can make one person seem too fast.
-        let warning =
-            warnings.get(warnings.len() / 2).filter(|_| 2 * warnings.len() > people.len());
-        report_warning(path, warning.cloned()).map(|()| people)
+    pub fn read_throw(&self, path: &Path) -> Result<Vec<(f64, Vec3)>> {
+        self.files().read_throw(path)
     }
 
     pub fn read_queries(&self, path: &Path) -> Result<Vec<(Vec3, Vec3)>> {
@@ -56,27 +48,4 @@ impl ConventionArgs {
             .map(|(start, goal)| (convention.upright(start), convention.upright(goal)))
             .collect())
     }
-
-    /// A mesh or a cloud. Also returns the other files that it was read from.
-    pub fn read_mesh(&self, path: &Path) -> Result<(Mesh, Vec<PathBuf>)> {
-        let buffers = RefCell::new(Vec::new());
-        let beside = |name: &str| {
-            let own = path.parent().unwrap_or(path).join(name);
-            buffers.borrow_mut().push(own.clone());
-            jink_link::read_at_most(&own, BULK).map_err(|error| error.to_string())
-        };
-        let name = path.to_string_lossy();
-        let mut mesh = read(path, BULK, |bytes| jink_formats::read_mesh(&name, bytes, beside))?;
-        report_warning(path, mesh.convert(self.get())).map(|()| (mesh, buffers.into_inner()))
-    }
-}
-
-fn report_warning(path: &Path, warning: Option<UnitWarning>) -> Result<()> {
-    let Some(warning) = warning else { return Ok(()) };
-    let words = warning.explain(|key, value| format!("--{} {value}", key.replace('_', "-")));
-    if warning.is_certain {
-        bail!("{}: {words}", path.display());
-    }
-    eprintln!("warning: {}: {words}", path.display());
-    Ok(())
 }

@@ -1,58 +1,20 @@
 //! Files on disk, with their names in every error.
 
 mod measured;
-mod scenario;
 mod trace;
-mod write;
 
 pub use jink_formats::limits::{BULK, TABLE};
+pub use jink_headless::files::{
+    Examples, NewFile, NewFolder, list, read, read_record, refuse_to_overwrite, write_whole,
+};
 pub use measured::ConventionArgs;
-pub use scenario::{Examples, read_scenario};
 pub use trace::Trace;
-pub use write::{NewFile, NewFolder, refuse_to_overwrite, write_whole};
 
-use anyhow::{Context, Result, ensure};
-use jink_link::read_at_most;
-use jink_telemetry::{RecordReader, Stored};
+use anyhow::{Context, Result};
+use jink_sim::Scenario;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-
-/// Reads a whole file of at most `limit` bytes, and parses it.
-pub fn read<T, E: std::error::Error + Send + Sync + 'static>(
-    path: &Path,
-    limit: u64,
-    parse: impl FnOnce(&[u8]) -> Result<T, E>,
-) -> Result<T> {
-    let read = || anyhow::Ok(parse(&read_at_most(path, limit)?)?);
-    read().with_context(|| path.display().to_string())
-}
-
-/// The files in a folder that have one of `extensions`, in order; or `path` alone, if it is no folder.
-pub fn list(path: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
-    if !path.is_dir() {
-        return Ok(vec![path.into()]);
-    }
-    let entries =
-        path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = entries.with_context(|| path.display().to_string())?;
-    paths.retain(|path| {
-        let is_hidden =
-            path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        !is_hidden
-            && path
-                .extension()
-                .is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)))
-    });
-    paths.sort();
-    ensure!(
-        !paths.is_empty(),
-        "{}: there are no .{} files in this folder",
-        path.display(),
-        extensions.join(" or .")
-    );
-    Ok(paths)
-}
 
 /// Whether the file is one of Jink's own records, and not an autopilot's log.
 pub fn is_record(path: &Path) -> Result<bool> {
@@ -68,21 +30,11 @@ pub fn start_of(path: &Path) -> Result<Vec<u8>> {
     Ok(start)
 }
 
-/// Shows `visit` each message of a record, until it fails. Also gives what had to be skipped.
-pub fn read_record(
-    path: &Path,
-    mut visit: impl FnMut(Stored) -> Result<()>,
-) -> Result<Vec<String>> {
-    let (mut reader, mut result) = (RecordReader::default(), Ok(()));
-    let mut until_failure = |stored: Stored| {
-        if result.is_ok() {
-            result = visit(stored);
-        }
-    };
-    File::open(path)
-        .and_then(|file| reader.read_all(file, &mut until_failure))
-        .with_context(|| path.display().to_string())?;
-    result.map(|()| reader.losses())
+/// Reads a scenario or a built-in example, and prints its warnings. Also returns every file that it was read from.
+pub fn read_scenario(path: &Path) -> Result<(Scenario, Vec<PathBuf>)> {
+    let (scenario, inputs) = jink_headless::files::read_scenario(path)?;
+    warn_of(path, &scenario.warnings().iter().map(ToString::to_string).collect::<Vec<_>>());
+    Ok((scenario, inputs))
 }
 
 pub fn warn_of(path: &Path, notes: &[String]) {

@@ -2,11 +2,11 @@
 
 use super::table::{self, Row};
 use super::{Args, Progress};
-use crate::{files, parallel};
-use anyhow::{Result, anyhow};
+use crate::parallel;
+use anyhow::Result;
 use jink_core::Airframe;
-use jink_sim::{BallKind, Cell, Crowd, Recording, Report, Suite, SuiteError};
-use std::path::{Path, PathBuf};
+use jink_headless::bench::SuiteOptions;
+use jink_sim::{Cell, Report, Suite};
 
 /// The method that ignores moving things. It shows how hard a cell is.
 pub const BASELINE_METHOD: &str = "none";
@@ -34,25 +34,14 @@ pub fn run(args: &Args) -> Result<()> {
 
 /// The suite `name`, with any recordings of `args` that it can use.
 pub fn suite(name: &str, vehicle: Option<&str>, args: &Args) -> Result<Suite> {
-    let throws = args.throws.as_deref().filter(|_| ["balls-real", "catch"].contains(&name));
-    let throws = throws.map(|path| read_throws(path, args)).transpose()?;
-    let suite = match &args.crowds {
-        Some(path) if name == "crowd" => Suite::of_crowds(read_crowds(path, args)?),
-        _ => Suite::named(name, throws.unwrap_or_default()).map_err(|error| match error {
-            SuiteError::NeedsThrows => {
-                anyhow!("{error}: name a folder of t,x,y,z files with --throws")
-            }
-            other => other.into(),
-        })?,
+    let options = SuiteOptions {
+        throws: args.throws.as_deref().filter(|_| ["balls-real", "catch"].contains(&name)),
+        ball: args.ball,
+        crowds: args.crowds.as_deref().filter(|_| name == "crowd"),
+        errors: args.errors,
+        airframe: vehicle.and_then(Airframe::preset),
     };
-    let suite = match args.errors {
-        Some(errors) => suite.with_errors(errors),
-        None => suite,
-    };
-    Ok(match vehicle.and_then(Airframe::preset) {
-        Some(airframe) => suite.flown_by(airframe),
-        None => suite,
-    })
+    options.suite(name, &args.convention.files())
 }
 
 /// Whether the options let this method be flown.
@@ -85,24 +74,4 @@ pub fn fly(
         progress.count_trial();
         Ok((scenario.seed, report))
     })
-}
-
-fn read_throws(path: &Path, args: &Args) -> Result<Vec<(BallKind, Recording)>> {
-    let read = |path: &PathBuf| {
-        let samples = args.convention.read_throw(path)?;
-        Ok((
-            args.ball,
-            Recording::new(&samples).map_err(|cause| anyhow!("{}: {cause}", path.display()))?,
-        ))
-    };
-    files::list(path, &["csv"])?.iter().map(read).collect()
-}
-
-fn read_crowds(path: &Path, args: &Args) -> Result<Vec<Crowd>> {
-    let read = |path: &PathBuf| {
-        let people = args.convention.read_crowd(path)?;
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Crowd::new(&name, &people).map_err(|cause| anyhow!("{}: {cause}", path.display()))
-    };
-    files::list(path, &["txt", "csv", "tsv"])?.iter().map(read).collect()
 }

@@ -15,7 +15,8 @@ use crate::px4::Px4Args;
 use crate::recording::RecordingArgs;
 use anyhow::{Result, ensure};
 use clap::builder::PossibleValuesParser;
-use jink_core::{Airframe, Settings};
+use jink_core::Airframe;
+use jink_headless::bench::{has_in_name, parse_errors};
 use jink_sim::{BallKind, ErrorSettings, Suite};
 use progress::Progress;
 use std::path::PathBuf;
@@ -105,26 +106,6 @@ fn parse_shard(text: &str) -> Result<(u32, u32), String> {
         .ok_or("expected I/N with I from 1 to N, such as 2/8".into())
 }
 
-fn parse_errors(text: &str) -> Result<ErrorSettings, String> {
-    let mut parts = text.split(',').map(str::trim).peekable();
-    let preset = parts.next_if(|first| !first.contains('=')).unwrap_or(ErrorSettings::PRESETS[0]);
-    let mut errors = ErrorSettings::preset(preset).ok_or_else(|| {
-        format!(
-            "there is no preset `{preset}`; the presets are {}",
-            ErrorSettings::PRESETS.join(", ")
-        )
-    })?;
-    for part in parts {
-        let change = part
-            .split_once('=')
-            .and_then(|(key, value)| Some((key.trim(), value.trim().parse().ok()?)));
-        let (key, value) =
-            change.ok_or_else(|| format!("expected KEY=NUMBER, and found `{part}`"))?;
-        errors.set(key, value).map_err(|error| error.to_string())?;
-    }
-    Ok(errors)
-}
-
 fn parse_address(text: &str) -> Result<String, String> {
     let is_page = ["http://", "https://"].iter().any(|scheme| text.starts_with(scheme))
         && !text.contains('#');
@@ -171,8 +152,7 @@ impl Args {
 
     /// Whether `--cell` is in one of `names`, in any letter case.
     fn picks(&self, names: &[&str]) -> bool {
-        let text = self.cell.as_deref().unwrap_or_default().to_lowercase();
-        names.iter().any(|name| name.to_lowercase().contains(&text))
+        has_in_name(names, self.cell.as_deref().unwrap_or_default())
     }
 
     /// The cells that `--cell` picks out, by either of their `names`.

@@ -1,108 +1,69 @@
 //! The table of a suite of flights. Its columns depend on the task.
 
+pub use jink_headless::bench::Row;
+
 use crate::output::{json_line, optional, percent};
-use jink_sim::{Cell, Outcome, Report, Summary};
 use std::io::{self, Write};
 
-#[derive(serde::Serialize)]
-pub struct Row<'a> {
-    suite: &'a str,
-    /// If it is not the suite's own.
-    vehicle: Option<&'a str>,
-    group: &'a str,
-    cell: &'a str,
-    method: &'a str,
-    #[serde(flatten)]
-    summary: Summary,
-    paper: Option<f64>,
-    failed_seeds: Vec<u64>,
-}
-
-impl<'a> Row<'a> {
-    pub fn new(
-        suite: &'a str,
-        vehicle: Option<&'a str>,
-        cell: &'a Cell,
-        method: &'a str,
-        trials: &[(u64, Report)],
-    ) -> Self {
-        let reports: Vec<Report> = trials.iter().map(|(_, report)| report.clone()).collect();
-        let failed = trials.iter().filter(|(_, report)| report.outcome != Outcome::Success);
-        Self {
-            suite,
-            vehicle,
-            group: cell.group(),
-            cell: cell.label(),
-            method,
-            summary: Summary::of(&reports),
-            paper: cell.paper_rate(method),
-            failed_seeds: failed.map(|(seed, _)| *seed).collect(),
+/// Each heading, with this row's entry under it.
+fn columns(row: &Row) -> Vec<(&'static str, String)> {
+    let summary = &row.summary;
+    let share = |count: usize, of: usize| percent((of > 0).then(|| count as f64 / of as f64));
+    let [low, high] = summary.interval.map(|end| 100.0 * end);
+    let mut columns = vec![
+        ("trials", summary.trials.to_string()),
+        ("success", share(summary.successes, summary.trials)),
+        ("95% interval", format!("{low:.1}-{high:.1}%")),
+    ];
+    match row.suite {
+        "catch" => {
+            let counts = summary.catches.map_or([0; 4], |all| {
+                [all.within_50_cm, all.within_70_cm, all.declined, all.lost_sight]
+            });
+            columns.extend([
+                ("in 0.5 m", share(counts[0], summary.trials)),
+                ("in 0.7 m", share(counts[1], summary.trials)),
+                ("declined", counts[2].to_string()),
+                ("lost sight", counts[3].to_string()),
+                ("collisions", summary.collisions.to_string()),
+            ]);
         }
-    }
-
-    /// Each heading, with this row's entry under it.
-    fn columns(&self) -> Vec<(&'static str, String)> {
-        let summary = &self.summary;
-        let share = |count: usize, of: usize| percent((of > 0).then(|| count as f64 / of as f64));
-        let [low, high] = summary.interval.map(|end| 100.0 * end);
-        let mut columns = vec![
-            ("trials", summary.trials.to_string()),
-            ("success", share(summary.successes, summary.trials)),
-            ("95% interval", format!("{low:.1}-{high:.1}%")),
-        ];
-        match self.suite {
-            "catch" => {
-                let counts = summary.catches.map_or([0; 4], |all| {
-                    [all.within_50_cm, all.within_70_cm, all.declined, all.lost_sight]
-                });
-                columns.extend([
-                    ("in 0.5 m", share(counts[0], summary.trials)),
-                    ("in 0.7 m", share(counts[1], summary.trials)),
-                    ("declined", counts[2].to_string()),
-                    ("lost sight", counts[3].to_string()),
-                    ("collisions", summary.collisions.to_string()),
-                ]);
-            }
-            "crowd" | "active" => columns.extend([
-                (
-                    if self.suite == "crowd" { "crossings" } else { "goals met" },
-                    share(summary.goals_reached, summary.goals_given),
-                ),
-                ("collisions", summary.collisions.to_string()),
-            ]),
-            "forest" => columns.extend([
-                ("collisions", summary.collisions.to_string()),
-                ("top m/s", optional(summary.top_speed, 1)),
-                ("error m/s²", optional(summary.acceleration_error, 2)),
-            ]),
-            "buildings" | "wires" => columns.extend([
-                ("of avoidable", share(summary.successes, summary.avoidable.unwrap_or_default())),
-                ("static hits", summary.scenery_hits.to_string()),
-                ("dodged", summary.dodged.to_string()),
-                ("gave up", summary.gave_up.to_string()),
-                ("median s", optional(summary.median_flight_time, 1)),
-            ]),
-            "follow" => columns.extend([
-                ("collisions", summary.collisions.to_string()),
-                ("lost", summary.losses.to_string()),
-                ("on target", percent(summary.on_target)),
-            ]),
-            _ => columns.extend([
-                ("of avoidable", share(summary.successes, summary.avoidable.unwrap_or_default())),
-                ("paper", self.paper.map_or("-".into(), |rate| format!("{:.0}%", 100.0 * rate))),
-            ]),
-        }
-        columns.extend([
-            ("nearest m", optional(summary.min_distance, 2)),
-            ("time s", optional(summary.flight_time, 1)),
-            ("effort m/s", optional(summary.effort, 1)),
+        "crowd" | "active" => columns.extend([
             (
-                "replan ms",
-                optional(Some(summary.timings.replan_median_ms).filter(|&ms| ms > 0.0), 3),
+                if row.suite == "crowd" { "crossings" } else { "goals met" },
+                share(summary.goals_reached, summary.goals_given),
             ),
-        ]);
-        columns
+            ("collisions", summary.collisions.to_string()),
+        ]),
+        "forest" => columns.extend([
+            ("collisions", summary.collisions.to_string()),
+            ("top m/s", optional(summary.top_speed, 1)),
+            ("error m/s²", optional(summary.acceleration_error, 2)),
+        ]),
+        "buildings" | "wires" => columns.extend([
+            ("of avoidable", share(summary.successes, summary.avoidable.unwrap_or_default())),
+            ("static hits", summary.scenery_hits.to_string()),
+            ("dodged", summary.dodged.to_string()),
+            ("gave up", summary.gave_up.to_string()),
+            ("median s", optional(summary.median_flight_time, 1)),
+        ]),
+        "follow" => columns.extend([
+            ("collisions", summary.collisions.to_string()),
+            ("lost", summary.losses.to_string()),
+            ("on target", percent(summary.on_target)),
+        ]),
+        _ => columns.extend([
+            ("of avoidable", share(summary.successes, summary.avoidable.unwrap_or_default())),
+            ("paper", row.paper.map_or("-".into(), |rate| format!("{:.0}%", 100.0 * rate))),
+        ]),
     }
+    columns.extend([
+        ("nearest m", optional(summary.min_distance, 2)),
+        ("time s", optional(summary.flight_time, 1)),
+        ("effort m/s", optional(summary.effort, 1)),
+        ("replan ms", optional(Some(summary.timings.replan_median_ms).filter(|&ms| ms > 0.0), 3)),
+    ]);
+    columns
 }
 
 /// Prints the rows of one cell.
@@ -116,7 +77,7 @@ pub fn show(
         return rows.iter().try_for_each(|row| json_line(out, row));
     }
     for (index, row) in rows.iter().enumerate() {
-        show_line(out, [row.group, row.cell, row.method], &row.columns(), (starts_group, index))?;
+        show_line(out, [row.group, row.cell, row.method], &columns(row), (starts_group, index))?;
     }
     Ok(())
 }

@@ -48,10 +48,26 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    /// Refuses to write over one of the command's own `inputs`.
-    pub fn create(path: &Path, scenario: &Scenario, inputs: &[PathBuf]) -> Result<Self> {
+    /// Refuses to write over one of the command's own `inputs`. `planner` names one that flies in place of the method.
+    pub fn create(
+        path: &Path,
+        scenario: &Scenario,
+        inputs: &[PathBuf],
+        planner: Option<&str>,
+    ) -> Result<Self> {
         refuse_to_overwrite(path, inputs, "record")?;
-        let about = [("name", &scenario.name[..]), ("recorder", "simulator")];
+        let name = planner
+            .map_or(scenario.name.clone(), |own| format!("{}, flown by {own}", scenario.name));
+        let mut about = vec![("name", &name[..]), ("recorder", "simulator")];
+        about.extend(planner.map(|own| ("planner", own)));
+        let note = planner.map(|own| {
+            let method = &scenario.pilot.method;
+            Entry::log(
+                0.0,
+                format!("The planner `{own}` flies, with the perception of `{method}`."),
+                false,
+            )
+        });
         let ((out, file), mission) = (NewFile::create(path, "record")?, scenario.mission());
         let writer = RecordWriter::new(CrashSafeFile::new(out), 0, scenario.has_camera(), &about)?;
         Ok(Self {
@@ -61,7 +77,7 @@ impl Recorder {
             thumbnails: Thumbnails::default(),
             found: Found::default(),
             mission: Some(mission),
-            entries: Vec::new(),
+            entries: note.into_iter().collect(),
             inputs: 1,
             goal: None,
             chunk_end: CHUNK,

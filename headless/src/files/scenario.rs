@@ -14,7 +14,15 @@ use std::path::{Path, PathBuf};
 #[exclude = "no_std/*"]
 pub struct Examples;
 
-/// Reads a scenario, and prints its warnings. Also returns every file that it was read from.
+impl Examples {
+    /// The names of the scenarios among them.
+    pub fn scenarios() -> impl Iterator<Item = String> {
+        let at_top = Self::iter().filter(|file| !file.contains('/'));
+        at_top.filter_map(|file| file.strip_suffix(".toml").map(String::from))
+    }
+}
+
+/// Reads a scenario. Also returns every file that it was read from.
 ///
 /// A name that no file has may be an example's.
 pub fn read_scenario(path: &Path) -> Result<(Scenario, Vec<PathBuf>)> {
@@ -31,11 +39,13 @@ pub fn read_scenario(path: &Path) -> Result<(Scenario, Vec<PathBuf>)> {
         anyhow::Ok(Scenario::parse(&jink_formats::read_text(&bytes)?, &folder)?)
     };
     let scenario = read().with_context(|| path.display().to_string())?;
-    scenario
-        .warnings()
-        .iter()
-        .for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
     Ok((scenario, folder.read.into_inner()))
+}
+
+/// The same from its `text`, with the files that it names in `folder`.
+pub fn parse_scenario(text: &str, folder: &Path) -> Result<(Scenario, Vec<PathBuf>)> {
+    let folder = Folder { path: folder, is_built_in: false, read: RefCell::default() };
+    Ok((Scenario::parse(text, &folder)?, folder.read.into_inner()))
 }
 
 /// Finds a scenario's files beside it.

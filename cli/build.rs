@@ -1,5 +1,0 @@
-//! Rebuilds the command when the examples that it embeds have changed.
-
-fn main() {
-    println!("cargo::rerun-if-changed=../examples");
-}
