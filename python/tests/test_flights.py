@@ -108,6 +108,8 @@ def test_every_example_loads_and_can_be_pickled():
     ("call", "kind", "words"),
     [
         (lambda: jink.run("nowhere.toml"), FileNotFoundError, "nowhere.toml"),
+        (lambda: jink.run("fourballs"), FileNotFoundError, "examples are .* four-balls"),
+        (lambda: jink.bench("crowd", planners="minco"), TypeError, "in `methods`"),
         (lambda: jink.run("hover", method="mnico"), ValueError, "the methods are jink"),
         (lambda: jink.run("hover", method="chase"), ValueError, "does not fit a `hover`"),
         (lambda: jink.run("hover", seed=-1), ValueError, "seed"),

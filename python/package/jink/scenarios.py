@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,13 @@ class Scenario:
     @classmethod
     def load(cls, path: PathLike) -> "Scenario":
         """From a file, or by a name that `examples` lists."""
-        return cls(_native.Scenario.load(path))._with_warnings(f"{os.fspath(path)}: ")
+        try:
+            scenario = cls(_native.Scenario.load(path))
+        except FileNotFoundError as error:
+            if Path(path).suffix:
+                raise
+            raise FileNotFoundError(f"{error}. The examples are {', '.join(examples())}") from None
+        return scenario._with_warnings(f"{os.fspath(path)}: ")
 
     @classmethod
     def parse(cls, text: str, folder: PathLike = ".") -> "Scenario":

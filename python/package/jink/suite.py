@@ -162,6 +162,8 @@ def _by_name(
     if isinstance(planners, Mapping):
         return planners
     listed = planners if isinstance(planners, Sequence) else [planners]
+    if not all(map(callable, listed)):
+        raise TypeError("`planners` are functions or classes; name Jink's own in `methods`")
     by_name = {name_of(planner): planner for planner in listed}
     if len(by_name) < len(listed):
         raise ValueError("two planners have the same name; give a dict that names each")
