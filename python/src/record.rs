@@ -7,7 +7,7 @@ use crate::lock;
 use crate::options::{exported, json, warn};
 use crate::scenario::Scenario;
 use crate::{observations, setpoints};
-use anyhow::{Context, anyhow};
+use anyhow::{Context, ensure};
 use jink_core::Vec3;
 use jink_headless::files;
 use jink_telemetry::{Input, InputDecoder, Message, Stored};
@@ -117,9 +117,9 @@ impl RecordInputs {
             let mut decoder = InputDecoder::default();
             let read = files::read_record(&path, |stored| {
                 let input = decoder.decode(&stored).with_context(|| path.display().to_string())?;
-                input
-                    .map_or(Ok(()), |input| sender.send(Ok(input)))
-                    .map_err(|_| anyhow!("nobody is reading"))
+                let is_taken = input.is_none_or(|input| sender.send(Ok(input)).is_ok());
+                ensure!(is_taken, "nobody is reading");
+                Ok(())
             });
             if let Err(error) = read {
                 _ = sender.send(Err(error));
