@@ -167,6 +167,8 @@ def test_what_a_bag_lacks_is_named(jink, tmp_path, flight):
 
     write(tmp_path / "b.bag", "ros1", make, [entry for entry in entries if entry[0] == "/pose"])
     assert refusal(jink, "b.bag").endswith("its topics are:\n  /pose (geometry_msgs/PoseStamped)\n")
+    (tmp_path / "clip.mp4").write_bytes(b"\0\0\0\x20ftypisom")
+    assert "clip.mp4: this is a video" in refusal(jink, "clip.mp4")
     sqlite3.connect(tmp_path / "c.db3").execute("CREATE TABLE cats (name)")
     assert "c.db3: this SQLite database is not a ROS 2 bag" in refusal(jink, "c.db3")
 

@@ -6,6 +6,7 @@ use jink_core::{Detector, PolicyKind};
 use jink_formats::limits::BULK;
 use jink_inference::{Error, Options, Runtime, Yolo, Yopo};
 use jink_sim::{Scenario, Simulation};
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 #[derive(Default)]
@@ -83,17 +84,20 @@ impl Networks {
     ) -> Result<N> {
         let mut options = Options::default();
         (options.runtime, options.min_score, options.threads) = (self.runtime, min_score, threads);
-        let (name, loaded) = match (&self.model, other) {
+        let (name, bytes): (_, Cow<[u8]>) = match (&self.model, other) {
             (Some(path), _) => {
                 let name = path.display().to_string();
                 let bytes = jink_link::read_at_most(path, BULK).context(name.clone())?;
-                (name, load(Some(&bytes), &options))
+                (name, bytes.into())
             }
-            (None, Some((name, bytes))) => (name.into(), load(Some(bytes), &options)),
+            (None, Some((name, bytes))) => (name.into(), bytes.into()),
             (None, None) => return Ok(load(None, &options)?),
         };
-        match loaded {
+        match load(Some(&bytes), &options) {
             Err(error @ Error::Unavailable(_)) => Err(error.into()),
+            Err(_) if let Some(kind) = jink_formats::describe_file(&name, &bytes) => {
+                anyhow::bail!("{name}: {kind}")
+            }
             loaded => loaded.context(name),
         }
     }

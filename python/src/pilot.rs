@@ -5,39 +5,13 @@ use crate::lock;
 use crate::options::{NetworkOptions, json, warn};
 use crate::scenario::Scenario;
 use crate::{arrays, observations, setpoints};
-use jink_core::{ColourFrame, LidarScan, Observation, Warning};
 use jink_headless::milliseconds;
-use jink_telemetry::Input;
 use pyo3::prelude::*;
 use std::sync::Mutex;
 
 /// A class must be `Sync`, hence the lock. It is never waited for, since PyO3 refuses a second user.
 #[pyclass(module = "jink._native")]
 pub struct Pilot(Mutex<jink_core::Pilot>);
-
-/// Unlike `Input::apply`, this tells what was wrong with the observation.
-fn observe(pilot: &mut jink_core::Pilot, input: &Input) -> std::result::Result<(), Warning> {
-    pilot.try_observe(match input {
-        Input::Odometry(state) => Observation::Odometry(*state),
-        &Input::HeadAngle { time, angle } => Observation::HeadAngle { time, angle },
-        Input::Objects { time, detections } => Observation::Objects { time: *time, detections },
-        Input::Obstacles { time, points } => Observation::Obstacles { time: *time, points },
-        Input::Frame(own) if own.is_colour_only => {
-            let mut frame =
-                ColourFrame::new(own.time, own.intrinsics, own.body_from_camera, &own.colour);
-            frame.camera = own.camera;
-            Observation::Colour(frame)
-        }
-        Input::Frame(capture) => Observation::Frame(capture.frame()),
-        Input::Scan(sweep) => {
-            let mut scan = LidarScan::new(sweep.time, &sweep.points);
-            (scan.body_from_lidar, scan.rays) = (sweep.body_from_lidar, sweep.rays);
-            (scan.elevations, scan.range) = (sweep.elevations, sweep.range);
-            Observation::Scan(scan)
-        }
-        _ => return Ok(()),
-    })
-}
 
 #[pymethods]
 impl Pilot {
@@ -59,7 +33,8 @@ impl Pilot {
 
     fn observe(&mut self, observation: &Bound<PyAny>) -> PyResult<()> {
         let (py, input) = (observation.py(), observations::from_python(observation)?);
-        let taken = py.detach(|| observe(&mut lock(&self.0), &input));
+        let taken =
+            py.detach(|| input.observation().map_or(Ok(()), |own| lock(&self.0).try_observe(own)));
         taken.or_else(|warning| warn(py, &warning.to_string()))
     }
 

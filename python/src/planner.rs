@@ -2,7 +2,7 @@
 
 use crate::planner_input::{PlannerInput, Shared};
 use crate::{arrays, lock, setpoints};
-use jink_core::{GRAVITY, Planner, Setpoint, Vec3};
+use jink_core::{Planner, Setpoint, Vec3};
 use numpy::PyUntypedArray;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -60,10 +60,7 @@ fn setpoint_of(answer: &Bound<PyAny>, input: &jink_core::PlannerInput) -> PyResu
         || answer.is_instance_of::<PyTuple>();
     let setpoint = if is_sequence {
         let acceleration = arrays::vector(answer, "the planner's acceleration")?;
-        // Rotors cannot push down. Asking them to would turn into thrust upwards.
-        let fastest_fall = input.config().airframe.min_thrust + GRAVITY.z;
-        let possible = acceleration.xy().push(acceleration.z.max(fastest_fall));
-        is_finite(acceleration).then(|| input.accelerate(possible))
+        is_finite(acceleration).then(|| input.accelerate(acceleration))
     } else {
         let Some(setpoint) = setpoints::from_python(answer, input.yaw())? else {
             return Err(PyTypeError::new_err(format!(

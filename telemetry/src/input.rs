@@ -77,12 +77,20 @@ impl Input {
     /// Gives a goal or an observation to `pilot`, whose detector is `detector`. A flight and its replay
     /// both go through this, so that they agree. A start and a step are left to the caller.
     pub fn apply(&self, pilot: &mut Pilot, detector: &PrecomputedDetector) {
-        let observation = match self {
+        match self {
             // A goal that is refused leaves the task as it was.
-            Self::Goal(goal) => {
-                _ = pilot.set_goal(*goal);
-                return;
-            }
+            Self::Goal(goal) => _ = pilot.set_goal(*goal),
+            Self::Frame(capture) if !capture.is_colour_only => detector.set(&capture.detections),
+            _ => {}
+        }
+        if let Some(observation) = self.observation() {
+            pilot.observe(observation);
+        }
+    }
+
+    /// `None` for a start, a goal and a step.
+    pub fn observation(&self) -> Option<Observation<'_>> {
+        Some(match self {
             Self::Odometry(state) => Observation::Odometry(*state),
             &Self::HeadAngle { time, angle } => Observation::HeadAngle { time, angle },
             Self::Scan(sweep) => Observation::Scan(sweep.scan()),
@@ -93,15 +101,11 @@ impl Input {
             Self::Frame(capture) if capture.is_colour_only => {
                 Observation::Colour(capture.colour_frame())
             }
-            Self::Frame(capture) => {
-                detector.set(&capture.detections);
-                Observation::Frame(capture.frame())
-            }
+            Self::Frame(capture) => Observation::Frame(capture.frame()),
             Self::Objects { time, detections } => Observation::Objects { time: *time, detections },
             Self::Obstacles { time, points } => Observation::Obstacles { time: *time, points },
-            Self::Start(..) | Self::Step { .. } => return,
-        };
-        pilot.observe(observation);
+            Self::Start(..) | Self::Goal(_) | Self::Step { .. } => return None,
+        })
     }
 
     /// Whether it is a frame that was recorded without its images.

@@ -4,7 +4,9 @@
 use crate::page_message::PageMessage;
 use jink_core::{Action, Warning};
 use jink_telemetry::autopilot::Log;
-use jink_telemetry::{Datagram, Message, RecordReader, ScenarioReconstructor, Status, Stored};
+use jink_telemetry::{
+    Datagram, Message, RecordMetadata, RecordReader, ScenarioReconstructor, Status, Stored,
+};
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 
@@ -48,10 +50,9 @@ impl Reader {
                     .and_then(PageMessage::of),
             );
         })?;
-        let (name, epoch) =
-            record.about.as_ref().map_or(("", 0), |about| (&about.name[..], about.epoch));
+        let RecordMetadata { name, planner, epoch } = record.about.clone().unwrap_or_default();
         let (offset, has_ended, notes) = (record.offset, record.has_ended, record.losses());
-        let rest = json!({ "name": name, "started": epoch / 1_000_000, "offset": offset, "hasEnded": has_ended, "notes": notes, "marks": marks, "end": end });
+        let rest = json!({ "name": name, "planner": planner, "started": epoch / 1_000_000, "offset": offset, "hasEnded": has_ended, "notes": notes, "marks": marks, "end": end });
         Ok(serde_json::to_string(&(rest, page_message))?)
     }
 

@@ -1,13 +1,13 @@
 //! Finds a bag's files on disk, and opens them.
 
 use super::RecordingArgs;
-use crate::files;
+use crate::files::{self, start_of};
 use anyhow::{Context, Result, ensure};
 use jink_playback::Recording;
 use jink_playback::bag::{BagReader, Options, in_recorded_order};
 use jink_ros::bag::{Container, decompress_file, is_compressed};
 use std::fs::File;
-use std::io::{BufReader, BufWriter, Read, Write};
+use std::io::{BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 const EXTENSIONS: [&str; 6] = ["mcap", "db3", "bag", "zstd", "zst", "active"];
@@ -41,14 +41,6 @@ impl TopicArgs {
         );
         Ok(())
     }
-}
-
-fn start_of(path: &Path) -> Result<Vec<u8>> {
-    let mut start = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(4096).read_to_end(&mut start))
-        .with_context(|| path.display().to_string())?;
-    Ok(start)
 }
 
 /// The bag that `path` is, or the files of the one that it holds, in the order of their recording. Otherwise there are none.

@@ -79,9 +79,14 @@ pub fn open(path: &Path, args: &RecordingArgs) -> Result<(Recording, Vec<PathBuf
     Ok((Recording::new(Box::new(folder), stamps, poses), inputs))
 }
 
-fn refusal(_path: &Path) -> String {
-    "this is not an RGB-D recording; expected a ROS bag, a RealSense recording, organised .pcd files, or a folder with \
-     `depth.txt` (TUM), `frame-000000.depth.png` (7-Scenes) or a `depth` folder of 16-bit PNGs".into()
+fn refusal(path: &Path) -> String {
+    let start = files::start_of(path).unwrap_or_default();
+    let kind = jink_formats::describe_file(&path.to_string_lossy(), &start);
+    kind.unwrap_or_else(|| {
+        "this is not an RGB-D recording; expected a ROS bag, a RealSense recording, organised .pcd files, or a folder \
+         with `depth.txt` (TUM), `frame-000000.depth.png` (7-Scenes) or a `depth` folder of 16-bit PNGs"
+            .into()
+    })
 }
 
 /// Millimetres, unless the files are named as TUM's are and would be far for a depth camera.

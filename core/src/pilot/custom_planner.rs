@@ -1,7 +1,7 @@
 //! A user's own planner, flown in place of a method. It gets the same tracks and map, and no more.
 
 use super::config::PilotConfig;
-use crate::geometry::{Kinematics, Vec3};
+use crate::geometry::{GRAVITY, Kinematics, Vec3};
 use crate::map::PointMap;
 use crate::methods::{MethodStatus, PlanningContext};
 use crate::prediction::Forecast;
@@ -70,8 +70,13 @@ impl PlannerInput<'_> {
         self.config
     }
 
-    /// The attitude and thrust that give `acceleration`, m/s², allowing for drag and the wind.
-    pub fn accelerate(&self, acceleration: Vec3) -> Setpoint {
+    /// The attitude and thrust that give `acceleration`, m/s², allowing for drag and the wind. Rotors cannot push
+    /// down, so it falls no faster than the least thrust allows.
+    pub fn accelerate(&self, mut acceleration: Vec3) -> Setpoint {
+        let fastest_fall = self.config().airframe.min_thrust + GRAVITY.z;
+        if acceleration.z < fastest_fall {
+            acceleration.z = fastest_fall;
+        }
         Setpoint::from_thrust(
             self.context.model.thrust_for(acceleration, self.context.state.velocity),
             self.context.yaw,

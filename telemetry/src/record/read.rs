@@ -26,6 +26,8 @@ pub fn is_record(start: &[u8]) -> bool {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct RecordMetadata {
     pub name: String,
+    /// The name of a user's planner that flew in place of the method; or empty.
+    pub planner: String,
     /// Time zero, in nanoseconds since 1970; zero if that is not known.
     pub epoch: u64,
 }
@@ -181,6 +183,7 @@ impl RecordReader {
                 }
                 self.about = Some(RecordMetadata {
                     name: field("name"),
+                    planner: field("planner"),
                     epoch: field("epoch").parse().unwrap_or(0),
                 });
             }

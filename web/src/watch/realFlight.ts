@@ -84,6 +84,11 @@ export class RealFlight implements Show {
     return watched;
   }
 
+  /** The method, or the planner that took its place. */
+  get pilot(): string | undefined {
+    return this.recording.planner || this.overview.setup?.method;
+  }
+
   /** What was skipped, or is missing. */
   get notes(): string[] {
     return [

@@ -30,6 +30,7 @@ const GATHERED = 75;
 
 interface Scan {
   name: string;
+  planner: string;
   started: number;
   offset: number;
   hasEnded: boolean;
@@ -40,6 +41,8 @@ interface Scan {
 
 export class Recording {
   name = "";
+  /** A user's own, if one flew in place of the method. */
+  planner = "";
   started = 0;
   /** What had to be skipped. */
   notes: string[] = [];
@@ -84,6 +87,7 @@ export class Recording {
           PageMessage[],
         ];
         rest = bytes.subarray(found.offset - this.size);
+        this.planner = found.planner;
         ({ name: this.name, started: this.started, notes: this.notes, offset: this.size } = found);
         for (const mark of found.marks) this.marks.push(mark);
         for (const message of received) overview.take(message);

@@ -57,7 +57,7 @@ export function FlightControls({
       <button onClick={() => session.watch(null)}>← Playground</button>
       <p class="title">
         <b>{watched.name}</b>{" "}
-        {setup && <span class="caption">{`${setup.task}, flown by ${setup.method}`}</span>}
+        {setup && <span class="caption">{`${setup.task}, flown by ${watched.pilot}`}</span>}
       </p>
       {setup && (
         <button
