@@ -24,7 +24,7 @@ class StandIn:
     """Armed and in the air, in Position mode."""
 
     def __init__(self, folder, transport="udp", has_ball=False):
-        self.folder, self.has_ball = folder, has_ball
+        self.folder, self.has_ball, self.is_armed = folder, has_ball, True
         self.mode, self.is_silent, self.heard, self.extra = POSITION, False, [], []
         self._boot, self._stack, self._is_done = (
             time.monotonic() - 1234,
@@ -118,8 +118,9 @@ class StandIn:
         self.mav.attitude_target_send(int(since_boot * 1e3), 0, attitude, 0, 0, 0, HOVER_THRUST)
         if cycle % 10 == 1:
             self.mav.extended_sys_state_send(0, mav.MAV_LANDED_STATE_IN_AIR)
+            modes = (129 if self.is_armed else 1, self.mode)
             self.mav.heartbeat_send(
-                mav.MAV_TYPE_QUADROTOR, mav.MAV_AUTOPILOT_PX4, 129, self.mode, mav.MAV_STATE_ACTIVE
+                mav.MAV_TYPE_QUADROTOR, mav.MAV_AUTOPILOT_PX4, *modes, mav.MAV_STATE_ACTIVE
             )
         while self.extra:
             self.extra.pop(0)(self)

@@ -21,6 +21,7 @@ const ONBOARD: &[&[&str]] = &[
     &["clock", "clock_drift", "config", "messages"],
     &["models", "output", "px4"],
     &["camera", "control", "pilot"],
+    &["ros2"],
     &["program", "simulator"],
     &["commands"],
 ];

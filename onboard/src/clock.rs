@@ -6,8 +6,11 @@ use std::time::{Duration, Instant, SystemTime};
 
 static START: LazyLock<(Instant, Duration)> = LazyLock::new(|| (Instant::now(), since_1970()));
 
-/// The bits of a simulator's time, once the program is in lockstep with one.
+/// The bits of a simulator's time, once the program goes by it.
 static SIMULATED: AtomicU64 = AtomicU64::new(f64::NAN.to_bits());
+
+/// The bits of the real time at which that was last set.
+static SET_AT: AtomicU64 = AtomicU64::new(0);
 
 /// Seconds since the program began, or a simulator's own. It never goes back.
 pub fn now() -> f64 {
@@ -24,6 +27,12 @@ pub fn real() -> f64 {
 /// Stops the clock at a simulator's `time`.
 pub fn set(time: f64) {
     SIMULATED.store(time.to_bits(), Ordering::Relaxed);
+    SET_AT.store(real().to_bits(), Ordering::Relaxed);
+}
+
+/// For how many real seconds a simulator has not given the time.
+pub fn since_set() -> f64 {
+    real() - f64::from_bits(SET_AT.load(Ordering::Relaxed))
 }
 
 /// How long it is until `time`.

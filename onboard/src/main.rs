@@ -7,6 +7,7 @@
 //!
 //! Each of those is a thread. `control` runs the supervisor, and never waits for any of the others.
 //! In lockstep with a simulator, those on the first line take turns on one thread.
+//! ROS 2 can stand in for the camera and for the link, and has threads of its own.
 
 mod camera;
 mod clock;
@@ -20,6 +21,8 @@ mod output;
 mod pilot;
 mod program;
 mod px4;
+#[cfg_attr(not(feature = "ros2"), path = "ros2/absent.rs")]
+mod ros2;
 mod simulator;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -27,7 +30,7 @@ use commands::{camera as look, check, fly};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-/// Flies Jink's pilot on a companion computer, with a RealSense and PX4.
+/// Flies Jink's pilot on a companion computer, with a RealSense and PX4, or with ROS 2.
 ///
 /// Without --arm it waits for someone to arm the vehicle and switch it to Offboard.
 #[derive(Parser)]

@@ -1,7 +1,12 @@
 //! What the threads send to one another.
 
-use jink_core::{CameraCalibration, Odometry, Setpoint, Vec3};
-use jink_telemetry::{Capture, Detections};
+#![cfg_attr(
+    not(feature = "ros2"),
+    expect(dead_code, reason = "only ROS 2 sends or reads some of them")
+)]
+
+use jink_core::{CameraCalibration, Command, Odometry, Pose, Setpoint, Vec3};
+use jink_telemetry::{Capture, Detections, Sweep};
 use std::sync::Arc;
 
 /// What the pilot's thread is sent.
@@ -14,6 +19,7 @@ pub enum PilotMessage {
         angle: f64,
     },
     Frame(DetectedFrame),
+    Scan(Arc<Sweep>),
     /// What the network found in the crops with this number.
     Boxes {
         crops: u32,
@@ -60,4 +66,38 @@ pub enum Event {
     /// With the time of its arrival.
     Link(f64, jink_link::Event),
     PilotOutput(PilotOutput),
+    /// With the time of its arrival.
+    Odometry(f64, ExternalOdometry),
+    /// One from the network, in the world frame, with the time of its arrival.
+    Goal(f64, Vec3),
+}
+
+/// Odometry from ROS 2.
+#[derive(Clone, Copy, Debug)]
+pub struct ExternalOdometry {
+    /// Of the vehicle's body, on our clock, and in the odometry's own fixed frame.
+    pub state: Odometry,
+    /// Of x, y and z, and of the rotations about them.
+    pub pose_variances: [f64; 6],
+    /// The same for their rates, in the body frame.
+    pub twist_variances: [f64; 6],
+}
+
+/// What comes of one control cycle, for ROS 2.
+#[derive(Clone, Copy, Debug)]
+pub struct ControlOutput {
+    /// With the time for which it was worked out.
+    pub command: Option<(f64, Command)>,
+    pub vehicle: Option<Odometry>,
+    /// From the world frame to that of the odometry which is flown by.
+    pub local_from_world: Pose,
+}
+
+/// How one of the ROS 2 topics that it takes in is doing.
+#[derive(Clone, Debug)]
+pub struct TopicHealth {
+    pub topic: String,
+    /// Of the messages that could be used, Hz.
+    pub rate: f64,
+    pub problem: Option<String>,
 }

@@ -22,7 +22,7 @@ pub fn check() -> Result<()> {
 
 fn check_aarch64() -> Result<()> {
     // `docs-only` stands in for librealsense, which a check does not link.
-    let package = ["jink-onboard", "--features", "realsense,realsense-rust/docs-only"];
+    let package = ["jink-onboard", "--features", "ros2,realsense,realsense-rust/docs-only"];
     Cross::find("aarch64-unknown-linux-gnu")?.check("std,panic_abort", &package)
 }
 

@@ -9,13 +9,15 @@ use std::path::Path;
 use std::process::Command;
 
 /// From where in the checkout, to where in the archive.
-const CONTENTS: [(&str, &str); 8] = [
+const CONTENTS: [(&str, &str); 10] = [
     ("README.md", "README.md"),
     ("LICENSE-APACHE", "LICENSE-APACHE"),
     ("LICENSE-MIT", "LICENSE-MIT"),
     ("docs", "docs"),
     ("schemas", "schemas"),
     ("onboard/jink.toml", "onboard/jink.toml"),
+    ("onboard/ros2.toml", "onboard/ros2.toml"),
+    ("onboard/jink.rviz", "onboard/jink.rviz"),
     ("web/dist", "site"),
     ("web/library", "library"),
 ];

@@ -9,7 +9,8 @@ use std::path::Path;
 use std::process::Command;
 
 /// Every build for the tests names the same packages and targets, or cargo would build shared crates again.
-const EVERYTHING: [&str; 4] = ["--workspace", "--exclude", "xtask", "--all-targets"];
+const EVERYTHING: [&str; 5] = ["--workspace", "--exclude", "xtask", "--all-targets", ROS2];
+const ROS2: &str = "--features=jink-onboard/ros2";
 
 /// Runs both to their end. Most steps keep only one core busy for much of their time.
 fn side_by_side<T>(
@@ -39,7 +40,7 @@ pub fn test() -> Result<()> {
             || {
                 cargo(&["build"]).args(EVERYTHING).run()?;
                 lint_rust()?;
-                cargo(&["test", "--workspace", "--exclude", "xtask"]).run()
+                cargo(&["test", "--workspace", "--exclude", "xtask", ROS2]).run()
             },
             || {
                 let tools = (toolchain::chromium()?, Python::with(&["checks", "python"])?);
@@ -108,7 +109,7 @@ fn lint_rust() -> Result<()> {
     for folder in ["fuzz", "examples/no_std"] {
         cargo(&["fmt", "--check", "--manifest-path", &format!("{folder}/Cargo.toml")]).run()?;
     }
-    cargo(&["clippy", "--workspace", "--all-targets", "--", "--deny", "warnings"]).run()
+    cargo(&["clippy", "--workspace", "--all-targets", ROS2, "--", "--deny", "warnings"]).run()
 }
 
 /// Tells a test where the programs of this `build` are, and ONNX Runtime.
@@ -153,7 +154,7 @@ pub fn real_data(folder: &Path) -> Result<()> {
     test.env("JINK_DATA", &folder).env("JINK_ORT", python.onnx_runtime()?).run()?;
 
     let sdk = realsense::Sdk::prepare()?;
-    sdk.build_with(cargo(&["clippy", "--workspace"]).arg("--all-targets"))
+    sdk.build_with(cargo(&["clippy", "--workspace", ROS2]).arg("--all-targets"))
         .args(["--", "--deny", "warnings"])
         .run()?;
     sdk.build_with(cargo(&["build"]).args(EVERYTHING)).run()?;

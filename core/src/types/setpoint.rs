@@ -113,8 +113,9 @@ impl Setpoint {
         }
     }
 
-    /// The thrust that it asks for at the acceleration `present`, if the vehicle is on course.
-    pub(crate) fn thrust_in_world(&self, present: Vec3) -> Vec3 {
+    /// The thrust over mass, m/s², that it asks of PX4 at the acceleration `present`, if the vehicle is on course.
+    /// A position setpoint's own acceleration allows for PX4's controller, so give another controller this.
+    pub fn thrust_in_world(&self, present: Vec3) -> Vec3 {
         match *self {
             Self::Position { acceleration, .. } => {
                 let tilt = horizontal(acceleration - present * PX4_DAMPING) / G;

@@ -12,7 +12,7 @@ const STEP: f64 = 0.01;
 /// No detector takes this for a ball.
 const GREY: u8 = 96;
 
-pub(super) struct Mask {
+pub struct Mask {
     radius: f64,
     rotors: Vec<Vec3>,
     rotor_radius: f64,

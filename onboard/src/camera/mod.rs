@@ -10,7 +10,8 @@ mod stamps;
 #[cfg(test)]
 mod tests;
 
-pub use network::{boxes_in, detected, start_on_crops};
+pub use mask::Mask;
+pub use network::{Deliver, boxes_in, detected, start_on_crops};
 pub use source::{Streams, connect_to_simulator};
 
 use crate::config::{CameraSettings, Config, Source};
@@ -22,7 +23,6 @@ use jink_inference::Yolo;
 use jink_link::Backoff;
 use jink_link::feed::Exposure;
 use jink_telemetry::Capture;
-use mask::Mask;
 use stamps::TimestampFilter;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -41,7 +41,7 @@ impl HeadAngle {
         self.0.store(angle.to_bits(), Ordering::Relaxed);
     }
 
-    fn get(&self) -> f64 {
+    pub fn get(&self) -> f64 {
         f64::from_bits(self.0.load(Ordering::Relaxed))
     }
 }
@@ -118,7 +118,7 @@ struct Stream {
     images: Streams,
 }
 
-/// Only a RealSense gives its depth and its colour apart, and only a pilot that works from depth first can use them so.
+/// The simulator never gives its depth and its colour apart, and only a pilot that works from depth first can use them so.
 fn streams(config: &Config) -> impl Iterator<Item = Stream> {
     config.cameras().enumerate().flat_map(|(camera, (source, &settings))| {
         let stream = |images, rate| Stream {
@@ -144,23 +144,24 @@ pub fn runs_on_crops(network: &Yolo, config: &Config) -> bool {
         && (network.takes_crops() || streams(config).any(|stream| stream.images == Streams::Colour))
 }
 
-/// Starts every camera. Each frame goes through the `network` first, if there is one.
+/// Starts every camera. Each frame goes through the `network` first, if there is one. It gives the way in for
+/// the frames of the cameras that it does not read itself.
 pub fn start(
     config: &Config,
     network: Option<Yolo>,
     head: &HeadAngle,
     pilot: SyncSender<PilotMessage>,
     outputs: &Outputs,
-) -> Result<()> {
+) -> Result<Deliver> {
     let deliver = network::start_on_frames(network, pilot)?;
-    for stream in streams(config) {
+    for stream in streams(config).filter(|stream| stream.source.is_opened_here()) {
         let (config, head, outputs, deliver) =
             (config.clone(), head.clone(), outputs.clone(), deliver.clone());
         Builder::new()
             .name("camera".into())
             .spawn(move || read(&stream, &config, &head, &outputs, &*deliver))?;
     }
-    Ok(())
+    Ok(deliver)
 }
 
 /// Never ends.

@@ -11,7 +11,7 @@ use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::Builder;
 
 /// Takes a frame, and the time at which it arrived.
-pub(super) type Deliver = Arc<dyn Fn(Capture, f64) + Send + Sync>;
+pub type Deliver = Arc<dyn Fn(Capture, f64) + Send + Sync>;
 
 fn detect(network: &mut Yolo, image: Option<Image>) -> Detections {
     let mut boxes = Vec::new();

@@ -29,13 +29,18 @@ pub trait Camera {
 }
 
 impl Source {
+    /// Whether it is read by [`open`](Self::open), and not by ROS 2.
+    pub fn is_opened_here(&self) -> bool {
+        !matches!(self, Self::Ros2 { .. } | Self::None)
+    }
+
     /// Fails if no waiting could make it work.
     pub fn check(&self) -> Result<()> {
         if let Self::Bag(path) = self {
             std::fs::File::open(path).with_context(|| self.to_string())?;
         }
         ensure!(
-            cfg!(feature = "realsense") || matches!(self, Self::Simulator(_)),
+            cfg!(feature = "realsense") || !matches!(self, Self::RealSense(_) | Self::Bag(_)),
             "{self}: {NO_SDK}"
         );
         Ok(())
@@ -52,6 +57,9 @@ impl Source {
                     "it runs in lockstep, which only a flight or a check with --sim can join"
                 );
                 Ok(Box::new(stream))
+            }
+            Self::Ros2 { .. } | Self::None => {
+                Err(anyhow!("`jink-onboard check FILE` describes what comes from ROS 2"))
             }
             #[cfg(feature = "realsense")]
             _ => Ok(Box::new(super::realsense::RealSense::open(self, settings, streams)?)),

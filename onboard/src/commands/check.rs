@@ -2,18 +2,17 @@
 
 use super::Setup;
 use super::calibration_advice;
+use super::input_rows::{Row, add_inputs, arming_checks, topic};
 use super::parameter_advice::{self, FlightConditions, Values};
 use crate::clock;
-use crate::config::{Config, Simulated};
-use crate::control::Control;
+use crate::config::Simulated;
 use crate::messages::Event;
 use crate::output::Sinks;
 use crate::program::{Prepared, Program};
 use anyhow::Result;
-use jink_core::{Authority, Reason};
+use jink_core::Authority;
 use jink_link::mav::MavMessage;
 use jink_link::px4::{self, AUTOPILOT};
-use jink_telemetry::StreamRate;
 use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -39,18 +38,11 @@ pub struct Args {
     json: bool,
 }
 
-/// One line of the findings.
-struct Row {
-    name: &'static str,
-    text: String,
-    data: Value,
-    advice: Option<String>,
-}
-
 pub fn run(args: &Args) -> Result<ExitCode> {
     let (config, _simulator) = args.setup.load()?;
     let (prepared, mut sinks) = (Prepared::new(&config, Authority::Shadow)?, Sinks::default());
     sinks.add_console(false)?;
+    prepared.add_sink(&mut sinks)?;
     let detector = prepared.detector(&config);
     let mut program = prepared.start(&config, &sinks.outputs)?;
     program.control.is_quiet = true;
@@ -64,11 +56,12 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
     let failed_checks = program.control.px4.failed_checks().map(<[_]>::to_vec);
     let (control, airframe) = (&program.control, &config.mission.pilot.airframe);
-    let mut inputs = inputs(control, &config, &detector);
+    let mut inputs: Vec<_> = program.topics().into_iter().map(topic).collect();
+    add_inputs(&mut inputs, control, &config, &detector);
     if args.calibrate.is_some() {
         let calibration = control.calibration();
         inputs.push(Row {
-            name: "calibration",
+            name: "calibration".into(),
             text: calibration.map_or("none".into(), |calibration| calibration.to_string()),
             data: json!({ "value": calibration }),
             advice: calibration_advice::advice_for(calibration, &config.camera),
@@ -79,12 +72,17 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         has_rc: control.px4.has_rc,
         is_simulated: config.simulated != Simulated::No,
     };
-    let parameter = |name| {
+    let is_heard = config.mavlink.is_some() && control.supervisor_input.heartbeat.is_some();
+    let parameter = |name: &'static str| {
         let (value, advice) =
             (values.get(name), parameter_advice::advice_for(name, &values, airframe, conditions));
         let text = value.map_or("?".into(), |value| ((value * 1e3).round() / 1e3).to_string());
-        (control.supervisor_input.heartbeat.is_some() && (value.is_some() || advice.is_some()))
-            .then(|| Row { name, text, data: json!({ "value": value }), advice })
+        (is_heard && (value.is_some() || advice.is_some())).then(|| Row {
+            name: name.into(),
+            text,
+            data: json!({ "value": value }),
+            advice,
+        })
     };
     let parameters: Vec<_> = parameter_advice::NAMES.into_iter().filter_map(parameter).collect();
     let times = [*airframe, parameter_advice::limited(airframe, &values)]
@@ -103,7 +101,7 @@ fn listen(program: &mut Program, system: u8, listen_time: f64) -> Values {
     let (mut values, mut asked, mut due) = (Values::new(), 0, 0.0);
     let (mut end, mut has_all) = (clock::now() + INPUT_TIMEOUT, false);
     let mut checks_due = 0.0;
-    while clock::now() < end && !program.is_cut_off {
+    while clock::now() < end && !program.is_cut_off && !program.is_paused() {
         program.turn(|event| {
             if let Event::Link(_, jink_link::Event::Message(from, MavMessage::PARAM_VALUE(data))) =
                 event
@@ -144,103 +142,6 @@ fn listen(program: &mut Program, system: u8, listen_time: f64) -> Values {
     values
 }
 
-fn arming_checks(mut failed: Vec<&'static str>) -> Row {
-    // In shadow mode no setpoints are sent.
-    failed.retain(|words| *words != jink_link::events::NO_SETPOINTS);
-    Row {
-        name: "arming checks",
-        text: if failed.is_empty() { "passed".into() } else { failed.join("; ") },
-        advice: (!failed.is_empty())
-            .then(|| "PX4 will not arm in Offboard until that is mended".into()),
-        data: json!({ "failed": failed }),
-    }
-}
-
-fn inputs(control: &Control, config: &Config, detector: &str) -> Vec<Row> {
-    let (status, safety) = (control.status(clock::now()), &config.safety);
-    let stream =
-        |name, stream_rate: StreamRate, least_rate: f64, oldest: f64, advice: String| Row {
-            name,
-            text: stream_rate.age.map_or("none".into(), |age| {
-                format!("{:.1} Hz, {:.0} ms old", stream_rate.rate, age * 1e3)
-            }),
-            data: json!({ "rate": stream_rate.rate, "age": stream_rate.age }),
-            advice: (stream_rate.rate < least_rate
-                || stream_rate.age.is_none_or(|age| age.abs() > oldest))
-            .then_some(advice),
-        };
-    let figure = |name, value: Option<f64>, words: &str, advice: Option<&str>| Row {
-        name,
-        text: value
-            .map_or("unknown".into(), |value| format!("{} {words}", (value * 10.0).round() / 10.0)),
-        data: json!({ "value": value }),
-        advice: advice.map(String::from),
-    };
-    let (is_heard, latency) = (status.heartbeats.age.is_some(), control.latencies.quantile(0.99));
-    let mut rows = vec![
-        stream(
-            "heartbeat",
-            status.heartbeats,
-            0.4,
-            3.0,
-            format!(
-                "PX4 should be heard on {} as system {}: check the wiring, the baud rate and MAV_1_CONFIG",
-                config.mavlink, config.system
-            ),
-        ),
-        figure(
-            "time sync",
-            status.round_trip_ms,
-            "ms round trip",
-            status.round_trip_ms.is_none().then_some(
-                "no TIMESYNC came back within 50 ms: the link is congested, or works one way only",
-            ),
-        ),
-        stream(
-            "odometry",
-            status.odometry,
-            50.0,
-            safety.odometry_age,
-            "100 Hz was asked for: use 921600 baud, and raise the link's MAV_1_RATE to 80000"
-                .into(),
-        ),
-        figure(
-            "battery",
-            status.battery,
-            "%",
-            status.battery.is_some_and(|left| left < safety.min_battery).then_some("charge it"),
-        ),
-    ];
-    // With no autopilot the others would only say the same again.
-    rows.iter_mut().skip(1).filter(|_| !is_heard).for_each(|row| row.advice = None);
-    let advice = format!(
-        "{} should give {} Hz, and the pilot should keep up",
-        config.source, config.camera.rate
-    );
-    rows.push(stream("frames", status.frames, 0.8 * config.camera.rate, safety.frame_age, advice));
-    let is_slow = latency.is_some_and(|latency| latency > 1e3 * safety.setpoint_life / 2.0);
-    rows.push(figure(
-        "pilot",
-        latency,
-        &format!("ms from frame to setpoint at worst, by {detector}"),
-        is_slow.then_some("use a smaller image or a quicker detector"),
-    ));
-    let advice =
-        status.reason.filter(|_| rows.iter().all(|row| row.advice.is_none())).map(|reason| {
-            match reason {
-                Reason::Blind => "is the lens covered, or the room dark?".into(),
-                _ => "it will not fly until that is mended".into(),
-            }
-        });
-    rows.push(Row {
-        name: "supervisor",
-        text: status.reason.map_or("content".into(), |reason| reason.to_string()),
-        data: json!({ "reason": status.reason }),
-        advice,
-    });
-    rows
-}
-
 fn print(
     tables: [&[Row]; 2],
     [configured, actual]: [[f64; 2]; 2],
@@ -252,7 +153,7 @@ fn print(
     {
         writeln!(out, "{title}")?;
         for Row { name, text, advice, .. } in rows {
-            writeln!(out, "  {:4}{name:18}{text}", if advice.is_some() { "!!" } else { "ok" })?;
+            writeln!(out, "  {:4}{name:17} {text}", if advice.is_some() { "!!" } else { "ok" })?;
             advice.iter().try_for_each(|advice| writeln!(out, "{:24}{advice}", ""))?;
         }
         writeln!(out)?;
@@ -283,7 +184,7 @@ fn print_json(
     let entry = |row: &Row| {
         let mut data = row.data.clone();
         data["advice"] = json!(row.advice);
-        (row.name, data)
+        (row.name.clone(), data)
     };
     let [inputs, parameters] = tables.map(|rows| rows.iter().map(entry).collect::<Value>());
     let [times, sideways] =

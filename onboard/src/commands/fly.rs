@@ -2,6 +2,7 @@
 
 use super::Setup;
 use super::summary::summarise;
+use crate::clock;
 use crate::config::{Simulated, Source};
 use crate::output::{Record, Sinks};
 use crate::program::Prepared;
@@ -55,6 +56,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             "{source}: a recording shows nothing of where the vehicle is now, so it needs --shadow"
         );
     }
+    ensure!(
+        !args.arm || config.mavlink.is_some(),
+        "--arm needs an autopilot, and this configuration has `mavlink = \"none\"`"
+    );
     let authority = match (args.shadow, args.arm) {
         (true, _) => Authority::Shadow,
         (_, true) => Authority::Arm,
@@ -71,6 +76,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         .or(config.ground)
         .map(|address| sinks.add_ground(address, &config.name, args.token.clone()))
         .transpose()?;
+    prepared.add_sink(&mut sinks)?;
     let record =
         (!args.no_record).then(|| Record::create(args.record.as_deref(), &config)).transpose()?;
     let path = record.as_ref().map(|record| record.path.display().to_string());
@@ -82,10 +88,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             pilot.task.name(),
             pilot.method,
             prepared.detector(&config),
-            if is_lockstep {
-                "in lockstep with the simulator".into()
-            } else {
-                format!("MAVLink on {}", config.mavlink)
+            match &config.mavlink {
+                _ if is_lockstep => "in lockstep with the simulator".into(),
+                Some(address) => format!("MAVLink on {address}"),
+                None => "no MAVLink".into(),
             }
         ),
         false,
@@ -93,11 +99,13 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     path.iter().for_each(|path| outputs.log(format!("recording to {path}"), false));
 
     let mut program = prepared.start(&config, &outputs)?;
-    let mut has_flown = false;
+    let (mut has_flown, mut is_lingering) = (false, false);
     let has_failed = loop {
         program.control.supervisor_input.is_stopping = is_stopping.load(Ordering::Relaxed);
         program.turn(|_| {});
-        let (is_broken, control) = (program.has_pilot_thread_ended(), &mut program.control);
+        let (is_broken, is_paused) = (program.has_pilot_thread_ended(), program.is_paused());
+        let control = &mut program.control;
+        let should_end = control.supervisor_input.is_stopping || is_broken;
         has_flown |= control.supervisor.is_in_control();
         match control.supervisor.phase() {
             _ if program.is_cut_off => {
@@ -105,9 +113,16 @@ pub fn run(args: &Args) -> Result<ExitCode> {
                 outputs.log("the simulator has ended".into(), is_early);
                 break is_early;
             }
+            _ if should_end && is_paused => break is_broken,
             Phase::Arming => {}
             _ if control.supervisor.is_in_control() => {}
-            _ if control.supervisor_input.is_stopping || is_broken => break is_broken,
+            _ if should_end && control.px4.needs_our_odometry(clock::now()) => {
+                if !std::mem::replace(&mut is_lingering, true) {
+                    let text = "PX4 needs the odometry, so this program ends only once the vehicle is disarmed";
+                    outputs.log(text.into(), true);
+                }
+            }
+            _ if should_end => break is_broken,
             Phase::Finished if args.arm => break !has_flown,
             Phase::Finished => control.stand_by()?,
             _ => {}

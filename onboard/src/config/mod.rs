@@ -4,6 +4,7 @@
 #[path = "../../../formats/tests/damage/mod.rs"]
 mod damage;
 mod read;
+mod ros2;
 #[cfg(test)]
 mod schema;
 mod settings;
@@ -11,10 +12,13 @@ mod source;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "ros2")]
+pub use ros2::MAX_DOMAIN;
+pub use ros2::Ros2Config;
 pub use settings::{CameraSettings, FrameSettings, MaskSettings, ServoSettings};
 
 use anyhow::{Context, Result, ensure};
-use jink_core::{Gaze, SafetySettings, Vec3};
+use jink_core::{DetectorKind, Gaze, SafetySettings, Vec3};
 use jink_formats::config::{self, Mission, TextError};
 use jink_inference::Runtime;
 use jink_link::Address;
@@ -35,7 +39,10 @@ pub struct Config {
     pub duration: f64,
     /// Whether the end of the task is a landing.
     pub lands: bool,
-    pub mavlink: Address,
+    /// With none, the odometry comes from ROS 2 and the setpoints go there.
+    pub mavlink: Option<Address>,
+    /// With none, it joins no ROS 2 network.
+    pub ros2: Option<Ros2Config>,
     pub system: u8,
     /// Whether to keep off an autopilot that does not say that it is simulated.
     pub wants_simulator: bool,
@@ -120,9 +127,48 @@ impl Config {
         pilot.gaze.or(pilot.validate().ok().map(|method| method.gaze)) == Some(Gaze::Head)
     }
 
+    /// Whether odometry from ROS 2 is passed on to PX4.
+    pub fn forwards_odometry(&self) -> bool {
+        self.mavlink.is_some() && self.ros2.as_ref().is_some_and(|ros2| ros2.odometry.is_some())
+    }
+
+    /// Joins ROS 2 if a camera is there, and checks that the pilot gets the images that it needs. The command line may have
+    /// changed both the camera and the method.
+    pub fn fit_sensors(&mut self) -> Result<()> {
+        if self.cameras().any(|(source, _)| matches!(source, Source::Ros2 { .. })) {
+            self.ros2.get_or_insert_default();
+        }
+        if self.source == Source::None {
+            let has_lidar = self.ros2.as_ref().is_some_and(|ros2| ros2.lidar.is_some());
+            ensure!(has_lidar, "a vehicle with no camera needs a `lidar` in [ros2]");
+            let pilot = &mut self.mission.pilot;
+            ensure!(pilot.policy().is_none(), "the method `{}` needs a camera", pilot.method);
+            if self.other_cameras.is_empty() {
+                pilot.detector = DetectorKind::Cloud;
+            }
+        }
+        let pilot = &self.mission.pilot;
+        for (source, _) in self.cameras() {
+            ensure!(
+                !matches!(source, Source::Ros2 { colour: None, .. })
+                    || pilot.detector == DetectorKind::Cloud
+                    || pilot.policy().is_some(),
+                "the detector needs colour; write the camera as ros2:{source},COLOUR_TOPIC, or set `detector = \"cloud\"` in [pilot]"
+            );
+        }
+        Ok(())
+    }
+
+    /// Where the autopilot is, in words.
+    pub fn link(&self) -> String {
+        self.mavlink.as_ref().map_or("no link".into(), Address::to_string)
+    }
+
     fn lacks_servo(&self) -> bool {
         self.has_head() && self.servo.actuator == 0
     }
 }
 
+/// The start and the goals must be this far inside the fence, m.
+pub const MIN_ROOM: f64 = 1.0;
 const NO_SERVO: &str = "this pilot turns the camera with a servo; give its `actuator` in [servo], or set `gaze = \"body\"` in [pilot]";

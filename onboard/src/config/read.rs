@@ -1,8 +1,8 @@
 //! Reads the tables, and checks that they agree.
 
 use super::source::Source;
-use super::{Anchor, CameraSettings, Config, NO_SERVO};
-use jink_core::{Geofence, MAX_CAMERAS, Settings, Vec3};
+use super::{Anchor, CameraSettings, Config, MIN_ROOM, NO_SERVO, Ros2Config};
+use jink_core::{Geofence, MAX_CAMERAS, Settings, Task, Vec3};
 use jink_formats::config::{ANYWHERE, Mission, Result, Section};
 use jink_inference::Runtime;
 use jink_link::Address;
@@ -11,21 +11,20 @@ use std::path::Path;
 const FORMAT: u64 = 1;
 const KEYS: &[&str] = &[
     "format", "name", "duration", "finish", "link", "record", "camera", "mask", "servo", "frame",
-    "geofence", "safety", "vehicle", "task", "pilot",
+    "geofence", "safety", "vehicle", "task", "pilot", "ros2",
 ];
 /// A side of the fence that is left out is this far beyond the start and the goals, m.
 const DEFAULT_ROOM: f64 = 10.0;
-/// The start and the goals must be this far inside it, m.
-const MIN_ROOM: f64 = 1.0;
+const MOUNTING: [&str; 6] = ["forward", "left", "up", "tilt", "yaw", "roll"];
 
 /// Reads a table of settings that also has these `keys`.
-fn settings<S: Settings>(section: &Section, keys: &[&str]) -> Result<S> {
+pub(super) fn settings<S: Settings>(section: &Section, keys: &[&str]) -> Result<S> {
     let mut settings = S::default();
     section.allow(keys, S::ALL)?;
     section.apply(&mut settings).map(|()| settings)
 }
 
-fn parsed<T>(
+pub(super) fn parsed<T>(
     section: &Section,
     key: &str,
     parse: impl Fn(&str) -> std::result::Result<T, String>,
@@ -51,9 +50,10 @@ pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config>
 
     let (mut warnings, pilot) = (Vec::new(), top.section("pilot")?);
     let mut mission = Mission::read(top, &mut warnings)?;
+    let lacks_lidar = !top.section("ros2")?.has("lidar");
     if pilot.choice(
         "sensing",
-        &[("states", true), ("positions", true), ("camera", false), ("lidar", true)],
+        &[("states", true), ("positions", true), ("camera", false), ("lidar", lacks_lidar)],
     )? == Some(true)
     {
         warnings.push(pilot.error(
@@ -67,21 +67,37 @@ pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config>
     let (link, record) = (top.section("link")?, top.section("record")?);
     let sections = top.one_or_more("camera", MAX_CAMERAS)?;
     let mut other_cameras = cameras(&sections, folder)?;
+    for (section, (source, _)) in sections.iter().zip(&other_cameras) {
+        let key = MOUNTING.into_iter().find(|key| section.has(key));
+        if let (Source::Ros2 { .. }, Some(key)) = (source, key) {
+            let message = format!("`{key}` is not used, since tf gives a ROS 2 camera's mounting");
+            warnings.push(section.error(key, message));
+        }
+    }
     let (source, camera) = other_cameras.remove(0);
     let (mask, servo, frame) = (top.section("mask")?, top.section("servo")?, top.section("frame")?);
     link.allow(&["mavlink", "system", "ground"], &[])?;
     record.allow(&["folder", "images"], &[])?;
     let system = u8::try_from(link.whole("system")?.unwrap_or(1)).ok().filter(|&system| system > 0);
     let anchors = [("start", Anchor::Start), ("nose", Anchor::Nose), ("local", Anchor::Local)];
+    let address = |text: &str| (text != "none").then(|| text.parse()).transpose();
+    let mavlink = parsed(&link, "mavlink", address)?
+        .unwrap_or(Some(Address::UdpIn(([127, 0, 0, 1], 14540).into())));
+    let has_autopilot = mavlink.is_some();
+    let ros2 = top.has("ros2").then(|| Ros2Config::read(&top.section("ros2")?, has_autopilot));
+    let ros2 = ros2.transpose()?;
+    let takes_goals = ros2.as_ref().is_some_and(|ros2| ros2.goal.is_some());
     let config = Config {
         text: text.into(),
         folder: folder.into(),
         name: top.string("name")?.unwrap_or("jink").into(),
         mission,
         duration: top.number("duration", 0.001..=86400.0, "s")?.unwrap_or(f64::INFINITY),
-        lands: top.choice("finish", &[("land", true), ("stay", false)])?.unwrap_or(true),
-        mavlink: parsed(&link, "mavlink", str::parse)?
-            .unwrap_or(Address::UdpIn(([127, 0, 0, 1], 14540).into())),
+        lands: top
+            .choice("finish", &[("land", true), ("stay", false)])?
+            .unwrap_or(has_autopilot && !takes_goals),
+        mavlink,
+        ros2,
         wants_simulator: false,
         simulated: super::Simulated::No,
         system: system.ok_or_else(|| {
@@ -98,11 +114,21 @@ pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config>
         rotors: mask.points::<3>("rotors")?.unwrap_or_default(),
         servo: settings(&servo, &[])?,
         frame: settings(&frame, &["anchor"])?,
-        anchor: frame.choice("anchor", &anchors)?.unwrap_or(Anchor::Start),
+        anchor: frame.choice("anchor", &anchors)?.unwrap_or(if has_autopilot {
+            Anchor::Start
+        } else {
+            Anchor::Local
+        }),
         safety: settings(&top.section("safety")?, &[])?,
         warnings,
     };
 
+    if takes_goals && !matches!(config.mission.pilot.task, Task::Hover | Task::Goto { .. }) {
+        return Err(top.section("ros2")?.error("goal", "only a `hover` or a `goto` takes goals"));
+    }
+    if !has_autopilot {
+        check_without_autopilot(top, &config)?;
+    }
     if config.lacks_servo() {
         return Err(pilot.error(if pilot.has("gaze") { "gaze" } else { "method" }, NO_SERVO));
     }
@@ -114,6 +140,21 @@ pub(super) fn config(top: &Section, text: &str, folder: &Path) -> Result<Config>
         return Err(servo.error("travel", message));
     }
     Ok(config)
+}
+
+fn check_without_autopilot(top: &Section, config: &Config) -> Result<()> {
+    let (section, key, lack) = if config.ros2.as_ref().is_none_or(|ros2| ros2.odometry.is_none()) {
+        (&top.section("link")?, "mavlink", "it needs a topic of `odometry` in [ros2]")
+    } else if config.lands {
+        (top, "finish", "it cannot land; write `finish = \"stay\"`")
+    } else if config.anchor != Anchor::Local {
+        (&top.section("frame")?, "anchor", "the world is the odometry's frame, which is `local`")
+    } else if config.servo.actuator != 0 {
+        (&top.section("servo")?, "actuator", "it cannot drive a servo")
+    } else {
+        return Ok(());
+    };
+    Err(section.error(key, format!("with no MAVLink, {lack}")))
 }
 
 fn cameras(sections: &[Section], folder: &Path) -> Result<Vec<(Source, CameraSettings)>> {

@@ -74,3 +74,19 @@ jink_core::settings! {
         standing_height: f64 = 0.1, "m", 0.0..=10.0;
     }
 }
+
+jink_core::settings! {
+    /// What ROS 2's messages do not say about their sensors. The lidar's defaults are those of a Livox Mid-360.
+    pub struct Ros2Settings {
+        /// Standard deviation of a depth image's reading at 1 m. It is taken to grow with the square of the depth.
+        depth_noise: f64 = 0.007, "m", 0.0..=0.1;
+        /// The elevation of the lidar's lowest ray.
+        lidar_lowest: f64 = -7.0, "°", -90.0..=90.0;
+        /// The elevation of its highest ray.
+        lidar_highest: f64 = 52.0, "°", -90.0..=90.0;
+        /// How many rays go into one cloud, those with no return included.
+        lidar_rays: u32 = 20_000, "", 100..=2_000_000;
+        /// A direction with no return is taken to be empty for this far.
+        lidar_range: f64 = 40.0, "m", 1.0..=200.0;
+    }
+}

@@ -1,5 +1,6 @@
 //! Where frames come from, as a configuration names it.
 
+use super::ros2::topic;
 use jink_link::{Address, feed};
 use std::fmt;
 use std::net::SocketAddr;
@@ -11,6 +12,13 @@ pub enum Source {
     RealSense(Option<String>),
     Bag(PathBuf),
     Simulator(SocketAddr),
+    /// Topics of images.
+    Ros2 {
+        depth: String,
+        colour: Option<String>,
+    },
+    /// For a vehicle that has only a lidar.
+    None,
 }
 
 impl Source {
@@ -23,8 +31,18 @@ impl Source {
             }
             ("sim", "") => Address::socket(feed::DEFAULT_ADDRESS).map(Self::Simulator),
             ("sim", address) => Address::socket(address).map(Self::Simulator),
+            ("ros2", "") => {
+                Err("name the topics, as in ros2:/camera/depth/image_raw,/camera/color/image_raw"
+                    .into())
+            }
+            ("ros2", topics) => {
+                let mut topics = topics.splitn(2, ',').map(|name| topic(name.trim()));
+                let depth = topics.next().transpose()?.unwrap_or_default();
+                Ok(Self::Ros2 { depth, colour: topics.next().transpose()? })
+            }
+            ("none", "") => Ok(Self::None),
             _ => Err(format!(
-                "`{text}` is not a camera; write realsense, realsense:SERIAL, sim, sim:HOST:PORT or the path of a .bag"
+                "`{text}` is not a camera; write realsense, realsense:SERIAL, sim, sim:HOST:PORT, ros2:DEPTH,COLOUR or the path of a .bag"
             )),
         }
     }
@@ -37,6 +55,8 @@ impl fmt::Display for Source {
             Self::RealSense(Some(serial)) => write!(f, "RealSense {serial}"),
             Self::Bag(path) => path.display().fmt(f),
             Self::Simulator(address) => write!(f, "the simulated camera at {address}"),
+            Self::Ros2 { depth, .. } => f.write_str(depth),
+            Self::None => f.write_str("no camera"),
         }
     }
 }

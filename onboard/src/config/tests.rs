@@ -14,7 +14,8 @@ fn a_stored_configuration_opens_whole() {
         (&config.name[..], config.duration, config.lands, config.system),
         ("every key", 90.0, false, 7)
     );
-    assert_eq!(config.mavlink, Address::Serial("/dev/ttyTHS1".into(), 921_600));
+    assert_eq!(config.mavlink, Some(Address::Serial("/dev/ttyTHS1".into(), 921_600)));
+    assert_eq!(config.ros2, None);
     assert_eq!(
         (config.ground.unwrap().port(), &*config.records, config.records_images),
         (14650, Path::new("home/logs"), true)
@@ -74,6 +75,24 @@ fn the_sample_opens_and_a_fence_that_is_left_out_goes_round_the_task() {
 }
 
 #[test]
+fn ros_2_is_joined_only_when_asked_and_then_on_this_computer_and_with_no_goals() {
+    let fitted = |text: &str| {
+        let mut config = parse(&format!("format = 1\n{text}"))?;
+        config.fit_sensors().map(|()| config)
+    };
+    assert_eq!(fitted("").unwrap().ros2, None);
+    let ros2 = fitted("camera.source = 'ros2:depth, /rgb'").unwrap().ros2.unwrap();
+    assert_eq!((ros2.interface, ros2.goal), (Some([127, 0, 0, 1].into()), None));
+    assert!(!fitted("ros2.goal = '/goal_pose'").unwrap().lands);
+    for (text, expected) in [("ros2:/depth", "needs colour"), ("none", "needs a `lidar`")] {
+        let error = fitted(&format!("camera.source = '{text}'")).unwrap_err();
+        assert!(error.to_string().contains(expected), "{error}");
+    }
+    let sample = parse(include_str!("../../ros2.toml")).unwrap();
+    assert_eq!((sample.mavlink, sample.anchor, sample.warnings), (None, Anchor::Local, vec![]));
+}
+
+#[test]
 fn each_fault_is_named_at_its_place() {
     for (line, expected) in [
         ("link.mavlink = '/dev/ttyS0'", "column 16: `/dev/ttyS0` is not a link"),
@@ -100,6 +119,22 @@ fn each_fault_is_named_at_its_place() {
             "servo = { actuator = 1, travel = 90 }\npilot.gaze = 'head'",
             "column 34: the servo turns 90°",
         ),
+        ("link.mavlink = 'none'", "column 16: with no MAVLink, it needs a topic of `odometry`"),
+        (
+            "finish = 'land'\nlink.mavlink = 'none'\nros2.odometry = 'odom'",
+            "column 10: with no MAVLink, it cannot land",
+        ),
+        (
+            "frame.anchor = 'nose'\nlink.mavlink = 'none'\nros2.odometry = 'odom'",
+            "column 16: with no MAVLink, the world is the odometry's frame",
+        ),
+        ("ros2.odometry = '/odom'", "column 17: the pilot flies by PX4's estimate"),
+        ("ros2.forward_odometry = true", "column 25: give the topic to pass on"),
+        ("ros2.goal = '/goal pose'", "column 13: `/goal pose` is not a ROS 2 name"),
+        ("ros2.goal = 'goal'\ntask.kind = 'follow'", "column 13: only a `hover` or a `goto`"),
+        ("ros2.network = 'eth0'", "column 16: `eth0` is not a network"),
+        ("camera.source = 'ros2'", "column 17: name the topics"),
+        ("camera.source = 'ros2:/depth,'", "column 17: `` is not a ROS 2 name"),
         ("[[ball]]", "column 1: `ball` belongs to a scenario"),
     ] {
         let error = parse(&format!("format = 1\n{line}")).unwrap_err().to_string();
@@ -138,6 +173,7 @@ fn the_reference_is_current() {
         ("mask", MaskSettings::ALL),
         ("servo", ServoSettings::ALL),
         ("frame", FrameSettings::ALL),
+        ("ros2", settings::Ros2Settings::ALL),
         ("safety", SafetySettings::ALL),
     ];
     for (table, settings) in tables {

@@ -1,12 +1,14 @@
 //! How far the task has got.
 
-use crate::config::Config;
-use jink_core::{Odometry, Vec3};
+use crate::config::{Config, MIN_ROOM};
+use jink_core::{Geofence, Odometry, Vec3};
 
 /// A goal is reached within this distance, as in the simulator, m.
 const TOLERANCE: f64 = 0.2;
 /// The vehicle stays at the last one for this long, s.
 const DWELL_TIME: f64 = 1.0;
+/// A goal from the network must be this high, m.
+const LOWEST_GOAL: f64 = 0.5;
 
 pub(super) struct MissionProgress {
     goals: Vec<Vec3>,
@@ -14,7 +16,9 @@ pub(super) struct MissionProgress {
     duration: f64,
     lands: bool,
     skips_blocked_goals: bool,
+    fence: Option<Geofence>,
     is_overdue: bool,
+    began_at: f64,
     /// When the task will be done, once it has begun.
     end: Option<f64>,
 }
@@ -27,13 +31,27 @@ impl MissionProgress {
             duration: config.duration,
             lands: config.lands,
             skips_blocked_goals: config.mission.skips_blocked_goals,
+            fence: config.mission.pilot.fence,
             is_overdue: false,
+            began_at: 0.0,
             end: None,
         }
     }
 
     pub fn begin(&mut self, time: f64) {
-        self.end = Some(time + self.duration);
+        (self.began_at, self.end) = (time, Some(time + self.duration));
+    }
+
+    /// Puts a goal from the network in place of all that are left, or says why not.
+    pub fn redirect(&mut self, goal: Vec3) -> Result<(), String> {
+        if !self.fence.is_some_and(|fence| fence.depth(goal) >= MIN_ROOM) {
+            return Err(format!("it must be {MIN_ROOM} m inside the geofence"));
+        } else if goal.z < LOWEST_GOAL {
+            return Err(format!("it must be {LOWEST_GOAL} m above the ground"));
+        }
+        (self.goals, self.reached) = (vec![goal], 0);
+        self.begin(self.began_at);
+        Ok(())
     }
 
     pub fn has_begun(&self) -> bool {

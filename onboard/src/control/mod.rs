@@ -1,8 +1,10 @@
 //! The control thread's work: it gives the supervisor the autopilot's and the pilot's data, and sends its output to PX4.
 //! It has no socket and no clock, and only a line for the log makes it allocate.
 
+mod external;
 mod histogram;
 mod mission_progress;
+mod report;
 mod servo;
 #[cfg(test)]
 mod tests;
@@ -10,21 +12,19 @@ mod tests;
 pub use histogram::Histogram;
 
 use crate::config::{Config, Simulated, Source};
-use crate::messages::{Event, PilotMessage, PilotOutput, TaskRequest};
-use crate::px4::{Px4, Px4Update};
+use crate::messages::{ControlOutput, Event, PilotMessage, PilotOutput, TaskRequest};
+use crate::px4::{Estimate, Px4, Px4Update};
+use external::ExternalController;
 use jink_core::{Authority, ConfigError, Phase, Reason, Supervisor, SupervisorInput, Task, Vec3};
 use jink_link::cue;
-use jink_telemetry::{Entry, RateMeter, Status};
+use jink_telemetry::{Entry, RateMeter};
 use mission_progress::MissionProgress;
 use servo::Servo;
 
-/// Between two statuses, s.
-const STATUS_PERIOD: f64 = 0.2;
-/// Before a flight, a state must last this long to be logged, since the inputs come up one by one, s.
-const LOG_DEBOUNCE: f64 = 1.2;
-
 pub struct Control {
     pub px4: Px4,
+    /// It takes the place of PX4 when there is no MAVLink.
+    external: Option<ExternalController>,
     pub supervisor: Supervisor,
     pub servo: Option<Servo>,
     pub supervisor_input: SupervisorInput,
@@ -33,6 +33,7 @@ pub struct Control {
     /// For whoever runs it to pass on.
     pub pilot_messages: Vec<PilotMessage>,
     pub entries: Vec<Entry>,
+    pub output: Option<ControlOutput>,
     /// From a frame's arrival to its setpoint, and from one setpoint to the next.
     pub latencies: Histogram,
     pub gaps: Histogram,
@@ -70,6 +71,7 @@ impl Control {
     pub fn new(config: &Config, authority: Authority) -> Result<Self, ConfigError> {
         Ok(Self {
             px4: Px4::new(config),
+            external: config.mavlink.is_none().then(|| ExternalController::new(config)),
             supervisor: supervisor(config, authority)?,
             servo: (config.has_head() && authority != Authority::Shadow)
                 .then(|| Servo::new(config)),
@@ -77,6 +79,7 @@ impl Control {
             is_quiet: false,
             pilot_messages: Vec::with_capacity(64),
             entries: Vec::with_capacity(64),
+            output: None,
             latencies: Histogram::default(),
             gaps: Histogram::default(),
             config: config.clone(),
@@ -104,9 +107,13 @@ impl Control {
         Ok(())
     }
 
+    fn estimate(&self) -> &Estimate {
+        self.external.as_ref().map_or(&self.px4.estimate, |external| &external.estimate)
+    }
+
     fn request(&self) -> TaskRequest {
         TaskRequest {
-            generation: self.px4.estimate.anchorings + self.tasks,
+            generation: self.estimate().anchorings + self.tasks,
             goal: self.guarded.or(self.progress.goal()),
         }
     }
@@ -132,7 +139,7 @@ impl Control {
                 if cause != self.link_fault {
                     self.entries.push(Entry::log(
                         time,
-                        format!("{}: {cause}; trying again", self.config.mavlink),
+                        format!("{}: {cause}; trying again", self.config.link()),
                         true,
                     ));
                     self.link_fault = cause;
@@ -144,7 +151,31 @@ impl Control {
                 (self.supervisor_input.planned_at, self.supervisor_input.seen_at) =
                     (Some(plan.time), plan.seen_at.or(self.supervisor_input.seen_at));
             }
+            Event::Odometry(time, odometry) => {
+                self.px4.forward(&odometry);
+                let external = self.external.as_mut();
+                if let Some(state) = external.and_then(|own| own.take(time, odometry.state)) {
+                    self.pilot_messages.push(PilotMessage::Odometry(state, self.request()));
+                }
+            }
+            Event::Goal(time, goal) => self.take_goal(time, goal),
         }
+    }
+
+    /// One that came before the task is not kept, so that no take-off ends in a surprise.
+    fn take_goal(&mut self, time: f64, goal: Vec3) {
+        let is_on_task = self.progress.has_begun()
+            && matches!(self.supervisor.phase(), Phase::Flying | Phase::Holding | Phase::Shadowing);
+        let place = format!("({:.2}, {:.2}, {:.2})", goal.x, goal.y, goal.z);
+        let taken = if is_on_task {
+            self.progress.redirect(goal)
+        } else {
+            Err("no task is being flown".into())
+        };
+        self.entries.push(match taken {
+            Ok(()) => Entry::log(time, format!("a new goal at {place}"), false),
+            Err(cause) => Entry::log(time, format!("a goal at {place} is refused: {cause}"), true),
+        });
     }
 
     /// What the pilot has made of the camera's errors.
@@ -153,7 +184,11 @@ impl Control {
     }
 
     pub fn cycle(&mut self, time: f64) {
-        self.px4.update_supervisor_input(time, &mut self.supervisor_input);
+        let (phase, input) = (self.supervisor.phase(), &mut self.supervisor_input);
+        match &mut self.external {
+            Some(external) => external.update_supervisor_input(time, phase, input),
+            None => self.px4.update_supervisor_input(time, input),
+        }
         self.supervisor_input.proposal =
             self.plan.setpoint.filter(|_| self.plan.generation == self.request().generation);
         let is_on_task = self.supervisor.is_in_control() || self.authority == Authority::Shadow;
@@ -186,21 +221,35 @@ impl Control {
             self.tasks += 1;
             self.progress.begin(time);
         }
-        if let Some(command) = supervisor_output.command {
+        // Only PX4 needs a stream before the flight.
+        let command = supervisor_output
+            .command
+            .filter(|_| self.external.is_none() || self.supervisor.is_in_control());
+        if let Some(command) = command {
             self.entries.push(Entry::Command(command));
             self.setpoints.count(time, time);
             self.streamed_at.inspect(|last| self.gaps.add(time - last));
         }
-        self.px4.stream(time, supervisor_output.command);
-        self.streamed_at = supervisor_output.command.map(|_| time);
-        supervisor_output.request.inspect(|&request| self.px4.request(request));
+        self.px4.stream(time, command);
+        self.streamed_at = command.map(|_| time);
+        match (supervisor_output.request, &mut self.external) {
+            (Some(request), Some(external)) => external.request(request),
+            (Some(request), None) => self.px4.request(request),
+            (None, _) => {}
+        }
+        let stamp = if self.supervisor.phase() == Phase::Flying { self.plan.time } else { time };
+        self.output = Some(ControlOutput {
+            command: command.map(|command| (stamp, command)),
+            vehicle: self.supervisor_input.odometry,
+            local_from_world: self.estimate().local_from_world(),
+        });
         // In lockstep no time passes between a frame and its setpoint.
         let is_timed = !matches!(self.config.simulated, Simulated::InLockstep(_));
         if let Some((_, arrived)) = self.plan.frame.take().filter(|_| is_timed) {
             self.latencies.add(*self.latency.insert(time - arrived));
         }
 
-        if let Some(servo) = self.servo.as_mut().filter(|_| supervisor_output.command.is_some()) {
+        if let Some(servo) = self.servo.as_mut().filter(|_| command.is_some()) {
             let wanted = if matches!(self.supervisor.phase(), Phase::Flying | Phase::Holding) {
                 self.plan.head
             } else {
@@ -222,46 +271,5 @@ impl Control {
         }
         self.px4.send_periodic(time);
         self.report(time);
-    }
-
-    fn report(&mut self, time: f64) {
-        let standing @ (phase, reason) = (self.supervisor.phase(), self.supervisor.reason());
-        if standing != self.standing.0 {
-            let is_idle = matches!(phase, Phase::Waiting | Phase::Shadowing);
-            (self.standing, self.next_status) =
-                ((standing, time + if is_idle { LOG_DEBOUNCE } else { 0.0 }), time);
-        }
-        if !self.is_quiet
-            && time >= self.standing.1
-            && self.logged.replace(standing) != Some(standing)
-        {
-            let text = match (phase, reason) {
-                (Phase::Standby, _) if self.authority == Authority::Invited => format!(
-                    "{phase}: arm the vehicle and choose that mode, or start again with --arm"
-                ),
-                (_, Some(reason)) => format!("{phase}: {reason}"),
-                (_, None) => phase.to_string(),
-            };
-            self.entries.push(Entry::log(
-                time,
-                text,
-                reason.is_some_and(|reason| !matches!(reason, Reason::TaskDone | Reason::Stopped)),
-            ));
-        }
-        if time >= self.next_status {
-            self.next_status = time + STATUS_PERIOD;
-            self.entries.push(Entry::Status(self.status(time)));
-        }
-    }
-
-    pub fn status(&self, time: f64) -> Status {
-        Status {
-            phase: Some(self.supervisor.phase()),
-            reason: self.supervisor.reason(),
-            frames: self.frames.rate_at(time),
-            setpoints: self.setpoints.rate_at(time),
-            latency_ms: self.latency.map(|seconds| seconds * 1e3),
-            ..self.px4.status(time)
-        }
     }
 }

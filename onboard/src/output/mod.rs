@@ -1,4 +1,4 @@
-//! The outputs of a flight: the console, the record and the ground. Each has a thread and a bounded
+//! The outputs of a flight: the console, the record, the ground and ROS 2. Each has a thread and a bounded
 //! queue, and one that has fallen behind loses entries and holds nobody up.
 
 mod record;
@@ -53,6 +53,7 @@ fn image_bytes(entry: &Entry) -> usize {
 pub struct Outputs {
     console: Option<SyncSender<Item>>,
     ground: Option<SyncSender<Item>>,
+    ros2: Option<SyncSender<Item>>,
     record: Option<SyncSender<Item>>,
     has_images: bool,
     /// Whether to wait for a record that has fallen behind. In lockstep that costs the flight nothing.
@@ -77,6 +78,7 @@ impl Outputs {
         for (queue, is_wanted) in [
             (&self.console, matches!(message, Some(Message::Log(_)))),
             (&self.ground, is_for_ground),
+            (&self.ros2, message.is_some()),
         ] {
             queue
                 .iter()
@@ -173,6 +175,13 @@ impl Sinks {
             }
         };
         self.outputs.ground = Some(self.spawn("ground", 64, send)?);
+        Ok(())
+    }
+
+    /// `publish` is given each message for the dashboard, to show it in ROS 2.
+    pub fn add_ros2(&mut self, mut publish: impl FnMut(&Message) + Send + 'static) -> Result<()> {
+        let work = move |queue| messages(&queue).for_each(|message| publish(&message));
+        self.outputs.ros2 = Some(self.spawn("ros2 views", 64, work)?);
         Ok(())
     }
 

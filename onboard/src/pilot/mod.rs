@@ -2,9 +2,10 @@
 //! flies again to the bit.
 
 use crate::clock;
+use crate::config::Config;
 use crate::messages::{DetectedFrame, Event, PilotMessage, PilotOutput, TaskRequest};
 use crate::output::Outputs;
-use jink_core::{Action, Crops, MAX_CAMERAS, Pilot, Policy};
+use jink_core::{Action, Crops, GRAVITY, MAX_CAMERAS, Pilot, Policy, Setpoint, Vec3};
 use jink_formats::config::Mission;
 use jink_inference::Yopo;
 use jink_link::{Thumbnails, lock};
@@ -34,6 +35,9 @@ pub struct PilotLoop {
     thumbnails: Thumbnails,
     /// Camera 0's last frame that has colour.
     latest: Option<DetectedFrame>,
+    /// Whether the setpoints go to PX4, and the acceleration in the last odometry.
+    is_for_px4: bool,
+    acceleration: Vec3,
 }
 
 /// A policy network that outlives each pilot. It takes a millisecond and needs the latest state, so
@@ -67,7 +71,8 @@ fn build_pilot(
 }
 
 impl PilotLoop {
-    pub fn new(mission: Mission, policy: Option<Yopo>, hands_out_crops: bool) -> Self {
+    pub fn new(config: &Config, policy: Option<Yopo>, hands_out_crops: bool) -> Self {
+        let mission = config.mission.clone();
         let pipeline = Pipeline::deferring(hands_out_crops);
         let policy = policy.map(|policy| SharedPolicy(Arc::new(Mutex::new(policy))));
         let detector = PrecomputedDetector::default();
@@ -84,6 +89,8 @@ impl PilotLoop {
             unrecorded: Vec::with_capacity(1024),
             thumbnails: Thumbnails::default(),
             latest: None,
+            is_for_px4: config.mavlink.is_some(),
+            acceleration: Vec3::zeros(),
         };
         pilot.give(Input::Start(pilot.mission.clone(), pipeline));
         pilot
@@ -112,6 +119,7 @@ impl PilotLoop {
     fn take(&mut self, feed: PilotMessage) -> Option<DetectedFrame> {
         match feed {
             PilotMessage::Frame(detected) => return Some(detected),
+            PilotMessage::Scan(sweep) => self.give(Input::Scan(sweep)),
             PilotMessage::Boxes { crops, found } => self.give(Input::Boxes { crops, found }),
             PilotMessage::HeadAngle { time, angle } => self.give(Input::HeadAngle { time, angle }),
             PilotMessage::Odometry(state, request) => {
@@ -122,10 +130,21 @@ impl PilotLoop {
                 if let Some(goal) = request.goal.filter(|_| request != before) {
                     self.give(Input::Goal(goal));
                 }
+                self.acceleration = state.acceleration;
                 self.give(Input::Odometry(state))
             }
         }
         None
+    }
+
+    /// The pilot's own allows for how PX4 tilts and damps. Any other controller is given the acceleration that is truly wanted.
+    fn setpoint(&self) -> Option<Setpoint> {
+        let mut setpoint = self.pilot.position_setpoint()?;
+        let wanted = setpoint.thrust_in_world(self.acceleration) + GRAVITY;
+        if let (Setpoint::Position { acceleration, .. }, false) = (&mut setpoint, self.is_for_px4) {
+            *acceleration = wanted;
+        }
+        Some(setpoint)
     }
 
     fn publish(&mut self, time: f64, has_pose: bool, outputs: &Outputs) {
@@ -189,7 +208,7 @@ impl PilotLoop {
         let time = clock::now();
         self.give(Input::Step { time, setpoint: None, answer: None });
         let pilot = &self.pilot;
-        let (setpoint, action) = (pilot.position_setpoint(), pilot.decision().action);
+        let (setpoint, action) = (self.setpoint(), pilot.decision().action);
         send_output(PilotOutput {
             generation: self.request.generation,
             time,

@@ -66,7 +66,7 @@ impl Lockstep {
             intake: FramePreprocessor::new(config, 0, &config.camera),
             detector: models.detector,
             head: 0.0,
-            pilot: PilotLoop::new(config.mission.clone(), models.policy, on_crops.is_some()),
+            pilot: PilotLoop::new(config, models.policy, on_crops.is_some()),
             on_crops,
             pilot_messages: Vec::new(),
             outputs: outputs.clone(),

@@ -6,9 +6,9 @@ mod threads;
 use crate::clock;
 use crate::config::{Config, Simulated};
 use crate::control::Control;
-use crate::messages::Event;
+use crate::messages::{Event, TopicHealth};
 use crate::models::Models;
-use crate::output::Outputs;
+use crate::output::{Outputs, Sinks};
 use anyhow::Result;
 use jink_core::Authority;
 use lockstep::{Connection, Lockstep};
@@ -16,6 +16,8 @@ use threads::{OpenLink, Threads};
 
 /// The pilot's plans set the pace. If none comes for this long, a cycle runs anyway, s.
 const LONGEST_WAIT: f64 = 0.013;
+/// A ROS 2 simulator that has not given the time for this long is taken to be paused, s.
+const PAUSE: f64 = 7.0;
 
 /// What joins the control loop to the autopilot, the camera and the pilot.
 trait Executor {
@@ -26,6 +28,10 @@ trait Executor {
     fn deliver(&mut self, control: &mut Control);
 
     fn has_pilot_thread_ended(&self) -> bool;
+
+    fn topics(&self) -> Vec<TopicHealth> {
+        Vec::new()
+    }
 }
 
 pub struct Program {
@@ -34,6 +40,7 @@ pub struct Program {
     pub is_cut_off: bool,
     wiring: Box<dyn Executor>,
     outputs: Outputs,
+    uses_sim_time: bool,
     due: f64,
 }
 
@@ -65,6 +72,18 @@ impl Prepared {
         self.models.describe(config)
     }
 
+    /// Has `sinks` show the flight in ROS 2, if that has been joined.
+    pub fn add_sink(&self, sinks: &mut Sinks) -> Result<()> {
+        match &self.port {
+            Port::Link(OpenLink { node: Some(node), .. }) => {
+                sinks.add_ros2(node.views()?)?;
+                sinks.outputs.log(node.describe(), false);
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub fn start(self, config: &Config, outputs: &Outputs) -> Result<Program> {
         let wiring: Box<dyn Executor> = match self.port {
             Port::Link(link) => Box::new(Threads::start(link, self.models, config, outputs)?),
@@ -77,6 +96,7 @@ impl Prepared {
             is_cut_off: false,
             wiring,
             outputs: outputs.clone(),
+            uses_sim_time: config.ros2.as_ref().is_some_and(|ros2| ros2.uses_sim_time),
             due: 0.0,
         })
     }
@@ -85,6 +105,16 @@ impl Prepared {
 impl Program {
     pub fn has_pilot_thread_ended(&self) -> bool {
         self.wiring.has_pilot_thread_ended()
+    }
+
+    /// Whether it goes by a clock that stands still, so that nothing which takes time will end.
+    pub fn is_paused(&self) -> bool {
+        self.uses_sim_time && clock::since_set() > PAUSE
+    }
+
+    /// How each of the ROS 2 topics that it takes in is doing.
+    pub fn topics(&self) -> Vec<TopicHealth> {
+        self.wiring.topics()
     }
 
     /// Waits for something to happen, and deals with it. `watch` sees each event first.

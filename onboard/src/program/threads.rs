@@ -5,10 +5,11 @@ use crate::camera::{self, HeadAngle};
 use crate::clock;
 use crate::config::Config;
 use crate::control::Control;
-use crate::messages::{Event, PilotMessage};
+use crate::messages::{Event, PilotMessage, TopicHealth};
 use crate::models::Models;
 use crate::output::Outputs;
 use crate::pilot::PilotLoop;
+use crate::ros2::{self, Node};
 use anyhow::{Context, Result};
 use jink_link::Link;
 use jink_link::px4::COMPANION;
@@ -18,9 +19,10 @@ use std::thread::{Builder, JoinHandle};
 /// So many events at most are taken in one turn, so that a flood does not hold up a cycle.
 const BATCH: usize = 32;
 
-/// The link, and the queue of the control loop's events.
+/// The link to the autopilot, the ROS 2 node, and the queue of the control loop's events.
 pub struct OpenLink {
-    link: Link,
+    link: Option<Link>,
+    pub node: Option<Node>,
     sender: SyncSender<Event>,
     events: Receiver<Event>,
 }
@@ -28,16 +30,20 @@ pub struct OpenLink {
 impl OpenLink {
     pub fn new(config: &Config) -> Result<Self> {
         let (sender, events) = sync_channel(1024);
+        let node = config.ros2.as_ref().map(|ros2| Node::join(ros2, config)).transpose()?;
         let for_link = sender.clone();
         let deliver = move |event| for_link.send(Event::Link(clock::now(), event)).is_ok();
-        let link = Link::open(&config.mavlink, [config.system, COMPANION], deliver)
-            .with_context(|| format!("cannot open {}", config.mavlink))?;
-        Ok(Self { link, sender, events })
+        let open = |address| {
+            Link::open(address, [config.system, COMPANION], deliver)
+                .with_context(|| format!("cannot open {address}"))
+        };
+        Ok(Self { link: config.mavlink.as_ref().map(open).transpose()?, node, sender, events })
     }
 }
 
 pub struct Threads {
-    link: Link,
+    link: Option<Link>,
+    ros2: Option<ros2::Running>,
     events: Receiver<Event>,
     pilot: SyncSender<PilotMessage>,
     pilot_thread: JoinHandle<()>,
@@ -51,22 +57,24 @@ impl Threads {
         config: &Config,
         outputs: &Outputs,
     ) -> Result<Self> {
-        let (OpenLink { link, sender, events }, (pilot, pilot_messages)) =
+        let (OpenLink { link, node, sender, events }, (pilot, pilot_messages)) =
             (open, sync_channel(128));
-        let (mission, for_pilot, head) =
-            (config.mission.clone(), outputs.clone(), HeadAngle::default());
+        let (own, for_pilot, head) = (config.clone(), outputs.clone(), HeadAngle::default());
         let on_crops = models.detector.take_if(|network| camera::runs_on_crops(network, config));
         let network =
             on_crops.map(|network| camera::start_on_crops(network, pilot.clone())).transpose()?;
+        let control = sender.clone();
         let pilot_thread = Builder::new().name("pilot".into()).spawn(move || {
-            PilotLoop::new(mission, models.policy, network.is_some()).run(
+            PilotLoop::new(&own, models.policy, network.is_some()).run(
                 &pilot_messages,
                 (&sender, network.as_ref()),
                 &for_pilot,
             )
         })?;
-        camera::start(config, models.detector, &head, pilot.clone(), outputs)?;
-        Ok(Self { link, events, pilot, pilot_thread, head })
+        let frames = camera::start(config, models.detector, &head, pilot.clone(), outputs)?;
+        let ros2 =
+            node.map(|node| node.start(control, pilot.clone(), (frames, head.clone()), outputs));
+        Ok(Self { ros2: ros2.transpose()?, link, events, pilot, pilot_thread, head })
     }
 }
 
@@ -77,8 +85,13 @@ impl Executor for Threads {
         true
     }
 
-    fn deliver(&mut self, Control { px4, pilot_messages, servo, .. }: &mut Control) {
-        px4.outbox.drain(..).for_each(|message| self.link.send(&message));
+    fn deliver(&mut self, Control { px4, pilot_messages, servo, output, .. }: &mut Control) {
+        px4.outbox
+            .drain(..)
+            .for_each(|message| self.link.iter_mut().for_each(|link| link.send(&message)));
+        if let (Some(ros2), Some(output)) = (&self.ros2, output.take()) {
+            ros2.publish(output);
+        }
         pilot_messages.drain(..).for_each(|feed| _ = self.pilot.try_send(feed));
         servo.iter().for_each(|servo| self.head.set(servo.angle));
     }
@@ -86,5 +99,9 @@ impl Executor for Threads {
     /// Only a panic ends that thread.
     fn has_pilot_thread_ended(&self) -> bool {
         self.pilot_thread.is_finished()
+    }
+
+    fn topics(&self) -> Vec<TopicHealth> {
+        self.ros2.as_ref().map(ros2::Running::topics).unwrap_or_default()
     }
 }

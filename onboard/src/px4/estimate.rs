@@ -4,7 +4,7 @@
 //! fence, the map and the tracks all stay where they truly were, and setpoints follow the new frame.
 
 use crate::config::{Anchor, Config};
-use jink_core::{GRAVITY, Odometry, Pose, Quat, Vec3};
+use jink_core::{GRAVITY, Odometry, Pose, Quat, SupervisorInput, Vec3};
 use jink_link::mav::{MavFrame, ODOMETRY_DATA};
 use jink_link::ned;
 
@@ -46,6 +46,17 @@ pub struct Estimate {
 
 fn about_z(angle: f64) -> Quat {
     Quat::from_euler_angles(0.0, 0.0, angle)
+}
+
+/// Whether `state` is far from where the velocity led since `last`, over a gap that is short enough to tell.
+pub(super) fn has_jumped(last: &Odometry, state: &Odometry) -> bool {
+    state.time - last.time <= LONGEST_GAP && surprise(last, state) > JUMP
+}
+
+/// How far `state` is from where the velocity led, m.
+fn surprise(last: &Odometry, state: &Odometry) -> f64 {
+    let travel = (last.velocity + state.velocity) * ((state.time - last.time) / 2.0);
+    (state.position - (last.position + travel)).norm()
 }
 
 /// `None` unless it is finite and in frames that are known.
@@ -90,20 +101,34 @@ impl Estimate {
 
     /// Takes in a message whose stamp, on our clock, is `time`.
     pub fn take(&mut self, time: f64, data: &ODOMETRY_DATA, is_armed: bool) -> Option<Odometry> {
-        if self.last.is_some_and(|(last, _)| time <= last.time) {
-            return None;
-        }
         let is_vague = [0, 6]
             .iter()
             .any(|&at| f64::from(data.pose_covariance[at]) > WORST_ERROR * WORST_ERROR);
-        let Some(state) =
-            decode(time, data).filter(|state| !is_vague && state.velocity.norm() < self.fastest)
-        else {
+        self.take_state(
+            time,
+            decode(time, data).filter(|_| !is_vague),
+            data.reset_counter,
+            is_armed,
+        )
+    }
+
+    /// Takes in a `state` in the autopilot's frame, or none if the one at `time` was of no use.
+    pub fn take_state(
+        &mut self,
+        time: f64,
+        state: Option<Odometry>,
+        reset_counter: u8,
+        is_armed: bool,
+    ) -> Option<Odometry> {
+        if self.last.is_some_and(|(last, _)| time <= last.time) {
+            return None;
+        }
+        let Some(state) = state.filter(|state| state.velocity.norm() < self.fastest) else {
             self.doubted_until = time + 1.0;
             return None;
         };
-        match self.last.replace((state, data.reset_counter)) {
-            Some((last, counter)) => self.follow(&last, &state, counter != data.reset_counter),
+        match self.last.replace((state, reset_counter)) {
+            Some((last, counter)) => self.follow(&last, &state, counter != reset_counter),
             None if self.anchorings == 0 || !is_armed => self.anchor(is_armed),
             None => {}
         }
@@ -118,15 +143,14 @@ impl Estimate {
 
     fn follow(&mut self, last: &Odometry, state: &Odometry, is_announced: bool) {
         let gap = state.time - last.time;
-        let expected = last.position + (last.velocity + state.velocity) * (gap / 2.0);
         if gap > LONGEST_GAP {
             self.force = -GRAVITY;
             self.doubted_until = if is_announced { state.time + 1.0 } else { self.doubted_until };
-        } else if is_announced || (state.position - expected).norm() > JUMP {
+        } else if is_announced || has_jumped(last, state) {
             let carried_on = last.world_from_body * Quat::from_scaled_axis(last.body_rates * gap);
             let angle = ned::yaw_of(carried_on * state.world_from_body.inverse());
             // PX4 aligns its heading afresh on every take-off. The frame was right, and the heading was not.
-            let has_stayed = (state.position - expected).norm() < CORRECTION.0;
+            let has_stayed = surprise(last, state) < CORRECTION.0;
             let is_correction = has_stayed && angle.abs() < CORRECTION.1;
             let keeps_frame = is_correction || has_stayed && self.is_absolute;
             let turn = about_z(if keeps_frame { 0.0 } else { angle });
@@ -175,6 +199,13 @@ impl Estimate {
 
     pub fn is_bad(&self, time: f64) -> bool {
         self.is_flagged || time < self.doubted_until
+    }
+
+    /// Brings the estimate's part of the supervisor's input up to date.
+    pub fn update_supervisor_input(&mut self, time: f64, input: &mut SupervisorInput) {
+        (input.odometry, input.is_estimate_bad) = (self.latest(), self.is_bad(time));
+        // The reset is stamped with the present time. Otherwise the supervisor could miss a reset that is reported late.
+        input.reset_at = self.reset_at.take().map(|_| time).or(input.reset_at);
     }
 
     pub fn local_from_world(&self) -> Pose {

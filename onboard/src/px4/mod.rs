@@ -2,6 +2,7 @@
 
 mod estimate;
 mod events;
+mod external_vision;
 mod keep_alive;
 mod receive;
 mod send;
@@ -13,9 +14,11 @@ mod tests;
 mod timesync;
 mod validity;
 
+pub use estimate::Estimate;
+
 use crate::config::Config;
-use estimate::Estimate;
 use events::EventFollower;
+use external_vision::ExternalVision;
 use jink_core::{Heartbeat, Odometry, Request, SupervisorInput};
 use jink_link::mav::{MavLandedState, MavMessage};
 use jink_link::px4::FlightMode;
@@ -24,6 +27,9 @@ use keep_alive::KeepAlive;
 use streams::Streams;
 use timesync::TimeSync;
 use validity::Validity;
+
+/// After this long with no heartbeat, the link is taken to be down, s.
+const HEARTBEAT_LIFE: f64 = 3.5;
 
 /// Something that a message has brought.
 pub enum Px4Update {
@@ -42,6 +48,7 @@ pub struct Px4 {
     pub garbled: u32,
     system: u8,
     sync: TimeSync,
+    vision: Option<ExternalVision>,
     streams: Streams,
     events: EventFollower,
     validity: Validity,
@@ -77,6 +84,7 @@ impl Px4 {
             garbled: 0,
             system: config.system,
             sync: TimeSync::default(),
+            vision: config.forwards_odometry().then(|| ExternalVision::new(crate::clock::epoch())),
             streams: Streams::default(),
             events: EventFollower::default(),
             validity: Validity::default(),
@@ -115,13 +123,9 @@ impl Px4 {
         }
         (supervisor_input.heartbeat, supervisor_input.accepted, supervisor_input.battery) =
             (self.failsafe.take().or(self.heartbeat), self.accepted, self.battery);
-        (supervisor_input.odometry, supervisor_input.is_airborne) =
-            (self.estimate.latest(), self.is_airborne());
+        supervisor_input.is_airborne = self.is_airborne();
         supervisor_input.has_compass_and_gps = self.has_compass_and_gps;
-        supervisor_input.is_estimate_bad = self.estimate.is_bad(time);
-        // The reset is stamped with the present time. Otherwise the supervisor could miss a reset that is reported late.
-        supervisor_input.reset_at =
-            self.estimate.reset_at.take().map(|_| time).or(supervisor_input.reset_at);
+        self.estimate.update_supervisor_input(time, supervisor_input);
     }
 
     /// The autopilot's part of a status.

@@ -2,7 +2,7 @@
 
 use super::events::Px4Event;
 use super::streams::Streams;
-use super::{Px4, Px4Update, keep_alive, setpoints};
+use super::{HEARTBEAT_LIFE, Px4, Px4Update, keep_alive, setpoints};
 use jink_core::{GRAVITY, Heartbeat, Mode, Odometry, Request, Vec3};
 use jink_link::mav::{
     self, MavAutopilot, MavCmd, MavLandedState, MavMessage, MavModeFlag, MavResult, MavState,
@@ -27,8 +27,10 @@ impl Px4 {
                     .take(stamp, data, self.heartbeat?.is_armed)
                     .map(Px4Update::Odometry);
             }
-            // PX4's own request is left to whoever sends it poses. It has one filter for a whole link.
-            MavMessage::TIMESYNC(data) if data.tc1 == 0 => {}
+            // PX4's own request is answered only by whoever sends it poses. It has one filter for a whole link.
+            MavMessage::TIMESYNC(data) if data.tc1 == 0 => self
+                .outbox
+                .extend(self.vision.as_ref().map(|vision| vision.answer(time, data, from))),
             MavMessage::TIMESYNC(data) if self.sync.take_reply(time, data) => {
                 (self.streams, self.events, self.keep_alive.timeout) = Default::default();
                 self.estimate.lose_track(time);
@@ -148,7 +150,7 @@ impl Px4 {
         if before.is_some_and(|before| now.is_armed && !before.is_armed) && !self.is_airborne() {
             self.estimate.anchor(false);
         }
-        if before.is_some_and(|before| time - before.time > 3.5) {
+        if before.is_some_and(|before| time - before.time > HEARTBEAT_LIFE) {
             self.streams = Streams::default();
         }
         None

@@ -1,7 +1,8 @@
 //! Queues the messages that go to PX4.
 
-use super::{Px4, keep_alive, setpoints};
-use jink_core::{Command, Request};
+use super::{HEARTBEAT_LIFE, Px4, keep_alive, setpoints};
+use crate::messages::ExternalOdometry;
+use jink_core::{Command, Heartbeat, Request};
 use jink_link::mav::{
     self, COMMAND_LONG_DATA, MavAutopilot, MavCmd, MavMessage, MavModeFlag, MavState,
 };
@@ -97,6 +98,18 @@ impl Px4 {
             local_from_world: self.estimate.local_from_world(),
         };
         self.outbox.extend(command.map(|command| encoder.encode(command)));
+    }
+
+    /// Passes it on, once PX4 has been heard.
+    pub fn forward(&mut self, odometry: &ExternalOdometry) {
+        let vision = self.vision.as_mut().filter(|_| self.heartbeat.is_some());
+        self.outbox.extend(vision.and_then(|vision| vision.encode(odometry)));
+    }
+
+    /// Whether an armed vehicle gets its position through us, so that this program must not end.
+    pub fn needs_our_odometry(&self, time: f64) -> bool {
+        let is_armed = |beat: Heartbeat| beat.is_armed && time - beat.time < HEARTBEAT_LIFE;
+        self.vision.is_some() && self.heartbeat.is_some_and(is_armed)
     }
 
     /// Sets one of the six outputs, counted from 1, to a value from -1 to 1.
