@@ -171,7 +171,7 @@ def test_check_lists_the_topics_and_says_what_to_change(tmp_path):
     assert "is `imu`, which tf does not link to `base_link`" in inputs["/odom"]["advice"]
     assert inputs[DEPTH]["advice"] is None
     assert inputs[DEPTH]["rate"] > 0
-    assert "heartbeat" not in inputs
+    assert ("heartbeat" in inputs, check.result["parameters"]) == (False, {})
 
 
 @isolated

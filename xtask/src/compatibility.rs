@@ -22,8 +22,11 @@ pub fn check() -> Result<()> {
 
 fn check_aarch64() -> Result<()> {
     // `docs-only` stands in for librealsense, which a check does not link.
-    let package = ["jink-onboard", "--features", "ros2,realsense,realsense-rust/docs-only"];
-    Cross::find("aarch64-unknown-linux-gnu")?.check("std,panic_abort", &package)
+    let package = ["jink-onboard", "--features", "realsense,realsense-rust/docs-only"];
+    let cross = Cross::find("aarch64-unknown-linux-gnu")?;
+    // The tests have ROS 2 on, so this is also the check that the program builds without it.
+    cross.check("std,panic_abort", &package)?;
+    cross.check("std,panic_abort", &["jink-onboard", "--features", "ros2"])
 }
 
 fn check_interface() -> Result<()> {

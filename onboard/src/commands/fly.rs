@@ -14,8 +14,8 @@ use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Once};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -99,7 +99,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     path.iter().for_each(|path| outputs.log(format!("recording to {path}"), false));
 
     let mut program = prepared.start(&config, &outputs)?;
-    let (mut has_flown, mut is_lingering) = (false, false);
+    let (mut has_flown, lingering) = (false, Once::new());
     let has_failed = loop {
         program.control.supervisor_input.is_stopping = is_stopping.load(Ordering::Relaxed);
         program.turn(|_| {});
@@ -117,10 +117,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             Phase::Arming => {}
             _ if control.supervisor.is_in_control() => {}
             _ if should_end && control.px4.needs_our_odometry(clock::now()) => {
-                if !std::mem::replace(&mut is_lingering, true) {
-                    let text = "PX4 needs the odometry, so this program ends only once the vehicle is disarmed";
-                    outputs.log(text.into(), true);
-                }
+                let text = "PX4 needs the odometry, so this program ends only once the vehicle is disarmed";
+                lingering.call_once(|| outputs.log(text.into(), true));
             }
             _ if should_end => break is_broken,
             Phase::Finished if args.arm => break !has_flown,

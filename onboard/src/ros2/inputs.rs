@@ -197,12 +197,12 @@ impl Inputs {
     }
 
     /// Logs each problem that is new, and each that is over.
-    fn review(&self) {
+    fn review(&mut self) {
         let Context { participant, health, .. } = &*self.context;
         let (publishers, own) = (participant.publishers(), participant.own_topics());
         let taken = self
             .subscriptions
-            .iter()
+            .iter_mut()
             .filter_map(|(_, topic)| topic.health(participant, &publishers));
         let given =
             participant.subscribers().into_iter().filter(|other| own.contains(&other.topic));
@@ -224,6 +224,9 @@ impl Inputs {
                 let text = problem.as_deref().unwrap_or("messages are coming");
                 self.to.outputs.log(format!("{topic}: {text}"), problem.is_some());
             }
+        }
+        for old in before.iter().filter(|old| now.iter().all(|new| new.topic != old.topic)) {
+            self.to.outputs.log(format!("{}: its problem is over", old.topic), false);
         }
     }
 }
