@@ -1,6 +1,7 @@
 """`jink-onboard` among ROS 2 nodes that run on another implementation of DDS."""
 
 import math
+import signal
 import threading
 import time
 
@@ -96,6 +97,12 @@ def test_by_lidar_it_flies_round_a_pillar_to_a_goal_and_refuses_those_that_are_u
     vehicle.silent = {DEPTH, COLOUR}
     sensors = "camera.source = 'none'\nros2.lidar = '/points'\nros2.goal = '/goal_pose'\n"
     with vehicle.onboard(FENCE + RELIABLE + sensors, "--record=flight.mcap") as onboard:
+        # This interrupts every thread that waits on a socket, as Ctrl-Z and `fg` do.
+        vehicle.wait_for_subscriber("/points")
+        for number in (signal.SIGSTOP, signal.SIGCONT):
+            time.sleep(1)
+            onboard.process.send_signal(number)
+        onboard.wait_for("ROS 2 has been joined again")
         fly(vehicle, onboard, "/points", "/goal_pose")
         for frame, goal, cause in [
             ("jink/world", [6.5, 2, 0], "(6.50, 2.00, 1.50) is refused: it must be 1 m inside"),

@@ -127,6 +127,7 @@ impl Inputs {
                 due = clock::real() + REVIEW_PERIOD;
                 self.context.clock.follow_system();
                 self.tree.forget_before(self.context.clock.to_stamp(clock::now()) - TF_MEMORY);
+                self.rejoin_if_dead();
                 self.review();
             }
             thread::park_timeout(Duration::from_secs_f64(REVIEW_PERIOD));
@@ -194,6 +195,20 @@ impl Inputs {
             goal.z = self.context.config.mission.start.z;
         }
         Ok(goal)
+    }
+
+    fn rejoin_if_dead(&mut self) {
+        let participant = &self.context.participant;
+        if !participant.has_died() {
+            return;
+        }
+        let renew =
+            |()| self.subscriptions.iter_mut().try_for_each(|(_, own)| own.renew(participant));
+        let text = match participant.join_again().and_then(renew) {
+            Ok(()) => "DDS was interrupted, so ROS 2 has been joined again".into(),
+            Err(error) => format!("DDS was interrupted: {error:#}"),
+        };
+        self.to.outputs.log(text, true);
     }
 
     /// Logs each problem that is new, and each that is over.

@@ -1,10 +1,10 @@
 //! Publishes the supervisor's setpoints, and tf.
 
 use super::Context;
-use super::dds::Writer;
 use super::messages::{
     MultiDofJointTrajectory, TfMessage, TrajectoryPoint, TransformStamped, Twist,
 };
+use super::participant::Writer;
 use crate::messages::ControlOutput;
 use anyhow::Result;
 use jink_core::{Command, Odometry, Pose, Quat, Setpoint, Vec3};
@@ -38,11 +38,14 @@ impl SetpointPublisher {
         if let Some((time, command)) = command {
             let (frame, frame_from_world) =
                 local.map_or((&frames.world, Pose::identity()), |local| (local, local_from_world));
-            self.setpoint.publish(MultiDofJointTrajectory {
-                header: self.context.header(time, frame),
-                joint_names: vec![ros2.body_frame.clone()],
-                points: vec![point(command, frame_from_world)],
-            });
+            self.setpoint.publish(
+                &self.context.participant,
+                MultiDofJointTrajectory {
+                    header: self.context.header(time, frame),
+                    joint_names: vec![ros2.body_frame.clone()],
+                    points: vec![point(command, frame_from_world)],
+                },
+            );
         }
 
         let Some(Odometry { time, position, world_from_body, .. }) =
@@ -62,7 +65,10 @@ impl SetpointPublisher {
             local.map_or((&ros2.body_frame, pose.inverse()), |local| (local, local_from_world));
         *lock(&frames.world_parent) = Some((parent.clone(), parent_from_world));
         let world = transform(parent, &frames.world, parent_from_world);
-        self.tf.publish(TfMessage(vec![world, transform(&frames.world, &frames.vehicle, pose)]));
+        self.tf.publish(
+            &self.context.participant,
+            TfMessage(vec![world, transform(&frames.world, &frames.vehicle, pose)]),
+        );
     }
 }
 

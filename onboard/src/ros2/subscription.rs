@@ -2,7 +2,8 @@
 //!
 //! In ROS 2 a wrong name, a wrong type and a mismatched QoS all look the same: nothing arrives. Discovery tells them apart.
 
-use super::dds::{self, Endpoint, Participant, Reader};
+use super::dds::{self, Endpoint, Reader};
+use super::participant::Participant;
 use crate::messages::TopicHealth;
 use anyhow::Result;
 use jink_telemetry::RateMeter;
@@ -61,6 +62,12 @@ impl Subscription {
             refusal: None,
             absence: None,
         })
+    }
+
+    /// After the domain has been joined again.
+    pub fn renew(&mut self, participant: &Participant) -> Result<()> {
+        self.reader = participant.reader(&self.topic, self.kind, self.reader.qos())?;
+        Ok(())
     }
 
     /// The messages that have come. The next to come will wake `waker`.

@@ -1,8 +1,8 @@
 //! Publishes what RViz shows: the path, the tracks, the map and the fence.
 
 use super::Context;
-use super::dds::Writer;
 use super::messages::{Header, Marker, MarkerArray, Path, PointCloud2, Pose, Time};
+use super::participant::Writer;
 use anyhow::Result;
 use jink_core::{Geofence, Snapshot, TrackView};
 use jink_telemetry::Message;
@@ -47,7 +47,8 @@ impl ViewPublisher {
         match message {
             Message::Setup(setup) => {
                 let markers = setup.fence.map(|own| fence(header, own));
-                self.fence.publish(MarkerArray(markers.into_iter().collect()));
+                self.fence
+                    .publish(&self.context.participant, MarkerArray(markers.into_iter().collect()));
             }
             Message::Map(part) => {
                 self.parts.insert(part.part, part.centimetres.clone());
@@ -61,14 +62,17 @@ impl ViewPublisher {
 
     fn publish_snapshot(&mut self, header: Header, snapshot: &Snapshot) {
         let poses = snapshot.plan.iter().map(|&point| (header.clone(), Pose::at(point))).collect();
-        self.path.publish(Path { header: header.clone(), poses });
+        self.path.publish(&self.context.participant, Path { header: header.clone(), poses });
         let clear =
             Marker { header: header.clone(), action: Marker::DELETE_ALL, ..Marker::default() };
         let tracks = snapshot.tracks.iter().flat_map(|own| track(&header, own));
-        self.tracks.publish(MarkerArray([clear].into_iter().chain(tracks).collect()));
+        self.tracks.publish(
+            &self.context.participant,
+            MarkerArray([clear].into_iter().chain(tracks).collect()),
+        );
         if std::mem::take(&mut self.has_new_map) {
             let metres = self.parts.values().flatten().map(|&part| part as f32 / 100.0);
-            self.map.publish(PointCloud2::new(header, metres));
+            self.map.publish(&self.context.participant, PointCloud2::new(header, metres));
         }
     }
 }
