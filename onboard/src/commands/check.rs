@@ -5,7 +5,7 @@ use super::calibration_advice;
 use super::input_rows::{Row, add_inputs, arming_checks, topic};
 use super::parameter_advice::{self, FlightConditions, Values};
 use crate::clock;
-use crate::config::Simulated;
+use crate::config::{Config, Simulated};
 use crate::messages::Event;
 use crate::output::Sinks;
 use crate::program::{Prepared, Program};
@@ -20,6 +20,8 @@ use std::process::ExitCode;
 /// How long to listen after every input has arrived, and how long to wait for a missing input, s.
 const LISTEN_TIME: f64 = 3.0;
 const INPUT_TIMEOUT: f64 = 7.0;
+/// The same with ROS 2, where a node may be found only when it next announces itself, s.
+const ROS2_TIMEOUT: f64 = 12.0;
 /// Between two requests for parameters, s.
 const REQUEST_PERIOD: f64 = 0.03;
 /// How far a ball must be kept off, m.
@@ -51,7 +53,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             "For {seconds} s, carry the vehicle about and rock it every way, with furniture 1 to 3 m from the camera."
         );
     }
-    let values = listen(&mut program, config.system, args.calibrate.map_or(LISTEN_TIME, f64::from));
+    let values = listen(&mut program, &config, args.calibrate.map_or(LISTEN_TIME, f64::from));
     sinks.close();
 
     let failed_checks = program.control.px4.failed_checks().map(<[_]>::to_vec);
@@ -97,9 +99,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     Ok(ExitCode::from(u8::from(changes > 0)))
 }
 
-fn listen(program: &mut Program, system: u8, listen_time: f64) -> Values {
+fn listen(program: &mut Program, config: &Config, listen_time: f64) -> Values {
     let (mut values, mut asked, mut due) = (Values::new(), 0, 0.0);
-    let (mut end, mut has_all) = (clock::now() + INPUT_TIMEOUT, false);
+    let timeout = if config.ros2.is_some() { ROS2_TIMEOUT } else { INPUT_TIMEOUT };
+    let (mut end, mut has_all) = (clock::now() + timeout, false);
     let mut checks_due = 0.0;
     while clock::now() < end && !program.is_cut_off && !program.is_paused() {
         program.turn(|event| {
@@ -107,7 +110,7 @@ fn listen(program: &mut Program, system: u8, listen_time: f64) -> Values {
                 event
             {
                 let name = parameter_advice::NAMES.into_iter().find(|&name| {
-                    *from == [system, AUTOPILOT] && data.param_id.to_str() == Ok(name)
+                    *from == [config.system, AUTOPILOT] && data.param_id.to_str() == Ok(name)
                 });
                 values.extend(
                     name.zip(

@@ -17,7 +17,7 @@ use threads::{OpenLink, Threads};
 /// The pilot's plans set the pace. If none comes for this long, a cycle runs anyway, s.
 const LONGEST_WAIT: f64 = 0.013;
 /// A ROS 2 simulator that has not given the time for this long is taken to be paused, s.
-const PAUSE: f64 = 7.0;
+const PAUSE: f64 = 12.0;
 
 /// What joins the control loop to the autopilot, the camera and the pilot.
 trait Executor {
