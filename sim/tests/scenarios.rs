@@ -153,8 +153,8 @@ fn a_fault_is_named_with_its_place() {
             "line 3, column 11: `horizon` must be a number, not 'far'",
         ),
         (
-            "[pilot]\nmethod = 'Minco'",
-            "line 3, column 10: this version of Jink has no method \"Minco\"; did you mean `minco`?",
+            "[pilot]\nmethod = 'Minko'",
+            "line 3, column 10: this version of Jink has no method \"Minko\"; did you mean `minco`?",
         ),
         (
             "[ball]\nat = 1",
