@@ -218,7 +218,10 @@ test("a dropped survey is brought to the vehicle", async (t) => {
   const page = await open(t);
   await reflown(page, () => drop(page, HOVER));
   const survey = join(EXAMPLES, "../formats/tests/stored/format-6.laz");
-  await reflown(page, () => page.locator("header input[type=file]").setInputFiles(survey));
+  await page.locator("header input[type=file]").setInputFiles(survey);
+  // Its points are too far apart to change the flight, so there is no new digest to wait for.
+  await page.getByRole("button", { name: "Undo", disabled: false }).waitFor();
+  assert.equal(await page.getByRole("alert").count(), 0);
   const { bytes } = await fromMenu(page, "Save");
   assert.match(String(bytes), /recentre = true/);
 });
