@@ -20,6 +20,16 @@ pub struct Point {
     pub rgb: Option<[u8; 3]>,
 }
 
+/// A lidar's returns as a scan has them: how long after the stamp the scan's middle is (s), and each return's x, y, z and
+/// time after that middle.
+pub fn centre_in_time(returns: &[Point]) -> (f64, Vec<[f32; 4]>) {
+    let delays = || returns.iter().map(|point| point.delay);
+    let ends = delays().reduce(f32::min).zip(delays().reduce(f32::max));
+    let middle = ends.map_or(0.0, |(first, last)| (first + last) / 2.0);
+    let centred = |&Point { position: [x, y, z], delay, .. }: &Point| [x, y, z, delay - middle];
+    (middle.into(), returns.iter().map(centred).collect())
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Field {
     offset: usize,

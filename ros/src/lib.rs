@@ -17,7 +17,7 @@ mod messages;
 mod rvl;
 mod tf;
 
-pub use cloud::{Point, PointCloud};
+pub use cloud::{Point, PointCloud, centre_in_time};
 pub use decoder::{Decode, Decoder, Encoding};
 pub use error::Error;
 pub use images::{ColourImage, CompressedImage, DepthImage, Image};

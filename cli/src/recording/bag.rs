@@ -4,7 +4,7 @@ use super::RecordingArgs;
 use crate::files::{self, start_of};
 use anyhow::{Context, Result, ensure};
 use jink_playback::Recording;
-use jink_playback::bag::{BagReader, Options, in_recorded_order};
+use jink_playback::bag::{BagReader, Options};
 use jink_ros::bag::{Container, decompress_file, is_compressed};
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Write};
@@ -66,7 +66,8 @@ pub fn files_of(path: &Path) -> Result<Vec<PathBuf>> {
         };
         found.extend(is_wanted.then_some(file));
     }
-    in_recorded_order(&mut found, |file| file.to_string_lossy().into());
+    // They are in order of name already, and `_10` must come after `_9`.
+    found.sort_by_key(|file| file.as_os_str().len());
     Ok(found)
 }
 

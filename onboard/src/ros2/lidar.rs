@@ -2,7 +2,7 @@
 
 use super::{Context, frames};
 use anyhow::{Result, ensure};
-use jink_ros::{PointCloud, TransformTree};
+use jink_ros::{PointCloud, TransformTree, centre_in_time};
 use jink_telemetry::Sweep;
 
 pub(super) fn convert(
@@ -24,17 +24,11 @@ pub(super) fn convert(
 
     let mut returns = cloud.points()?;
     returns.retain(|point| point.position.iter().all(|part| part.is_finite()));
-    let delays = || returns.iter().map(|point| point.delay);
-    let ends = delays().reduce(f32::min).zip(delays().reduce(f32::max));
-    let middle = ends.map_or(0.0, |(first, last)| (first + last) / 2.0);
-    let points = returns.iter().map(|point| {
-        let [x, y, z] = point.position;
-        [x, y, z, point.delay - middle]
-    });
+    let (middle, points) = centre_in_time(&returns);
     Ok(Sweep {
-        time: stamp + f64::from(middle),
+        time: stamp + middle,
         body_from_lidar,
-        points: points.collect(),
+        points,
         rays: settings.lidar_rays.max(returns.len() as u32),
         elevations: [settings.lidar_lowest, settings.lidar_highest].map(f64::to_radians),
         range: settings.lidar_range,

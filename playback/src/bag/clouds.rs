@@ -2,7 +2,7 @@
 
 use crate::recording::{Reading, Rgbd, mounting};
 use jink_core::{Intrinsics, LidarScan, Pose, Vec3};
-use jink_ros::{DepthImage, Point};
+use jink_ros::{DepthImage, Point, centre_in_time};
 use jink_telemetry::Sweep;
 
 /// A camera sees no farther to the side than this, for each metre ahead. That is 136 degrees across.
@@ -161,21 +161,12 @@ fn fit_to_extent(rays: &[Ray]) -> Option<Intrinsics> {
 
 /// The lidar is taken to look as high and as low as it has returns.
 fn sweep(cloud: &Cloud) -> Sweep {
-    let span = |values: &mut dyn Iterator<Item = f64>| {
-        values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-    };
-    let delays = span(&mut cloud.returns().map(|(place, _)| cloud.points[place].delay.into()));
-    let middle = delays.map_or(0.0, |[first, last]| (first + last) / 2.0);
-    let point = |(place, _)| {
-        let Point { position: [x, y, z], delay, .. } = cloud.points[place];
-        [x, y, z, delay - middle as f32]
-    };
-    let mut sweep = Sweep {
-        points: cloud.returns().map(point).collect(),
-        ..Sweep::of(&LidarScan::new(middle, &[]))
-    };
-    let sines = span(&mut cloud.returns().map(|(_, point)| point.normalize().z.clamp(-1.0, 1.0)));
-    sweep.elevations = sines.map_or(sweep.elevations, |sines| sines.map(libm::asin));
+    let returns: Vec<_> = cloud.returns().map(|(place, _)| cloud.points[place]).collect();
+    let (middle, points) = centre_in_time(&returns);
+    let mut sweep = Sweep { points, ..Sweep::of(&LidarScan::new(middle, &[])) };
+    let sines = cloud.returns().map(|(_, point)| [point.normalize().z.clamp(-1.0, 1.0); 2]);
+    let span = sines.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+    sweep.elevations = span.map_or(sweep.elevations, |sines| sines.map(libm::asin));
     sweep.rays = cloud.points.len().max(1) as u32;
     sweep
 }

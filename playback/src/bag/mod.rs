@@ -55,11 +55,6 @@ impl Default for Options {
     }
 }
 
-/// Sorts a bag's files by their names, in which `_10` comes after `_9`.
-pub fn in_recorded_order<T>(files: &mut [T], name: impl Fn(&T) -> String) {
-    files.sort_by_cached_key(|file| (name(file).len(), name(file)));
-}
-
 /// Takes a bag's files one by one, and then opens it.
 #[derive(Default)]
 pub struct BagReader {

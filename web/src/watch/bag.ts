@@ -2,7 +2,7 @@
 
 import { isOwnRecord } from "../../pkg/jink_wasm.js";
 import { stir } from "../state/activity";
-import { readFile } from "./recording";
+import { startOf } from "../state/opening";
 
 export type BagRequest = { name: string; files: File[] } | { topic: string };
 export type BagProgress =
@@ -20,7 +20,7 @@ const STARTS = ["#ROSBAG V2.0", "SQLite format 3", "\x89MCAP0", "\x28\xb5\x2f\xf
 export async function bagsAmong(files: File[]): Promise<File[]> {
   const bags: File[] = [];
   for (const file of files) {
-    const start = await readFile(file)(0, 4096).catch(() => new Uint8Array());
+    const start = await startOf(file).catch(() => new Uint8Array());
     const text = String.fromCharCode(...start.subarray(0, 16));
     if (STARTS.some((magic) => text.startsWith(magic)) && !isOwnRecord(start)) bags.push(file);
   }
