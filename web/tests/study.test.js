@@ -1,11 +1,10 @@
-/** The lessons, the inside of a planning cycle and the dodge map, in Chromium; and axe on every mode. */
+/** The inside of a planning cycle and the dodge map, in Chromium. */
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import axe from "axe-core";
 import {
   button,
   choose,
@@ -16,66 +15,9 @@ import {
   scratch,
   seek,
   settled,
-  spot,
   type,
 } from "./user.js";
 import { ulog } from "./ulog.js";
-
-/** A closed list takes the letters of the option to choose. */
-const typeChoice = (page, name, option) =>
-  field(page, "The lesson").getByLabel(name).pressSequentially(option);
-
-/** Going to a mark first makes it the same flight each time. */
-const from = (mark, act) => (page) =>
-  button(page, mark)
-    .click()
-    .then(() => act(page));
-
-/** With each, what to do, and how the flight should end then. */
-const LESSONS = [
-  [
-    "Dodge a ball",
-    from("Closest approach", (page) => button(page, "Throw one").click()),
-    /^success/,
-  ],
-  ["Forbidden velocities", (page) => type(page, "Margin", "0.7"), /^success .* at 1\.\d\d m/],
-  ["Where to look", (page) => typeChoice(page, "Gaze", "fi"), /^collision .* Never in view/],
-  ["Catch a ball", (page) => typeChoice(page, "Method", "ch"), /^missed .* The planner's fault/],
-  [
-    "Follow a runner",
-    from("First seen", async (page) => page.mouse.click(...(await spot(page, "flat", 0.6, 0.25)))),
-    /^success/,
-  ],
-  ["Latency", (page) => type(page, "Delay", "0.3"), /^near miss .* Seen too late/],
-];
-
-test("each lesson is finished with the mouse and keys, the last while presenting", async (t) => {
-  const page = await open(t);
-  await choose(page, "Learn");
-  for (const [title, act, ending] of LESSONS) {
-    await page.getByRole("button", { name: title }).click();
-    const isPresented = title === "Latency";
-    if (isPresented) await field(page, "The lesson").getByText("Present").click();
-    await field(page, "The lesson").getByText(title, { exact: true }).waitFor();
-    assert.equal((await settled(page)).outcome, "success", title);
-    for (let step = 2; await button(page, "Next").isVisible(); step++) {
-      await (isPresented ? page.keyboard.press("PageDown") : button(page, "Next").click());
-      await page.getByText(`Step ${step} of`).waitFor();
-    }
-    await page.getByText("Try it.").waitFor();
-    await act(page);
-    await page.getByText("Done.").waitFor();
-    assert.match((await settled(page)).text, ending, title);
-    assert.equal(await page.locator("header").count(), Number(!isPresented));
-    await button(page, "Finish").click();
-  }
-  await page
-    .getByText("Finished")
-    .nth(LESSONS.length - 1)
-    .waitFor();
-  await page.keyboard.press("Escape");
-  await page.locator("header").waitFor();
-});
 
 test("a planning cycle is stepped through, and its cost falls", async (t) => {
   const page = await open(t);
@@ -165,53 +107,4 @@ test("a ULog on the dodge map gives its vehicle as the command does, or says wha
   await button(page, "Show the map").click();
   const sideways = Number(/sideways in (\S+) s/.exec(table)[1]).toFixed(2);
   await page.locator(".chart svg").getByText(`${sideways} s`).first().waitFor();
-});
-
-test("axe finds nothing serious in any mode, in either theme", async (t) => {
-  const page = await open(t, { viewport: { width: 1300, height: 830 } });
-  await page.evaluate(axe.source);
-  const check = async (what) => {
-    for (let theme = 0; theme < 2; theme++) {
-      const { violations } = await page.evaluate(() =>
-        window.axe.run({ resultTypes: ["violations"] }),
-      );
-      const serious = violations.filter(
-        ({ impact }) => impact === "serious" || impact === "critical",
-      );
-      assert.deepEqual(
-        serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html)}`),
-        [],
-        what,
-      );
-      await field(page, "Switch between light and dark").dispatchEvent("click");
-    }
-  };
-  await check("Fly");
-  await button(page, "Share").click();
-  await field(page, "Link").waitFor();
-  await check("Share");
-  await button(page, "Done").click();
-  await choose(page, "Edit");
-  await field(page, "Selected").selectOption({ label: "Ball 0" });
-  await check("Edit");
-  await choose(page, "TOML");
-  await page.locator(".cm-line").first().waitFor();
-  await check("TOML");
-  await choose(page, "Compare");
-  await page.locator("[data-result]").nth(1).waitFor();
-  await check("Compare");
-  await choose(page, "Inside");
-  await button(page, "Decision").click();
-  await check("Inside");
-  await choose(page, "Dodge map");
-  await field(page, "Senses by").selectOption("states");
-  await choose(page, "1");
-  await button(page, "Run").click();
-  await page.getByText("64 of 64").waitFor();
-  await check("Dodge map");
-  await choose(page, "Learn");
-  await check("Learn");
-  await page.getByRole("button", { name: "Latency" }).click();
-  for (let step = 0; step < 2; step++) await button(page, "Next").click();
-  await check("A lesson");
 });

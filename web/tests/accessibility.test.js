@@ -1,0 +1,38 @@
+/** axe on every mode. */
+
+import { test } from "node:test";
+import { checkAccessibility } from "./accessibility.js";
+import { button, choose, field, open } from "./user.js";
+
+test("axe finds nothing serious in any mode, in either theme", async (t) => {
+  const page = await open(t, { viewport: { width: 1300, height: 830 } });
+  const check = (what) => checkAccessibility(page, what);
+  await check("Fly");
+  await button(page, "Share").click();
+  await field(page, "Link").waitFor();
+  await check("Share");
+  await button(page, "Done").click();
+  await choose(page, "Edit");
+  await field(page, "Selected").selectOption({ label: "Ball 0" });
+  await check("Edit");
+  await choose(page, "TOML");
+  await page.locator(".cm-line").first().waitFor();
+  await check("TOML");
+  await choose(page, "Compare");
+  await page.locator("[data-result]").nth(1).waitFor();
+  await check("Compare");
+  await choose(page, "Inside");
+  await button(page, "Decision").click();
+  await check("Inside");
+  await choose(page, "Dodge map");
+  await field(page, "Senses by").selectOption("states");
+  await choose(page, "1");
+  await button(page, "Run").click();
+  await page.getByText("64 of 64").waitFor();
+  await check("Dodge map");
+  await choose(page, "Learn");
+  await check("Learn");
+  await page.getByRole("button", { name: "Latency" }).click();
+  for (let step = 0; step < 2; step++) await button(page, "Next").click();
+  await check("A lesson");
+});
