@@ -73,7 +73,8 @@ export class FlightRecord {
         map: frame.map ?? last?.map ?? null,
       });
 
-      for (const { layer } of frame.workings ?? []) this.drawn.add(layer);
+      for (const { layer, segments } of frame.workings ?? [])
+        if (segments.length > 0) this.drawn.add(layer);
       this.hasStop ||= Boolean(frame.snapshot.stop?.length);
       if (typeof frame.gauges?.planned_at === "number") this.plans.push(frame.gauges.planned_at);
       const { action } = frame.snapshot.decision;

@@ -2,6 +2,7 @@ import type { ComponentChildren, JSX } from "preact";
 import { useRef } from "preact/hooks";
 import type { PointerHandler } from "../editing/pointerHandler";
 import type { LayerName } from "../views/layers";
+import { layersAt } from "../views/layers";
 import type { Palette } from "../views/palette";
 import type { Viewpoint } from "../views/viewpoint";
 import { Choice } from "./Choice";
@@ -24,7 +25,7 @@ interface Props {
   look: Look;
   /** One is shown in each kind of view. Several are shown side by side, in one kind. */
   pictures: Picture[];
-  /** The layers that the legend offers. */
+  /** The layers of the whole flight. The legend keeps room for them, and lists those that the pictures have. */
   present: ReadonlySet<LayerName>;
   hand?: PointerHandler;
   isStale?: boolean;
@@ -86,25 +87,29 @@ export function Stage({ look, pictures, present, hand, isStale, children }: Prop
     !!main.current &&
     main.current.clientWidth > 1060 &&
     main.current.clientHeight > 290 + 24 * present.size;
-  const corner = useSteady(() => (
-    <div class="corner">
-      {present.size > 0 && (
-        <Legend layers={layers} onChange={look.onLayers} present={present} hasRoom={hasRoom()} />
-      )}
-      {viewpoint.spaceFailure === null ? (
-        <div class="card views">
-          <Choice
-            label="View"
-            value={layout}
-            options={LAYOUTS}
-            onChange={(chosen) => (viewpoint.layout = chosen)}
-          />
-        </div>
-      ) : (
-        <p class="card no-space">Only the 2D view is shown: {viewpoint.spaceFailure}.</p>
-      )}
-    </div>
-  ));
+  const drawn = pictures.flatMap(({ moment }) => layersAt(moment));
+  const corner = useSteady(
+    () => (
+      <div class="corner">
+        {present.size > 0 && (
+          <Legend layers={layers} onChange={look.onLayers} drawn={drawn} hasRoom={hasRoom()} />
+        )}
+        {viewpoint.spaceFailure === null ? (
+          <div class="card views">
+            <Choice
+              label="View"
+              value={layout}
+              options={LAYOUTS}
+              onChange={(chosen) => (viewpoint.layout = chosen)}
+            />
+          </div>
+        ) : (
+          <p class="card no-space">Only the 2D view is shown: {viewpoint.spaceFailure}.</p>
+        )}
+      </div>
+    ),
+    drawn.join(),
+  );
   return (
     <main ref={main} class={isStale ? "stale" : undefined}>
       <div class={isSplit ? `panes split of-${panes.length}` : "panes"}>

@@ -94,9 +94,7 @@ function sideBySide(entrants: Entrant[], time: number, layers: ReadonlySet<Layer
     const bodies = moment.bodies.with(0, { ...moment.bodies[0], paint }) as Moment["bodies"];
     const outcome =
       time >= record.end && record.report ? `: ${record.report.outcome.replace("_", " ")}` : "";
-    const strokes = strokesOf(moment, layers).map((each) =>
-      each.colour === "vehicle" ? { ...each, colour: paint } : each,
-    );
+    const strokes = strokesOf(moment, layers);
     return { moment: { ...moment, bodies }, strokes, title: label + outcome };
   });
 }

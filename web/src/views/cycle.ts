@@ -1,7 +1,7 @@
 /** One planning cycle as a row of pictures, each with a sentence. */
 
 import type { PlanTrace, Drawing, Frame } from "../flight/types";
-import { LAYERS, WORKINGS } from "./layers";
+import { LAYER_NAMED, styleOf } from "./layers";
 import type { Stroke } from "./strokes";
 import { stroke, strokesOfDrawing } from "./strokes";
 
@@ -43,12 +43,12 @@ export function stepsOf(
 
   const simple = drawings.filter(({ layer }) => !["search", "seed", "corridor"].includes(layer));
   for (const [place, drawing] of simple.entries()) {
-    const layer = LAYERS.find(({ name }) => name === WORKINGS[drawing.layer].layer);
+    const { label, help } = LAYER_NAMED[styleOf(drawing.layer).layer];
     // A fog is made of whole rectangles, so it is not shown in parts.
     for (const count of counts(drawing.segments.length / 6, drawing.layer === "unknown" ? 1 : 8)) {
       const part = { ...drawing, segments: drawing.segments.subarray(0, 6 * count) };
       const strokes = () => [...faded(drawn(simple.slice(0, place))), ...drawn([part])];
-      steps.push({ stage: layer?.label ?? "", note: `${layer?.help ?? ""}.`, strokes });
+      steps.push({ stage: label, note: `${help}.`, strokes });
     }
   }
 

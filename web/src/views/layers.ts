@@ -1,6 +1,6 @@
 /** The layers that can be shown, and how each of a method's drawings looks. */
 
-import type { FlightRecord } from "../flight/record";
+import type { FlightRecord, Moment } from "../flight/record";
 import type { Drawing } from "../flight/types";
 import type { ColourName } from "./palette";
 import type { Stroke } from "./strokes";
@@ -39,7 +39,7 @@ export const LAYERS = [
   {
     name: "predictions",
     label: "Predictions",
-    colour: "track",
+    colour: "prediction",
     help: "Where it expects them to go. The rings are the safety radius, which grows with uncertainty",
   },
   {
@@ -63,51 +63,51 @@ export const LAYERS = [
   {
     name: "pyramids",
     label: "Pyramids",
-    colour: "escapes",
+    colour: "pyramids",
     help: "For each obstacle in the way, the directions of relative velocity that would hit it",
   },
   {
     name: "waypoints",
     label: "Waypoint search",
-    colour: "map",
+    colour: "waypoints",
     help: "The segments that were tried, fanning out until one was free",
   },
   {
     name: "open",
     label: "Safe choices",
-    colour: "corridor",
+    colour: "safe",
     help: "The velocities or motions that passed the check",
   },
-  { name: "blocked", label: "Blocked choices", colour: "search", help: "Those that failed it" },
+  { name: "blocked", label: "Blocked choices", colour: "blocked", help: "Those that failed it" },
   {
     name: "field",
     label: "Clearance",
-    colour: "escapes",
+    colour: "clearance",
     help: "Where the distance to the map falls to the clearance, at the vehicle's height",
   },
   {
     name: "freshness",
     label: "Freshness",
-    colour: "vehicle",
+    colour: "freshness",
     help: "How lately the camera has seen each direction: the longer the spoke, the fresher",
   },
   {
     name: "ball",
     label: "Ball's path",
-    colour: "track",
+    colour: "ballPath",
     help: "Where the pilot expects the ball to go. While its speed is in doubt, jink keeps clear of several paths",
   },
   {
     name: "reachable",
     label: "Reachable",
-    colour: "corridor",
+    colour: "reachable",
     help: "The stretches of that path which the vehicle can get to in time",
   },
   {
     name: "proposals",
     label: "Proposals, by cost",
     colour: "cheap",
-    help: "The network's 15 trajectories. It expects green to cost under 1, yellow under 2, orange under 4, and red more",
+    help: "The network's 15 trajectories. From left to right, the colours are for predicted costs under 1, under 2, under 4, and more",
   },
   { name: "view", label: "Field of view", colour: "ink", help: "What the camera can see" },
   {
@@ -119,7 +119,7 @@ export const LAYERS = [
   {
     name: "fence",
     label: "Geofence",
-    colour: "escapes",
+    colour: "fence",
     help: "The box that the vehicle stays in",
   },
 ] as const satisfies { name: string; label: string; colour: ColourName; help: string }[];
@@ -128,35 +128,63 @@ export type LayerName = (typeof LAYERS)[number]["name"];
 
 export const ALL_LAYERS: ReadonlySet<LayerName> = new Set(LAYERS.map(({ name }) => name));
 
-export const WORKINGS: Record<Drawing["layer"], Omit<Stroke, "segments"> & { layer: LayerName }> = {
-  search: { layer: "search", colour: "search", opacity: 0.4, width: 1 },
-  seed: { layer: "search", colour: "search", opacity: 0.9, width: 1.5 },
-  corridor: { layer: "corridor", colour: "corridor", opacity: 0.55, width: 1.25, isArea: true },
-  escapes: { layer: "escapes", colour: "escapes", opacity: 0.55, width: 1 },
-  forces: { layer: "escapes", colour: "escapes", opacity: 1, width: 2.5 },
-  pyramids: { layer: "pyramids", colour: "escapes", opacity: 0.8, width: 1.25 },
-  waypoints: { layer: "waypoints", colour: "map", opacity: 0.5, width: 1 },
-  candidates: { layer: "open", colour: "corridor", opacity: 0.9, width: 2 },
-  primitives: { layer: "open", colour: "corridor", opacity: 0.6, width: 1.25 },
-  blocked: { layer: "blocked", colour: "search", opacity: 0.5, width: 1 },
-  field: { layer: "field", colour: "escapes", opacity: 0.8, width: 1.5 },
-  freshness: { layer: "freshness", colour: "vehicle", opacity: 0.55, width: 1.5 },
-  ball_path: { layer: "ball", colour: "track", opacity: 0.9, width: 2 },
-  reachable: { layer: "reachable", colour: "corridor", opacity: 1, width: 7 },
+type Style = Omit<Stroke, "segments"> & { layer: LayerName };
+
+/** Each has its layer's colour, unless it names one. */
+const WORKINGS: Record<Drawing["layer"], Omit<Style, "colour"> & Partial<Style>> = {
+  search: { layer: "search", opacity: 0.4, width: 1 },
+  seed: { layer: "search", opacity: 0.9, width: 1.5 },
+  corridor: { layer: "corridor", opacity: 0.55, width: 1.25, isArea: true },
+  escapes: { layer: "escapes", opacity: 0.55, width: 1 },
+  forces: { layer: "escapes", opacity: 1, width: 2.5 },
+  pyramids: { layer: "pyramids", opacity: 0.8, width: 1.25 },
+  waypoints: { layer: "waypoints", opacity: 0.5, width: 1 },
+  candidates: { layer: "open", opacity: 0.9, width: 2 },
+  primitives: { layer: "open", opacity: 0.6, width: 1.25 },
+  blocked: { layer: "blocked", opacity: 0.5, width: 1 },
+  field: { layer: "field", opacity: 0.8, width: 1.5 },
+  freshness: { layer: "freshness", opacity: 0.55, width: 1.5 },
+  ball_path: { layer: "ball", opacity: 0.9, width: 2 },
+  reachable: { layer: "reachable", opacity: 1, width: 7 },
   cheap: { layer: "proposals", colour: "cheap", opacity: 1, width: 2.5 },
   fair: { layer: "proposals", colour: "fair", opacity: 0.9, width: 2 },
   risky: { layer: "proposals", colour: "risky", opacity: 0.7, width: 1.25 },
   costly: { layer: "proposals", colour: "costly", opacity: 0.55, width: 1 },
   unknown: {
     layer: "unknown",
-    colour: "unknown",
     opacity: 0.2,
     width: 0,
     isFog: true,
     isOwn: true,
   },
-  guide: { layer: "guide", colour: "guide", opacity: 0.95, width: 2 },
+  guide: { layer: "guide", opacity: 0.95, width: 2 },
 };
+
+export const LAYER_NAMED = Object.fromEntries(LAYERS.map((layer) => [layer.name, layer])) as Record<
+  LayerName,
+  (typeof LAYERS)[number]
+>;
+
+export function styleOf(drawing: Drawing["layer"]): Style {
+  const style = WORKINGS[drawing];
+  return { colour: LAYER_NAMED[style.layer].colour, ...style };
+}
+
+/** The layers that have something in them at one moment. */
+export function layersAt({ world, snapshot, workings, map }: Moment): LayerName[] {
+  const { plan, stop, tracks } = snapshot;
+  const sizes: [LayerName, unknown][] = [
+    ["plan", plan.length],
+    ["stop", stop?.length],
+    ["tracks", tracks.length],
+    ["predictions", tracks.some(({ prediction }) => prediction.length > 0)],
+    ["view", world.camera ?? world.other_views?.length],
+    ["map", map?.length],
+    ["fence", world.fence],
+  ];
+  for (const { layer, segments } of workings) sizes.push([WORKINGS[layer].layer, segments.length]);
+  return sizes.filter(([, size]) => size).map(([name]) => name);
+}
 
 /** The layers that have something in them at some point of a flight. */
 export function layersOf({ world, drawn, hasStop }: FlightRecord): Set<LayerName> {

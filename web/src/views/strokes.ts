@@ -4,7 +4,7 @@ import type { Moment } from "../flight/record";
 import type { Drawing, Fence, Track, Vec3 } from "../flight/types";
 import { add } from "../flight/vectors";
 import type { LayerName } from "./layers";
-import { WORKINGS } from "./layers";
+import { styleOf } from "./layers";
 import { dashed, dashes, prism, rectangle, ring, slice, toSegments } from "./lines";
 import type { ColourName } from "./palette";
 import { fieldOfView, specks } from "./sensing";
@@ -49,11 +49,10 @@ export function strokesOf(moment: Moment, layers: ReadonlySet<LayerName>): Strok
   if (layers.has("view"))
     strokes.push({ ...stroke(fieldOfView(moment), "ink", 0.35, 1), isOwn: true });
   for (const drawing of moment.workings) {
-    if (layers.has(WORKINGS[drawing.layer].layer))
+    if (layers.has(styleOf(drawing.layer).layer))
       strokes.push(...strokesOfDrawing(drawing, bodies[0].position[2]));
   }
-  if (moment.world.fence && layers.has("fence"))
-    draw(cage(moment.world.fence), "escapes", 0.6, 1.5);
+  if (moment.world.fence && layers.has("fence")) draw(cage(moment.world.fence), "fence", 0.6, 1.5);
   if (moment.world.task)
     draw([ring(snapshot.goal, 0.2), ring(snapshot.goal, 0.4)], "ink", 0.7, 1.5);
   draw(
@@ -79,14 +78,14 @@ export function strokesOf(moment: Moment, layers: ReadonlySet<LayerName>): Strok
     );
     draw(
       aboveGround.flatMap((path) => dashes(path.map(({ position }) => position))),
-      "track",
+      "prediction",
       0.9,
       1.75,
     );
     const rings = aboveGround.flatMap((path) => path.slice(0, 13).filter((_, at) => at % 4 === 0));
     draw(
       rings.map(({ position, radius }) => ring(position, radius)),
-      "track",
+      "prediction",
       0.4,
       1.25,
     );
@@ -103,7 +102,7 @@ export function strokesOf(moment: Moment, layers: ReadonlySet<LayerName>): Strok
 
 /** A volume is shown by its cut at `height`. */
 export function strokesOfDrawing({ layer, segments }: Drawing, height: number): Stroke[] {
-  const style = WORKINGS[layer];
+  const style = styleOf(layer);
   if (style.isArea) {
     // Whole polyhedra make a tangle, so they are faint, and what stands out is a level slice.
     const edges = { ...style, segments, opacity: 0.04, width: 1, isArea: false, isDepthCue: true };
