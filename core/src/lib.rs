@@ -60,9 +60,9 @@ pub use safety::{
 };
 pub use settings::{Setting, SettingError, Settings};
 pub use types::{
-    Action, Airframe, CameraCalibration, Class, Clock, ClusterView, ColourFrame, Crops, Decision,
-    Detection, Drawing, FlightSettings, Frame, Geofence, GridCell, Image, ImageBox, Intrinsics,
-    Join, Layer, LidarScan, MAX_CAMERAS, MovingThing, Observation, Odometry, PredictedPoint,
-    Rejection, Setpoint, Sight, Snapshot, Task, Timings, TrackView, Trigger, VisionTimings,
-    Warning, camera_mounting,
+    Action, Airframe, CameraCalibration, Candidate, Class, Clock, ClusterView, ColourFrame, Crops,
+    Decision, Detection, Drawing, FlightSettings, Frame, Geofence, GridCell, Image, ImageBox,
+    Intrinsics, Join, Layer, LidarScan, MAX_CAMERAS, MovingThing, Observation, Odometry,
+    PredictedPoint, Rejection, Selection, Setpoint, Sight, Snapshot, Task, Timings, TrackView,
+    Trigger, VisionTimings, Warning, camera_mounting,
 };

@@ -75,7 +75,7 @@ pub(crate) trait Method: CloneMethod + Send {
         false
     }
 
-    /// The steps of its latest plan, if it searches and optimises.
+    /// The steps of its latest plan, if it has any to show.
     fn plan_trace(&self) -> PlanTrace {
         PlanTrace::default()
     }

@@ -58,7 +58,12 @@ impl Pilot {
 
     /// The steps of its latest plan. This makes much of that plan again.
     pub fn plan_trace(&self) -> PlanTrace {
-        self.steering.method().map(|method| method.plan_trace()).unwrap_or_default()
+        let mut trace =
+            self.steering.method().map(|method| method.plan_trace()).unwrap_or_default();
+        trace
+            .selections
+            .extend(self.odometry.and_then(|odometry| self.gaze.trace(odometry.position)));
+        trace
     }
 
     /// Where it estimated each moving thing to be in the last cycle, m. Those that it could not yet

@@ -10,6 +10,7 @@ use super::optimiser::Optimiser;
 use super::penalties::{Encounter, Objective, Penalties, Weights};
 use super::trajectory::Trajectory;
 use crate::geometry::{Kinematics, to_array};
+use crate::types::Selection;
 use alloc::vec::Vec;
 use arrayvec::ArrayVec;
 
@@ -23,6 +24,14 @@ pub struct PlanTrace {
     pub expansions: Vec<[[f64; 3]; 3]>,
     /// The first guess of each round, and then each step that it accepted.
     pub iterations: Vec<OptimiserIteration>,
+    /// Each round of a method that chooses among candidates, and last the gaze's choice if that made one.
+    pub selections: Vec<Selection>,
+}
+
+impl PlanTrace {
+    pub(crate) fn of_selections(selections: Vec<Selection>) -> Self {
+        Self { selections, ..Self::default() }
+    }
 }
 
 /// One iterate of the optimiser.

@@ -163,6 +163,7 @@ impl TrajectoryPlanner {
         PlanTrace {
             expansions: self.search.expansions().collect(),
             iterations: iterations.collect(),
+            selections: Vec::new(),
         }
     }
 

@@ -12,6 +12,7 @@ mod local;
 mod play_along;
 mod reaction;
 mod saved;
+mod selections;
 mod sensors;
 
 use common::{fly, start};

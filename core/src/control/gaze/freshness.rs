@@ -4,8 +4,8 @@
 //! 2020 (<https://arxiv.org/abs/2010.04977>), Eq. 12-14. Their table prints the loss out of view as a gain.
 
 use crate::geometry::{Vec3, heading_vector, to_array, wrapped};
+use crate::types::{Drawing, Layer};
 use alloc::vec;
-use alloc::vec::Vec;
 use core::f64::consts::TAU;
 
 const DIRECTIONS: usize = 72;
@@ -50,15 +50,14 @@ impl Freshness {
     }
 
     /// A ring round the vehicle, with a spoke for each direction that is as long as it is fresh.
-    pub fn lines(&self, centre: Vec3) -> Vec<Vec<[f64; 3]>> {
+    pub fn drawing(&self, centre: Vec3) -> Drawing {
         let point = |number: usize, degree: f64| {
             to_array(centre + heading_vector(number as f64 * RESOLUTION) * (0.45 + 0.45 * degree))
         };
         let fresh = self.degrees.iter().enumerate().filter(|(_, degree)| **degree > 0.02);
         let spokes = fresh.map(|(number, &degree)| vec![point(number, 0.0), point(number, degree)]);
-        spokes
-            .chain([(0..=DIRECTIONS).step_by(2).map(|number| point(number, 0.0)).collect()])
-            .collect()
+        let ring = (0..=DIRECTIONS).step_by(2).map(|number| point(number, 0.0)).collect();
+        Drawing { layer: Layer::Freshness, lines: spokes.chain([ring]).collect() }
     }
 }
 

@@ -12,9 +12,9 @@ pub(crate) use heading::YAW_LAG;
 
 use crate::geometry::{Kinematics, Vec3, bearing, horizontal, wrapped};
 use crate::prediction::Forecast;
-use crate::types::{Drawing, FieldOfView, Layer, MAX_CAMERAS, Odometry, Snapshot};
+use crate::types::{FieldOfView, MAX_CAMERAS, Odometry, Selection, Snapshot};
 use core::f64::consts::PI;
-use sensor_planning::SensorPlanner;
+use sensor_planning::{GazeProblem, SensorPlanner};
 
 /// How the camera is turned.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -106,6 +106,8 @@ pub(crate) struct GazeController {
     views: [Option<FieldOfView>; MAX_CAMERAS + 1],
     pub view: Option<FieldOfView>,
     freshness: Freshness,
+    /// That of the last choice, unless the direction was demanded.
+    problem: Option<GazeProblem>,
     until_choice: f64,
     /// How much of the first look is still to come, s.
     look_left: f64,
@@ -125,6 +127,7 @@ impl GazeController {
             views: Default::default(),
             view: None,
             freshness: Freshness::default(),
+            problem: None,
             until_choice: 0.0,
             look_left: 0.0,
             is_facing_goal: false,
@@ -205,25 +208,37 @@ impl GazeController {
     }
 
     /// The best direction for what turns, unless one is `demanded` of the camera.
-    fn choose(&self, input: &GazeInput, nose: f64, demanded: Option<f64>) -> f64 {
+    fn choose(&mut self, input: &GazeInput, nose: f64, demanded: Option<f64>) -> f64 {
         let (zero, middle, reach) = match self.gaze {
             Gaze::Head => (nose + self.mounting, 0.0, self.settings.range.to_radians()),
             _ => (self.mounting, self.chosen, PI),
         };
         if let Some(direction) = demanded {
+            self.problem = None;
             // The short way round, unless the cable is in the way.
             let near = self.chosen + wrapped(direction - zero - self.chosen);
             let is_allowed = (near - middle).abs() <= reach + IN_VIEW / 2.0;
             let angle = if is_allowed { near } else { wrapped(near) };
             return angle.clamp(middle - reach, middle + reach);
         }
-        let planner = SensorPlanner {
+        let problem = self.planner().problem(
             input,
-            freshness: &self.freshness,
-            settings: &self.settings,
-            half_view: self.half_view,
-        };
-        planner.best(zero, self.chosen, middle - reach..=middle + reach)
+            self.half_view,
+            [zero, self.chosen],
+            middle - reach..=middle + reach,
+        );
+        let best = self.planner().best(&problem);
+        self.problem = Some(problem);
+        best
+    }
+
+    fn planner(&self) -> SensorPlanner<'_> {
+        SensorPlanner { freshness: &self.freshness, settings: &self.settings }
+    }
+
+    /// Its last choice of direction, if it weighed any.
+    pub fn trace(&self, position: Vec3) -> Option<Selection> {
+        Some(self.planner().trace(self.problem.as_ref()?, self.chosen, position))
     }
 
     /// Has the camera see the way to the goal before the vehicle sets off.
@@ -252,8 +267,7 @@ impl GazeController {
 
     pub fn describe(&self, snapshot: &mut Snapshot) {
         if self.is_active() {
-            let lines = self.freshness.lines(snapshot.position.into());
-            snapshot.workings.push(Drawing { layer: Layer::Freshness, lines });
+            snapshot.workings.push(self.freshness.drawing(snapshot.position.into()));
         }
     }
 }

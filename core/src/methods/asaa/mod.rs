@@ -9,6 +9,7 @@
 
 mod collision_check;
 mod motion_primitive;
+mod trace;
 mod velocity_samples;
 
 use super::local_planning::{Course, approach_speed, start_near};
@@ -16,6 +17,7 @@ use super::method::{AVOIDING, FrameUse, Method, MethodInfo, MethodStatus, Planni
 use super::settings::MethodSettings;
 use crate::control::{Gaze, follow};
 use crate::geometry::{G, Kinematics, Vec3, sqrt, square, to_array};
+use crate::planning::PlanTrace;
 use crate::settings::Settings;
 use crate::types::{
     Action, Decision, Drawing, Envelope, Layer, Rejection, Scratch, Setpoint, Snapshot, Stopwatch,
@@ -25,7 +27,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use collision_check::{CheckResult, CollisionChecker};
 use motion_primitive::{AxisLimits, MinimumTimePrimitive};
-use velocity_samples::VelocitySamples;
+use velocity_samples::{SampleRequest, VelocitySamples};
 
 pub(super) const INFO: MethodInfo = MethodInfo {
     name: "asaa",
@@ -85,6 +87,8 @@ struct Asaa {
     course: Course,
     checker: CollisionChecker,
     map_is_new: bool,
+    /// What the latest samples were made from, and the limits of their primitives.
+    request: Option<(SampleRequest, AxisLimits)>,
     samples: VelocitySamples,
     tried: Scratch<CheckedPrimitive, 2048>,
     /// What is being flown, and since when.
@@ -119,6 +123,7 @@ impl Asaa {
             course: Course::default(),
             checker,
             map_is_new: true,
+            request: None,
             samples: VelocitySamples::default(),
             tried: Scratch::default(),
             flown: None,
@@ -176,16 +181,18 @@ impl Asaa {
         if is_safe(&direct) {
             return (direct, decided(Action::Cruising, None));
         }
-        let last = self.flown.map_or(wanted, |(motion, _)| motion.velocity);
-        let cruising = samples.cruising(
+        let request = SampleRequest {
             wanted,
-            last,
-            speed.max(flight.cruise_speed.min(1.0)),
-            now.freshness,
-            settings,
-        );
+            present: start.velocity,
+            last: self.flown.map_or(wanted, |(motion, _)| motion.velocity),
+            speed: speed.max(flight.cruise_speed.min(1.0)),
+            fastest: flight.top_speed(),
+            freshness: now.freshness.cloned(),
+        };
+        let (request, _) = self.request.insert((request, usual));
+        let cruising = samples.sorted(request.cruising(settings));
         if let Some(motion) =
-            cruising.map(|velocity| attempt(velocity, &usual, false)).find(is_safe)
+            cruising.map(|sample| attempt(sample.velocity, &usual, false)).find(is_safe)
         {
             return (motion, decided(detour, None));
         }
@@ -195,8 +202,8 @@ impl Asaa {
             return (stop, decided(Action::Braking, Some(Rejection::NoSafeMotion)));
         }
         let mut least_bad = stops[1];
-        for velocity in samples.dodging(wanted, start.velocity, flight.top_speed()) {
-            let motion = attempt(velocity, maximum, true);
+        for sample in samples.sorted(request.dodging()) {
+            let motion = attempt(sample.velocity, maximum, true);
             if is_safe(&motion) {
                 return (motion, decided(Action::Dodging, None));
             }
@@ -206,6 +213,11 @@ impl Asaa {
             }
         }
         (least_bad, decided(Action::Evading, Some(Rejection::NoSafeMotion)))
+    }
+
+    fn clearance_contour(&self, position: Vec3) -> Drawing {
+        let lines = self.checker.field.contour(position, self.checker.clearance);
+        Drawing { layer: Layer::Field, lines }
     }
 
     fn line(&self, motion: &CheckedPrimitive) -> Vec<[f64; 3]> {
@@ -249,6 +261,10 @@ impl Method for Asaa {
         follow(plan, &now.state, &now.settings.airframe, now.yaw)
     }
 
+    fn plan_trace(&self) -> PlanTrace {
+        PlanTrace::of_selections(self.trace())
+    }
+
     fn describe(&self, snapshot: &mut Snapshot) {
         const MAX_DRAWN: usize = 40;
         let Some((flown, _)) = &self.flown else { return };
@@ -272,10 +288,7 @@ impl Method for Asaa {
         );
         let open = open.collect();
         snapshot.workings.extend([
-            Drawing {
-                layer: Layer::Field,
-                lines: self.checker.field.contour(start.position, self.checker.clearance),
-            },
+            self.clearance_contour(start.position),
             Drawing { layer: Layer::Primitives, lines: open },
             Drawing { layer: Layer::Blocked, lines: blocked.collect() },
         ]);

@@ -18,63 +18,82 @@ const CHANGE_COST: f64 = 0.6;
 const PITCH_COST: f64 = 2.0;
 const SLOW_COST: f64 = 0.7;
 
-/// Each with its cost, and its place before sorting, which settles ties.
-#[derive(Clone, Default)]
-pub(super) struct VelocitySamples(Scratch<(f64, usize, Vec3), 2048>);
+/// The names of the terms of each kind of sample.
+pub(super) const CRUISING_TERMS: [&str; 5] =
+    ["Turn from the goal", "Climb or dive", "Change of mind", "Not seen lately", "Half speed"];
+pub(super) const DODGING_TERMS: [&str; 2] = ["From the present", "From the wanted"];
 
-impl VelocitySamples {
-    /// Within the cone round the `wanted` velocity (Eq. 18), at `speed` and half of it.
-    pub fn cruising(
-        &mut self,
-        wanted: Vec3,
-        last: Vec3,
-        speed: f64,
-        freshness: Option<&Freshness>,
-        settings: &AsaaSettings,
-    ) -> impl Iterator<Item = Vec3> {
+/// What the samples and their costs are made from.
+#[derive(Clone)]
+pub(super) struct SampleRequest {
+    pub wanted: Vec3,
+    pub present: Vec3,
+    /// The velocity that was chosen last.
+    pub last: Vec3,
+    /// The speed of a detour, and the greatest of a dodge, m/s.
+    pub speed: f64,
+    pub fastest: f64,
+    pub freshness: Option<Freshness>,
+}
+
+impl SampleRequest {
+    /// Within the cone round the wanted velocity (Eq. 18), at the speed and half of it. Each has the terms of its cost.
+    pub fn cruising(&self, settings: &AsaaSettings) -> impl Iterator<Item = (Vec3, [f64; 5])> {
+        let Self { wanted, speed, .. } = *self;
         let climb =
             libm::asin((wanted.z / wanted.norm().max(1e-9)).clamp(-1.0, 1.0)).clamp(-0.8, 0.8);
-        let last = last.try_normalize(0.05);
-        self.0.clear();
-        for (turn, pitch, way) in directions(
-            bearing(wanted),
-            settings.cone.to_radians(),
-            settings.angle_step.to_radians(),
-            &PITCHES,
-            climb,
-        ) {
-            let cost = turn.abs()
-                + PITCH_COST * pitch.abs()
-                + CHANGE_COST * last.map_or(0.0, |last| (way - last).norm())
-                + freshness.map_or(0.0, |freshness| {
+        let last = self.last.try_normalize(0.05);
+        let (reach, step) = (settings.cone.to_radians(), settings.angle_step.to_radians());
+        directions(bearing(wanted), reach, step, &PITCHES, climb).flat_map(
+            move |(turn, pitch, way)| {
+                let change = CHANGE_COST * last.map_or(0.0, |last| (way - last).norm());
+                let blind = self.freshness.as_ref().map_or(0.0, |freshness| {
                     settings.blind_cost.to_radians() * (1.0 - freshness.of(bearing(way)))
                 });
-            self.0.extend([(cost, 0, way * speed), (cost + SLOW_COST, 0, way * (speed / 2.0))]);
-        }
-        self.sorted()
+                let terms = |slow| [turn.abs(), PITCH_COST * pitch.abs(), change, blind, slow];
+                [(way * speed, terms(0.0)), (way * (speed / 2.0), terms(SLOW_COST))]
+            },
+        )
     }
 
-    /// In every direction, at speeds up to `fastest`; the least change from the `present` velocity first.
-    pub fn dodging(
+    /// In every direction, at speeds up to the fastest. The least change from the present velocity costs least.
+    pub fn dodging(&self) -> impl Iterator<Item = (Vec3, [f64; 2])> {
+        let Self { wanted, present, fastest, .. } = *self;
+        directions(bearing(wanted), 0.95 * PI, PI / 8.0, &DODGE_PITCHES, 0.0)
+            .flat_map(move |(_, _, way)| [0.15, 0.3, 0.6, 1.0].map(|share| way * (share * fastest)))
+            .map(move |velocity| {
+                (velocity, [(velocity - present).norm(), 0.3 * (velocity - wanted).norm()])
+            })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    pub velocity: Vec3,
+    pub cost: f64,
+    /// Before sorting. It settles ties.
+    pub place: usize,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct VelocitySamples(Scratch<Sample, 2048>);
+
+impl VelocitySamples {
+    /// The cheapest first.
+    pub fn sorted<const TERMS: usize>(
         &mut self,
-        wanted: Vec3,
-        present: Vec3,
-        fastest: f64,
-    ) -> impl Iterator<Item = Vec3> {
+        samples: impl Iterator<Item = (Vec3, [f64; TERMS])>,
+    ) -> impl Iterator<Item = Sample> {
         self.0.clear();
-        for (_, _, way) in directions(bearing(wanted), 0.95 * PI, PI / 8.0, &DODGE_PITCHES, 0.0) {
-            let velocities = [0.15, 0.3, 0.6, 1.0].map(|share| way * (share * fastest));
-            self.0.extend(velocities.map(|velocity| {
-                ((velocity - present).norm() + 0.3 * (velocity - wanted).norm(), 0, velocity)
-            }));
-        }
-        self.sorted()
+        samples.enumerate().for_each(|(place, (velocity, terms))| {
+            self.0.push(Sample { velocity, cost: terms.iter().sum(), place });
+        });
+        self.sort();
+        self.0.iter().copied()
     }
 
-    fn sorted(&mut self) -> impl Iterator<Item = Vec3> {
-        self.0.iter_mut().enumerate().for_each(|(place, sample)| sample.1 = place);
-        self.0.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        self.0.iter().map(|sample| sample.2)
+    fn sort(&mut self) {
+        self.0.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost).then(a.place.cmp(&b.place)));
     }
 }
 

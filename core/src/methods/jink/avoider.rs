@@ -15,8 +15,7 @@ use crate::methods::settings::MethodSettings;
 use crate::planning::PlanTrace;
 use crate::prediction::Forecast;
 use crate::types::{
-    Action, Decision, Drawing, Layer, Rejection, Scratch, Setpoint, Snapshot, Stopwatch, TRACKS,
-    Trigger, Warning,
+    Action, Decision, Rejection, Scratch, Setpoint, Snapshot, Stopwatch, TRACKS, Trigger, Warning,
 };
 
 /// Time between routes while the MPC is flying, s.
@@ -315,7 +314,10 @@ impl Method for Avoider {
     }
 
     fn plan_trace(&self) -> PlanTrace {
-        if self.avoidance.is_some() { PlanTrace::default() } else { self.router.plan_trace() }
+        if self.avoidance.is_none() {
+            return self.router.plan_trace();
+        }
+        PlanTrace::of_selections(self.mpc.trace(&self.threats.ball_paths()))
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {
@@ -325,7 +327,7 @@ impl Method for Avoider {
         }
         snapshot.plan = self.mpc.plan();
         self.mpc.draw(&mut snapshot.workings);
-        snapshot.workings.push(Drawing { layer: Layer::BallPath, lines: self.threats.lines() });
+        snapshot.workings.push(self.threats.ball_paths());
     }
 }
 

@@ -20,6 +20,7 @@ mod hypotheses;
 mod looking;
 mod manoeuvre;
 mod moving_risk;
+mod mpc_trace;
 mod navigator;
 mod reference;
 mod rollout;

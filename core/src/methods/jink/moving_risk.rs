@@ -6,8 +6,7 @@ use super::hypotheses::{self, Hypothesis};
 use crate::geometry::{F32x8, Vec3, Vec3x8, to_array};
 use crate::methods::method::PlanningContext;
 use crate::methods::settings::MethodSettings;
-use crate::types::{Scratch, TRACKS};
-use alloc::vec::Vec;
+use crate::types::{Drawing, Layer, Scratch, TRACKS};
 use core::ops::Range;
 
 /// Paths and hypotheses are boxed in stretches of this many steps, so that most pairs need no closer look.
@@ -204,19 +203,16 @@ impl MovingRisk {
     }
 
     /// The ways that the balls may go, for their first second.
-    pub fn lines(&self) -> Vec<Vec<[f64; 3]>> {
+    pub fn ball_paths(&self) -> Drawing {
         let line = |hypothesis: &Hypothesis| {
             let places = hypothesis.places[..=hypothesis.steps.min(28)].iter().step_by(2);
             places
                 .map(|place| to_array(self.origin + Vec3::from(place.centre.map(f64::from))))
                 .collect()
         };
-        self.all
-            .iter()
-            .map(|threat| &threat.hypothesis)
-            .filter(|hypothesis| hypothesis.is_ball)
-            .map(line)
-            .collect()
+        let hypotheses = self.all.iter().map(|threat| &threat.hypothesis);
+        let lines = hypotheses.filter(|hypothesis| hypothesis.is_ball).map(line).collect();
+        Drawing { layer: Layer::BallPath, lines }
     }
 }
 

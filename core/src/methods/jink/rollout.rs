@@ -31,8 +31,9 @@ pub(super) struct Batch {
     pub paths: Paths,
     /// The thrust over mass that each asks for now.
     pub thrust: Vec3x8,
-    /// Their control effort and their error in tracking the reference.
-    pub running_cost: F32x8,
+    /// The two parts of their running cost: the control effort, and the error in tracking the reference.
+    pub effort: F32x8,
+    pub tracking_cost: F32x8,
     /// That of leaving the bounds.
     pub risk: F32x8,
 }
@@ -40,7 +41,13 @@ pub(super) struct Batch {
 impl Default for Batch {
     fn default() -> Self {
         let (none, zero) = (Vec3x8::default(), F32x8::default());
-        Self { paths: [none; STEPS + 1], thrust: none, running_cost: zero, risk: zero }
+        Self {
+            paths: [none; STEPS + 1],
+            thrust: none,
+            effort: zero,
+            tracking_cost: zero,
+            risk: zero,
+        }
     }
 }
 
@@ -164,7 +171,8 @@ impl Rollout {
                     * (length + if step + 1 == STEPS { TERMINAL_TIME } else { 0.0 });
             outside = outside.max(risk(walls.depth(position)) * WEIGHTS[step + 1]);
         }
-        batch.running_cost = effort * EFFORT_WEIGHT + tracking_cost * TRACKING_WEIGHT;
+        batch.effort = effort * EFFORT_WEIGHT;
+        batch.tracking_cost = tracking_cost * TRACKING_WEIGHT;
         batch.risk = outside;
     }
 

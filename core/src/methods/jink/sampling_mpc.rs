@@ -17,13 +17,15 @@ use crate::types::{Drawing, Layer, Scratch, Stopwatch};
 use alloc::vec::Vec;
 
 /// How far from the best manoeuvre each later round of sampling reaches.
-const NARROWING: [f64; 4] = [0.5, 0.3, 0.15, 0.07];
+pub(super) const NARROWING: [f64; 4] = [0.5, 0.3, 0.15, 0.07];
 /// The most queries of the map in the first round, and the most for each later one.
 const QUERIES: [u32; 2] = [400, 100];
 /// What an obstacle, the ground or a bound counts for, against a ball or a person.
-const STATIC_WEIGHT: f32 = 2.0;
+pub(super) const STATIC_WEIGHT: f32 = 2.0;
 /// A manoeuvre with less risk than this needs only to be kept up to date.
 const LOW_RISK: f32 = 0.02;
+/// One with this much risk is shown as blocked.
+pub(super) const BLOCKED_RISK: f32 = 0.1;
 /// The first samples of every cycle, which are always checked: the last choice, and braking.
 const FALLBACKS: usize = 2;
 /// The step by which a manoeuvre shows which way it goes, a second ahead.
@@ -38,22 +40,33 @@ pub(super) struct MpcProblem<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct ScoredManoeuvre {
-    manoeuvre: Manoeuvre,
+pub(super) struct ScoredManoeuvre {
+    pub manoeuvre: Manoeuvre,
     /// Both leave out the obstacles, until it has been checked against them.
-    risk: f32,
-    cost: f32,
-    is_unseen: bool,
+    pub risk: f32,
+    pub cost: f32,
+    pub moving_risk: f32,
+    pub checked: Option<CheckedRisks>,
+}
+
+/// The risks that are worked out only for a manoeuvre that could still win.
+#[derive(Clone, Copy)]
+pub(super) struct CheckedRisks {
+    pub mapped: f32,
+    pub unseen: f32,
+    pub unwatched: f32,
 }
 
 #[derive(Clone)]
 pub(super) struct SamplingMpc {
     rollout: Rollout,
-    caution: f32,
+    pub caution: f32,
     sampler: Sampler,
     /// This cycle's, in the order of the batches' lanes.
-    samples: Scratch<ScoredManoeuvre, 512>,
-    batches: Scratch<Batch, 64>,
+    pub samples: Scratch<ScoredManoeuvre, 512>,
+    pub batches: Scratch<Batch, 64>,
+    /// After each round: how many samples there were, and which was the best.
+    pub rounds: [(usize, usize); NARROWING.len() + 1],
     order: Scratch<usize, 512>,
     best: Option<usize>,
     origin: Vec3,
@@ -70,6 +83,7 @@ impl SamplingMpc {
             sampler: Sampler::new(&settings.airframe),
             samples: Scratch::default(),
             batches: Scratch::default(),
+            rounds: Default::default(),
             order: Scratch::default(),
             best: None,
             origin: Vec3::zeros(),
@@ -123,15 +137,17 @@ impl SamplingMpc {
         (0..dashes).for_each(|_| self.add(problem, |sampler, _| sampler.dash(after)));
         watch.lap(|timings| &mut timings.search_ms);
         let mut best = self.select_best(0, QUERIES[0], problem);
+        self.rounds[0] = (self.samples.len(), best);
         watch.lap(|timings| &mut timings.check_ms);
 
-        for share in NARROWING {
+        for (round, share) in (1..).zip(NARROWING) {
             let (first, centre) = (self.samples.len(), self.samples[best].manoeuvre);
             for _ in 0..if is_low_risk { 1 } else { 3 } {
                 self.add(problem, |sampler, _| sampler.near(&centre, share));
             }
             watch.lap(|timings| &mut timings.optimise_ms);
             best = self.select_best(first, QUERIES[1], problem);
+            self.rounds[round] = (self.samples.len(), best);
             watch.lap(|timings| &mut timings.check_ms);
             watch.timings.iterations += 1;
         }
@@ -147,14 +163,16 @@ impl SamplingMpc {
         let manoeuvres = core::array::from_fn(|lane| make(&mut self.sampler, lane));
         let batch = self.batches.push_mut(Batch::default());
         self.rollout.fly(&manoeuvres, problem.reference, problem.now, batch);
-        let risk = batch.risk * STATIC_WEIGHT + problem.threats.risk(&batch.paths);
+        let moving_risk = problem.threats.risk(&batch.paths);
+        let risk = batch.risk * STATIC_WEIGHT + moving_risk;
         // NaN, whose bits differ between processors, becomes the most costly of all.
-        let cost = (batch.running_cost + risk * self.caution).min(f32::MAX);
+        let cost = (batch.effort + batch.tracking_cost + risk * self.caution).min(f32::MAX);
         let scored = |lane| ScoredManoeuvre {
             manoeuvre: manoeuvres[lane],
             risk: risk.lane(lane),
             cost: cost.lane(lane),
-            is_unseen: false,
+            moving_risk: moving_risk.lane(lane),
+            checked: None,
         };
         self.samples.extend((0..LANES).map(scored));
     }
@@ -177,10 +195,11 @@ impl SamplingMpc {
             let enough = (lead / self.caution - unseen) / STATIC_WEIGHT;
             let mapped = STATIC_WEIGHT * static_risk(path, now, &self.room, enough, &mut queries);
             let soon = self.batches[at / LANES].paths[SOON].lane(at % LANES);
-            let risk = mapped + unseen + problem.people.unwatched_risk(soon, now.time);
+            let unwatched = problem.people.unwatched_risk(soon, now.time);
+            let risk = mapped + unseen + unwatched;
             samples[at].risk += mapped;
             samples[at].cost += risk * self.caution;
-            samples[at].is_unseen = unseen > 0.0;
+            samples[at].checked = Some(CheckedRisks { mapped, unseen, unwatched });
             if risk * self.caution < lead {
                 self.best = Some(at);
             }
@@ -203,10 +222,12 @@ impl SamplingMpc {
 
     /// Whether the best runs through unknown space.
     pub fn leaves_seen_space(&self) -> bool {
-        self.best.is_some_and(|best| self.samples[best].is_unseen)
+        self.best
+            .and_then(|best| self.samples[best].checked)
+            .is_some_and(|risks| risks.unseen > 0.0)
     }
 
-    fn line(&self, at: usize, steps: usize) -> Vec<[f64; 3]> {
+    pub fn line(&self, at: usize, steps: usize) -> Vec<[f64; 3]> {
         let path = self.batches[at / LANES].paths[..=steps].iter().step_by(2);
         path.map(|all| to_array(self.origin + all.lane(at % LANES))).collect()
     }
@@ -219,7 +240,7 @@ impl SamplingMpc {
     pub fn draw(&self, drawings: &mut Vec<Drawing>) {
         for (layer, is_safe) in [(Layer::Primitives, true), (Layer::Blocked, false)] {
             let shown = (0..self.samples.len()).step_by(2).take(40);
-            let alike = shown.filter(|&at| (self.samples[at].risk < 0.1) == is_safe);
+            let alike = shown.filter(|&at| (self.samples[at].risk < BLOCKED_RISK) == is_safe);
             drawings.push(Drawing { layer, lines: alike.map(|at| self.line(at, 24)).collect() });
         }
     }

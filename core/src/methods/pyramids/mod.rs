@@ -11,6 +11,7 @@
 mod angular_search;
 mod motion_primitive;
 mod obstacles;
+mod trace;
 mod velocity_obstacle;
 mod velocity_planner;
 
@@ -19,6 +20,7 @@ use super::method::{AVOIDING, FrameUse, Method, MethodInfo, MethodStatus, Planni
 use super::settings::MethodSettings;
 use crate::control::{Gaze, follow};
 use crate::geometry::{Kinematics, Vec3, to_array};
+use crate::planning::PlanTrace;
 use crate::settings::Settings;
 use crate::types::{
     Action, Decision, Drawing, Envelope, Layer, Rejection, Setpoint, Snapshot, Stopwatch, Trigger,
@@ -74,6 +76,14 @@ const ITERATIONS: u32 = 4;
 /// The floor and the ceiling are not approached faster than would reach them in this time, s.
 const LEVELLING: f64 = 0.6;
 
+/// What a velocity and its primitive are chosen from, beside the obstacles.
+#[derive(Clone)]
+struct Inputs {
+    start: Kinematics,
+    request: VelocityRequest,
+    limits: MotionLimits,
+}
+
 #[derive(Clone)]
 struct Pyramids {
     settings: PyramidSettings,
@@ -87,7 +97,8 @@ struct Pyramids {
     planner: VelocityPlanner,
     /// The latest one, and when it starts.
     primitive: Option<(ConstantJerkPrimitive, f64)>,
-    wanted: Vec3,
+    /// Those of the latest one.
+    inputs: Option<Inputs>,
 }
 
 impl Pyramids {
@@ -116,7 +127,7 @@ impl Pyramids {
             obstacles: Obstacles::default(),
             planner: VelocityPlanner::default(),
             primitive: None,
-            wanted: Vec3::zeros(),
+            inputs: None,
         }
     }
 
@@ -167,15 +178,13 @@ impl Pyramids {
     }
 
     /// Chooses a velocity, and a primitive to it. While that is flown everything moves on, which moves
-    /// the pyramids, which may call for another velocity.
+    /// the pyramids, which may call for another velocity. `watch` is shown each set of pyramids, with its lag.
     fn iterate(
         &mut self,
-        start: &Kinematics,
-        request: &VelocityRequest,
-        motion_limits: MotionLimits,
-        status: &mut MethodStatus,
+        Inputs { start, request, limits }: &Inputs,
+        watch: &mut impl FnMut(&Self, f64),
     ) -> (Candidate, ConstantJerkPrimitive) {
-        let (mut lag, mut left) = (motion_limits.shortest / 2.0, ITERATIONS);
+        let (mut lag, mut left) = (limits.shortest / 2.0, ITERATIONS);
         loop {
             let later = self
                 .obstacles
@@ -186,19 +195,19 @@ impl Pyramids {
             self.planner
                 .pyramids
                 .extend(later.map(|obstacle| ForbiddenPyramid::new(&obstacle, start.position)));
-            let chosen = self.planner.choose(request);
+            watch(self, lag);
+            let chosen = self.planner.choose(request, &mut |_| {});
             let primitive = ConstantJerkPrimitive::towards(
                 start,
                 chosen.velocity,
                 self.search.line,
-                &motion_limits,
+                limits,
                 &self.settings,
             );
 
             // A change of velocity that is spread over the primitive ends up where a sudden one, halfway
             // through it, would.
             let further = primitive.duration / 2.0 - lag;
-            status.timings.iterations += 1;
             left -= 1;
             if left == 0
                 || further * (chosen.velocity - start.velocity).norm() < self.settings.tolerance
@@ -207,6 +216,20 @@ impl Pyramids {
             }
             lag += further;
         }
+    }
+
+    /// Those that forbid the wanted velocity or the present one.
+    fn pyramids_in_the_way(&self, start: &Kinematics) -> Drawing {
+        /// More than this many hide one another.
+        const MAX_DRAWN: usize = 4;
+        let wanted = self.inputs.as_ref().map_or(start.velocity, |inputs| inputs.request.wanted);
+        let in_the_way = self
+            .planner
+            .pyramids
+            .iter()
+            .filter(|pyramid| pyramid.forbids(wanted) || pyramid.forbids(start.velocity));
+        let lines = in_the_way.take(MAX_DRAWN).flat_map(|pyramid| pyramid.lines(start.position));
+        Drawing { layer: Layer::Pyramids, lines: lines.collect() }
     }
 
     /// The obstacle that `velocity` would reach first, if it is forbidden, and the seconds until then.
@@ -226,12 +249,12 @@ impl Method for Pyramids {
         let planned = self.primitive.map(|(primitive, since)| primitive.at(now.time - since));
         let start = start_near(planned, &now.state);
         let request = self.request(now, &start, status);
-        self.wanted = request.wanted;
         self.obstacles.gather(now, start.position, request.max_speed, &self.settings);
         watch.lap(|timings| &mut timings.search_ms);
 
-        status.timings.iterations = 0;
-        let (mut chosen, mut primitive) = self.iterate(&start, &request, self.gentle, status);
+        let mut inputs = Inputs { start, request: request.clone(), limits: self.gentle };
+        let mut count = |_: &Self, _| watch.timings.iterations += 1;
+        let (mut chosen, mut primitive) = self.iterate(&inputs, &mut count);
         let is_urgent =
             self.first_met(start.position, start.velocity).is_some_and(|(obstacle, after)| {
                 after < 1.5 * primitive.duration
@@ -242,9 +265,10 @@ impl Method for Pyramids {
             || start.velocity.norm() > 1.1 * request.max_speed
             || !request.climb.contains(&(0.7 * start.velocity.z));
         if is_urgent || is_strained || chosen.clears < self.planner.pyramids.len() {
-            (chosen, primitive) = self.iterate(&start, &request, self.maximum, status);
+            inputs.limits = self.maximum;
+            (chosen, primitive) = self.iterate(&inputs, &mut count);
         }
-        self.primitive = Some((primitive, now.time));
+        (self.primitive, self.inputs) = (Some((primitive, now.time)), Some(inputs));
 
         let trigger =
             self.first_met(start.position, request.wanted).map(|(obstacle, after)| match obstacle
@@ -260,27 +284,21 @@ impl Method for Pyramids {
             _ => Action::Cruising,
         };
         watch.lap(|timings| &mut timings.optimise_ms);
-        watch.timings.iterations = status.timings.iterations;
         (status.decision, status.timings, status.replanned) =
             (Decision { action, trigger, rejection }, watch.timings, true);
         follow(|after| primitive.at(after), &now.state, &now.settings.airframe, now.yaw)
     }
 
+    fn plan_trace(&self) -> PlanTrace {
+        PlanTrace::of_selections(self.trace())
+    }
+
     fn describe(&self, snapshot: &mut Snapshot) {
-        /// More than this many hide one another.
-        const MAX_DRAWN: usize = 4;
         let Some((primitive, _)) = self.primitive else { return };
-        let state = |step: u32| primitive.at(f64::from(step) * 0.1);
-        let (start, end) = (state(0), state(12));
-        if (end.position - start.position).norm() > 0.05 {
-            snapshot.plan = (0..=12).map(|step| to_array(state(step).position)).collect();
+        let start = primitive.at(0.0);
+        if (primitive.at(1.2).position - start.position).norm() > 0.05 {
+            snapshot.plan = primitive.line();
         }
-        let in_the_way = self
-            .planner
-            .pyramids
-            .iter()
-            .filter(|pyramid| pyramid.forbids(self.wanted) || pyramid.forbids(start.velocity));
-        let pyramids = in_the_way.take(MAX_DRAWN).flat_map(|pyramid| pyramid.lines(start.position));
         let ray = |candidate: &Candidate| {
             vec![to_array(start.position), to_array(start.position + candidate.velocity)]
         };
@@ -291,7 +309,7 @@ impl Method for Pyramids {
             .partition(|candidate| candidate.clears == self.planner.pyramids.len());
         snapshot.workings.extend([
             Drawing { layer: Layer::Waypoints, lines: self.search.lines() },
-            Drawing { layer: Layer::Pyramids, lines: pyramids.collect() },
+            self.pyramids_in_the_way(&start),
             Drawing {
                 layer: Layer::Blocked,
                 lines: blocked.into_iter().take(24).map(ray).collect(),

@@ -9,8 +9,9 @@
 //! Cloud for UAVs Navigation", 2022 (<https://doi.org/10.1016/j.robot.2022.104124>), section 4.2.
 
 use super::PyramidSettings;
-use crate::geometry::{Kinematics, Vec3, nearest_on_segment};
+use crate::geometry::{Kinematics, Vec3, nearest_on_segment, to_array};
 use crate::types::Envelope;
+use alloc::vec::Vec;
 
 /// By how much each duration that is tried is longer than the last, and the most that are tried.
 const GROWTH: f64 = 1.08;
@@ -27,10 +28,17 @@ pub(super) struct MotionLimits {
     pub shortest: f64,
 }
 
+impl MotionLimits {
+    /// Less time than this would not let the present acceleration be taken off again, s.
+    fn least_duration(&self, start: &Kinematics) -> f64 {
+        self.shortest.max(start.acceleration.norm() / self.jerk)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct ConstantJerkPrimitive {
     start: Kinematics,
-    jerk: Vec3,
+    pub jerk: Vec3,
     pub duration: f64,
     envelope: Envelope,
 }
@@ -44,26 +52,52 @@ impl ConstantJerkPrimitive {
         motion_limits: &MotionLimits,
         settings: &PyramidSettings,
     ) -> Self {
-        let lasting = |duration: f64| {
-            let jerk = (velocity - start.velocity - start.acceleration * duration)
-                * (2.0 / (duration * duration));
-            Self { start: *start, jerk, duration, envelope: motion_limits.envelope }
-        };
-        let cost = |primitive: &Self| {
-            let end = start.jerked(primitive.jerk, primitive.duration).position;
-            let astray = (nearest_on_segment(line[0], line[1] - line[0], end) - end).norm();
-            settings.time_weight * primitive.duration + settings.line_weight * astray
-        };
-        // Less time than this would not let the present acceleration be taken off again.
-        let least = motion_limits.shortest.max(start.acceleration.norm() / motion_limits.jerk);
-        let durations = core::iter::successors(Some(least), |duration| Some(duration * GROWTH))
-            .take(MAX_DURATIONS);
-        let allowed =
-            durations.map(lasting).filter(|primitive| primitive.jerk.norm() <= motion_limits.jerk);
-        allowed
+        Self::allowed(start, velocity, motion_limits)
+            .min_by(|a, b| a.cost(line, settings).total_cmp(&b.cost(line, settings)))
+            .unwrap_or_else(|| {
+                Self::lasting(motion_limits.least_duration(start), start, velocity, motion_limits)
+            })
+    }
+
+    /// The shortest few that keep to the jerk limit.
+    pub fn allowed(
+        start: &Kinematics,
+        velocity: Vec3,
+        motion_limits: &MotionLimits,
+    ) -> impl Iterator<Item = Self> {
+        let least = motion_limits.least_duration(start);
+        core::iter::successors(Some(least), |duration| Some(duration * GROWTH))
+            .take(MAX_DURATIONS)
+            .map(move |duration| Self::lasting(duration, start, velocity, motion_limits))
+            .filter(|primitive| primitive.jerk.norm() <= motion_limits.jerk)
             .take(WEIGHED)
-            .min_by(|a, b| cost(a).total_cmp(&cost(b)))
-            .unwrap_or_else(|| lasting(least))
+    }
+
+    fn lasting(
+        duration: f64,
+        start: &Kinematics,
+        velocity: Vec3,
+        motion_limits: &MotionLimits,
+    ) -> Self {
+        let jerk = (velocity - start.velocity - start.acceleration * duration)
+            * (2.0 / (duration * duration));
+        Self { start: *start, jerk, duration, envelope: motion_limits.envelope }
+    }
+
+    /// The cost of its duration, and that of its end's distance from the `line`.
+    pub fn cost_terms(&self, line: [Vec3; 2], settings: &PyramidSettings) -> [f64; 2] {
+        let end = self.start.jerked(self.jerk, self.duration).position;
+        let astray = (nearest_on_segment(line[0], line[1] - line[0], end) - end).norm();
+        [settings.time_weight * self.duration, settings.line_weight * astray]
+    }
+
+    pub fn cost(&self, line: [Vec3; 2], settings: &PyramidSettings) -> f64 {
+        self.cost_terms(line, settings).iter().sum()
+    }
+
+    /// Its first 1.2 s.
+    pub fn line(&self) -> Vec<[f64; 3]> {
+        (0..=12).map(|step| to_array(self.at(f64::from(step) * 0.1).position)).collect()
     }
 
     /// The state `after` its start. Past its end the velocity is kept.

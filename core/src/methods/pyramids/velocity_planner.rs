@@ -20,6 +20,7 @@ const CHANGE_WEIGHT: f64 = 0.6;
 const MAX_PROPOSERS: usize = 6;
 
 /// What is asked of a velocity.
+#[derive(Clone)]
 pub(super) struct VelocityRequest {
     pub wanted: Vec3,
     pub present: Vec3,
@@ -29,7 +30,12 @@ pub(super) struct VelocityRequest {
 }
 
 impl VelocityRequest {
-    fn is_reachable(&self, velocity: Vec3) -> bool {
+    /// The cost of departing from the wanted velocity, and that of changing the present one.
+    pub fn cost_terms(&self, velocity: Vec3) -> [f64; 2] {
+        [(velocity - self.wanted).norm(), CHANGE_WEIGHT * (velocity - self.present).norm()]
+    }
+
+    pub fn is_reachable(&self, velocity: Vec3) -> bool {
         velocity.norm() <= self.max_speed && self.climb.contains(&velocity.z)
     }
 }
@@ -39,7 +45,7 @@ pub(super) struct Candidate {
     pub velocity: Vec3,
     /// How many pyramids, from the nearest on, allow it.
     pub clears: usize,
-    cost: f64,
+    pub cost: f64,
 }
 
 #[derive(Clone, Default)]
@@ -51,9 +57,11 @@ pub(super) struct VelocityPlanner {
 }
 
 impl VelocityPlanner {
-    /// If nothing clears all the pyramids, the farthest are dropped until something does.
-    pub fn choose(&mut self, request: &VelocityRequest) -> Candidate {
+    /// If nothing clears all the pyramids, the farthest are dropped until something does. `watch` is shown each
+    /// velocity that is proposed.
+    pub fn choose(&mut self, request: &VelocityRequest, watch: &mut impl FnMut(Vec3)) -> Candidate {
         self.candidates.clear();
+        watch(request.wanted);
         let direct = self.evaluate(request.wanted, request);
         if direct.clears == self.pyramids.len() {
             return direct;
@@ -64,12 +72,13 @@ impl VelocityPlanner {
                 if proposers < MAX_PROPOSERS && self.pyramids[number].forbids(from) {
                     proposers += 1;
                     let faces = self.pyramids[number].faces;
-                    faces.iter().for_each(|face| self.propose(face, from, request));
+                    faces.iter().for_each(|face| self.propose(face, from, request, watch));
                 }
             }
         }
         let others = [request.present, Vec3::zeros()]
             .into_iter()
+            .inspect(|&other| watch(other))
             .filter(|&other| request.is_reachable(other));
         let all = others
             .map(|other| self.evaluate(other, request))
@@ -82,10 +91,16 @@ impl VelocityPlanner {
     }
 
     /// Adds the foot of the perpendicular from `from` to `face`, or failing that its neighbours there.
-    fn propose(&mut self, face: &Face, from: Vec3, request: &VelocityRequest) {
+    fn propose(
+        &mut self,
+        face: &Face,
+        from: Vec3,
+        request: &VelocityRequest,
+        watch: &mut impl FnMut(Vec3),
+    ) {
         let foot = from + face.normal * (CLEAR - face.excess(from));
         let Some(blocker) =
-            self.add(foot, request).and_then(|added| self.pyramids.get(added.clears))
+            self.add(foot, request, watch).and_then(|added| self.pyramids.get(added.clears))
         else {
             return;
         };
@@ -95,22 +110,28 @@ impl VelocityPlanner {
                 self.add(
                     foot + along * ((CLEAR - other.excess(foot)) / along.norm_squared()),
                     request,
+                    watch,
                 );
             }
         }
     }
 
-    fn add(&mut self, velocity: Vec3, request: &VelocityRequest) -> Option<Candidate> {
+    fn add(
+        &mut self,
+        velocity: Vec3,
+        request: &VelocityRequest,
+        watch: &mut impl FnMut(Vec3),
+    ) -> Option<Candidate> {
+        watch(velocity);
         let candidate = request.is_reachable(velocity).then(|| self.evaluate(velocity, request));
         self.candidates.extend(candidate);
         candidate
     }
 
-    fn evaluate(&self, velocity: Vec3, request: &VelocityRequest) -> Candidate {
+    pub fn evaluate(&self, velocity: Vec3, request: &VelocityRequest) -> Candidate {
         let clears = self.pyramids.iter().take_while(|pyramid| !pyramid.forbids(velocity)).count();
-        let cost = (velocity - request.wanted).norm()
-            + CHANGE_WEIGHT * (velocity - request.present).norm();
-        Candidate { velocity, clears, cost }
+        let [detour, change] = request.cost_terms(velocity);
+        Candidate { velocity, clears, cost: detour + change }
     }
 }
 
@@ -133,12 +154,15 @@ mod tests {
             pyramids: walkers.iter().map(pyramid).collect::<alloc::vec::Vec<_>>().into(),
             candidates: Scratch::default(),
         };
-        planner.choose(&VelocityRequest {
-            wanted: Vec3::x(),
-            present: Vec3::x(),
-            max_speed,
-            climb: -0.1..=0.1,
-        })
+        planner.choose(
+            &VelocityRequest {
+                wanted: Vec3::x(),
+                present: Vec3::x(),
+                max_speed,
+                climb: -0.1..=0.1,
+            },
+            &mut |_| {},
+        )
     }
 
     #[test]

@@ -12,7 +12,11 @@ use alloc::vec::Vec;
 const BANDS: [(Layer, f64); 4] =
     [(Layer::Cheap, 1.0), (Layer::Fair, 2.0), (Layer::Risky, 4.0), (Layer::Costly, f64::INFINITY)];
 
-fn line(piece: &Piece) -> Vec<[f64; 3]> {
+pub(super) fn band_of(cell: &Proposal) -> Option<Layer> {
+    BANDS.iter().find(|band| cell.cost <= band.1).map(|band| band.0)
+}
+
+pub(super) fn line(piece: &Piece) -> Vec<[f64; 3]> {
     (0..=12).map(|step| to_array(piece.position(piece.duration * f64::from(step) / 12.0))).collect()
 }
 
@@ -43,8 +47,6 @@ pub(super) fn describe(yopo: &Yopo, snapshot: &mut Snapshot) {
     let mut is_flown = None;
     if let LocalGoal::Through(_, time_scale) = inference.local_goal {
         is_flown = Some(inference.chosen);
-        let band_of =
-            |cell: &Proposal| BANDS.iter().find(|band| cell.cost <= band.1).map(|band| band.0);
         snapshot.workings.extend(BANDS.map(|(layer, _)| {
             let cells = proposals.iter().filter(|cell| band_of(cell) == Some(layer));
             let lines = cells.map(|cell| {

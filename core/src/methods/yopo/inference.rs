@@ -4,10 +4,10 @@
 //! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker: An End-to-End Agile Tracking and Navigation
 //! Framework from Perception to Action", 2025 (<https://arxiv.org/abs/2505.06923>), section III-C.
 
-use super::Yopo;
 use super::lattice::{Anchor, CELLS, Proposal, TimeScale};
 use super::local_goal::{LocalGoal, LocalGoalPlanner};
 use super::policy::PolicyKind;
+use super::{Yopo, YopoSettings};
 use crate::geometry::{Kinematics, Pose, Vec3, horizontal, square};
 use crate::methods::method::PlanningContext;
 use crate::prediction::Forecast;
@@ -68,8 +68,8 @@ impl Yopo {
         watch.lap(|timings| &mut timings.search_ms);
 
         let (all, settings) = (proposals.as_ref().map_or(&[][..], |all| all), &self.settings);
-        let reports_person = |cell: &Proposal| cell.objectness >= settings.min_objectness;
-        let pictured = all.iter().filter(|cell| now.settings.has_camera && reports_person(cell));
+        let pictured =
+            all.iter().filter(|cell| now.settings.has_camera && reports_person(cell, settings));
         let told = now.environment.forecasts.iter().filter(|forecast| forecast.is_person());
         let reports = pictured
             .map(|cell| (consensus(cell, all), cell.objectness))
@@ -77,18 +77,21 @@ impl Yopo {
         if self.kind == PolicyKind::Tracking {
             self.target.update(taken, reports, self.view.origin, settings);
         }
-        let is_passed_over = |cell: &Proposal| {
-            settings.target_cells_only == 1
-                && !(reports_person(cell) && self.target.fits(cell.target, settings))
-        };
         let cheapest = all.iter().enumerate().min_by(|(_, a), (_, b)| {
-            is_passed_over(a).cmp(&is_passed_over(b)).then(a.cost.total_cmp(&b.cost))
+            self.is_passed_over(a).cmp(&self.is_passed_over(b)).then(a.cost.total_cmp(&b.cost))
         });
         let chosen = cheapest.map_or(0, |(at, _)| at);
         self.latest =
             Some(Inference { taken, answered: now.time, local_goal, start, proposals, chosen });
         watch.lap(|timings| &mut timings.check_ms);
         Timings { corridor_ms: self.resample_ms, ..watch.timings }
+    }
+
+    /// Such a cell is flown only if all are.
+    pub(super) fn is_passed_over(&self, cell: &Proposal) -> bool {
+        self.settings.target_cells_only == 1
+            && !(reports_person(cell, &self.settings)
+                && self.target.fits(cell.target, &self.settings))
     }
 
     /// It is asked even when its trajectories are not wanted, since it may see someone.
@@ -125,6 +128,10 @@ impl Yopo {
             Proposal { end: moved(&cell.end, &world_from_view), target, ..cell }
         }))
     }
+}
+
+fn reports_person(cell: &Proposal, settings: &YopoSettings) -> bool {
+    cell.objectness >= settings.min_objectness
 }
 
 /// Neighbouring cells report the same person. Their mean is better than any one of them.

@@ -71,6 +71,11 @@ impl Anchor {
             * rotation_by(Vec3::y() * -(self.elevation + up))
     }
 
+    /// Where it ends, before the network moves it.
+    pub fn end(self) -> Vec3 {
+        self.frame(0.0, 0.0) * Vec3::x() * RADIUS
+    }
+
     /// Its corners' directions, clockwise from the top left.
     pub fn corners(self) -> [Vec3; 4] {
         [(0.5, 0.5), (0.5, -0.5), (-0.5, -0.5), (-0.5, 0.5)]

@@ -14,6 +14,7 @@ mod policy;
 mod target_filter;
 #[cfg(test)]
 mod tests;
+mod trace;
 
 pub use panorama::Panorama;
 pub use policy::{Policy, PolicyKind};
@@ -24,6 +25,7 @@ use super::settings::MethodSettings;
 use super::target_search::TargetSearch;
 use crate::control::{DirectControl, Gaze};
 use crate::geometry::{Kinematics, Pose, Vec3, horizontal};
+use crate::planning::PlanTrace;
 use crate::settings::Settings;
 use crate::types::{Action, Intrinsics, Lent, Setpoint, Snapshot, Warning};
 use alloc::boxed::Box;
@@ -229,6 +231,10 @@ impl Method for Yopo {
         }
         status.acceleration = Some(self.control.acceleration(now.time));
         self.control.steer((now.time, &now.state), (duration, &end), now.odometry, now.yaw)
+    }
+
+    fn plan_trace(&self) -> PlanTrace {
+        PlanTrace::of_selections(self.trace().into_iter().collect())
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {
