@@ -63,6 +63,6 @@ pub use types::{
     Action, Airframe, CameraCalibration, Candidate, Class, Clock, ClusterView, ColourFrame, Crops,
     Decision, Detection, Drawing, FlightSettings, Frame, Geofence, GridCell, Image, ImageBox,
     Intrinsics, Join, Layer, LidarScan, MAX_CAMERAS, MovingThing, Observation, Odometry,
-    PredictedPoint, Rejection, Selection, Setpoint, Sight, Snapshot, Task, Timings, TrackView,
-    Trigger, VisionTimings, Warning, camera_mounting,
+    PredictedPoint, Quantities, Rejection, Selection, Setpoint, Sight, Snapshot, Task, Timings,
+    TrackView, Trigger, VisionTimings, Warning, camera_mounting,
 };

@@ -6,7 +6,7 @@
 
 use super::disturbance_observer::DisturbanceObserver;
 use crate::geometry::{GRAVITY, Kinematics, Piece, Vec3};
-use crate::types::{Airframe, Envelope, Odometry, Setpoint};
+use crate::types::{Airframe, Envelope, Odometry, Quantities, Setpoint};
 
 /// A setpoint is held for a cycle, which delays it by about this much, s.
 const HOLD: f64 = 0.005;
@@ -19,6 +19,8 @@ pub(crate) struct DirectControl {
     observer: Option<DisturbanceObserver>,
     /// The last cycle's, with the time at which it starts.
     pub plan: Option<(f64, Piece)>,
+    /// What the last attitude was set by: the planned acceleration, and the disturbance with the drag.
+    wanted: [Vec3; 2],
 }
 
 impl DirectControl {
@@ -33,6 +35,7 @@ impl DirectControl {
             observer: (observer_lag > 0.0)
                 .then(|| DisturbanceObserver::new(airframe, observer_lag.max(0.02))),
             plan: None,
+            wanted: [Vec3::zeros(); 2],
         }
     }
 
@@ -42,6 +45,15 @@ impl DirectControl {
         let planned =
             |(start, piece): (f64, Piece)| piece.acceleration((time - start).clamp(0.0, 0.1));
         self.envelopes[0].clamp(self.plan.map_or(Vec3::zeros(), planned))
+    }
+
+    pub fn quantities(&self, out: &mut Quantities) {
+        let [acceleration, disturbance] = self.wanted;
+        out.vectors([
+            ("control.acceleration", acceleration),
+            ("control.disturbance", disturbance),
+            ("control.thrust", self.envelopes[1].clamp(acceleration - disturbance) - GRAVITY),
+        ]);
     }
 
     /// The setpoint that takes effect at `time`, when the vehicle is expected to be at `state`.
@@ -62,12 +74,13 @@ impl DirectControl {
 
         // Direction and size each arrive late, so each is led by its own lag.
         let jerk = piece.coefficients[3] * 6.0;
-        let thrust_after = |lag: f64| {
+        let mut thrust_after = |lag: f64| {
             let ahead = Kinematics {
                 acceleration: self.envelopes[0].clamp(start.acceleration + jerk * lag),
                 ..start.after(lag)
             };
             let needed = ahead.acceleration + ahead.velocity * self.airframe.drag - disturbance;
+            self.wanted = [ahead.acceleration, ahead.acceleration - needed];
             self.envelopes[1].clamp(needed) - GRAVITY
         };
         let size = thrust_after(self.airframe.motor_lag + HOLD).norm();

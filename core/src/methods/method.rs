@@ -10,7 +10,7 @@ use crate::planning::{Environment, Guide, PlanTrace};
 use crate::prediction::{Response, ResponseModel};
 use crate::settings::Setting;
 use crate::types::{
-    Clock, Decision, FieldOfView, Frame, Odometry, Setpoint, Snapshot, Timings, Warning,
+    Clock, Decision, FieldOfView, Frame, Odometry, Quantities, Setpoint, Snapshot, Timings, Warning,
 };
 use alloc::boxed::Box;
 use alloc::string::String;
@@ -79,6 +79,9 @@ pub(crate) trait Method: CloneMethod + Send {
     fn plan_trace(&self) -> PlanTrace {
         PlanTrace::default()
     }
+
+    /// Adds the numbers that its last cycle was decided by.
+    fn quantities(&self, _out: &mut Quantities) {}
 
     /// Takes its network, if it flies by one.
     fn set_policy(&mut self, _policy: Box<dyn Policy>) {}

@@ -5,7 +5,7 @@ use crate::geometry::{Vec3, to_array};
 use crate::perception::Track;
 use crate::planning::PlanTrace;
 use crate::prediction::Forecast;
-use crate::types::{Drawing, Layer, Odometry, PredictedPoint, Snapshot, TrackView};
+use crate::types::{Drawing, Layer, Odometry, PredictedPoint, Quantities, Snapshot, TrackView};
 use alloc::string::{String, ToString};
 
 impl Pilot {
@@ -64,6 +64,14 @@ impl Pilot {
             .selections
             .extend(self.odometry.and_then(|odometry| self.gaze.trace(odometry.position)));
         trace
+    }
+
+    /// The terms of its method's equations in the last cycle. This allocates, and flying does not depend on it.
+    pub fn quantities(&self) -> Quantities {
+        let mut quantities = Quantities::default();
+        self.steering.method().inspect(|method| method.quantities(&mut quantities));
+        self.gaze.quantities(&mut quantities);
+        quantities
     }
 
     /// Where it estimated each moving thing to be in the last cycle, m. Those that it could not yet

@@ -2,7 +2,7 @@
 //! array of numbers, which crosses without a copy and is read only for the frame on show. The rest is JSON.
 //! `web/src/flight/batch.ts` reads it.
 
-use jink_core::{Drawing, Layer, Snapshot, TrackView, Vec3};
+use jink_core::{Drawing, Layer, Quantities, Snapshot, TrackView, Vec3};
 use jink_sim::{BodyId, Shot, Simulation};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
@@ -42,6 +42,7 @@ pub(crate) struct Frame {
     time: f64,
     bodies: Vec<Body>,
     gauges: Gauges,
+    quantities: Quantities,
     shot: Option<Shot>,
     /// The snapshot, without the four fields below.
     snapshot: Snapshot,
@@ -81,6 +82,7 @@ impl Packer {
             time: simulation.time(),
             bodies: simulation.bodies().map(Body::from).collect(),
             gauges,
+            quantities: simulation.pilot().quantities(),
             shot: simulation.shot().cloned(),
             workings: workings.map(|drawings| drawings.iter().map(&mut segments).collect()),
             map: map.map(|points| self.pack(points.iter().flatten().copied())),

@@ -45,6 +45,7 @@ export interface Frame {
   map: Float64Array | null;
   /** Only a simulated flight has them. */
   gauges?: Rust.Gauges;
+  quantities?: Rust.Quantities;
 }
 
 /** Frames as they cross between threads; see `wasm/src/flight/batch.rs`. */

@@ -4,7 +4,7 @@
 //! 2020 (<https://arxiv.org/abs/2010.04977>), Eq. 12-14. Their table prints the loss out of view as a gain.
 
 use crate::geometry::{Vec3, heading_vector, to_array, wrapped};
-use crate::types::{Drawing, Layer};
+use crate::types::{Drawing, Layer, Quantities};
 use alloc::vec;
 use core::f64::consts::TAU;
 
@@ -19,12 +19,14 @@ const CLIMB_LOSS: f64 = 1.2;
 #[derive(Clone)]
 pub(crate) struct Freshness {
     degrees: [f64; DIRECTIONS],
+    /// Of the last update: each degree before it, what the view added, and what the move took away.
+    terms: [[f32; 3]; DIRECTIONS],
     last_position: Option<Vec3>,
 }
 
 impl Default for Freshness {
     fn default() -> Self {
-        Self { degrees: [0.0; DIRECTIONS], last_position: None }
+        Self { degrees: [0.0; DIRECTIONS], terms: [[0.0; 3]; DIRECTIONS], last_position: None }
     }
 }
 
@@ -38,6 +40,7 @@ impl Freshness {
             let seen = if wrapped(direction - looking).abs() <= half_view { hit } else { -miss };
             let left_behind =
                 moved.dot(&heading_vector(direction)) / DEPTH + CLIMB_LOSS * moved.z.abs();
+            self.terms[number] = [*degree, seen, left_behind].map(|term| term as f32);
             *degree = (*degree + seen - left_behind).clamp(0.0, 1.0);
         }
     }
@@ -47,6 +50,18 @@ impl Freshness {
         let (lower, share) = (place as usize, place - libm::floor(place));
         self.degrees[lower % DIRECTIONS] * (1.0 - share)
             + self.degrees[(lower + 1) % DIRECTIONS] * share
+    }
+
+    /// The last update of the direction that is nearest to this one.
+    pub fn quantities(&self, direction: f64, out: &mut Quantities) {
+        let number = libm::round((wrapped(direction) + TAU) / RESOLUTION) as usize % DIRECTIONS;
+        let [before, seen, left_behind] = self.terms[number].map(f64::from);
+        out.numbers([
+            ("freshness.before", before),
+            ("freshness.seen", seen),
+            ("freshness.left_behind", left_behind),
+            ("freshness.now", self.degrees[number]),
+        ]);
     }
 
     /// A ring round the vehicle, with a spoke for each direction that is as long as it is fresh.

@@ -12,7 +12,7 @@ pub(crate) use heading::YAW_LAG;
 
 use crate::geometry::{Kinematics, Vec3, bearing, horizontal, wrapped};
 use crate::prediction::Forecast;
-use crate::types::{FieldOfView, MAX_CAMERAS, Odometry, Selection, Snapshot};
+use crate::types::{FieldOfView, MAX_CAMERAS, Odometry, Quantities, Selection, Snapshot};
 use core::f64::consts::PI;
 use sensor_planning::{GazeProblem, SensorPlanner};
 
@@ -108,6 +108,8 @@ pub(crate) struct GazeController {
     freshness: Freshness,
     /// That of the last choice, unless the direction was demanded.
     problem: Option<GazeProblem>,
+    /// The bearing of the goal at the last choice, rad.
+    goal_bearing: f64,
     until_choice: f64,
     /// How much of the first look is still to come, s.
     look_left: f64,
@@ -128,6 +130,7 @@ impl GazeController {
             view: None,
             freshness: Freshness::default(),
             problem: None,
+            goal_bearing: 0.0,
             until_choice: 0.0,
             look_left: 0.0,
             is_facing_goal: false,
@@ -174,6 +177,7 @@ impl GazeController {
             self.freshness.update(state.position, looking, self.half_view, changes);
             let target = input.target.map(|target| bearing(target.position - state.position));
             self.chosen = self.choose(input, nose, target.or(unseen));
+            self.goal_bearing = bearing(to_goal);
         }
         // The body helps a head that cannot turn as far as the goal.
         let is_out_of_range = to_goal.norm() >= 0.3
@@ -263,6 +267,24 @@ impl GazeController {
 
     pub fn is_looking(&self) -> bool {
         self.look_left > 0.0
+    }
+
+    pub fn quantities(&self, out: &mut Quantities) {
+        if self.is_active() {
+            self.freshness.quantities(self.goal_bearing, out);
+        }
+        if let Some(problem) = &self.problem {
+            let terms @ [movers, travel, goal, explore, turn] =
+                self.planner().terms(problem, self.chosen);
+            out.numbers([
+                ("gaze.goal", goal),
+                ("gaze.travel", travel),
+                ("gaze.movers", movers),
+                ("gaze.explore", explore),
+                ("gaze.turn", turn),
+                ("gaze.cost", terms.iter().sum()),
+            ]);
+        }
     }
 
     pub fn describe(&self, snapshot: &mut Snapshot) {

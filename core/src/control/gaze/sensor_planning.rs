@@ -71,7 +71,7 @@ impl SensorPlanner<'_> {
     }
 
     /// The five objectives, in the order of [`TERMS`].
-    fn terms(&self, problem: &GazeProblem, angle: f64) -> [f64; 5] {
+    pub fn terms(&self, problem: &GazeProblem, angle: f64) -> [f64; 5] {
         let looking = problem.zero + angle;
         let missed = |&(way, weight): &(f64, f64)| weight * problem.outside(looking - way);
         let (movers, others) = problem.interests.split_at(problem.interests.len() - 2);

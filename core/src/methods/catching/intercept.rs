@@ -3,12 +3,12 @@
 //! Tan, Dasgupta, Agrawal and Srigrarom, "Trajectory Prediction & Path Planning for an Object Intercepting UAV
 //! with a Mounted Depth Camera", 2021 (<https://doi.org/10.23919/ICCAS52745.2021.9649912>), section III-A.3.
 
-use super::reachability::Reachability;
+use super::reachability::{Reachability, StepResponse};
 use super::rollout::{check_rollout, out_of_bounds};
 use crate::geometry::{Kinematics, Vec3, to_array};
 use crate::methods::method::PlanningContext;
 use crate::prediction::BallFlight;
-use crate::types::{Rejection, Scratch};
+use crate::types::{Quantities, Rejection, Scratch};
 use alloc::vec::Vec;
 
 /// The time between points of a path, and how far ahead it goes, s.
@@ -64,12 +64,21 @@ pub(super) struct Interceptor {
     order: Scratch<(f64, usize), 512>,
     /// The vehicle's way to the chosen one.
     pub way: Scratch<Vec3, 512>,
+    /// The ball's flight, and the chosen point with the vehicle's response until then.
+    flight: Option<BallFlight>,
+    chosen: Option<(Vec3, StepResponse)>,
 }
 
 impl Interceptor {
     pub fn forget(&mut self) {
         self.interceptions.clear();
         self.way.clear();
+        (self.flight, self.chosen) = (None, None);
+    }
+
+    pub fn quantities(&self, out: &mut Quantities) {
+        self.flight.inspect(|flight| flight.quantities(out));
+        self.chosen.inspect(|(point, response)| response.quantities(*point, out));
     }
 
     /// The point of `flight` to meet it at, or why there is none.
@@ -81,6 +90,7 @@ impl Interceptor {
         preference: Preference,
     ) -> Result<Interception, Rejection> {
         self.trace(now, reachability, flight, preference);
+        self.flight = Some(*flight);
         let net = now.settings.catch.net;
         let crossing = self.crossing(preference);
         let allowed = self
@@ -121,7 +131,11 @@ impl Interceptor {
             let command =
                 |state: &Kinematics, elapsed| interception.command(reachability, state, elapsed);
             match check_rollout(now, reachability, interception.after, command, &mut self.way) {
-                Ok(()) => return Ok(interception),
+                Ok(()) => {
+                    let response = reachability.effect(&now.state, interception.after);
+                    self.chosen = Some((interception.point, response));
+                    return Ok(interception);
+                }
                 Err(fault) => (self.interceptions[number].fault, reason) = (Some(fault), fault),
             }
         }

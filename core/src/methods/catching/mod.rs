@@ -21,8 +21,8 @@ use crate::geometry::{Vec3, heading_vector, nearest_on_segment, to_array};
 use crate::planning::brake;
 use crate::prediction::Forecast;
 use crate::types::{
-    Action, Decision, Drawing, Layer, Scratch, Setpoint, Snapshot, Stopwatch, TRACKS, Trigger,
-    Warning,
+    Action, Decision, Drawing, Layer, Quantities, Scratch, Setpoint, Snapshot, Stopwatch, TRACKS,
+    Trigger, Warning,
 };
 use alloc::boxed::Box;
 use attempt::{Attempt, evaluate};
@@ -240,6 +240,10 @@ impl Method for Catcher {
             _ => {}
         }
         setpoint
+    }
+
+    fn quantities(&self, out: &mut Quantities) {
+        self.interceptors[0].quantities(out);
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {

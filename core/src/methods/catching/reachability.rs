@@ -7,7 +7,7 @@
 //! with a Mounted Depth Camera", 2021 (<https://doi.org/10.23919/ICCAS52745.2021.9649912>), section III-A.3.
 
 use crate::geometry::{Kinematics, Vec3, lag_share, sqrt};
-use crate::types::{Airframe, Envelope};
+use crate::types::{Airframe, Envelope, Quantities};
 
 #[derive(Clone, Copy)]
 pub(super) struct Reachability {
@@ -40,6 +40,7 @@ impl Reachability {
 }
 
 /// The vehicle's place after a time, as a function of the acceleration that it is asked for.
+#[derive(Clone, Copy)]
 pub(super) struct StepResponse {
     /// With none.
     drift: Vec3,
@@ -70,6 +71,17 @@ impl StepResponse {
         let most = envelope.clamp(held.cap_magnitude(envelope.acceleration));
         let pushing = (self.spare_speed(held) / (most.norm() * self.after + 1e-9)).min(1.0);
         (held - most * (pushing * (2.0 - pushing))).component_mul(&self.gain).norm()
+    }
+
+    /// The level acceleration that, held, would take the vehicle to `point`.
+    pub fn quantities(&self, point: Vec3, out: &mut Quantities) {
+        let distance = (point - self.drift).xy().norm();
+        out.numbers([
+            ("intercept.time", self.after),
+            ("intercept.distance", distance),
+            ("intercept.lag", self.after * self.after / 2.0 - self.gain.x),
+            ("intercept.acceleration", distance / self.gain.x),
+        ]);
     }
 
     /// How much velocity can be added along `way` within the speed limit.

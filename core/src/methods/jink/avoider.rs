@@ -15,7 +15,8 @@ use crate::methods::settings::MethodSettings;
 use crate::planning::PlanTrace;
 use crate::prediction::Forecast;
 use crate::types::{
-    Action, Decision, Rejection, Scratch, Setpoint, Snapshot, Stopwatch, TRACKS, Trigger, Warning,
+    Action, Decision, Quantities, Rejection, Scratch, Setpoint, Snapshot, Stopwatch, TRACKS,
+    Trigger, Warning,
 };
 
 /// Time between routes while the MPC is flying, s.
@@ -318,6 +319,14 @@ impl Method for Avoider {
             return self.router.plan_trace();
         }
         PlanTrace::of_selections(self.mpc.trace(&self.threats.ball_paths()))
+    }
+
+    fn quantities(&self, out: &mut Quantities) {
+        if self.avoidance.is_some() {
+            self.mpc.quantities(out)
+        } else {
+            self.router.quantities(out)
+        }
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {

@@ -12,7 +12,7 @@ use crate::methods::method::{Method, MethodStatus, PlanningContext, SeenSpace};
 use crate::methods::minco::MincoMethod;
 use crate::methods::settings::MethodSettings;
 use crate::planning::PlanTrace;
-use crate::types::{Action, Decision, Setpoint, Snapshot, Warning};
+use crate::types::{Action, Decision, Quantities, Setpoint, Snapshot, Warning};
 
 /// The camera faces the point that is this far along the route, m.
 const GAZE_AHEAD: f64 = 2.2;
@@ -41,6 +41,8 @@ pub(super) struct Router {
     pub gaze: Option<Vec3>,
     /// Whether the space that it has seen ends just ahead.
     is_at_frontier: bool,
+    /// The last cycle's speed limit and the distance to the frontier, if that was near, m.
+    sight: Option<(SightLimit, f64)>,
     /// What is wrong, beside any warning of the planner's.
     warning: Option<Warning>,
 }
@@ -57,6 +59,7 @@ impl Router {
             staying: (Vec3::zeros(), f64::INFINITY),
             gaze: None,
             is_at_frontier: false,
+            sight: None,
             warning: None,
         }
     }
@@ -96,6 +99,7 @@ impl Router {
 
     /// The setpoint, if there is a [`course`](Self::course).
     pub fn steer(&mut self, now: &PlanningContext, people: &AmongPeople) -> Option<Setpoint> {
+        self.sight = None;
         let destination = self.navigator.destination(now.goal);
         let target = self.planner.target_for(destination);
         if self.navigator.update(now, target) {
@@ -183,6 +187,7 @@ impl Router {
             _ => near.map_or(f64::INFINITY, |near| people.top_speed(near - here, now.time)),
         };
         let distance = frontier.map(|frontier| frontier.distance - STRIDE / 2.0);
+        self.sight = distance.map(|distance| (limit, distance));
         let throttle = move |speed| limit.throttle(speed, distance, top_speed);
         // To back off from someone, it uses what it has seen already. Turning to look would lose them.
         let is_retreat = now
@@ -266,6 +271,10 @@ impl Router {
 
     pub fn plan_trace(&self) -> PlanTrace {
         self.planner.plan_trace()
+    }
+
+    pub fn quantities(&self, out: &mut Quantities) {
+        self.sight.inspect(|(limit, distance)| limit.quantities(*distance, out));
     }
 
     pub fn describe(&self, snapshot: &mut Snapshot) {

@@ -13,7 +13,7 @@ use super::{INFO, JinkSettings};
 use crate::geometry::{LANES, Vec3, to_array};
 use crate::methods::method::PlanningContext;
 use crate::methods::settings::MethodSettings;
-use crate::types::{Drawing, Layer, Scratch, Stopwatch};
+use crate::types::{Drawing, Layer, Quantities, Scratch, Stopwatch};
 use alloc::vec::Vec;
 
 /// How far from the best manoeuvre each later round of sampling reaches.
@@ -210,6 +210,24 @@ impl SamplingMpc {
     /// That of the best.
     pub fn risk(&self) -> f32 {
         self.best.map_or(0.0, |best| self.samples[best].risk)
+    }
+
+    /// The costs of the best manoeuvre, and of carrying on along the route.
+    pub fn quantities(&self, out: &mut Quantities) {
+        /// The place of `Manoeuvre::RESUME` among the samples.
+        const RESUME: usize = 2;
+        let Some(best) = self.best else { return };
+        out.numbers([("mpc.rollouts", self.samples.len() as f64)]);
+        for (at, names) in [
+            (best, ["mpc.cost", "mpc.running_cost", "mpc.risk"]),
+            (RESUME, ["route.cost", "route.running_cost", "route.risk"]),
+        ] {
+            let cost = self.samples[at].cost;
+            let batch = &self.batches[at / LANES];
+            let running = (batch.effort + batch.tracking_cost).lane(at % LANES);
+            let parts = [cost, running, (cost - running) / self.caution];
+            out.numbers([0, 1, 2].map(|part| (names[part], parts[part].into())));
+        }
     }
 
     /// The places along the best.

@@ -6,7 +6,7 @@
 use super::stopping::{AUTHORITY, ROUTE_MARGIN, frontier};
 use crate::geometry::{G, Vec3, sqrt, square};
 use crate::methods::method::PlanningContext;
-use crate::types::FieldOfView;
+use crate::types::{FieldOfView, Quantities};
 
 /// The route is checked this far beyond where the vehicle must begin to slow, so that the camera turns in time, m.
 const PREVIEW: f64 = 2.0;
@@ -17,6 +17,7 @@ const LEAST: f64 = 1.5;
 /// It closes the gap to a speed limit in about these times: to the firm one, and to the gentle one, s.
 const RESPONSE: [f64; 2] = [0.06, 0.2];
 
+#[derive(Clone, Copy)]
 pub(super) struct SightLimit {
     /// The deceleration that a stop at the frontier is planned with, m/s², and how long that takes to begin, s.
     firm: f64,
@@ -51,14 +52,27 @@ impl SightLimit {
         speed * self.lag + square(speed) / (2.0 * self.early()) + PREVIEW.max(0.6 * speed)
     }
 
+    /// The greatest speed from which it can stop within `distance`, m/s.
+    fn stoppable(&self, deceleration: f64, distance: f64) -> f64 {
+        let lost = deceleration * self.lag;
+        sqrt(square(lost) + 2.0 * deceleration * distance.max(0.0)) - lost
+    }
+
+    /// The firm limit, with the frontier at `distance`.
+    pub fn quantities(&self, distance: f64, out: &mut Quantities) {
+        out.numbers([
+            ("sight.distance", distance.max(0.0)),
+            ("sight.deceleration", self.firm),
+            ("sight.lag", self.lag),
+            ("sight.speed_limit", self.stoppable(self.firm, distance)),
+        ]);
+    }
+
     /// The greatest acceleration at `speed`, with the frontier at `distance` if it is near, and with no more than
     /// `top_speed` allowed, m/s².
     pub fn throttle(&self, speed: f64, distance: Option<f64>, top_speed: f64) -> f64 {
         let stoppable = |deceleration: f64| {
-            let lost = deceleration * self.lag;
-            distance.map_or(f64::INFINITY, |distance| {
-                sqrt(square(lost) + 2.0 * deceleration * distance.max(0.0)) - lost
-            })
+            distance.map_or(f64::INFINITY, |distance| self.stoppable(deceleration, distance))
         };
         let firm =
             ((stoppable(self.firm).min(top_speed) - speed) / RESPONSE[0]).max(-1.4 * self.firm);

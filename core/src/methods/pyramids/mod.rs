@@ -23,7 +23,8 @@ use crate::geometry::{Kinematics, Vec3, to_array};
 use crate::planning::PlanTrace;
 use crate::settings::Settings;
 use crate::types::{
-    Action, Decision, Drawing, Envelope, Layer, Rejection, Setpoint, Snapshot, Stopwatch, Trigger,
+    Action, Decision, Drawing, Envelope, Layer, Quantities, Rejection, Setpoint, Snapshot,
+    Stopwatch, Trigger,
 };
 use alloc::boxed::Box;
 use alloc::vec;
@@ -97,8 +98,9 @@ struct Pyramids {
     planner: VelocityPlanner,
     /// The latest one, and when it starts.
     primitive: Option<(ConstantJerkPrimitive, f64)>,
-    /// Those of the latest one.
+    /// What it was chosen from, and the velocity that it leads to.
     inputs: Option<Inputs>,
+    chosen: Vec3,
 }
 
 impl Pyramids {
@@ -128,6 +130,7 @@ impl Pyramids {
             planner: VelocityPlanner::default(),
             primitive: None,
             inputs: None,
+            chosen: Vec3::zeros(),
         }
     }
 
@@ -268,7 +271,8 @@ impl Method for Pyramids {
             inputs.limits = self.maximum;
             (chosen, primitive) = self.iterate(&inputs, &mut count);
         }
-        (self.primitive, self.inputs) = (Some((primitive, now.time)), Some(inputs));
+        (self.primitive, self.inputs, self.chosen) =
+            (Some((primitive, now.time)), Some(inputs), chosen.velocity);
 
         let trigger =
             self.first_met(start.position, request.wanted).map(|(obstacle, after)| match obstacle
@@ -291,6 +295,12 @@ impl Method for Pyramids {
 
     fn plan_trace(&self) -> PlanTrace {
         PlanTrace::of_selections(self.trace())
+    }
+
+    fn quantities(&self, out: &mut Quantities) {
+        if let Some(Inputs { request, .. }) = &self.inputs {
+            self.planner.quantities(request, self.chosen, out);
+        }
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {

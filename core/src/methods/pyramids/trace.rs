@@ -71,7 +71,7 @@ impl Pyramids {
                     None => "It points into the pyramid of a static obstacle.".into(),
                 };
                 evidence = pyramid.lines(start.position);
-                evidence.push(ray(velocity - obstacle.velocity));
+                evidence.push(ray(velocity - pyramid.apex));
                 if is_chosen {
                     note += " No velocity is safe, and this is the cheapest of those that clear the most of the nearest pyramids.";
                 } else if clears == chosen.clears {

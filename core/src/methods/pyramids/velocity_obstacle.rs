@@ -21,6 +21,8 @@ const WAY_OUT: f64 = 0.4;
 pub(super) struct ForbiddenPyramid {
     /// Left, right, top, bottom, and the one that cuts off the tip. A velocity outside any of them is safe.
     pub faces: [Face; 5],
+    /// The relative velocity is zero here. It is the obstacle's own velocity, unless the vehicle is inside its box.
+    pub apex: Vec3,
     /// Towards the box's nearest point, then to the left of that and above it.
     axes: [Vec3; 3],
     /// For each of the four sides, the tangent of its angle from the first axis.
@@ -63,7 +65,7 @@ impl ForbiddenPyramid {
             side(-axes[2], slopes[3]),
             tip,
         ];
-        Self { faces, axes, slopes, distance }
+        Self { faces, apex, axes, slopes, distance }
     }
 
     #[inline]

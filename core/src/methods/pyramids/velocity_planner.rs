@@ -9,7 +9,7 @@
 
 use super::velocity_obstacle::ForbiddenPyramid;
 use crate::geometry::{Face, Vec3};
-use crate::types::{Scratch, TRACKS};
+use crate::types::{Quantities, Scratch, TRACKS};
 use core::ops::RangeInclusive;
 
 /// How far outside a face a candidate is put, m/s.
@@ -88,6 +88,28 @@ impl VelocityPlanner {
                 || (other.clears == best.clears && other.cost < best.cost);
             if is_better { other } else { best }
         })
+    }
+
+    /// The cost of the `chosen` velocity, and the shortest way out of the first pyramid that forbids the wanted one.
+    pub fn quantities(&self, request: &VelocityRequest, chosen: Vec3, out: &mut Quantities) {
+        let (wanted, [departure, change]) = (request.wanted, request.cost_terms(chosen));
+        out.vectors([("velocity.wanted", wanted), ("velocity.chosen", chosen)]);
+        out.numbers([
+            ("velocity.departure", departure),
+            ("velocity.change", change / CHANGE_WEIGHT),
+            ("velocity.cost", departure + change),
+        ]);
+        let Some(pyramid) = self.pyramids.iter().find(|pyramid| pyramid.forbids(wanted)) else {
+            return;
+        };
+        let sides = pyramid.faces[..4].iter().map(|side| (side.excess(wanted), side.normal));
+        let Some((excess, normal)) = sides.max_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        out.numbers([("pyramid.depth", -excess)]);
+        out.vectors([
+            ("pyramid.normal", normal),
+            ("pyramid.apex", pyramid.apex),
+            ("pyramid.way_out", wanted + normal * (CLEAR - excess)),
+        ]);
     }
 
     /// Adds the foot of the perpendicular from `from` to `face`, or failing that its neighbours there.

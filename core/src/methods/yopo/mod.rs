@@ -27,7 +27,7 @@ use crate::control::{DirectControl, Gaze};
 use crate::geometry::{Kinematics, Pose, Vec3, horizontal};
 use crate::planning::PlanTrace;
 use crate::settings::Settings;
-use crate::types::{Action, Intrinsics, Lent, Setpoint, Snapshot, Warning};
+use crate::types::{Action, Intrinsics, Lent, Quantities, Setpoint, Snapshot, Warning};
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -235,6 +235,11 @@ impl Method for Yopo {
 
     fn plan_trace(&self) -> PlanTrace {
         PlanTrace::of_selections(self.trace().into_iter().collect())
+    }
+
+    fn quantities(&self, out: &mut Quantities) {
+        self.target.quantities(out);
+        self.control.quantities(out);
     }
 
     fn describe(&self, snapshot: &mut Snapshot) {

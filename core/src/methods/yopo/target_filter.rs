@@ -6,6 +6,7 @@
 use super::YopoSettings;
 use crate::geometry::{Kinematics, Vec3, horizontal, lag_share, sqrt, square};
 use crate::perception::coast;
+use crate::types::Quantities;
 use nalgebra::{Matrix2, Vector2};
 
 /// Someone is believed in after this many frames, with no longer gap than this, s.
@@ -80,6 +81,8 @@ pub(super) struct TargetFilter {
     /// As of the last report that was taken.
     estimate: Option<Estimate>,
     reports: u32,
+    /// Of the last update: where they were expected, the report, and the Kalman gain of the position.
+    correction: Option<(Vec3, Vec3, f64)>,
     /// How fast their speed is falling, m/s².
     slowing: f64,
     /// Someone else who was between them and the vehicle, in the last frame but one and in the last.
@@ -125,10 +128,12 @@ impl TargetFilter {
             let spread = Vector2::new(settings.target_noise, UNKNOWN_SPEED).map(square);
             let (motion, covariance) =
                 (Kinematics::at_rest(report), Matrix2::from_diagonal(&spread));
+            self.correction = None;
             return self.estimate = Some(Estimate { time, age: 0.0, motion, covariance });
         };
         let noise = settings.target_noise * (1.0 + NOISE_GROWTH * (1.0 - objectness));
         let (gain, innovation) = (estimate.gain(noise), report - estimate.motion.position);
+        self.correction = Some((estimate.motion.position, report, gain.x));
         estimate.motion.position += innovation * gain.x;
         // People keep to the ground, and the height in a report is the least sure part of it.
         estimate.motion.velocity += innovation.xy().push(0.0) * gain.y;
@@ -140,6 +145,17 @@ impl TargetFilter {
                 before.motion.velocity.norm() - estimate.motion.velocity.norm(),
             );
             self.slowing += (lost / elapsed - self.slowing) * lag_share(elapsed, SMOOTHING);
+        }
+    }
+
+    pub fn quantities(&self, out: &mut Quantities) {
+        if let Some(((expected, report, gain), estimate)) = self.correction.zip(self.estimate) {
+            out.numbers([("person.gain", gain)]);
+            out.vectors([
+                ("person.expected", expected),
+                ("person.report", report),
+                ("person.estimate", estimate.motion.position),
+            ]);
         }
     }
 

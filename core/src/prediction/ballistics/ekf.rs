@@ -9,6 +9,7 @@ use super::regression::latest;
 use super::{BallModel, Sample, steps};
 use crate::geometry::{GRAVITY, Vec3, horizontal, square};
 use crate::perception::correct;
+use crate::types::Quantities;
 use nalgebra::{Matrix3, SMatrix, SVector};
 
 /// Position, velocity, spin (rad/s), any other acceleration (wind, or a tilted frame), and the
@@ -75,12 +76,35 @@ impl BallDynamics {
         after
     }
 
+    /// The factors of the drag (1/m) and of the Magnus force (1/s).
+    fn air_factors(&self, state: &State) -> (f64, Vec3) {
+        let air = self.ball.air_per_mass();
+        (
+            air * self.ball.drag * libm::exp(state[DRAG].clamp(-5.0, 3.0)),
+            part(state, SPIN) * (air * LIFT * self.ball.radius),
+        )
+    }
+
+    /// The parts of the ball's acceleration in `state`.
+    pub fn quantities(&self, state: &State, out: &mut Quantities) {
+        let ((factor, spin), velocity) = (self.air_factors(state), part(state, VELOCITY));
+        let drag = velocity * (factor * velocity.norm());
+        let other = spin.cross(&velocity) + part(state, OTHER);
+        out.numbers([
+            ("ball.speed", velocity.norm()),
+            ("ball.drag_factor", factor),
+            ("ball.deceleration", drag.norm()),
+        ]);
+        out.vectors([
+            ("ball.drag", drag),
+            ("ball.spin_and_wind", other),
+            ("ball.acceleration", GRAVITY - drag + other),
+        ]);
+    }
+
     /// One step through the air, by the midpoint rule.
     fn glide(&self, mut state: State, step: f64) -> State {
-        let air = self.ball.air_per_mass();
-        let drag = air * self.ball.drag * libm::exp(state[DRAG].clamp(-5.0, 3.0));
-        let (spin, steady) =
-            (part(&state, SPIN) * (air * LIFT * self.ball.radius), GRAVITY + part(&state, OTHER));
+        let ((drag, spin), steady) = (self.air_factors(&state), GRAVITY + part(&state, OTHER));
         let acceleration = |velocity: Vec3| {
             steady + spin.cross(&velocity)
                 - velocity * (drag * velocity.norm()).min(1.0 / step.abs())

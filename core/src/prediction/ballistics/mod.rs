@@ -19,6 +19,7 @@ mod regression;
 pub(crate) use online_ekf::OnlineEkf;
 
 use crate::geometry::{GRAVITY, Kinematics, Vec3, is_finite};
+use crate::types::Quantities;
 
 /// Only the samples of the last this many seconds are used, and no more than this many.
 const WINDOW: f64 = 2.0;
@@ -174,6 +175,13 @@ impl BallFlight {
             }
         };
         Self { time, motion }
+    }
+
+    /// The parts of its acceleration at its own time, if the `physics` predictor made it.
+    pub(crate) fn quantities(&self, out: &mut Quantities) {
+        if let MotionLaw::Physics(state, dynamics) = &self.motion {
+            dynamics.quantities(state, out);
+        }
     }
 
     /// Its position and velocity at its own time.

@@ -20,6 +20,7 @@ pub use tables::Table;
 
 use super::files::Files;
 use super::{Scenario, ScenarioError, read};
+use crate::score::NEAR_MISS;
 use crate::vehicle::TICK;
 use crate::world::{Motion, Scenery, Solid};
 use jink_core::Vec3;
@@ -35,6 +36,8 @@ pub struct Outline {
     items: Vec<Item>,
     tables: Vec<Table>,
     solids: Vec<Solid>,
+    /// The least time in which its vehicle moves 0.4 m from a hover: in any direction, and sideways, s.
+    time_to_move: [f64; 2],
 }
 
 impl Outline {
@@ -43,7 +46,12 @@ impl Outline {
         config::read(text, |top| {
             let scenario = read::scenario(top, files)?;
             let scenery = Scenery::new(&scenario);
+            let airframe = &scenario.pilot.airframe;
             Ok(Self {
+                time_to_move: [
+                    airframe.time_to_move(NEAR_MISS),
+                    airframe.time_to_move_sideways(NEAR_MISS),
+                ],
                 items: items::of(&scenario, &scenery, top)?,
                 tables: tables::of(&scenario, top)?,
                 solids: scenery.solids().to_vec(),
