@@ -2,6 +2,7 @@
 
 use crate::shell::{Run, cargo, root, target_folder};
 use crate::toolchain::Cross;
+use crate::{aarch64, cargo_tool};
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use std::fs;
@@ -13,7 +14,7 @@ const RELEASE: &str = "8755d0f";
 /// The crates whose interface is promised.
 const LIBRARIES: [&str; 4] = ["jink-core", "jink-formats", "jink-inference", "jink-sim"];
 /// Each version reads the rustdoc output of only a few versions of Rust.
-const SEMVER_CHECKS: &str = "cargo-semver-checks@0.51.0";
+const SEMVER_CHECKS: [&str; 2] = ["cargo-semver-checks", "0.51.0"];
 
 pub fn check() -> Result<()> {
     check_interface()?;
@@ -23,7 +24,7 @@ pub fn check() -> Result<()> {
 fn check_aarch64() -> Result<()> {
     // `docs-only` stands in for librealsense, which a check does not link.
     let package = ["jink-onboard", "--features", "realsense,realsense-rust/docs-only"];
-    let cross = Cross::find("aarch64-unknown-linux-gnu")?;
+    let cross = Cross::find(aarch64::TARGET)?;
     // The tests have ROS 2 on, so this is also the check that the program builds without it.
     cross.check("std,panic_abort", &package)?;
     cross.check("std,panic_abort", &["jink-onboard", "--features", "ros2"])
@@ -32,7 +33,7 @@ fn check_aarch64() -> Result<()> {
 fn check_interface() -> Result<()> {
     let folder = target_folder().join("compatibility");
     let released = check_out_release(&folder)?;
-    let program = install_semver_checks(&folder)?;
+    let program = cargo_tool::install(SEMVER_CHECKS)?;
     let (before, after) =
         (document(&released, &folder, "before")?, document(root(), &folder, "after")?);
     let (old_features, features) = (features_in(&released)?, features_in(root())?);
@@ -65,17 +66,6 @@ fn check_out_release(folder: &Path) -> Result<PathBuf> {
         .context("this check needs the repository's history; in a shallow clone, run `git fetch --unshallow`")?;
     Command::new("tar").arg("-xf").arg(archive).current_dir(&released).run()?;
     Ok(released)
-}
-
-fn install_semver_checks(folder: &Path) -> Result<PathBuf> {
-    // Optimising it would take far longer than it runs for.
-    cargo(&["install", SEMVER_CHECKS, "--locked", "--quiet", "--root"])
-        .arg(folder)
-        .env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0")
-        .env("CARGO_PROFILE_RELEASE_LTO", "off")
-        .env("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "16")
-        .run()?;
-    Ok(folder.join("bin/cargo-semver-checks"))
 }
 
 /// Writes the libraries of `checkout` as rustdoc's JSON, to the folder that it returns.

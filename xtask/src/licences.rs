@@ -1,5 +1,8 @@
 //! The notices that the libraries in the programs ask to be passed on with them.
+//!
+//! `cargo-about` does this job, but it would be one more program to compile before each archive.
 
+use crate::dist::ROS2;
 use crate::shell::{Run, cargo};
 use anyhow::{Context, Result};
 use serde_json::Value;
@@ -7,12 +10,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-/// As Markdown. It covers the whole workspace, so it names some that only the tests use.
-pub fn notices() -> Result<String> {
+/// As Markdown, for programs built for these `targets`. It covers the whole workspace, so it also names
+/// some that only the tests or the other programs use.
+pub fn notices(targets: &[&str]) -> Result<String> {
     let (mut crates, mut texts) = (BTreeSet::new(), BTreeMap::<String, BTreeSet<String>>::new());
-    for target in ["host-tuple", "wasm32-unknown-unknown"] {
+    for target in targets {
         let listing =
-            cargo(&["metadata", "--format-version=1", "--filter-platform", target]).read();
+            cargo(&["metadata", "--format-version=1", ROS2, "--filter-platform", target]).read();
         let listing: Value = serde_json::from_str(&listing.context("`cargo metadata` failed")?)?;
         let packages = listing["packages"].as_array().into_iter().flatten();
         for package in packages.filter(|package| !package["source"].is_null()) {
@@ -24,7 +28,7 @@ pub fn notices() -> Result<String> {
         }
     }
     let mut page = String::from(
-        "# Third-party licences\n\nThose of the page's scripts are in `site/assets/licences.md`.\n\n\
+        "# Third-party licences\n\nIf there is a site in this archive, those of its scripts are in `site/assets/licences.md`.\n\n\
          | Crate | Version | Licence | Source |\n|---|---|---|---|\n",
     );
     page.extend(crates.iter().map(|row| format!("| {row} |\n")));

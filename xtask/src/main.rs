@@ -1,12 +1,16 @@
 //! `cargo xtask`: sets up, builds, runs and tests Jink. Each task installs what it needs first.
 
+mod aarch64;
+mod cargo_tool;
 mod compatibility;
+mod deny;
 mod dist;
 mod fuzz;
 mod licences;
 mod package;
 mod page;
 mod python;
+mod qemu;
 mod realsense;
 mod same_bits;
 mod shell;
@@ -28,12 +32,15 @@ Usage: cargo xtask <TASK>
   site [DIR]     Write the playground as a static site, by default to target/site
   page           Build only the page
   library        Build the WebAssembly package into web/library
-  dist           Write an archive of the programs, the site and the examples to target/dist
+  dist           Write an archive of the programs, the site and the examples to target/dist.
+                 With `--target aarch64-unknown-linux-gnu`, one of jink-onboard for a Jetson or a Raspberry Pi
   wheel          Write the Python package's wheel to target/dist
   package        Package jink-core, and run a no_std program on it outside the checkout
   fuzz [SECONDS] Fuzz each parser, by default for 60 s; or only the parsers named after that
   test           Lint, check for bare metal, and run the Rust, Python and browser tests
   test-python    Test only the Python package
+  test-aarch64   Write that aarch64 archive, and fly it under QEMU; or fly the archive named after it
+  deny [CHECKS]  Check the dependencies' licenses, bans, sources and advisories; or only those named
   compatibility  Check the libraries against the last release, and that the onboard program compiles for aarch64
   same-bits      Check under QEMU that aarch64 flies to the same bits
   train ARGS     Train or fine-tune a model; `train --help` says how.
@@ -50,7 +57,10 @@ fn main() -> ExitCode {
         ["site", folder] if !folder.starts_with('-') => page::site(Path::new(folder)),
         ["page"] => page::build(),
         ["library"] => page::build_module().and_then(|()| page::library()),
-        ["dist"] => build().and_then(|()| dist::write()),
+        ["dist"] => dist::everything().map(drop),
+        ["dist", "--target", aarch64::TARGET] => dist::onboard_for_aarch64().map(drop),
+        ["test-aarch64"] => dist::onboard_for_aarch64().and_then(|archive| qemu::fly(&archive)),
+        ["test-aarch64", archive] if !archive.starts_with('-') => qemu::fly(Path::new(archive)),
         ["wheel"] => wheel::build(),
         ["package"] => package::check(),
         ["fuzz"] => fuzz::run("60", &[]),
@@ -60,6 +70,7 @@ fn main() -> ExitCode {
         ["test"] => tests::test(),
         ["test-python"] => tests::test_python(),
         ["compatibility"] => compatibility::check(),
+        ["deny", ref checks @ ..] => deny::check(checks),
         ["same-bits"] => same_bits::check(),
         ["train", ref rest @ ..] => train(rest),
         ["test-training", ref files @ ..] => tests::test_training(files),

@@ -2,7 +2,7 @@
 //! holds all of it, and exports its C interface.
 
 use crate::python::Python;
-use crate::shell::{Run, target_folder};
+use crate::shell::{Run, target_folder, write_script};
 use crate::toolchain::apt_require;
 use anyhow::{Context, Result, ensure};
 use std::fs;
@@ -59,13 +59,12 @@ impl Sdk {
     /// A script that runs `program` with the library.
     pub fn launcher(&self, program: &std::path::Path) -> Result<PathBuf> {
         let (Self { folder, libpython }, path) = (self, self.folder.join("jink-onboard"));
-        let script = format!(
-            "#!/bin/sh\nLD_LIBRARY_PATH='{}' LD_PRELOAD={libpython} exec '{}' \"$@\"\n",
+        let command = format!(
+            "LD_LIBRARY_PATH='{}' LD_PRELOAD={libpython} exec '{}' \"$@\"",
             folder.display(),
             program.display()
         );
-        fs::write(&path, script)?;
-        Command::new("chmod").arg("+x").arg(&path).run()?;
+        write_script(&path, &command)?;
         Ok(path)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::shell::{Run, cargo, target_folder};
 use crate::toolchain::{Cross, apt_require};
+use crate::{aarch64, qemu};
 use anyhow::{Context, Result, ensure};
 use std::process::Command;
 
@@ -12,8 +13,9 @@ pub fn check() -> Result<()> {
         cfg!(all(target_os = "linux", target_arch = "x86_64")),
         "this runs only on x86-64 Linux"
     );
-    apt_require(&["qemu-user", "gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross"])?;
-    let arm = Cross::find("aarch64-unknown-linux-gnu")?;
+    let [emulator, options @ ..] = qemu::emulator()?;
+    apt_require(&["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross"])?;
+    let arm = Cross::find(aarch64::TARGET)?;
     cargo(&["build"]).args(EXAMPLE).run()?;
     arm.cargo("build", "std,panic_abort")
         .args(EXAMPLE)
@@ -22,9 +24,8 @@ pub fn check() -> Result<()> {
         .run()?;
 
     let here = Command::new(target_folder().join("release/examples/digests")).read();
-    let mut qemu = Command::new("qemu-aarch64");
-    let there = qemu
-        .args(["-L", "/usr/aarch64-linux-gnu"])
+    let there = Command::new(emulator)
+        .args(options)
         .arg(arm.artefact("release", "examples/digests"))
         .read();
     let (here, there) = (

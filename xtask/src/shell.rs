@@ -84,3 +84,9 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
     }
     Ok(())
 }
+
+/// Writes a program that runs this shell `command`.
+pub fn write_script(path: &Path, command: &str) -> Result<()> {
+    std::fs::write(path, format!("#!/bin/sh\n{command}\n"))?;
+    Command::new("chmod").arg("+x").arg(path).run()
+}

@@ -10,8 +10,8 @@ use std::time::Duration;
 
 /// A camera that gives nothing for this long is opened again.
 pub(super) const FRAME_TIMEOUT: Duration = Duration::from_secs(1);
-const NO_SDK: &str =
-    "this program was built without RealSense support; build it with `--features realsense`";
+const NO_SDK: &str = "this program was built without RealSense support; \
+    build it with `--features realsense`, or take the camera from ROS 2";
 
 /// Which of a camera's images are read.
 #[derive(Clone, Copy, PartialEq, Eq)]

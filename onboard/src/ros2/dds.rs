@@ -1,6 +1,9 @@
 //! ROS 2's topics on DDS: their names, their types and their quality of service (QoS).
 //!
 //! "Topic and Service name mapping to DDS", in ROS 2's design articles, gives the rules.
+//!
+//! This uses `rustdds` directly, and not `ros2-client` on top of it. Jink needs no services or actions. It does need
+//! each message's raw bytes, for the decoder that also reads bags, and discovery's data, to explain a mismatch.
 
 use rustdds::no_key::{Decode, DefaultDecoder, DeserializerAdapter, SimpleDataReader};
 use rustdds::policy::{Durability, History};
