@@ -101,6 +101,22 @@ test("it pauses, scrubs, plays in slow motion and goes to its marks", async (t) 
   );
 });
 
+test("the legend lists only the layers that are drawn at the playhead", async (t) => {
+  const page = await open(t, { viewport: { width: 1300, height: 830 } });
+  const row = (name) => page.locator(".legend").getByText(name, { exact: true });
+  await seek(page, 1.26);
+  await row("Safe choices").waitFor({ state: "attached" });
+  await row("Corridor").waitFor({ state: "detached" });
+  await seek(page, 0.2);
+  await row("Safe choices").waitFor({ state: "detached" });
+  await row("Tracks").waitFor({ state: "detached" });
+  assert.deepEqual(await page.locator(".legend label").allTextContents(), [
+    "Trajectory",
+    "Search",
+    "Corridor",
+  ]);
+});
+
 test("each layer shows in both views, and each camera shows something else", async (t) => {
   const page = await open(t, { space: true, viewport: { width: 1000, height: 600 } });
   await page.getByText("Layers").click();

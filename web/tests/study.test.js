@@ -9,6 +9,7 @@ import {
   button,
   choose,
   field,
+  nextFrame,
   open,
   picture,
   reflown,
@@ -45,19 +46,112 @@ test("a planning cycle is stepped through, and its cost falls", async (t) => {
   await page.getByText("Dodging: track 0").waitFor();
 });
 
-test("the dodge map is cancelled and finished, equals the command's, and opens a trial", async (t) => {
+/** Each term of the candidate that is pointed at, and the winner's, by name. */
+const termsOn = async (page) =>
+  Object.fromEntries(
+    await page
+      .locator(".costs tbody tr")
+      .evaluateAll((rows) =>
+        rows.map(({ cells: [name, , ...costs] }) => [
+          name.textContent,
+          costs.map((cost) => parseFloat(cost.textContent)),
+        ]),
+      ),
+  );
+const heading = (page, name) => page.locator(".candidate").getByRole("heading", { name });
+
+test("the MPC's rounds are stepped through, and a rollout shows its terms by keyboard and by pointer", async (t) => {
+  const page = await open(t, { space: true, hasTouch: true });
+  await seek(page, 1.26);
+  await choose(page, "Inside");
+  await button(page, "Rollouts").click();
+  const totals = [];
+  for (let round = 1; round <= 5; round++) {
+    if (round > 1) await page.keyboard.press("ArrowRight");
+    await page.getByText(`Round ${round} of 5`).waitFor();
+    await heading(page, "the winner").waitFor();
+    const { Total, ...terms } = await termsOn(page);
+    const sum = Object.values(terms).reduce((total, [cost]) => total + cost, 0);
+    assert.ok(terms.Effort[0] > 0 && Math.abs(sum / Total[0] - 1) < 0.01, `${sum} ${Total}`);
+    totals.push(Total[0]);
+  }
+  assert.deepEqual(
+    totals,
+    totals.toSorted((a, b) => b - a),
+  );
+
+  const slider = field(page, "Candidate");
+  for (const [pane, point] of [
+    ["flat", (place) => page.mouse.move(...place)],
+    ["space", (place) => page.mouse.move(...place)],
+    ["flat", (place) => page.touchscreen.tap(...place)],
+  ]) {
+    await button(page, "Rollouts").click();
+    await page.getByText("Round 1 of 5").waitFor();
+    // The label stands just above the middle of the winner's path.
+    const { x, y, width, height } = await page.locator(`.${pane} .pins text`).boundingBox();
+    await slider.press("End");
+    await heading(page, /^Candidate (\d+) of \1$/).waitFor();
+    const [worst, [own, winner]] = [
+      await slider.inputValue(),
+      (await termsOn(page))["Moving things"],
+    ];
+    assert.ok(own > winner, `${own} ${winner}`);
+    const before = await picture(page, pane);
+    await point([x + width / 2, y + height + 10]);
+    await nextFrame(page);
+    assert.notEqual(await slider.inputValue(), worst, pane);
+    assert.ok(!before.equals(await picture(page, pane)), pane);
+  }
+});
+
+test("pyramids, asaa and yopo show their candidates, and why each was refused", async (t) => {
   const page = await open(t);
+  const look = async (stage, term) => {
+    await button(page, stage).click();
+    await page.getByRole("row", { name: term }).waitFor();
+    await field(page, "Candidate").press("Home");
+  };
+  const inspect = async (method) => {
+    await choose(page, "Fly");
+    await reflown(page, () => field(page, "Method").selectOption(method));
+    await seek(page, 1.3);
+    await choose(page, "Inside");
+  };
+  await inspect("pyramids");
+  await look("Velocities", "From the wanted");
+  await page.locator(".candidate").getByText("points into that track's pyramid").waitFor();
+  await look("Motion primitive", "Off the line");
+  await inspect("asaa");
+  await look("Sampled motions", "Turn from the goal");
+  await page.locator(".candidate").getByText("it would come too near track 0").waitFor();
+  await look("Gaze", "Stale directions");
+  await inspect("yopo");
+  await look("Proposals", "Predicted");
+  await heading(page, "Candidate 1 of 15, the winner").waitFor();
+});
+
+test("the dodge map fills by itself, rests while it is away, equals the command's, and opens a trial", async (t) => {
+  const page = await open(t);
+  const idle = page.workers().length;
   await choose(page, "Dodge map");
-  await choose(page, "1");
-  await button(page, "Run").click();
-  await page.locator("[data-cell]").first().waitFor();
-  await button(page, "Cancel").click();
+  await page.getByText("192 of 192").waitFor();
+  assert.equal(await page.locator("[data-cell]").count(), 64);
+
+  await field(page, "Senses by").selectOption("camera");
+  await choose(page, "30");
+  await page.getByText(/^[1-9]\d* of 1920$/).waitFor();
+  await choose(page, "Fly");
+  while (page.workers().length > idle) await nextFrame(page);
+  await choose(page, "Dodge map");
+  await button(page, "Pause").click();
   await button(page, "Go on").waitFor();
 
+  await choose(page, "1");
   await field(page, "Senses by").selectOption("positions");
   await field(page, "Vehicle").selectOption("px4-default");
   await type(page, "Latency", "0.1");
-  await button(page, "Run").click();
+  await page.locator(".chart").getByText("100 ms of latency").waitFor();
   await page.getByText("64 of 64").waitFor();
   const [download] = await Promise.all([
     page.waitForEvent("download"),

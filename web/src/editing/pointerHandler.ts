@@ -12,6 +12,8 @@ export interface PointerHandler {
   press(view: View, pixel: Pixel, reach: number): Gesture | null;
   /** A press that began no gesture has ended where it began. */
   tap?(): void;
+  /** The pointer has moved with no button down. */
+  hover?(view: View, pixel: Pixel, reach: number): void;
   cursor(view: View, pixel: Pixel): string;
 }
 

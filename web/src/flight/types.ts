@@ -9,6 +9,7 @@ import type { ColourName } from "../views/palette";
 export type {
   Action,
   CameraInfo,
+  Candidate,
   FlightReport as Report,
   Geofence as Fence,
   GridCell,
@@ -16,6 +17,7 @@ export type {
   Mesh,
   MethodInfo as Method,
   PlanTrace,
+  Selection,
   Shot,
   Sight,
   Solid,

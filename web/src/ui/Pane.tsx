@@ -17,6 +17,8 @@ export interface Picture {
   moment: Moment;
   strokes: Stroke[];
   pins?: Pin[];
+  /** Takes the pointer, if there are things in it to point at. */
+  hand?: PointerHandler;
   /** Names it, where there are several side by side. */
   title?: string;
 }
@@ -92,9 +94,7 @@ export function Pane({ kind, viewpoint, picture, palette, hand, children }: Prop
         }}
         onPointerMove={(event) => {
           if (pointers?.isDown) pointers.move(event);
-          else if (view)
-            event.currentTarget.style.cursor =
-              hand?.cursor(view, [event.offsetX, event.offsetY]) ?? "grab";
+          else if (pointers) event.currentTarget.style.cursor = pointers.hover(event, hand);
         }}
         onPointerUp={(event) => pointers?.release(event, true)}
         onPointerCancel={(event) => pointers?.release(event, false)}

@@ -116,7 +116,8 @@ export function Stage({ look, pictures, present, hand, isStale, children }: Prop
         {panes.map(({ kind, picture }, place) => (
           <Pane
             key={`${kind} ${isSplit ? place : 0}`}
-            {...{ kind, viewpoint, picture, palette, hand }}
+            {...{ kind, viewpoint, picture, palette }}
+            hand={picture?.hand ?? hand}
           >
             {(!isSplit || place === (panes.length > 4 || panes.length === 3 ? 2 : 1)) && lens[kind]}
           </Pane>

@@ -5,6 +5,7 @@ import type { FlightRecord, Moment } from "../flight/record";
 import { distance } from "../flight/vectors";
 import type { Entrant } from "../state/comparison";
 import type { Studio } from "../state/studio";
+import { highlight, labelOf } from "../views/candidates";
 import type { LayerName } from "../views/layers";
 import { layersOf } from "../views/layers";
 import { stroke, strokesOf } from "../views/strokes";
@@ -62,13 +63,19 @@ export function usePictures(studio: Studio): Picture[] {
         : [overlaid(moment, entrants, player.time)];
       return pictures.map((picture) => ({ ...picture, strokes: [...picture.strokes, ...aiming] }));
     }
-    const { cycle, place } = inspection;
+    const { cycle, step, pointed } = inspection;
     if (mode === "inside" && cycle) {
       const before = { ...moment, snapshot: cycle.snapshot, workings: [] };
       return [
         {
           moment: before,
-          strokes: [...strokesOf(before, SITUATION), ...(cycle.steps[place]?.strokes() ?? [])],
+          strokes: [
+            ...strokesOf(before, SITUATION),
+            ...(step?.strokes() ?? []),
+            ...(step?.selection ? highlight(step.selection, pointed) : []),
+          ],
+          pins: step?.selection && labelOf(step.selection, pointed),
+          hand: inspection,
         },
       ];
     }
@@ -84,6 +91,7 @@ export function usePictures(studio: Studio): Picture[] {
     comparison.isSideBySide,
     inspection.cycle,
     inspection.place,
+    inspection.pointed,
   ]);
 }
 

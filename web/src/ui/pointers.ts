@@ -57,6 +57,12 @@ export class Pointers {
     if (other) this.view.zoom((apart(last, other) + 1) / (apart(pixel, other) + 1));
   }
 
+  /** Gives the cursor for a pointer that is not down. */
+  hover({ offsetX, offsetY }: PointerEvent, hand: PointerHandler | undefined): string {
+    hand?.hover?.(this.view, [offsetX, offsetY], REACH.mouse);
+    return hand?.cursor(this.view, [offsetX, offsetY]) ?? "grab";
+  }
+
   release({ pointerId }: PointerEvent, isWanted: boolean): void {
     this.down.delete(pointerId);
     this.end(isWanted);

@@ -1,6 +1,7 @@
 /** One planning cycle as a row of pictures, each with a sentence. */
 
-import type { PlanTrace, Drawing, Frame } from "../flight/types";
+import type { PlanTrace, Drawing, Frame, Selection } from "../flight/types";
+import { strokesOfSelection } from "./candidates";
 import { LAYER_NAMED, styleOf } from "./layers";
 import type { Stroke } from "./strokes";
 import { stroke, strokesOfDrawing } from "./strokes";
@@ -10,10 +11,15 @@ export interface Step {
   note: string;
   strokes: () => Stroke[];
   costs?: [string, number][];
+  /** The candidates that can be pointed at. */
+  selection?: Selection;
 }
 
 /** A stage shows no more steps than this, apart from the optimiser's. */
 const MOST_STEPS = 40;
+
+/** These have steps of their own, which the trace gives. */
+const TRACED = ["search", "corridor", "open", "blocked", "proposals"];
 
 const faded = (strokes: Stroke[]) =>
   strokes.map((each) => ({ ...each, opacity: 0.4 * each.opacity }));
@@ -26,7 +32,7 @@ function counts(total: number, most = MOST_STEPS): number[] {
 
 export function stepsOf(
   { workings, snapshot, bodies }: Frame,
-  { expansions, iterations }: PlanTrace,
+  { expansions, iterations, selections }: PlanTrace,
 ): Step[] {
   const drawings = (workings ?? []).filter(({ segments }) => segments.length > 0);
   const drawn = (some: Drawing[]) =>
@@ -41,7 +47,7 @@ export function stepsOf(
     },
   ];
 
-  const simple = drawings.filter(({ layer }) => !["search", "seed", "corridor"].includes(layer));
+  const simple = drawings.filter(({ layer }) => !TRACED.includes(styleOf(layer).layer));
   for (const [place, drawing] of simple.entries()) {
     const { label, help } = LAYER_NAMED[styleOf(drawing.layer).layer];
     // A fog is made of whole rectangles, so it is not shown in parts.
@@ -108,6 +114,10 @@ export function stepsOf(
       costs,
       strokes: () => [...faded(drawn(corridor)), earlier(), stroke([path], "vehicle", 1, 3)],
     });
+  }
+  for (const selection of selections) {
+    const strokes = () => strokesOfSelection(selection, bodies[0].position[2]);
+    steps.push({ stage: selection.stage, note: selection.note, selection, strokes });
   }
   steps.push({
     stage: "Decision",

@@ -1,11 +1,10 @@
 import type { JSX } from "preact";
 import type { Studio } from "../../state/studio";
+import { written } from "../../views/candidates";
 import type { Step } from "../../views/cycle";
 import { IconButton } from "../Icon";
-
-const sum = (costs: Step["costs"]) => (costs ?? []).reduce((total, [, cost]) => total + cost, 0);
-const figures = new Intl.NumberFormat("en", { maximumSignificantDigits: 3, notation: "compact" });
-const written = (cost: number) => figures.format(cost < 0.01 ? 0 : cost);
+import { Candidates } from "./Candidates";
+import { CostTable, totalOf } from "./CostTable";
 
 /** Steps through one planning cycle. */
 export function InsidePanel({
@@ -13,9 +12,9 @@ export function InsidePanel({
 }: {
   studio: Studio;
 }): JSX.Element {
-  const { cycle, place, number, isPlaying } = inspection;
+  const { cycle, step, place, number, isPlaying } = inspection;
   const [plans, steps] = [playground.record?.plans ?? [], cycle?.steps ?? []];
-  const step = steps[place];
+  const isOnRoute = playground.record?.world.method === "jink" && steps.some(({ costs }) => costs);
   let waiting = player.isPlaying
     ? "Pause the flight to look inside its latest plan."
     : "Flying to that cycle…";
@@ -85,6 +84,19 @@ export function InsidePanel({
               />
             </div>
             <p class="note">{step.note}</p>
+            {place === 0 && isOnRoute && (
+              <p class="muted">
+                In this cycle jink flew its route. Its MPC runs only while the route is unsafe, so
+                choose a plan at the start of a dodge to see the rollouts.
+              </p>
+            )}
+            {step.selection && (
+              <Candidates
+                selection={step.selection}
+                shown={inspection.pointed}
+                onPoint={(place) => (inspection.pointed = place)}
+              />
+            )}
             {step.costs && <Costs step={step} all={steps.filter(({ costs }) => costs)} />}
           </>
         ) : (
@@ -97,7 +109,7 @@ export function InsidePanel({
 
 /** Each term of the present iteration, and the total through all of them. Both scales are logarithmic. */
 function Costs({ step, all }: { step: Step; all: Step[] }): JSX.Element {
-  const levels = all.map(({ costs }) => Math.log10(1 + sum(costs)));
+  const levels = all.map(({ costs }) => Math.log10(1 + totalOf(costs)));
   const [low, high] = [Math.min(...levels), Math.max(...levels)];
   const points = levels.map((level, at) => [
     4 + (292 * at) / Math.max(all.length - 1, 1),
@@ -106,26 +118,17 @@ function Costs({ step, all }: { step: Step; all: Step[] }): JSX.Element {
   const [x, y] = points[all.indexOf(step)] ?? [];
   return (
     <>
-      <table class="costs">
-        <caption>Cost terms, m²/s⁵, on a logarithmic scale</caption>
-        <tbody>
-          {[...(step.costs ?? []), ["Total", sum(step.costs)] as const].map(([name, cost]) => (
-            <tr key={name}>
-              <th scope="row">{name}</th>
-              <td>
-                <i style={{ width: `${(100 * Math.log10(1 + Math.max(cost, 0))) / high}%` }} />
-              </td>
-              <td>{written(cost)}</td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
+      <CostTable
+        caption="Cost terms, m²/s⁵, on a logarithmic scale"
+        terms={step.costs ?? []}
+        share={(cost) => Math.log10(1 + Math.max(cost, 0)) / high}
+      />
       <figure class="descent">
         <svg viewBox="0 0 300 60" aria-hidden="true">
           <polyline points={points.join(" ")} />
           <circle cx={x} cy={y} r={3.5} />
         </svg>
-        <figcaption>{`The total, from ${written(sum(all[0]?.costs))} at first to ${written(sum(all.at(-1)?.costs))} at last`}</figcaption>
+        <figcaption>{`The total, from ${written(totalOf(all[0]?.costs))} at first to ${written(totalOf(all.at(-1)?.costs))} at last`}</figcaption>
       </figure>
     </>
   );
