@@ -31,12 +31,13 @@ export class DodgeMap implements Tunable {
   showsFit = false;
   private chart: DodgeMapModel | undefined;
   private cells: Cell[] = [];
-  /** Each trial is numbered by its round and then its cell, so that the whole map fills in roughly first. */
+  /** Each trial is numbered by its round and then its cell. */
   private finished = new Set<number>();
   private workers: WorkerClient[] = [];
 
   constructor(private readonly worker: WorkerClient) {
-    this.adopt(changed(BLANK, set(["pilot"], { sensing: "camera" })));
+    // A trial with no camera to render is over twenty times quicker, so this map is whole at once.
+    this.adopt(changed(BLANK, set(["pilot"], { sensing: "positions" })));
   }
 
   get isRunning(): boolean {
@@ -86,20 +87,23 @@ export class DodgeMap implements Tunable {
     });
   }
 
-  /** Goes on from wherever it was cancelled. */
+  /** Goes on from wherever it was cancelled. Each round of trials fills the map from coarse to fine. */
   run(): void {
     this.cancel();
-    const left = Array.from({ length: this.total }, (_, number) => number).filter(
-      (number) => !this.finished.has(number),
-    );
+    const count = this.cells.length;
+    const turnOf = (number: number) =>
+      3 * Math.floor(number / count) + fineness(number % count, count);
+    const left = Array.from({ length: this.total }, (_, number) => number)
+      .filter((number) => !this.finished.has(number))
+      .sort((a, b) => turnOf(a) - turnOf(b));
     const workers = Array.from(
-      { length: Math.min(navigator.hardwareConcurrency || 2, MOST_WORKERS) },
+      { length: Math.min(navigator.hardwareConcurrency || 2, MOST_WORKERS, left.length) },
       () => this.worker.another(),
     );
-    [this.workers, this.error, this.showsFit] = [workers, null, false];
+    [this.workers, this.error] = [workers, null];
     const work = async (worker: WorkerClient) => {
       for (let number; (number = left.shift()) !== undefined;) {
-        const [place, trial] = [number % this.cells.length, Math.floor(number / this.cells.length)];
+        const [place, trial] = [number % count, Math.floor(number / count)];
         const { isSuccess } = await worker.ask({ kind: "judge", source: this.trial(place, trial) });
         this.finished.add(number);
         this.count(place, trial, isSuccess);
@@ -107,7 +111,7 @@ export class DodgeMap implements Tunable {
     };
     void Promise.all(workers.map(work))
       .catch((error: unknown) => (this.error = messageOf(error)))
-      .then(() => this.cancel());
+      .then(() => workers === this.workers && this.cancel());
   }
 
   cancel(): void {
@@ -158,6 +162,13 @@ export class DodgeMap implements Tunable {
     }
     return this.error === null;
   }
+}
+
+/** 0 for the cells of the square grid that are four apart, 1 for those that are two apart, and 2 for the rest. */
+function fineness(place: number, count: number): number {
+  const side = Math.sqrt(count);
+  const [row, column] = [Math.floor(place / side), place % side];
+  return [4, 2, 1].findIndex((stride) => (row - 1) % stride === 0 && (column - 1) % stride === 0);
 }
 
 const chartOf = ({ text, files }: Source) =>

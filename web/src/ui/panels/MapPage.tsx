@@ -1,8 +1,9 @@
 import type { ComponentChildren, JSX } from "preact";
-import { useMemo } from "preact/hooks";
+import { useEffect, useMemo } from "preact/hooks";
 import { download } from "../../export/download";
 import { valueAt } from "../../scenario/outline";
 import { METHOD, SENSING } from "../../scenario/settings";
+import { stir } from "../../state/activity";
 import type { Studio } from "../../state/studio";
 import { Choice } from "../Choice";
 import { Control, Row } from "./Fields";
@@ -21,6 +22,12 @@ export function MapPage({
 }): JSX.Element {
   const { dodgeMap: map, playground } = studio;
   const { outline, svg, done, total, isRunning } = map;
+  // It flies only while it is on show.
+  useEffect(() => {
+    map.run();
+    stir();
+    return () => map.cancel();
+  }, [map.rig, map.trials]);
   const hasCamera = valueAt(outline, SENSING) === "camera";
   const shown = (map.showsFit ? map.log?.fit?.plot : undefined) ?? svg;
   // The picture is Jink's own, and holds no text of the user's.
@@ -53,7 +60,7 @@ export function MapPage({
             disabled={done >= total}
             onClick={() => (isRunning ? map.cancel() : map.run())}
           >
-            {isRunning ? "Cancel" : done >= total ? "Done" : done > 0 ? "Go on" : "Run"}
+            {done >= total ? "Done" : isRunning ? "Pause" : "Go on"}
           </button>
           <progress aria-label="Trials flown" max={total} value={done} />
           <span>{`${done} of ${total}`}</span>
@@ -62,12 +69,16 @@ export function MapPage({
           <section class="selection" aria-label="The vehicle and the camera">
             <p class={map.error ? "warning" : "muted"} role="status">
               {map.error ??
-                (done > 0
-                  ? "Click a cell to open its trial: one that failed, if any did."
-                  : "Each trial is a whole simulated flight, on this computer.")}
+                "Each trial is a whole simulated flight, on this computer. Click a cell to open its trial: one that failed, if any did."}
             </p>
             <Control of={map} address={{ table: "vehicle", key: "preset" }} label="Vehicle" />
             <Control of={map} address={SENSING} label="Senses by" />
+            {!hasCamera && (
+              <p class="muted">
+                The pilot is told where the ball is. Choose the camera to make it find the ball in
+                images, which takes longer.
+              </p>
+            )}
             <Control of={map} address={{ table: "pilot", key: "detector" }} />
             {hasCamera && (
               <Control of={map} address={{ table: "camera", key: "preset" }} label="Camera" />
@@ -85,7 +96,7 @@ export function MapPage({
                 label="Balls a cell"
                 value={map.trials}
                 options={TRIALS}
-                onChange={(trials) => (map.cancel(), (map.trials = trials))}
+                onChange={(trials) => (map.trials = trials)}
               />
             </Row>
             <div class="actions">
