@@ -4,6 +4,7 @@
 
 mod access;
 mod archive;
+mod compression;
 mod hub;
 mod listen;
 mod live;
