@@ -41,7 +41,7 @@ export function Events({ watched }: { watched: RealFlight }): JSX.Element {
         >
           <button class={tone === "warning" ? "warning" : undefined} onClick={() => goTo(time)}>
             <time>{time.toFixed(2)} s</time>
-            <i class={`spell ${tone}`} />
+            <i class={tone === "note" || tone === "warning" ? undefined : `spell ${tone}`} />
             <span>{text}</span>
           </button>
         </li>
