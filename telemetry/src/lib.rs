@@ -31,8 +31,8 @@ pub use message::{
 pub use publisher::TelemetryPublisher;
 pub use reconstruction::{Reconstruction, ScenarioReconstructor};
 pub use record::{
-    InputDecoder, RecordMetadata, RecordReader, RecordWriter, Stored, UNINDEXED_END, is_own_record,
-    is_record,
+    Event, EventFilter, InputDecoder, RecordMetadata, RecordReader, RecordWriter, Stored,
+    UNINDEXED_END, is_own_record, is_record, listed_events,
 };
 pub use replay::{Difference, Replay};
 pub use status::{RateMeter, Status, StreamRate};

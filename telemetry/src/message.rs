@@ -134,7 +134,7 @@ pub struct Thumbnail {
 }
 
 /// The part of a snapshot that says what the pilot decided. It is far quicker to read than the whole.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SnapshotSummary {
     pub time: f64,
@@ -143,7 +143,7 @@ pub struct SnapshotSummary {
     pub warnings: Vec<Warning>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct DecisionSummary {
     action: Action,
 }

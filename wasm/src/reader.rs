@@ -2,11 +2,12 @@
 //! faster than objects can be built one by one.
 
 use crate::page_message::PageMessage;
-use jink_core::{Action, Warning};
 use jink_telemetry::autopilot::Log;
 use jink_telemetry::{
-    Datagram, Message, RecordMetadata, RecordReader, ScenarioReconstructor, Status, Stored,
+    Datagram, Event, EventFilter, Message, RecordMetadata, RecordReader, ScenarioReconstructor,
+    Stored, listed_events,
 };
+use js_sys::Uint8Array;
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 
@@ -15,10 +16,9 @@ use wasm_bindgen::prelude::*;
 #[derive(Default)]
 pub struct Reader {
     record: RecordReader,
-    /// What the survey last passed on, since it passes on only changes.
-    mind: Option<(Action, Vec<Warning>)>,
-    status: Status,
-    has_setup: bool,
+    filter: EventFilter,
+    /// Starts with the bytes that the survey has not yet read, since their chunk is not whole.
+    unread: Vec<u8>,
     reconstructor: ScenarioReconstructor,
 }
 
@@ -30,46 +30,65 @@ impl Reader {
         Self::default()
     }
 
-    /// Takes the bytes from where it left off. `is_last` says that the file has no more.
-    pub fn scan(&mut self, bytes: &[u8], is_last: bool) -> Result<String, JsError> {
+    /// Takes the bytes from `offset`, which is no later than the end of those that it last took.
+    /// `is_last` says that the file has no more.
+    pub fn scan(
+        &mut self,
+        offset: f64,
+        bytes: &Uint8Array,
+        is_last: bool,
+    ) -> Result<String, JsError> {
         let (mut page_message, mut marks, mut end) = (Vec::new(), Vec::<(f64, u64)>::new(), None);
-        let Self { record, mind, status, has_setup, .. } = self;
-        record.read(bytes, is_last, &mut |stored| {
+        let Self { record, filter, unread, .. } = self;
+        // Copying is much of a survey's work, so the bytes go straight to their place.
+        let (before, kept) =
+            (record.offset, (offset as u64).saturating_sub(record.offset) as usize);
+        unread.resize(kept + bytes.length() as usize, 0);
+        bytes.copy_to(&mut unread[kept..]);
+        record.read(unread, is_last, &mut |stored| {
             if marks.last().is_none_or(|mark| mark.1 != stored.offset) {
                 marks.push((stored.time, stored.offset));
             }
             end = Some(stored.time);
-            if let Some(brief) = stored.snapshot_summary() {
-                let now = Some((brief.action(), brief.warnings.clone()));
-                page_message.extend((std::mem::replace(mind, now) != *mind).then(|| brief.into()));
-            }
-            page_message.extend(
-                stored
-                    .status_message()
-                    .filter(|message| has_changed(message, status, has_setup))
-                    .and_then(PageMessage::of),
-            );
+            page_message.extend(filter.read(&stored).and_then(page_message_of));
         })?;
+        unread.copy_within((record.offset - before) as usize.., 0);
         let RecordMetadata { name, planner, epoch } = record.about.clone().unwrap_or_default();
         let (offset, has_ended, notes) = (record.offset, record.has_ended, record.losses());
         let rest = json!({ "name": name, "planner": planner, "started": epoch / 1_000_000, "offset": offset, "hasEnded": has_ended, "notes": notes, "marks": marks, "end": end });
         Ok(serde_json::to_string(&(rest, page_message))?)
     }
 
-    /// Every message of the whole chunks in `bytes`, which are from `offset` and have been surveyed.
+    /// Takes the summary at the end of a closed record. After that, any part can be read before the survey gets there.
+    #[wasm_bindgen(js_name = readSummary)]
+    pub fn read_summary(&mut self, summary: &[u8]) -> Result<(), JsError> {
+        Ok(self.record.read_summary(summary)?)
+    }
+
+    /// If `attachment` is a sound list of events, gives those, and moves the survey on to `offset`.
+    #[wasm_bindgen(js_name = skipWithEvents)]
+    pub fn skip_with_events(&mut self, attachment: &[u8], offset: f64) -> Option<String> {
+        let events = listed_events(attachment)?.into_iter().filter_map(page_message_of);
+        let text = serde_json::to_string(&events.collect::<Vec<_>>()).ok()?;
+        self.record.offset = offset as u64;
+        Some(text)
+    }
+
+    /// Every message of the whole chunks in `bytes`, which are from `offset`; and how many bytes were damaged.
     pub fn messages(&self, offset: f64, bytes: &[u8]) -> Result<String, JsError> {
         let mut page_message = Vec::new();
-        part_of(&self.record, offset, bytes, &mut |stored| {
+        let damaged = part_of(&self.record, offset, bytes, &mut |stored| {
             page_message.extend(stored.message().and_then(PageMessage::of))
         })?;
-        Ok(serde_json::to_string(&page_message)?)
+        Ok(serde_json::to_string(&(page_message, damaged))?)
     }
 
     /// Keeps what such bytes saw, for [`reconstruct`](Self::reconstruct).
     pub fn gather(&mut self, offset: f64, bytes: &[u8]) -> Result<(), JsError> {
         part_of(&self.record, offset, bytes, &mut |stored| {
             stored.message().into_iter().for_each(|message| self.reconstructor.take(message))
-        })
+        })?;
+        Ok(())
     }
 
     /// A scenario's text and its files, from all that has been gathered.
@@ -79,28 +98,26 @@ impl Reader {
     }
 }
 
+/// Returns how many of the bytes were damaged.
 fn part_of(
     surveyed: &RecordReader,
     offset: f64,
     bytes: &[u8],
     visit: &mut dyn FnMut(Stored),
-) -> Result<(), JsError> {
+) -> Result<u64, JsError> {
     let mut reader = surveyed.clone();
     reader.offset = offset as u64;
-    Ok(reader.read(bytes, true, visit)?)
+    reader.read(bytes, true, visit)?;
+    Ok(reader.damaged_bytes - surveyed.damaged_bytes)
 }
 
-fn has_changed(message: &Message, last: &mut Status, has_setup: &mut bool) -> bool {
-    let key =
-        |status: &Status| (status.phase, status.mode.clone(), status.is_armed, status.is_failsafe);
-    match message {
-        Message::Status(status) => key(&std::mem::replace(last, status.clone())) != key(status),
-        // The first may come before the camera's first frame.
-        Message::Setup(setup) => {
-            !std::mem::replace(has_setup, *has_setup || setup.camera.is_some() || setup.time > 10.0)
-        }
-        _ => true,
-    }
+fn page_message_of(event: Event) -> Option<PageMessage> {
+    PageMessage::of(match event {
+        Event::Snapshot(summary) => return Some(summary.into()),
+        Event::Setup(setup) => Message::Setup(setup),
+        Event::Status(status) => Message::Status(status),
+        Event::Log(line) => Message::Log(line),
+    })
 }
 
 /// Whether a file that starts like this is one of Jink's own records.

@@ -328,3 +328,41 @@ test("a record that is cut short opens and says so, and another file is refused 
     .first()
     .waitFor();
 });
+
+test("a long record has the same events with its own list of them and without, evenly spaced", async (t) => {
+  const { page, folder } = await open(t);
+  const balls = [5, 25, 45].map((at) => `{ at = ${at}, offset = [1, 6, -0.3], speed = 6 }`);
+  const [scenario, record] = [join(folder, "long.toml"), join(folder, "long.mcap")];
+  writeFileSync(
+    scenario,
+    `format = 1\nduration = 60\ntask.goal = [100, 0, 1.5]\nball = [${balls}]`,
+  );
+  execFileSync(JINK, ["run", scenario, "--record", record]);
+  const eventsOf = async (name, change) => {
+    const buffer = readFileSync(record);
+    change(buffer);
+    await page.locator("input[type=file]").setInputFiles({ name, mimeType: "", buffer });
+    await page.locator(".title").getByText(name).waitFor();
+    await page.waitForSelector("[data-scanned=true]");
+    return events(page).allTextContents();
+  };
+
+  // Under another name the list is not found, as in a record from before there was one.
+  const rename = (bytes) => bytes.write("jink.others", bytes.lastIndexOf("jink.events"));
+  const scanned = await eventsOf("plain.mcap", rename);
+  assert.ok(scanned.filter((text) => /Dodging/.test(text)).length >= 3, String(scanned));
+  const gaps = await events(page).evaluateAll((all) =>
+    all.map((row) => row.offsetHeight - row.querySelector("span").offsetHeight),
+  );
+  assert.ok(Math.max(...gaps) - Math.min(...gaps) <= 1, String(gaps));
+
+  // The last dodge is wiped out, so only the list can tell of it.
+  const wipe = (bytes) =>
+    bytes.fill(0, ...[0.8, 0.97].map((share) => Math.round(share * bytes.length)));
+  assert.deepEqual(await eventsOf("listed.mcap", wipe), scanned);
+  await events(page).last().click();
+  await page.getByRole("status").getByText("damaged bytes were skipped").waitFor();
+
+  const spoil = (bytes) => bytes.write("X", bytes.lastIndexOf("Dodging"));
+  assert.deepEqual(await eventsOf("spoilt.mcap", spoil), scanned);
+});

@@ -1,7 +1,7 @@
 /**
  * An hour of flight in the page: how long its record takes to open, and the tab's memory when it comes live.
  *
- * JINK=target/release/jink JINK_CHROMIUM=/usr/bin/chromium node web/tests/hour.js
+ * JINK=target/release/jink JINK_CHROMIUM=/usr/bin/chromium node web/tests/hour.js [RECORD]
  */
 
 import { execFileSync } from "node:child_process";
@@ -66,6 +66,7 @@ async function memory(page) {
 
 async function openPage(browser, server, prepare = () => undefined) {
   const page = await browser.newPage({ viewport: { width: 1200, height: 700 } });
+  page.setDefaultTimeout(300_000);
   await prepare(page);
   await page.goto(server.address);
   // The 3D view is drawn in software here.
@@ -73,30 +74,37 @@ async function openPage(browser, server, prepare = () => undefined) {
   return page;
 }
 
+/** Of all the browser's processes, in seconds. Other work on the machine changes it far less than the clock's. */
+async function processorTime(browser) {
+  const session = await browser.newBrowserCDPSession();
+  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+  return processInfo.reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+}
+
 async function timeOpening(browser, server, record) {
   const page = await openPage(browser, server);
   await page.waitForSelector("[data-digest]");
   const timed = async (what, ...steps) => {
-    const began = performance.now();
+    const [used, began] = [await processorTime(browser), performance.now()];
     for (const step of steps) await step();
-    console.log(`${what}: ${((performance.now() - began) / 1000).toFixed(2)} s`);
+    const seconds = [(performance.now() - began) / 1000, (await processorTime(browser)) - used];
+    console.log(`${what}: ${seconds[0].toFixed(2)} s (${seconds[1].toFixed(2)} s of CPU)`);
   };
   const until = (selector) => () =>
     page.waitForFunction((selector) => document.querySelector(selector), selector);
   const drawn = until(".dashboard main:not(.stale) .status");
   await timed(
-    `${(statSync(record).size / 1e6).toFixed(0)} MB, until it plays`,
+    `${(statSync(record).size / 1e6).toFixed(0)} MB, until it plays and every event is listed`,
     () => page.locator("input[type=file]").setInputFiles(record),
     drawn,
+    until("[data-scanned=true]"),
   );
   await timed(
     "then a jump to the 50th minute",
-    () => page.getByText("of 3600 s").waitFor(),
     () => page.getByLabel("Time", { exact: true }).fill("3000"),
     () => page.waitForTimeout(50),
     drawn,
   );
-  await timed("then until every event is listed", until("[data-scanned=true]"));
   console.log(`the tab: ${await memory(page)}`);
   await page.close();
 }

@@ -1,6 +1,7 @@
 //! The flight record: MCAP, in chunks that each stand by themselves.
 
 mod decode;
+mod events;
 mod foxglove;
 mod image;
 mod point_cloud;
@@ -9,6 +10,7 @@ mod topic;
 mod write;
 
 pub use decode::{InputDecoder, Stored};
+pub use events::{Event, EventFilter, listed_events};
 pub use read::{RecordMetadata, RecordReader, is_record};
 pub use write::{RecordWriter, UNINDEXED_END};
 

@@ -13,6 +13,8 @@ use std::io::{self, Read};
 /// An opcode and a length come before each record; then a chunk has this much before its own records.
 const PREFIX: usize = 9;
 const CHUNK_HEADER: usize = 40;
+/// A channel's id, a sequence number and two times come before a message's data.
+const MESSAGE_HEADER: usize = 22;
 /// Where the name of the library that wrote a file starts, if the file names no profile.
 const HEADER_LIBRARY: usize = 25;
 /// A length above this is damage, bytes.
@@ -39,10 +41,11 @@ pub struct RecordReader {
     pub offset: u64,
     /// Whether the data's end has been reached. A record that is being written goes on from there later.
     pub has_ended: bool,
+    /// How many bytes had to be skipped.
+    pub damaged_bytes: u64,
     topics: BTreeMap<u16, Topic>,
     is_adrift: bool,
     damaged_places: u64,
-    damaged_bytes: u64,
     is_cut: bool,
     /// What the file is, if its first bytes show that it is no record.
     other_kind: Option<Error>,
@@ -139,6 +142,11 @@ impl RecordReader {
         }
     }
 
+    /// Learns every channel from the summary at the end of a closed record, so that any chunk can be read next.
+    pub fn read_summary(&mut self, summary: &[u8]) -> Result<(), Error> {
+        self.take_run(summary, &mut |_| {})
+    }
+
     /// What had to be skipped, in sentences.
     pub fn losses(&self) -> Vec<String> {
         let (bytes, places) = (self.damaged_bytes, self.damaged_places);
@@ -168,8 +176,10 @@ impl RecordReader {
         body: &[u8],
         visit: &mut dyn FnMut(Stored),
     ) -> Result<bool, Error> {
-        if ![op::METADATA, op::CHUNK, op::CHANNEL, op::MESSAGE].contains(&opcode) {
-            return Ok(true);
+        match opcode {
+            op::MESSAGE => return Ok(self.take_message(body, visit).is_some()),
+            op::METADATA | op::CHUNK | op::CHANNEL => {}
+            _ => return Ok(true),
         }
         match mcap::parse_record(opcode, body) {
             Ok(Record::Metadata(mut record)) if record.name == "jink" => {
@@ -201,15 +211,7 @@ impl RecordReader {
                 {
                     return Ok(false);
                 }
-                let mut rest = &*data;
-                while let Some(inner) = number(rest, 1)
-                    .and_then(|length| rest[PREFIX..].get(..usize::try_from(length).ok()?))
-                {
-                    if matches!(rest[0], op::CHANNEL | op::MESSAGE) {
-                        self.take(rest[0], inner, visit)?;
-                    }
-                    rest = &rest[PREFIX + inner.len()..];
-                }
+                self.take_run(&data, visit)?;
             }
             Ok(Record::Channel(channel)) => self.topics.extend(
                 CHANNELS
@@ -217,34 +219,41 @@ impl RecordReader {
                     .find(|known| known.name == channel.topic)
                     .map(|known| (channel.id, known.topic)),
             ),
-            Ok(Record::Message { header, data }) => {
-                // A channel's own record may have been in a damaged chunk, and its id tells as much.
-                let usual = || {
-                    CHANNELS
-                        .get(usize::from(header.channel_id).wrapping_sub(1))
-                        .filter(|_| self.damaged_places > 0)
-                        .map(|known| known.topic)
-                };
-                if let Some((topic, about)) = self
-                    .topics
-                    .get(&header.channel_id)
-                    .copied()
-                    .or_else(usual)
-                    .zip(self.about.as_ref())
-                {
-                    let time = header.log_time.saturating_sub(about.epoch) as f64 / 1e9;
-                    visit(Stored {
-                        topic,
-                        time,
-                        offset: self.offset,
-                        sequence: header.sequence,
-                        epoch: about.epoch,
-                        data: &data,
-                    });
-                }
-            }
             other => return Ok(other.is_ok()),
         }
         Ok(true)
+    }
+
+    /// Takes the channels and the messages among these whole MCAP records.
+    fn take_run(&mut self, mut rest: &[u8], visit: &mut dyn FnMut(Stored)) -> Result<(), Error> {
+        while let Some(inner) =
+            number(rest, 1).and_then(|length| rest[PREFIX..].get(..usize::try_from(length).ok()?))
+        {
+            if matches!(rest[0], op::CHANNEL | op::MESSAGE) {
+                self.take(rest[0], inner, visit)?;
+            }
+            rest = &rest[PREFIX + inner.len()..];
+        }
+        Ok(())
+    }
+
+    /// Gives `None` if it is cut short. An hour has over a million, for which `mcap`'s general parser is too slow.
+    fn take_message(&self, body: &[u8], visit: &mut dyn FnMut(Stored)) -> Option<()> {
+        let (header, data) = body.split_first_chunk::<MESSAGE_HEADER>()?;
+        let channel = u16::from_le_bytes([header[0], header[1]]);
+        let sequence = u32::from_le_bytes([header[2], header[3], header[4], header[5]]);
+        // A channel's own record may have been in a damaged chunk, and its id tells as much.
+        let usual = || {
+            CHANNELS
+                .get(usize::from(channel).wrapping_sub(1))
+                .filter(|_| self.damaged_places > 0)
+                .map(|known| known.topic)
+        };
+        let topic = self.topics.get(&channel).copied().or_else(usual);
+        if let Some((topic, &RecordMetadata { epoch, .. })) = topic.zip(self.about.as_ref()) {
+            let time = number(header, 6)?.saturating_sub(epoch) as f64 / 1e9;
+            visit(Stored { topic, time, offset: self.offset, sequence, epoch, data });
+        }
+        Some(())
     }
 }

@@ -1,5 +1,6 @@
 //! Writes a record.
 
+use super::events::{Event, EventList};
 use super::foxglove::{self, FoxgloveTopics};
 use super::topic::{CHANNELS, Topic};
 use super::{image, point_cloud};
@@ -27,6 +28,7 @@ pub struct RecordWriter<W: Write> {
     channels: [bool; CHANNELS.len()],
     has_images: bool,
     foxglove: Option<FoxgloveTopics>,
+    events: EventList,
     /// Time zero, and the present message's time, in nanoseconds since 1970.
     epoch: u64,
     log_time: u64,
@@ -75,6 +77,7 @@ impl<W: Write> RecordWriter<W> {
             channels: [false; CHANNELS.len()],
             has_images,
             foxglove: None,
+            events: EventList::default(),
             epoch,
             log_time: epoch,
             sequence: 0,
@@ -98,7 +101,7 @@ impl<W: Write> RecordWriter<W> {
             Entry::Command(command) => {
                 self.json(Topic::Command, json::rounded(&json::Demand::from(*command)))
             }
-            Entry::Status(status) => self.json(Topic::Status, json::rounded(status)),
+            Entry::Status(status) => self.write_message(&Message::Status(status.clone())),
             Entry::Message(message) => self.write_message(message),
         }
     }
@@ -108,8 +111,11 @@ impl<W: Write> RecordWriter<W> {
         self.mcap.flush().map_err(cause)
     }
 
-    /// Adds the index, and gives back the writer.
+    /// Adds the list of events and the index, and gives back the writer.
     pub fn finish(mut self) -> io::Result<W> {
+        if let Some(events) = self.events.attachment(self.log_time) {
+            self.mcap.attach(&events).map_err(cause)?;
+        }
         self.mcap.finish().map_err(cause)?;
         Ok(self.mcap.into_inner().into_inner())
     }
@@ -179,6 +185,9 @@ impl<W: Write> RecordWriter<W> {
     }
 
     fn write_message(&mut self, message: &Message) -> io::Result<()> {
+        if let Some(event) = Event::of(message) {
+            self.events.add(&event);
+        }
         let (timestamp, body) =
             (foxglove::stamp(self.nanoseconds(message.time())), || json::parts(message).1);
         match message {

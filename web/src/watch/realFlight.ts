@@ -13,9 +13,10 @@ import { clamp } from "../flight/vectors";
 import type { Show } from "../state/player";
 import { Player } from "../state/player";
 import { requireSize } from "../state/sizes";
+import { readBytes } from "./bytes";
 import { LiveConnection } from "./liveConnection";
 import { Overview } from "./overview";
-import { Recording, readFile, readServer } from "./recording";
+import { Recording } from "./recording";
 import { Segment } from "./segment";
 import type { FlightListing, PageMessage } from "./types";
 
@@ -56,13 +57,13 @@ export class RealFlight implements Show {
   /** Returns once its beginning can be shown. The scan of the rest goes on. */
   static async ofFile(file: File, remarks: string[] = []): Promise<RealFlight> {
     let [blob, notes]: [Blob, string[]] = [file, remarks];
-    if (!isRecord(await readFile(file)(0, 8))) {
+    if (!isRecord(await readBytes(file, 0, 8))) {
       requireSize(file);
-      const converted = convertLog(file.name, await readFile(file)(0, file.size));
+      const converted = convertLog(file.name, await readBytes(file, 0, file.size));
       [blob, notes] = [new Blob([converted.bytes as BlobPart]), converted.notes];
       converted.free();
     }
-    const watched = new RealFlight(file.name, null, new Recording(readFile(blob)), notes);
+    const watched = new RealFlight(file.name, null, new Recording(blob), notes);
     await new Promise<void>((resolve, reject: (error: Error) => void) => {
       watched.scan(blob.size, resolve).catch(reject);
     });
@@ -70,7 +71,8 @@ export class RealFlight implements Show {
   }
 
   static ofServer({ id, name, bytes, is_live }: FlightListing): RealFlight {
-    const watched = new RealFlight(name, id, new Recording(readServer(recordUrl(id))));
+    const url = new URL(recordUrl(id), location.href);
+    const watched = new RealFlight(name, id, new Recording(url.href));
     if (is_live) {
       watched.isFollowing = true;
       watched.line = new LiveConnection(
@@ -153,22 +155,16 @@ export class RealFlight implements Show {
 
   private async scan(size: number, onBlock?: () => void): Promise<void> {
     const { recording, overview } = this;
-    let indexing: Promise<void> | undefined;
     try {
-      await recording.scan(overview, () => {
-        if (size > SMALL)
-          indexing ??= recording.readIndex(size).then(() => {
-            overview.end = Math.max(overview.end, recording.index?.end ?? 0);
-          });
-        onBlock?.();
-      });
+      if (size > SMALL) {
+        await recording.scan(overview, onBlock, true);
+        await recording.readIndex(overview, size);
+      }
+      await recording.scan(overview, onBlock);
     } catch (error) {
       this.failure = messageOf(error);
       throw error;
     } finally {
-      await indexing;
-      // What was read by the index lacks any topic that the scan had not yet met.
-      if (recording.index) this.loaded.to = Math.min(this.loaded.to, this.player.time + 1);
       [recording.index, this.isScanned] = [null, true];
     }
   }

@@ -2,29 +2,14 @@
 
 import { Reader } from "../../pkg/jink_wasm.js";
 import type { Source } from "../flight/types";
+import { BLOCK, blocksOf } from "./blocks";
+import type { Place } from "./bytes";
+import { readBytes } from "./bytes";
 import type { Chunks } from "./chunks";
 import { readChunks } from "./chunks";
 import type { Overview } from "./overview";
 import type { PageMessage } from "./types";
 
-/** Gives fewer bytes than were asked for only at the end. */
-export type Read = (from: number, to: number) => Promise<Uint8Array>;
-
-export function readFile(file: Blob): Read {
-  return async (from, to) => new Uint8Array(await file.slice(from, to).arrayBuffer());
-}
-
-export function readServer(url: string): Read {
-  return async (from, to) => {
-    const response = await fetch(url, { headers: { Range: `bytes=${from}-${to - 1}` } });
-    if (response.status === 416) return new Uint8Array();
-    if (!response.ok) throw new Error(`the server answered ${response.status}`);
-    return new Uint8Array(await response.arrayBuffer());
-  };
-}
-
-/** In bytes. */
-const BLOCK = 4 << 20;
 /** A scenario is made from this much on each side of the playhead, in seconds. */
 const GATHERED = 75;
 
@@ -53,47 +38,49 @@ export class Recording {
   index: Chunks | null = null;
   private readonly reader = new Reader();
   /** When each chunk begins, and where. */
-  private readonly marks: [number, number][] = [];
+  private marks: [number, number][] = [];
   private scanning: Promise<unknown> = Promise.resolve();
   private isClosed = false;
 
-  constructor(private readonly read: Read) {}
+  constructor(private readonly place: Place) {}
 
   close(): void {
     this.isClosed = true;
   }
 
-  /** Looks for the index of a file of `size` bytes, once the scan has begun. A damaged one is none. */
-  async readIndex(size: number): Promise<void> {
-    this.index = await readChunks(this.read, size, this.started).catch(() => null);
+  /**
+   * Looks for the index of a file of `size` bytes, once its first block has been scanned. A damaged one is none.
+   * If the record lists its events, those stand for all its chunks, and the scan goes on after the last one.
+   */
+  async readIndex(overview: Overview, size: number): Promise<void> {
+    const index = await readChunks(this.place, size, this.started).catch(() => null);
+    if (!index) return;
+    this.reader.readSummary(index.summary);
+    [this.index, overview.end] = [index, Math.max(overview.end, index.end)];
+    const events =
+      index.events &&
+      this.reader.skipWithEvents(await readBytes(this.place, ...index.events), index.size);
+    if (!events) return;
+    for (const message of JSON.parse(events) as PageMessage[]) overview.take(message);
+    ({ marks: this.marks, size: this.size, end: this.end } = index);
   }
 
-  /** Goes through what it has not yet seen. `onBlock` hears of each step. */
-  scan(overview: Overview, onBlock?: () => void): Promise<void> {
+  /** Goes through what it has not yet seen, or only the first block of that. `onBlock` hears of each block. */
+  scan(overview: Overview, onBlock?: () => void, isFirstOnly = false): Promise<void> {
     const run = async () => {
-      let [rest, from] = [new Uint8Array(), this.size];
-      let next = this.read(from, from + BLOCK);
-      while (!this.isClosed) {
-        const block = await next;
+      for await (const [offset, block] of blocksOf(this.place, this.size)) {
         const isLast = block.length < BLOCK;
-        from += block.length;
-        // The next block is on its way while this one is decoded.
-        if (!isLast) (next = this.read(from, from + BLOCK)).catch(() => undefined);
-        const bytes = new Uint8Array(rest.length + block.length);
-        bytes.set(rest);
-        bytes.set(block, rest.length);
-        const [found, received] = JSON.parse(this.reader.scan(bytes, isLast)) as [
+        const [found, received] = JSON.parse(this.reader.scan(offset, block, isLast)) as [
           Scan,
           PageMessage[],
         ];
-        rest = bytes.subarray(found.offset - this.size);
         this.planner = found.planner;
         ({ name: this.name, started: this.started, notes: this.notes, offset: this.size } = found);
         for (const mark of found.marks) this.marks.push(mark);
         for (const message of received) overview.take(message);
         overview.reach((this.end = found.end ?? this.end));
         onBlock?.();
-        if (isLast || found.hasEnded) return;
+        if (isFirstOnly || found.hasEnded || this.isClosed) return;
       }
     };
     const done = this.scanning.then(run);
@@ -104,8 +91,16 @@ export class Recording {
   /** Every message between two times, and a few more. */
   async messages(from: number, to: number): Promise<PageMessage[]> {
     const pieces: PageMessage[][] = [];
-    for await (const [offset, bytes] of this.pieces(from, to))
-      pieces.push(JSON.parse(this.reader.messages(offset, bytes)) as PageMessage[]);
+    for await (const [offset, bytes] of this.pieces(from, to)) {
+      const [piece, damaged] = JSON.parse(this.reader.messages(offset, bytes)) as [
+        PageMessage[],
+        number,
+      ];
+      pieces.push(piece);
+      // A record that lists its events is not scanned, so its damage is first met here.
+      if (damaged > 0 && this.notes.length === 0)
+        this.notes = [`${damaged} damaged bytes were skipped, and other parts may have more`];
+    }
     return pieces.flat();
   }
 
@@ -135,7 +130,7 @@ export class Recording {
     let start = after[0]?.offset ?? size;
     for (const { time, offset } of [...after.slice(1), { time: Infinity, offset: size }]) {
       if (offset > start && (time > to || offset - start > BLOCK)) {
-        yield [start, await this.read(start, offset)];
+        yield [start, await readBytes(this.place, start, offset)];
         start = offset;
       }
       if (time > to || this.isClosed) return;
