@@ -31,8 +31,10 @@ test("axe finds nothing serious in any mode, in either theme", async (t) => {
   await page.getByText("64 of 64").waitFor();
   await check("Dodge map");
   await choose(page, "Learn");
+  await page.getByText("Write your own lesson").click();
   await check("Learn");
   await page.getByRole("button", { name: "Latency" }).click();
   for (let step = 0; step < 2; step++) await button(page, "Next").click();
+  await page.locator(".numbers math").first().waitFor();
   await check("A lesson");
 });

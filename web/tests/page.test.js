@@ -146,7 +146,8 @@ test("each layer shows in both views, and each camera shows something else", asy
     assert.equal(pictures.size, cameras.length);
   }
 
-  const lesson = readFileSync(join(import.meta.dirname, "../src/lessons/looking.toml"), "utf8");
+  const looking = join(import.meta.dirname, "../src/lessons/files/looking.toml");
+  const [, lesson] = readFileSync(looking, "utf8").split("'''");
   for (const [file, text, time, layers] of [
     ["pyramids.toml", null, 1.6, ["Pyramids", "Safe choices"]],
     [

@@ -1,5 +1,5 @@
 /**
- * A whole scenario in the fragment of a link, which a browser never sends to a server.
+ * A whole scenario or lesson in the fragment of a link, which a browser never sends to a server.
  *
  * Format 1 is `1.` and then, in base64url, a zlib stream of one line of JSON and the bytes of each file.
  */

@@ -7,6 +7,7 @@ import { filesNamedBy, isMesh } from "../scenario/meshFiles";
 import { act } from "./playAlong";
 import type { Playground } from "./playground";
 import { requireSize } from "./sizes";
+import type { Studio } from "./studio";
 
 type Named = [string, Uint8Array];
 
@@ -16,8 +17,13 @@ const START = 4096;
 export const startOf = async (file: File) =>
   new Uint8Array(await file.slice(0, START).arrayBuffer());
 
-/** Opens a scenario with the files beside it, or adds throws, clouds, meshes and a model to the present one. */
-export async function openFiles(playground: Playground, chosen: File[]): Promise<void> {
+/** A lesson has steps and holds a scenario, and a scenario has neither. */
+const LESSON = /^[ \t]*(\[\[?[ \t]*step[ \t]*\]|scenario[ \t]*=)/m;
+
+/** Opens a scenario or a lesson with the files beside it, or adds throws, clouds, meshes and a model to the present scenario. */
+export async function openFiles(studio: Studio, chosen: File[]): Promise<void> {
+  const { playground, course } = studio;
+  playground.error = null;
   const files: Named[] = [];
   let name = "";
   try {
@@ -26,18 +32,18 @@ export async function openFiles(playground: Playground, chosen: File[]): Promise
       await requireSizeOrAdvise(file);
       files.push([name, new Uint8Array(await file.arrayBuffer())]);
     }
-    const scenario = files.find(([name]) => /\.toml$/i.test(name));
-    name = scenario?.[0] ?? name;
-    if (scenario)
-      playground.open(
-        {
-          fileName: name,
-          text: readText(scenario[1]),
-          files: new Map([...playground.source.files, ...files]),
-        },
-        { isOwn: true },
-      );
-    else if (files.length > 0) attach(playground, files);
+    const toml = files.find(([name]) => /\.toml$/i.test(name));
+    name = toml?.[0] ?? name;
+    if (toml) {
+      const all = new Map([...playground.source.files, ...files]);
+      const source = { fileName: name, text: readText(toml[1]), files: all };
+      if (LESSON.test(source.text)) {
+        await course.open(source);
+        return;
+      }
+      playground.open(source, { isOwn: true });
+    } else if (files.length > 0) attach(playground, files);
+    if ((playground.error as string | null) === null) studio.showScene();
   } catch (error) {
     playground.error = `${name}: ${messageOf(error)}`;
   }
@@ -71,7 +77,7 @@ function attach(playground: Playground, files: Named[]): void {
   const stranger = named(/^/).find((name) => !known.includes(name));
   if (stranger !== undefined) {
     const advice = adviceFor(stranger, new Map(files).get(stranger));
-    playground.error = `${stranger}: the page opens scenarios (.toml), throws (.csv), point clouds (.pcd, .ply, .las, .laz), meshes (.ply, .obj, .stl, .gltf, .glb), models (.onnx), ROS bags (.bag, .db3, .mcap) and flights (.mcap, .ulg, .bin, .tlog)${advice}`;
+    playground.error = `${stranger}: the page opens scenarios and lessons (.toml), throws (.csv), point clouds (.pcd, .ply, .las, .laz), meshes (.ply, .obj, .stl, .gltf, .glb), models (.onnx), ROS bags (.bag, .db3, .mcap) and flights (.mcap, .ulg, .bin, .tlog)${advice}`;
     return;
   }
   if (fault !== null && files.some(([name]) => fault.includes(name))) {

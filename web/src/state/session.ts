@@ -40,8 +40,8 @@ export class Session {
   /** Counts what has been asked for, so that something slow to open does not displace what came after. */
   private requests = 0;
 
-  /** The source that the address was for. Once there is another, a reload must not bring this one back. */
-  private addressed: Source | null = null;
+  /** The lesson or the source that the address was for. Once there is another, a reload must not bring this one back. */
+  private addressed: object | null = null;
   /** What the page opened on by itself. */
   private untouched: Source | null = null;
   readonly playground: Playground;
@@ -52,6 +52,10 @@ export class Session {
 
   get show(): Show {
     return this.watched ?? this.studio;
+  }
+
+  private get subject(): object {
+    return this.studio.course.lesson ?? this.playground.source;
   }
 
   /** Opens what the address asks for, or else what the user was last working on, or else the first example. */
@@ -73,7 +77,7 @@ export class Session {
 
   advance(elapsed: number): void {
     this.show.advance(elapsed);
-    if (this.addressed && this.addressed !== this.playground.source && !this.studio.isEmbedded) {
+    if (this.addressed && this.addressed !== this.subject && !this.studio.isEmbedded) {
       this.addressed = null;
       history.replaceState(null, "", location.pathname);
     }
@@ -82,7 +86,7 @@ export class Session {
   private async followAddress(): Promise<boolean> {
     if (!(await followAddress(this.studio))) return false;
     this.watched?.close();
-    [this.watched, this.addressed] = [null, this.playground.source];
+    [this.watched, this.addressed] = [null, this.subject];
     return true;
   }
 
@@ -104,11 +108,8 @@ export class Session {
     const areFlights = await Promise.all(files.map(isFlight));
     const file = files[areFlights.indexOf(true)];
     if (!file) {
-      this.playground.error = null;
-      await openFiles(this.playground, files);
-      if ((this.playground.error as string | null) !== null) return;
-      this.watch(null);
-      this.studio.showScene();
+      await openFiles(this.studio, files);
+      if (this.playground.error === null) this.watch(null);
       return;
     }
     if (this.studio.mode === "map" && ULOG.test(file.name)) {

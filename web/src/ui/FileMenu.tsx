@@ -3,6 +3,7 @@ import { useRef, useState } from "preact/hooks";
 import { download, save } from "../export/download";
 import { png } from "../export/picture";
 import { messageOf } from "../flight/types";
+import { fetchLibrary } from "../lessons/course";
 import { BLANK } from "../scenario/examples";
 import type { Studio } from "../state/studio";
 import { useWindowEvent } from "./hooks";
@@ -30,6 +31,9 @@ export function FileMenu({ studio, onOpen }: { studio: Studio; onOpen: () => voi
       .finally(() => worker.close());
     download(`${stem}.csv`, csv);
   };
+  const { lesson } = studio.course;
+  const lessonFile = async () =>
+    save(lesson?.file ?? (await fetchLibrary()).starterFor(playground.source));
   const video = async () => {
     const { film } = await import("../export/video");
     isFilming.current = true;
@@ -47,7 +51,7 @@ export function FileMenu({ studio, onOpen }: { studio: Studio; onOpen: () => voi
         <div class="card">
           <button onClick={() => studio.open(BLANK) && studio.enter("edit")}>New scenario</button>
           <button onClick={onOpen}>
-            Open… <small>a scenario, throw, cloud, mesh, model or flight</small>
+            Open… <small>a scenario, lesson, mesh or flight</small>
           </button>
           <button onClick={() => save(playground.source)}>
             Save <small>as TOML, for jink run</small>
@@ -64,6 +68,9 @@ export function FileMenu({ studio, onOpen }: { studio: Studio; onOpen: () => voi
           </button>
           <button onClick={attempt("trace", trace)}>
             Export the trace <small>CSV</small>
+          </button>
+          <button onClick={attempt("lesson", lessonFile)}>
+            {lesson ? "Export the lesson" : "Export as a lesson"} <small>to write your own</small>
           </button>
           <p>
             {playground.drafts.hasFailed

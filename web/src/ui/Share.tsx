@@ -8,7 +8,7 @@ import type { Studio } from "../state/studio";
 const SAFE_LENGTH = 8000;
 
 export function Share({ studio }: { studio: Studio }): JSX.Element {
-  const { playground } = studio;
+  const { playground, course } = studio;
   const dialog = useRef<HTMLDialogElement>(null);
   const [link, setLink] = useState("");
   const open = async () => {
@@ -21,7 +21,8 @@ export function Share({ studio }: { studio: Studio }): JSX.Element {
       playground.error = `No link was made: ${messageOf(error)}.`;
     }
   };
-  const frame = `<iframe src="${link.replace("#", "#embed&").replaceAll("&", "&amp;")}" title="Jink" width="720" height="440" style="border: 0"></iframe>`;
+  const size = course.lesson ? 'width="960" height="640"' : 'width="720" height="440"';
+  const frame = `<iframe src="${link.replace("#", "#embed&").replaceAll("&", "&amp;")}" title="Jink" ${size} style="border: 0"></iframe>`;
   return (
     <>
       <button class="primary" onClick={() => void open()}>
@@ -30,10 +31,12 @@ export function Share({ studio }: { studio: Studio }): JSX.Element {
       <dialog ref={dialog} class="card" aria-labelledby="share-title" onClose={() => setLink("")}>
         {link && (
           <form method="dialog">
-            <h2 id="share-title">Share this flight</h2>
+            <h2 id="share-title">Share this {course.lesson ? "lesson" : "flight"}</h2>
             <p>
-              The link holds the whole scenario, so it flies the same for everyone. Nothing is
-              uploaded.
+              {course.lesson
+                ? "The link opens this lesson at its first step."
+                : "The link holds the whole scenario, so it flies the same for everyone."}{" "}
+              Nothing is uploaded.
             </p>
             <Copyable label="Link" text={link} />
             <Copyable label="To embed in a page" text={frame} />

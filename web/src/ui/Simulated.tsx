@@ -20,6 +20,9 @@ import { Status } from "./Status";
 import { Tools } from "./Tools";
 import { MarkKeys, Transport } from "./Transport";
 
+/** How often a lesson's numbers change while it plays, in hertz. Faster than this they cannot be read. */
+const NUMBERS_RATE = 5;
+
 const PANELS = {
   fly: null,
   map: null,
@@ -35,7 +38,7 @@ export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX
   const { record, flights } = playground;
   const [wantsLanes, setLanes] = useState<boolean | null>(null);
   const isTall = useSteady(() => matchMedia("(min-width: 900px) and (min-height: 820px)").matches);
-  const hasLanes = wantsLanes ?? (isTall && !record?.world.camera);
+  const hasLanes = wantsLanes ?? (isTall && !record?.world.camera && mode !== "learn");
   // A lesson hands over the tools only in the step that needs them.
   const hasTools = mode !== "inside" && !(studio.course.step && !studio.course.step.task?.tool);
   const pictures = usePictures(studio);
@@ -45,10 +48,12 @@ export function Simulated({ studio, look }: { studio: Studio; look: Look }): JSX
   );
 
   const Panel = isEmbedded && mode !== "learn" ? null : PANELS[mode];
+  const { time, speed, isPlaying } = studio.player;
   const panel = useSteady(
     () => Panel && <Panel studio={studio} />,
     mode,
-    mode === "inside" && studio.player.time,
+    mode === "inside" && time,
+    mode === "learn" && (isPlaying ? Math.floor((NUMBERS_RATE * time) / speed) : time),
   );
   const tools = useSteady(() => hasTools && <Tools studio={studio} />, mode, hasTools);
 
