@@ -22,13 +22,10 @@ test("axe finds nothing serious in any mode, in either theme", async (t) => {
   await page.locator("[data-result]").nth(1).waitFor();
   await check("Compare");
   await choose(page, "Inside");
-  await button(page, "Decision").click();
+  await button(page, "Rollouts").click();
   await check("Inside");
   await choose(page, "Dodge map");
-  await field(page, "Senses by").selectOption("states");
-  await choose(page, "1");
-  await button(page, "Run").click();
-  await page.getByText("64 of 64").waitFor();
+  await page.getByText("192 of 192").waitFor();
   await check("Dodge map");
   await choose(page, "Learn");
   await page.getByText("Write your own lesson").click();
