@@ -27,7 +27,10 @@ export async function serve(folder, earlier = { port: 0, livePort: 0 }) {
   });
   const exited = once(child, "exit");
   let greeting = "";
-  while (!greeting.includes("recorded in")) greeting += await once(child.stdout, "data");
+  while (!greeting.includes("recorded in")) {
+    greeting += await Promise.race([once(child.stdout, "data"), exited]);
+    if (child.exitCode !== null) throw new Error("`jink serve` stopped; run it by hand to see why");
+  }
   const [port, livePort] = [...greeting.matchAll(/\d:(\d+)/g)].map((found) => Number(found[1]));
   const kill = () => (child.kill("SIGKILL"), exited);
   return { address: `http://127.0.0.1:${port}/`, port, livePort, kill };

@@ -34,7 +34,7 @@ pub fn test() -> Result<()> {
     toolchain::linters()?;
     // The server watches this folder, and is built again every time while it is missing.
     std::fs::create_dir_all(shell::root().join("web/dist"))?;
-    let (browser, python) = std::thread::scope(|scope| {
+    let (chromium, other_browsers, python) = std::thread::scope(|scope| {
         // The Rust tests' own build of the programs serves the other tests too.
         let (tools, bare_metal) = side_by_side(
             || {
@@ -43,12 +43,16 @@ pub fn test() -> Result<()> {
                 cargo(&["test", "--workspace", "--exclude", "xtask", ROS2]).run()
             },
             || {
-                let tools = (toolchain::chromium()?, Python::with(&["checks", "python"])?);
+                let tools = (
+                    toolchain::chromium()?,
+                    toolchain::other_browsers()?,
+                    Python::with(&["checks", "python"])?,
+                );
                 page::build_module()?;
                 Ok((tools, scope.spawn(check_bare_metal)))
             },
         )?;
-        test_with_page(&tools.1)?;
+        test_with_page(&tools.2)?;
         // The tests that follow keep to the clock, and want the processors to themselves.
         joined(bare_metal).and(Ok(tools))
     })?;
@@ -64,7 +68,19 @@ pub fn test() -> Result<()> {
             );
         }
     }
-    with_programs(&mut page::npm(&["test"])?, &python, "debug")?.env("JINK_CHROMIUM", browser).run()
+    with_programs(&mut page::npm(&["test"])?, &python, "debug")?
+        .env("JINK_CHROMIUM", chromium)
+        .run()?;
+    if other_browsers.is_empty() {
+        eprintln!(
+            "note: the tests in Firefox and WebKitGTK were skipped, and the page was tested only in Chromium. \
+             They need Debian's packages firefox-esr, webkit2gtk-driver and xvfb"
+        );
+        return Ok(());
+    }
+    with_programs(&mut page::npm(&["run", "test-browsers"])?, &python, "debug")?
+        .envs(other_browsers)
+        .run()
 }
 
 /// Puts the page in the command, lints the other languages, and runs the Python tests that need no clock.

@@ -25,7 +25,7 @@ impl Cross {
             return Ok(Self { target, builds_std: false });
         }
         if !is_installed(DEBIAN_RUST) {
-            if may_use_rustup()
+            if !is_debian_only()
                 && Command::new("rustup").args(["target", "add", target]).run().is_ok()
             {
                 return Ok(Self { target, builds_std: false });
@@ -74,8 +74,8 @@ impl Cross {
     }
 }
 
-fn may_use_rustup() -> bool {
-    std::env::var_os("JINK_TOOLCHAIN").is_none_or(|route| route != "debian")
+fn is_debian_only() -> bool {
+    std::env::var_os("JINK_TOOLCHAIN").is_some_and(|route| route == "debian")
 }
 
 /// Makes sure of rustfmt and clippy, which a minimal rustup profile leaves out.
@@ -85,7 +85,7 @@ pub fn linters() -> Result<()> {
             let advice = format!(
                 "{component} is missing; install it with `rustup component add {component}`"
             );
-            ensure!(may_use_rustup(), advice);
+            ensure!(!is_debian_only(), advice);
             Command::new("rustup").args(["component", "add", component]).run().context(advice)?;
         }
     }
@@ -109,6 +109,27 @@ pub fn chromium() -> Result<PathBuf> {
         "the browser tests need Chromium or Chrome; install one, as with `sudo apt-get install chromium`, or set JINK_CHROMIUM to its path",
     )?;
     Ok(which::which("chromium")?)
+}
+
+/// What the tests need to run Firefox and WebKitGTK on a virtual screen, with WebGL drawn in software.
+const OTHER_BROWSERS: &[&str] =
+    &["firefox-esr", "webkit2gtk-driver", "xvfb", "libgl1-mesa-dri", "libegl1", "libgles2"];
+
+/// The variables that name Debian's Firefox and WebKitGTK to the tests.
+/// Where those cannot be had there are none, which is an error only with `JINK_TOOLCHAIN=debian`.
+pub fn other_browsers() -> Result<Vec<(&'static str, PathBuf)>> {
+    let found = apt_require(OTHER_BROWSERS).and_then(|()| {
+        Ok(vec![
+            ("JINK_FIREFOX", which::which("firefox-esr")?),
+            ("JINK_WEBKIT_DRIVER", which::which("WebKitWebDriver")?),
+        ])
+    });
+    match found {
+        Err(_) if !is_debian_only() => Ok(Vec::new()),
+        found => found.with_context(|| {
+            format!("the browser tests need Debian's {}", OTHER_BROWSERS.join(", "))
+        }),
+    }
 }
 
 fn is_installed(packages: &[&str]) -> bool {
