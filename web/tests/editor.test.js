@@ -426,7 +426,10 @@ test("on a phone, fingers throw, place, drag and zoom", async (t) => {
   for (const mode of ["Compare", "Inside", "Dodge map", "Learn"]) {
     await tap(mode);
     await nextFrame(page);
-    const { x, width } = await page.locator(".panel").boundingBox();
+    // Found and measured in one step, since Learn's panel is replaced when its code has loaded.
+    const { x, width } = await page.evaluate(() =>
+      document.querySelector(".panel").getBoundingClientRect().toJSON(),
+    );
     assert.deepEqual([x, width], [0, 390]);
   }
 });
