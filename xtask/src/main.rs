@@ -12,8 +12,10 @@ mod page;
 mod python;
 mod qemu;
 mod realsense;
+mod results;
 mod same_bits;
 mod shell;
+mod tables;
 mod tests;
 mod toolchain;
 mod wheel;
@@ -43,6 +45,8 @@ Usage: cargo xtask <TASK>
   deny [CHECKS]  Check the dependencies' licenses, bans, sources and advisories; or only those named
   compatibility  Check the libraries against the last release, and that the onboard program compiles for aarch64
   same-bits      Check under QEMU that aarch64 flies to the same bits
+  results [RUNS] Fly the benchmarks of results/runs.toml, or those whose names start so; then `tables`
+  tables         Write the tables of results in the README and the manual
   train ARGS     Train or fine-tune a model; `train --help` says how.
                  With `--processes N` first, torchrun starts one on each of N GPUs
   test-training  Install PyTorch, and test the training; or only the test files named after it
@@ -67,11 +71,15 @@ fn main() -> ExitCode {
         ["fuzz", seconds, ref parsers @ ..] if seconds.parse::<u32>().is_ok() => {
             fuzz::run(seconds, parsers)
         }
-        ["test"] => tests::test(),
+        ["test"] => tables::check().and_then(|()| tests::test()),
         ["test-python"] => tests::test_python(),
         ["compatibility"] => compatibility::check(),
         ["deny", ref checks @ ..] => deny::check(checks),
         ["same-bits"] => same_bits::check(),
+        ["results", ref runs @ ..] => {
+            results::fly(runs, build_command).and_then(|()| tables::write())
+        }
+        ["tables"] => tables::write(),
         ["train", ref rest @ ..] => train(rest),
         ["test-training", ref files @ ..] => tests::test_training(files),
         ["real-data", folder] => tests::real_data(Path::new(folder)),
