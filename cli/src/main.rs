@@ -106,3 +106,20 @@ fn main() -> ExitCode {
         }
     }
 }
+
+/// Run with `JINK_BLESS=1` after changing an option.
+#[test]
+fn the_commands_reference_is_current() {
+    let title = "The `jink` command\n\nThis page is generated from `jink --help`.";
+    let options = clap_markdown::MarkdownOptions::new()
+        .title(title.into())
+        .show_footer(false)
+        .show_table_of_contents(false);
+    // It puts each list of options under a heading of the sixth level, which would skip three.
+    let fresh = clap_markdown::help_markdown_custom::<Cli>(&options).replace("###### ", "");
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/reference/commands.md");
+    if std::env::var_os("JINK_BLESS").is_some() {
+        std::fs::write(path, &fresh).unwrap();
+    }
+    assert_eq!(std::fs::read_to_string(path).unwrap().replace("\r\n", "\n"), fresh);
+}

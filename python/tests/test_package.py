@@ -36,7 +36,7 @@ def test_the_stub_matches_the_compiled_module():
 
 def test_the_manuals_examples_run(checkout):
     blocks = re.findall(
-        r"```python\n(.*?)```", (checkout / "docs/python.md").read_text("utf-8"), re.S
+        r"```python\n(.*?)```", (checkout / "docs/guides/python.md").read_text("utf-8"), re.S
     )
     names = {}
     for block in blocks:

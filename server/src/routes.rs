@@ -1,4 +1,4 @@
-//! Every route. Each is a GET, and nothing that a viewer sends goes anywhere. `docs/dashboard.md` describes them.
+//! Every route. Each is a GET, and nothing that a viewer sends goes anywhere. `docs/reference/records.md` describes them.
 
 use crate::access::{self, Access};
 use crate::hub::Hub;

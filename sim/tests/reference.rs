@@ -1,17 +1,17 @@
-//! Keeps `docs/settings.md` the same as the declarations in the code.
+//! Keeps `docs/reference/settings.md` the same as the declarations in the code.
 
 use jink_core::{
     Airframe, BallSettings, CatchSettings, CloudSettings, FlightSettings, HeadSettings, Setting,
     Settings, TrackerSettings, methods,
 };
-use jink_sim::{CameraSettings, ErrorSettings, SensorSettings};
+use jink_sim::{CameraSettings, ErrorSettings, LidarSettings, SensorSettings};
 use std::fmt::Write;
 
 const INTRODUCTION: &str = "\
 # Settings
 
-Every tunable number, by the table of a [scenario](scenarios.md) that it goes in. This page is written from the
-declarations in the code: run `JINK_BLESS=1 cargo test --test reference` after changing one.
+These are all the tunable numbers, by the table of a [scenario](scenarios.md) that they go in. This page is generated from the
+declarations in the code, so run `JINK_BLESS=1 cargo test --test reference` after changing one.
 ";
 
 fn table(page: &mut String, name: &str, settings: &[Setting]) -> std::fmt::Result {
@@ -48,6 +48,7 @@ fn the_settings_page_is_current() {
         ("vehicle", Airframe::ALL),
         ("sensor", SensorSettings::ALL),
         ("camera", CameraSettings::ALL),
+        ("lidar", LidarSettings::ALL),
         ("errors", ErrorSettings::ALL),
         ("pilot", FlightSettings::ALL),
         ("pilot.tracker", TrackerSettings::ALL),
@@ -62,7 +63,7 @@ fn the_settings_page_is_current() {
         table(&mut page, &format!("pilot.{}", method.name), method.settings).unwrap();
     }
 
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/settings.md");
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/reference/settings.md");
     if std::env::var_os("JINK_BLESS").is_some() {
         std::fs::write(path, &page).unwrap();
     }

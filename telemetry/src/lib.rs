@@ -1,4 +1,4 @@
-//! A flight as it is stored, sent to the ground, and read back. `docs/records.md` gives the formats.
+//! A flight as it is stored, sent to the ground, and read back. `docs/reference/records.md` gives the formats.
 //!
 //! The bytes are a public interface. This crate is internal to Jink's own programs, and may change in any release.
 

@@ -162,7 +162,7 @@ fn damage_gives_a_configuration_that_can_fly_or_an_error_at_a_place() {
 #[test]
 fn the_reference_is_current() {
     const MARK: &str = "<!-- The rest is written from the declarations in the code. -->\n";
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/onboard-configuration.md");
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/reference/onboard-configuration.md");
     let page = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
     let mut fresh = format!(
         "{}{MARK}\n| Key | Default | Range | Meaning |\n|---|---|---|---|\n",

@@ -1,4 +1,8 @@
 //! The conversation with PX4. It has no socket and no clock.
+//!
+//! It sends `SET_POSITION_TARGET_LOCAL_NED` every 10 ms and after each frame, and TIMESYNC at 10 Hz. It asks for
+//! `ODOMETRY` at 100 Hz and for a few slower streams, which take about 27 kB/s in all. A request for a mode goes
+//! out only just after a heartbeat that shows the expected mode, and the next heartbeat confirms it.
 
 mod estimate;
 mod events;

@@ -2,6 +2,16 @@
 //!
 //! Lu, Hui, Zhang, Feng, Shen, Li and Tian, "YOPOv2-Tracker: An End-to-End Agile Tracking and Navigation
 //! Framework from Perception to Action", 2025 (<https://arxiv.org/abs/2505.06923>), section III-E.3.
+//!
+//! `jink dataset yopo` writes 125 views of each world, as flat little-endian arrays:
+//!
+//! - `dataset.json` has `format` (1), the number of `views`, and the `layout`: the arrays' shapes and the field's
+//!   scale.
+//! - `images.bin` has the bytes of each view's panorama.
+//! - `poses.bin` has 16 float32 for each view: the camera's position, the panorama's heading and the camera's
+//!   attitude (x, y, z, w). Then for two people it has their centre and the share that is visible, or -1 if they
+//!   are not there.
+//! - `fields.bin` has each world's true signed distance, as a byte every 0.2 m: by height, then north, then east.
 
 use super::{FIRST_WORLD, distance_field};
 use crate::camera::{Camera, CameraSettings, Shot, Subject, SubjectKind};

@@ -1,4 +1,4 @@
-//! The ball suites. `docs/benchmarks.md` gives their protocols and the reasons for them.
+//! The ball suites. `docs/reference/results.md` gives their protocols and the reasons for them.
 //!
 //! Tables III to V are those of Lu, Chen and Lu, "Perception and Avoidance of Multiple Small Fast Moving
 //! Objects for Quadrotors with Only Low-cost RGBD Camera", 2022 (<https://doi.org/10.1109/LRA.2022.3205114>).

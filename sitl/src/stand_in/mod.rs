@@ -1,5 +1,20 @@
 //! An imitation of PX4, for machines that have none. `checks/onboard/test_conformance.py` holds it to what
 //! PX4 itself does.
+//!
+//! These are the rules that it keeps:
+//!
+//! - Offboard mode is refused while armed, and arming in it is refused, unless a setpoint is younger than
+//!   `COM_OF_LOSS_T`. A setpoint that PX4 would reject does not count.
+//! - When the stream is lost, the last setpoint acts until then, and `COM_OBL_RC_ACT` follows. A new stream ends
+//!   that failsafe.
+//! - A change between position and attitude setpoints takes up to 0.5 s, during which the old kind acts on.
+//! - If there never was an RC signal, a mode that needs the sticks becomes a descent. A signal that is lost means
+//!   Return, unless `COM_RCL_EXCEPT` or `COM_RC_IN_MODE` allows it.
+//! - It flies Offboard, Takeoff, Land and Return, and holds its place in any other mode. On disarming it goes back
+//!   to the mode that it flew in.
+//! - The motors spool up for 1 s. It disarms after 10 s with no take-off, and 2 s after a landing.
+//! - The tilt is held to 12° for 3 s after lift-off, and that limit then rises at 11° a second.
+//! - Status texts are sent only while a ground station is heard.
 
 mod commander;
 mod commands;

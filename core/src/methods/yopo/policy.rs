@@ -5,7 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 /// Runs one of `yopo`'s networks. `jink-inference` has one that runs them as ONNX, and
-/// `docs/yopo-models.md` says what the numbers mean.
+/// `inference/models/README.md` says what the numbers mean.
 pub trait Policy: Send {
     /// Takes a panorama of 4 x 96 x 160 bytes and 12 numbers for each of the 15 cells. Gives 10 numbers
     /// for each cell, or 14 if it tracks. An error should say what went wrong.

@@ -2,6 +2,19 @@
 //!
 //! Chen and Lu, "Real-time Identification and Simultaneous Avoidance of Static and Dynamic Obstacles on Point
 //! Cloud for UAVs Navigation", 2022 (<https://doi.org/10.1016/j.robot.2022.104124>), section 3.
+//!
+//! It departs from the paper in these ways:
+//!
+//! - A moving cluster must also stand where the other frame saw empty space, and must have kept its width. Speed
+//!   alone calls a tree moving whenever its cluster splits or merges.
+//! - A cluster under 1 m/s may prove that against any view of the last 5 s, since in 0.2 s it uncovers too little.
+//! - A cluster is split between heads, and round each moving track that is expected in it. DBSCAN joins people who
+//!   are within 0.3 m of each other or of a tree.
+//! - The track point's cuts are soft, because a swinging hand sets a box's sides and the nearest points are the
+//!   noisiest.
+//! - The filter has acceleration, and knows that the measured velocity is 0.1 s old, so it lags less at a turn.
+//! - A mover settles after 0.8 s and not three frames, because someone who turns round is slow for that long.
+//! - An upright cluster's centre is put behind its visible face, so that the planner keeps clear of the whole body.
 
 mod appearance;
 mod cluster;

@@ -5,6 +5,18 @@
 //! boxes by their overlap and their colours. A ball moves several diameters between frames, so a young track
 //! overlaps nothing. Here a match must also be inside the track's gate in 3D, which is wide while its velocity
 //! is unknown, and the nearer match is preferred.
+//!
+//! It departs from the paper in these ways too:
+//!
+//! - The filter measures position only, with far more noise along the line of sight than across it. The paper's Eq.
+//!   5 would measure position plus velocity.
+//! - Each track has three position filters, for a still, a flying and a carried ball. The one that explains the
+//!   measurements best gives the state, because no one tuning suits them all.
+//! - A flying ball is first assumed to approach at `approach_speed`, since two noisy depths say little about that.
+//! - A measurement counts only with a depth of its own and air round it. Otherwise marks on walls become balls.
+//! - Misses are not counted while a track is hidden, out of view or blurred. The camera swings away as a dodge
+//!   begins.
+//! - A box's area and shape are filtered as logarithms, because an approaching ball's area grows a hundredfold.
 
 mod ball_track;
 mod box_filter;
