@@ -4,6 +4,7 @@ import moduleUrl from "../pkg/jink_wasm_bg.wasm?url";
 import { WorkerClient } from "./flight/workerClient";
 import { fetchModule } from "./flight/module";
 import { messageOf } from "./flight/types";
+import { keepOffline } from "./offline";
 import { Drafts } from "./scenario/drafts";
 import { Playground } from "./state/playground";
 import { Session } from "./state/session";
@@ -32,6 +33,7 @@ async function start(root: HTMLElement): Promise<void> {
   await session.start(draft);
   root.replaceChildren();
   render(<App session={session} />, root);
+  if (!session.studio.isEmbedded) void keepOffline(new URL(".", location.href));
 }
 
 const root = document.getElementById("app");

@@ -1,18 +1,40 @@
-//! Builds the page: Rust to WebAssembly, its bindings, then Vite.
+//! Builds the page: Rust to WebAssembly, its bindings, then Vite, which adds the manual.
 
 use crate::shell::{Run, copy, root};
 use crate::toolchain::Cross;
 use anyhow::{Context, Result, ensure};
-use std::fs;
 use std::path::Path;
 use std::process::Command;
 use std::time::SystemTime;
+use std::{env, fs};
 
 /// What Vite needs.
 const LEAST_NODE: [u32; 2] = [20, 19];
 
 /// The page loads the first at once, and the others when it needs them.
 const MODULES: [&str; 3] = ["jink-wasm", "jink-wasm-network", "jink-wasm-bag"];
+
+/// What the playground and the manual are made from.
+const SOURCES: [&str; 15] = [
+    "web/src",
+    "web/site",
+    "web/pkg",
+    "web/index.html",
+    "web/vite.config.ts",
+    "web/package-lock.json",
+    "examples",
+    "schemas",
+    "docs",
+    "README.md",
+    "CONTRIBUTING.md",
+    "onboard/jink.toml",
+    "onboard/ros2.toml",
+    "onboard/jink.rviz",
+    "onboard/jink-onboard.service",
+];
+
+/// The file that Vite writes last.
+const WORKER: &str = "service-worker.js";
 
 pub fn build() -> Result<()> {
     build_module()?;
@@ -55,11 +77,15 @@ pub fn build_module() -> Result<()> {
 
 pub fn bundle() -> Result<()> {
     let web = root().join("web");
+    // The manual's links depend on this variable. Kept in a file, a change in it shows as any other does.
+    let (note, url) =
+        (web.join("pkg/source-url.txt"), env::var("JINK_SOURCE_URL").unwrap_or_default());
+    if fs::read_to_string(&note).unwrap_or_default() != url {
+        fs::write(&note, url)?;
+    }
+    let sources = SOURCES.map(|name| root().join(name));
     // Building the page again would make cargo embed it again, so it is left alone if it is current.
-    let sources =
-        ["src", "pkg", "index.html", "vite.config.ts", "package-lock.json", "../examples"]
-            .map(|name| web.join(name));
-    if is_stale(&web.join("dist/index.html"), &sources.each_ref().map(|path| path.as_path())) {
+    if is_stale(&web.join("dist").join(WORKER), &sources.each_ref().map(|path| path.as_path())) {
         npm(&["run", "build"])?.run()?;
     }
     Ok(())
@@ -79,6 +105,13 @@ pub fn site(folder: &Path) -> Result<()> {
         folder.display()
     );
     build()?;
+    // A page that the manual no longer has must not stay behind.
+    let manual = folder.join("manual");
+    if fs::read_to_string(manual.join("index.html")).is_ok_and(|page| page.contains("jink-version"))
+    {
+        fs::remove_dir_all(&manual)
+            .with_context(|| format!("cannot replace {}", manual.display()))?;
+    }
     copy(&root().join("web/dist"), folder)?;
     println!("The site is in {}. Any web server can serve it, under any path.", folder.display());
     Ok(())
@@ -92,7 +125,7 @@ pub fn npm(arguments: &[&str]) -> Result<Command> {
 }
 
 pub fn require_node() -> Result<()> {
-    let install = match std::env::consts::OS {
+    let install = match env::consts::OS {
         "macos" => "`brew install node`",
         "windows" => "`winget install OpenJS.NodeJS.LTS`",
         _ => {

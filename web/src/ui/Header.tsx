@@ -18,7 +18,7 @@ const MODES: { value: Mode; text: string; help: string }[] = [
   { value: "compare", text: "Compare", help: "Other methods or settings on this scenario" },
   { value: "inside", text: "Inside", help: "Step through one planning cycle" },
   { value: "map", text: "Dodge map", help: "Will my drone dodge?" },
-  { value: "learn", text: "Learn", help: "Six short lessons" },
+  { value: "learn", text: "Learn", help: "Short lessons" },
 ];
 
 export function Header({
@@ -82,6 +82,10 @@ export function Header({
             currentTarget.value = "";
           }}
         />
+        <a class="button manual" href="manual/" aria-label="Manual" title="Manual">
+          <Icon name="manual" />
+          <span>Manual</span>
+        </a>
         <button class="square" aria-label="Switch between light and dark" onClick={onTheme}>
           <Icon name="theme" />
         </button>
