@@ -381,7 +381,10 @@ test("as static files under any path and without WebGL, it flies in 2D on under 
   await once(plain.listen(0, "127.0.0.1"), "listening");
   t.after(() => plain.close().closeAllConnections());
 
-  const page = await open(t, { url: `http://127.0.0.1:${plain.address().port}/some/where/` });
+  const page = await open(t, {
+    url: `http://127.0.0.1:${plain.address().port}/some/where/`,
+    serviceWorkers: "block",
+  });
   await page.getByText("Only the 2D view is shown: this browser has no WebGL 2").waitFor();
   assert.equal((await verdict(page)).outcome, "success");
   const size = [...sent.values()].reduce((sum, bytes) => sum + gzipSync(bytes).length, 0);

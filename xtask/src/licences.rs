@@ -28,7 +28,7 @@ pub fn notices(targets: &[&str]) -> Result<String> {
         }
     }
     let mut page = String::from(
-        "# Third-party licences\n\nIf there is a site in this archive, those of its scripts are in `site/assets/licences.md`.\n\n\
+        "# Third-party licences\n\nIf there is a site in this archive, those of its scripts are in `site/assets/licences*`.\n\n\
          | Crate | Version | Licence | Source |\n|---|---|---|---|\n",
     );
     page.extend(crates.iter().map(|row| format!("| {row} |\n")));

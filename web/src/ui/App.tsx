@@ -40,7 +40,7 @@ export function App({ session }: { session: Session }): JSX.Element {
         <p class="drop">
           {mode === "map"
             ? "Drop a PX4 log (.ulg) to try the vehicle that flew it"
-            : "Drop a recorded throw, a scenario, a point cloud, a mesh, a YOLO model, a flight or a ROS bag"}
+            : "Drop a recorded throw, a scenario, a lesson, a point cloud, a mesh, a YOLO model, a flight or a ROS bag"}
         </p>
       )}
     </>

@@ -6,6 +6,7 @@ import { revise, revision, stir } from "../state/activity";
 import type { Session } from "../state/session";
 import type { Palette } from "../views/palette";
 import { readPalette } from "../views/palette";
+import { restoreTheme, switchTheme } from "./themeChoice";
 
 /** A longer gap between frames is a hidden tab, not time that should pass, in seconds. */
 const LONGEST_FRAME = 0.25;
@@ -76,15 +77,14 @@ export function useDrop(session: Session): boolean {
   return isOver;
 }
 
-/** The scene's colours, and a way to switch theme. It starts in the system's. */
+/** The scene's colours, and a way to switch theme. It starts in the one that was last chosen. */
 export function useTheme(): [Palette, () => void] {
-  const { dataset } = document.documentElement;
-  const apply = (isDark: boolean) => {
-    dataset.theme = isDark ? "dark" : "light";
+  const after = (change: () => void) => {
+    change();
     return readPalette();
   };
-  const [palette, setPalette] = useState(() =>
-    apply(matchMedia("(prefers-color-scheme: dark)").matches),
-  );
-  return [palette, () => setPalette(apply(dataset.theme !== "dark"))];
+  const [palette, setPalette] = useState(() => after(restoreTheme));
+  // The Back button brings the page back from the manual as it was left.
+  useWindowEvent("pageshow", ({ persisted }) => persisted && setPalette(after(restoreTheme)));
+  return [palette, () => setPalette(after(switchTheme))];
 }
