@@ -2,7 +2,7 @@
 
 import type { Pin } from "../editing/pointerHandler";
 import type { Candidate, Selection, Vec3 } from "../flight/types";
-import { clamp, least } from "../flight/vectors";
+import { clamp, distance, least } from "../flight/vectors";
 import { styleOf } from "./layers";
 import { toSegments } from "./lines";
 import type { ColourName } from "./palette";
@@ -10,6 +10,9 @@ import type { Stroke } from "./strokes";
 import { stroke, strokesOfDrawing } from "./strokes";
 import type { Pixel, View } from "./view";
 import { apart } from "./view";
+
+/** In metres. */
+const CLEAR_OF_VEHICLE = 1;
 
 const figures = new Intl.NumberFormat("en", { maximumSignificantDigits: 3, notation: "compact" });
 /** A cost, or another of a candidate's numbers. */
@@ -51,10 +54,12 @@ export function highlight(selection: Selection, place: number): Stroke[] {
 }
 
 /** Its cost and its largest term, beside it, since the panel's table may be out of sight. */
-export function labelOf({ candidates }: Selection, place: number): Pin[] {
+export function labelOf({ candidates, chosen }: Selection, place: number): Pin[] {
   const { path = [], terms = [], cost } = candidates[place] ?? {};
   const at = path[Math.floor(path.length / 2)];
   if (!at || typeof cost !== "number") return [];
+  // The winner is on show until another is pointed at, so its label must not hide the vehicle.
+  if (place === chosen && distance(at, path[0] ?? at) < CLEAR_OF_VEHICLE) return [];
   const [name, largest = 0] = least(terms, ([, term]) => -term) ?? [];
   const cause = name && terms.length > 1 && largest > 0.01 ? ` (${name}: ${written(largest)})` : "";
   return [{ at, kind: "label", name: `Cost ${written(cost)}${cause}` }];
