@@ -60,7 +60,7 @@ def test_a_file_is_compressed_as_the_browser_accepts(server, accepted, chosen):
 def test_only_files_with_a_hash_in_their_names_are_kept_for_good(server):
     assert "immutable" in get(server, script(server))[0].headers["Cache-Control"]
     tags = set()
-    for path in ["/", "/assets/licences.md"]:
+    for path in ["/", "/assets/licences.md", "/service-worker.js"]:
         tag = get(server, path)[0].headers["ETag"]
         tags.add(tag)
         for held, status in [(tag, 304), (f'"old", {tag}', 304), ('W/"old"', 200)]:
@@ -70,7 +70,14 @@ def test_only_files_with_a_hash_in_their_names_are_kept_for_good(server):
                 tag,
                 "no-cache",
             )
-    assert len(tags) == 2
+    assert len(tags) == 3
+
+
+def test_a_folder_gives_its_index(server):
+    assert b"jink-server" in server.get("/manual/") == server.get("/manual/index.html")
+    response, _ = get(server, "/manual?q=1")
+    assert (response.status, response.headers["Location"]) == (307, "/manual/?q=1")
+    assert [get(server, path)[0].status for path in ["/assets/", "/assets"]] == [404, 404]
 
 
 def test_the_list_of_flights_is_compressed_and_a_record_is_not(server):

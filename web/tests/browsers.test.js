@@ -213,6 +213,16 @@ inEachBrowser({
     assert.match((await tab.verdict()).text, /ball0/);
   },
 
+  async "the manual is searched"({ tab, address }) {
+    await tab.open(`${address}manual/`);
+    await tab.click("Search the manual");
+    await tab.driver.type("compute_time");
+    await tab.text("[role=option]", /compute_time/);
+    await tab.driver.type("\n");
+    await tab.until(() => location.pathname.endsWith(".html"));
+    await tab.text("article", /compute_time/);
+  },
+
   async "a record opens in the dashboard, and goes to an event"(rig) {
     const { tab, folder } = rig;
     const record = join(folder, "flight.mcap");
