@@ -175,6 +175,22 @@ test("the dodge map fills by itself, rests while it is away, equals the command'
   assert.equal((await settled(page)).outcome, "success");
 });
 
+test("a slow click on the dodge map opens its trial while the map is filling", async (t) => {
+  const page = await open(t);
+  await choose(page, "Dodge map");
+  await choose(page, "30");
+  await page.getByText(/^\d{3,} of 1920$/).waitFor();
+  const cell = await page.evaluate(() =>
+    document.querySelector("[data-cell]").getBoundingClientRect().toJSON(),
+  );
+  await page.mouse.move(cell.x + cell.width / 2, cell.y + cell.height / 2);
+  await page.mouse.down();
+  const done = await page.locator("progress").evaluate((bar) => bar.value);
+  await page.waitForFunction((done) => document.querySelector("progress").value > done, done);
+  await page.mouse.up();
+  await page.getByRole("radio", { name: "Fly", checked: true }).waitFor();
+});
+
 test("a ULog on the dodge map gives its vehicle as the command does, or says what to fly", async (t) => {
   const page = await open(t);
   await choose(page, "Dodge map");

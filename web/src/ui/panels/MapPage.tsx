@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from "preact";
-import { useEffect, useMemo } from "preact/hooks";
+import { useEffect, useMemo, useState } from "preact/hooks";
 import { download } from "../../export/download";
 import { valueAt } from "../../scenario/outline";
 import { METHOD, SENSING } from "../../scenario/settings";
@@ -29,7 +29,10 @@ export function MapPage({
     return () => map.cancel();
   }, [map.rig, map.trials]);
   const hasCamera = valueAt(outline, SENSING) === "camera";
-  const shown = (map.showsFit ? map.log?.fit?.plot : undefined) ?? svg;
+  // A browser drops a click if its element is replaced while the button is down, so the picture waits.
+  const [held, hold] = useState<string>();
+  const release = () => hold(undefined);
+  const shown = held ?? (map.showsFit ? map.log?.fit?.plot : undefined) ?? svg;
   // The picture is Jink's own, and holds no text of the user's.
   const picture = useMemo(
     () => ({ __html: shown.replaceAll("<g data-cell", '<g role="button" tabindex="0" data-cell') }),
@@ -47,7 +50,9 @@ export function MapPage({
     <div class="workspace">
       <main class="chart">
         <div
-          onClick={open}
+          onPointerDown={() => hold(shown)}
+          onPointerLeave={release}
+          onClick={(event) => (release(), open(event))}
           onKeyDown={(event) => ["Enter", " "].includes(event.key) && open(event)}
           dangerouslySetInnerHTML={picture}
         />
