@@ -39,6 +39,7 @@ export function MapPage({
     [shown],
   );
   const open = ({ target }: Event) => {
+    release();
     const cell =
       target instanceof Element ? target.closest("[data-cell]")?.getAttribute("data-cell") : null;
     if (cell) studio.open(map.telling(Number(cell)));
@@ -52,7 +53,7 @@ export function MapPage({
         <div
           onPointerDown={() => hold(shown)}
           onPointerLeave={release}
-          onClick={(event) => (release(), open(event))}
+          onClick={open}
           onKeyDown={(event) => ["Enter", " "].includes(event.key) && open(event)}
           dangerouslySetInnerHTML={picture}
         />
