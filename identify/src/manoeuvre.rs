@@ -85,6 +85,18 @@ impl Manoeuvre {
             .fold(0.0, f64::max)
     }
 
+    /// The greatest throttle in an autopilot's log. A pilot's setpoints have none.
+    pub fn greatest_throttle(&self, flight: &Flight) -> Option<f64> {
+        let span = self.start.time..self.start.time + LENGTH;
+        let throttle = |(_, setpoint): &(f64, Setpoint)| match setpoint {
+            Setpoint::Attitude { thrust, .. } if flight.source == Source::Autopilot => {
+                Some(*thrust)
+            }
+            _ => None,
+        };
+        flight.setpoints.during(&span).iter().filter_map(throttle).reduce(f64::max)
+    }
+
     /// The axis and the velocity of a vehicle like `airframe` after each millisecond.
     pub fn fly(&self, flight: &Flight, airframe: &Airframe, wind: Vec3) -> Vec<[Vec3; 2]> {
         let mut model = *airframe;

@@ -28,6 +28,7 @@ fn add_settings<S: Settings>(all: &Bound<PyDict>, group: &S) -> PyResult<()> {
     S::ALL.iter().try_for_each(|setting| all.set_item(setting.key, group.get(setting.key)))
 }
 
+/// What the pilot knows in one cycle. The type stub `_native.pyi` describes each member.
 #[pyclass(frozen, module = "jink")]
 pub struct PlannerInput {
     #[pyo3(get)]
@@ -137,6 +138,7 @@ impl PlannerInput {
     }
 }
 
+/// A ball or a person, as it is predicted. The type stub `_native.pyi` describes each member.
 #[pyclass(frozen, module = "jink")]
 pub struct Mover(SavedMover);
 

@@ -31,6 +31,13 @@ test("each link and picture of each page is in the site", () => {
     }
 });
 
+test("a search in American spelling finds the British word", async (t) => {
+  const page = await openManual(t);
+  await page.keyboard.press("/");
+  await page.keyboard.type("trajectory optimization");
+  await page.getByRole("option").getByText("optimisation").first().waitFor();
+});
+
 test("a search by keyboard finds a setting's section, and shows its row", async (t) => {
   const page = await openManual(t);
   await checkAccessibility(page, "the contents");

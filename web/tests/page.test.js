@@ -277,6 +277,17 @@ test("a dropped mesh is drawn in both views, and is flown round as it is nativel
   assert.equal(natively(join(scratch, "yard.toml")).digest, shown.digest);
 });
 
+test("a building that is dropped on the start is taken, and the start is moved out of it", async (t) => {
+  const page = await open(t);
+  await reflown(page, () => drop(page, { "empty.toml": "format = 1\nduration = 1" }));
+  const house = readFileSync(join(EXAMPLES, "building/house.obj"), "utf8");
+  assert.equal((await reflown(page, () => drop(page, { "house.obj": house }))).outcome, "success");
+  await choose(page, "Edit");
+  await choose(page, "TOML");
+  await page.locator(".cm-line").getByText("house.obj").waitFor();
+  assert.match(await page.locator(".cm-content").textContent(), /position = \[-2, -2, 1.5\]/);
+});
+
 test("with a camera it shows both images and what it found, and a dropped model is run", async (t) => {
   const page = await open(t);
   const scenario = "format = 1\nduration = 1.6\nball = [{ at = 0.6, offset = [5, 0.5, 0] }]";

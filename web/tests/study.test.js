@@ -211,6 +211,11 @@ test("a ULog on the dodge map gives its vehicle as the command does, or says wha
   assert.ok(Math.abs(fitted("attitude_lag") - vehicle.attitudeLag) < 0.015, table);
   assert.ok(Math.abs(fitted("drag") - vehicle.drag) < 0.05, table);
 
+  assert.doesNotMatch(table.toString(), /^max_thrust .*says little/m);
+  writeFileSync(join(scratch, "weak.ulg"), ulog({ ...vehicle, degrees: 18, burst: 0.75 }));
+  const weak = execFileSync(process.env.JINK, ["identify", "weak.ulg"], { cwd: scratch });
+  assert.match(weak.toString(), /^max_thrust .*says little/m);
+
   await give(page.locator("aside input[type=file]"), "calm.ulg", gentle);
   const refusal = page.getByRole("alert").getByText(/^calm.ulg: .*too gentle.*six sharp steps/);
   await refusal.waitFor();

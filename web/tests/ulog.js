@@ -27,8 +27,8 @@ const row = (topic, time, numbers) =>
 
 const rolled = (angle) => [Math.cos(angle / 2), Math.sin(angle / 2), 0, 0];
 
-/** Each step of its roll is `degrees`. */
-export function ulog({ degrees, maxThrust, attitudeLag, drag }) {
+/** Each step of its roll is `degrees`, and every other one has the throttle `burst`. */
+export function ulog({ degrees, maxThrust, attitudeLag, drag, burst = 0.9 }) {
   const parts = [Buffer.from([...Buffer.from("ULog"), 1, 0x12, 0x35, 1, ...Array(8).fill(0)])];
   parts.push(...FORMATS.map((format) => message("F", format)));
   parts.push(...FORMATS.map((format, topic) => message("A", [0, topic, 0], format.split(":")[0])));
@@ -37,7 +37,7 @@ export function ulog({ degrees, maxThrust, attitudeLag, drag }) {
     const time = tick * STEP;
     const side = [0, 0, 0, 0, 1, -1, 0, 0, 0, -1, 1][Math.floor(time / 0.4) % 11];
     const wanted = (side * degrees * Math.PI) / 180;
-    const throttle = side > 0 ? 0.9 : G / maxThrust;
+    const throttle = side > 0 ? burst : G / maxThrust;
     if (tick % 10 === 0) {
       parts.push(row(0, 1 + time, [...rolled(wanted), 0, 0, -throttle]));
       parts.push(row(1, 1 + time, rolled(roll)));

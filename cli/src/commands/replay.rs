@@ -66,7 +66,7 @@ fn verify(path: &Path, is_json: bool) -> Result<()> {
     let Replay { compared, passed_over, first_difference, .. } = replay;
     if compared == 0 || (has_blind_frames && !decoder.has_met_images) {
         let (lack, advice) = if has_blind_frames {
-            ("the camera's images", "record with --images")
+            ("the camera's images", "run jink-onboard with --images")
         } else if !notes.is_empty() {
             ("a whole cycle of the pilot", "it is damaged or cut short")
         } else {

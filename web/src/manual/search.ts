@@ -10,6 +10,15 @@ const [EXCERPT, LEAD] = [170, 50];
 const WORD = /[\p{L}\p{N}_]+/gu;
 /** People type questions, and these words say nothing about the subject. */
 const COMMON = new Set("a an and are can do does how i in is it my of the to what why".split(" "));
+/** The manual has British spelling. */
+const BRITISH = new Map([
+  ["color", "colour"],
+  ["center", "centre"],
+  ["meter", "metre"],
+  ["maneuver", "manoeuvre"],
+  ["behavior", "behaviour"],
+  ["license", "licence"],
+]);
 
 export interface Result {
   section: Section;
@@ -43,7 +52,7 @@ export class Search {
   private matches(query: string): SearchResult[] {
     const queries = wordsOf(query)
       .filter((word) => !COMMON.has(word))
-      .map((word) => ({ combineWith: "OR" as const, queries: [word, stemOf(word)] }));
+      .map((word) => ({ combineWith: "OR" as const, queries: [word, stemOf(inBritish(word))] }));
     const search = (combineWith: "AND" | "OR", fuzzy = 0) =>
       queries.length > 0 ? this.index.search({ combineWith, queries, fuzzy }) : [];
     let found = search("AND");
@@ -54,6 +63,9 @@ export class Search {
 }
 
 const wordsOf = (text: string): string[] => text.toLowerCase().match(WORD) ?? [];
+
+const inBritish = (word: string): string =>
+  BRITISH.get(word.replace(/s$/, "")) ?? word.replace(/(?<=\w{3})iz(?=e|ation|ing)/, "is");
 
 /** Words are matched by their beginnings, so with no ending "dodging" also finds "dodge". */
 const stemOf = (word: string): string => word.replace(/^(.{4,}?)(ing|ed|es|e|s)$/, "$1");

@@ -2,8 +2,9 @@
 
 import { describeFile, readText } from "../../pkg/jink_wasm.js";
 import { messageOf } from "../flight/types";
-import { append, set } from "../scenario/edits";
+import { append, rounded, set } from "../scenario/edits";
 import { filesNamedBy, isMesh } from "../scenario/meshFiles";
+import { pointOf } from "../scenario/outline";
 import { act } from "./playAlong";
 import type { Playground } from "./playground";
 import { requireSize } from "./sizes";
@@ -13,6 +14,9 @@ type Named = [string, Uint8Array];
 
 /** A file's kind is told from this many of its first bytes. */
 const START = 4096;
+
+/** How far south-west the start is moved to get clear of a new obstacle, in metres each way. */
+const RETREATS = [2, 5, 10, 20];
 
 export const startOf = async (file: File) =>
   new Uint8Array(await file.slice(0, START).arrayBuffer());
@@ -105,7 +109,16 @@ function attach(playground: Playground, files: Named[]): void {
   // An obstacle or a model is there from the start, and a file may replace one of the same name.
   const changesPast =
     throws.length < files.length || files.some(([name]) => source.files.has(name));
-  act(playground, changes, 2 * throws.length, changesPast ? { files, sameUntil: 0 } : { files });
+  const how = changesPast ? { files, sameUntil: 0 } : { files };
+  act(playground, changes, 2 * throws.length, how);
+  // A building often has a corner at the origin, and nobody can move the vehicle out of one that is not shown.
+  const [x, y, z] = pointOf(playground.outline.items[0], "position");
+  for (const retreat of RETREATS) {
+    if (!playground.error?.includes("starts inside this obstacle")) break;
+    playground.error = null;
+    const moved = set(["vehicle"], { position: [x - retreat, y - retreat, z].map(rounded) });
+    act(playground, (at) => [...changes(at), ...moved], 2 * throws.length, how);
+  }
   // The refusal names a key, and a file that is dropped alone has nowhere to put one.
   if (playground.error?.includes("; give `"))
     playground.error += ". Write its [[ball]] with that key in Edit's TOML, and drop it again.";
