@@ -34,8 +34,10 @@ const UNLOGGED_LATENCY: f64 = 0.005;
 /// A flight needs a turn this sharp (°), and must tell the sideways time to within this share.
 const MIN_TURN: f64 = 15.0;
 const WIDEST_INTERVAL: f64 = 0.15;
-/// Short of this share of full throttle, the top of the thrust curve is extrapolated, and its interval is too narrow.
+/// The throttle must be over this share of its greatest for this long, s. Otherwise the top of the thrust curve is
+/// extrapolated, and its interval is too narrow.
 const NEARLY_FULL: f64 = 0.85;
+const MIN_BURST: f64 = 0.3;
 /// A fit that misses the tilt by more than this is of no vehicle, °.
 const WORST_TILT_ERROR: f64 = 8.0;
 
@@ -195,9 +197,9 @@ pub fn identify(flight: &Flight) -> Result<Identified, Error> {
             "its time to move {DODGE} m sideways could be anything from {least:.2} to {most:.2} s"
         )));
     }
-    let throttles = problem.manoeuvres.iter().filter_map(|each| each.greatest_throttle(flight));
-    let lacks_full_throttle =
-        throttles.reduce(f64::max).is_some_and(|most| most < NEARLY_FULL * flight.max_throttle);
+    let burst = |each: &Manoeuvre| each.time_over(flight, NEARLY_FULL * flight.max_throttle);
+    let lacks_full_throttle = flight.source == Source::Autopilot
+        && problem.manoeuvres.iter().map(burst).sum::<f64>() < MIN_BURST;
     let fitted = FITTED.map(|(key, _)| {
         let (estimate, [least, most]) = (
             problem.estimate(&solution, |airframe| airframe.get(key).unwrap_or_default()),

@@ -85,16 +85,16 @@ impl Manoeuvre {
             .fold(0.0, f64::max)
     }
 
-    /// The greatest throttle in an autopilot's log. A pilot's setpoints have none.
-    pub fn greatest_throttle(&self, flight: &Flight) -> Option<f64> {
-        let span = self.start.time..self.start.time + LENGTH;
-        let throttle = |(_, setpoint): &(f64, Setpoint)| match setpoint {
-            Setpoint::Attitude { thrust, .. } if flight.source == Source::Autopilot => {
-                Some(*thrust)
-            }
-            _ => None,
-        };
-        flight.setpoints.during(&span).iter().filter_map(throttle).reduce(f64::max)
+    /// For how long the throttle in an autopilot's log is over `throttle`, s.
+    pub fn time_over(&self, flight: &Flight, throttle: f64) -> f64 {
+        let setpoints = flight.setpoints.during(&(self.start.time..self.start.time + LENGTH));
+        let is_over =
+            |setpoint| matches!(setpoint, Setpoint::Attitude { thrust, .. } if thrust > throttle);
+        setpoints
+            .windows(2)
+            .filter(|pair| is_over(pair[0].1))
+            .map(|pair| pair[1].0 - pair[0].0)
+            .sum()
     }
 
     /// The axis and the velocity of a vehicle like `airframe` after each millisecond.

@@ -88,7 +88,10 @@ test("the MPC's rounds are stepped through, and a rollout shows its terms by key
   ]) {
     await button(page, "Rollouts").click();
     await page.getByText("Round 1 of 5").waitFor();
-    // The label stands just above the middle of the winner's path.
+    await slider.press("ArrowRight");
+    await heading(page, /^Candidate 2 of/).waitFor();
+    await nextFrame(page);
+    // The label stands just above the middle of that candidate's path.
     const { x, y, width, height } = await page.locator(`.${pane} .pins text`).boundingBox();
     await slider.press("End");
     await heading(page, /^Candidate (\d+) of \1$/).waitFor();

@@ -2,6 +2,7 @@
 
 import { describeFile, readText } from "../../pkg/jink_wasm.js";
 import { messageOf } from "../flight/types";
+import type { Change } from "../scenario/edits";
 import { append, rounded, set } from "../scenario/edits";
 import { filesNamedBy, isMesh } from "../scenario/meshFiles";
 import { pointOf } from "../scenario/outline";
@@ -110,15 +111,16 @@ function attach(playground: Playground, files: Named[]): void {
   const changesPast =
     throws.length < files.length || files.some(([name]) => source.files.has(name));
   const how = changesPast ? { files, sameUntil: 0 } : { files };
-  act(playground, changes, 2 * throws.length, how);
-  // A building often has a corner at the origin, and nobody can move the vehicle out of one that is not shown.
   const [x, y, z] = pointOf(playground.outline.items[0], "position");
-  for (const retreat of RETREATS) {
-    if (!playground.error?.includes("starts inside this obstacle")) break;
-    playground.error = null;
-    const moved = set(["vehicle"], { position: [x - retreat, y - retreat, z].map(rounded) });
-    act(playground, (at) => [...changes(at), ...moved], 2 * throws.length, how);
-  }
+  const add = (moved: Change[], [retreat, ...farther]: number[]) => {
+    // A building often has a corner at the origin, and nobody can move the vehicle out of one that is not shown.
+    const onRefusal = (error: string) => {
+      if (retreat && error.includes("starts inside this obstacle"))
+        add(set(["vehicle"], { position: [x - retreat, y - retreat, z].map(rounded) }), farther);
+    };
+    act(playground, (at) => [...changes(at), ...moved], 2 * throws.length, { ...how, onRefusal });
+  };
+  add([], RETREATS);
   // The refusal names a key, and a file that is dropped alone has nowhere to put one.
   if (playground.error?.includes("; give `"))
     playground.error += ". Write its [[ball]] with that key in Edit's TOML, and drop it again.";

@@ -44,6 +44,8 @@ export interface How extends Pick<Request, "sameUntil"> {
   /** Where the playhead goes. It stays put if this is left out. */
   playFrom?: number;
   files?: [string, Uint8Array][];
+  /** Called if the simulator refuses the edit, once that has been taken back. */
+  onRefusal?: (error: string) => void;
 }
 
 /** Something whose choices and settings can be changed. */
@@ -217,7 +219,7 @@ export class Playground implements Tunable {
     const past = canWait ? this.past : [...this.past.slice(-MOST_UNDOS), this.now];
     this.become({ ...version, edits: past.length }, past, [], true);
     [this.token, this.error] = [how.token, null];
-    this.fly({ sameUntil, canWait }, how.playFrom, blame);
+    this.fly({ sameUntil, canWait }, how.playFrom, blame, how.onRefusal);
   }
 
   private travel(version: Version, past: Version[], future: Version[]): void {
@@ -247,6 +249,7 @@ export class Playground implements Tunable {
     how: Pick<Request, "sameUntil" | "canWait">,
     playFrom: number | undefined,
     blame: string | null,
+    onRefusal?: How["onRefusal"],
   ): void {
     const [version, past, future] = [this.now, this.past, this.future];
     if (version.fault !== null) return;
@@ -266,6 +269,7 @@ export class Playground implements Tunable {
         }
         this.travel(...this.accepted);
         this.refuse(blame ? blame + error : refusalOf(error));
+        onRefusal?.(error);
       },
     });
   }
