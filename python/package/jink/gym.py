@@ -57,7 +57,7 @@ class Agent:
 
 
 class JinkEnv(gymnasium.Env[Features, Features]):
-    """One flight is one episode. docs/guides/python.md lists the observation's parts and the reward."""
+    """One flight is one episode. docs/guides/python.md has the observation and the reward."""
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 50}  # noqa: RUF012
 
