@@ -79,14 +79,24 @@ def aligned_by_intel(bag):
     return theirs
 
 
+def aligned_by_jink(folder, bag):
+    """It plays in real time, so a measured stall may leave the one colour frame with no pair."""
+    before = time_waited_for_a_processor()
+    with Program("JINK_ONBOARD", folder, "camera", bag) as camera:
+        status = camera.finish()
+    has_stalled = time_waited_for_a_processor() - before >= 1 / 30
+    assert status == 0 or (has_stalled and status == 2 and not camera.lines)
+    return [
+        (frame["depth_sum"], frame["colour_sums"], frame["focal"], frame["centre"])
+        for frame in camera.lines
+    ]
+
+
 def test_aligned_frames_are_those_of_intels_own_bindings(tmp_path, bag):
     # Timing decides which of the two depth frames the one colour frame is paired with, if either.
     ours, theirs = [], []
     for _ in range(6):
-        ours += [
-            (frame["depth_sum"], frame["colour_sums"], frame["focal"], frame["centre"])
-            for frame in frames(tmp_path, bag)
-        ]
+        ours += aligned_by_jink(tmp_path, bag)
         theirs += aligned_by_intel(bag)
         if any(frame in theirs for frame in ours):
             return
