@@ -1,12 +1,11 @@
 /** Watching a flight and playing along, in Chromium. `cargo xtask test` sets JINK and JINK_CHROMIUM. */
 
 import assert from "node:assert/strict";
-import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
+import { host } from "./staticHost.js";
 import {
   button,
   choose,
@@ -381,24 +380,12 @@ test("a bad file is explained, and the flight on show stays", async (t) => {
 });
 
 test("as static files under any path and without WebGL, it flies in 2D on under 1.5 MB", async (t) => {
-  const types = { html: "text/html", js: "text/javascript", css: "text/css" };
-  const sent = new Map();
-  const plain = createServer(({ url }, response) => {
-    const file = url.replace("/some/where/", "") || "index.html";
-    sent.set(file, readFileSync(join(import.meta.dirname, "../dist", file)));
-    response.setHeader("Content-Type", types[file.split(".").pop()] ?? "application/octet-stream");
-    response.end(sent.get(file));
-  });
-  await once(plain.listen(0, "127.0.0.1"), "listening");
-  t.after(() => plain.close().closeAllConnections());
-
-  const page = await open(t, {
-    url: `http://127.0.0.1:${plain.address().port}/some/where/`,
-    serviceWorkers: "block",
-  });
+  const site = await host(t);
+  const page = await open(t, { url: site.address, serviceWorkers: "block" });
   await page.getByText("Only the 2D view is shown: this browser has no WebGL 2").waitFor();
   assert.equal((await verdict(page)).outcome, "success");
-  const size = [...sent.values()].reduce((sum, bytes) => sum + gzipSync(bytes).length, 0);
+  const sent = [...new Set(site.asked)].map((name) => site.files.get(name));
+  const size = sent.reduce((sum, bytes) => sum + gzipSync(bytes).length, 0);
   assert.ok(size > 5e5 && size < 1.5e6, String(size));
 });
 
